@@ -1,0 +1,45 @@
+"""Sequential acceptance testing with Wald's sequential probability ratio test."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from sprt.errors import DataError, ObservationError, PlanError, SprtError, SprtWarning
+
+if TYPE_CHECKING:
+    from sprt.engine import Decision, SequentialTest, State
+    from sprt.plan import Plan, load_plan
+
+__version__ = "0.1.0"
+
+__all__ = [
+    "DataError",
+    "Decision",
+    "ObservationError",
+    "Plan",
+    "PlanError",
+    "SequentialTest",
+    "SprtError",
+    "SprtWarning",
+    "State",
+    "load_plan",
+]
+
+# Each name is imported on first use, so that deciding a lot never waits for scipy or matplotlib.
+_HOMES = {
+    "Decision": "engine",
+    "SequentialTest": "engine",
+    "State": "engine",
+    "Plan": "plan",
+    "load_plan": "plan",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sprt' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"sprt.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,48 @@
+"""What the package raises and warns of. A message gives the place, the value and a next step."""
+
+from collections.abc import Iterable
+
+KeyPath = tuple[str | int, ...]
+
+
+class SprtError(ValueError):
+    """A request that cannot be met as it stands; the base of every error here."""
+
+
+class PlanError(SprtError):
+    """A plan is not valid. `key` is the path to the entry at fault, where there is one."""
+
+    def __init__(self, message: str, key: KeyPath = ()) -> None:
+        super().__init__(message)
+        self.key = key
+
+
+class DataError(SprtError):
+    """Data cannot be read, or can be read in more than one way."""
+
+
+class ObservationError(DataError):
+    """A test refused an observation. `index` is its position in a batch."""
+
+    def __init__(self, message: str, index: int | None = None) -> None:
+        super().__init__(message)
+        self.index = index
+
+
+class SprtWarning(UserWarning):
+    """The answer is usable, but something about it deserves a look."""
+
+
+def suggest(word: object, choices: Iterable[str]) -> str:
+    """The remedy for an unknown word: the nearest valid one, or else all of them."""
+    from difflib import get_close_matches
+
+    valid = list(choices)
+    nearest = get_close_matches(str(word)[:80].lower(), valid, n=1)
+    return f"Did you mean {nearest[0]}?" if nearest else f"Use one of: {', '.join(valid)}."
+
+
+def quote(value: object) -> str:
+    """A user's value as a message shows it: short, and with control characters spelt out."""
+    text = f"{value:.12g}" if isinstance(value, float) else repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
