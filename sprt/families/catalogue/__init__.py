@@ -1,0 +1,1 @@
+"""One module per family, named as plans name it."""

@@ -1,0 +1,22 @@
+"""One unit at a time: 1 is nonconforming and 0 conforms."""
+
+from typing import Any
+
+from sprt.families.base import FRACTION, Array, Parameter
+from sprt.families.catalogue.binomial import Binomial
+from sprt.families.increment import Values
+
+
+class Bernoulli(Binomial):
+    name = "bernoulli"
+    parameters = (Parameter("p", FRACTION),)
+    size = None
+
+    def trials(self, p: Values) -> float:
+        return 1.0
+
+    def sample(self, generator: Any, size: int, p: Values) -> Array:
+        return generator.random(size) < p[0]
+
+
+FAMILY = Bernoulli()

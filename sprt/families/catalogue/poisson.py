@@ -1,0 +1,43 @@
+"""The number of defects in an `exposure` (an area, a length, a time), at `rate` per unit of it."""
+
+import math
+from typing import Any
+
+from sprt.families.base import Array, Family, Parameter
+from sprt.families.increment import Increment, Values
+from sprt.lazy import np, special
+
+
+class Poisson(Family):
+    name = "poisson"
+    parameters = (Parameter("rate"), Parameter("exposure", default=1.0))
+    discrete = True
+    size = "exposure"
+    counted = "defects"
+
+    def support(self, p: Values) -> tuple[float, float]:
+        return 0.0, math.inf
+
+    def log_density(self, x: Array, p: Values) -> Array:
+        return special.xlogy(x, self.mean(p)) - self.mean(p) - special.gammaln(x + 1)
+
+    def cdf(self, x: Array, p: Values) -> Array:
+        return special.gammaincc(np.floor(x) + 1, self.mean(p))
+
+    def sf(self, x: Array, p: Values) -> Array:
+        return special.gammainc(np.floor(x) + 1, self.mean(p))
+
+    def sample(self, generator: Any, size: int, p: Values) -> Array:
+        return generator.poisson(self.mean(p), size)
+
+    def mean(self, p: Values) -> float:
+        return p[0] * p[1]
+
+    def match_mean(self, name: str, mean: float, p: Values) -> float:
+        return mean / p[1]
+
+    def increment(self, p0: Values, p1: Values) -> Increment:
+        return Increment(p0[0] - p1[0], math.log(p1[0] / p0[0]), size=p0[1])
+
+
+FAMILY = Poisson()

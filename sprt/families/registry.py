@@ -1,0 +1,24 @@
+"""Families by name. A family's module is its name, and is imported when first asked for."""
+
+import pkgutil
+from functools import cache
+from importlib import import_module
+
+from sprt.errors import SprtError, quote, suggest
+from sprt.families import catalogue
+from sprt.families.base import Family
+
+
+@cache
+def family_names() -> tuple[str, ...]:
+    modules = pkgutil.iter_modules(catalogue.__path__)
+    return tuple(sorted(module.name.replace("_", "-") for module in modules))
+
+
+def get_family(name: str) -> Family:
+    """The family of this name, in any letter case."""
+    spelling = name.strip().lower().replace("_", "-").replace(" ", "-")
+    if spelling not in family_names():
+        raise SprtError(f"there is no family {quote(name)}. {suggest(name, family_names())}")
+    family: Family = import_module(f"{catalogue.__name__}.{spelling.replace('-', '_')}").FAMILY
+    return family
