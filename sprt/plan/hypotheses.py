@@ -1,0 +1,213 @@
+"""A plan's statistical model: the family, the tested quantity and the two distributions."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from sprt.errors import KeyPath, PlanError, SprtError, quote, suggest
+from sprt.families import Distribution, Domain, Family, Increment, Limit, Statistic, domain_of, fix
+from sprt.plan.sections import Limits
+
+
+@dataclass(frozen=True, slots=True)
+class Model:
+    family: Family
+    test: str
+    known: Mapping[str, float]
+    limit: Limit | None  # for `test: nonconforming`
+    acceptable: Distribution
+    rejectable: Distribution
+    increment: Increment
+    support: tuple[float, float]  # of an observation, which under `limits` is a measurement
+
+    @property
+    def domain(self) -> Domain:
+        """The values that the tested quantity can take."""
+        return domain_of(self.family, self.test)
+
+    @property
+    def whole(self) -> bool:
+        """Whether observations are counts."""
+        return self.family.discrete and self.support[0] == 0
+
+    def at(self, value: float, known: Mapping[str, float] | None = None) -> Distribution:
+        """The distribution at this tested value, with the plan's known values or with others."""
+        stated = {**(self.known if known is None else known), self.test: value}
+        return fix(self.family, stated, self.limit)
+
+
+def quantities(family: Family) -> list[str]:
+    """Every name that `known` can hold."""
+    return list(dict.fromkeys([*family.names, *family.aliases, "mean"]))
+
+
+def underlying(family: Family, name: str) -> str:
+    return family.aliases[name].parameter if name in family.aliases else name
+
+
+def build_model(
+    family: Family,
+    test: str | None,
+    known: Mapping[str, float],
+    values: tuple[float, float],
+    limits: Limits | None,
+) -> Model:
+    _check_known(family, known)
+    test = _tested(family, test, known)
+    limit = _limit(family, test, limits)
+    members = []
+    for key, value in zip(("acceptable", "rejectable"), values, strict=True):
+        _check_value(domain_of(family, test), value, (key,), test)
+        try:
+            member = fix(family, {**known, test: value}, limit)
+        except SprtError as error:
+            raise PlanError(f"{key} is {quote(value)}, but {error}", (key,)) from None
+        members.append(_with_whole_values(member, known, key))
+    increment = _increment(*members)
+    support = members[0].support()
+    if family.discrete and limits is not None:
+        lower = -math.inf if limits.lower is None else limits.lower
+        upper = math.inf if limits.upper is None else limits.upper
+        increment = replace(increment, statistic=Statistic(_outside, (lower, upper), "outside"))
+        support = -math.inf, math.inf
+    return Model(family, test, known, limit, members[0], members[1], increment, support)
+
+
+def _outside(x: Any, limits: Any, m: Any) -> Any:
+    return ((x < limits[0]) | (x > limits[1])) * 1.0
+
+
+def _check_value(domain: Domain, value: float, key: KeyPath, name: str) -> None:
+    if value not in domain:
+        percent = domain.high == 1 and 1 <= value < 100
+        hint = f" For {value:g}%, write {value / 100:g}." if percent else ""
+        place = ".".join(map(str, key))
+        raise PlanError(f"{place} is {quote(value)}, but {name} must be {domain.words}.{hint}", key)
+
+
+def _check_known(family: Family, known: Mapping[str, float]) -> None:
+    for name, value in known.items():
+        key = ("known", name)
+        if name not in quantities(family):
+            hint = suggest(name, quantities(family))
+            raise PlanError(f"{family.name} has no parameter {quote(name)}. {hint}", key)
+        if name in family.aliases and (twin := underlying(family, name)) in known:
+            raise PlanError(f"known gives both {name} and {twin}. Keep one of them.", key)
+        _check_value(domain_of(family, name), value, key, name)
+
+
+def _tested(family: Family, test: str | None, known: Mapping[str, float]) -> str:
+    """The tested quantity, once it and the known values are seen to fix one distribution."""
+    testable = [name for name in quantities(family) if name != family.size] + ["nonconforming"]
+    given = {underlying(family, name) for name in known}
+    if test is None:
+        left = [name for name in family.names if name not in given and name != family.size]
+        if not left:
+            raise PlanError("known fixes every parameter. Remove the one to be tested.", ("known",))
+        if len(left) > 1:
+            raise PlanError(
+                f"{family.name} has {' and '.join(left)} left to test. Name one, as in "
+                f"`test: {left[0]}`, and give the rest, as in `known: {{{left[1]}: ...}}`.",
+                ("family",),
+            )
+        test = left[0]
+    if test not in testable:
+        hint = suggest(test, testable)
+        raise PlanError(f"a {family.name} plan cannot test {quote(test)}. {hint}", ("test",))
+    if test == "nonconforming" and family.discrete:
+        if "p" not in family.names:
+            raise PlanError(
+                f"{family.name} counts defects, not nonconforming units. "
+                "Test rate, or use the binomial family.",
+                ("test",),
+            )
+        test = "p"
+    if underlying(family, test) in given:
+        raise PlanError(f"{test} is both tested and known. Remove it from known.", ("known",))
+    given.add(underlying(family, test))
+    derived = given - set(family.names)
+    free = [p.name for p in family.parameters if p.name not in given and p.default is None]
+    if family.size in free or len(free) > len(derived):
+        missing = family.size if family.size in free else free[-1]
+        raise PlanError(
+            f"a {family.name} plan that tests {test} needs a known {missing}. "
+            f"Add it, as in `known: {{{missing}: ...}}`.",
+            ("known",) if known else ("family",),
+        )
+    if len(free) < len(derived):
+        raise PlanError(f"known leaves {test} no room to vary. Remove a value.", ("known",))
+    if len(derived) > 1:
+        raise PlanError(
+            f"a known mean cannot be combined with a test of {test}. "
+            f"Give {' or '.join(free)} under known instead.",
+            ("known", "mean"),
+        )
+    return test
+
+
+def _limit(family: Family, test: str, limits: Limits | None) -> Limit | None:
+    if test != "nonconforming":
+        if limits is not None and not (family.discrete and family.size is None):
+            raise PlanError(
+                "limits would have no effect here: they apply to `test: nonconforming` with a "
+                "continuous family, and to `family: bernoulli`. Use one of those, or remove them.",
+                ("limits",),
+            )
+        return None
+    if limits is None:
+        raise PlanError(
+            "a test of nonconforming needs a limit. Add `limits: {upper: ...}` or `{lower: ...}`.",
+            ("test",),
+        )
+    sides = [
+        Limit(value, upper)
+        for value, upper in ((limits.lower, False), (limits.upper, True))
+        if value is not None
+    ]
+    if len(sides) > 1:
+        raise PlanError(
+            "a test of nonconforming takes one limit. Write a plan for each, "
+            "or use `family: bernoulli`, which takes both.",
+            ("limits",),
+        )
+    return sides[0]
+
+
+def _with_whole_values(member: Distribution, known: Mapping[str, float], key: str) -> Distribution:
+    family = member.family
+    values = list(member.values)
+    for index, (parameter, value) in enumerate(zip(family.parameters, member.values, strict=True)):
+        if not parameter.whole:
+            continue
+        if not math.isclose(value, round(value), rel_tol=1e-9):
+            sources = [name for name in known if underlying(family, name) == parameter.name]
+            remedy = "Correct it." if family.discrete else "For any other, use `family: gamma`."
+            raise PlanError(
+                f"{parameter.name} is {quote(value)}, but with {family.name} it must be a whole "
+                f"number. {remedy}",
+                ("known", sources[0]) if sources else (key,),
+            )
+        values[index] = float(round(value))
+    return Distribution(family, tuple(values))
+
+
+def _increment(acceptable: Distribution, rejectable: Distribution) -> Increment:
+    key = ("rejectable",)
+    if acceptable.values == rejectable.values:
+        raise PlanError(
+            "acceptable and rejectable are equal, so no data could tell them apart. "
+            "Set rejectable to the quality that must be caught.",
+            key,
+        )
+    try:
+        increment = acceptable.family.increment(acceptable.values, rejectable.values)
+        if increment.slope and math.isfinite(increment.slope + increment.offset * increment.size):
+            return increment
+    except (ArithmeticError, ValueError):
+        pass
+    raise PlanError(
+        "acceptable, rejectable and the known values are too large, too small or too far apart "
+        "to compute with. State them in other units.",
+        key,
+    )

@@ -1,0 +1,127 @@
+"""The plan: validated once, then frozen."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, Field, ValidationError, model_validator
+
+from sprt.errors import PlanError, SprtError, quote
+from sprt.families import family_names, get_family
+from sprt.plan.faults import explain
+from sprt.plan.hypotheses import Model, build_model
+from sprt.plan.rule import Rule, build_rule, wald_boundaries
+from sprt.plan.scalars import Count, FrozenValues, NamedValues, Number, Risk, Text
+from sprt.plan.sections import Boundaries, DataOptions, Limits, Section
+
+VERSION = 1
+
+
+def _family_name(name: str) -> str:
+    try:
+        return get_family(name).name
+    except SprtError as error:
+        raise PlanError(str(error), ("family",)) from None
+
+
+def _list_families(schema: dict[str, Any]) -> None:
+    schema["enum"] = list(family_names())
+
+
+class Plan(Section):
+    """A sequential acceptance plan. A fault in it raises `PlanError`.
+
+    >>> plan = Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15,
+    ...             producer_risk="5%", consumer_risk=0.05)
+    >>> [round(boundary, 4) for boundary in plan.rule.at(1)]
+    [-2.9444, 2.9444]
+    """
+
+    version: Count = Field(VERSION, description="The version of the plan format.")
+    name: Text | None = Field(None, description="The file's stem, if left out.")
+    family: Annotated[str, AfterValidator(_family_name)] = Field(
+        description="The distribution of one observation.", json_schema_extra=_list_families
+    )
+    test: Annotated[str, AfterValidator(str.lower)] | None = Field(
+        None, description="A parameter, mean or nonconforming; optional if one parameter is left."
+    )
+    known: NamedValues = Field(
+        default_factory=FrozenValues, description="The values that the plan assumes."
+    )
+    limits: Limits | None = None
+    acceptable: Number = Field(description="A lot this good is accepted, but for producer_risk.")
+    rejectable: Number = Field(description="A lot this bad is rejected, but for consumer_risk.")
+    producer_risk: Risk = Field(description="The chance of rejecting an acceptable lot.")
+    consumer_risk: Risk = Field(description="The chance of accepting a rejectable lot.")
+    max_samples: Count | None = Field(None, description="A verdict is forced at this sample.")
+    data: DataOptions = Field(default_factory=DataOptions.model_construct)
+    boundaries: Boundaries | None = None
+
+    def __init__(self, /, **entries: Any) -> None:
+        try:
+            super().__init__(**entries)
+        except ValidationError as error:
+            raise explain(error, Plan) from None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _readable(cls, entries: Any) -> Any:
+        """Name a newer format before its new keys can be taken for misspellings."""
+        version = str(entries.get("version")) if isinstance(entries, dict) else ""
+        if version.isdecimal() and float(version) > VERSION:
+            raise PlanError(
+                f"version is {version[:20]}, but this release reads plans up to version "
+                f"{VERSION}. Upgrade sprt-engine.",
+                ("version",),
+            )
+        return entries
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.producer_risk + self.consumer_risk >= 1:
+            raise PlanError(
+                f"producer_risk {quote(self.producer_risk)} and consumer_risk "
+                f"{quote(self.consumer_risk)} sum to 1 or more, which tossing a coin achieves. "
+                "Lower them; 0.05 and 0.10 are usual.",
+                ("consumer_risk",),
+            )
+        _ = self.model
+        object.__setattr__(self, "max_samples", self.rule.max_samples)  # lists imply it
+        return self
+
+    @cached_property
+    def model(self) -> Model:
+        """The distributions that the plan compares."""
+        values = self.acceptable, self.rejectable
+        return build_model(get_family(self.family), self.test, self.known, values, self.limits)
+
+    @cached_property
+    def rule(self) -> Rule:
+        """The boundaries in force."""
+        wald = wald_boundaries(self.producer_risk, self.consumer_risk)
+        return build_rule(self.boundaries or Boundaries.model_construct(), wald, self.max_samples)
+
+    @property
+    def pass_fail(self) -> bool:
+        """Whether an observation is just 0 or 1."""
+        return self.model.support == (0, 1) and self.model.whole and not self.model.family.size
+
+    def replace(self, **changes: Any) -> Self:
+        """Another plan, with these entries changed and everything checked again."""
+        return type(self)(**{**self._entries(), **changes})
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        return self.replace(**(update or {}))  # pydantic's own copy would keep a stale model
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _rebuild, (self._entries(),)
+
+    def __deepcopy__(self, memo: Any = None) -> Self:
+        return self
+
+    def _entries(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in type(self).model_fields}
+
+
+def _rebuild(entries: dict[str, Any]) -> Plan:
+    return Plan(**entries)

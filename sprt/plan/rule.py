@@ -1,0 +1,107 @@
+"""The stopping rule: a plan's boundaries, with every default filled in and checked."""
+
+import math
+from dataclasses import dataclass
+
+from sprt.errors import PlanError, quote
+from sprt.plan.sections import Boundaries
+
+TOLERANCE = 1e-9  # a sum this close to a boundary has reached it
+
+
+def wald_boundaries(producer_risk: float, consumer_risk: float) -> tuple[float, float]:
+    """The accept and reject boundaries of Wald (1947)."""
+    return (
+        math.log(consumer_risk) - math.log1p(-producer_risk),
+        math.log1p(-consumer_risk) - math.log(producer_risk),
+    )
+
+
+@dataclass(frozen=True, slots=True)
+class Rule:
+    """`accept` and `reject` hold one entry each if constant, and otherwise one per sample."""
+
+    accept: tuple[float, ...]
+    reject: tuple[float, ...]
+    max_samples: int | None = None
+    final: float = 0.0
+
+    @property
+    def constant(self) -> bool:
+        return len(self.accept) == 1
+
+    def before_cap(self, n: int) -> tuple[float, float]:
+        index = min(max(n, 1), len(self.accept)) - 1
+        return self.accept[index], self.reject[index]
+
+    def at(self, n: int) -> tuple[float, float]:
+        """The boundaries at sample n. At `max_samples` they meet, and a tie accepts."""
+        capped = self.max_samples is not None and n >= self.max_samples
+        return (self.final, self.final) if capped else self.before_cap(n)
+
+    def continues(self, n: int) -> tuple[float, float]:
+        """The open interval of sums that sample n leaves undecided. At or below it accepts."""
+        accept, reject = self.at(n)
+        return accept + TOLERANCE, reject - TOLERANCE
+
+
+def build_rule(given: Boundaries, wald: tuple[float, float], max_samples: int | None) -> Rule:
+    accept = wald[0] if given.accept is None else given.accept
+    reject = wald[1] if given.reject is None else given.reject
+    if isinstance(accept, tuple) or isinstance(reject, tuple):
+        return _per_sample({"accept": accept, "reject": reject}, given.final, max_samples)
+    for key, value, sign, side in (("accept", accept, -1, "below"), ("reject", reject, 1, "above")):
+        if value * sign <= 0:
+            raise _fault(f"is {quote(value)}, but it must be {side} 0, where the walk starts.", key)
+        if math.isinf(value) and max_samples is None:
+            raise _fault("is infinite, so the test might never end. Add max_samples.", key)
+    if given.final is not None and max_samples is None:
+        raise _fault("applies only at max_samples. Add max_samples, or remove it.", "final")
+    final = given.final or 0.0
+    if not accept <= final <= reject:
+        raise _fault(
+            f"is {quote(final)}, but it must lie between {accept:.6g} and {reject:.6g}.", "final"
+        )
+    return Rule((accept,), (reject,), max_samples, final)
+
+
+def _per_sample(
+    sides: dict[str, float | tuple[float, ...]], final: float | None, max_samples: int | None
+) -> Rule:
+    lists = {key: value for key, value in sides.items() if isinstance(value, tuple)}
+    first = next(iter(lists))
+    length = max_samples or len(lists[first])
+    for key, entries in lists.items():
+        if not entries:
+            raise _fault("is empty. Give one entry per sample, or a single number.", key)
+        if len(entries) != length:
+            other = "max_samples is" if max_samples else f"boundaries.{first} has"
+            raise _fault(f"has {len(entries)} entries, but {other} {length}. Make them equal.", key)
+    last = lists[first][-1]
+    accept, reject = (
+        value if isinstance(value, tuple) else (value,) * (length - 1) + (last,)
+        for value in sides.values()
+    )
+    if accept[-1] != reject[-1] or math.isinf(last):
+        raise _fault(
+            "ends the test, so both lists must end in the same finite number, "
+            f"not {quote(accept[-1])} and {quote(reject[-1])}.",
+            first,
+            length - 1,
+        )
+    if final is not None and final != last:
+        raise _fault(f"is {quote(final)}, but the lists end in {quote(last)}. Remove it.", "final")
+    for index, (low, high) in enumerate(zip(accept, reject, strict=True)):
+        if low > high or low == math.inf or high == -math.inf:
+            raise _fault(
+                f"accepts at {quote(low)} and rejects at {quote(high)}. Keep accept below reject; "
+                "-.inf and .inf mean that there is no such decision yet.",
+                first,
+                index,
+            )
+    return Rule(accept, reject, length, last)
+
+
+def _fault(message: str, key: str, *index: int) -> PlanError:
+    sample = f" at sample {index[0] + 1}" if index else ""
+    return PlanError(f"boundaries.{key}{sample} {message}", ("boundaries", key, *index))

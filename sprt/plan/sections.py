@@ -1,0 +1,83 @@
+"""The nested sections of a plan."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Discriminator,
+    Field,
+    Tag,
+    WithJsonSchema,
+    model_validator,
+)
+
+from sprt.plan.scalars import Bound, Column, CountFromZero, Number, Text, to_tuple
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+def _how_many(value: Any) -> str:
+    return "<list>" if hasattr(value, "__len__") and not isinstance(value, str | dict) else "<one>"
+
+
+Boundary = Annotated[
+    Annotated[Bound, Tag("<one>")] | Annotated[tuple[Bound, ...], Tag("<list>")],
+    Discriminator(_how_many),
+]
+
+
+class Boundaries(Section):
+    """Where the walk stops, in units of llr. A boundary that is left out is Wald's."""
+
+    accept: Boundary | None = Field(
+        None, description="Accept at or below this; or a list with one entry per sample."
+    )
+    reject: Boundary | None = Field(
+        None, description="Reject at or above this; or a list with one entry per sample."
+    )
+    final: Number | None = Field(
+        None, description="At max_samples, accept at or below this and reject above it (0)."
+    )
+
+
+class Limits(Section):
+    """Specification limits. A measurement on a limit conforms."""
+
+    lower: Number | None = None
+    upper: Number | None = None
+
+    @model_validator(mode="after")
+    def _ordered(self) -> "Limits":
+        if self.lower is None and self.upper is None:
+            raise ValueError("it needs lower, upper or both.")
+        if self.lower is not None and self.upper is not None and self.lower >= self.upper:
+            raise ValueError("lower must be less than upper. Swap them.")
+        return self
+
+
+_CODE = {"type": ["string", "number", "boolean"]}
+
+
+class DataOptions(Section):
+    """Defaults for the reading flags of the same names."""
+
+    column: Column | None = None
+    lot_column: Column | None = None
+    trials_column: Column | None = None
+    exposure_column: Column | None = None
+    status_column: Column | None = None
+    quantity_column: Column | None = None
+    fail: Annotated[
+        tuple[Text, ...],
+        BeforeValidator(to_tuple),
+        WithJsonSchema({"anyOf": [_CODE, {"type": "array", "items": _CODE}]}),
+    ] = ()
+    decimal: Literal[".", ","] | None = None
+    sheet: Text | None = None
+    encoding: str | None = None
+    skip_rows: CountFromZero | None = None
+    skip_invalid: bool = False
