@@ -1,0 +1,61 @@
+"""The engine beside dpsprt, the fastest Python peer, and beside numpy.cumsum."""
+
+import numpy as np
+from dpsprt import ClassicalSPRT
+
+import sprt
+from benchmarks.harness import Result, best_times
+
+RISKS = {"producer_risk": 0.05, "consumer_risk": 0.05}
+BERNOULLI = sprt.Plan(family="bernoulli", acceptable=0.4, rejectable=0.6, **RISKS)
+ERLANG = sprt.Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15, **RISKS)
+
+
+def undecided_lives(size: int) -> np.ndarray:
+    """Random lives in pairs whose increments cancel, so that the walk never ends."""
+    neutral = np.log(15 / 13)
+    swing = np.random.default_rng(1).uniform(-neutral, neutral, size // 2)
+    return np.column_stack([neutral + swing, neutral - swing]).ravel()
+
+
+def feed(update, stream) -> None:
+    for x in stream:
+        update(x)
+
+
+def measure() -> list[Result]:
+    units, lives = [0, 1] * 100_000, undecided_lives(200_000).tolist()
+    array = undecided_lives(10_000_000)
+    for plan, stream in ((BERNOULLI, units), (ERLANG, array)):
+        assert sprt.SequentialTest(plan).update_many(stream) == "continue"
+    peer, bernoulli, erlang = (
+        seconds / len(units) * 1e9
+        for seconds in best_times(
+            lambda: feed(ClassicalSPRT(0.4, 0.6, 0.05, 0.05).add_sample, units),
+            lambda: feed(sprt.SequentialTest(BERNOULLI).update, units),
+            lambda: feed(sprt.SequentialTest(ERLANG).update, lives),
+            rounds=15,
+        )
+    )
+    batch, cumsum = best_times(
+        lambda: sprt.SequentialTest(ERLANG).update_many(array), lambda: np.cumsum(array)
+    )
+    return [
+        Result(
+            "update, Bernoulli: speed over dpsprt",
+            peer / bernoulli,
+            2,
+            True,
+            f"{bernoulli:.0f} ns against {peer:.0f} ns",
+        ),
+        Result(
+            "update, Erlang rate: speed over dpsprt", peer / erlang, 1, True, f"{erlang:.0f} ns"
+        ),
+        Result(
+            "update_many, 10 million: time over numpy.cumsum",
+            batch / cumsum,
+            1.2,
+            False,
+            f"{batch * 1e3:.0f} ms against {cumsum * 1e3:.0f} ms",
+        ),
+    ]

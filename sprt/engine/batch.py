@@ -1,0 +1,141 @@
+"""Many observations at once, in numba, to the same bits as one at a time."""
+
+import math
+from collections.abc import Callable
+from functools import cache, lru_cache
+from types import FunctionType
+from typing import Any
+
+import numba
+import numpy as np
+from numba.extending import register_jitable
+
+from sprt.compiling import kernel
+from sprt.engine.weighing import weigh_suspension
+from sprt.families.increment import LARGEST, Formula
+from sprt.plan import Model, Plan, Rule
+
+Limits = tuple[np.ndarray, np.ndarray, int]
+
+
+@lru_cache(maxsize=64)
+def continuation(rule: Rule) -> Limits:
+    """The rule as kernels take it: `Rule.continues` for each sample, and the last sample."""
+    low, high = np.array([rule.continues(n + 1) for n in range(len(rule.accept))]).T.copy()
+    return low, high, rule.max_samples or 2**62
+
+
+@kernel
+def walk(
+    values: np.ndarray,
+    line: tuple[float, float, float],
+    support: tuple[float, float],
+    limits: Limits,
+    n: int,
+    llr: float,
+) -> tuple[int, float]:
+    """Add offset + slope·(x - centre) while x is in the support and the test stays undecided.
+
+    Returns the index of the first value that was not added, and the sum before it.
+    """
+    offset, slope, centre = line
+    least, most = support
+    lows, highs, last = limits
+    low, high = lows[0], highs[0]
+    varies = len(lows) > 1
+    stop = min(len(values), last - 1 - n)
+    for index in range(stop):
+        x = values[index]
+        if varies:
+            low, high = lows[n + index], highs[n + index]
+        moved = llr + (offset + slope * (x - centre))
+        if not (least <= x <= most and low < moved < high):
+            return index, llr
+        llr = moved
+    return stop, llr
+
+
+@cache
+def _make_callable(formula: Formula) -> None:
+    """Let compiled code call this plain function, and the plain functions that it calls."""
+    register_jitable(error_model="numpy")(formula)
+    used = [cell.cell_contents for cell in formula.__closure__ or ()]
+    used += [formula.__globals__.get(name) for name in formula.__code__.co_names]
+    for inner in used:
+        if isinstance(inner, FunctionType):
+            _make_callable(inner)
+
+
+@cache
+def _compiled(formula: Formula) -> Callable[[np.ndarray, Any], np.ndarray]:
+    """A formula over an array. numpy's own log and exp can differ from `math` in the last bit."""
+    _make_callable(formula)
+
+    def apply(values: np.ndarray, constants: Any) -> np.ndarray:
+        result = np.empty(len(values))
+        for index in range(len(values)):
+            result[index] = formula(values[index], constants, math)
+        return result
+
+    compiled: Callable[[np.ndarray, Any], np.ndarray] = numba.njit(apply, nogil=True)
+    return compiled
+
+
+def as_numbers(
+    values: Any, details: dict[str, Any]
+) -> tuple[np.ndarray, dict[str, np.ndarray]] | None:
+    """The block as arrays of floats, or None if it holds anything but numbers."""
+    try:
+        arrays = [np.asarray(column) for column in (values, *details.values())]
+    except ValueError:
+        return None
+    if np.ma.is_masked(values) or any(a.dtype.kind not in "biuf" or a.ndim != 1 for a in arrays):
+        return None
+    first, *rest = (np.ascontiguousarray(array, dtype=float) for array in arrays)
+    return first, dict(zip(details, rest, strict=True))
+
+
+class Batch:
+    """A block of rows, ready for the kernel."""
+
+    def __init__(self, plan: Plan, values: np.ndarray, details: dict[str, np.ndarray]) -> None:
+        model, increment = plan.model, plan.model.increment
+        self._limits = continuation(plan.rule)
+        if details or model.whole or increment.statistic:
+            self._values = _increments(model, values, details)
+            self._line, self._support = (0.0, 1.0, 0.0), (-LARGEST, LARGEST)
+        else:
+            self._values = values
+            self._line = increment.offset, increment.slope, increment.centre
+            self._support = model.support
+
+    def advance(self, row: int, n: int, llr: float) -> tuple[int, float]:
+        added, llr = walk(self._values[row:], self._line, self._support, self._limits, n, llr)
+        return row + added, llr
+
+
+def _increments(model: Model, x: np.ndarray, details: dict[str, np.ndarray]) -> np.ndarray:
+    """Each row's increment; NaN for a row that `update` must look at by itself."""
+    increment, family = model.increment, model.family
+    statistic = increment.statistic
+    size = details.get(family.size or "")
+    if any(name in details and name != family.size for name in ("trials", "exposure")):
+        return np.full(len(x), np.nan)
+    with np.errstate(all="ignore"):
+        most = size if size is not None and family.size == "trials" else model.support[1]
+        plain = np.isfinite(x) & (x >= model.support[0]) & (x <= most)
+        if model.whole:
+            plain &= x == np.floor(x)
+        if size is not None:
+            plain &= (size > 0) & ((size == np.floor(size)) | (family.size != "trials"))
+        if "quantity" in details:
+            plain &= details["quantity"] == 1
+        safe = np.where(plain, x, 1.0)
+        t = safe if statistic is None else _compiled(statistic.formula)(safe, statistic.constants)
+        z = increment.from_statistic(t, size)
+    if "suspended" in details:
+        stopped = plain & (details["suspended"] == 1) & family.lifetime
+        plain &= stopped | (details["suspended"] == 0)
+        times, which = np.unique(x[stopped], return_inverse=True)
+        z[stopped] = np.array([weigh_suspension(model, time) for time in times.tolist()])[which]
+    return np.where(plain, z, np.nan)

@@ -1,0 +1,275 @@
+"""The running test."""
+
+import math
+import sys
+from collections.abc import Iterable, Mapping
+from itertools import repeat
+from typing import Any
+
+from sprt.engine import weighing
+from sprt.engine.state import Decision, State, as_state, judge
+from sprt.errors import ObservationError, SprtError, quote
+from sprt.plan import Plan
+
+_CONTINUE = Decision.CONTINUE
+_BLOCK = 65_536
+_NO_CAP = 2**62
+
+
+class SequentialTest:
+    """One lot under one plan, from the start or resumed from an earlier `state`.
+
+    >>> plan = Plan(family="bernoulli", acceptable=0.01, rejectable=0.10,
+    ...             producer_risk=0.05, consumer_risk=0.10)
+    >>> test = SequentialTest(plan)
+    >>> [test.update(x).value for x in (0, 1, 1)]  # 1 is a nonconforming unit
+    ['continue', 'continue', 'reject']
+    """
+
+    __slots__ = (
+        "_cap",
+        "_centre",
+        "_consumed",
+        "_decision",
+        "_high",
+        "_least",
+        "_llr",
+        "_low",
+        "_n",
+        "_offset",
+        "_plan",
+        "_reason",
+        "_slope",
+        "_weights",
+    )
+
+    _n: int
+    _llr: float
+    _low: float  # with `_high`, the sums that the next observation leaves undecided
+    _high: float
+    _cap: int  # from this n on, `_low` and `_high` must be looked up again
+
+    def __init__(self, plan: Plan, state: State | Mapping[str, Any] | None = None) -> None:
+        if not isinstance(plan, Plan):
+            raise SprtError(f"{quote(plan)} is not a plan. Read one with `sprt.load_plan(path)`.")
+        model, increment = plan.model, plan.model.increment
+        self._plan = plan
+        self._consumed = 0
+        # What `update` needs to weigh the commonest observations without a call.
+        self._offset = increment.offset * increment.size
+        self._slope, self._centre = increment.slope, increment.centre
+        self._least = model.support[0] if increment.statistic is None else math.nan
+        self._weights = {x: increment.at(x) for x in (0, 1)} if model.whole else None
+        self._move(0, 0.0)
+        if state is not None:
+            self._resume(as_state(state))
+
+    @property
+    def plan(self) -> Plan:
+        return self._plan
+
+    @property
+    def decision(self) -> Decision:
+        return self._decision
+
+    @property
+    def n(self) -> int:
+        """The observations weighed, up to and including the deciding one."""
+        return self._n
+
+    @property
+    def llr(self) -> float:
+        """The log-likelihood ratio; above zero favours `rejectable`."""
+        return self._llr
+
+    @property
+    def reason(self) -> str | None:
+        """What ended the test, or None while it runs."""
+        return self._reason
+
+    @property
+    def consumed(self) -> int:
+        """How many rows of the last `update_many` were used."""
+        return self._consumed
+
+    @property
+    def state(self) -> State:
+        return State(decision=self._decision, n=self._n, llr=self._llr, reason=self._reason)
+
+    def update(
+        self,
+        x: float,
+        trials: float | None = None,
+        exposure: float | None = None,
+        suspended: bool = False,
+        quantity: int = 1,
+    ) -> Decision:
+        """Weigh one observation and return the decision so far (Wald 1947, ch. 3).
+
+        `trials` and `exposure` override the plan's for this count. `suspended` marks a unit still
+        working at x, and `quantity` repeats the observation. An invalid one raises
+        `ObservationError` and changes nothing, as does every update after the decision.
+        """
+        # The options are not keyword-only because CPython calls such a function far more slowly.
+        if trials is None and exposure is None and suspended is False and quantity == 1:
+            weights = self._weights
+            try:
+                if weights is not None:
+                    llr = self._llr + weights[x]  # type: ignore[index]
+                elif x.__class__ is float and x >= self._least:
+                    llr = self._llr + (self._offset + self._slope * (x - self._centre))
+                else:
+                    llr = math.nan
+            except (KeyError, TypeError):
+                llr = math.nan
+            if self._low < llr and llr < self._high:
+                n = self._n + 1
+                if n < self._cap:
+                    self._llr = llr
+                    self._n = n
+                    return _CONTINUE
+        return self._update(x, trials, exposure, suspended, quantity)
+
+    def update_many(
+        self,
+        values: Iterable[float],
+        *,
+        trials: Any = None,
+        exposure: Any = None,
+        suspended: Any = None,
+        quantity: Any = None,
+    ) -> Decision:
+        """`update` with each value in turn, stopping at the deciding one.
+
+        Each option is one value for all rows, or one per row. If a row before the decision is
+        invalid, the error's `index` names it and the whole batch changes nothing.
+        """
+        given = {
+            "trials": trials,
+            "exposure": exposure,
+            "suspended": suspended,
+            "quantity": quantity,
+        }
+        values, columns = _aligned(values, given)
+        before = self.state
+        self._consumed = 0
+        try:
+            # Both routes give the same bits, so a short batch need not wait for numba to load.
+            shortest = 64 if "sprt.engine.batch" in sys.modules else 4096
+            if hasattr(values, "__len__") and len(values) >= shortest:
+                self._update_blocks(values, columns)
+            else:
+                self._update_rows(values, columns)
+        except ObservationError as error:
+            error.index, self._consumed = self._consumed, 0
+            self._resume(before)
+            raise
+        return self._decision
+
+    def __repr__(self) -> str:
+        return f"<SequentialTest {self._decision.value}, n={self._n}, llr={self._llr:.6g}>"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return SequentialTest, (self._plan, self.state)
+
+    def _update(
+        self, x: Any, trials: Any, exposure: Any, suspended: Any, quantity: Any
+    ) -> Decision:
+        if self._decision is not _CONTINUE:
+            return self._decision
+        model = self._plan.model
+        x = weighing.as_float(x)
+        size = None if trials is exposure is None else weighing.size_of(model, trials, exposure)
+        if suspended is not False and weighing.as_flag(suspended):
+            z = weighing.weigh_suspension(model, x)
+        else:
+            z = weighing.weigh(model, x, size)
+        for _ in range(1 if quantity == 1 else weighing.as_quantity(quantity)):
+            n, llr = self._n + 1, self._llr + z
+            if self._low < llr < self._high and n < self._cap:
+                self._n, self._llr = n, llr
+                continue
+            self._move(n, llr)
+            if self._decision is not _CONTINUE:
+                break
+        return self._decision
+
+    def _move(self, n: int, llr: float) -> None:
+        """Stand here, and note the sums that the next observation leaves undecided."""
+        rule = self._plan.rule
+        self._n, self._llr = n, llr
+        self._decision, self._reason = judge(rule, n, llr)
+        running = self._decision is _CONTINUE
+        self._low, self._high = rule.continues(n + 1) if running else (0.0, 0.0)
+        self._cap = (rule.max_samples or _NO_CAP) if rule.constant else 0
+
+    def _resume(self, state: State) -> None:
+        self._move(int(state.n), float(state.llr))
+        if self._decision is not state.decision or state.n > (self._plan.max_samples or _NO_CAP):
+            raise SprtError(
+                f"this plan cannot stand at `{state.decision}` with n {state.n} and llr "
+                f"{state.llr:.6g}. Resume with the plan that the test was started with."
+            )
+
+    def _update_rows(self, values: Any, columns: dict[str, Any]) -> None:
+        if self._decision is not _CONTINUE:
+            return
+        options = [columns.get(name, repeat(default)) for name, default in _DEFAULTS.items()]
+        for row in zip(values, *options, strict=False):
+            decision = self.update(*row)
+            self._consumed += 1
+            if decision is not _CONTINUE:
+                return
+
+    def _update_blocks(self, values: Any, columns: dict[str, Any]) -> None:
+        from sprt.engine.batch import Batch, as_numbers
+
+        for start in range(0, len(values), _BLOCK):
+            if self._decision is not _CONTINUE:
+                return
+            block = values[start : start + _BLOCK]
+            details = {name: column[start : start + _BLOCK] for name, column in columns.items()}
+            numbers = as_numbers(block, details)
+            if numbers is None:
+                self._update_rows(block, details)
+                continue
+            batch, row = Batch(self._plan, *numbers), 0
+            while row < len(block) and self._decision is _CONTINUE:
+                # The kernel stops short of a row that decides or needs care; `update` takes it.
+                stop, llr = batch.advance(row, self._n, self._llr)
+                if stop > row:
+                    self._move(self._n + stop - row, llr)
+                self._consumed, row = start + stop, stop + 1
+                if stop < len(block):
+                    self.update(block[stop], **{k: column[stop] for k, column in details.items()})
+                    self._consumed += 1
+
+
+_DEFAULTS = {"trials": None, "exposure": None, "suspended": False, "quantity": 1}
+
+
+def _aligned(values: Any, given: dict[str, Any]) -> tuple[Any, dict[str, Any]]:
+    """The values, and each given option as a column as long as they are."""
+    if isinstance(values, str | bytes | Mapping) or getattr(values, "ndim", 1) != 1:
+        raise ObservationError("update_many takes a flat sequence of numbers, one per observation.")
+    if not isinstance(values, Iterable):
+        raise ObservationError(f"{quote(values)} is not a sequence. For one value, use update.")
+    columns = {name: column for name, column in given.items() if column is not None}
+    if not columns and not hasattr(values, "__len__"):
+        return values, columns  # an iterator, which may have no end
+    values = _sliceable(values)
+    for name, column in columns.items():
+        single = isinstance(column, str) or not isinstance(column, Iterable)
+        columns[name] = [column] * len(values) if single else _sliceable(column)
+        if len(columns[name]) != len(values):
+            raise ObservationError(
+                f"there are {len(values)} values but {len(columns[name])} entries of {name}. "
+                "Give one for each value."
+            )
+    return values, columns
+
+
+def _sliceable(items: Any) -> Any:
+    if hasattr(items, "to_numpy"):  # a pandas Series is indexed by label, not by position
+        return items.to_numpy()
+    return items if isinstance(items, list | tuple) or hasattr(items, "ndim") else list(items)

@@ -1,0 +1,55 @@
+"""Where a test stands, and the rule that turns a sum into a verdict."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from typing import Any
+
+from sprt.errors import SprtError, quote
+from sprt.plan import TOLERANCE, Rule
+
+
+class Decision(StrEnum):
+    CONTINUE = "continue"
+    ACCEPT = "accept"
+    REJECT = "reject"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class State:
+    """All that is needed, with the plan, to resume a test."""
+
+    decision: Decision = Decision.CONTINUE
+    n: int = 0  # observations weighed so far
+    llr: float = 0.0  # log-likelihood ratio; above zero favours `rejectable`
+    reason: str | None = None  # what ended the test: "boundary" or "max_samples"
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain values, fit for JSON. `SequentialTest(plan, state)` takes them back."""
+        return {**asdict(self), "decision": self.decision.value}
+
+
+def as_state(saved: State | Mapping[str, Any]) -> State:
+    """A checked state, from one or from its `to_dict()`."""
+    try:
+        entries = saved.to_dict() if isinstance(saved, State) else dict(saved)
+        state = State(**{**entries, "decision": Decision(entries["decision"])})
+        if state.n >= 0 and state.n == int(state.n) and math.isfinite(state.llr):
+            return state
+    except (KeyError, TypeError, ValueError, OverflowError):
+        pass
+    raise SprtError(f"{quote(saved)} is not a test's state. Pass `test.state` or its `to_dict()`.")
+
+
+def judge(rule: Rule, n: int, llr: float) -> tuple[Decision, str | None]:
+    """The decision, and the reason for it, with this sum after n observations."""
+    low, high = rule.continues(n)
+    if n == 0 or low < llr < high:
+        return Decision.CONTINUE, None
+    accept, reject = rule.before_cap(n)
+    forced = n == rule.max_samples and (
+        accept == reject or accept + TOLERANCE < llr < reject - TOLERANCE
+    )
+    decision = Decision.ACCEPT if llr <= low else Decision.REJECT
+    return decision, "max_samples" if forced else "boundary"

@@ -1,0 +1,55 @@
+"""A record of each step of a test, for traces and charts."""
+
+from dataclasses import dataclass, field
+
+from sprt.engine.sequential import SequentialTest
+from sprt.engine.state import Decision
+from sprt.plan import Plan
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Step:
+    """The standing after one row."""
+
+    n: int
+    value: float
+    llr: float
+    accept: float  # the boundaries at this n
+    reject: float
+    decision: Decision
+    size: float | None = None  # the row's own trials or exposure
+    suspended: bool = False
+
+
+@dataclass(slots=True)
+class Walk:
+    plan: Plan
+    steps: list[Step] = field(default_factory=list)
+
+    def add(
+        self,
+        test: SequentialTest,
+        x: float,
+        *,
+        trials: float | None = None,
+        exposure: float | None = None,
+        suspended: bool = False,
+        quantity: int = 1,
+    ) -> Decision:
+        """Update the test with this row, and record the step if it took one."""
+        before = test.state
+        decision = test.update(x, trials, exposure, suspended, quantity)
+        if test.state != before:
+            accept, reject = self.plan.rule.at(test.n)
+            step = Step(
+                n=test.n,
+                value=float(x),
+                llr=test.llr,
+                accept=accept,
+                reject=reject,
+                decision=decision,
+                size=exposure if trials is None else trials,
+                suspended=bool(suspended),
+            )
+            self.steps.append(step)
+        return decision

@@ -1,0 +1,108 @@
+"""One observation: is it valid, and what does it add to the sum?"""
+
+import math
+from typing import Any
+
+from sprt.errors import ObservationError, quote
+from sprt.families.increment import LARGEST, limit_at, saturate
+from sprt.plan import Model
+
+MAX_QUANTITY = 10_000_000
+
+
+def as_float(value: Any, name: str = "the observation") -> float:
+    try:
+        if not isinstance(value, str | bytes) and math.isfinite(number := float(value)):
+            return number
+    except (TypeError, ValueError, OverflowError):
+        pass
+    raise ObservationError(f"{name} is {quote(value)}, but it must be a finite number.")
+
+
+def as_quantity(value: Any) -> int:
+    quantity = as_float(value, "quantity")
+    if quantity % 1 or not 0 <= quantity <= MAX_QUANTITY:
+        raise ObservationError(
+            f"quantity is {quote(quantity)}, but it must be a whole number of units, "
+            f"from 0 to {MAX_QUANTITY:,}."
+        )
+    return int(quantity)
+
+
+def as_flag(value: Any) -> bool:
+    if isinstance(value, str) or value not in (True, False):
+        raise ObservationError(f"suspended is {quote(value)}, but it must be True or False.")
+    return bool(value)
+
+
+def size_of(model: Model, trials: Any, exposure: Any) -> float | None:
+    """The row's own trials or exposure, if it has one."""
+    size = None
+    for name, value in (("trials", trials), ("exposure", exposure)):
+        if value is None:
+            continue
+        if name != model.family.size:
+            raise ObservationError(f"a {model.family.name} plan takes no {name}. Leave it out.")
+        size = as_float(value, name)
+        if size <= 0 or (name == "trials" and size % 1):
+            kind = "a whole number, 1 or more" if name == "trials" else "above 0"
+            raise ObservationError(f"{name} is {quote(size)}, but it must be {kind}.")
+    return size
+
+
+def check_support(model: Model, x: float, size: float | None = None) -> None:
+    low, high = model.support
+    family = model.family
+    if size is not None and family.size == "trials":
+        high = size
+    if low <= x <= high and not (model.whole and x % 1):
+        return
+    if not model.whole:
+        side = f"below {low:g}" if x < low else f"above {high:g}"
+        rule = f"{family.name} values cannot be {side}. Correct it, or choose another family."
+    elif family.size is None:
+        rule = "a unit is 0 (conforming) or 1 (not). To judge measurements, give the plan limits."
+    elif x > high:
+        rule = f"there cannot be more nonconforming units than the {high:g} trials. Check both."
+    else:
+        rule = "a count is a whole number, 0 or more. Correct it."
+    raise ObservationError(f"the observation is {quote(x)}, but {rule}")
+
+
+def weigh(model: Model, x: float, size: float | None = None) -> float:
+    """The increment of a complete observation; always finite."""
+    check_support(model, x, size)
+    z = model.increment.at(x, size)
+    if -LARGEST <= z <= LARGEST:
+        return z
+    typical = _typical(model)
+    if model.whole or x not in model.support:
+        return saturate(lambda value: model.increment.at(value, size), x, typical)
+    limit = limit_at(model.increment.at, x, typical)
+    if limit is None:
+        raise ObservationError(
+            f"the observation is {quote(x)}, which would decide this test by itself with infinite "
+            "weight. If the gauge rounded it, record more digits."
+        )
+    return limit
+
+
+def weigh_suspension(model: Model, x: float) -> float:
+    """The increment of a unit that was still working at x: the log ratio of the survivals."""
+    if not model.family.lifetime:
+        raise ObservationError(
+            f"a {model.family.name} observation cannot be suspended. "
+            "Use a lifetime family, such as weibull or lognormal."
+        )
+    check_support(model, x)
+
+    def ratio(time: float) -> float:
+        return float(model.rejectable.logsf(time)) - float(model.acceptable.logsf(time))
+
+    z = ratio(x)
+    return z if -LARGEST <= z <= LARGEST else saturate(ratio, x, _typical(model))
+
+
+def _typical(model: Model) -> float:
+    member = model.acceptable
+    return member.mean() if model.family.discrete else float(member.ppf(0.5))
