@@ -1,0 +1,38 @@
+"""Simulate the example data: `python examples/make_data.py [FOLDER]`. None of it is measured."""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+
+folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parent / "data"
+
+
+def write(name, header, rows):
+    lines = ["# Simulated by examples/make_data.py", header, *map(str, rows)]
+    (folder / name).write_text("\n".join(lines) + "\n")
+
+
+def seeded(seed):
+    return np.random.RandomState(seed)  # the one generator whose streams numpy never changes
+
+
+write("erlang-rate.csv", "life", seeded(1).gamma(2, 1 / 13, 300).round(4))
+write("erlang-shape.csv", "minutes", seeded(2).gamma(15, 1, 80).round(2))
+write("defectives.csv", "result", np.where(seeded(3).rand(200) < 0.012, "fail", "pass"))
+
+areas = seeded(4).choice([1.5, 2.5, 4.0], 40)
+flaws = seeded(5).poisson(0.85 * areas)
+write("defects-per-area.csv", "flaws,exposure", map("{},{}".format, flaws, areas))
+
+means = {"A-17": 74.002, "A-18": 74.015, "A-19": 74.007}
+noise = seeded(6)
+bores = [f"{lot},{noise.normal(mean, 0.01):.3f}" for _ in range(25) for lot, mean in means.items()]
+write("dimension-lots.csv", "lot,diameter", bores)
+
+lives = 1000 * seeded(7).weibull(1.5, 40)
+write(
+    "weibull-life.csv",
+    "hours,status",
+    (f"{life:.0f},failed" if life < 800 else "800,suspended" for life in lives),
+)

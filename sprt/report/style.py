@@ -1,0 +1,23 @@
+"""The look that all plots share. The colours stay apart in print and to colour-blind readers."""
+
+import textwrap
+from typing import Any
+
+from sprt.report.text import printable
+
+ACCEPT = "#0072B2"
+REJECT = "#D55E00"
+INK = "#1B1F24"
+MUTED = "#6B7280"
+
+
+def label(axes: Any, title: str, x: str, y: str) -> None:
+    """Title and axis names. Users' text is never read as a formula."""
+    width = int(axes.get_position().width * axes.figure.get_figwidth() * 12)
+    wrapped = textwrap.fill(printable(title), max(width, 30), max_lines=3)
+    axes.set_title(wrapped, loc="left", fontsize=11, fontweight="bold", parse_math=False)
+    axes.set_xlabel(x, parse_math=False)
+    axes.set_ylabel(y, parse_math=False)
+    axes.spines[["top", "right"]].set_visible(False)
+    axes.grid(color="#E5E7EB", linewidth=0.6)
+    axes.set_axisbelow(True)

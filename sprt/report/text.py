@@ -1,0 +1,58 @@
+"""Numbers and columns as people read them."""
+
+import textwrap
+from collections.abc import Iterable, Sequence
+
+WIDTH = 92
+
+
+def number(value: float, digits: int = 6) -> str:
+    """Significant digits, with thousands written out rather than as a power of ten."""
+    text = f"{value:.{digits}g}"
+    return f"{float(text):.0f}" if "e+" in text and abs(value) < 1e12 else text
+
+
+def percent(fraction: float, digits: int = 3) -> str:
+    """A percentage that is never rounded to 100%, unless it is 100% to nine digits."""
+    while digits < 9 and float(f"{fraction:.{digits}g}") == 1:
+        digits += 1
+    return f"{number(100 * fraction, digits)}%"
+
+
+def printable(text: str) -> str:
+    """Users' text with control characters spelt out, so that it cannot drive a terminal."""
+    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
+
+
+def paragraph(text: str, indent: str = "") -> str:
+    hanging = " " * len(indent)
+    return textwrap.fill(
+        text, WIDTH, initial_indent=indent, subsequent_indent=hanging, break_on_hyphens=False
+    )
+
+
+def columns(header: Sequence[str], rows: Iterable[Sequence[str]], *, left: int = 0) -> list[str]:
+    """Aligned lines; the first `left` columns are words and the others numbers."""
+    table = [header, *rows]
+    widths = [max(len(row[index]) for row in table) for index in range(len(header))]
+    return [
+        "  ".join(
+            cell.ljust(width) if index < left else cell.rjust(width)
+            for index, (cell, width) in enumerate(zip(row, widths, strict=True))
+        )
+        for row in table
+    ]
+
+
+def side_by_side(lines: list[str], height: int = 50) -> list[str]:
+    """A long narrow table in pages of several blocks, each under the header."""
+    header, *body = lines
+    across = max(1, (WIDTH + 5) // (len(header) + 5)) if len(body) > 30 else 1
+    result: list[str] = []
+    for start in range(0, len(body), height * across):
+        page = body[start : start + height * across]
+        depth = -(-len(page) // across)
+        blocks = [[header, *page[top : top + depth]] for top in range(0, len(page), depth)]
+        result += [""] * bool(result)
+        result += ["  |  ".join(b[i] for b in blocks if i < len(b)) for i in range(depth + 1)]
+    return result

@@ -1,0 +1,27 @@
+"""Whole commands, against values computed independently of this project."""
+
+import json
+
+import pytest
+
+from tests.twins import reference
+
+KINDS = ("run-",)
+CASES = [case for case in reference("sequential.json") if case["id"].startswith(KINDS)]
+
+
+@pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
+def test_case(cli, tmp_path, monkeypatch, case):
+    monkeypatch.chdir(tmp_path)
+    for name, content in case["files"].items():
+        (tmp_path / name).write_text(content)
+    result = cli(*case["args"])
+    assert result.exit_code == case["exit"], result.stderr
+    for path, expected in case["expected"].items():
+        found = json.loads(result.stdout)
+        for part in path.split("."):
+            found = found[int(part) if part.isdigit() else part]
+        if isinstance(expected, int | float):
+            assert abs(found - expected) <= case["abs_tol"] + case["rel_tol"] * abs(expected), path
+        else:
+            assert found == expected, path

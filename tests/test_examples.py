@@ -1,0 +1,28 @@
+import subprocess
+import sys
+
+import pytest
+
+from tests.twins import ROOT
+
+EXAMPLES = ROOT / "examples"
+
+
+def run(script, *args):
+    return subprocess.check_output([sys.executable, EXAMPLES / script, *args], text=True)
+
+
+def test_the_example_data_is_what_its_script_makes(tmp_path):
+    run("make_data.py", tmp_path)
+    made, kept = (
+        {p.name: p.read_text() for p in f.iterdir()} for f in (tmp_path, EXAMPLES / "data")
+    )
+    assert made == kept
+
+
+@pytest.mark.parametrize(
+    ("script", "words"),
+    [("one_at_a_time.py", "Next morning: accept"), ("many_lots.py", "5% nonconforming")],
+)
+def test_script(script, words):
+    assert words in run(script)
