@@ -1,0 +1,62 @@
+"""The flags that say how to read a data file, for every command that reads one."""
+
+from collections.abc import Callable, Mapping
+from functools import wraps
+from typing import Any
+
+import click
+from pydantic import ValidationError
+
+from sprt.errors import SprtError, quote
+from sprt.plan import DataOptions
+
+
+def _column(flag: str, what: str) -> Callable[..., Any]:
+    return click.option(flag, metavar="NAME|NUMBER", help=f"The column of {what}.")
+
+
+_OPTIONS = (
+    _column("--column", "the observations, by name or counted from 1"),
+    _column("--lot-column", "lot names; each lot gets its own test"),
+    _column("--trials-column", "each row's sample size (binomial)"),
+    _column("--exposure-column", "each row's exposure (poisson)"),
+    _column("--status-column", "failed or suspended (lifetimes)"),
+    _column("--quantity-column", "how many units a row stands for (lifetimes)"),
+    click.option(
+        "--fail", multiple=True, metavar="VALUE", help="A value that means failed; repeatable."
+    ),
+    click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
+    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    click.option("--encoding", metavar="NAME", help="The text's encoding, such as shift_jis."),
+    click.option(
+        "--skip-rows", type=click.IntRange(min=0), metavar="N", help="Ignore the first N lines."
+    ),
+    click.option("--skip-invalid", is_flag=True, help="Count invalid rows and go on."),
+)
+
+
+def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    """Add the reading flags. The command receives those that were given as the dict `reading`."""
+
+    @wraps(command)
+    def gather(**arguments: Any) -> Any:
+        flags = {name: arguments.pop(name) for name in DataOptions.model_fields}
+        given = {k: v for k, v in flags.items() if v not in (None, ()) and v is not False}
+        return command(reading=given, **arguments)
+
+    decorated: Callable[..., Any] = gather
+    for option in reversed(_OPTIONS):
+        decorated = option(decorated)
+    return decorated
+
+
+def merge_options(reading: Mapping[str, Any], defaults: DataOptions | None = None) -> DataOptions:
+    """Return the flags laid over a plan's `data` section."""
+    base = defaults.model_dump(exclude_defaults=True) if defaults else {}
+    for name, value in reading.items():
+        try:
+            DataOptions.model_validate({name: value})
+        except (ValidationError, SprtError):
+            flag = "--" + name.replace("_", "-")
+            raise click.UsageError(f"{flag} cannot be {quote(value)}.") from None
+    return DataOptions.model_validate({**base, **reading})

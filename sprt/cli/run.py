@@ -1,0 +1,106 @@
+"""`sprt run`: decide lots."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from sprt.cli.output import echo_json, json_option
+from sprt.cli.reading_options import merge_options, reading_options
+from sprt.engine import Decision, Step
+from sprt.plan import load_plan
+from sprt.reading import Lot, Watcher, decide_lots, decide_typed
+from sprt.report import verdict
+
+_EXIT_CODES = {Decision.ACCEPT: 0, Decision.REJECT: 3, Decision.CONTINUE: 4}
+
+
+class _Display(Watcher):
+    """Prints a run as it goes. With JSON, whatever is for people goes to standard error."""
+
+    def __init__(self, *, as_json: bool, trace: bool, typed: bool) -> None:
+        self.wants_steps = typed or (trace and not as_json)
+        self._as_json, self._trace = as_json, trace
+        self._shown: set[str] = set()
+        self._prompted = False
+
+    def step(self, lot: Lot, step: Step) -> None:
+        self.say(verdict.describe_step(lot, step))
+
+    def decided(self, lot: Lot) -> None:
+        if lot.name in self._shown:
+            return
+        self._shown.add(lot.name)
+        if not self._as_json:
+            self.say(verdict.describe_lot(lot))
+            return
+        with _reader_may_leave():
+            echo_json(verdict.lot_record(lot, trace=self._trace))
+
+    def prompt(self, form: str) -> None:
+        if not self._prompted:
+            end = "Ctrl-Z and Enter" if os.name == "nt" else "Ctrl-D"
+            click.echo(f"Type one reading a line, as {form}. End with {end}.", err=True)
+        self._prompted = True
+        click.echo("> ", nl=False, err=True)
+
+    def refused(self, complaint: str) -> None:
+        click.echo(f"Not counted: {complaint}", err=True)
+
+    def say(self, text: str) -> None:
+        with _reader_may_leave():
+            click.echo(text, err=self._as_json)
+
+
+@contextmanager
+def _reader_may_leave() -> Iterator[None]:
+    """Go on without output once `head` or a pager has quit, so the exit code is the verdict."""
+    try:
+        yield
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+@click.command("run")
+@click.argument("plan_path", metavar="PLAN")
+@click.argument("data", default="-")
+@reading_options
+@click.option("--trace", is_flag=True, help="List the standing after each observation.")
+@click.option("--chart", metavar="FILE", help="Draw the walk between its boundaries.")
+@json_option
+def command(
+    plan_path: str,
+    data: str,
+    reading: dict[str, Any],
+    trace: bool,
+    chart: str | None,
+    as_json: bool,
+) -> None:
+    """Accept or reject lots from their observations.
+
+    DATA is a text file or a workbook. Without it, or with -, observations come from a pipe or are
+    typed in. Exit codes: 0 accepted, 3 rejected, 4 undecided, 2 bad plan, data or usage.
+    """
+    plan = load_plan(plan_path)
+    options = merge_options(reading, plan.data)
+    if chart is not None:
+        from sprt.report import figures
+
+        figures.check_path(chart)
+    typed = data == "-" and sys.stdin is not None and sys.stdin.isatty()
+    record = chart is not None or (trace and as_json)
+    display = _Display(as_json=as_json, trace=trace, typed=typed)
+    if typed:
+        run = decide_typed(plan, sys.stdin, options, display, record=record)
+    else:
+        run = decide_lots(plan, data, options, record=record, watcher=display)
+    for lot in run.lots:
+        display.decided(lot)
+    if not as_json:
+        display.say(verdict.describe_run(run, plan))
+    if chart is not None:
+        figures.save_walks({lot.name: lot.walk for lot in run.lots if lot.walk}, chart)
+    sys.exit(_EXIT_CODES[run.decision])

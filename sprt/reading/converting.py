@@ -1,0 +1,161 @@
+"""One row's cells into an observation."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from unicodedata import normalize
+
+from sprt.errors import quote
+from sprt.reading.cells import Kind, Row, cell_at, is_missing
+from sprt.reading.codes import PassFail, Status
+from sprt.reading.columns import Columns, describe
+from sprt.reading.layout import Layout
+from sprt.reading.numbers import (
+    AmbiguousCellError,
+    CellError,
+    NumberReader,
+    has_two_readings,
+    marks_shown,
+)
+from sprt.reading.request import Request
+from sprt.reading.splitting import SPACES
+
+
+@dataclass(slots=True)
+class Batch:
+    """Consecutive observations, as columns."""
+
+    lines: list[int] | range = field(default_factory=list)
+    lots: list[str] = field(default_factory=list)  # empty without a lot column
+    # "value", and any of "trials", "exposure", "quantity" and "status" (1 failed, 0 suspended)
+    numbers: dict[str, list[float]] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """A row that yields no observation."""
+
+    line: int
+    lot: str | None  # None where the row does not say; "" without a lot column
+    column: str  # as `describe` gives it, or empty if the whole row is at fault
+    complaint: str  # the value, the rule and the remedy
+    missing: bool = False
+    ambiguous: bool = False
+
+
+class Converter:
+    """Reads the cells that matter, each by its column's rule."""
+
+    def __init__(
+        self, layout: Layout, columns: Columns, separator: str | None, request: Request
+    ) -> None:
+        self.columns = columns
+        self._layout, self._separator = layout, separator
+        self.readers: dict[str, Callable[[str], float]] = {}
+        for role, index in columns.items():
+            head = layout.cells(index)
+            if role == "status":
+                self.readers[role] = Status(request.fail_keys, head)
+            elif role == "value" and request.pass_fail:
+                heading = "".join(layout.names[index : index + 1])
+                self.readers[role] = PassFail(request.fail_keys, head, heading)
+            elif role != "lot":
+                stated = request.options.decimal
+                mark = stated or _infer_mark(layout, index, separator)
+                self.readers[role] = NumberReader(mark, stated=bool(stated))
+
+    def add(self, row: Row, batch: Batch) -> Fault | None:
+        """Append the row's observation to the batch, or say why it has none."""
+        lot = lot_name(cell_at(row, self.columns["lot"])) if "lot" in self.columns else ""
+        owner = lot or None if "lot" in self.columns else ""
+        if complaint := row.fault or self._misshapen(row):
+            return Fault(row.line, owner, "", f"{quote(row.text or row.cells)} {complaint}")
+        numbers = {}
+        for role, read in self.readers.items():
+            cell = cell_at(row, self.columns[role])
+            if is_missing(cell):
+                return Fault(row.line, owner, self.describe(role), "is empty", missing=True)
+            try:
+                numbers[role] = read(cell)
+            except CellError as error:
+                ambiguous = isinstance(error, AmbiguousCellError)
+                complaint = f"{quote(cell)} {error}"
+                return Fault(row.line, owner, self.describe(role), complaint, ambiguous=ambiguous)
+        if owner is None:
+            return Fault(row.line, None, self.describe("lot"), "the lot is empty. Fill it in")
+        assert isinstance(batch.lines, list)
+        batch.lines.append(row.line)
+        if lot:
+            batch.lots.append(lot)
+        for role, number in numbers.items():
+            batch.numbers.setdefault(role, []).append(number)
+        return None
+
+    def forget_marks(self) -> None:
+        """Let the next numbers show their own decimal mark."""
+        for reader in self.readers.values():
+            if isinstance(reader, NumberReader):
+                reader.mark = None
+
+    def describe(self, role: str) -> str:
+        """Return the number and name of the column in a role."""
+        return describe(self._layout.names, self.columns[role])
+
+    def _misshapen(self, row: Row) -> str:
+        """Complain of a row that is too long or short, unless only free text makes it so."""
+        layout, cells = self._layout, row.cells
+        width = len(layout.names) or layout.width
+        if len(cells) == width or self._separator is None:
+            return ""
+        profile, last = layout.profile, max(self.columns.values())
+        usual = (profile.kinds + [Kind.EMPTY] * width)[:width] + [Kind.TEXT] * len(cells)
+        shifted = len(cells) <= last or any(
+            (profile.kind(cell_at(row, index)) is Kind.NUMBER) != (usual[index] is Kind.NUMBER)
+            for index in range(max(width, len(cells)))
+            if index not in self.columns.values() and (index >= len(cells) or cells[index])
+        )
+        value = self.columns["value"]
+        cut_at_comma = (
+            self._separator == ","
+            and any(cells[width:])
+            and cells[value].lstrip("+-").isdecimal()
+            and cell_at(row, value + 1)[:1].isdecimal()
+        )
+        if not (shifted or cut_at_comma):
+            return ""
+        advice = "Correct it"
+        if self._separator in (",", SPACES) and len(cells) > width:
+            advice = "Put quotation marks around any cell that holds the separator"
+        return f"has {len(cells)} cells where the table has {width}. {advice}"
+
+
+def lot_name(cell: str) -> str:
+    """Return a lot's name: text as written, so that 007 is not 7."""
+    return str(normalize("NFC", cell))
+
+
+def awaits_mark(layout: Layout, index: int, separator: str | None, request: Request) -> bool:
+    """Whether a column has shown a number such as ``1,234``, and nothing yet to settle it."""
+    return (
+        not request.options.decimal
+        and _infer_mark(layout, index, separator) is None
+        and any("," in cell and has_two_readings(cell) for cell in layout.cells(index))
+    )
+
+
+def _infer_mark(layout: Layout, index: int, separator: str | None) -> str | None:
+    """Return the decimal mark that a column, or failing that its table, shows first."""
+    own = layout.cells(index)
+    first = next((cell for cell in own if marks_shown([cell]) or has_two_readings(cell)), "")
+    if shown := marks_shown([first]):
+        return shown[0]
+    if "," in first and (shown := marks_shown(own)):
+        return shown[0]
+    beside = set(
+        marks_shown(cell for row in layout.rows for i, cell in enumerate(row.cells) if i != index)
+    )
+    if first and beside == {","}:
+        return ","
+    return "," if "," in first and separator == ";" and not beside else None

@@ -1,0 +1,136 @@
+"""Bytes into lines of text, handed on as soon as they arrive."""
+
+import codecs
+import re
+from collections.abc import Iterator
+from io import BufferedIOBase
+from typing import NamedTuple
+
+from sprt.errors import DataError, quote
+
+LONGEST_LINE = 1_000_000
+_READ_SIZE = 1 << 18
+_BYTE_ORDER_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_OTHER_SIGNATURES = (b"%PDF-", b"\x89PNG", b"\x1f\x8b", b"PAR1", b"\xff\xd8\xff")
+_CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
+_LINE_END = re.compile(r"\r\r\n|\r\n|\r")
+
+
+class Block(NamedTuple):
+    """Whole lines, each ending in a newline, and the number of the first."""
+
+    line: int
+    text: str
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    # Digits and separators are ASCII in every code page, so a wrong guess here can garble a
+    # name but never change a number.
+    assert isinstance(error, UnicodeDecodeError)
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
+
+
+codecs.register_error("sprt-windows-1252", _as_windows_1252)
+
+
+def is_workbook(start: bytes) -> bool:
+    """Whether a file's first bytes are those of an xlsx, xls or ods workbook."""
+    return start.startswith(_WORKBOOK_SIGNATURES)
+
+
+def read_blocks(stream: BufferedIOBase, name: str, encoding: str | None) -> Iterator[Block]:
+    """Yield the stream's lines, never waiting for more input while a whole line is in hand."""
+    line, partial = 1, ""
+    for text in _unify_line_ends(_decode(stream, name, encoding)):
+        whole, newline, partial = (partial + text).rpartition("\n")
+        if whole.find("\n", 0, LONGEST_LINE + 1) < 0 and len(whole) > LONGEST_LINE:
+            raise _endless(name, line)
+        if newline:
+            yield Block(line, whole + newline)
+            line += whole.count("\n") + 1
+        if len(partial) > LONGEST_LINE:
+            raise _endless(name, line)
+    if partial:
+        yield Block(line, partial + "\n")
+
+
+def _endless(name: str, line: int) -> DataError:
+    return DataError(
+        f"{name}, line {line}: the line is longer than {LONGEST_LINE:,} characters. "
+        "Write one observation a line."
+    )
+
+
+def _unify_line_ends(texts: Iterator[str]) -> Iterator[str]:
+    # A trailing CR ends its line at once, and is kept in case an LF follows in the next read.
+    held = ""
+    for arrived in texts:
+        text, already_ended = held + arrived, bool(held)
+        held = "\r\r" if text.endswith("\r\r") else "\r" if text.endswith("\r") else ""
+        if "\r" in text:
+            text = _LINE_END.sub("\n", text.removesuffix(held)) + ("\n" if held else "")
+        yield text[1:] if already_ended else text
+
+
+def _decode(stream: BufferedIOBase, name: str, encoding: str | None) -> Iterator[str]:
+    try:
+        data = stream.read1(_READ_SIZE)
+        while _too_short_to_tell(data) and (more := stream.read1(_READ_SIZE)):
+            data += more
+        decoder = _decoder(data, name, encoding)
+        text = decoder.decode(data)
+        _refuse_binary(data, text, name)
+        yield text.removeprefix("\ufeff")
+        while data:
+            data = stream.read1(_READ_SIZE)
+            yield decoder.decode(data, final=not data)
+    except UnicodeError as error:
+        raise DataError(f"{name} is not {encoding} text. Name another --encoding.") from error
+    except OSError as error:
+        raise DataError(f"{name} cannot be read: {error.strerror}.") from error
+
+
+def _too_short_to_tell(start: bytes) -> bool:
+    """Whether these bytes could be part of a byte-order mark rather than a whole line."""
+    return 0 < len(start) < 4 and not start.endswith((b"\n", b"\r"))
+
+
+def _decoder(start: bytes, name: str, encoding: str | None) -> codecs.IncrementalDecoder:
+    marked = next((code for bom, code in _BYTE_ORDER_MARKS.items() if start.startswith(bom)), None)
+    chosen = marked or encoding or _unmarked_encoding(start[:4096])
+    try:
+        b"0".decode(chosen, "ignore")  # also refuses codecs that are not for text, such as zip
+    except (LookupError, ValueError) as error:
+        raise DataError(
+            f"{name}: the encoding {quote(chosen)} is unknown. "
+            "Give --encoding a name such as utf-8, cp1252 or shift_jis."
+        ) from error
+    errors = "sprt-windows-1252" if chosen == "utf-8" else "replace"
+    return codecs.getincrementaldecoder(chosen)(errors)
+
+
+def _unmarked_encoding(start: bytes) -> str:
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if abs(even - odd) > len(start) / 4:
+        return "utf-16-le" if odd > even else "utf-16-be"
+    return "utf-8"
+
+
+def _refuse_binary(start: bytes, text: str, name: str) -> None:
+    if is_workbook(start):
+        raise DataError(f"{name} holds a workbook, which cannot be piped. Give its file's path.")
+    sample = text[:4096].rstrip("\0") or text[:4096]
+    unprintable = len(_CONTROL.findall(sample.replace("\0", "") or sample))
+    if start.startswith(_OTHER_SIGNATURES) or unprintable > 2 + len(sample) / 50:
+        raise DataError(
+            f"{name} is not text or a workbook. Export the data as CSV, "
+            "or give --encoding if it is text."
+        )

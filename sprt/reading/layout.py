@@ -1,0 +1,233 @@
+"""Where a file's table starts, and what its columns are called."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import takewhile
+
+from sprt.reading import words
+from sprt.reading.cells import Kind, Row, cell_at, key_of
+from sprt.reading.profile import Profile
+from sprt.reading.request import Request
+from sprt.reading.splitting import align_names
+
+# After this many like rows in succession, a pipe's table has surely begun.
+CONVINCING_ROWS = 8
+_RULE = re.compile(r"[-=_+|: ]*[-=_]{3}[-=_+|: ]*")
+
+
+@dataclass(frozen=True, slots=True)
+class Layout:
+    """A table found among a file's first rows."""
+
+    profile: Profile
+    names: list[str]  # empty without a header
+    header_line: int | None
+    above: list[Row]  # titles, header and units
+    rows: list[Row]  # from the first observation on
+
+    @property
+    def width(self) -> int:
+        """The number of columns."""
+        return max(len(self.names), self.profile.width)
+
+    @property
+    def typical_rows(self) -> list[Row]:
+        """The rows that are plainly data."""
+        return [row for row in self.rows if self.profile.is_typical(row)]
+
+    @property
+    def is_established(self) -> bool:
+        """Whether so many like rows have come that more would not change the layout."""
+        latest = self.rows[-CONVINCING_ROWS:]
+        return len(latest) == CONVINCING_ROWS and all(map(self.profile.is_typical, latest))
+
+    def cells(self, index: int) -> list[str]:
+        """Return a column's cells."""
+        return [cell_at(row, index) for row in self.rows]
+
+
+def is_rule(row: Row) -> bool:
+    """Whether a row is a line of dashes."""
+    return _RULE.fullmatch("".join(row.cells)) is not None
+
+
+def find_layout(rows: Sequence[Row], request: Request, *, aligned: bool = False) -> Layout:
+    """Find the header and the first observation.
+
+    Everything between the two counts as data unless it is a row of units or dashes, so that a
+    mistyped first value is reported rather than taken for a title. `aligned` says that spaces
+    separate the columns.
+    """
+    return _Search(rows, request, aligned).layout()
+
+
+def is_evident(layout: Layout, request: Request, *, aligned: bool = False) -> bool:
+    """Whether the few rows that a pipe has sent cannot be the start of a title block."""
+    profile, names = layout.profile, layout.names
+    named = any(map(request.names_column, names))
+    familiar = named or (bool(names) and all(map(words.is_familiar, names)))
+    if not layout.typical_rows or header_may_be_a_pass(layout, request):
+        return False
+    if layout.width == 1 and familiar:
+        return True
+    first = layout.rows[0]
+    if not profile.is_typical(first):
+        return False
+    kinds = [profile.kind(cell) for cell in first.cells]
+    if not names:
+        # One pass/fail word alone may yet prove to be the heading of a column of 0 and 1.
+        needed = 3 if kinds[0] is Kind.TEXT else 1 if Kind.NUMBER in kinds else 2
+        return not layout.above and len(layout.typical_rows) == len(layout.rows) >= needed
+    if kinds[0] is not Kind.TEXT:
+        return not aligned or len(layout.above) == 1 or Kind.TEXT not in kinds
+    if aligned:
+        return familiar and len(layout.rows) > 1 and profile.is_typical(layout.rows[1])
+    return familiar or (words.is_identifier(names[0]) and any(map(str.isdigit, first.cells[0])))
+
+
+def header_may_be_a_pass(layout: Layout, request: Request) -> bool:
+    """Whether an unknown word above nothing but --fail values could be the one unit to pass."""
+    if layout.width > 1 or not layout.names or layout.profile.kinds != [Kind.OUTCOME]:
+        return False
+    known = words.is_familiar(layout.names[0]) or request.names_column(layout.names[0])
+    return not known and all(key_of(cell) in request.fail_keys for cell in layout.cells(0))
+
+
+class _Search:
+    def __init__(self, rows: Sequence[Row], request: Request, aligned: bool) -> None:
+        self.rows, self.request, self.aligned = rows, request, aligned
+        self.profile = Profile(rows, request)
+        self.typical = [i for i, row in enumerate(rows) if self._is_data(row)]
+        self.model = rows[self.typical[len(self.typical) // 2]] if self.typical else None
+        self.headers = {i: names for i, row in enumerate(rows) if (names := self._names(row, i))}
+
+    def layout(self) -> Layout:
+        rows = self.rows
+        settings_end = self._end_of_settings()
+        first = next((i for i in self.typical if i >= settings_end), len(rows))
+        candidates = [i for i in self.headers if settings_end <= i < first]
+        if not candidates:
+            start = next((i for i in range(first) if self._is_stray(i, first)), first)
+            return Layout(self.profile, [], None, list(rows[:start]), list(rows[start:]))
+        header = max(candidates, key=lambda i: self._merit(i, first))
+        start = header + 1
+        while start < first and self._is_subheading(rows[start], self.headers[header]):
+            start += 1
+        names = self.headers[header]
+        underlined = next((i for i in range(header + 1, first) if is_rule(rows[i])), None)
+        if underlined is not None:
+            start = max(start, underlined + 1)
+        if self.aligned and underlined == header + 2 and header + 1 in self.headers:
+            names = [
+                " ".join(pair).strip()
+                for pair in zip(names, self.headers[header + 1], strict=False)
+            ]
+        return Layout(
+            self.profile, names, rows[header].line, list(rows[:start]), list(rows[start:])
+        )
+
+    def _is_data(self, row: Row) -> bool:
+        # A short row in a file with separators has merely lost its empty last cells.
+        missing = 0 if self.aligned else self.profile.width - len(row.cells)
+        return self.profile.is_typical(row._replace(cells=row.cells + [""] * missing))
+
+    def _names(self, row: Row, index: int) -> list[str] | None:
+        """Return the row's cells as names of the columns, if they could be."""
+        profile, cells = self.profile, row.cells
+        if is_rule(row) or row.fault:
+            return None
+        if self.aligned and len(cells) != profile.width:
+            names = align_names(row.text, self.model.text) if self.model else None
+            # Free text in the last column makes rows of any length.
+            free_text = set(profile.kinds[len(cells) - 1 :] or profile.kinds[-1:]) == {Kind.TEXT}
+            cells = names or (cells if free_text else [])
+        if len(cells) < min(profile.width, 2) or not cells:
+            return None
+        # Columns may be named by numbers, as in "id, 10, 20".
+        heads_a_counter = (
+            0 in profile.value_columns
+            and words.is_familiar(cells[0])
+            and self.typical[:1] == [index + 1]
+        )
+        if profile.has_values(cells) and not heads_a_counter:
+            return None
+        return cells
+
+    def _merit(self, index: int, first: int) -> tuple[int, ...]:
+        """Rank a possible header of the data that starts at `first`."""
+        names, rows = self.headers[index], self.rows
+        filled = [name for name in names if name]
+        gaps = sum(
+            rows[i + 1].line - rows[i].line > 1 for i in range(index, min(first, len(rows)) - 1)
+        )
+        # Over one column, a line of several words is a title if a shorter line follows it.
+        is_title = len(names) == 1 and len(words.stem(names[0]).split()) > 1
+        named = any(map(self.request.names_column, names)) or words.fold(names[0]) == "value"
+        return (
+            named and (len(filled) > 1 or len(names) == 1),
+            not all(map(words.is_unit, filled)),
+            -gaps,
+            min(len(set(filled)), self.profile.width),
+            sum(map(words.is_familiar, filled)),
+            not is_title,
+            index if is_title else -index,
+        )
+
+    def _is_subheading(self, row: Row, names: list[str]) -> bool:
+        """Whether a row under the header gives units, or underlines it."""
+        if is_rule(row) or row.cells == names:
+            return True
+        profile, text = self.profile, "".join(row.cells)
+        if profile.has_values(row.cells):
+            return False
+        if profile.width > 1 and not any(map(str.isalnum, text)):
+            return True
+        if self.request.pass_fail:  # results have no unit, and A or N may well be one of them
+            return all(cell[0] in "([" for cell in row.cells if cell)
+        under_values = [cell_at(row, index) for index in profile.value_columns]
+        return (
+            all(words.is_unit(cell) for cell in row.cells if cell)
+            or any(map(words.is_unit, under_values))
+            or (len(under_values) > 1 and all(under_values) and not any(map(str.isdigit, text)))
+        )
+
+    def _is_stray(self, index: int, first: int) -> bool:
+        """Whether a row above a table that has no header is a faulty row of that table."""
+        row = self.rows[index]
+        if not self.typical or row.fault:
+            return True
+        if all(self.profile.kind(cell) is not Kind.TEXT for cell in row.cells) and not is_rule(row):
+            return self.profile.has_values(row.cells)
+        adjoins = self.rows[first].line - row.line == first - index
+        same_width = len(row.cells) == self.profile.width
+        leads_with_value = self.profile.has_values(row.cells[:1])
+        return self.profile.has_values(row.cells) and (same_width or (adjoins and leads_with_value))
+
+    def _end_of_settings(self) -> int:
+        """Return the index of the row after any "name, value" lines that resemble the data."""
+        profile, rows = self.profile, self.rows
+        for header, names in self.headers.items():
+            before = [rows[i] for i in takewhile(header.__gt__, self.typical)]
+            after = next((rows[i] for i in self.typical if i > header), None)
+            if after is None or not all(map(self._is_setting, before)):
+                break
+            earlier = [cells for i, cells in self.headers.items() if i < header]
+            if not before or names in earlier or len(set(names) - {""}) < 2:
+                continue
+            follows_gap = rows[header].line - rows[header - 1].line > 1
+            if (
+                (header + 1 < len(rows) and is_rule(rows[header + 1]))
+                or profile.kind(next(filter(None, after.cells))) is not Kind.TEXT
+                or self._fame(names) > max(map(self._fame, earlier), default=0)
+                or (follows_gap and not earlier)
+            ):
+                return header
+        return 0
+
+    def _is_setting(self, row: Row) -> bool:
+        filled = [cell for cell in row.cells if cell]
+        return len(filled) <= 4 and self.profile.kind(filled[0]) is Kind.TEXT
+
+    def _fame(self, names: list[str]) -> int:
+        return sum(3 * self.request.names_column(name) + words.is_familiar(name) for name in names)

@@ -1,0 +1,73 @@
+"""The test of one lot, and what a run has to say about it."""
+
+from dataclasses import dataclass, field
+
+from sprt.engine import Decision, SequentialTest, Step, Walk
+from sprt.errors import quote
+from sprt.reading.order import Order
+
+
+@dataclass(slots=True)
+class Lot:
+    """A lot under test. Its name is empty where the data has no lot column."""
+
+    name: str
+    test: SequentialTest
+    walk: Walk | None = None
+    skipped: int = 0  # rows before the decision that gave no observation
+    unused: int | None = 0  # rows after the decision; None where they were not read
+    line: int | None = None  # of the deciding row
+    order: Order = field(default_factory=Order)
+
+    @property
+    def is_decided(self) -> bool:
+        """Whether the lot has been accepted or rejected."""
+        return self.test.decision is not Decision.CONTINUE
+
+    @property
+    def standing(self) -> str:
+        """The state so far, as a sentence for an error message."""
+        subject = f"Lot {quote(self.name)}" if self.name else "The lot"
+        return f"{subject} is undecided so far: n {self.test.n}, llr {self.test.llr:.6g}."
+
+    def pass_over(self, rows: int) -> None:
+        """Count rows that came after the decision."""
+        if self.unused is not None:
+            self.unused += rows
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Run:
+    """The lots in the order of their first rows, and what was read to decide them."""
+
+    lots: list[Lot]
+    source: str
+    columns: dict[str, str] = field(default_factory=dict)  # number and name, by role
+    first_row: str = ""
+    failures: list[str] | None = None  # the values that counted as a failure
+
+    @property
+    def decision(self) -> Decision:
+        """Reject if any lot is rejected; otherwise accept only if all are accepted."""
+        decisions = {lot.test.decision for lot in self.lots}
+        if Decision.REJECT in decisions:
+            return Decision.REJECT
+        return Decision.ACCEPT if decisions == {Decision.ACCEPT} else Decision.CONTINUE
+
+
+class Watcher:
+    """Told of a run's progress as it happens. This one ignores it."""
+
+    wants_steps = False
+
+    def step(self, lot: Lot, step: Step) -> None:
+        """A lot has weighed a row. Called only if `wants_steps`."""
+
+    def decided(self, lot: Lot) -> None:
+        """A lot on a pipe or a terminal has its verdict, while others may go on."""
+
+    def prompt(self, form: str) -> None:
+        """A person is about to type a row, which should have this form."""
+
+    def refused(self, complaint: str) -> None:
+        """What a person typed was not used."""

@@ -1,0 +1,142 @@
+"""A file or a pipe as a stream of observations."""
+
+import os
+import stat
+import sys
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager
+from io import BufferedIOBase
+from typing import cast
+
+from sprt.errors import DataError, quote
+from sprt.reading import words
+from sprt.reading.cells import Row
+from sprt.reading.checks import check_table, warn
+from sprt.reading.codes import Code
+from sprt.reading.converting import Batch, Converter, Fault
+from sprt.reading.decoding import Block, is_workbook, read_blocks
+from sprt.reading.margins import Margins
+from sprt.reading.plain import PlainRows
+from sprt.reading.request import Request
+from sprt.reading.splitting import Splitter, lines_of
+from sprt.reading.table import Table
+from sprt.reading.text import read_text
+
+STANDARD_INPUT = "-"
+Source = str | os.PathLike[str] | BufferedIOBase
+_SHORTEST_RUN = 200  # characters; fewer are read as quickly row by row
+
+
+class Observations:
+    """Iterates over a table once, in order: batches of observations, and the faults between."""
+
+    def __init__(self, table: Table, request: Request, *, live: bool) -> None:
+        check_table(table, request)
+        self.name = table.name
+        self.place = table.place
+        self.live = live  # a pipe, whose end is not waited for
+        self._table, self._request = table, request
+        self._converter = Converter(table.layout, table.columns, table.separator, request)
+        self._margins = Margins(table.layout, table.columns)
+
+    def __iter__(self) -> Iterator[Batch | Fault]:
+        table = self._table
+        splitter = Splitter(table.separator or "")
+        yield from self._convert(table.layout.rows)
+        for part in table.rest:
+            if isinstance(part, Block):
+                yield from self._convert_block(part, splitter)
+            else:
+                yield from self._convert(part)
+        yield from self._convert(splitter.finish())
+        self._margins.finish()
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The number and name of each column that is read, by role."""
+        return {role: self._converter.describe(role) for role in self._table.columns}
+
+    @property
+    def first_row(self) -> str:
+        """Where the observations start, such as ``line 26``."""
+        return f"{self._table.row_word} {self._table.layout.rows[0].line}"
+
+    @property
+    def failures(self) -> list[str] | None:
+        """The values that count as a failure; None where no column has such values."""
+        codes = [code for code in self._converter.readers.values() if isinstance(code, Code)]
+        seen = [cell for code in codes for cell, failed in code.spellings.items() if failed]
+        return list(self._request.options.fail) or seen if codes else None
+
+    def warn_of_margins(self) -> None:
+        """Say which of the rows read so far were left out as summaries."""
+        rows, count = self._margins.left_out, self._margins.count
+        if count:
+            listed = [f"{row.line} ({quote(next(filter(None, row.cells)))})" for row in rows]
+            more = f" and {count - len(rows):,} more" if count > len(rows) else ""
+            warn(
+                f"{self.name}: left out as a summary or a note, not an observation: "
+                f"{self._table.row_word}{'s' * (count > 1)} {', '.join(listed)}{more}."
+            )
+
+    def _convert(self, rows: Iterable[Row]) -> Iterator[Batch | Fault]:
+        batch = Batch()
+        for arrived in rows:
+            for row in self._margins.sift(arrived):
+                if fault := self._converter.add(row, batch):
+                    if batch:
+                        yield batch
+                        batch = Batch()
+                    yield fault
+        if batch:
+            yield batch
+
+    def _convert_block(self, block: Block, splitter: Splitter) -> Iterator[Batch | Fault]:
+        plain = PlainRows(
+            self._table.layout, splitter.separator, self._converter, self._margins.keys
+        )
+        pattern = plain.pattern() if len(block.text) >= _SHORTEST_RUN else None
+        line, text, start = block.line, block.text, 0
+        while start < len(text):
+            end, batch = start, None
+            if pattern and self._margins.is_idle and not splitter.open_lines:
+                run = pattern.match(text, start)
+                end = run.end() if run else start
+            if end - start >= _SHORTEST_RUN:
+                batch = plain.read(text[start:end], line)
+            else:
+                end = text.find("\n", start + _SHORTEST_RUN) + 1 or len(text)
+            if batch:
+                yield batch
+            else:
+                yield from self._convert(splitter.rows(lines_of(Block(line, text[start:end]))))
+            line, start = line + text.count("\n", start, end), end
+
+
+@contextmanager
+def open_observations(source: Source, request: Request) -> Iterator[Observations]:
+    """Open a path, ``-`` for standard input, or a binary stream, which is read as a pipe."""
+    with ExitStack() as stack:
+        if isinstance(source, BufferedIOBase):
+            stream, name, live = source, "the stream", True
+        elif source == STANDARD_INPUT:
+            if sys.stdin is None:
+                raise DataError("standard input is closed. Give a data file.")
+            stream, name, live = cast(BufferedIOBase, sys.stdin.buffer), "standard input", True
+        else:
+            name = words.printable(os.fspath(source))
+            try:
+                file = stack.enter_context(open(source, "rb"))
+                live = not stat.S_ISREG(os.fstat(file.fileno()).st_mode)
+                is_book = not live and is_workbook(file.peek(4))
+            except OSError as error:
+                reason = "it is a folder" if os.path.isdir(source) else error.strerror
+                raise DataError(f"{name} cannot be read: {reason}. Check the path.") from error
+            if is_book:
+                from sprt.reading.workbook import read_workbook
+
+                yield Observations(read_workbook(file, name, request), request, live=False)
+                return
+            stream = file
+        blocks = read_blocks(stream, name, request.options.encoding)
+        yield Observations(read_text(blocks, name, request, live=live), request, live=live)

@@ -1,0 +1,83 @@
+"""The fast path: runs of lines so regular that they can be read a column at a time."""
+
+import re
+
+from sprt.reading.cells import Kind, trim
+from sprt.reading.codes import Code
+from sprt.reading.converting import Batch, Converter, lot_name
+from sprt.reading.layout import Layout
+from sprt.reading.margins import may_be_summary
+from sprt.reading.numbers import NumberReader
+from sprt.reading.splitting import SPACES, WHOLE_LINE
+
+_MOST_SPELLINGS = 20
+# A label has no digit outside its brackets, so most names of parts need no closer look.
+_POSSIBLE_LABEL = re.compile(r"^[^\d\n(\[]+(?:[(\[].*)?$", re.MULTILINE)
+
+
+class PlainRows:
+    """Reads the rows that `Converter` would take as they stand, with the same result."""
+
+    def __init__(
+        self, layout: Layout, separator: str, converter: Converter, keys: list[int]
+    ) -> None:
+        self._keys = keys
+        self._layout, self._separator, self._converter = layout, separator, converter
+        self._width = len(layout.names) or layout.width
+        self._kinds = (layout.profile.kinds + [Kind.EMPTY] * self._width)[: self._width]
+        self._roles = {index: role for role, index in converter.columns.items()}
+
+    def pattern(self) -> re.Pattern[str]:
+        """Match a run of plain lines, given the marks and spellings that are settled so far."""
+        cells = [self._cell(index) for index in range(self._width)]
+        if self._separator in (SPACES, WHOLE_LINE):
+            row = "[ \t]*+" + "[ \t]++".join(cells) + "[ \t]*+"
+        else:
+            cells = [f'(?: *+{cell} *+|"{cell}")' for cell in cells]
+            row = re.escape(self._separator).join(cells)
+        return re.compile(f"(?:{row}\n)*+")
+
+    def read(self, text: str, line: int) -> Batch | None:
+        """Read lines that `pattern` matched; None if a row among them may be a summary."""
+        if self._separator == SPACES:
+            cells = text.split()
+        else:
+            separator = self._separator or "\n"
+            cells = text[:-1].replace('"', "").replace("\n", separator).split(separator)
+        batch = Batch(range(line, line + len(cells) // self._width))
+        for index, kind in enumerate(self._kinds):
+            role = self._roles.get(index)
+            if role is None and kind in (Kind.NUMBER, Kind.DATE):
+                continue
+            column = cells[index :: self._width]
+            reader = self._converter.readers.get(role or "")
+            if isinstance(reader, NumberReader):
+                if reader.mark == ",":
+                    column = [cell.replace(",", ".") for cell in column]
+                batch.numbers[self._roles[index]] = list(map(float, column))
+                continue
+            distinct = set(column)
+            if any(map(may_be_summary, _POSSIBLE_LABEL.findall("\n".join(distinct)))):
+                return None
+            if role == "lot":
+                names = {cell: lot_name(trim(cell)) for cell in distinct}
+                batch.lots = list(map(names.__getitem__, column))
+            elif role and reader:
+                codes = {cell: reader(trim(cell)) for cell in distinct}
+                batch.numbers[role] = list(map(codes.__getitem__, column))
+        return batch
+
+    def _cell(self, index: int) -> str:
+        reader = self._converter.readers.get(self._roles.get(index, ""))
+        if isinstance(reader, NumberReader):
+            usable = reader.mark and reader.mark != self._separator
+            fraction = f"(?:[{reader.mark}][0-9]*+)?+" if usable else ""
+            return f"[-+]?+[0-9]{{1,100}}+{fraction}(?:[eE][-+]?+[0-9]{{1,2}}+)?+"
+        ends = r"\s" if self._separator == SPACES else r"\n" + re.escape(self._separator)
+        if isinstance(reader, Code):
+            known = [cell for cell in reader.spellings if re.fullmatch(f'[^{ends}"#]+', cell)]
+            return f"(?:{'|'.join(map(re.escape, known[:_MOST_SPELLINGS])) or '(?!)'})"
+        if self._kinds[index] in (Kind.NUMBER, Kind.DATE):
+            return f'[-+]?+[0-9][^{ends}"]*+'
+        required = index in (0, *self._roles, *self._keys) or self._separator == SPACES
+        return rf'\w[^{ends}"]*+' if required else f'[^{ends}"]*+'

@@ -1,0 +1,28 @@
+"""A source of rows, whatever its format."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from sprt.reading.cells import Row
+from sprt.reading.columns import Columns
+from sprt.reading.decoding import Block
+from sprt.reading.layout import Layout
+
+# A table is looked for in this many rows; the rest are never held in memory.
+HEAD_ROWS = 1000
+
+
+@dataclass(frozen=True, slots=True)
+class Table:
+    """A table whose first rows have been examined, and the rest of it as it arrives."""
+
+    name: str  # of the file, and of the sheet in a workbook
+    layout: Layout
+    columns: Columns
+    rest: Iterator[list[Row] | Block]
+    separator: str | None = None  # splits the blocks of a text file
+    row_word: str = "line"
+
+    def place(self, line: int, column: str = "") -> str:
+        """Say where a row or a cell is."""
+        return f"{self.name}, {self.row_word} {line}" + (column and f", column {column}")

@@ -1,0 +1,62 @@
+"""Readings typed at a terminal, where a slip is simply asked for again."""
+
+from itertools import count
+from typing import TextIO
+
+from sprt.errors import quote
+from sprt.plan import DataOptions, Plan
+from sprt.reading.cells import Row
+from sprt.reading.converting import Batch, Converter
+from sprt.reading.feeding import Tests
+from sprt.reading.layout import Layout
+from sprt.reading.lots import Run, Watcher
+from sprt.reading.numbers import marks_shown
+from sprt.reading.profile import Profile
+from sprt.reading.request import Request
+from sprt.reading.splitting import SPACES, split_line
+
+
+def decide_typed(
+    plan: Plan, terminal: TextIO, options: DataOptions, watcher: Watcher, *, record: bool = False
+) -> Run:
+    """Ask for one row at a time, until the decision or the end of input.
+
+    A row is the lot if `options` has a lot column, the value, and then optionally its trials, its
+    exposure, or its status and quantity.
+    """
+    request = Request.for_plan(plan, options)
+    required = ["lot", "value"] if "lot" in request.named_columns else ["value"]
+    roles = [*required, *request.detail_roles]
+    form = " ".join(role.upper() if role in required else f"[{role.upper()}]" for role in roles)
+    tests = Tests(plan, record, watcher, live=True)
+    converters = {
+        length: _converter(roles[:length], request) for length in range(1, len(roles) + 1)
+    }
+    for line in count(1):
+        watcher.prompt(form)
+        if not (text := terminal.readline()):
+            break
+        if not (cells := split_line(text, SPACES)):
+            continue
+        batch = Batch()
+        if not options.decimal and ("," not in text or marks_shown(cells)):
+            for converter in converters.values():
+                converter.forget_marks()  # one slip of the finger must not bar every later point
+        if not len(required) <= len(cells) <= len(roles):
+            watcher.refused(f"{quote(text.strip())} does not have the form {form}.")
+        elif fault := converters[len(cells)].add(Row(line, cells), batch):
+            watcher.refused("That is not a reading." if fault.missing else f"{fault.complaint}.")
+        elif batch.lots and tests.lot(batch.lots[0]).is_decided:
+            watcher.refused(f"Lot {quote(batch.lots[0])} is already decided.")
+        else:
+            for _, _, error in tests.weigh(batch):
+                watcher.refused(str(error))
+        if tests.is_finished:
+            break
+    lots = [lot for lot in tests.lots.values() if lot.test.n] or [tests.lot("")]
+    return Run(lots=lots, source="the terminal")
+
+
+def _converter(roles: list[str], request: Request) -> Converter:
+    layout = Layout(Profile([], request), [], None, [], [])
+    return Converter(layout, {role: index for index, role in enumerate(roles)}, None, request)

@@ -1,0 +1,118 @@
+"""The words that data files use, and the folding that makes their spellings compare equal."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+_BRACKETED = re.compile(r"\s*[(\[].*[)\]]\s*$")
+_PUNCTUATION = re.compile(r"[\s_.:?'\"/-]+")
+
+
+@lru_cache(maxsize=4096)
+def fold(text: str) -> str:
+    """Drop case, accents and punctuation: ``Std. Dev.:`` becomes ``std dev``."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return _PUNCTUATION.sub(" ", plain).strip()
+
+
+def stem(name: str) -> str:
+    """Fold a column's name without its unit: ``Load (N)`` becomes ``load``."""
+    return fold(_BRACKETED.sub("", unicodedata.normalize("NFKC", name)))
+
+
+def words_of(name: str) -> list[str]:
+    """Split a column's name into folded words: ``PartNo`` and ``part_no`` alike."""
+    return stem(re.sub(r"(?<=[a-z])(?=[A-Z#])", " ", name)).split()
+
+
+def printable(text: str) -> str:
+    """Spell out control characters, which a terminal would otherwise obey."""
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def _words(listing: str) -> frozenset[str]:
+    return frozenset(fold(word) for word in listing.split(","))
+
+
+MISSING = frozenset({"", "na", "n/a", "n.a.", "#n/a", "<na>", "null"})
+
+PASSES = _words(
+    "pass, passed, p, ok, okay, good, go, accept, accepted, conforming, conform, conforms,"
+    "conforme, in spec, io, i.o., gut, bon, aprovado, aprobado, 合格"
+)
+FAILS = _words(
+    "fail, failed, failure, f, nok, n.ok, not ok, ko, ng, no good, bad, no-go, nogo, reject,"
+    "rejected, defect, defective, scrap, nonconforming, non-conforming, nonconform,"
+    "non conforme, out of spec, nio, n.i.o., schlecht, mauvais, reprovado, rechazado, 不合格"
+)
+# Answers to a question that the file does not state, so either could be the failure.
+ANSWERS = _words("true, false, t, yes, no, y, n, wahr, falsch, ja, nein, vrai, faux, oui, non")
+# A header with one of these suggests that 1 marks the good unit.
+PRAISE = (PASSES - {"p"}) | _words(
+    "passes, passing, success, successes, successful, acceptable, valid, yield, within, inspec,"
+    "approved, compliant, conformity, conformance, survived, working, works, bestanden"
+)
+
+FAILED = _words("failed, failure, fail, f, dead, died, broken, broke, event, exact, complete")
+SUSPENDED = _words(
+    "suspended, suspension, suspend, susp, s, censored, censor, right censored, c, running,"
+    "still running, survived, survivor, surviving, working, alive, unfailed, not failed,"
+    "no failure, runout, run-out, removed, withdrawn"
+)
+
+MEASUREMENTS = _words(
+    "value, values, reading, readings, measurement, measurements, result, results, outcome, data,"
+    "x, y, time, hours, life, lifetime, cycles, diameter, length, weight, strength, status,"
+    "defects, defectives, failures, count, quantity, trials, exposure, pass/fail"
+)
+NOTES = _words("note, notes, comment, comments, remark, remarks, description")
+CALENDAR = _words("date, datetime, date time, timestamp, time stamp, ts, datum")
+IDENTIFIERS = _words(
+    "#, id, no, nr, num, number, index, idx, i, row, line, obs, observation, sample, part, serial,"
+    "sn, unit, item, piece, specimen, run, seq, sequence, order, batch, lot, subgroup, group,"
+    "operator, machine, station, gauge, shift, day, unnamed, 0"
+)
+
+SUMMARIES = _words(
+    "total, totals, subtotal, sub total, grand total, sum, mean, average, avg, median, std, stdev,"
+    "stddev, std dev, st dev, standard deviation, variance, minimum, maximum, x-bar, xbar,"
+    "summe, gesamt, gesamtergebnis, mittelwert, durchschnitt, standardabweichung, stabw,"
+    "moyenne, somme, ecart type, mediane, media, mediana, promedio, suma, soma, somma, totale,"
+    "desvio padrao, desviacion estandar, desviacion tipica, deviazione standard, minimo, maximo,"
+    "massimo, totaal, gemiddelde, summa, medel, srednia, razem, celkem, prumer, toplam, ortalama,"
+    "итого, всего, сумма, среднее, 合计, 总计, 合計, 平均, 平均值, 平均値, 标准差, 標準偏差,"
+    "最大值, 最小值, 最大値, 最小値, 합계, 평균"
+)
+# Also the names of people and lots, so these mark a summary only at the foot of a table.
+POSSIBLE_SUMMARIES = _words("min, max, range, count, sd, sigma, cv, cp, cpk, pp, ppk, anzahl")
+
+_UNIT = (
+    r"(?:[nuμmcdkgh]?(?:m|g|s|n|l|v|a|w|j|pa|hz|ohm|ω|bar|nm)[23]?|°\s?[cf]?|deg\s?[cf]?|[ckf%]"
+    r"|in|inch|inches|mils?|ft|lbf?s?|kgf|oz|[pk]si|ppm|rpm|db|h|hrs?|hours?|min|minutes?|secs?"
+    r"|seconds?|days?|cycles?|pcs|counts?|microns?|units?)"
+)
+_UNITS = re.compile(rf"[(\[].*[)\]]|{_UNIT}(?:[/·*]{_UNIT})*")
+
+
+def is_unit(cell: str) -> bool:
+    """Whether a cell is a unit of measurement, or anything else in brackets."""
+    return _UNITS.fullmatch(unicodedata.normalize("NFKC", cell).casefold()) is not None
+
+
+def is_identifier(name: str) -> bool:
+    """Whether a column's name says that it numbers or groups the units, as ``Part No.`` does."""
+    parts = words_of(name)
+    return bool(parts) and name != "0" and all(part in IDENTIFIERS for part in parts)
+
+
+def suggests_success(name: str) -> bool:
+    """Whether a column's name, such as ``isOK``, suggests that it marks or counts good units."""
+    return stem(name) not in FAILS and not PRAISE.isdisjoint([stem(name), *words_of(name)])
+
+
+def is_familiar(name: str) -> bool:
+    """Whether a cell is one of the usual names of a column."""
+    return is_identifier(name) or any(
+        stem(name) in names for names in (MEASUREMENTS, NOTES, CALENDAR)
+    )

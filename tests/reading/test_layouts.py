@@ -1,0 +1,197 @@
+"""Tables as people save them give the values of a clean one, from a file and from a pipe."""
+
+import re
+
+import pytest
+
+from sprt.errors import DataError, SprtWarning
+
+pytestmark = pytest.mark.filterwarnings("error::sprt.errors.SprtWarning")
+
+SAME = {
+    "plain list": "1.5\n2.25\n3\n",
+    "header": "load\n1.5\n2.25\n3",
+    "one line": "1.5, 2.25, 3\n",
+    "one line of spaces": "1.5 2.25 3\n",
+    "blank lines and comments": "# rig 4\n\n1.5\n \n# pause\n2.25 # again\n3\n\n",
+    "code fence": "```csv\nload\n1.5\n2.25\n3\n```\n",
+    "title": "Tensile test, lot 17\n\nload\n1.5\n2.25\n3\n",
+    "title without a gap": "Gauge export\nLoad (N)\n1.5\n2.25\n3\n",
+    "title without a header": "Lot 17\n1.5\n2.25\n3\n",
+    "units in one column": "load\nkN\n1.5\n2.25\n3\n",
+    "decimal commas in one column": "load\n1,5\n2,25\n3\n",
+    "quoted": '"load"\n"1.5"\n"2.25"\n"3"\n',
+    "index": "Part No.,load\n1,1.5\n2,2.25\n3,3\n",
+    "pandas index": ",load\n0,1.5\n1,2.25\n2,3\n",
+    "R row names": '"load"\n"1" 1.5\n"2" 2.25\n"3" 3\n',
+    "serials and dates": "sn,when,load\nA1001,2024-01-05,1.5\nA1002,31.01.2024,2.25\nA1003,,3\n",
+    "epoch": "timestamp,value\n1700000000.5,1.5\n1700000001.5,2.25\n1700000002.5,3\n",
+    "names without a header": "A,1.5\nB,2.25\nC,3\n",
+    "semicolons": "id;load\n1;1,5\n2;2,25\n3;3\n",
+    "tabs": "id\tpeak load\n1\t1,5\n2\t2,25\n3\t3\n",
+    "spaces and decimal commas": "id load\n1 1,5\n2 2,25\n3 3,0\n",
+    "log lines": "2024-01-05 10:00:00 1,5\n2024-01-05 10:00:05 2,25\n2024-01-05 10:00:09 3,0\n",
+    "markdown": "| id | load |\n|---|---|\n| 1 | 1.5 |\n| 2 | 2.25 |\n| 3 | 3 |\n",
+    "declared separator": "sep=;\nid;load\n1;1,5\n2;2,25\n3;3\n",
+    "savetxt": "# id load\n1 1.5e+00\n2 2.25e+00\n3 3e+00\n",
+    "hash heading": "#,load\n1,1.5\n2,2.25\n3,3\n",
+    "trailing separators": "id,load,\n1,1.5,\n2,2.25,,\n3,3\n,,\n",
+    "units row": "id,load\n,(kN)\n1,1.5\n2,2.25\n3,3\n",
+    "group row": "Part,,Results\nid,note,load\n1,a,1.5\n2,b,2.25\n3,c,3\n",
+    "padded title": "Report,,\nid,note,load\n1,a,1.5\n2,b,2.25\n3,c,3\n",
+    "repeated header": "id,load\n1,1.5\nID,Load\n2,2.25\n3,3\n",
+    "quoted separators": 'note,load\n"a, b",1.5\n"say ""x""",2.25\n"two\nlines",3\n',
+    "inch marks": 'note,load\n5" pipe,1.5\n6" pipe,2.25\nx,3\n',
+    "ragged notes": "id,load,note\n1,1.5\n2,2.25,burr, minor\n3,3,\n",
+    "free text": "load note\n1.5 a small burr here\n2.25 fine\n3 all right\n",
+    "an operator named Max": "operator,load\nAnna,1.5\nMax,2.25\nAnna,3\n",
+    "only Max": "operator,load\nMax,1.5\nMax,2.25\nMax,3\n",
+    "json lines": '{"id": 1, "load": 1.5}\n\n{"load": "2.25", "id": 2}\n{"load": 3}\n',
+    "nested json": '{"a": {"b": 1.5}}\n{"a": {"b": 2.25}}\n{"a": {"b": 3}}\n',
+    "end-of-file mark": "1.5\n2.25\n3\n\x1a",
+}
+
+
+@pytest.mark.parametrize("text", SAME.values(), ids=SAME)
+def test_reads_like_a_clean_file(read, text):
+    assert read(text).numbers == {"value": [1.5, 2.25, 3]}
+
+
+@pytest.mark.parametrize(
+    "heading",
+    [
+        "Operator,Smith\nTemperature,23\n\nid,load\n",
+        "Temperature,23\nHumidity,40\nid,load\n",
+        "Sample,17\nDate,2024-01-05\nid,load\n",
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*part of the heading")
+def test_settings_above_the_header_are_not_observations(read, heading):
+    assert read(heading + "1,1.5\n2,2.25\n").numbers == {"value": [1.5, 2.25]}
+
+
+def test_a_setting_that_resembles_the_data_is_pointed_out(read):
+    with pytest.warns(SprtWarning, match="line 1: taken as part of the heading"):
+        assert read("Nominal,2\n\nwhat,load\na,1.5\n").numbers == {"value": [1.5]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "id,load\n1,1.5\n2,2.5\nTotal,4\n",
+        "id;load\n1;1,5\n2;2,5\n\nMittelwert;2\nMin;1,5\nCpk unten;1,33\n",
+        "id,load\n1,1.5\n2,2.5\nKeskiarvo,2\n",
+        "id,load\n1,1.5\n2,2.5\n,4\n",
+        "id,load\n1,1.5\nSubtotal,1.5\n2,2.5\n",
+        "id,load\n1,1.5\n2,2.5\nEnd of report\n",
+        "part,load\nA,1.5\nB,2.5\nMin,1.5\nMax,2.5\n",
+        "part,load\nA,1.5\nB,2.5\nÉcart-type (n=2):,0.7\n",
+        "part,load\nA,1.5\nB,2.5\n平均,2\n",
+        "load,part\n1.5,A\n2.5,B\n4,Total\n",
+        "id load\n1 1.5\n2 2.5\nStandard deviation 0.7\n",
+        "load\n1.5\n2.5\nMean: 2\n",
+        "load\n1.5\n2.5\nMean\n2\n",
+        "load\n1.5\n2.5\nTotal,4\n",
+    ],
+)
+def test_summaries_are_left_out_with_a_warning(read, text):
+    with pytest.warns(SprtWarning, match="summary"):
+        assert read(text).numbers == {"value": [1.5, 2.5]}
+
+
+@pytest.mark.parametrize("slip", ["1.2.3", "1..5", "O.15", "l.5", "12x", "about 1.5", "inf", "NaN"])
+@pytest.mark.parametrize(
+    ("form", "line"),
+    [
+        ("{}\n1.5\n2.5\n", 1),
+        ("load\n{}\n1.5\n2.5\n", 2),
+        ("load\n1.5\n2.5\n{}\n", 4),
+        ("id,load\n1,{}\n2,1.5\n3,2.5\n", 2),
+        ("part,load\nA,{}\nB,1.5\nC,2.5\n", 2),
+        ("A,{}\nB,1.5\nC,2.5\n", 1),
+        ("part,load\nA,1.5\nB,2.5\nC,{}\n", 4),
+    ],
+)
+def test_a_mistyped_number_is_no_header_or_footer(read, form, line, slip):
+    with pytest.raises(DataError, match=f"line {line}, .*'{re.escape(slip)}' is not a number"):
+        read(form.format(slip))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "is empty"),
+        ("# nothing\n\n", "is empty"),
+        ("id,load\n", "no observations"),
+        ("load\nabc\n1.5\n", "line 2, column 1 .*'abc'"),
+        ("load\nabc\ndef\n", "line 2, column 1 .*'abc'"),
+        ("load\n1.5\n#DIV/0!\n", "line 3.*#DIV/0!"),
+        ("load\n1.5\n1e999\n", "too large"),
+        ("load\n1.5\n1_000\n", "not a number"),
+        ("part,load\nA,1.5\nB,oops\nC,2.5\n", "line 3, column 2 .*'oops'"),
+        ("a,b\n1,5.5\n2,6.5\n", "1 \\('a'\\), 2 \\('b'\\).*--column"),
+        ("1 5.5\n2 6.5\n", "--column"),
+        ("temp,load\n20,5 kN\n21,6 kN\n", "--column"),
+        ("id,load\n1,5 kN\n2,6 kN\n", "'5 kN' is not a number"),
+        ("1,5\n2,25\n", "one number or two columns.*--decimal"),
+        ("load\n1,234\n2,345\n", "could be 1234 or 1.234.*--decimal"),
+        ("load\n1.232\n1,234\n", "line 3.*--decimal"),
+        ("load\n12,5\n1.234\n", "line 3.*--decimal"),
+        ("load\n1.5\n2,5\n", "line 3.*decimal comma"),
+        ("id,load\n1,1.5\n2,1,234.5\n", "line 3.*3 cells"),
+        ("id,load\n1,74,03\n2,74,01\n", "3 cells|--column"),
+        ("id,load,note\n1,1.5,a\n2,1,234.5,\n", "line 3.*4 cells"),
+        ("id load\n1 1.5\n2.5\n3 3.5\n", "line 3.*1 cell"),
+        ('id,load,note\n1,1.5,"\n2,2.5,"\n3,3.5,x\n', "line 2.*quotation"),
+        ('{"load": 1.5}\n{"load": 2\n', "line 2.*JSON"),
+        ("[1.5, 2.5]\n", "JSON Lines"),
+        ("load\n1.5\n\x1b[2J\n", r"'\\x1b\[2J'"),
+    ],
+)
+def test_refusals_name_the_cause(read, text, message):
+    with pytest.raises(DataError, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("text", "options", "values"),
+    [
+        ("1,234\n2,345\n", {"decimal": ","}, [1.234, 2.345]),
+        ("1,234\n2,345\n", {"decimal": "."}, [1234, 2345]),
+        ("1,234\n2,345\n", {"column": 2}, [234, 345]),
+        ("load\n1,234\n0,987\n", {}, [1.234, 0.987]),
+        ("load\n1.234\n2.345\n", {}, [1.234, 2.345]),
+        ("id;load\n1;74,030\n2;74,002\n", {}, [74.03, 74.002]),
+        ('id,load\n1,"1,234.5"\n2,987\n', {}, [1234.5, 987]),
+        ("id;load\n1;1.234,5\n2;1\u00a0234,5\n", {}, [1234.5, 1234.5]),
+        ("load\n\u22121.5\n+.5\n２.５\n1'234.5\n", {}, [-1.5, 0.5, 2.5, 1234.5]),
+        ("a,Peak Load (N)\n1,2.5\n", {"column": "peak load"}, [2.5]),
+        ("id,10,20\n1,1.5,2.5\n2,3.5,4.5\n", {"column": "20"}, [2.5, 4.5]),
+        ("2024\n1.5\n2.5\n", {"skip_rows": 1}, [1.5, 2.5]),
+    ],
+)
+def test_numbers_and_the_flags_that_settle_them(read, text, options, values):
+    assert read(text, **options).numbers["value"] == values
+
+
+def test_an_unknown_column_lists_those_there_are(read):
+    with pytest.raises(DataError, match=r"no column 'lode'.*1 \('id'\), 2 \('load'\)"):
+        read("id,load\n1,1.5\n", column="lode")
+
+
+def test_missing_cells_are_skipped_with_a_warning(read):
+    with pytest.warns(SprtWarning, match="line 2, column 2 .*3 empty or NA"):
+        batch = read("id,load\n1,NA\n2,1.5\n3,\n4,#N/A\n5,2.5\n")
+    assert (batch.lines, batch.numbers["value"]) == ([3, 6], [1.5, 2.5])
+
+
+def test_skip_invalid_skips_slips_but_not_ambiguities(read):
+    with pytest.warns(SprtWarning, match="1 invalid row"):
+        assert read("load\n1.5\nx\n2\n", skip_invalid=True).numbers["value"] == [1.5, 2]
+    with pytest.raises(DataError, match="--decimal"):
+        read("load\n987\n1,234\n", skip_invalid=True)
+
+
+def test_lot_names_stay_text(read):
+    batch = read("lot,load\n007,1.5\n7,2.5\n7.0,3\n", lot_column="lot")
+    assert batch.lots == ["007", "7", "7.0"]

@@ -1,0 +1,75 @@
+import datetime
+
+import openpyxl
+import pytest
+
+from sprt.errors import DataError
+from sprt.plan import DataOptions
+from sprt.reading import Request, read_all
+
+ROWS = [["id", "when", "load"], [1, datetime.date(2024, 1, 5), 1.234], [2, None, "2.5"]]
+
+
+@pytest.fixture
+def book(tmp_path):
+    def read(sheets, pass_fail=False, **options):
+        workbook = openpyxl.Workbook()
+        workbook.remove(workbook.active)
+        for title, rows in sheets.items():
+            sheet = workbook.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+        workbook.save(tmp_path / "data.xlsx")
+        return read_all(tmp_path / "data.xlsx", Request(DataOptions(**options), pass_fail))
+
+    return read
+
+
+def test_the_only_sheet_with_data_is_read(book):
+    batch = book({"Notes": [["Measured on rig four"]], "Empty": [], "Data": ROWS})
+    assert batch.numbers["value"] == [1.234, 2.5]
+
+
+def test_several_sheets_with_data_need_a_choice(book):
+    sheets = {"Mon": ROWS, "Tue": [["load"], [7]]}
+    with pytest.raises(DataError, match=r"'Mon', 'Tue'.*--sheet"):
+        book(sheets)
+    assert book(sheets, sheet="tue").numbers["value"] == [7]
+    with pytest.raises(DataError, match="no sheet 'Wed'"):
+        book(sheets, sheet="Wed")
+
+
+def test_rows_and_columns_keep_their_numbers(book):
+    batch = book({"Data": [[], [None, "a", "b"], [None, 1.5, 2.5]]}, column=3)
+    assert (batch.lines, batch.numbers["value"]) == ([3], [2.5])
+
+
+def test_stored_numbers_ignore_the_decimal_flag(book):
+    assert book({"Data": [["load"], [1.234], ["2,5"]]}, decimal=",").numbers["value"] == [
+        1.234,
+        2.5,
+    ]
+
+
+@pytest.mark.parametrize("cell", ["#DIV/0!", True, datetime.date(2024, 1, 5), datetime.time(1, 5)])
+def test_errors_booleans_and_dates_are_not_numbers(book, cell):
+    with pytest.raises(DataError, match=r"sheet 'Data', row 3, column 1.*not a number"):
+        book({"Data": [["load"], [1.5], [cell], [2.5]]})
+
+
+def test_booleans_as_results(book):
+    batch = book({"Data": [["ok"], [True], [False]]}, pass_fail=True, fail="false")
+    assert batch.numbers["value"] == [0, 1]
+
+
+def test_a_stray_far_cell_is_refused_before_loading(tmp_path):
+    workbook = openpyxl.Workbook()
+    workbook.active["A1"] = workbook.active["XFD20000"] = 1
+    workbook.save(tmp_path / "far.xlsx")
+    with pytest.raises(DataError, match="stray cell"):
+        read_all(tmp_path / "far.xlsx")
+
+
+def test_a_damaged_or_piped_workbook(read):
+    with pytest.raises(DataError, match="workbook"):
+        read(b"PK\x03\x04 cut short")
