@@ -19,6 +19,10 @@ _NULL = ("", "~", "null", "Null", "NULL")
 _TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "bool", "map", "seq")}
 
 
+def _line(event: Any) -> int:
+    return int(event.start_mark.line) + 1
+
+
 class Document:
     """`content` is the parsed text, and `line_of` says where an entry stands."""
 
@@ -64,7 +68,7 @@ class Document:
         elif isinstance(event, yaml.SequenceStartEvent):
             value = []
             for item in self._until(yaml.SequenceEndEvent):
-                self._lines[(*key, len(value))] = item.start_mark.line + 1
+                self._lines[(*key, len(value))] = _line(item)
                 value.append(self._read(item, (*key, len(value))))
         else:
             value = self._read_mapping(key, flow=event.flow_style)
@@ -87,7 +91,7 @@ class Document:
                 )
             if ":" in name:
                 raise self._fault(event, f"{quote(name)} needs a space after its colon.")
-            self._lines[(*key, name)] = event.start_mark.line + 1
+            self._lines[(*key, name)] = _line(event)
             entries[name] = self._read(next(self._events), (*key, name))
         return entries
 
@@ -104,7 +108,7 @@ class Document:
             )
 
     def _fault(self, event: Any, message: str) -> PlanError:
-        return PlanError(f"{self._source}, line {event.start_mark.line + 1}: {message}")
+        return PlanError(f"{self._source}, line {_line(event)}: {message}")
 
     def _not_yaml(self, error: yaml.YAMLError, text: str) -> PlanError:
         mark = getattr(error, "problem_mark", None)

@@ -2,9 +2,10 @@
 
 import codecs
 import re
+import warnings
 from pathlib import Path
 
-from sprt.errors import PlanError
+from sprt.errors import PlanError, SprtWarning
 from sprt.plan.document import Document
 from sprt.plan.model import Plan
 
@@ -30,7 +31,7 @@ def load_plan(path: str | Path) -> Plan:
             f"{path}: a plan is at most {MAX_BYTES // 2**20} MiB. "
             "If this is the data, give the plan first."
         )
-    return parse_plan(_decode(content), source=str(path), name=Path(path).stem)
+    return parse_plan(_decode(content, path), source=str(path), name=Path(path).stem)
 
 
 def parse_plan(text: str, *, source: str = "plan", name: str | None = None) -> Plan:
@@ -57,7 +58,7 @@ def parse_plan(text: str, *, source: str = "plan", name: str | None = None) -> P
         raise PlanError(f"{place}: {error}", error.key) from None
 
 
-def _decode(content: bytes) -> str:
+def _decode(content: bytes, path: str | Path) -> str:
     """Keys and numbers are ASCII, so a wrong code page can touch only names and comments."""
     for mark, encoding in _MARKS:
         if content.startswith(mark):
@@ -67,4 +68,12 @@ def _decode(content: bytes) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        return content.decode("cp1252", errors="replace")
+        text = content.decode("cp1252", errors="replace")
+    if not re.sub(r"(?m)(^|\s)#.*", "", text).isascii() and "\0" not in text:
+        warnings.warn(
+            f"{path} is not UTF-8, so it was read as Windows-1252. "
+            "If a name in it looks wrong, save it as UTF-8.",
+            SprtWarning,
+            stacklevel=3,
+        )
+    return text

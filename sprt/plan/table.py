@@ -90,7 +90,7 @@ class DecisionTable:
             if self.counts and rule.constant and first < length - 1:
                 # Between straight lines a pair of numbers never comes back, so bisection is safe.
                 later = range(first + 1, length)
-                last += bisect_left(later, True, key=lambda n: self.numbers(n) != numbers)  # noqa: B023
+                last += bisect_left(later, True, key=lambda n: self.numbers(n) != numbers)
             while self.counts and last < length and self.numbers(last + 1) == numbers:
                 last += 1
             yield Row(first, last, *numbers)

@@ -17,26 +17,26 @@ def is_fraction(plan: Plan) -> bool:
     return plan.model.domain.high == 1
 
 
-def tested_name(plan: Plan) -> str:
+def quality_name(plan: Plan) -> str:
     return "fraction nonconforming" if is_fraction(plan) else plan.model.test
 
 
-def tested_value(plan: Plan, value: float, digits: int = 10) -> str:
+def quality(plan: Plan, value: float, digits: int = 10) -> str:
     return percent(value, digits) if is_fraction(plan) else number(value, digits)
 
 
 def describe(plan: Plan) -> list[str]:
     """What the plan tests, assumes and asks for, a sentence or two to a paragraph."""
-    name = tested_name(plan)
+    name = quality_name(plan)
     worse = "Higher" if plan.rejectable > plan.acceptable else "Lower"
     assumed = " and ".join(f"{key} {number(value, 12)}" for key, value in plan.known.items())
     paragraphs = [
         f"Tests the {name} of {plan.family} observations"
         + (f", assuming {assumed}" if assumed else "")
         + f". {worse} is worse.{_nonconforming(plan)}",
-        f"A lot at {tested_value(plan, plan.acceptable)} is acceptable. The stated risk of "
+        f"A lot at {quality(plan, plan.acceptable)} is acceptable. The stated risk of "
         f"rejecting it (the producer's risk) is {percent(plan.producer_risk, 6)}.",
-        f"A lot at {tested_value(plan, plan.rejectable)} is rejectable. The stated risk of "
+        f"A lot at {quality(plan, plan.rejectable)} is rejectable. The stated risk of "
         f"accepting it (the consumer's risk) is {percent(plan.consumer_risk, 6)}.",
     ]
     return [*paragraphs, _stopping(plan)]

@@ -8,7 +8,7 @@ import yaml
 from pydantic import ValidationError
 from pytest import approx
 
-from sprt import Plan, PlanError, load_plan
+from sprt import Plan, PlanError, SprtWarning, load_plan
 from sprt.plan import parse_plan
 from tests.twins import ROOT
 
@@ -30,10 +30,16 @@ def test_walds_boundaries():
 
 
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r", "\r\r\n", "  \n\t\n"])
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32"])
 def test_however_it_was_saved(tmp_path, encoding, end):
     (tmp_path / "p.yaml").write_bytes(TEXT.replace("\n", end).encode(encoding))
     assert load_plan(tmp_path / "p.yaml") == PLAN
+
+
+def test_a_guessed_code_page_is_named(tmp_path):
+    (tmp_path / "p.yaml").write_bytes(TEXT.encode("cp1252"))
+    with pytest.warns(SprtWarning, match="Windows-1252"):
+        assert load_plan(tmp_path / "p.yaml") == PLAN
 
 
 @pytest.mark.parametrize("risk", ["5%", "5 %", "5e-2", "'0.05'", ".05", "+5.0E-2", "\u00a00.05"])
