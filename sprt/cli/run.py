@@ -11,6 +11,7 @@ import click
 from sprt.cli.output import echo_json, json_option
 from sprt.cli.reading_options import merge_options, reading_options
 from sprt.engine import Decision, Step
+from sprt.errors import SprtError
 from sprt.plan import load_plan
 from sprt.reading import Lot, Watcher, decide_lots, decide_typed
 from sprt.report import verdict
@@ -60,8 +61,10 @@ def _reader_may_leave() -> Iterator[None]:
     """Go on without output once `head` or a pager has quit, so the exit code is the verdict."""
     try:
         yield
-    except BrokenPipeError:
+    except OSError as error:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise SprtError(f"the output cannot be written: {error.strerror}.") from None
 
 
 @click.command("run")

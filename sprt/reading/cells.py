@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from sprt.reading import words
-from sprt.reading.numbers import readings
+from sprt.reading.numbers import Exact, readings
 
 _PADDING = " \t\n\v\f\0\x1a\x1f\u00a0\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 _TIME = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?(?: ?(?:Z|UTC|[-+]\d\d:?\d\d))?"
@@ -60,6 +60,8 @@ def kind_of(cell: str) -> Kind:
     """Classify a cell. Pass/fail words are `TEXT` here: only the plan makes them outcomes."""
     if is_missing(cell):
         return Kind.EMPTY
+    if isinstance(cell, Exact):
+        return Kind.NUMBER
     if len(cell) > _LONGEST_VALUE:
         return Kind.TEXT
     if readings(cell):

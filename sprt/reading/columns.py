@@ -50,9 +50,9 @@ def choose_columns(layout: Layout, request: Request, source: str) -> Columns:
         )
     columns: Columns = {}
     for role, wanted in request.named_columns.items():
-        if role in request.detail_roles and str(wanted).lower() == _NO_COLUMN:
+        if role in request.detail_roles and wanted.lower() == _NO_COLUMN:
             continue
-        index = _find(layout, str(wanted), role, source)
+        index = _find(layout, wanted, role, source)
         if rival := next((other for other, taken in columns.items() if taken == index), None):
             raise DataError(
                 f"{source}: {flag_of(rival)} and {flag_of(role)} both name column "

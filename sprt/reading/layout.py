@@ -1,9 +1,9 @@
 """Where a file's table starts, and what its columns are called."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from functools import cached_property
+from itertools import accumulate, pairwise
 
 from sprt.reading import words
 from sprt.reading.cells import Kind, Row, cell_at, key_of
@@ -13,10 +13,12 @@ from sprt.reading.splitting import align_names
 
 # After this many like rows in succession, a pipe's table has surely begun.
 CONVINCING_ROWS = 8
-_RULE = re.compile(r"[-=_+|: ]*[-=_]{3}[-=_+|: ]*")
+_MOST_SETTINGS = 300
+_NAMED = 1000  # a name that the user gave outweighs any number of usual ones
+_RULE_CHARACTERS = "-=_+|: "
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Layout:
     """A table found among a file's first rows."""
 
@@ -31,7 +33,7 @@ class Layout:
         """The number of columns."""
         return max(len(self.names), self.profile.width)
 
-    @property
+    @cached_property
     def typical_rows(self) -> list[Row]:
         """The rows that are plainly data."""
         return [row for row in self.rows if self.profile.is_typical(row)]
@@ -49,7 +51,8 @@ class Layout:
 
 def is_rule(row: Row) -> bool:
     """Whether a row is a line of dashes."""
-    return _RULE.fullmatch("".join(row.cells)) is not None
+    text = "".join(row.cells)
+    return not text.strip(_RULE_CHARACTERS) and any(dash * 3 in text for dash in "-=_")
 
 
 def find_layout(rows: Sequence[Row], request: Request, *, aligned: bool = False) -> Layout:
@@ -98,6 +101,8 @@ class _Search:
     def __init__(self, rows: Sequence[Row], request: Request, aligned: bool) -> None:
         self.rows, self.request, self.aligned = rows, request, aligned
         self.profile = Profile(rows, request)
+        gaps = (later.line - row.line > 1 for row, later in pairwise(rows))
+        self.paragraphs = list(accumulate(gaps, initial=0))
         self.typical = [i for i, row in enumerate(rows) if self._is_data(row)]
         self.model = rows[self.typical[len(self.typical) // 2]] if self.typical else None
         self.headers = {i: names for i, row in enumerate(rows) if (names := self._names(row, i))}
@@ -110,7 +115,7 @@ class _Search:
         if not candidates:
             start = next((i for i in range(first) if self._is_stray(i, first)), first)
             return Layout(self.profile, [], None, list(rows[:start]), list(rows[start:]))
-        header = max(candidates, key=lambda i: self._merit(i, first))
+        header = max(candidates, key=self._merit)
         start = header + 1
         while start < first and self._is_subheading(rows[start], self.headers[header]):
             start += 1
@@ -150,24 +155,26 @@ class _Search:
             and words.is_familiar(cells[0])
             and self.typical[:1] == [index + 1]
         )
-        if profile.has_values(cells) and not heads_a_counter:
+        is_named = (
+            any(map(self.request.names_column, cells))
+            and Kind.NUMBER not in map(profile.kind, cells)
+            and not self._is_data(row)
+        )
+        if profile.has_values(cells) and not (heads_a_counter or is_named):
             return None
         return cells
 
-    def _merit(self, index: int, first: int) -> tuple[int, ...]:
-        """Rank a possible header of the data that starts at `first`."""
-        names, rows = self.headers[index], self.rows
+    def _merit(self, index: int) -> tuple[int, ...]:
+        """Rank a possible header."""
+        names = self.headers[index]
         filled = [name for name in names if name]
-        gaps = sum(
-            rows[i + 1].line - rows[i].line > 1 for i in range(index, min(first, len(rows)) - 1)
-        )
         # Over one column, a line of several words is a title if a shorter line follows it.
         is_title = len(names) == 1 and len(words.stem(names[0]).split()) > 1
         named = any(map(self.request.names_column, names)) or words.fold(names[0]) == "value"
         return (
             named and (len(filled) > 1 or len(names) == 1),
             not all(map(words.is_unit, filled)),
-            -gaps,
+            self.paragraphs[index],
             min(len(set(filled)), self.profile.width),
             sum(map(words.is_familiar, filled)),
             not is_title,
@@ -205,29 +212,48 @@ class _Search:
         return self.profile.has_values(row.cells) and (same_width or (adjoins and leads_with_value))
 
     def _end_of_settings(self) -> int:
-        """Return the index of the row after any "name, value" lines that resemble the data."""
-        profile, rows = self.profile, self.rows
-        for header, names in self.headers.items():
-            before = [rows[i] for i in takewhile(header.__gt__, self.typical)]
-            after = next((rows[i] for i in self.typical if i > header), None)
-            if after is None or not all(map(self._is_setting, before)):
-                break
-            earlier = [cells for i, cells in self.headers.items() if i < header]
-            if not before or names in earlier or len(set(names) - {""}) < 2:
+        """Return the index of the header that follows any "name, value" lines, or else 0."""
+        rows, profile = self.rows, self.profile
+        earlier: list[list[str]] = []
+        settings = passed = 0
+        for index, row in enumerate(rows[:_MOST_SETTINGS]):
+            names = self.headers.get(index)
+            if names is None:
+                is_data = self._is_data(row)
+                if is_data and not self._is_setting(row):
+                    break
+                passed += is_data
+                settings += self._is_setting(row) and profile.has_values(row.cells)
                 continue
-            follows_gap = rows[header].line - rows[header - 1].line > 1
-            if (
-                (header + 1 < len(rows) and is_rule(rows[header + 1]))
-                or profile.kind(next(filter(None, after.cells))) is not Kind.TEXT
-                or self._fame(names) > max(map(self._fame, earlier), default=0)
-                or (follows_gap and not earlier)
-            ):
-                return header
+            if settings and names not in earlier and self._heads_a_table(index, earlier, passed):
+                return index
+            earlier.append(names)
         return 0
+
+    def _heads_a_table(self, index: int, earlier: list[list[str]], passed: int) -> bool:
+        """Whether a row of words is a header, although `passed` rows like the data precede it."""
+        rows, names = self.rows, self.headers[index]
+        below = self.typical[passed:]
+        fame, rival = self._fame(names), max(map(self._fame, earlier), default=0)
+        if below and fame >= _NAMED > rival:
+            return True
+        if not below or len(set(names) - {""}) < min(2, self.profile.filled):
+            return False
+        lead = next(filter(None, rows[below[0]].cells))
+        if self.profile.kind(lead) is not Kind.TEXT or is_rule(rows[index + 1]):
+            return True
+        follows_gap = self.paragraphs[index] > self.paragraphs[index - 1]
+        stands_out = fame > rival or (follows_gap and (fame == rival or not earlier))
+        return stands_out and len(below) >= passed and not words.is_summary(lead)
 
     def _is_setting(self, row: Row) -> bool:
         filled = [cell for cell in row.cells if cell]
         return len(filled) <= 4 and self.profile.kind(filled[0]) is Kind.TEXT
 
     def _fame(self, names: list[str]) -> int:
-        return sum(3 * self.request.names_column(name) + words.is_familiar(name) for name in names)
+        """Count the signs that these cells are names of columns."""
+        return sum(
+            _NAMED * self.request.names_column(name)
+            + (words.is_familiar(name) or name.endswith((")", "]")))
+            for name in names
+        )

@@ -1,9 +1,10 @@
 """Rows among and under the data that are not data: summaries, repeated headers, closing notes."""
 
 import re
+from enum import Enum, auto
 
 from sprt.reading import words
-from sprt.reading.cells import Kind, Row, cell_at
+from sprt.reading.cells import Kind, Row, cell_at, kind_of
 from sprt.reading.columns import Columns, is_bookkeeping
 from sprt.reading.layout import Layout, is_rule
 
@@ -13,16 +14,15 @@ _LABEL = re.compile(
 _MOST_HELD = 20
 
 
-def is_summary(label: str) -> bool:
-    """Whether a label, such as ``Mean diameter (mm):``, can only head a summary."""
-    parts = words.stem(label).split()
-    starts = (" ".join(parts[:length]) for length in (1, 2))
-    return not words.SUMMARIES.isdisjoint(starts) and not any(map(str.isdigit, "".join(parts)))
+class _Place(Enum):
+    DATA = auto()
+    SUMMARY = auto()
+    EITHER = auto()  # a summary unless data follows
 
 
 def may_be_summary(cell: str) -> bool:
     """Whether a cell could make its row a summary; if not, `Margins` need not see the row."""
-    return is_summary(cell) or words.stem(cell) in words.POSSIBLE_SUMMARIES
+    return words.is_summary(cell) or words.stem(cell) in words.POSSIBLE_SUMMARIES
 
 
 class Margins:
@@ -37,16 +37,22 @@ class Margins:
         self._data_labels: set[str] = set()
         self._started = self._in_summary = self._label_above = False
         first = layout.rows[0] if layout.rows else Row(0, [])
-        # Columns that name each unit: a row with words or nothing there stands out.
+        # Columns that name or date each unit: a row with words or nothing there stands out.
+        headings = layout.names if layout.header_line else []
         self.keys = [
             index
-            for index, name in enumerate(layout.names if layout.header_line else ())
+            for index, kind in enumerate(layout.profile.kinds)
             if index not in columns.values()
             and cell_at(first, index)
-            and words.stem(name) not in words.NOTES
-            and is_bookkeeping(layout, index)
+            and words.stem("".join(headings[index : index + 1])) not in words.NOTES
+            and (kind is Kind.DATE or (headings and is_bookkeeping(layout, index)))
         ]
-        self._naming = {*self.keys, columns.get("lot")}
+        self.naming = {0, *self.keys, columns.get("lot", 0)}
+        numeric = [
+            i for i, kind in enumerate(layout.profile.kinds) if kind in (Kind.NUMBER, Kind.DATE)
+        ]
+        self._telling = self.naming.union(numeric)
+        self.line = first.line  # of the latest row
 
     @property
     def is_idle(self) -> bool:
@@ -55,43 +61,29 @@ class Margins:
 
     def sift(self, row: Row) -> list[Row]:
         """Return the rows that are now known to be data."""
-        profile = self._layout.profile
-        if not profile.is_typical(row) and (is_rule(row) or _spelling(row.cells) in self._headings):
-            return []
-        if row.fault:
+        follows_gap, self.line = row.line > self.line + 1, row.line
+        label_above, self._label_above = self._label_above, False
+        if row.fault or (not label_above and self._is_plain(row)):
             return self._release(row)
+        if self._repeats_heading(row):
+            return []
         index, label = self._label(row)
-        in_text_column = profile.kinds[index : index + 1] in ([Kind.TEXT], [Kind.DAMAGED])
-        doubtful = words.stem(label) in words.POSSIBLE_SUMMARIES
-        if (
-            is_summary(label)
-            or (doubtful and (self._in_summary or not in_text_column))
-            or (self._label_above and not label)
-        ):
+        place = self._place(row, index, label, follows_gap)
+        if place is _Place.SUMMARY or (label_above and not label):
+            # In a single column, a label may have its number on the next line.
             self._label_above = self._layout.width == 1 and not re.search(r"\d", row.cells[0])
             self._in_summary = True
             self.finish()
             self._leave_out(row)
-            return []
-        self._label_above = False
-        if self._is_note(row):
+        elif self._is_note(row):
             self._leave_out(row)
-            return []
-        if label:
-            suspect = doubtful or self._in_summary or (index in self.keys and not in_text_column)
+        elif place is _Place.DATA:
+            return self._release(row)
+        elif self._started and label not in self._held and len(self._held) < _MOST_HELD:
+            self._held[label] = row
         else:
-            suspect = (
-                bool(self.keys)
-                and sum(map(bool, row.cells)) == 1
-                and bool(cell_at(row, self._value))
-            )
-        if not suspect or label in self._data_labels:
+            self._data_labels.add(label)
             return self._release(row)
-        if not self._started or label in self._held or len(self._held) == _MOST_HELD:
-            if len(self._data_labels) < _MOST_HELD:
-                self._data_labels.add(label)
-            return self._release(row)
-        self._held[label] = row
         return []
 
     def finish(self) -> None:
@@ -102,6 +94,7 @@ class Margins:
 
     def _release(self, row: Row) -> list[Row]:
         rows = [*self._held.values(), row]
+        self._data_labels.update(self._held)
         self._held.clear()
         self._started, self._in_summary = True, False
         return rows
@@ -110,6 +103,48 @@ class Margins:
         self.count += 1
         if len(self.left_out) < 5:
             self.left_out.append(row)
+
+    def _is_plain(self, row: Row) -> bool:
+        """Whether a row is data at a glance: no cell that could hold a label does."""
+        cells = row.cells
+        return (
+            len(cells) == self._layout.width
+            and kind_of(cells[self._value]) is Kind.NUMBER
+            and all(cells[index][-1:].isdecimal() for index in self._telling)
+            and cells != self._layout.names
+        )
+
+    def _repeats_heading(self, row: Row) -> bool:
+        if self._layout.profile.is_typical(row):
+            return False
+        return is_rule(row) or _spelling(row.cells) in self._headings
+
+    def _place(self, row: Row, index: int, label: str, follows_gap: bool) -> _Place:
+        """Judge a row by the label in its column `index`, and by the cells that it leaves empty."""
+        keys = [cell_at(row, key) for key in self.keys if key != index or not label]
+        if not label:
+            is_bare = keys and sum(map(bool, row.cells)) == 1 and cell_at(row, self._value)
+            return _Place.EITHER if is_bare and "" not in self._data_labels else _Place.DATA
+        if words.is_summary(label):
+            return _Place.SUMMARY
+        others = [cell for i, cell in enumerate(row.cells) if i not in (index, self._value)]
+        described = len(row.cells) == self._layout.width and any(
+            self._layout.profile.kind(cell) is Kind.TEXT and not words.is_unit(cell)
+            for cell in others
+        )
+        if any(keys) or (described and not self._in_summary):
+            return _Place.DATA
+        displaces = self._layout.profile.kinds[index : index + 1] not in (
+            [Kind.TEXT],
+            [Kind.DAMAGED],
+        )
+        if may_be_summary(label):
+            if keys or displaces or self._in_summary:
+                return _Place.SUMMARY
+            if follows_gap or self._held or (label != "N" and label not in self._data_labels):
+                return _Place.EITHER
+        suspect = self._in_summary or (displaces and index in self.keys)
+        return _Place.EITHER if suspect and label not in self._data_labels else _Place.DATA
 
     def _label(self, row: Row) -> tuple[int, str]:
         """Return the words that head a row, if any do, and their column."""
@@ -124,10 +159,19 @@ class Margins:
             if len(row.cells) > self._layout.width:  # spaces may have split the label
                 label = " ".join(row.cells[i] for i in worded)
             # Where the value should be, any other words are a bad value.
-            if index == self._value and not may_be_summary(label):
+            is_known = (
+                may_be_summary
+                if match["number"] or self._in_summary or len(filled) > 1
+                else words.is_summary
+            )
+            if index == self._value and not is_known(label):
                 continue
             displaces = profile.kinds[index : index + 1] in ([Kind.NUMBER], [Kind.DATE])
-            if index == filled[0] or displaces or (index in self._naming and is_summary(label)):
+            if (
+                index == filled[0]
+                or displaces
+                or (index in self.naming and words.is_summary(label))
+            ):
                 return index, label
         return 0, ""
 

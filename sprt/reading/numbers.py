@@ -9,6 +9,7 @@ _TYPOGRAPHY = str.maketrans(
     | dict.fromkeys("\u2212\u2013\u2010\u2011", "-")
     | dict.fromkeys("\u00a0\u202f\u2009\u2019", "'")
 )
+_ORDINARY = re.compile(r"-?[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?")  # spared the full analysis
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -44,6 +45,8 @@ def readings(cell: str) -> dict[str, float]:
     """
     if isinstance(cell, Exact):
         return dict.fromkeys(_SPELLINGS, float(cell))
+    if _ORDINARY.fullmatch(cell):
+        return {".": float(cell)} if "." in cell else dict.fromkeys(_SPELLINGS, float(cell))
     text = cell if cell.isascii() else cell.translate(_TYPOGRAPHY)
     found = {}
     for mark, other in (".,", ",."):

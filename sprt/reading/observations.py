@@ -34,6 +34,7 @@ class Observations:
         check_table(table, request)
         self.name = table.name
         self.place = table.place
+        self.first_line = table.layout.rows[0].line
         self.live = live  # a pipe, whose end is not waited for
         self._table, self._request = table, request
         self._converter = Converter(table.layout, table.columns, table.separator, request)
@@ -59,7 +60,7 @@ class Observations:
     @property
     def first_row(self) -> str:
         """Where the observations start, such as ``line 26``."""
-        return f"{self._table.row_word} {self._table.layout.rows[0].line}"
+        return f"{self._table.row_word} {self.first_line}"
 
     @property
     def failures(self) -> list[str] | None:
@@ -92,9 +93,7 @@ class Observations:
             yield batch
 
     def _convert_block(self, block: Block, splitter: Splitter) -> Iterator[Batch | Fault]:
-        plain = PlainRows(
-            self._table.layout, splitter.separator, self._converter, self._margins.keys
-        )
+        plain = PlainRows(self._table.layout, splitter.separator, self._converter, self._margins)
         pattern = plain.pattern() if len(block.text) >= _SHORTEST_RUN else None
         line, text, start = block.line, block.text, 0
         while start < len(text):

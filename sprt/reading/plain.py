@@ -1,16 +1,19 @@
 """The fast path: runs of lines so regular that they can be read a column at a time."""
 
+import csv
 import re
+from itertools import chain
 
 from sprt.reading.cells import Kind, trim
 from sprt.reading.codes import Code
 from sprt.reading.converting import Batch, Converter, lot_name
 from sprt.reading.layout import Layout
-from sprt.reading.margins import may_be_summary
+from sprt.reading.margins import Margins, may_be_summary
 from sprt.reading.numbers import NumberReader
 from sprt.reading.splitting import SPACES, WHOLE_LINE
 
 _MOST_SPELLINGS = 20
+_LONGEST_CELL = 1000
 # A label has no digit outside its brackets, so most names of parts need no closer look.
 _POSSIBLE_LABEL = re.compile(r"^[^\d\n(\[]+(?:[(\[].*)?$", re.MULTILINE)
 
@@ -19,9 +22,9 @@ class PlainRows:
     """Reads the rows that `Converter` would take as they stand, with the same result."""
 
     def __init__(
-        self, layout: Layout, separator: str, converter: Converter, keys: list[int]
+        self, layout: Layout, separator: str, converter: Converter, margins: Margins
     ) -> None:
-        self._keys = keys
+        self._margins = margins
         self._layout, self._separator, self._converter = layout, separator, converter
         self._width = len(layout.names) or layout.width
         self._kinds = (layout.profile.kinds + [Kind.EMPTY] * self._width)[: self._width]
@@ -33,7 +36,8 @@ class PlainRows:
         if self._separator in (SPACES, WHOLE_LINE):
             row = "[ \t]*+" + "[ \t]++".join(cells) + "[ \t]*+"
         else:
-            cells = [f'(?: *+{cell} *+|"{cell}")' for cell in cells]
+            quoted = [self._cell(index, quoted=True) for index in range(self._width)]
+            cells = [f'(?: *+{a} *+|"{b}")' for a, b in zip(cells, quoted, strict=True)]
             row = re.escape(self._separator).join(cells)
         return re.compile(f"(?:{row}\n)*+")
 
@@ -41,13 +45,17 @@ class PlainRows:
         """Read lines that `pattern` matched; None if a row among them may be a summary."""
         if self._separator == SPACES:
             cells = text.split()
+        elif '"' in text:
+            rows = csv.reader(text[:-1].split("\n"), delimiter=self._separator)
+            cells = list(chain.from_iterable(rows))
         else:
             separator = self._separator or "\n"
-            cells = text[:-1].replace('"', "").replace("\n", separator).split(separator)
+            cells = text[:-1].replace("\n", separator).split(separator)
         batch = Batch(range(line, line + len(cells) // self._width))
         for index, kind in enumerate(self._kinds):
             role = self._roles.get(index)
-            if role is None and kind in (Kind.NUMBER, Kind.DATE):
+            may_label = index in self._margins.naming and kind not in (Kind.NUMBER, Kind.DATE)
+            if role is None and not may_label:
                 continue
             column = cells[index :: self._width]
             reader = self._converter.readers.get(role or "")
@@ -57,7 +65,8 @@ class PlainRows:
                 batch.numbers[self._roles[index]] = list(map(float, column))
                 continue
             distinct = set(column)
-            if any(map(may_be_summary, _POSSIBLE_LABEL.findall("\n".join(distinct)))):
+            labels = [] if reader else _POSSIBLE_LABEL.findall("\n".join(distinct))
+            if any(map(may_be_summary, labels)):
                 return None
             if role == "lot":
                 names = {cell: lot_name(trim(cell)) for cell in distinct}
@@ -65,19 +74,25 @@ class PlainRows:
             elif role and reader:
                 codes = {cell: reader(trim(cell)) for cell in distinct}
                 batch.numbers[role] = list(map(codes.__getitem__, column))
+        self._margins.line = batch.lines[-1]
         return batch
 
-    def _cell(self, index: int) -> str:
+    def _cell(self, index: int, *, quoted: bool = False) -> str:
         reader = self._converter.readers.get(self._roles.get(index, ""))
         if isinstance(reader, NumberReader):
-            usable = reader.mark and reader.mark != self._separator
+            usable = reader.mark and (quoted or reader.mark != self._separator)
             fraction = f"(?:[{reader.mark}][0-9]*+)?+" if usable else ""
             return f"[-+]?+[0-9]{{1,100}}+{fraction}(?:[eE][-+]?+[0-9]{{1,2}}+)?+"
-        ends = r"\s" if self._separator == SPACES else r"\n" + re.escape(self._separator)
+        ends = (
+            r"\s"
+            if self._separator == SPACES
+            else r"\n" + re.escape("" if quoted else self._separator)
+        )
         if isinstance(reader, Code):
             known = [cell for cell in reader.spellings if re.fullmatch(f'[^{ends}"#]+', cell)]
             return f"(?:{'|'.join(map(re.escape, known[:_MOST_SPELLINGS])) or '(?!)'})"
+        rest = f'[^{ends}"]{{0,{_LONGEST_CELL}}}+'
         if self._kinds[index] in (Kind.NUMBER, Kind.DATE):
-            return f'[-+]?+[0-9][^{ends}"]*+'
-        required = index in (0, *self._roles, *self._keys) or self._separator == SPACES
-        return rf'\w[^{ends}"]*+' if required else f'[^{ends}"]*+'
+            return f"[-+]?+[0-9]{rest}"
+        required = index in (0, *self._roles, *self._margins.keys) or self._separator == SPACES
+        return rf"\w{rest}" if required else rest

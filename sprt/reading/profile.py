@@ -10,6 +10,7 @@ from sprt.reading.cells import Kind, Row, cell_at, key_of, kind_of
 from sprt.reading.request import Request
 
 _WORDS = re.compile(r"[^\W\d]+(?: [^\W\d]+)?")
+_CHANNEL = re.compile(r"[^\W\dOolI]\d+")
 _VALUES = (Kind.NUMBER, Kind.OUTCOME)
 _VERDICTS = words.PASSES | words.FAILS
 
@@ -25,7 +26,13 @@ class Profile:
         worded = {len(row.cells) for row in rows if not self._has_value(row)}
         self.width = max(widths, key=lambda width: (widths[width], width in worded), default=0)
         typical = [row for row in reversed(valued) if len(row.cells) == self.width]
+        places = Counter(
+            i for row in typical for i, cell in enumerate(row.cells) if self.kind(cell) in _VALUES
+        )
+        for main, _ in places.most_common(1):
+            typical = [row for row in typical if self.kind(row.cells[main]) in _VALUES]
         self.kinds = [self._usual_kind(typical, index) for index in range(self.width)]
+        self.filled = self.width - self.kinds.count(Kind.EMPTY)
         self.value_columns = [i for i, kind in enumerate(self.kinds) if kind in _VALUES]
 
     def kind(self, cell: str) -> Kind:
@@ -58,8 +65,9 @@ class Profile:
         if usual is Kind.OUTCOME and kind in (Kind.OUTCOME, Kind.TEXT):
             return self._is_outcome(cell)
         if kind is Kind.DAMAGED:
-            return usual in _VALUES or self.width == 1
-        return kind is Kind.NUMBER or kind is usual is Kind.DATE
+            # Among other names, T100 is a name too; by itself it may be a slip for 100.
+            return self.width == 1 or (usual in _VALUES and not _CHANNEL.fullmatch(cell))
+        return kind is Kind.NUMBER or (kind is Kind.DATE and self.width > 1)
 
     def _is_outcome(self, cell: str) -> bool:
         key = key_of(cell)

@@ -51,11 +51,11 @@ class Request:
         return (self.size,) if self.size else ("status", "quantity") if self.lifetime else ()
 
     @property
-    def named_columns(self) -> dict[str, str | int]:
+    def named_columns(self) -> dict[str, str]:
         """The columns that the options name, by role."""
         named = {role: getattr(self.options, f"{role}_column") for role in ("lot", *_USERS)}
         named = {"value": self.options.column, **named}
-        return {role: name for role, name in named.items() if name is not None}
+        return {role: str(name) for role, name in named.items() if name is not None}
 
     @property
     def fail_keys(self) -> frozenset[str]:

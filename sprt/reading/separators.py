@@ -7,10 +7,12 @@ from dataclasses import replace
 from sprt.errors import DataError, quote
 from sprt.reading.cells import Kind, Row, trim
 from sprt.reading.layout import Layout, find_layout
+from sprt.reading.numbers import readings
 from sprt.reading.request import Request
 from sprt.reading.splitting import SPACES, WHOLE_LINE, Line, Splitter, is_comment, split_line
 
 _SEPARATORS = (WHOLE_LINE, "\t", ";", ",", "|", SPACES)  # the earlier wins a tie
+_LIKELY = re.compile(r"[\t;]|,(?! )")
 _DECLARED = re.compile(r'"?sep=([^\w"])"?[,;\t]*', re.IGNORECASE)
 
 
@@ -31,31 +33,47 @@ def find_separator(lines: Sequence[Line], request: Request, name: str) -> tuple[
         named = any(map(request.names_column, layout.names))
         if not most:
             return (named, mark not in (WHOLE_LINE, SPACES))
+        # Spaces, or nothing, can hardly be the separator if its cells hold likelier ones.
+        sample = [*layout.names, *(layout.typical_rows[0].cells if counts[mark] else ())]
+        is_clean = mark not in (WHOLE_LINE, SPACES) or not any(
+            _LIKELY.search(cell) and not readings(cell) for cell in sample
+        )
         headed = len(layout.names) >= layout.profile.width and counts[mark] > most / 2
         kinds = layout.profile.kinds
         recognised = 1 - (kinds.count(Kind.TEXT) + kinds.count(Kind.DAMAGED)) / max(len(kinds), 1)
-        return (named and counts[mark] > 0, headed, counts[mark], recognised)
+        return (
+            named and counts[mark] > 0,
+            headed and is_clean,
+            mark in ("\t", ";", "|") and counts[mark] >= most / 2 > 0,  # never part of a number
+            counts[mark],
+            recognised * is_clean,
+        )
 
     best = max(layouts, key=merit)
-    if best in (WHOLE_LINE, ",") and 0 < counts.get(",", 0) == counts[WHOLE_LINE]:
-        best = _comma_or_decimal(layouts[","], layouts[WHOLE_LINE], request, name)
+    for rival in (WHOLE_LINE, SPACES):
+        if best in (rival, ",") and 0 < counts.get(",", 0) == counts.get(rival):
+            if rival == WHOLE_LINE or merit(rival) == merit(","):
+                best = rival if _is_in_numbers(layouts[","], layouts[rival], request, name) else ","
+            break
     return best, layouts[best]
 
 
-def _comma_or_decimal(split: Layout, whole: Layout, request: Request, name: str) -> str:
-    """Choose between two columns and one number for rows such as ``1,5``."""
-    options = request.options
-    if options.decimal == "," or (whole.names and not split.names):
-        return WHOLE_LINE
-    if split.names or options.column or options.lot_column or split.width != 2:
-        return "," if split.names or options.column or options.lot_column else WHOLE_LINE
-    row = whole.typical_rows[0]
-    if options.decimal == "." or "." in row.cells[0]:
-        return WHOLE_LINE if re.search(r",\d{3}(?!\d)", row.cells[0]) else ","
+def _is_in_numbers(split: Layout, unsplit: Layout, request: Request, name: str) -> bool:
+    """Whether the commas of rows such as ``1,5`` belong to numbers rather than part columns."""
+    options, row = request.options, unsplit.typical_rows[0]
+    number = next((cell for cell in row.cells if "," in cell and readings(cell)), None)
+    if number is None or request.pass_fail:
+        return False
+    if options.decimal == "," or (unsplit.names and not split.names) or "  " in trim(row.text):
+        return True
+    if split.names or (unsplit.width == 1 and request.named_columns not in ({}, {"value": "1"})):
+        return False
+    if options.decimal == ".":
+        return "." in readings(number) and not (options.column and unsplit.width == 1)
     raise DataError(
-        f"{name}, line {row.line}: {quote(row.cells[0])} could be one number or two columns. "
-        "Give --decimal , for a decimal comma, --decimal . for a comma between thousands, "
-        "or --column 1 or 2."
+        f"{name}, line {row.line}: {quote(number)} could be one number or two columns. Give "
+        "--decimal , if that is a decimal comma. If not, give --decimal . and, for columns, "
+        "--column."
     )
 
 

@@ -25,6 +25,8 @@ class Skips:
         """Skip the row if the options allow. `standing` is a sentence for the error's end."""
         if not fault.missing and (fault.ambiguous or not self._skip_invalid):
             offer = "" if fault.ambiguous else " To leave out such rows, give --skip-invalid."
+            if fault.line == self._data.first_line and not fault.ambiguous:
+                offer += " If the table starts further down, give --skip-rows."
             place = self._data.place(fault.line, fault.column)
             raise DataError(f"{place}: {fault.complaint}.{offer} {standing}".rstrip())
         self._counts[fault.missing] += 1

@@ -12,7 +12,7 @@ SPACES = " "
 MOST_LINES_IN_A_CELL = 50
 _WORD = re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+)')
 _PHRASE = re.compile(r"\S+(?: \S+)*")
-_TRAILING_COMMENT = re.compile(r"[ \t]+#(?: .*|[a-z].*)$")
+_TRAILING_COMMENT = re.compile(r"[ \t]#[ a-z].*")
 _UNCLOSED = "opens a quotation that its row does not close. Add or remove the quotation mark"
 
 Line = tuple[int, str]
@@ -32,7 +32,7 @@ def is_comment(text: str) -> bool:
 def split_line(text: str, separator: str) -> list[str]:
     """Split one row's text into trimmed cells."""
     if separator in (WHOLE_LINE, SPACES):
-        text = _TRAILING_COMMENT.sub("", trim(text))
+        text = trim(_TRAILING_COMMENT.sub("", text))
         if separator == SPACES:
             return [trim(quoted or bare) for quoted, bare in _WORD.findall(text)]
         return [trim(text[1:-1]) if re.fullmatch(r'"[^"]*"', text) else text]

@@ -25,6 +25,7 @@ from sprt.reading.table import HEAD_ROWS, Table
 
 _HEAD_CHARACTERS = 200_000
 _FEWEST_ROWS = 20
+_EAGER_ROWS = 80
 
 
 def read_text(blocks: Iterator[Block], name: str, request: Request, *, live: bool) -> Table:
@@ -43,9 +44,8 @@ def _fill_head(
     head: list[Line], blocks: Iterator[Block], name: str, request: Request, live: bool
 ) -> Iterator[Block]:
     """Move the first lines into `head`, and return the blocks that remain."""
-    size = 0
+    size = examined = 0
     for block in blocks:
-        known = len(head)
         for number, text in lines_of(block):
             if number <= (request.options.skip_rows or 0) or not trim(text):
                 continue
@@ -56,8 +56,11 @@ def _fill_head(
             if len(head) >= HEAD_ROWS or (size > _HEAD_CHARACTERS and len(head) >= _FEWEST_ROWS):
                 rest = block.text.split("\n", number - block.line + 1)[-1]
                 return chain([Block(number + 1, rest)], blocks)
-        if live and len(head) > known and _is_enough(head, name, request):
-            break
+        # Looking again after every line of a very long title would take quadratic time.
+        if live and len(head) > examined + (examined // 10 if examined > _EAGER_ROWS else 0):
+            if _is_enough(head, name, request):
+                break
+            examined = len(head)
     return blocks
 
 

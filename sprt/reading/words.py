@@ -4,21 +4,24 @@ import re
 import unicodedata
 from functools import lru_cache
 
-_BRACKETED = re.compile(r"\s*[(\[].*[)\]]\s*$")
+_BRACKETED = re.compile(r"[(\[].*[)\]]\s*$")
+_LONGEST_NAME = 200
 _PUNCTUATION = re.compile(r"[\s_.:?'\"/-]+")
 
 
 @lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """Drop case, accents and punctuation: ``Std. Dev.:`` becomes ``std dev``."""
-    letters = unicodedata.normalize("NFKD", text.casefold())
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    plain = unicodedata.normalize("NFKD", text.casefold())
+    if not plain.isascii():
+        plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
     return _PUNCTUATION.sub(" ", plain).strip()
 
 
+@lru_cache(maxsize=4096)
 def stem(name: str) -> str:
     """Fold a column's name without its unit: ``Load (N)`` becomes ``load``."""
-    return fold(_BRACKETED.sub("", unicodedata.normalize("NFKC", name)))
+    return fold(_BRACKETED.sub("", unicodedata.normalize("NFKC", name[:_LONGEST_NAME])))
 
 
 def words_of(name: str) -> list[str]:
@@ -85,7 +88,7 @@ SUMMARIES = _words(
     "最大值, 最小值, 最大値, 最小値, 합계, 평균"
 )
 # Also the names of people and lots, so these mark a summary only at the foot of a table.
-POSSIBLE_SUMMARIES = _words("min, max, range, count, sd, sigma, cv, cp, cpk, pp, ppk, anzahl")
+POSSIBLE_SUMMARIES = _words("n, min, max, range, count, sd, sigma, cv, cp, cpk, pp, ppk, anzahl")
 
 _UNIT = (
     r"(?:[nuμmcdkgh]?(?:m|g|s|n|l|v|a|w|j|pa|hz|ohm|ω|bar|nm)[23]?|°\s?[cf]?|deg\s?[cf]?|[ckf%]"
@@ -97,7 +100,9 @@ _UNITS = re.compile(rf"[(\[].*[)\]]|{_UNIT}(?:[/·*]{_UNIT})*")
 
 def is_unit(cell: str) -> bool:
     """Whether a cell is a unit of measurement, or anything else in brackets."""
-    return _UNITS.fullmatch(unicodedata.normalize("NFKC", cell).casefold()) is not None
+    return (
+        _UNITS.fullmatch(unicodedata.normalize("NFKC", cell[:_LONGEST_NAME]).casefold()) is not None
+    )
 
 
 def is_identifier(name: str) -> bool:
@@ -116,3 +121,11 @@ def is_familiar(name: str) -> bool:
     return is_identifier(name) or any(
         stem(name) in names for names in (MEASUREMENTS, NOTES, CALENDAR)
     )
+
+
+@lru_cache(maxsize=4096)
+def is_summary(label: str) -> bool:
+    """Whether a label, such as ``Mean diameter (mm):``, can only head a summary."""
+    parts = stem(label).split()
+    starts = (" ".join(parts[:length]) for length in (1, 2))
+    return not SUMMARIES.isdisjoint(starts) and not any(map(str.isdigit, "".join(parts)))

@@ -11,6 +11,7 @@ from sprt.plan import Plan
 from sprt.reading import Lot, Run
 from sprt.reading.words import printable
 
+_USUAL_FAILURE = {True: "1, or a word such as 'fail'", False: "the status 'failed'"}
 _VERDICTS = {Decision.ACCEPT: "ACCEPT", Decision.REJECT: "REJECT", Decision.CONTINUE: "UNDECIDED"}
 
 
@@ -51,7 +52,7 @@ def describe_run(run: Run, plan: Plan) -> str:
             f"{tally[Decision.REJECT]:,} rejected, {tally[Decision.CONTINUE]:,} undecided."
         )
     elif not run.lots[0].is_decided:
-        lines.append("The data ended before a decision. Test more units, and run it all again.")
+        lines.append("The data ended before a decision. Add more observations and run again.")
     if plan.name:
         lines.append(f"Plan: {printable(plan.name)}")
     lines.append(f"Data: {_origin(run)}")
@@ -106,7 +107,10 @@ def _origin(run: Run) -> str:
 
 def _failure(run: Run, plan: Plan) -> str:
     if run.failures is not None:
-        return ", ".join(map(quote, run.failures[:10])) or "1, or a word such as 'fail'; none was"
+        return (
+            ", ".join(map(quote, run.failures[:10]))
+            or f"{_USUAL_FAILURE[plan.pass_fail]} (none was read)"
+        )
     if plan.limits and plan.model.family.discrete:
         sides = {"below": plan.limits.lower, "above": plan.limits.upper}
         beyond = [f"{side} {limit:.12g}" for side, limit in sides.items() if limit is not None]

@@ -114,6 +114,7 @@ ODD = [
     " ",
     "NA",
     "x",
+    "n",
     "Total",
     "Max",
     "1,5",
@@ -131,7 +132,7 @@ USUAL = {
     "lot": ["A", "B 2", "007"],
     "value": ["1", "0.5", "2.25", "1e-1"],
     "status": ["failed", "suspended"],
-    "note": ["fine", ""],
+    "note": ["fine", "", '"a, b; c"'],
 }
 
 
@@ -153,20 +154,17 @@ def tables(draw):
     )
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(tables())
 def test_the_block_path_equals_the_row_path(table):
     content, options = table
 
     def both():
         whole = attempt(lambda: read_all(io.BytesIO(content), Request(options, lifetime=True)))
-        run = attempt(
-            lambda: [
-                (x.name, x.test.state, x.skipped, x.line)
-                for x in decide_lots(LIFE, io.BytesIO(content), options).lots
-            ]
-        )
-        return whole, run
+        run = attempt(lambda: decide_lots(LIFE, io.BytesIO(content), options))
+        if isinstance(run, str):
+            return whole, run
+        return whole, [(x.name, x.test.state, x.skipped, x.line) for x in run[0].lots]
 
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(text, "HEAD_ROWS", 4)

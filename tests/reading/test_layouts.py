@@ -1,6 +1,7 @@
 """Tables as people save them give the values of a clean one, from a file and from a pipe."""
 
 import re
+import warnings
 
 import pytest
 
@@ -48,6 +49,12 @@ SAME = {
     "only Max": "operator,load\nMax,1.5\nMax,2.25\nMax,3\n",
     "json lines": '{"id": 1, "load": 1.5}\n\n{"load": "2.25", "id": 2}\n{"load": 3}\n',
     "nested json": '{"a": {"b": 1.5}}\n{"a": {"b": 2.25}}\n{"a": {"b": 3}}\n',
+    "aligned decimal commas": "A   1,5\nB  2,25\nC   3,0\n",
+    "Max with a date": "operator,date,load\nAnna,1/5/24,1.5\nAnna,1/5/24,2.25\nMax,1/6/24,3\n",
+    "settings of another shape": "Machine,M-12\nVersion,2\nload,part\n1.5,A\n2.25,B\n3,C\n",
+    "tabs and decimal commas without a header": "1,5\tAnna\n2,25\tAnna\n3,0\tBo\n",
+    "a padded single column": "Machine,M-12\nVersion,2\nload,\n1.5,\n2.25,\n3,\n",
+    "a channel's name": "id,T100\n1,1.5\n2,2.25\n3,3\n",
     "end-of-file mark": "1.5\n2.25\n3\n\x1a",
 }
 
@@ -65,8 +72,8 @@ def test_reads_like_a_clean_file(read, text):
         "Sample,17\nDate,2024-01-05\nid,load\n",
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*part of the heading")
 def test_settings_above_the_header_are_not_observations(read, heading):
+    warnings.filterwarnings("ignore", ".*part of the heading")
     assert read(heading + "1,1.5\n2,2.25\n").numbers == {"value": [1.5, 2.25]}
 
 
@@ -90,6 +97,9 @@ def test_a_setting_that_resembles_the_data_is_pointed_out(read):
         "load,part\n1.5,A\n2.5,B\n4,Total\n",
         "id load\n1 1.5\n2 2.5\nStandard deviation 0.7\n",
         "load\n1.5\n2.5\nMean: 2\n",
+        "A;1,5\nB;2,5\nStd. Dev.;0,7\n",
+        "name,load\nA,1.5\nB,2.5\n\nn,2\n",
+        "operator,date,load\nAnna,2024-01-05,1.5\nMax,2024-01-05,2.5\nMax,,2.5\n",
         "load\n1.5\n2.5\nMean\n2\n",
         "load\n1.5\n2.5\nTotal,4\n",
     ],
@@ -126,6 +136,7 @@ def test_a_mistyped_number_is_no_header_or_footer(read, form, line, slip):
         ("load\nabc\n1.5\n", "line 2, column 1 .*'abc'"),
         ("load\nabc\ndef\n", "line 2, column 1 .*'abc'"),
         ("load\n1.5\n#DIV/0!\n", "line 3.*#DIV/0!"),
+        ("load\n1.5\nn\n2.5\n", "line 3.*'n'"),
         ("load\n1.5\n1e999\n", "too large"),
         ("load\n1.5\n1_000\n", "not a number"),
         ("part,load\nA,1.5\nB,oops\nC,2.5\n", "line 3, column 2 .*'oops'"),
@@ -134,6 +145,7 @@ def test_a_mistyped_number_is_no_header_or_footer(read, form, line, slip):
         ("temp,load\n20,5 kN\n21,6 kN\n", "--column"),
         ("id,load\n1,5 kN\n2,6 kN\n", "'5 kN' is not a number"),
         ("1,5\n2,25\n", "one number or two columns.*--decimal"),
+        ("A 1,5\nB 2,25\n", "one number or two columns.*--decimal"),
         ("load\n1,234\n2,345\n", "could be 1234 or 1.234.*--decimal"),
         ("load\n1.232\n1,234\n", "line 3.*--decimal"),
         ("load\n12,5\n1.234\n", "line 3.*--decimal"),
@@ -159,6 +171,7 @@ def test_refusals_name_the_cause(read, text, message):
         ("1,234\n2,345\n", {"decimal": ","}, [1.234, 2.345]),
         ("1,234\n2,345\n", {"decimal": "."}, [1234, 2345]),
         ("1,234\n2,345\n", {"column": 2}, [234, 345]),
+        ("1,234\n2,345\n", {"column": 1, "decimal": "."}, [1, 2]),
         ("load\n1,234\n0,987\n", {}, [1.234, 0.987]),
         ("load\n1.234\n2.345\n", {}, [1.234, 2.345]),
         ("id;load\n1;74,030\n2;74,002\n", {}, [74.03, 74.002]),
