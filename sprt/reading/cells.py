@@ -22,6 +22,7 @@ _DAMAGED = re.compile(
     r"|[^\W\d]\d{3,}|(?i:about|approx\.?|ca\.?) ?\d+"
     r"|[-+]?(?i:nan|inf|infinity|∞)"
 )
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,100}(?:[.,][0-9]{1,100})?")
 _LONGEST_VALUE = 400
 
 
@@ -58,10 +59,10 @@ def is_missing(cell: str) -> bool:
 @lru_cache(maxsize=4096, typed=True)
 def kind_of(cell: str) -> Kind:
     """Classify a cell. Pass/fail words are `TEXT` here: only the plan makes them outcomes."""
+    if isinstance(cell, Exact) or _PLAIN_NUMBER.fullmatch(cell):
+        return Kind.NUMBER
     if is_missing(cell):
         return Kind.EMPTY
-    if isinstance(cell, Exact):
-        return Kind.NUMBER
     if len(cell) > _LONGEST_VALUE:
         return Kind.TEXT
     if readings(cell):

@@ -6,7 +6,7 @@ from sprt.errors import DataError, SprtWarning, quote
 from sprt.reading import words
 from sprt.reading.cells import Kind, cell_at
 from sprt.reading.columns import describe, doubts_about
-from sprt.reading.layout import header_may_be_a_pass, is_rule
+from sprt.reading.layout import header_may_be_a_pass, is_rule, numbers_the_columns
 from sprt.reading.request import Request
 from sprt.reading.table import Table
 
@@ -37,6 +37,7 @@ def check_table(table: Table, request: Request) -> None:
         row.line
         for row in layout.above
         if layout.profile.is_typical(row)
+        and not numbers_the_columns(row)
         and layout.profile.kind(cell_at(row, index)) is Kind.NUMBER
     ]
     if lookalikes and not any(map(is_rule, layout.above)):

@@ -1,6 +1,7 @@
 """Which column holds the observations, and which hold what goes with them."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 from sprt.errors import DataError, quote
 from sprt.reading import words
@@ -93,10 +94,20 @@ def is_bookkeeping(layout: Layout, index: int) -> bool:
         return True
     if name == "time" and "value" in map(words.stem, layout.names):
         return True
+    is_index = not name and index == 0
+    if not (is_index or words.is_identifier(layout.names[index])):
+        return False
     cells = [row.cells[index] for row in layout.typical_rows if index < len(row.cells)]
     numbers = [key_of(cell) for cell in cells if layout.profile.kind(cell) is Kind.NUMBER]
-    is_index = not name and index == 0
-    return (is_index or words.is_identifier(layout.names[index])) and "." not in "".join(numbers)
+    return "." not in "".join(numbers)
+
+
+def is_counter(layout: Layout, index: int) -> bool:
+    """Whether a column counts up in ones, beyond the 0 and 1 that could be results."""
+    cells = [cell for cell in layout.cells(index) if cell.isdecimal() and len(cell) < 10]
+    numbers = list(map(int, cells))
+    steps = {later - number for number, later in pairwise(numbers)}
+    return steps == {1} and numbers[-1] > 1 and len(cells) > len(layout.rows) / 2
 
 
 def _find(layout: Layout, wanted: str, role: str, source: str) -> int:
@@ -108,6 +119,13 @@ def _find(layout: Layout, wanted: str, role: str, source: str) -> int:
         found = [index for index, name in enumerate(names) if name and spell(name) == sought]
         if len(found) > 1:
             raise _choice(layout, found, role, source)
+        if found and _may_have_row_names(layout):
+            raise DataError(
+                f"{source}: the header has {len(names)} names for {layout.width} columns, so "
+                f"{quote(wanted)} could be column {found[0] + 1} or {found[0] + 2}. "
+                "Add the missing name, or leave the header out with "
+                f"--skip-rows {layout.header_line} and give {flag_of(role)} the number."
+            )
         if found:
             return found[0]
     known = f"Its columns are {_listing(layout, range(layout.width))}"
@@ -115,6 +133,17 @@ def _find(layout: Layout, wanted: str, role: str, source: str) -> int:
         known = f"It has no header, and columns numbered from 1 to {layout.width}"
     raise DataError(
         f"{source} has no column {quote(wanted)}. {known}. Give {flag_of(role)} one of them."
+    )
+
+
+def _may_have_row_names(layout: Layout) -> bool:
+    """Whether the column that lacks a heading could be the first as well as the last."""
+    kinds = layout.profile.kinds
+    return (
+        len(layout.names) == len(kinds) - 1
+        and kinds[0] is kinds[-1] is Kind.NUMBER
+        and layout.rows[0].cells[0].isdecimal()
+        and not words.is_identifier(layout.names[0])
     )
 
 
@@ -142,7 +171,11 @@ def _only_measurement(layout: Layout, request: Request, columns: Columns, source
     measured = [index for index in filled if not is_bookkeeping(layout, index)]
     found = [index for index in measured if _holds_values(layout, index)]
     if request.pass_fail:
-        found = [index for index in measured if _holds_outcomes(layout, index, request)] or found
+        found = (
+            [index for index in measured if _holds_outcomes(layout, index, request)]
+            or [index for index in measured if _is_meant_for_outcomes(layout, index)]
+            or found
+        )
     if len(found) == 1:
         return found[0]
     if not found and len(measured) == 1:
@@ -166,7 +199,14 @@ def _holds_outcomes(layout: Layout, index: int, request: Request) -> bool:
     if fail_keys := request.fail_keys:
         return bool(keys & fail_keys) or (len(keys) <= 2 and _holds_values(layout, index))
     usual = layout.profile.kinds[index : index + 1]
-    return usual == [Kind.OUTCOME] or bool(keys & {"0", "1"})
+    return usual == [Kind.OUTCOME] or (bool(keys & {"0", "1"}) and not is_counter(layout, index))
+
+
+def _is_meant_for_outcomes(layout: Layout, index: int) -> bool:
+    """Whether a column's heading, or any of its cells, is that of pass/fail results."""
+    verdicts = (words.PASSES | words.FAILS) - {"p", "f"}
+    is_headed = words.stem("".join(layout.names[index : index + 1])) in words.RESULTS
+    return is_headed or not verdicts.isdisjoint(map(key_of, layout.cells(index)))
 
 
 def _listing(layout: Layout, indices: Sequence[int]) -> str:

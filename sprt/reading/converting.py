@@ -15,9 +15,13 @@ from sprt.reading.numbers import (
     NumberReader,
     has_two_readings,
     marks_shown,
+    readings,
 )
 from sprt.reading.request import Request
 from sprt.reading.splitting import SPACES
+
+_MINUS = ("-", "\u2212")
+_JOIN_SIGN = "Join it to the number if it is one, and remove it if not"
 
 
 @dataclass(slots=True)
@@ -53,6 +57,8 @@ class Converter:
     ) -> None:
         self.columns = columns
         self._layout, self._separator = layout, separator
+        may_be_signed = separator == SPACES and not request.pass_fail
+        self._sign = _column_of_signs(layout, columns["value"]) if may_be_signed else None
         self.readers: dict[str, Callable[[str], float]] = {}
         for role, index in columns.items():
             head = layout.cells(index)
@@ -72,6 +78,9 @@ class Converter:
         owner = lot or None if "lot" in self.columns else ""
         if complaint := row.fault or self._misshapen(row):
             return Fault(row.line, owner, "", f"{quote(row.text or row.cells)} {complaint}")
+        if self._sign is not None and cell_at(row, self._sign) in _MINUS:
+            complaint = f"{quote(row.text)} has a dash that may be a minus sign. {_JOIN_SIGN}"
+            return Fault(row.line, owner, self.describe("value"), complaint, ambiguous=True)
         numbers = {}
         for role, read in self.readers.items():
             cell = cell_at(row, self.columns[role])
@@ -128,7 +137,8 @@ class Converter:
         advice = "Correct it"
         if self._separator in (",", SPACES) and len(cells) > width:
             advice = "Put quotation marks around any cell that holds the separator"
-        return f"has {len(cells)} cells where the table has {width}. {advice}"
+        count = "1 cell" if len(cells) == 1 else f"{len(cells)} cells"
+        return f"has {count} where the table has {width}. {advice}"
 
 
 def lot_name(cell: str) -> str:
@@ -145,6 +155,14 @@ def awaits_mark(layout: Layout, index: int, separator: str | None, request: Requ
     )
 
 
+def _column_of_signs(layout: Layout, value: int) -> int | None:
+    """Return the column before the values if it is unnamed and holds signs, as a balance prints."""
+    if value == 0 or any(layout.names[value - 1 : value]):
+        return None
+    signs = {cell_at(row, value - 1) for row in layout.typical_rows}
+    return value - 1 if signs <= {"+", *_MINUS} else None
+
+
 def _infer_mark(layout: Layout, index: int, separator: str | None) -> str | None:
     """Return the decimal mark that a column, or failing that its table, shows first."""
     own = layout.cells(index)
@@ -153,9 +171,22 @@ def _infer_mark(layout: Layout, index: int, separator: str | None) -> str | None
         return shown[0]
     if "," in first and (shown := marks_shown(own)):
         return shown[0]
+    if not first:
+        return None
+    if separator == ";" and _dots_may_group(own):
+        return ","
     beside = set(
         marks_shown(cell for row in layout.rows for i, cell in enumerate(row.cells) if i != index)
     )
-    if first and beside == {","}:
+    if beside == {","}:
         return ","
     return "," if "," in first and separator == ";" and not beside else None
+
+
+def _dots_may_group(cells: list[str]) -> bool:
+    """Whether a column mixes numbers such as 987 and 1.234, as grouped thousands would."""
+    hundreds = [int(cell) for cell in cells if len(cell) == 3 and cell.isdecimal()]
+    if not hundreds or marks_shown(cells):
+        return False
+    dotted = [readings(cell)["."] for cell in cells if "." in cell and has_two_readings(cell)]
+    return bool(dotted) and max(hundreds) > 10 * min(map(abs, dotted))

@@ -41,6 +41,11 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("sprt-windows-1252", _as_windows_1252)
 
 
+def decode_unmarked(data: bytes) -> str:
+    """Decode bytes as a file is decoded when nothing names its encoding."""
+    return data.decode("utf-8", "sprt-windows-1252")
+
+
 def is_workbook(start: bytes) -> bool:
     """Whether a file's first bytes are those of an xlsx, xls or ods workbook."""
     return start.startswith(_WORKBOOK_SIGNATURES)

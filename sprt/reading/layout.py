@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate, pairwise
 
-from sprt.reading import words
+from sprt.reading import labels, words
 from sprt.reading.cells import Kind, Row, cell_at, key_of
+from sprt.reading.headings import align_names, lacks_row_names, names_by_phrase
 from sprt.reading.profile import Profile
 from sprt.reading.request import Request
-from sprt.reading.splitting import align_names
 
 # After this many like rows in succession, a pipe's table has surely begun.
 CONVINCING_ROWS = 8
@@ -65,36 +65,17 @@ def find_layout(rows: Sequence[Row], request: Request, *, aligned: bool = False)
     return _Search(rows, request, aligned).layout()
 
 
-def is_evident(layout: Layout, request: Request, *, aligned: bool = False) -> bool:
-    """Whether the few rows that a pipe has sent cannot be the start of a title block."""
-    profile, names = layout.profile, layout.names
-    named = any(map(request.names_column, names))
-    familiar = named or (bool(names) and all(map(words.is_familiar, names)))
-    if not layout.typical_rows or header_may_be_a_pass(layout, request):
-        return False
-    if layout.width == 1 and familiar:
-        return True
-    first = layout.rows[0]
-    if not profile.is_typical(first):
-        return False
-    kinds = [profile.kind(cell) for cell in first.cells]
-    if not names:
-        # One pass/fail word alone may yet prove to be the heading of a column of 0 and 1.
-        needed = 3 if kinds[0] is Kind.TEXT else 1 if Kind.NUMBER in kinds else 2
-        return not layout.above and len(layout.typical_rows) == len(layout.rows) >= needed
-    if kinds[0] is not Kind.TEXT:
-        return not aligned or len(layout.above) == 1 or Kind.TEXT not in kinds
-    if aligned:
-        return familiar and len(layout.rows) > 1 and profile.is_typical(layout.rows[1])
-    return familiar or (words.is_identifier(names[0]) and any(map(str.isdigit, first.cells[0])))
-
-
 def header_may_be_a_pass(layout: Layout, request: Request) -> bool:
     """Whether an unknown word above nothing but --fail values could be the one unit to pass."""
     if layout.width > 1 or not layout.names or layout.profile.kinds != [Kind.OUTCOME]:
         return False
     known = words.is_familiar(layout.names[0]) or request.names_column(layout.names[0])
     return not known and all(key_of(cell) in request.fail_keys for cell in layout.cells(0))
+
+
+def numbers_the_columns(row: Row) -> bool:
+    """Whether a row is ``,0,1``: what pandas writes above columns that have no names."""
+    return row.cells[0] == "" and all(cell == str(i) for i, cell in enumerate(row.cells[1:]))
 
 
 class _Search:
@@ -133,6 +114,8 @@ class _Search:
         )
 
     def _is_data(self, row: Row) -> bool:
+        if row is self.rows[0] and numbers_the_columns(row):
+            return False
         # A short row in a file with separators has merely lost its empty last cells.
         missing = 0 if self.aligned else self.profile.width - len(row.cells)
         return self.profile.is_typical(row._replace(cells=row.cells + [""] * missing))
@@ -142,7 +125,13 @@ class _Search:
         profile, cells = self.profile, row.cells
         if is_rule(row) or row.fault:
             return None
-        if self.aligned and len(cells) != profile.width:
+        if index == 0 and numbers_the_columns(row):
+            return cells
+        if self.model and self.aligned and (names := names_by_phrase(row.text, self.model.text)):
+            cells = names
+        elif self.model and lacks_row_names(row, self.model):
+            cells = ["", *cells]
+        elif self.aligned and len(cells) != profile.width:
             names = align_names(row.text, self.model.text) if self.model else None
             # Free text in the last column makes rows of any length.
             free_text = set(profile.kinds[len(cells) - 1 :] or profile.kinds[-1:]) == {Kind.TEXT}
@@ -244,7 +233,7 @@ class _Search:
             return True
         follows_gap = self.paragraphs[index] > self.paragraphs[index - 1]
         stands_out = fame > rival or (follows_gap and (fame == rival or not earlier))
-        return stands_out and len(below) >= passed and not words.is_summary(lead)
+        return stands_out and len(below) >= passed and not labels.is_summary(lead)
 
     def _is_setting(self, row: Row) -> bool:
         filled = [cell for cell in row.cells if cell]

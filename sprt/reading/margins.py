@@ -5,7 +5,8 @@ from enum import Enum, auto
 
 from sprt.reading import words
 from sprt.reading.cells import Kind, Row, cell_at, kind_of
-from sprt.reading.columns import Columns, is_bookkeeping
+from sprt.reading.columns import Columns, is_bookkeeping, is_counter
+from sprt.reading.labels import is_subtotal, is_summary, is_target, may_be_summary
 from sprt.reading.layout import Layout, is_rule
 
 _LABEL = re.compile(
@@ -20,11 +21,6 @@ class _Place(Enum):
     EITHER = auto()  # a summary unless data follows
 
 
-def may_be_summary(cell: str) -> bool:
-    """Whether a cell could make its row a summary; if not, `Margins` need not see the row."""
-    return words.is_summary(cell) or words.stem(cell) in words.POSSIBLE_SUMMARIES
-
-
 class Margins:
     """Sifts rows. One that is a summary only if no data follows is held until that is known."""
 
@@ -35,7 +31,9 @@ class Margins:
         self._headings = {_spelling(row.cells) for row in layout.above} | {_spelling(layout.names)}
         self._held: dict[str, Row] = {}
         self._data_labels: set[str] = set()
-        self._started = self._in_summary = self._label_above = False
+        self._in_summary = self._label_above = self._has_unlabelled = False
+        self._first: Row | None = None  # of the rows taken as data
+        self._last: Row | None = None
         first = layout.rows[0] if layout.rows else Row(0, [])
         # Columns that name or date each unit: a row with words or nothing there stands out.
         headings = layout.names if layout.header_line else []
@@ -45,7 +43,11 @@ class Margins:
             if index not in columns.values()
             and cell_at(first, index)
             and words.stem("".join(headings[index : index + 1])) not in words.NOTES
-            and (kind is Kind.DATE or (headings and is_bookkeeping(layout, index)))
+            and (
+                kind is Kind.DATE
+                or (headings and is_bookkeeping(layout, index))
+                or (index == 0 and headings == layout.names and is_counter(layout, index))
+            )
         ]
         self.naming = {0, *self.keys, columns.get("lot", 0)}
         numeric = [
@@ -57,7 +59,21 @@ class Margins:
     @property
     def is_idle(self) -> bool:
         """Whether a row of plain data would pass straight through."""
-        return self._started and not (self._held or self._in_summary)
+        return self._first is not None and not (self._held or self._in_summary)
+
+    @property
+    def doubtful(self) -> list[tuple[int, str]]:
+        """The line and label of a first or last row that is taken as data but may not be."""
+        if not (self._first and self._last and self._has_unlabelled):
+            return []
+        top, foot = self._stray_label(self._first), self._stray_label(self._last)
+        ends = {self._first.line: top if is_target(top) else "", self._last.line: foot}
+        return [(line, label) for line, label in ends.items() if label]
+
+    def note_data(self, row: Row) -> None:
+        """Record the latest row to be taken as data, whether or not it was sifted."""
+        self._first, self._last, self.line = self._first or row, row, row.line
+        self._has_unlabelled = self._has_unlabelled or not self._stray_label(row)
 
     def sift(self, row: Row) -> list[Row]:
         """Return the rows that are now known to be data."""
@@ -72,14 +88,14 @@ class Margins:
         if place is _Place.SUMMARY or (label_above and not label):
             # In a single column, a label may have its number on the next line.
             self._label_above = self._layout.width == 1 and not re.search(r"\d", row.cells[0])
-            self._in_summary = True
+            self._in_summary = not is_subtotal(label)  # another group may follow
             self.finish()
             self._leave_out(row)
         elif self._is_note(row):
             self._leave_out(row)
         elif place is _Place.DATA:
             return self._release(row)
-        elif self._started and label not in self._held and len(self._held) < _MOST_HELD:
+        elif self._may_hold(label):
             self._held[label] = row
         else:
             self._data_labels.add(label)
@@ -96,8 +112,22 @@ class Margins:
         rows = [*self._held.values(), row]
         self._data_labels.update(self._held)
         self._held.clear()
-        self._started, self._in_summary = True, False
+        self._in_summary = False
+        for released in rows:
+            self.note_data(released)
         return rows
+
+    def _may_hold(self, label: str) -> bool:
+        has_room = label not in self._held and len(self._held) < _MOST_HELD
+        return has_room and (self._first is not None or is_target(label))
+
+    def _stray_label(self, row: Row) -> str:
+        """Return a word for a summary from a row of data that no number or date identifies."""
+        if any(cell_at(row, key)[-1:].isdecimal() for key in self.keys):
+            return ""
+        notes = {i for i, name in enumerate(self._layout.names) if words.stem(name) in words.NOTES}
+        cells = (cell for i, cell in enumerate(row.cells) if i not in notes and i != self._value)
+        return next((cell for cell in cells if len(cell) > 1 and may_be_summary(cell)), "")
 
     def _leave_out(self, row: Row) -> None:
         self.count += 1
@@ -125,7 +155,7 @@ class Margins:
         if not label:
             is_bare = keys and sum(map(bool, row.cells)) == 1 and cell_at(row, self._value)
             return _Place.EITHER if is_bare and "" not in self._data_labels else _Place.DATA
-        if words.is_summary(label):
+        if is_summary(label) or self._closes_group(index, label):
             return _Place.SUMMARY
         others = [cell for i, cell in enumerate(row.cells) if i not in (index, self._value)]
         described = len(row.cells) == self._layout.width and any(
@@ -146,12 +176,19 @@ class Margins:
         suspect = self._in_summary or (displaces and index in self.keys)
         return _Place.EITHER if suspect and label not in self._data_labels else _Place.DATA
 
+    def _closes_group(self, index: int, label: str) -> bool:
+        """Whether a label is ``A Total`` under a row of A, and so no feature's name."""
+        group = cell_at(self._last, index) if self._last else None
+        return is_subtotal(label) and label.rpartition(" ")[0] == group
+
     def _label(self, row: Row) -> tuple[int, str]:
         """Return the words that head a row, if any do, and their column."""
         profile = self._layout.profile
         filled = [index for index, cell in enumerate(row.cells) if cell]
         worded = [i for i in filled if profile.kind(row.cells[i]) in (Kind.TEXT, Kind.DAMAGED)]
         for index in worded:
+            if index in self.naming and index != self._value and is_subtotal(row.cells[index]):
+                return index, row.cells[index]
             match = _LABEL.fullmatch(row.cells[index][:200])
             if not match or (match["number"] and len(filled) > 1):
                 continue
@@ -162,16 +199,12 @@ class Margins:
             is_known = (
                 may_be_summary
                 if match["number"] or self._in_summary or len(filled) > 1
-                else words.is_summary
+                else is_summary
             )
             if index == self._value and not is_known(label):
                 continue
             displaces = profile.kinds[index : index + 1] in ([Kind.NUMBER], [Kind.DATE])
-            if (
-                index == filled[0]
-                or displaces
-                or (index in self.naming and words.is_summary(label))
-            ):
+            if index == filled[0] or displaces or (index in self.naming and is_summary(label)):
                 return index, label
         return 0, ""
 

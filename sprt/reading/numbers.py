@@ -10,6 +10,8 @@ _TYPOGRAPHY = str.maketrans(
     | dict.fromkeys("\u00a0\u202f\u2009\u2019", "'")
 )
 _ORDINARY = re.compile(r"-?[0-9]+(?:\.(?:[0-9]{1,2}|[0-9]{4,}))?")  # spared the full analysis
+# Programs write these for a missing value, but also for an overflow or a failed calculation.
+_STAND_INS = frozenset({"nan", "-nan", "none", "*", ".", "•", "-", "--", "---", "?"})
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -76,7 +78,9 @@ class NumberReader:
         """Return the cell's value, or raise `CellError`."""
         found = readings(cell)
         if not found:
-            raise CellError("is not a number. Correct it")
+            stands_in = cell.lower() in _STAND_INS
+            remedy = "If the reading is missing, write NA" if stands_in else "Correct it"
+            raise CellError(f"is not a number. {remedy}")
         if len(set(found.values())) > 1:
             value = self._settle(found)
         elif len(found) > 1:

@@ -70,7 +70,12 @@ class Observations:
         return list(self._request.options.fail) or seen if codes else None
 
     def warn_of_margins(self) -> None:
-        """Say which of the rows read so far were left out as summaries."""
+        """Say which of the rows read so far were left out as summaries, or perhaps should be."""
+        for line, label in self._margins.doubtful:
+            warn(
+                f"{self.place(line)}: the row labelled {quote(label)} is read as an observation. "
+                "If it is a summary or a setting, remove it."
+            )
         rows, count = self._margins.left_out, self._margins.count
         if count:
             listed = [f"{row.line} ({quote(next(filter(None, row.cells)))})" for row in rows]

@@ -4,16 +4,18 @@ import csv
 import re
 from itertools import chain
 
-from sprt.reading.cells import Kind, trim
+from sprt.reading.cells import Kind, Row, trim
 from sprt.reading.codes import Code
 from sprt.reading.converting import Batch, Converter, lot_name
+from sprt.reading.labels import may_be_summary, may_hold_subtotal
 from sprt.reading.layout import Layout
-from sprt.reading.margins import Margins, may_be_summary
+from sprt.reading.margins import Margins
 from sprt.reading.numbers import NumberReader
 from sprt.reading.splitting import SPACES, WHOLE_LINE
 
 _MOST_SPELLINGS = 20
 _LONGEST_CELL = 1000
+_WIDEST = 200  # columns; the pattern for more takes longer to compile than it saves
 # A label has no digit outside its brackets, so most names of parts need no closer look.
 _POSSIBLE_LABEL = re.compile(r"^[^\d\n(\[]+(?:[(\[].*)?$", re.MULTILINE)
 
@@ -30,8 +32,10 @@ class PlainRows:
         self._kinds = (layout.profile.kinds + [Kind.EMPTY] * self._width)[: self._width]
         self._roles = {index: role for role, index in converter.columns.items()}
 
-    def pattern(self) -> re.Pattern[str]:
+    def pattern(self) -> re.Pattern[str] | None:
         """Match a run of plain lines, given the marks and spellings that are settled so far."""
+        if self._width > _WIDEST:
+            return None
         cells = [self._cell(index) for index in range(self._width)]
         if self._separator in (SPACES, WHOLE_LINE):
             row = "[ \t]*+" + "[ \t]++".join(cells) + "[ \t]*+"
@@ -43,6 +47,8 @@ class PlainRows:
 
     def read(self, text: str, line: int) -> Batch | None:
         """Read lines that `pattern` matched; None if a row among them may be a summary."""
+        if may_hold_subtotal(text):
+            return None
         if self._separator == SPACES:
             cells = text.split()
         elif '"' in text:
@@ -74,7 +80,7 @@ class PlainRows:
             elif role and reader:
                 codes = {cell: reader(trim(cell)) for cell in distinct}
                 batch.numbers[role] = list(map(codes.__getitem__, column))
-        self._margins.line = batch.lines[-1]
+        self._margins.note_data(Row(batch.lines[-1], list(map(trim, cells[-self._width :]))))
         return batch
 
     def _cell(self, index: int, *, quoted: bool = False) -> str:

@@ -10,6 +10,7 @@ from sprt.reading.layout import Layout, find_layout
 from sprt.reading.numbers import readings
 from sprt.reading.request import Request
 from sprt.reading.splitting import SPACES, WHOLE_LINE, Line, Splitter, is_comment, split_line
+from sprt.reading.words import is_familiar
 
 _SEPARATORS = (WHOLE_LINE, "\t", ";", ",", "|", SPACES)  # the earlier wins a tie
 _LIKELY = re.compile(r"[\t;]|,(?! )")
@@ -52,10 +53,22 @@ def find_separator(lines: Sequence[Line], request: Request, name: str) -> tuple[
     best = max(layouts, key=merit)
     for rival in (WHOLE_LINE, SPACES):
         if best in (rival, ",") and 0 < counts.get(",", 0) == counts.get(rival):
-            if rival == WHOLE_LINE or merit(rival) == merit(","):
-                best = rival if _is_in_numbers(layouts[","], layouts[rival], request, name) else ","
+            is_close = rival == WHOLE_LINE or merit(rival) == merit(",")
+            if is_close or (layouts[","].names and not _has_header(layouts[","], request)):
+                if _is_in_numbers(layouts[","], layouts[rival], request, name):
+                    best = rival
+                elif is_close:
+                    best = ","
             break
     return best, layouts[best]
+
+
+def _has_header(split: Layout, request: Request) -> bool:
+    """Whether a table split at commas has a header, and not a title such as ``Lot 7, line 3``."""
+    text = next((row.text for row in split.above if row.line == split.header_line), "")
+    is_prose = ", " in text and not _LIKELY.search(text) and ", " not in split.typical_rows[0].text
+    is_known = any(map(request.names_column, split.names)) or all(map(is_familiar, split.names))
+    return bool(split.names) and (is_known or not is_prose)
 
 
 def _is_in_numbers(split: Layout, unsplit: Layout, request: Request, name: str) -> bool:
@@ -64,9 +77,11 @@ def _is_in_numbers(split: Layout, unsplit: Layout, request: Request, name: str) 
     number = next((cell for cell in row.cells if "," in cell and readings(cell)), None)
     if number is None or request.pass_fail:
         return False
-    if options.decimal == "," or (unsplit.names and not split.names) or "  " in trim(row.text):
+    is_headed = _has_header(split, request)
+    has_own_header = unsplit.names and not is_headed and unsplit.header_line != split.header_line
+    if options.decimal == "," or has_own_header or "  " in trim(row.text):
         return True
-    if split.names or (unsplit.width == 1 and request.named_columns not in ({}, {"value": "1"})):
+    if is_headed or (unsplit.width == 1 and request.named_columns not in ({}, {"value": "1"})):
         return False
     if options.decimal == ".":
         return "." in readings(number) and not (options.column and unsplit.width == 1)

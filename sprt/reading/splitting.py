@@ -10,8 +10,7 @@ from sprt.reading.decoding import Block
 WHOLE_LINE = ""
 SPACES = " "
 MOST_LINES_IN_A_CELL = 50
-_WORD = re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+)')
-_PHRASE = re.compile(r"\S+(?: \S+)*")
+WORD = re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+)')
 _TRAILING_COMMENT = re.compile(r"[ \t]#[ a-z].*")
 _UNCLOSED = "opens a quotation that its row does not close. Add or remove the quotation mark"
 
@@ -34,7 +33,7 @@ def split_line(text: str, separator: str) -> list[str]:
     if separator in (WHOLE_LINE, SPACES):
         text = trim(_TRAILING_COMMENT.sub("", text))
         if separator == SPACES:
-            return [trim(quoted or bare) for quoted, bare in _WORD.findall(text)]
+            return [trim(quoted or bare) for quoted, bare in WORD.findall(text)]
         return [trim(text[1:-1]) if re.fullmatch(r'"[^"]*"', text) else text]
     if '"' in text and len(text) < csv.field_size_limit():
         cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
@@ -90,23 +89,3 @@ class Splitter:
         elif not self._is_open(joined):
             self.open_lines = []
             yield Row(first, split_line(joined, self.separator))
-
-
-def align_names(header: str, row: str) -> list[str] | None:
-    """Name a space-aligned row's columns by a header whose names may hold single spaces."""
-    phrases = list(_PHRASE.finditer(header))
-    columns = [match.span() for match in _WORD.finditer(row)]
-    if len(phrases) == len(columns):
-        return [phrase[0] for phrase in phrases]
-    words = split_line(header, SPACES)
-    if len(words) == len(columns) - 1 and header.startswith('"') and row.startswith('"'):
-        return ["", *words]  # R writes row names without a heading
-    if not 1 < len(phrases) < len(columns):
-        return None
-    names = [""] * len(columns)
-    for phrase in phrases:
-        below = [i for i, (a, b) in enumerate(columns) if a < phrase.end() and phrase.start() < b]
-        if len(below) != 1:
-            return None
-        names[below[0]] = phrase[0]
-    return names

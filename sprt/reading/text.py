@@ -10,7 +10,8 @@ from sprt.reading.cells import Row, is_missing, trim
 from sprt.reading.columns import choose_columns, is_bookkeeping
 from sprt.reading.converting import awaits_mark
 from sprt.reading.decoding import Block
-from sprt.reading.layout import CONVINCING_ROWS, Layout, find_layout, is_evident
+from sprt.reading.evidence import is_evident
+from sprt.reading.layout import CONVINCING_ROWS, Layout, find_layout
 from sprt.reading.request import Request
 from sprt.reading.separators import find_separator
 from sprt.reading.splitting import (
@@ -24,7 +25,7 @@ from sprt.reading.splitting import (
 from sprt.reading.table import HEAD_ROWS, Table
 
 _HEAD_CHARACTERS = 200_000
-_FEWEST_ROWS = 20
+_LINES_BEYOND = 5  # so that the head of a very wide table still reaches its data
 _EAGER_ROWS = 80
 
 
@@ -44,7 +45,7 @@ def _fill_head(
     head: list[Line], blocks: Iterator[Block], name: str, request: Request, live: bool
 ) -> Iterator[Block]:
     """Move the first lines into `head`, and return the blocks that remain."""
-    size = examined = 0
+    size = beyond = examined = 0
     for block in blocks:
         for number, text in lines_of(block):
             if number <= (request.options.skip_rows or 0) or not trim(text):
@@ -53,7 +54,8 @@ def _fill_head(
                 size -= len(head.pop()[1])
             head.append((number, text))
             size += len(text)
-            if len(head) >= HEAD_ROWS or (size > _HEAD_CHARACTERS and len(head) >= _FEWEST_ROWS):
+            beyond += size > _HEAD_CHARACTERS
+            if len(head) >= HEAD_ROWS or beyond >= _LINES_BEYOND:
                 rest = block.text.split("\n", number - block.line + 1)[-1]
                 return chain([Block(number + 1, rest)], blocks)
         # Looking again after every line of a very long title would take quadratic time.

@@ -69,26 +69,15 @@ MEASUREMENTS = _words(
     "x, y, time, hours, life, lifetime, cycles, diameter, length, weight, strength, status,"
     "defects, defectives, failures, count, quantity, trials, exposure, pass/fail"
 )
+RESULTS = _words("result, results, outcome, verdict, status, pass/fail, ergebnis, resultat")
 NOTES = _words("note, notes, comment, comments, remark, remarks, description")
 CALENDAR = _words("date, datetime, date time, timestamp, time stamp, ts, datum")
 IDENTIFIERS = _words(
     "#, id, no, nr, num, number, index, idx, i, row, line, obs, observation, sample, part, serial,"
     "sn, unit, item, piece, specimen, run, seq, sequence, order, batch, lot, subgroup, group,"
-    "operator, machine, station, gauge, shift, day, unnamed, 0"
+    "operator, machine, station, gauge, shift, day, unnamed, 0, n°, lp, nummer, numero, teil,"
+    "stuck, echantillon, muestra, pieza, campione, pezzo, amostra, peca, номер, 番号, 序号, 번호"
 )
-
-SUMMARIES = _words(
-    "total, totals, subtotal, sub total, grand total, sum, mean, average, avg, median, std, stdev,"
-    "stddev, std dev, st dev, standard deviation, variance, minimum, maximum, x-bar, xbar,"
-    "summe, gesamt, gesamtergebnis, mittelwert, durchschnitt, standardabweichung, stabw,"
-    "moyenne, somme, ecart type, mediane, media, mediana, promedio, suma, soma, somma, totale,"
-    "desvio padrao, desviacion estandar, desviacion tipica, deviazione standard, minimo, maximo,"
-    "massimo, totaal, gemiddelde, summa, medel, srednia, razem, celkem, prumer, toplam, ortalama,"
-    "итого, всего, сумма, среднее, 合计, 总计, 合計, 平均, 平均值, 平均値, 标准差, 標準偏差,"
-    "最大值, 最小值, 最大値, 最小値, 합계, 평균"
-)
-# Also the names of people and lots, so these mark a summary only at the foot of a table.
-POSSIBLE_SUMMARIES = _words("n, min, max, range, count, sd, sigma, cv, cp, cpk, pp, ppk, anzahl")
 
 _UNIT = (
     r"(?:[nuμmcdkgh]?(?:m|g|s|n|l|v|a|w|j|pa|hz|ohm|ω|bar|nm)[23]?|°\s?[cf]?|deg\s?[cf]?|[ckf%]"
@@ -113,7 +102,8 @@ def is_identifier(name: str) -> bool:
 
 def suggests_success(name: str) -> bool:
     """Whether a column's name, such as ``isOK``, suggests that it marks or counts good units."""
-    return stem(name) not in FAILS and not PRAISE.isdisjoint([stem(name), *words_of(name)])
+    legend = re.findall(r"[^\W\d]+", fold(name[:_LONGEST_NAME]))  # as in "Result (1=pass)"
+    return stem(name) not in FAILS and not PRAISE.isdisjoint([stem(name), *words_of(name), *legend])
 
 
 def is_familiar(name: str) -> bool:
@@ -121,11 +111,3 @@ def is_familiar(name: str) -> bool:
     return is_identifier(name) or any(
         stem(name) in names for names in (MEASUREMENTS, NOTES, CALENDAR)
     )
-
-
-@lru_cache(maxsize=4096)
-def is_summary(label: str) -> bool:
-    """Whether a label, such as ``Mean diameter (mm):``, can only head a summary."""
-    parts = stem(label).split()
-    starts = (" ".join(parts[:length]) for length in (1, 2))
-    return not SUMMARIES.isdisjoint(starts) and not any(map(str.isdigit, "".join(parts)))

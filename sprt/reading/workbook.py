@@ -16,6 +16,9 @@ from sprt.reading.request import Request
 from sprt.reading.table import HEAD_ROWS, Table
 from sprt.reading.xlsx import ErrorCells, survey
 
+_HEAD_CELLS = 200_000
+_FEWEST_ROWS = 40
+
 _Sheet = tuple[Layout, Iterator[Row]]
 
 
@@ -83,7 +86,9 @@ def _listing(titles: list[str]) -> str:
 def _open_sheet(book: CalamineWorkbook, title: str, errors: ErrorCells, request: Request) -> _Sheet:
     grid = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
     rows = _rows(grid, errors, request.options.skip_rows or 0)
-    return find_layout(list(islice(rows, HEAD_ROWS)), request), rows
+    width = max(map(len, grid[:1]), default=0)
+    count = min(HEAD_ROWS, max(_FEWEST_ROWS, _HEAD_CELLS // (width or 1)))
+    return find_layout(list(islice(rows, count)), request), rows
 
 
 def _rows(grid: list[list[Any]], errors: ErrorCells, skip: int) -> Iterator[Row]:

@@ -100,6 +100,35 @@ def test_a_pipe_is_not_read_past_the_decision(trickle, content):
     assert pipe.reads == len(lines)
 
 
+@pytest.mark.parametrize(
+    ("content", "options"),
+    [
+        ("bore\n99\n", {}),
+        ("Rig four\n\nbore\nmm\n99\n", {}),
+        ("bore\nNA\n99\n", {}),
+        ("who,bore\nAnna,NA\nAnna,99\n", {"column": "bore"}),
+        ("Rig four\n\nwho;bore\nAnna;99\n", {"column": "bore"}),
+        ("operator bore\nAnna 99\n", {"column": "bore"}),
+        ("who bore\nA1 99\n", {"column": "bore"}),
+        ("A1,99\n", {"column": 2, "decimal": "."}),
+        ("Rig four\n10:00:01;99\n", {"column": 2}),
+        ("who;bore\nAnna;1\nAnna;99\n", {"column": 2}),
+        ("Anna;99\n", {"column": 2, "skip_rows": 0}),
+    ],
+)
+def test_a_settled_column_needs_no_further_rows(trickle, content, options):
+    warnings.filterwarnings("ignore", ".*empty or NA")
+    lines = content.encode().splitlines(keepends=True)
+    pipe = trickle(lines)
+    assert decide_lots(LIFE, pipe, DataOptions(**options)).decision == "accept"
+    assert pipe.reads == len(lines)
+
+
+def test_a_setting_does_not_decide_a_lot_on_a_pipe(trickle):
+    pipe = trickle([b"Temperature,99\n", b"id,hours\n", b"1,1\n"])
+    assert outcome(decide_lots(LIFE, pipe, DataOptions(column=2))) == [("", "continue", 1, 0, None)]
+
+
 def attempt(job):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")

@@ -6,6 +6,10 @@ import warnings
 import pytest
 
 from sprt.errors import DataError, SprtWarning
+from sprt.plan import DataOptions
+from sprt.reading import Request, read_all
+from sprt.reading.decoding import read_blocks
+from sprt.reading.text import read_text
 
 pytestmark = pytest.mark.filterwarnings("error::sprt.errors.SprtWarning")
 
@@ -55,6 +59,12 @@ SAME = {
     "tabs and decimal commas without a header": "1,5\tAnna\n2,25\tAnna\n3,0\tBo\n",
     "a padded single column": "Machine,M-12\nVersion,2\nload,\n1.5,\n2.25,\n3,\n",
     "a channel's name": "id,T100\n1,1.5\n2,2.25\n3,3\n",
+    "pandas without names": ",0\n0,1.5\n1,2.25\n2,3\n",
+    "a title with a comma": "Lot 17, line 3\nA   1,5\nB  2,25\nC   3,0\n",
+    "French numbering": "N°;Diamètre\n1;1,5\n2;2,25\n3;3\n",
+    "a condition named Nominal": "supply,load\nNominal,1.5\nNominal,2.25\nNominal,3\n",
+    "a note that says total": "load,note\n1.5,\n2.25,\n3,total rework\n",
+    "a feature named Total": "what,load\nBore,1.5\nRunout Total,2.25\nBore,3\n",
     "end-of-file mark": "1.5\n2.25\n3\n\x1a",
 }
 
@@ -102,6 +112,13 @@ def test_a_setting_that_resembles_the_data_is_pointed_out(read):
         "operator,date,load\nAnna,2024-01-05,1.5\nMax,2024-01-05,2.5\nMax,,2.5\n",
         "load\n1.5\n2.5\nMean\n2\n",
         "load\n1.5\n2.5\nTotal,4\n",
+        "part,load\nNominal,2\nUSL,3\nLSL,1\n1,1.5\n2,2.5\n",
+        "part,load\nNominal,2\nUpper Tol.,0.5\nLower Tol.,-0.5\nP1,1.5\nP2,2.5\n",
+        "part,load\nA,1.5\nB,2.5\nUpper spec limit,3\nTarget,2\n",
+        "part,load\nA,1.5\nA Total,1.5\nB,2.5\nB Total,2.5\nGrand Total,4\n",
+        "part,load\nA,1.5\nB,2.5\nOverall mean,2\n",
+        "имя;вес\nА;1,5\nБ;2,5\nСреднее;2\n".encode("cp1251"),
+        "名前,値\nA,1.5\nB,2.5\n平均,2\n".encode("shift_jis"),
     ],
 )
 def test_summaries_are_left_out_with_a_warning(read, text):
@@ -156,6 +173,10 @@ def test_a_mistyped_number_is_no_header_or_footer(read, form, line, slip):
         ("id load\n1 1.5\n2.5\n3 3.5\n", "line 3.*1 cell"),
         ('id,load,note\n1,1.5,"\n2,2.5,"\n3,3.5,x\n', "line 2.*quotation"),
         ('{"load": 1.5}\n{"load": 2\n', "line 2.*JSON"),
+        ("Lot 17, line 3\nA 428,5\n", "one number or two columns"),
+        ("+  1.5 g\n-  2.5 g\n", "line 2.*minus sign"),
+        ("load\n1.5\nNaN\n", "line 3.*write NA"),
+        ("load\n*\n1.5\n", "line 2.*write NA"),
         ("[1.5, 2.5]\n", "JSON Lines"),
         ("load\n1.5\n\x1b[2J\n", r"'\\x1b\[2J'"),
     ],
@@ -180,6 +201,15 @@ def test_refusals_name_the_cause(read, text, message):
         ("load\n\u22121.5\n+.5\n２.５\n1'234.5\n", {}, [-1.5, 0.5, 2.5, 1234.5]),
         ("a,Peak Load (N)\n1,2.5\n", {"column": "peak load"}, [2.5]),
         ("id,10,20\n1,1.5,2.5\n2,3.5,4.5\n", {"column": "20"}, [2.5, 4.5]),
+        ("Report, tensile\n\nA   428,5\n", {}, [428.5]),
+        ("Report, tensile\nPart   Load\nA 428,5\n", {}, [428.5]),
+        ("part, count\nBox 1,5\nBox 2,7\n", {}, [5, 7]),
+        ('"x","y"\n"1",1.5,7\n"2",2.5,8\n', {"column": "x"}, [1.5, 2.5]),
+        (
+            "Feature  Nominal  Actual  Upper Tol\nBore A   2.0   1.5   0.5\n",
+            {"column": "actual"},
+            [1.5],
+        ),
         ("2024\n1.5\n2.5\n", {"skip_rows": 1}, [1.5, 2.5]),
     ],
 )
@@ -208,3 +238,48 @@ def test_skip_invalid_skips_slips_but_not_ambiguities(read):
 def test_lot_names_stay_text(read):
     batch = read("lot,load\n007,1.5\n7,2.5\n7.0,3\n", lot_column="lot")
     assert batch.lots == ["007", "7", "7.0"]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("operator,load\nMax,1.5\nAnna,2\nMax,2.5\n", "line 4: .*'Max'"),
+        ("operator,load\n" + "Max,1.5\nAnna,2\n" * 600 + "Max,2.5\n", "line 1202: .*'Max'"),
+        ("load,\n1.5,\n2.5,\n2,mean\n", "line 4: .*'mean'"),
+        ("part,load\nNominal,2\nA,1.5\nB,2.5\n", "line 2: .*'Nominal'"),
+    ],
+    ids=["Max", "Max in a long file", "label on the right", "Nominal"],
+)
+def test_a_row_that_may_be_a_summary_is_counted_with_a_warning(read, text, message):
+    with pytest.warns(SprtWarning, match=message + " is read as an observation"):
+        assert len(read(text)) == text.count("\n") - 1
+
+
+def test_a_subtotal_deep_in_a_file_is_no_lot(read):
+    text = "lot,load\n" + "17,1.5\n" * 1200 + "17 Total,1800\n" + "18,2.5\n" * 100
+    with pytest.warns(SprtWarning, match="line 1202 .'17 Total'"):
+        assert set(read(text, lot_column="lot").lots) == {"17", "18"}
+
+
+def test_a_header_one_name_short_is_not_guessed_at(read):
+    text = "x\ty\n1\t1.5\t7\n2\t2.5\t8\n"
+    with pytest.raises(DataError, match="'x' could be column 1 or 2"):
+        read(text, column="x")
+    assert read(text, column=2, skip_rows=1).numbers["value"] == [1.5, 2.5]
+
+
+def test_dots_beside_hundreds_among_semicolons_may_group_thousands(tmp_path):
+    (tmp_path / "data.csv").write_text("id;load\n1;1.234\n2;987\n")
+    with pytest.raises(DataError, match=r"line 2.*--decimal"):
+        read_all(tmp_path / "data.csv")
+
+
+def test_only_a_few_rows_of_a_very_wide_table_are_examined(tmp_path):
+    rows = [[f"c{i}" for i in range(20_000)], *([f"{n}.125"] * 20_000 for n in range(25))]
+    (tmp_path / "wide.csv").write_text("".join(",".join(row) + "\n" for row in rows))
+    request = Request(DataOptions(column="c77"))
+    with open(tmp_path / "wide.csv", "rb") as file:
+        table = read_text(read_blocks(file, "wide", None), "wide", request, live=False)
+    assert len(table.layout.rows) < 8
+    values = read_all(tmp_path / "wide.csv", request).numbers["value"]
+    assert values == [n + 0.125 for n in range(25)]

@@ -1,9 +1,10 @@
 import datetime
+from pathlib import Path
 
 import openpyxl
 import pytest
 
-from sprt.errors import DataError
+from sprt.errors import DataError, SprtWarning
 from sprt.plan import DataOptions
 from sprt.reading import Request, read_all
 
@@ -73,3 +74,30 @@ def test_a_stray_far_cell_is_refused_before_loading(tmp_path):
 def test_a_damaged_or_piped_workbook(read):
     with pytest.raises(DataError, match="workbook"):
         read(b"PK\x03\x04 cut short")
+
+
+@pytest.fixture(params=["xls", "ods"])
+def sample(request):
+    def read(pass_fail=False, **options):
+        path = Path(__file__).parent / "workbooks" / f"sample.{request.param}"
+        return read_all(path, Request(DataOptions(**options), pass_fail))
+
+    return read
+
+
+def test_older_and_open_formats_read_like_xlsx(sample):
+    with pytest.warns(SprtWarning) as caught:
+        batch = sample(sheet="loads", lot_column="lot")
+    assert (batch.lines, batch.lots) == ([5, 6, 8], ["007", "17", "17"])
+    assert batch.numbers["value"] == [1.234, 2.5, 3]
+    empty, summary = (str(warning.message) for warning in caught)
+    assert "row 7, column 4 ('Load')" in empty
+    assert "row 9 ('Mean')" in summary
+
+
+def test_sheets_dates_and_booleans_in_older_and_open_formats(sample):
+    with pytest.raises(DataError, match=r"'Loads', 'Leaks'.*--sheet"):
+        sample(pass_fail=True)
+    with pytest.raises(DataError, match="'2024-01-05' is not a number"):
+        sample(sheet="Loads", column="Date")
+    assert sample(pass_fail=True, sheet="Leaks", fail="false").numbers["value"] == [0, 1, 0]
