@@ -29,6 +29,10 @@ class ObservationError(DataError):
         self.index = index
 
 
+class TooLargeError(SprtError):
+    """Work that would not finish in a reasonable time or memory."""
+
+
 class SprtWarning(UserWarning):
     """The answer is usable, but something about it deserves a look."""
 

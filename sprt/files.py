@@ -1,17 +1,20 @@
 """Writing users' files so that a failure leaves what was there."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 from sprt.errors import SprtError
 
 
-def check_writable(path: str | Path) -> None:
+def check_writable(path: str | Path, inputs: Iterable[str | Path] = ()) -> None:
     """Refuse an output path before any long work is done for it."""
     target = Path(path)
-    if target.is_dir():
+    if os.path.exists(target) and any(os.path.exists(i) and target.samefile(i) for i in inputs):
+        raise SprtError(f"cannot write {path}: this command reads it. Give another name.")
+    if os.path.isdir(target):
         raise SprtError(f"cannot write {path}: it is a folder. Give a file name.")
-    if not target.parent.is_dir():
+    if not os.path.isdir(target.parent):
         raise SprtError(f"cannot write {path}: there is no folder {target.parent}. Create it.")
 
 

@@ -73,3 +73,27 @@ def verdict(increments, accept, reject, max_samples=None, final=0.0):
         if n == max_samples:
             return ("accept" if llr <= final + 1e-9 else "reject"), n, llr
     return "continue", n, llr
+
+
+def erlang_rate_test(rates, shape, true_rate, true_shape, accept, reject, samples):
+    """P(accept) and P(reject) at each sample of an Erlang rate test, for a whole true shape.
+
+    The sum of n lives is arrival number n·true_shape of a Poisson process, so each boundary is a
+    bound on the count of arrivals at one instant. `rates` must rise. Where a boundary closes
+    faster than the walk can move, the totals hold but a verdict may be booked to a later sample.
+    """
+    offset, slope = shape * math.log(rates[1] / rates[0]), rates[1] - rates[0]
+    events = []
+    for n in range(1, samples + 1):
+        low, high = (b[n - 1] if np.ndim(b) else b for b in (accept, reject))
+        events += [((n * offset - high) / slope, 0, n), ((n * offset - low) / slope, 1, n)]
+    counts = np.zeros(samples * true_shape + 1)
+    counts[0], now, stops = 1.0, 0.0, np.zeros((2, samples))
+    for time, accepts, n in sorted(e for e in events if 0 < e[0] < math.inf):
+        arrivals = stats.poisson.pmf(np.arange(min(len(counts), 200)), true_rate * (time - now))
+        moved = np.convolve(counts, arrivals)
+        counts, now = np.append(moved[: len(counts) - 1], moved[len(counts) - 1 :].sum()), time
+        decided = slice(0, n * true_shape) if accepts else slice(n * true_shape, None)
+        stops[1 - accepts, n - 1] = counts[decided].sum()
+        counts[decided] = 0
+    return stops

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from functools import cache, lru_cache
+from functools import cache
 from types import FunctionType
 from typing import Any
 
@@ -13,16 +13,16 @@ from numba.extending import register_jitable
 from sprt.compiling import kernel
 from sprt.engine.weighing import weigh_suspension
 from sprt.families.increment import LARGEST, Formula
-from sprt.plan import Model, Plan, Rule
+from sprt.plan import Model, Plan
+from sprt.plan.rule import Continuation, continuation
 
-Limits = tuple[np.ndarray, np.ndarray, int]
 
-
-@lru_cache(maxsize=64)
-def continuation(rule: Rule) -> Limits:
-    """The rule as kernels take it: `Rule.continues` for each sample, and the last sample."""
-    low, high = np.array([rule.continues(n + 1) for n in range(len(rule.accept))]).T.copy()
-    return low, high, rule.max_samples or 2**62
+@kernel
+def undecided(limits: Continuation, n: int) -> tuple[float, float]:
+    """`Rule.continues(n)`."""
+    lows, highs, last = limits
+    index = len(lows) - 1 if n >= last else n - 1 if len(lows) > 2 else 0
+    return lows[index], highs[index]
 
 
 @kernel
@@ -30,7 +30,7 @@ def walk(
     values: np.ndarray,
     line: tuple[float, float, float],
     support: tuple[float, float],
-    limits: Limits,
+    limits: Continuation,
     n: int,
     llr: float,
 ) -> tuple[int, float]:
@@ -42,7 +42,7 @@ def walk(
     least, most = support
     lows, highs, last = limits
     low, high = lows[0], highs[0]
-    varies = len(lows) > 1
+    varies = len(lows) > 2
     stop = min(len(values), last - 1 - n)
     for index in range(stop):
         x = values[index]

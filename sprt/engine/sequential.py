@@ -10,10 +10,10 @@ from sprt.engine import weighing
 from sprt.engine.state import Decision, State, as_state, judge
 from sprt.errors import ObservationError, SprtError, quote
 from sprt.plan import Plan
+from sprt.plan.rule import NO_CAP
 
 _CONTINUE = Decision.CONTINUE
 _BLOCK = 65_536
-_NO_CAP = 2**62
 
 
 class SequentialTest:
@@ -201,11 +201,11 @@ class SequentialTest:
         self._decision, self._reason = judge(rule, n, llr)
         running = self._decision is _CONTINUE
         self._low, self._high = rule.continues(n + 1) if running else (0.0, 0.0)
-        self._cap = (rule.max_samples or _NO_CAP) if rule.constant else 0
+        self._cap = (rule.max_samples or NO_CAP) if rule.constant else 0
 
     def _resume(self, state: State) -> None:
         self._move(int(state.n), float(state.llr))
-        if self._decision is not state.decision or state.n > (self._plan.max_samples or _NO_CAP):
+        if self._decision is not state.decision or state.n > (self._plan.max_samples or NO_CAP):
             raise SprtError(
                 f"this plan cannot stand at `{state.decision}` with n {state.n} and llr "
                 f"{state.llr:.6g}. Resume with the plan that the test was started with."

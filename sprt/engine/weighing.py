@@ -1,10 +1,12 @@
 """One observation: is it valid, and what does it add to the sum?"""
 
 import math
+from functools import partial
 from typing import Any
 
 from sprt.errors import ObservationError, quote
 from sprt.families.increment import LARGEST, limit_at, saturate
+from sprt.lazy import np
 from sprt.plan import Model
 
 MAX_QUANTITY = 10_000_000
@@ -85,6 +87,17 @@ def weigh(model: Model, x: float, size: float | None = None) -> float:
             "weight. If the gauge rounded it, record more digits."
         )
     return limit
+
+
+def weigh_draws(model: Model, x: Any) -> Any:
+    """The increments of an array drawn from a distribution, whose ends may have underflowed."""
+    z = model.increment.over(x)
+    unclear = np.isnan(z)
+    if unclear.any():
+        values, which = np.unique(x[unclear], return_inverse=True)
+        weigh_one = partial(saturate, model.increment.at, typical=_typical(model))
+        z[unclear] = np.array([weigh_one(value) for value in values.tolist()])[which]
+    return z
 
 
 def weigh_suspension(model: Model, x: float) -> float:

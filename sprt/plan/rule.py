@@ -2,11 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from functools import lru_cache
 
 from sprt.errors import PlanError, quote
+from sprt.lazy import np
 from sprt.plan.sections import Boundaries
 
 TOLERANCE = 1e-9  # a sum this close to a boundary has reached it
+NO_CAP = 2**62
 
 
 def wald_boundaries(producer_risk: float, consumer_risk: float) -> tuple[float, float]:
@@ -43,6 +46,31 @@ class Rule:
         """The open interval of sums that sample n leaves undecided. At or below it accepts."""
         accept, reject = self.at(n)
         return accept + TOLERANCE, reject - TOLERANCE
+
+    def after(self, n: int, llr: float) -> "Rule":
+        """The rule that remains for a running test, with its walk starting afresh from 0."""
+        skipped = 0 if self.constant else n
+        return Rule(
+            tuple(bound - llr for bound in self.accept[skipped:]),
+            tuple(bound - llr for bound in self.reject[skipped:]),
+            None if self.max_samples is None else self.max_samples - n,
+            self.final - llr,
+        )
+
+
+Continuation = tuple["np.ndarray", "np.ndarray", int]
+
+
+@lru_cache(maxsize=16)
+def continuation(rule: Rule) -> Continuation:
+    """The rule as kernels take it: `Rule.continues` for each sample, and the last sample.
+
+    A constant rule has two entries: one for the last sample, and before it one for all the others.
+    """
+    last = rule.max_samples or NO_CAP
+    samples = (1, last) if rule.constant and last > 1 else range(1, last + 1)
+    low, high = np.array([rule.continues(n) for n in samples]).T.copy()
+    return low, high, last
 
 
 def build_rule(given: Boundaries, wald: tuple[float, float], max_samples: int | None) -> Rule:

@@ -1,0 +1,7 @@
+"""What a plan really does."""
+
+from sprt.analysis.curves import analyze
+from sprt.analysis.results import Analysis, Robustness
+from sprt.analysis.sweeps import robustness
+
+__all__ = ["Analysis", "Robustness", "analyze", "robustness"]

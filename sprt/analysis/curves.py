@@ -1,0 +1,96 @@
+"""OC and ASN curves."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from sprt.analysis.grid import between, values_for
+from sprt.analysis.inspection import check_lot_size, inspect
+from sprt.analysis.methods import Method, warn_of_caveats
+from sprt.analysis.outcome import Outcome
+from sprt.analysis.results import Analysis, columns_of
+from sprt.analysis.truths import Truth, build_truth, is_distribution
+from sprt.engine import State
+from sprt.plan import Plan
+from sprt.progress import track
+
+
+class Curve:
+    """A method under one truth, which computes each value once."""
+
+    def __init__(self, method: Method, truth: Truth, true: Mapping[str, Any]) -> None:
+        self.method, self.truth, self.true = method, truth, true
+        self.outcomes: dict[float, Outcome] = {}
+
+    def at(self, value: float, *, lengths: bool = False) -> Outcome:
+        if value not in self.outcomes:
+            self.outcomes[value] = self.method.outcome(self.truth(value), lengths=lengths)
+        return self.outcomes[value]
+
+    def risks(self) -> tuple[float, float]:
+        plan = self.method.plan
+        return self.at(plan.acceptable).p_reject, self.at(plan.rejectable).p_accept
+
+    def analysis(self, values: Sequence[float], *, risks: bool = True) -> Analysis:
+        method, outcomes = self.method, [self.at(value) for value in values]
+        producer, consumer = self.risks() if risks else (math.nan, math.nan)
+        return Analysis(
+            plan=method.plan,
+            method=method.name,
+            true=self.true,
+            producer_risk=producer,
+            consumer_risk=consumer,
+            paths=method.paths if method.simulated else None,
+            seed=method.seed if method.simulated else None,
+            **columns_of(values, outcomes),
+        )
+
+
+def slowest_first(plan: Plan, values: Iterable[float]) -> list[float]:
+    """Tests are longest between the hypotheses, so work that is too large is met at once."""
+    middle = between(plan, 0.5)
+    return sorted(values, key=lambda value: abs(value - middle))
+
+
+def analyze(
+    plan: Plan,
+    at: float | Iterable[float | str] | None = None,
+    truth: Any = None,
+    *,
+    true_family: str | None = None,
+    method: str | None = None,
+    quantiles: bool = False,
+    lot_size: int | None = None,
+    paths: int | None = None,
+    seed: int | None = None,
+    state: State | Mapping[str, Any] | None = None,
+) -> Analysis:
+    """The chance of acceptance (OC) and the average sample number (ASN) at each tested value.
+
+    `truth` is a dict of other assumed values (or of the parameters of `true_family`), a function
+    from the tested value to a scipy.stats distribution, or one such distribution. `method` is
+    exact (the default), wald, series or simulation. `quantiles` adds the distribution of the sample
+    size. From a running test's `state`, `asn` counts the samples still to come.
+
+    >>> plan = Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15,
+    ...             producer_risk=0.05, consumer_risk=0.05)
+    >>> analyze(plan, at=[13, 14, 15]).asn.round(1).tolist()
+    [132.5, 230.7, 141.6]
+    >>> round(analyze(plan, at=13, truth={"shape": "-4%"}).producer_risk, 3)
+    0.221
+    """
+    solver = Method(plan, method, paths=paths, seed=seed, state=state)
+    curve = Curve(solver, *build_truth(plan.model, truth, true_family))
+    lot_size = None if lot_size is None else check_lot_size(solver, lot_size)
+    single = is_distribution(truth)  # it belongs to no tested value, so it has no risks
+    values = [math.nan] if single and at is None else values_for(plan, curve.truth, at)
+    needed = {*values} if single else {*values, plan.acceptable, plan.rejectable}
+    solver.check_work(map(curve.truth, needed))
+    for value in track(slowest_first(plan, needed), "Analyzing"):
+        curve.at(value, lengths=quantiles and value in values)
+    warn_of_caveats(curve.outcomes.items())
+    result = curve.analysis(values, risks=not single)
+    if lot_size is None:
+        return result
+    return replace(result, inspection=inspect(solver, curve.at, values, lot_size))

@@ -1,0 +1,105 @@
+"""Counts: carry the distribution of the total forward until none of it is undecided."""
+
+import math
+
+import numpy as np
+
+from sprt.analysis.exact.tally import tally
+from sprt.analysis.laws import CountLaw
+from sprt.analysis.outcome import Outcome
+from sprt.compiling import kernel
+from sprt.engine.batch import undecided
+from sprt.errors import TooLargeError
+from sprt.plan import Rule
+from sprt.plan.rule import Continuation, continuation
+
+MAX_WORK = 2e10
+
+
+@kernel
+def _advance(
+    law: tuple[float, float, np.ndarray, np.ndarray, np.ndarray],
+    mass: np.ndarray,
+    first: int,
+    limits: Continuation,
+    n: int,
+    stops: np.ndarray,
+    leave: float,
+) -> tuple[int, float, np.ndarray, int]:
+    """`mass[i]` is the chance of being undecided with llr = n·offset + slope·(first + i)."""
+    offset, slope, pmf, under, over = law
+    size, widest, left = len(mass), len(pmf), 1.0
+    mass, moved = mass.copy(), np.empty(len(mass))
+    for index in range(stops.shape[1]):
+        low, high = undecided(limits, n + index + 1)
+        base, reach = (n + index + 1) * offset, size + widest - 1
+        # Totals from `first + start` to before `first + stop` continue.
+        start = int(min(max(np.floor((low - base) / slope) + 1 - first, 0), reach))
+        stop = int(min(max(np.ceil((high - base) / slope) - first, start), reach))
+        if stop - start > len(moved):
+            moved = np.empty(2 * (stop - start))
+        for j in range(stop - start):
+            moved[j] = 0
+        accept = reject = 0.0
+        for i in range(size):
+            least, most = min(max(start - i, 0), widest), min(max(stop - i, 0), widest)
+            here = mass[i]
+            accept += here * under[least]
+            reject += here * over[most]
+            for j in range(least, most):
+                moved[i + j - start] += here * pmf[j]
+        stops[0, index], stops[1, index] = accept, reject
+        skip, end = 0, stop - start
+        while skip < end and moved[skip] < 1e-30:
+            skip += 1
+        while skip < end and moved[end - 1] < 1e-30:
+            end -= 1
+        size, first, left = end - skip, first + start + skip, 0.0
+        if size > len(mass):
+            mass = np.empty(len(moved))
+        for i in range(size):
+            mass[i] = moved[skip + i]
+            left += mass[i]
+        if left <= leave:
+            return index + 1, left, mass[:size], first
+    return stops.shape[1], left, mass[:size], first
+
+
+def rising(law: CountLaw) -> tuple[float, float, np.ndarray]:
+    """The law as z = offset + slope·j for j = 0, 1, …, with a positive slope."""
+    z, mass = law.points
+    if law.slope > 0:
+        return float(z[0]), law.slope, mass
+    return float(z[-1]), -law.slope, mass[::-1].copy()
+
+
+def solve_counts(law: CountLaw, rule: Rule, *, lengths: bool = False) -> Outcome:
+    _check_work(law, rule)
+    offset, slope, pmf = rising(law)
+    under = np.concatenate([[0], np.cumsum(pmf)])
+    over = np.concatenate([np.cumsum(pmf[::-1])[::-1], [0]])
+    limits = continuation(rule)
+    mass, first = np.ones(1), 0
+
+    def advance(n: int, stops: np.ndarray, leave: float) -> tuple[int, float]:
+        nonlocal mass, first
+        filled, left, mass, first = _advance(
+            (offset, slope, pmf, under, over), mass, first, limits, n, stops, leave
+        )
+        return filled, left
+
+    return tally(advance, limits[2], lengths=lengths)
+
+
+def _check_work(law: CountLaw, rule: Rule) -> None:
+    length = law.rough_length(rule)
+    steps = min(25 * length, rule.max_samples or math.inf)
+    lows, highs, _ = continuation(rule)
+    wander = 25 * law.moments(1e9)[1] * math.sqrt(steps)
+    totals = 1 + min(float(np.max(highs - lows)), wander) / abs(law.slope)
+    if not steps * (60 + totals * min(totals, len(law.mass))) <= MAX_WORK:
+        raise TooLargeError(
+            f"this plan takes about {length:,.0f} samples, too many for the exact method. Use the "
+            "wald method, inspect in larger groups (binomial or poisson), or move the hypotheses "
+            "apart."
+        )

@@ -1,0 +1,70 @@
+"""Constant boundaries with no cap: the integral equations, as one banded linear system."""
+
+import numpy as np
+from scipy.linalg.lapack import dgbtrf, dgbtrs
+
+from sprt.analysis.exact.panels import ORDER, Step, below
+from sprt.analysis.outcome import Outcome
+
+
+def _band(step: Step) -> tuple[int, int]:
+    """The least and the greatest move, in panels, that the matrix holds."""
+    last = step.shift + len(step.blocks) - 1
+    return max(min(step.shift, 0), 1 - step.count), min(max(last, 0), step.count - 1)
+
+
+def direct_work(step: Step) -> float:
+    """Arithmetic operations, or as many as stand for the memory if that is the tighter limit."""
+    down, up = _band(step)
+    return step.count * (up - down + 2) * ORDER**3 * max(min(up, -down) + 1, 100)
+
+
+def solve_direct(step: Step, low: float, high: float) -> Outcome:
+    """Solve V = payoff + Kᵀ C V, where K is the step and C keeps what lies between the boundaries.
+
+    The payoffs are acceptance, rejection and one sample, so one factorisation serves OC and ASN.
+    """
+    count = step.count
+    bottom, top = step.position(np.array([low, high]))
+    accepted, kept = below(bottom), below(top - (count - 1))
+    rejected = np.eye(ORDER) - kept
+    down, up = _band(step)
+
+    # moves[d - down] steps d panels up. Reversed and transposed, it is a block column of Kᵀ.
+    padded = np.concatenate([np.zeros((1, ORDER, ORDER)), step.blocks, np.zeros((1, ORDER, ORDER))])
+    moves = padded.take(np.arange(down, up + 1) - step.shift + 1, axis=0, mode="clip")
+    column = moves[::-1].transpose(0, 2, 1).reshape(-1, ORDER)
+
+    payoff = np.zeros((count, ORDER, 3))
+    payoff[:, :, 0], payoff[:, :, 1], payoff[:, 0, 2] = step.falls, step.rises, 1
+    payoff[: 1 - down, :, 0] += accepted[0] @ moves[: 1 - down][::-1]
+    payoff[count - 1 - up :, :, 1] += rejected[0] @ moves[-down:][::-1]
+
+    # The work grows with the square of the band below the diagonal, so the narrow side goes there.
+    flipped = up < -down
+    upper, lower = (up + 1) * ORDER - 1, (1 - down) * ORDER - 1
+    kinds = np.stack([column, column - column @ accepted, column @ kept])
+    if flipped:
+        kinds, upper, lower = kinds[[0, 2, 1], ::-1, ::-1], lower, upper
+    shapes = np.zeros((3, ORDER, 2 * lower + upper + 1))
+    for i in range(ORDER):
+        start = lower + ORDER - 1 - i
+        shapes[:, i, start : start + len(column)] = -kinds[:, :, i]
+    shapes[:, :, lower + upper] += 1
+    which = np.zeros(count, int)
+    which[0], which[-1] = 1, 2
+    matrix = shapes[which].reshape(count * ORDER, -1).T
+    factors, pivots, _ = dgbtrf(matrix, lower, upper, overwrite_ab=True)
+
+    order = slice(None, None, -1 if flipped else 1)
+    start_at = step.landed.ravel()[order]
+    values, _ = dgbtrs(factors, lower, upper, payoff.reshape(-1, 3)[order], pivots)
+    later_accept, later_reject, later_samples = start_at @ values
+    waiting, _ = dgbtrs(factors, lower, upper, values[:, :1], pivots)
+    p_accept = step.first_below + later_accept
+    return Outcome(
+        p_accept=p_accept,
+        p_reject=step.first_above + later_reject,
+        asn=1 + later_samples,
+        accepted_samples=p_accept + start_at @ waiting[:, 0],
+    )

@@ -1,0 +1,106 @@
+"""Caps, varying boundaries and the distribution of N: the step applied sample by sample."""
+
+import math
+
+import numpy as np
+
+from sprt.analysis.exact.panels import BELOW, ORDER, Step
+from sprt.analysis.exact.tally import NEGLIGIBLE, tally
+from sprt.analysis.outcome import Outcome
+from sprt.compiling import kernel
+from sprt.engine.batch import undecided
+from sprt.plan.rule import Continuation
+
+
+@kernel
+def _part_below(coefficients: np.ndarray, fraction: float, part: np.ndarray) -> None:
+    """`panels.below(fraction) @ coefficients`, into `part`."""
+    x = 2 * fraction - 1
+    previous, term = x, 1.0
+    part[:] = 0
+    for degree in range(len(BELOW)):
+        for i in range(ORDER):
+            weight = term * coefficients[i]
+            for j in range(ORDER):
+                part[j] += weight * BELOW[degree, i * ORDER + j]
+        previous, term = term, 2 * x * term - previous
+
+
+@kernel
+def _convolve(density: np.ndarray, moved: np.ndarray, columns: np.ndarray, shift: int) -> None:
+    """Add the step of each panel that holds anything. `columns[i]` is where coefficient i goes."""
+    flat, length = moved.reshape(-1), columns.shape[1]
+    for panel in range(len(density)):
+        d = density[panel]
+        if abs(d[0]) + abs(d[1]) + abs(d[2]) < 1e-30:
+            continue
+        start = (panel + shift) * ORDER
+        skip, stop = max(-start, 0), min(length, len(flat) - start)
+        if skip >= stop:
+            continue
+        target = flat[start + skip : start + stop]
+        for i in range(0, ORDER, 4):
+            a, b = columns[i, skip:stop], columns[i + 1, skip:stop]
+            c, e = columns[i + 2, skip:stop], columns[i + 3, skip:stop]
+            da, db, dc, de = d[i], d[i + 1], d[i + 2], d[i + 3]
+            for j in range(len(target)):
+                target[j] += (da * a[j] + db * b[j]) + (dc * c[j] + de * e[j])
+
+
+@kernel
+def _advance(
+    step: tuple[np.ndarray, int, np.ndarray, np.ndarray],
+    density: np.ndarray,
+    outside: np.ndarray,
+    limits: Continuation,
+    n: int,
+    stops: np.ndarray,
+    leave: float,
+) -> tuple[int, float]:
+    """`outside` holds what has left the panels, below and above, until a boundary claims it."""
+    columns, shift, falls, rises = step
+    count = len(density)
+    moved, part, left = np.empty_like(density), np.empty(ORDER), 1.0
+    for index in range(stops.shape[1]):
+        low, high = undecided(limits, n + index + 1)
+        if n + index > 0:  # the first sample comes already weighed and cut
+            for panel in range(count):
+                for i in range(ORDER):
+                    outside[0] += falls[panel, i] * density[panel, i]
+                    outside[1] += rises[panel, i] * density[panel, i]
+            moved[:] = 0
+            _convolve(density, moved, columns, shift)
+            density[:] = 0
+            bottom = min(max(low, 0.0), count)
+            top = min(max(high, bottom), count)
+            first, last = min(int(bottom), count - 1), min(int(top), count - 1)
+            density[first:last] = moved[first:last]
+            _part_below(moved[last], top - last, density[last])
+            stops[1, index] = moved[last, 0] - density[last, 0] + moved[last + 1 :, 0].sum()
+            _part_below(moved[first], bottom - first, part)
+            density[first] -= part
+            stops[0, index] = part[0] + moved[:first, 0].sum()
+        for side, bound in enumerate((low, high)):
+            if math.isfinite(bound):
+                stops[side, index] += outside[side]
+                outside[side] = 0
+        left = density[:, 0].sum() + outside.sum()
+        if left <= leave:
+            return index + 1, left
+    return stops.shape[1], left
+
+
+def solve_forward(
+    step: Step, limits: Continuation, *, lengths: bool = False, leave: float = NEGLIGIBLE
+) -> Outcome:
+    lows, highs, last = limits
+    in_panels = step.position(lows), step.position(highs), last
+    columns = np.ascontiguousarray(step.blocks.reshape(-1, ORDER).T)
+    parts = columns, step.shift, step.falls, step.rises
+    density, outside = step.landed.copy(), np.array([step.first_below, step.first_above])
+    return tally(
+        lambda n, stops, until: _advance(parts, density, outside, in_panels, n, stops, until),
+        last,
+        lengths=lengths,
+        leave=leave,
+    )

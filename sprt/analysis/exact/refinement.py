@@ -1,0 +1,131 @@
+"""Continuous increments: choose the panels, and halve them until the answer stands still."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from sprt.analysis.exact.direct import direct_work, solve_direct
+from sprt.analysis.exact.panels import ORDER, Step, build_step
+from sprt.analysis.laws import ContinuousLaw
+from sprt.analysis.outcome import Outcome
+from sprt.errors import TooLargeError
+from sprt.plan import Rule
+from sprt.plan.rule import continuation
+
+TARGET = 1e-6  # on OC, and relative on ASN
+MAX_WORK = 3e10  # arithmetic operations in one solution
+MAX_PANELS = 200_000
+_SETTLED = TARGET / 30  # far inside the target, since one change can be small by luck
+
+
+class Grid:
+    """The panels for one law and rule, at any level of refinement."""
+
+    def __init__(self, law: ContinuousLaw, rule: Rule) -> None:
+        self.law, self.rule = law, rule
+        self.length = law.rough_length(rule)
+        self.window = _window(law, rule)
+        span = max(self.window[1] - self.window[0], 1e-6)
+        z, weight = law.points
+        weight = weight * (np.abs(z) <= span)  # longer steps leave at once, whatever their spread
+        drift, spread = 0.0, span
+        if weight.sum() > 1e-10:
+            z, weight = np.clip(z, -span, span), weight / weight.sum()
+            drift = weight @ z
+            spread = math.sqrt(weight @ (z - drift) ** 2)
+        self._hurried = abs(drift) > 3 * spread
+        extent = min(law.extent[1], span) - max(law.extent[0], -span)
+        coarsest = math.sqrt(span * max(extent, 0)) / 400  # keeps the first matrix modest
+        self.width = min(max(1.5 * spread, coarsest, 4 * span / MAX_PANELS), span / 4)
+        corner = abs(law.corner or 0)
+        if self.width / 1.6 < corner < span:  # an edge on every multiple of the corner
+            self.width = corner / math.ceil(corner / self.width)
+
+    def step(self, level: int) -> Step:
+        first = self.rule.continues(1)
+        return build_step(self.law, self.width / 2**level, self.window, first, 1 + level**2 // 3)
+
+    def forward_work(self, step: Step, lifetimes: float = 25) -> float:
+        steps = min(lifetimes * self.length, self.rule.max_samples or math.inf)
+        moves = min(len(step.blocks), step.count)
+        occupied = min(step.count, moves * math.sqrt(steps)) if self._hurried else step.count
+        return steps * (3000 + 30 * step.count + occupied * moves * ORDER**2)
+
+    def solve(self, step: Step) -> Outcome | None:
+        """None if it is too much work."""
+        endless = self.rule.max_samples is None
+        if endless and not self._hurried and direct_work(step) <= MAX_WORK:
+            return solve_direct(step, *self.rule.continues(1))
+        if self.forward_work(step) > MAX_WORK:
+            return None
+        from sprt.analysis.exact.forward import solve_forward
+
+        return solve_forward(step, continuation(self.rule), lengths=True)
+
+
+def _window(law: ContinuousLaw, rule: Rule) -> tuple[float, float]:
+    """The sums worth following: outside them a walk either never is, or has its verdict sealed."""
+    lows, highs, last = continuation(rule)
+    if rule.max_samples is None:
+        return lows[0], highs[0]
+    ends = []
+    for sign, bounds in ((-1, lows), (1, highs)):
+        finite = np.isfinite(bounds)
+        end = max(0.0, float(np.max(sign * bounds[finite])))
+        if not finite.all():
+            gaps = np.diff(np.flatnonzero(finite), prepend=-1)
+            unguarded = last if rule.constant else int(gaps.max())
+            end += min(law.reach(unguarded, sign), law.reach(unguarded, -sign))
+        if end > 20:
+            end = min(end, law.reach(last, sign))
+        ends.append(sign * end)
+    return ends[0], ends[1]
+
+
+def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool = False) -> Outcome:
+    grid = Grid(law, rule)
+    results: list[Outcome] = []
+    changes = [0.0]
+    for level in range(10 if grid.length < 1e8 else 0):
+        if (grid.window[1] - grid.window[0]) / grid.width * 2**level > 2 * MAX_PANELS:
+            break
+        candidate = grid.step(level)
+        if (result := grid.solve(candidate)) is None:
+            break
+        step = candidate
+        results.append(result)
+        if level:
+            before = results[-2]
+            changes.append(
+                max(abs(result.p_accept - before.p_accept), abs(before.asn / result.asn - 1))
+            )
+            if changes[-1] < _SETTLED:
+                break
+    if len(results) < 2:
+        other = "wald" if rule.max_samples is None else "simulation"
+        raise TooLargeError(
+            f"this plan takes about {grid.length:,.0f} samples, too many for the exact method. "
+            f"Use the {other} method, or move the hypotheses apart."
+        )
+    result = results[-1]
+    change = changes[-1] if changes[-1] < _SETTLED else max(changes[-1], changes[-2] / 8)
+    error = 4 * change + 1e-8 + 1e-14 * result.asn
+    result = replace(result, p_accept_error=error, asn_error=error * result.asn)
+    if error > TARGET:
+        caveat = "the exact method did not reach 1e-6 (see the error estimates)"
+        result = replace(result, caveat=caveat)
+    if not lengths:
+        return replace(result, lengths=None)
+    return result if result.lengths else _with_lengths(grid, step, result)
+
+
+def _with_lengths(grid: Grid, step: Step, result: Outcome) -> Outcome:
+    from sprt.analysis.exact.forward import solve_forward
+
+    for panels in (step, grid.step(0)):
+        if grid.forward_work(panels, 5) <= MAX_WORK / 2:
+            spread = solve_forward(panels, continuation(grid.rule), lengths=True, leave=2e-3)
+            return replace(result, lengths=spread.lengths)
+    caveat = "tests are too long for exact quantiles of their length (simulation gives them)"
+    return replace(result, caveat=result.caveat or caveat)

@@ -1,0 +1,64 @@
+"""The tested values at which a curve is drawn when the user names none."""
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from sprt.analysis.truths import Truth, number_for
+from sprt.errors import SprtError
+from sprt.plan import Plan
+
+MAX_POINTS = 20_000
+
+
+def between(plan: Plan, share: float) -> float:
+    """The value this share of the way from acceptable to rejectable, on a scale with no ends."""
+    domain = plan.model.domain
+    start, end = domain.to_line(plan.acceptable), domain.to_line(plan.rejectable)
+    return domain.from_line(start + share * (end - start))
+
+
+def default_values(plan: Plan, truth: Truth) -> list[float]:
+    """Some 25 to 50 round values that hold both hypotheses and show the whole fall of the OC."""
+    low, high = sorted((between(plan, -0.6), between(plan, 1.6)))
+    near, far = sorted((plan.acceptable, plan.rejectable))
+    domain = plan.model.domain
+    if domain.low == 0 and far > 12 * near:
+        values = [float(f"{between(plan, share):.2g}") for share in np.linspace(-0.4, 1.3, 35)]
+    else:
+        power = 10.0 ** math.floor(math.log10((high - low) / 50))
+        step = next(power * k for k in (1, 2, 2.5, 5, 10) if power * k >= (high - low) / 50)
+        steps = range(math.floor(low / step), math.ceil(high / step) + 1)
+        values = [float(f"{index * step:.15g}") for index in steps]
+    return sorted({near, far, *(v for v in values if v in domain and _exists(truth, v))})
+
+
+def _exists(truth: Truth, value: float) -> bool:
+    try:
+        truth(value)
+    except SprtError:
+        return False
+    return True
+
+
+def one_or_many(given: Any) -> list[Any]:
+    single = isinstance(given, str) or getattr(given, "ndim", None) == 0
+    return list(given) if isinstance(given, Iterable) and not single else [given]
+
+
+def values_for(plan: Plan, truth: Truth, at: Any) -> list[float]:
+    if at is None:
+        return default_values(plan, truth)
+    values = [number_for("at", value) for value in one_or_many(at)]
+    check_size(len(values))
+    return values
+
+
+def check_size(points: int) -> None:
+    if points > MAX_POINTS:
+        raise SprtError(
+            f"{points:,} points are more than the limit of {MAX_POINTS:,}. Give fewer values; "
+            "with --at, a curve has only the values that you name."
+        )

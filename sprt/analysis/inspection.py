@@ -1,0 +1,72 @@
+"""Rectifying inspection of lots of a given size: AOQ, AOQL and ATI (Dodge and Romig)."""
+
+import warnings
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from sprt.analysis.grid import between
+from sprt.analysis.methods import Method, whole_number
+from sprt.analysis.outcome import Outcome
+from sprt.analysis.results import Inspection
+from sprt.errors import SprtError, SprtWarning
+from sprt.records import frozen
+
+
+def check_lot_size(method: Method, lot_size: int) -> int:
+    if method.plan.model.domain.high != 1:
+        raise SprtError(
+            "a lot size applies only to plans on a fraction nonconforming: bernoulli, binomial or "
+            "`test: nonconforming`. Drop it."
+        )
+    if method.name in ("wald", "series"):
+        raise SprtError(f"the {method.name} method cannot give AOQ or ATI. Use the exact method.")
+    return whole_number("the lot size", lot_size, 1)
+
+
+def inspect(
+    method: Method, outcome_at: Callable[[float], Outcome], values: Sequence[float], lot_size: int
+) -> Inspection:
+    from scipy.optimize import minimize_scalar
+
+    plan = method.plan
+    units = plan.model.increment.size
+
+    def ati(p: float) -> float:
+        outcome = outcome_at(p)
+        return min(units * outcome.accepted_samples + lot_size * outcome.p_reject, lot_size)
+
+    def aoq(p: float) -> float:
+        return p * (lot_size - ati(p)) / lot_size
+
+    def aoq_along(share: float) -> float:
+        try:
+            return aoq(between(plan, share))
+        except SprtError:  # no distribution has this quality
+            return 0.0
+
+    # AOQ is at most p, so its peak is not far below the hypotheses; a wrong truth can put it above.
+    shares = np.array([-16, -8, -4, -2, -1, -0.5, 0, 0.25, 0.5, 0.75, 1, 1.5, 2, 4, 8, 16, 32])
+    heights = [aoq_along(share) for share in shares]
+    best = min(max(int(np.argmax(heights)), 1), len(shares) - 2)
+    peak = minimize_scalar(
+        lambda share: -aoq_along(share),
+        bounds=shares[[best - 1, best + 1]],
+        options={"xatol": 0.02 if method.simulated else 1e-5},
+    )
+    worst = max([between(plan, peak.x), *values], key=aoq)
+    longest = max(outcome_at(between(plan, share)).asn for share in (0, 0.5, 1))
+    if units * min(3 * longest, plan.max_samples or np.inf) > lot_size:
+        warnings.warn(
+            f"a lot of {lot_size:,} may run out before the test ends, which these figures ignore. "
+            "Give the plan a max_samples that the lot can supply.",
+            SprtWarning,
+            stacklevel=4,
+        )
+    return Inspection(
+        lot_size=lot_size,
+        aoq=frozen([aoq(p) for p in values]),
+        ati=frozen([ati(p) for p in values]),
+        aoql=aoq(worst),
+        aoql_at=worst,
+    )

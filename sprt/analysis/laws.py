@@ -1,0 +1,224 @@
+"""The law of the increment under a truth, which is all that the solvers need to know."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from sprt.analysis.truths import is_discrete
+from sprt.engine.weighing import weigh_draws
+from sprt.errors import SprtError, TooLargeError
+from sprt.families.increment import LARGEST
+from sprt.plan import Model, Rule
+
+_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(14)
+_KNOTS = np.array([0, 2, 4, 6, 9, 13, 18, 25, 36, *range(46, 700, 10)], float)
+MAX_COUNTS = 4_000_000
+
+
+class Law:
+    """`points` stands for the law in any expectation of a smooth function."""
+
+    points: tuple[np.ndarray, np.ndarray]
+
+    def moments(self, within: float) -> tuple[float, float]:
+        """The mean and the root mean square, with steps held to ±`within`."""
+        z, weight = self.points
+        z = np.clip(z, -within, within)
+        return float(weight @ z), math.sqrt(weight @ (z * z))
+
+    def reach(self, steps: int, sign: int) -> float:
+        """How far up (or down) the walk can get in so many steps, but for a chance of 1e-11.
+
+        Chernoff's bound, which by Doob's inequality holds for the whole path.
+        """
+        z, weight = self._with_rare_steps()
+        z = np.clip(sign * z, -1e9, 1e9)
+        tilts = np.geomspace(1e-9, 1e6, 90)
+        exponents = np.outer(tilts, z) + np.log(np.maximum(weight, 1e-300))
+        peak = exponents.max(axis=1)
+        log_moment = peak + np.log(np.exp(exponents - peak[:, None]).sum(axis=1))
+        return float(np.min((steps * np.maximum(log_moment, 0) + 25) / tilts))
+
+    def _with_rare_steps(self) -> tuple[np.ndarray, np.ndarray]:
+        return self.points
+
+    def rough_length(self, rule: Rule) -> float:
+        """The ASN to within a small factor, for judging work before it is begun."""
+        cap = rule.max_samples or math.inf
+        low, high = rule.before_cap(1)
+        if not rule.constant or math.isinf(high - low):
+            return cap
+        drift, size = self.moments(high - low)
+        diffusion = -low * high / size**2 if size**2 else math.inf
+        straight = (high if drift > 0 else low) / drift if drift else math.inf
+        return min(cap, 1 + min(diffusion, straight))
+
+
+class CountLaw(Law):
+    """z = offset + slope · count, with the count's probabilities from `first` on."""
+
+    def __init__(self, model: Model, truth: Any, tail: float = 1e-25) -> None:
+        increment = model.increment
+        if increment.statistic is not None and not model.family.discrete:
+            raise SprtError(
+                "the exact and wald methods take a discrete truth only where the plan adds up "
+                "the readings themselves. Use the simulation method."
+            )
+        self.offset, self.slope = increment.from_statistic(0.0), increment.slope
+        self.first, last = _bulk(truth, tail)
+        counts = np.arange(self.first, last + 1)
+        with np.errstate(all="ignore"):
+            mass = truth.pmf(counts) if hasattr(truth, "pmf") else np.exp(truth.logpdf(counts))
+        if not abs(mass.sum() - 1) < 1e-6:
+            raise SprtError("a discrete truth must take whole values. Use the simulation method.")
+        self.mass = mass / mass.sum()
+        self.points = self.offset + self.slope * counts, self.mass
+
+
+def _bulk(truth: Any, tail: float) -> tuple[int, int]:
+    """Counts between which all but a negligible tail lies."""
+    low, high = truth.support()
+    if high - low <= 1000:
+        return int(low), int(high)
+    middle = round(truth.mean() if not hasattr(truth, "pmf") else float(truth.ppf(0.5)))
+    steps = np.unique(np.geomspace(1, MAX_COUNTS / 2, 150).round())
+    with np.errstate(all="ignore"):
+        down = steps[truth.cdf(middle - steps) < tail]
+        up = steps[truth.sf(middle + steps) < tail]
+    if not (len(down) and len(up)) or abs(middle) > 1e15:
+        raise TooLargeError(
+            f"the true counts spread over more than {MAX_COUNTS:,} values. "
+            "Use the simulation method, or a normal plan."
+        )
+    return int(max(low, middle - down[0])), int(min(high, middle + up[0]))
+
+
+class ContinuousLaw(Law):
+    """z as a function of t, the log-odds of the observation's quantile.
+
+    Integrals over x become integrals over t with a smooth, known weight. A pole or a jump in the
+    density of x or z, and a z that is not monotone, then need no special care.
+    """
+
+    def __init__(self, model: Model, truth: Any, depth: float = 36.0) -> None:
+        self._model, self._truth = model, truth
+        t = np.concatenate([np.arange(0, 36, 0.25), np.arange(36, depth + 1, 2.0)])
+        t = np.concatenate([-t[:0:-1], t])
+        x = self._readings(t)
+        # Not every scipy tail goes this deep, and a deep one can underflow.
+        usable = np.flatnonzero(np.isfinite(x) & ((np.abs(x) > 1e-290) | (np.abs(t) <= 36)))
+        if len(usable) == 0 or t[usable[0]] > -25 or t[usable[-1]] < 25:
+            raise SprtError("the truth's quantiles cannot be computed. Use the simulation method.")
+        self._t, self._z = t[usable], self._weigh(x[usable])
+        self._turns = self._add_turning_points()
+        knots = np.concatenate([-_KNOTS[:0:-1], _KNOTS])
+        ends = self._t[[0, -1]]
+        self._knots = np.concatenate(
+            [ends[:1], knots[(knots > ends[0]) & (knots < ends[1])], ends[1:]]
+        )
+
+    def at(self, t: np.ndarray) -> np.ndarray:
+        return self._weigh(self._readings(t))
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        return float(self._z.min()), float(self._z.max())
+
+    @property
+    def depths(self) -> tuple[float, float]:
+        return float(self._t[0]), float(self._t[-1])
+
+    @cached_property
+    def corner(self) -> float | None:
+        """A value at which the density of z may have a jump, a kink or a pole."""
+        ends = [end for end in self._truth.support() if math.isfinite(end)]
+        values = [*self._turns, *map(self._model.increment.at, ends)]
+        return min((z for z in values if math.isfinite(z)), key=abs, default=None)
+
+    @cached_property
+    def points(self) -> tuple[np.ndarray, np.ndarray]:  # type: ignore[override]
+        z, weight = self.nodes(np.empty(0), 1)
+        return z.ravel(), weight.ravel()
+
+    def nodes(self, levels: np.ndarray, fineness: int) -> tuple[np.ndarray, np.ndarray]:
+        """Quadrature values and weights, in rows that each lie between two of the sorted levels."""
+        knots = self._knots
+        if fineness > 1:
+            knots = np.interp(
+                np.arange((len(knots) - 1) * fineness + 1) / fineness, range(len(knots)), knots
+            )
+        if len(levels):
+            knots = np.sort(np.concatenate([knots, self._crossings(levels)]))
+        half = (knots[1:] - knots[:-1])[:, None] / 2
+        t = knots[:-1, None] + half * (1 + _POINTS)
+        odds = np.exp(-np.abs(t))
+        weight = half * _WEIGHTS * odds / (1 + odds) ** 2
+        return self.at(t.ravel()).reshape(t.shape), weight / weight.sum()
+
+    def _with_rare_steps(self) -> tuple[np.ndarray, np.ndarray]:
+        z, weight = self.nodes(np.linspace(-20, 20, 21), 1)  # a narrow peak of z gets its own nodes
+        return z.ravel(), weight.ravel()
+
+    def _readings(self, t: np.ndarray) -> np.ndarray:
+        tail, upper = 1 / (1 + np.exp(np.abs(t))), t > 0
+        x = np.empty(len(t))
+        with np.errstate(all="ignore"):
+            x[upper], x[~upper] = self._truth.isf(tail[upper]), self._truth.ppf(tail[~upper])
+        return x
+
+    def _weigh(self, x: np.ndarray) -> np.ndarray:
+        least, most = self._model.support
+        z = weigh_draws(self._model, np.minimum(np.maximum(x, least), most))
+        return np.minimum(np.maximum(z, -LARGEST), LARGEST)
+
+    def _add_turning_points(self) -> list[float]:
+        """Put each extreme of z in the table, so that z is monotone between its entries."""
+        rise = np.diff(self._z)
+        moving = np.flatnonzero(np.abs(rise) > 1e-11 * (1 + np.abs(self._z[1:])))
+        turns = np.flatnonzero(np.diff(rise[moving] > 0))
+        found = []
+        for before, after in zip(moving[turns][:8], moving[turns + 1], strict=False):
+            low, high = self._t[before], self._t[after + 1]
+            for _ in range(6):
+                t = np.linspace(low, high, 33)
+                z = self.at(t)
+                best = int(np.argmax(z[1:-1] * np.sign(rise[before]))) + 1
+                low, high = t[best - 1], t[best + 1]
+            found.append((t[best], z[best]))
+        if found:
+            t, z = np.array(found).T
+            places = np.searchsorted(self._t, t)
+            self._t, self._z = np.insert(self._t, places, t), np.insert(self._z, places, z)
+        return [z for _, z in found]
+
+    def _crossings(self, levels: np.ndarray) -> np.ndarray:
+        """Every t at which z crosses a level, by the Anderson-Björck form of false position."""
+        below = np.searchsorted(levels, self._z)
+        counts = np.abs(below[1:] - below[:-1])
+        gap = np.repeat(np.arange(len(counts)), counts)
+        start = np.minimum(below[1:], below[:-1]) - np.cumsum(counts) + counts
+        target = levels[start[gap] + np.arange(len(gap))]
+        scale = levels[-1] - levels[0] + 1e-300
+        t0, t1 = self._t[gap], self._t[gap + 1]
+        with np.errstate(all="ignore"):
+            f0, f1 = (np.arcsinh((self._z[i] - target) / scale) for i in (gap, gap + 1))
+            for _ in range(100):
+                move = f1 * (t1 - t0) / (f1 - f0)
+                move[f1 == 0] = 0
+                t = t1 - move
+                if not (np.abs(move) > 1e-7).any():
+                    break
+                f = np.arcsinh((self.at(t) - target) / scale)
+                crossed, shrink = f * f1 < 0, 1 - f / f1
+                f0 = np.where(crossed, f1, f0 * np.fmax(shrink, 0.25))
+                t0, t1, f1 = np.where(crossed, t1, t0), t, f
+        return t
+
+
+def law_of(model: Model, truth: Any, *, deep: bool = False) -> CountLaw | ContinuousLaw:
+    """`deep` follows the tails to the end of floating point, as exponential moments need."""
+    if is_discrete(truth):
+        return CountLaw(model, truth, 1e-300 if deep else 1e-25)
+    return ContinuousLaw(model, truth, 686.0 if deep else 36.0)

@@ -1,0 +1,26 @@
+"""What lies ahead of a running test."""
+
+import warnings
+
+from sprt.analysis.curves import analyze
+from sprt.analysis.grid import between
+from sprt.analysis.results import Analysis
+from sprt.engine import Decision, SequentialTest
+from sprt.errors import SprtError, SprtWarning
+
+
+def outlook(test: SequentialTest) -> Analysis | None:
+    """The chance of acceptance and the samples to come: at each hypothesis, and between them.
+
+    None for a decided test, and, with a warning, where it cannot be computed: the lot's standing
+    must be reported all the same.
+    """
+    if test.decision is not Decision.CONTINUE:
+        return None
+    plan = test.plan
+    values = plan.acceptable, between(plan, 0.5), plan.rejectable
+    try:
+        return analyze(plan, values, state=test.state)
+    except SprtError as error:
+        warnings.warn(f"there is no outlook: {error}", SprtWarning, stacklevel=2)
+        return None

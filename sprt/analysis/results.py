@@ -1,0 +1,133 @@
+"""What the analyzer returns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from sprt.analysis.outcome import QUANTILES, Lengths, Outcome
+from sprt.plan import Plan
+from sprt.records import frozen, plain
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Inspection:
+    """Rectifying inspection: a rejected lot is screened, and what is found bad is replaced."""
+
+    lot_size: int
+    aoq: np.ndarray  # average outgoing quality at each value
+    ati: np.ndarray  # average total inspection, in units
+    aoql: float  # the worst AOQ over all incoming qualities
+    aoql_at: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Analysis:
+    """What a plan does at each tested value, under one truth. NaN is what a method cannot give."""
+
+    plan: Plan = field(repr=False)
+    method: str
+    true: Mapping[str, Any]  # how the truth differs from what the plan assumes
+    producer_risk: float  # the true risks, not the plan's wishes
+    consumer_risk: float
+    value: np.ndarray
+    p_accept: np.ndarray
+    asn: np.ndarray
+    p_accept_error: np.ndarray  # exact: an estimated bound; simulation: the standard error
+    asn_error: np.ndarray
+    n_median: np.ndarray  # the least n with P(N <= n) >= 0.5
+    n_95: np.ndarray
+    n_99: np.ndarray
+    lengths: tuple[Lengths | None, ...] = field(repr=False)
+    extras: Mapping[str, np.ndarray] = field(repr=False)
+    inspection: Inspection | None = None
+    paths: int | None = None
+    seed: int | None = None
+
+    def exceeds(self, true: float, stated: float) -> bool:
+        """Whether a risk is above a stated one by more than rounding or chance would explain."""
+        noise = 3 * (stated * (1 - stated) / self.paths) ** 0.5 if self.paths else 0.0
+        return bool(true > stated * (1 + 1e-4) + noise)
+
+    def points(self) -> list[dict[str, Any]]:
+        """One row for each value."""
+        names = ("value", "p_accept", "asn", "p_accept_error", "asn_error", *QUANTILES)
+        columns = {name: getattr(self, name) for name in names} | dict(self.extras)
+        if self.inspection:
+            columns |= {"aoq": self.inspection.aoq, "ati": self.inspection.ati}
+        rows = [
+            dict(zip(columns, row, strict=True))
+            for row in zip(*plain(list(columns.values())), strict=True)
+        ]
+        return [row | {k: int(row[k]) for k in QUANTILES if row[k] is not None} for row in rows]
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `sprt analyze --json` prints."""
+        entries: dict[str, Any] = {
+            "method": self.method,
+            "true": self.true,
+            "producer_risk": self.producer_risk,
+            "consumer_risk": self.consumer_risk,
+        }
+        if self.paths:
+            entries |= {"paths": self.paths, "seed": self.seed}
+        if self.inspection:
+            entries |= {k: getattr(self.inspection, k) for k in ("lot_size", "aoql", "aoql_at")}
+        return {**plain(entries), "points": self.points()}
+
+
+def columns_of(values: Sequence[float], outcomes: Sequence[Outcome]) -> dict[str, Any]:
+    """The fields of an `Analysis` that hold one entry per value."""
+    columns: dict[str, Any] = {"value": frozen(values)}
+    for name in ("p_accept", "asn", "p_accept_error", "asn_error"):
+        columns[name] = frozen([getattr(outcome, name) for outcome in outcomes])
+    for name, level in QUANTILES.items():
+        columns[name] = frozen(
+            [o.lengths.quantile(level) if o.lengths else np.nan for o in outcomes]
+        )
+    extras = {
+        name: frozen([o.extras[name] for o in outcomes]) for o in outcomes[:1] for name in o.extras
+    }
+    return columns | {"lengths": tuple(o.lengths for o in outcomes), "extras": extras}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Tolerance:
+    """The true values of one assumption that keep both risks tolerable; None for no end."""
+
+    assumed: float
+    lower: float | None
+    upper: float | None
+
+
+@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+class Robustness:
+    """The plan under wrong assumptions."""
+
+    plan: Plan = field(repr=False)
+    nominal: Analysis  # with every assumption right
+    scenarios: tuple[Analysis, ...]
+    max_producer_risk: float
+    max_consumer_risk: float
+    tolerance: Mapping[str, Tolerance | None]  # None: too risky even with the assumption right
+
+    def tolerable(self, scenario: Analysis) -> bool:
+        return (
+            scenario.producer_risk <= self.max_producer_risk
+            and scenario.consumer_risk <= self.max_consumer_risk
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `sprt robustness --json` prints."""
+        return {
+            "method": self.nominal.method,
+            **plain({k: getattr(self.nominal, k) for k in ("producer_risk", "consumer_risk")}),
+            "max_producer_risk": self.max_producer_risk,
+            "max_consumer_risk": self.max_consumer_risk,
+            "scenarios": [scenario.to_dict() for scenario in self.scenarios],
+            "tolerance": {
+                name: span and {"lower": span.lower, "upper": span.upper, "assumed": span.assumed}
+                for name, span in self.tolerance.items()
+            },
+        }

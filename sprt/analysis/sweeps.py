@@ -1,0 +1,133 @@
+"""The plan under wrong assumptions, singly or on a grid."""
+
+import itertools
+import math
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from sprt.analysis.curves import Curve, slowest_first
+from sprt.analysis.grid import check_size, one_or_many, values_for
+from sprt.analysis.methods import Method, warn_of_caveats, whole_number
+from sprt.analysis.results import Robustness, Tolerance
+from sprt.analysis.tolerance import find_tolerance, unit_of
+from sprt.analysis.truths import assumed_value, assumptions, number_for, same_family, true_value
+from sprt.errors import SprtError, quote
+from sprt.plan import Model, Plan
+from sprt.progress import track
+
+_STEPS = [size * 10.0**power for power in range(-5, 0) for size in (1, 2, 5)]
+
+
+def robustness(
+    plan: Plan,
+    vary: Mapping[str, Iterable[float | str]] | None = None,
+    *,
+    at: float | Iterable[float | str] | None = None,
+    max_risk: float | None = None,
+    steps: int = 2,
+    method: str | None = None,
+    paths: int | None = None,
+    seed: int | None = None,
+) -> Robustness:
+    """Curves and true risks when assumed values are wrong, and how wrong each may be.
+
+    `vary` gives true values, or changes such as "-4%", and every combination is analyzed. Without
+    it, each assumed value is varied in turn, `steps` values to each side. A risk is tolerable up
+    to `max_risk`, by default twice the stated one.
+
+    >>> plan = Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15,
+    ...             producer_risk=0.05, consumer_risk=0.05)
+    >>> span = robustness(plan, at=[]).tolerance["shape"]
+    >>> round(span.lower, 2), round(span.upper, 2)
+    (1.96, 2.04)
+    """
+    solver = Method(plan, method, paths=paths, seed=seed)
+    model = plan.model
+    max_risks = _max_risks(plan, max_risk)
+    varied = _typed_values(model, vary or {})
+    multiples = [2 * k / steps for k in range(-whole_number("steps", steps, 1), steps + 1)]
+    nominal = Curve(solver, same_family(model, {}), {})
+    values = values_for(plan, nominal.truth, at)
+    needed = slowest_first(plan, {*values, plan.acceptable, plan.rejectable})
+    count = (
+        math.prod(map(len, varied.values())) if varied else len(multiples) * len(assumptions(model))
+    )
+    check_size(count * len(needed))
+    solver.check_work(map(nominal.truth, needed), count + 1)
+
+    names = track([*{**varied, **assumptions(model)}], "Finding tolerances")
+    tolerance = {name: find_tolerance(solver, name, max_risks) for name in names}
+    if varied:
+        truths = [
+            dict(zip(varied, row, strict=True)) for row in itertools.product(*varied.values())
+        ]
+    else:
+        truths = [
+            {name: value}
+            for name, span in tolerance.items()
+            for value in around(model, name, span, multiples)
+            if _possible(plan, {name: value})
+        ]
+    curves = [Curve(solver, same_family(model, true), true) for true in truths or [{}]]
+    scenarios = []
+    for curve in track([nominal, *curves], "Analyzing"):
+        if curve is not nominal and all(
+            assumed_value(model, k) == v for k, v in curve.true.items()
+        ):
+            curve.outcomes = nominal.outcomes
+        shown = values if at is not None else values_for(plan, curve.truth, None)
+        for value in slowest_first(plan, shown):
+            curve.at(value)
+        scenarios.append(curve.analysis(shown))
+    warn_of_caveats(item for curve in curves for item in curve.outcomes.items())
+    return Robustness(
+        plan=plan,
+        nominal=scenarios[0],
+        scenarios=tuple(scenarios[1:]),
+        max_producer_risk=max_risks[0],
+        max_consumer_risk=max_risks[1],
+        tolerance=tolerance,
+    )
+
+
+def around(
+    model: Model, name: str, span: Tolerance | None, multiples: Iterable[float]
+) -> list[float]:
+    """Round departures from an assumed value, such that two steps reach past its tolerance."""
+    assumed, unit = assumed_value(model, name), unit_of(model, name)
+    edges = [edge for edge in (span.lower, span.upper) if edge is not None] if span else []
+    scale = assumed if unit is None else 10.0 ** math.ceil(math.log10(unit))
+    nearest = min((abs(edge - assumed) for edge in edges), default=0.1 * scale) / scale
+    step = next((size for size in _STEPS if size >= 0.7 * nearest), 0.5)
+    step = scale * (min(step, 0.25) if unit is None else step)
+    return [float(f"{assumed + multiple * step:.15g}") for multiple in multiples]
+
+
+def _possible(plan: Plan, true: Mapping[str, float]) -> bool:
+    try:
+        for value in (plan.acceptable, plan.rejectable):
+            same_family(plan.model, true)(value)
+    except SprtError:
+        return False
+    return True
+
+
+def _max_risks(plan: Plan, max_risk: Any) -> tuple[float, float]:
+    if max_risk is None:
+        return min(2 * plan.producer_risk, 1.0), min(2 * plan.consumer_risk, 1.0)
+    risk = number_for("the tolerable risk", max_risk)
+    if not 0 < risk < 1:
+        raise SprtError(
+            f"the tolerable risk is {quote(risk)}, but a risk lies strictly between 0 and 1. "
+            "For 10%, write 0.1."
+        )
+    return risk, risk
+
+
+def _typed_values(model: Model, vary: Mapping[str, Any]) -> dict[str, list[float]]:
+    varied = {}
+    for name, typed in vary.items():
+        varied[name] = [true_value(model, name, item) for item in one_or_many(typed)]
+        if not varied[name]:
+            raise SprtError(f"there are no values of {name} to try. Give one or more.")
+    return varied

@@ -1,0 +1,70 @@
+"""How wrong one assumption may be before a risk becomes intolerable."""
+
+import math
+from collections.abc import Callable
+
+from sprt.analysis.curves import Curve
+from sprt.analysis.methods import Method
+from sprt.analysis.results import Tolerance
+from sprt.analysis.truths import assumed_value, same_family
+from sprt.errors import SprtError, TooLargeError
+from sprt.families import domain_of
+from sprt.plan import Model
+
+# Departures in turn: up to a factor of 400, or for a location, 6 units of spread and far beyond.
+_DEPARTURES = [0.01 * 1.7**step for step in range(13)]
+
+
+def unit_of(model: Model, name: str) -> float | None:
+    """For a location, a change that matters: its partner's spread. None for any other."""
+    if domain_of(model.family, name).low > -math.inf:
+        return None
+    others = [value for key, value in model.acceptable.parameters.items() if key != name]
+    return abs(others[-1]) if others else 1.0
+
+
+def departed(model: Model, name: str, departure: float) -> float:
+    assumed, unit = assumed_value(model, name), unit_of(model, name)
+    return assumed * math.exp(departure) if unit is None else assumed + unit * departure
+
+
+def find_tolerance(method: Method, name: str, max_risks: tuple[float, float]) -> Tolerance | None:
+    model = method.plan.model
+
+    def excess(departure: float) -> float:
+        """Positive once a risk is too high; NaN where the method or the family gives out."""
+        true = {name: departed(model, name, departure)}
+        try:
+            risks = Curve(method, same_family(model, true), true).risks()
+        except TooLargeError:
+            raise
+        except SprtError:
+            return math.nan
+        if math.isnan(sum(risks)):
+            return math.nan
+        return max(math.log(max(r, 1e-30) / most) for r, most in zip(risks, max_risks, strict=True))
+
+    if not excess(0) <= 0:
+        return None
+    edges = (_edge(excess, sign, 2e-3 if method.simulated else 1e-7) for sign in (-1, 1))
+    lower, upper = (None if edge is None else departed(model, name, edge) for edge in edges)
+    return Tolerance(assumed=assumed_value(model, name), lower=lower, upper=upper)
+
+
+def _edge(excess: Callable[[float], float], sign: int, precision: float) -> float | None:
+    from scipy.optimize import brentq
+
+    inside = 0.0
+    for departure in _DEPARTURES:
+        outside = sign * departure
+        over = excess(outside)
+        if math.isnan(over):
+            # Claim no more than was seen: close in on the last value that can be judged.
+            for _ in range(12):
+                middle = (inside + outside) / 2
+                inside, outside = (middle, outside) if excess(middle) <= 0 else (inside, middle)
+            return inside
+        if over > 0:
+            return float(brentq(excess, inside, outside, xtol=1e-10, rtol=precision))
+        inside = outside
+    return None

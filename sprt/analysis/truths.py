@@ -1,0 +1,187 @@
+"""Truths: for each tested value, the distribution that the observations really have."""
+
+import math
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+
+from sprt.errors import SprtError, quote, suggest
+from sprt.families import Distribution, Family, fix, get_family
+from sprt.plan import Model
+from sprt.plan.hypotheses import quantities, underlying
+from sprt.plan.scalars import to_finite
+
+Truth = Callable[[float], Any]
+
+
+def number_for(name: str, typed: Any) -> float:
+    try:
+        return to_finite(typed)
+    except ValueError as error:
+        raise SprtError(f"{name} is {quote(typed)}, but {error}") from None
+
+
+def assumptions(model: Model) -> dict[str, float]:
+    """The known values that could be wrong. The size of a sample is counted, not assumed."""
+    return {name: value for name, value in model.known.items() if name != model.family.size}
+
+
+def assumed_value(model: Model, name: str) -> float:
+    """What the plan assumes for a known value, under its own name or an alias."""
+    family = model.family
+    known = {p.name: p.default for p in family.parameters if p.default} | dict(model.known)
+    known.pop("trials", None)
+    for key, value in known.items():
+        if key == name:
+            return value
+        if underlying(family, key) == underlying(family, name):
+            parameter = family.aliases[key].to_parameter(value) if key in family.aliases else value
+            return (
+                family.aliases[name].from_parameter(parameter)
+                if name in family.aliases
+                else parameter
+            )
+    if underlying(family, name) == underlying(family, model.test):
+        raise SprtError(f"{name} is what the plan tests, not what it assumes. Set it with --at.")
+    remedy = suggest(name, known) if known else "For another shape, give --true-family."
+    raise SprtError(f"the plan assumes no {quote(name)}. {remedy}")
+
+
+def true_value(model: Model, name: str, typed: Any) -> float:
+    """A value as typed: `1.92`, or with a sign and a percent sign, `-4%` of what is assumed."""
+    assumed, value = assumed_value(model, name), number_for(name, typed)
+    if not (isinstance(typed, str) and typed.strip().endswith("%")):
+        return value
+    if typed.strip()[0] in "+-−" or value == 0:
+        if assumed == 0:
+            raise SprtError(f"the plan assumes {name} 0, so {typed} of it is 0. Give the value.")
+        return float(f"{assumed + abs(assumed) * value:.15g}")
+    if name in model.family.aliases:  # a cv of 50% is 0.5
+        return value
+    raise SprtError(
+        f"{name}={typed} could be a value or a change. Write +{typed} or -{typed} for a change, "
+        f"or {value:g} for the value."
+    )
+
+
+def same_family(model: Model, true: Mapping[str, float]) -> Truth:
+    """The plan's family with other assumed values; the tested quantity keeps its value."""
+    family = model.family
+    replaced = [underlying(family, name) for name in true]
+    if len(set(replaced)) < len(replaced):
+        raise SprtError(f"{' and '.join(true)} set the same parameter. Give one of them.")
+    known = {k: v for k, v in model.known.items() if underlying(family, k) not in replaced}
+    return lambda value: model.at(_inside(model, value), {**known, **true})
+
+
+def other_family(model: Model, family: Family, true: Mapping[str, float]) -> Truth:
+    """Another family, whose one free parameter gives it the mean of the plan's family."""
+    for name in true:
+        if name not in (valid := [key for key in quantities(family) if key != "mean"]):
+            raise SprtError(f"{family.name} has no parameter {quote(name)}. {suggest(name, valid)}")
+    given = {underlying(family, name) for name in true}
+    free = [p.name for p in family.parameters if p.name not in given and p.default is None]
+    if len(free) != 1 or free[0] == family.size:
+        raise SprtError(
+            f"a true {family.name} needs all but one of {', '.join(family.names)}; the one left "
+            f"is set to match the plan's mean. Give the others as in --true {family.names[-1]}=..."
+        )
+    if "mean" in family.names and free != ["mean"]:
+        raise SprtError(f"the mean is matched to the plan's. Give --true {free[0]}=... instead.")
+
+    def truth(value: float) -> Distribution:
+        return fix(family, {**true, "mean": model.at(_inside(model, value)).mean()})
+
+    return truth
+
+
+def _inside(model: Model, value: float) -> float:
+    """No defects at all, and nothing but defects, are fair questions."""
+    if model.family.discrete or model.domain.high == 1:
+        return {0.0: 1e-300, model.domain.high: 1 - 2**-53}.get(value, value)
+    return value
+
+
+class _NewStyle:
+    """A scipy.stats random variable such as `Normal()`, under the classic method names."""
+
+    def __init__(self, variable: Any) -> None:
+        self._variable = variable
+        self.support, self.cdf, self.sf = variable.support, variable.cdf, variable.ccdf
+        self.ppf, self.isf = variable.icdf, variable.iccdf
+        if any(kind.__name__ == "DiscreteDistribution" for kind in type(variable).__mro__):
+            self.pmf = variable.pmf
+
+    def rvs(self, size: int, random_state: Any) -> Any:
+        return self._variable.sample(size, rng=random_state)
+
+
+def is_distribution(candidate: Any) -> bool:
+    return hasattr(candidate, "ppf") or hasattr(candidate, "icdf")
+
+
+def is_discrete(distribution: Any) -> bool:
+    if isinstance(distribution, Distribution):
+        return distribution.family.discrete
+    return hasattr(distribution, "pmf")
+
+
+def checked(model: Model, distribution: Any) -> Any:
+    """The distribution, once the plan is seen to take all that it can produce."""
+    if not is_distribution(distribution):
+        raise SprtError(
+            f"the truth gave {quote(distribution)}. It must give a distribution with its "
+            "parameters set, such as scipy.stats.gamma(2, scale=0.1)."
+        )
+    distribution = distribution if hasattr(distribution, "ppf") else _NewStyle(distribution)
+    try:
+        low, high = map(float, distribution.support())
+    except TypeError:
+        low = high = math.nan
+    if not low <= high:
+        raise SprtError("the truth is not one valid distribution. Check its parameters.")
+    family = model.family
+    if family.discrete and not model.whole:  # measurements against limits
+        if is_discrete(distribution) and (low, high) == (0, 1):
+            return distribution
+        lower, upper = model.increment.statistic.constants  # type: ignore[union-attr]
+        outside = distribution.cdf(np.nextafter(lower, -np.inf)) + distribution.sf(upper)
+        return Distribution(family, (float(outside),))
+    if model.whole and not is_discrete(distribution):
+        raise SprtError(f"a {family.name} plan counts, so its truth must be a count as well.")
+    least, most = model.support
+    outside = (distribution.cdf(np.nextafter(least, -np.inf)) if low < least else 0.0) + (
+        distribution.sf(most) if high > most else 0.0
+    )
+    if outside > 1e-12:
+        raise SprtError(
+            f"the truth lies outside the support of the plan ({least:g} to {most:g}) with "
+            f"probability {outside:.2g}, and the engine refuses such observations. "
+            "Choose a truth within it."
+        )
+    return distribution
+
+
+def build_truth(model: Model, truth: Any, family: str | None) -> tuple[Truth, dict[str, Any]]:
+    """The truth as a function of the tested value, and a description of it."""
+    if truth is None or isinstance(truth, Mapping):
+        typed = {str(name).lower(): value for name, value in (truth or {}).items()}
+        if family is None or get_family(family) is model.family:
+            true = {name: true_value(model, name, value) for name, value in typed.items()}
+            return same_family(model, true), true
+        if model.family.discrete and not model.whole:
+            raise SprtError("under limits a bernoulli plan assumes no family. Drop --true-family.")
+        true = {name: number_for(name, value) for name, value in typed.items()}
+        other = get_family(family)
+        return other_family(model, other, true), {"family": other.name, **true}
+    if family is not None:
+        raise SprtError("true_family goes with a dict of its parameters, not with a distribution.")
+    if is_distribution(truth):
+        return (lambda value: truth), {"family": "given"}
+    if not callable(truth):
+        raise SprtError(
+            f"truth is {quote(truth)}, but it must be a dict of assumed values, a scipy.stats "
+            "distribution, or a function from the tested value to one."
+        )
+    return truth, {"family": "given"}
