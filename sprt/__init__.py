@@ -6,22 +6,29 @@ from typing import TYPE_CHECKING, Any
 from sprt.errors import DataError, ObservationError, PlanError, SprtError, SprtWarning
 
 if TYPE_CHECKING:
+    from sprt.analysis import Analysis, Robustness, analyze, robustness
     from sprt.engine import Decision, SequentialTest, State
     from sprt.plan import Plan, load_plan
+    from sprt.report.plots import plot
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Analysis",
     "DataError",
     "Decision",
     "ObservationError",
     "Plan",
     "PlanError",
+    "Robustness",
     "SequentialTest",
     "SprtError",
     "SprtWarning",
     "State",
+    "analyze",
     "load_plan",
+    "plot",
+    "robustness",
 ]
 
 # Each name is imported on first use, so that deciding a lot never waits for scipy or matplotlib.
@@ -31,6 +38,11 @@ _HOMES = {
     "State": "engine",
     "Plan": "plan",
     "load_plan": "plan",
+    "Analysis": "analysis",
+    "Robustness": "analysis",
+    "analyze": "analysis",
+    "robustness": "analysis",
+    "plot": "report.plots",
 }
 
 

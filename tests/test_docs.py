@@ -6,6 +6,7 @@ import shlex
 
 import pytest
 
+import sprt
 from sprt.plan import parse_plan
 from tests.twins import ROOT
 
@@ -39,7 +40,7 @@ def test_command(cli, checkout, block):
 
 @pytest.mark.parametrize("block", blocks("pycon"))
 def test_python(checkout, block):
-    example = doctest.DocTestParser().get_doctest(block, {}, "manual", None, 0)
+    example = doctest.DocTestParser().get_doctest(block, {"sprt": sprt}, "manual", None, 0)
     assert doctest.DocTestRunner().run(example).failed == 0
 
 

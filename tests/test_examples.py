@@ -26,3 +26,8 @@ def test_the_example_data_is_what_its_script_makes(tmp_path):
 )
 def test_script(script, words):
     assert words in run(script)
+
+
+def test_erlang_study(tmp_path):
+    assert "ASN of 29.3; the truth is 36.2" in run("erlang_study.py", tmp_path / "study.png")
+    assert (tmp_path / "study.png").stat().st_size > 50_000

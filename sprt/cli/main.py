@@ -10,8 +10,9 @@ import click
 
 from sprt import __version__
 from sprt.errors import SprtError, SprtWarning
+from sprt.progress import showing_progress
 
-COMMANDS = ("run", "check", "schema")
+COMMANDS = ("run", "check", "analyze", "robustness", "report", "schema")
 
 
 class _BadInput(click.ClickException):
@@ -38,7 +39,7 @@ class _Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):  # a console that cannot show a name still works
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), showing_progress():
             warnings.simplefilter("default", SprtWarning)
             warnings.showwarning = _show_warning
             try:

@@ -22,14 +22,17 @@ _EXIT_CODES = {Decision.ACCEPT: 0, Decision.REJECT: 3, Decision.CONTINUE: 4}
 class _Display(Watcher):
     """Prints a run as it goes. With JSON, whatever is for people goes to standard error."""
 
-    def __init__(self, *, as_json: bool, trace: bool, typed: bool) -> None:
+    def __init__(self, *, as_json: bool, trace: bool, typed: bool, outlook: bool) -> None:
         self.wants_steps = typed or (trace and not as_json)
         self._as_json, self._trace = as_json, trace
+        self._outlook, self._typed = outlook, typed
         self._shown: set[str] = set()
         self._prompted = False
 
     def step(self, lot: Lot, step: Step) -> None:
         self.say(verdict.describe_step(lot, step))
+        if self._typed:
+            self._say_outlook(lot)
 
     def decided(self, lot: Lot) -> None:
         if lot.name in self._shown:
@@ -37,9 +40,25 @@ class _Display(Watcher):
         self._shown.add(lot.name)
         if not self._as_json:
             self.say(verdict.describe_lot(lot))
+            self._say_outlook(lot)
             return
+        record = verdict.lot_record(lot, trace=self._trace)
+        if self._outlook:
+            from sprt.analysis.outlook import outlook
+
+            ahead = outlook(lot.test)
+            keys = ("value", "p_accept", "asn")
+            record["outlook"] = ahead and [{k: row[k] for k in keys} for row in ahead.points()]
         with _reader_may_leave():
-            echo_json(verdict.lot_record(lot, trace=self._trace))
+            echo_json(record)
+
+    def _say_outlook(self, lot: Lot) -> None:
+        if self._outlook:
+            from sprt.analysis.outlook import outlook
+            from sprt.report.analysis_text import outlook_text
+
+            if ahead := outlook(lot.test):
+                self.say(outlook_text(ahead, lot.name))
 
     def prompt(self, form: str) -> None:
         if not self._prompted:
@@ -73,6 +92,11 @@ def _reader_may_leave() -> Iterator[None]:
 @reading_options
 @click.option("--trace", is_flag=True, help="List the standing after each observation.")
 @click.option("--chart", metavar="FILE", help="Draw the walk between its boundaries.")
+@click.option(
+    "--outlook",
+    is_flag=True,
+    help="While undecided: the chance of acceptance, and samples to come.",
+)
 @json_option
 def command(
     plan_path: str,
@@ -80,6 +104,7 @@ def command(
     reading: dict[str, Any],
     trace: bool,
     chart: str | None,
+    outlook: bool,
     as_json: bool,
 ) -> None:
     """Accept or reject lots from their observations.
@@ -95,7 +120,7 @@ def command(
         figures.check_path(chart)
     typed = data == "-" and sys.stdin is not None and sys.stdin.isatty()
     record = chart is not None or (trace and as_json)
-    display = _Display(as_json=as_json, trace=trace, typed=typed)
+    display = _Display(as_json=as_json, trace=trace, typed=typed, outlook=outlook)
     if typed:
         run = decide_typed(plan, sys.stdin, options, display, record=record)
     else:

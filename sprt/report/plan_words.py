@@ -25,6 +25,15 @@ def quality(plan: Plan, value: float, digits: int = 10) -> str:
     return percent(value, digits) if is_fraction(plan) else number(value, digits)
 
 
+def lot_at(plan: Plan, value: float) -> str:
+    amount = quality(plan, value)
+    return (
+        f"A lot with {amount} nonconforming"
+        if is_fraction(plan)
+        else f"A lot with {plan.model.test} {amount}"
+    )
+
+
 def describe(plan: Plan) -> list[str]:
     """What the plan tests, assumes and asks for, a sentence or two to a paragraph."""
     name = quality_name(plan)
@@ -34,9 +43,9 @@ def describe(plan: Plan) -> list[str]:
         f"Tests the {name} of {plan.family} observations"
         + (f", assuming {assumed}" if assumed else "")
         + f". {worse} is worse.{_nonconforming(plan)}",
-        f"A lot at {quality(plan, plan.acceptable)} is acceptable. The stated risk of "
+        f"{lot_at(plan, plan.acceptable)} is acceptable. The stated risk of "
         f"rejecting it (the producer's risk) is {percent(plan.producer_risk, 6)}.",
-        f"A lot at {quality(plan, plan.rejectable)} is rejectable. The stated risk of "
+        f"{lot_at(plan, plan.rejectable)} is rejectable. The stated risk of "
         f"accepting it (the consumer's risk) is {percent(plan.consumer_risk, 6)}.",
     ]
     return [*paragraphs, _stopping(plan)]

@@ -6,8 +6,14 @@ import pytest
 
 from tests.twins import reference
 
-KINDS = ("run-",)
+KINDS = ("run-", "exact-", "wald-", "length-", "robust-")
 CASES = [case for case in reference("sequential.json") if case["id"].startswith(KINDS)]
+
+
+# The file's two ASNs for this case are those of the curtailed plan, which stops once its verdict is
+# certain; the plan as written runs on to its cap. These are from the Poisson recursion in twins.py,
+# and analysis/test_exact.py checks both pairs against it and against the curtailed plan.
+CORRECTED = {"exact-truncated": {"points.0.asn": 126.1999288, "points.1.asn": 134.8057005}}
 
 
 @pytest.mark.parametrize("case", CASES, ids=lambda case: case["id"])
@@ -17,7 +23,7 @@ def test_case(cli, tmp_path, monkeypatch, case):
         (tmp_path / name).write_text(content)
     result = cli(*case["args"])
     assert result.exit_code == case["exit"], result.stderr
-    for path, expected in case["expected"].items():
+    for path, expected in (case["expected"] | CORRECTED.get(case["id"], {})).items():
         found = json.loads(result.stdout)
         for part in path.split("."):
             found = found[int(part) if part.isdigit() else part]

@@ -1,0 +1,63 @@
+"""The flags that the analyzing commands share."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import click
+
+from sprt.analysis import Analysis
+from sprt.analysis.methods import DEFAULT_PATHS, METHODS
+from sprt.cli.output import json_option
+from sprt.errors import SprtError, quote
+from sprt.files import check_writable, write_whole
+from sprt.report import figures
+from sprt.report.analysis_text import tidy_csv
+
+_OPTIONS = (
+    click.option("--at", multiple=True, metavar="VALUE", help="A tested value; repeatable."),
+    click.option("--method", type=click.Choice(METHODS), help="Exact, unless the plan has none."),
+    click.option(
+        "--paths", type=float, metavar="N", help=f"Tests to simulate at a value ({DEFAULT_PATHS})."
+    ),
+    click.option("--seed", type=int, metavar="N", help="The seed of a simulation (0)."),
+    click.option("--csv", "csv_path", metavar="FILE", help="Write the points as a tidy table."),
+    click.option("--plot", "plot_path", metavar="FILE", help="Draw charts, as PNG, SVG or PDF."),
+    json_option,
+)
+
+
+def analysis_options(command: Callable[..., Any]) -> Callable[..., Any]:
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command
+
+
+def named_values(flag: str, typed: Iterable[str], form: str = "VALUE") -> dict[str, str]:
+    """`NAME=TEXT` flags as a dict."""
+    values: dict[str, str] = {}
+    for item in typed:
+        name, equals, text = (part.strip() for part in item.partition("="))
+        if not (name and equals and text):
+            raise SprtError(f"{flag} is {quote(item)}, but it must be NAME={form}.")
+        if name.lower() in values:
+            raise SprtError(f"{flag} gives {name} twice. Give each name once.")
+        values[name.lower()] = text
+    return values
+
+
+def check_outputs(inputs: Sequence[str], csv_path: str | None, plot_path: str | None) -> None:
+    if csv_path is not None:
+        check_writable(csv_path, inputs)
+    if plot_path is not None:
+        figures.check_path(plot_path)
+
+
+def write_outputs(
+    result: Any, curves: Sequence[Analysis], csv_path: str | None, plot_path: str | None
+) -> None:
+    if csv_path is not None:
+        write_whole(csv_path, tidy_csv(curves))
+    if plot_path is not None:
+        from sprt.report.plots import result_figure
+
+        figures.save(result_figure(result), plot_path)

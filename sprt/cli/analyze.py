@@ -1,0 +1,42 @@
+"""`sprt analyze`."""
+
+from typing import Any
+
+import click
+
+from sprt.analysis import analyze
+from sprt.cli.analysis_options import analysis_options, check_outputs, named_values, write_outputs
+from sprt.cli.output import echo_json
+from sprt.plan import load_plan
+from sprt.report.analysis_text import analysis_text
+
+
+@click.command("analyze")
+@click.argument("plan_path", metavar="PLAN")
+@click.option(
+    "--true",
+    multiple=True,
+    metavar="NAME=VALUE",
+    help="What an assumed value really is: shape=1.92, or shape=-4%.",
+)
+@click.option("--true-family", metavar="NAME", help="The real family, with the plan's mean.")
+@click.option("--lot-size", type=int, metavar="M", help="Add AOQ, AOQL and ATI for lots of M.")
+@analysis_options
+def command(
+    plan_path: str,
+    at: tuple[str, ...],
+    true: tuple[str, ...],
+    csv_path: str | None,
+    plot_path: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Show what a plan really does: OC, ASN and true risks."""
+    plan = load_plan(plan_path)
+    check_outputs([plan_path], csv_path, plot_path)
+    result = analyze(plan, at or None, named_values("--true", true), quantiles=True, **options)
+    write_outputs(result, [result], csv_path, plot_path)
+    if as_json:
+        echo_json(result.to_dict())
+    else:
+        click.echo(analysis_text(result))

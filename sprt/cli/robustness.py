@@ -1,0 +1,44 @@
+"""`sprt robustness`."""
+
+from typing import Any
+
+import click
+
+from sprt.analysis import robustness
+from sprt.cli.analysis_options import analysis_options, check_outputs, named_values, write_outputs
+from sprt.cli.output import echo_json
+from sprt.plan import load_plan
+from sprt.report.analysis_text import robustness_text
+
+
+@click.command("robustness")
+@click.argument("plan_path", metavar="PLAN")
+@click.option(
+    "--vary",
+    multiple=True,
+    metavar="NAME=V,V,...",
+    help="True values to try: shape=1.9,2.1 or shape=-4%,+4%. Several give every combination.",
+)
+@click.option("--max-risk", metavar="R", help="The tolerable risk (twice each stated one).")
+@analysis_options
+def command(
+    plan_path: str,
+    at: tuple[str, ...],
+    vary: tuple[str, ...],
+    csv_path: str | None,
+    plot_path: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
+    """Show how wrong a plan's assumptions may be."""
+    plan = load_plan(plan_path)
+    check_outputs([plan_path], csv_path, plot_path)
+    varied = {name: text.split(",") for name, text in named_values("--vary", vary, "V,V").items()}
+    curves_wanted = as_json or csv_path or plot_path
+    values = at or (None if curves_wanted else (plan.acceptable, plan.rejectable))
+    result = robustness(plan, varied, at=values, **options)
+    write_outputs(result, result.scenarios, csv_path, plot_path)
+    if as_json:
+        echo_json(result.to_dict())
+    else:
+        click.echo(robustness_text(result, curves=bool(at)))

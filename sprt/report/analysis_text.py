@@ -1,0 +1,141 @@
+"""Analyses as tables: for the terminal, and as tidy CSV."""
+
+import csv
+import io
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from sprt.analysis import Analysis, Robustness
+from sprt.analysis.outcome import QUANTILES
+from sprt.report import findings
+from sprt.report.findings import Finding, chance, samples
+from sprt.report.plan_words import quality, quality_name
+from sprt.report.text import columns, number, paragraph, printable
+
+Table = tuple[list[str], list[list[str]]]
+
+
+def finding_lines(found: Iterable[Finding]) -> list[str]:
+    return [paragraph(finding.text, "!! " if finding.alarm else "") for finding in found]
+
+
+def point_table(result: Analysis) -> Table:
+    cells = {
+        quality_name(result.plan): [quality(result.plan, value) for value in result.value],
+        "P(accept)": ["-" if math.isnan(p) else f"{p:.5f}" for p in result.p_accept],
+        "ASN": list(map(samples, result.asn)),
+    }
+    if result.paths:
+        cells["s.e. of P"] = [f"{error:.5f}" for error in result.p_accept_error]
+        cells["s.e. of ASN"] = [number(error, 2) for error in result.asn_error]
+    for name, title in zip(QUANTILES, ("median n", "95% by", "99% by"), strict=True):
+        if np.isfinite(column := getattr(result, name)).any():
+            cells[title] = ["-" if math.isnan(n) else f"{n:,.0f}" for n in column]
+    for name, column in result.extras.items():
+        cells[name.replace("_", " ")] = [number(value, 5) for value in column]
+    if result.inspection:
+        cells["AOQ"] = list(map(chance, result.inspection.aoq))
+        cells["ATI"] = list(map(samples, result.inspection.ati))
+    return list(cells), [list(row) for row in zip(*cells.values(), strict=True)]
+
+
+def _heading(result: Analysis) -> list[str]:
+    return [
+        f"Plan:   {printable(result.plan.name or result.plan.family)}",
+        paragraph(findings.method_words(result), "Method: "),
+    ]
+
+
+def analysis_text(result: Analysis) -> str:
+    notes = ["ASN is the average number of samples."]
+    if result.method == "exact":
+        relative = np.max(result.asn_error / np.maximum(result.asn, 1))
+        notes.append(
+            f"Estimated errors are at most {result.p_accept_error.max():.0e} in P(accept) and "
+            f"{relative:.0e} of the ASN."
+        )
+    found = findings.risk_findings(result)
+    if inspection := result.inspection:
+        notes.append("AOQ is the average outgoing quality, and ATI the average units inspected.")
+        text = (
+            f"With lots of {inspection.lot_size:,} and rejected lots screened, outgoing quality "
+            f"averages at worst {chance(inspection.aoql)} nonconforming (the AOQL), when lots "
+            f"arrive at {chance(inspection.aoql_at)}."
+        )
+        found.append(Finding(text))
+    return _join(
+        [*_heading(result), f"Truth:  {findings.true_words(result.true)}"],
+        columns(*point_table(result)),
+        [paragraph(" ".join(notes))],
+        finding_lines(found),
+    )
+
+
+def scenario_table(result: Robustness) -> Table:
+    plan = result.plan
+    header = ["true value", "producer's risk", "consumer's risk"]
+    hypotheses = [v for v in (plan.acceptable, plan.rejectable) if v in result.nominal.value]
+    header += [f"ASN at {quality(plan, value)}" for value in hypotheses]
+    rows = []
+    for scenario in result.scenarios:
+        true = ", ".join(
+            f"{name} {number(value, 10)} ({findings.change(plan, name, value)})"
+            for name, value in scenario.true.items()
+        )
+        asn = dict(zip(scenario.value, scenario.asn, strict=True))
+        unknown = math.isnan(scenario.producer_risk + scenario.consumer_risk)
+        rows.append(
+            [
+                true.replace("(0%)", "(assumed)").replace("(+0)", "(assumed)") or "as assumed",
+                chance(scenario.producer_risk),
+                chance(scenario.consumer_risk),
+                *(samples(asn[value]) for value in hypotheses),
+                "" if unknown or result.tolerable(scenario) else "TOO HIGH",
+            ]
+        )
+    return [*header, ""], rows
+
+
+def robustness_text(result: Robustness, *, curves: bool) -> str:
+    parts = [_heading(result.nominal)]
+    for scenario in result.scenarios if curves else ():
+        parts.append(
+            [f"Truth: {findings.true_words(scenario.true)}", *columns(*point_table(scenario))]
+        )
+    parts.append([line.rstrip() for line in columns(*scenario_table(result), left=1)])
+    return _join(*parts, finding_lines(findings.robustness_findings(result)))
+
+
+def outlook_text(result: Analysis, lot: str = "") -> str:
+    plan = result.plan
+    rows = [
+        [quality(plan, value, 4), chance(p), samples(asn)]
+        for value, p, asn in zip(result.value, result.p_accept, result.asn, strict=True)
+    ]
+    header = [f"if the {quality_name(plan)} is", "chance of acceptance", "samples to come"]
+    title = f"Outlook for lot {printable(lot)}:" if lot else "Outlook:"
+    return "\n".join([title, *(f"  {line}" for line in columns(header, rows))])
+
+
+def _join(*parts: Sequence[str]) -> str:
+    return "\n\n".join("\n".join(lines) for lines in parts if lines)
+
+
+def tidy_csv(results: Sequence[Analysis]) -> bytes:
+    """One row for each truth and value. An empty cell is what the method cannot give."""
+    names = list(dict.fromkeys(name for result in results for name in result.true))
+    rows = []
+    for result in results:
+        summary = result.to_dict()
+        true = {
+            f"true_{name}": result.true.get(name, result.plan.known.get(name)) for name in names
+        }
+        shared = {key: summary[key] for key in ("producer_risk", "consumer_risk", "method")}
+        rows += [true | point | shared for point in summary["points"]]
+    buffer = io.StringIO()
+    writer = csv.DictWriter(buffer, list(rows[0]))
+    writer.writeheader()
+    writer.writerows(rows)
+    return buffer.getvalue().encode()

@@ -1,0 +1,179 @@
+"""What an analysis means, in sentences. The terminal and the report share them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from sprt.analysis import Analysis, Robustness
+from sprt.analysis.results import Tolerance
+from sprt.analysis.truths import assumed_value
+from sprt.plan import Plan
+from sprt.report.plan_words import lot_at, quality
+from sprt.report.text import number, percent
+
+FRAGILE = 0.10  # few assumed values are known to better than a tenth
+
+METHOD_WORDS = {
+    "exact": "exact, with the overshoot of the boundaries included",
+    "wald": "Wald's approximation, which ignores the overshoot and so understates the ASN",
+    "series": "the three-term series for Wald's approximation, which ignores the overshoot",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Finding:
+    text: str
+    alarm: bool = False
+
+
+def method_words(result: Analysis) -> str:
+    if result.paths is None:
+        return METHOD_WORDS[result.method]
+    return f"simulation of {result.paths:,} tests at each value, with seed {result.seed}"
+
+
+def chance(probability: float, digits: int = 3) -> str:
+    if math.isnan(probability):
+        return "-"
+    return "0%" if probability < 1e-12 else percent(probability, digits)
+
+
+def samples(count: float) -> str:
+    return "-" if math.isnan(count) else f"{count:,.1f}" if count < 1e4 else f"{count:,.0f}"
+
+
+def change(plan: Plan, name: str, value: float) -> str:
+    """A true value against the assumed one, as `-4%`, or as a difference for a location."""
+    assumed = assumed_value(plan.model, name)
+    if _is_location(plan, name):
+        return f"{value - assumed:+.3g}"
+    return ("+" if value > assumed else "") + percent(value / assumed - 1)
+
+
+def _is_location(plan: Plan, name: str) -> bool:
+    return any(p.name == name and p.domain.low < 0 for p in plan.model.family.parameters)
+
+
+def true_words(true: Mapping[str, Any]) -> str:
+    values = [f"{name} {number(value, 10)}" for name, value in true.items() if name != "family"]
+    if "family" in true:
+        return f"{true['family']} with the plan's mean" + "".join(f", {v}" for v in values)
+    return ", ".join(values) or "as the plan assumes"
+
+
+def risks(result: Analysis) -> list[tuple[str, float, float]]:
+    """Whose risk, the stated value and the true one."""
+    plan = result.plan
+    return [
+        ("producer's", plan.producer_risk, result.producer_risk),
+        ("consumer's", plan.consumer_risk, result.consumer_risk),
+    ]
+
+
+def risk_findings(result: Analysis) -> list[Finding]:
+    plan = result.plan
+    lots = (plan.acceptable, "rejected"), (plan.rejectable, "accepted")
+    findings = []
+    for (whose, stated, true), (value, fate) in zip(risks(result), lots, strict=True):
+        if not math.isnan(true):
+            over = result.exceeds(true, stated)
+            text = (
+                f"{lot_at(plan, value)} is {fate} {chance(true, 3 + over)} of the time: the "
+                f"true {whose} risk is {'ABOVE' if over else 'within'} the stated "
+                f"{percent(stated, 6)}."
+            )
+            findings.append(Finding(text, over))
+    return findings
+
+
+def length_finding(result: Analysis) -> Finding:
+    """For an analysis on the default grid, which holds both hypotheses."""
+    plan, values = result.plan, result.value.tolist()
+    good, bad = (result.asn[values.index(value)] for value in (plan.acceptable, plan.rejectable))
+    worst = int(result.asn.argmax())
+    text = (
+        f"A test takes {samples(good)} samples on average for an acceptable lot and {samples(bad)} "
+        f"for a rejectable one. It is slowest near {quality(plan, values[worst], 6)}, at "
+        f"{samples(result.asn[worst])}"
+    )
+    long = result.n_95[worst]
+    if plan.max_samples and not long < plan.max_samples:
+        return Finding(f"{text}, and never takes more than {plan.max_samples:,}.")
+    return Finding(text + ("." if math.isnan(long) else f"; there, 95% end within {long:,.0f}."))
+
+
+def robustness_findings(result: Robustness) -> list[Finding]:
+    plan = result.plan
+    if not result.tolerance:
+        other = "For another shape of distribution, use `sprt analyze --true-family`."
+        if plan.model.family.discrete:
+            other = "It does need units drawn independently: defects in clusters raise both risks."
+        return [Finding(f"The plan assumes no value that could be wrong. {other}")]
+    findings = [finding for name in result.tolerance if (finding := _first_harm(result, name))]
+    if on_grid := [s for s in result.scenarios if len(s.true) > 1 and not result.tolerable(s)]:
+        text = f"{len(on_grid)} of the {len(result.scenarios)} combinations have too high a risk."
+        findings.append(Finding(text, alarm=True))
+    return findings + [_tolerance(result, name, span) for name, span in result.tolerance.items()]
+
+
+def _first_harm(result: Robustness, name: str) -> Finding | None:
+    """The worst that was seen on each side of the assumed value, where that is intolerable."""
+    plan, assumed = result.plan, assumed_value(result.plan.model, name)
+    limits = result.max_producer_risk, result.max_consumer_risk
+    sentences = []
+    for side, sign in (("low", -1), ("high", 1)):
+        harms = [
+            (true / limit, s.true[name], whose, nominal, true)
+            for s in result.scenarios
+            if list(s.true) == [name] and sign * (s.true[name] - assumed) > 0
+            for (whose, _, true), (_, _, nominal), limit in zip(
+                risks(s), risks(result.nominal), limits, strict=True
+            )
+            if true > limit
+        ]
+        if harms:
+            _, value, whose, nominal, true = max(harms)
+            sentences.append(
+                f"If the true {name} is {change(plan, name, value)[1:]} {side}er than assumed "
+                f"({number(value, 10)}, not {number(assumed, 10)}), the {whose} risk goes from "
+                f"{chance(nominal, 2)} to {chance(true, 2)}."
+            )
+    return Finding(" ".join(sentences), alarm=True) if sentences else None
+
+
+def _tolerance(result: Robustness, name: str, span: Tolerance | None) -> Finding:
+    producer, consumer = (
+        percent(r, 6) for r in (result.max_producer_risk, result.max_consumer_risk)
+    )
+    bar = (
+        producer if producer == consumer else f"{producer} (producer's) and {consumer} (consumer's)"
+    )
+    if span is None:
+        return Finding(f"Even with the {name} as assumed, the risks are not within {bar}.", True)
+    ends = {
+        word: f"{_rounded(edge, span.assumed)} ({change(result.plan, name, edge)})"
+        for word, edge in (("at least", span.lower), ("at most", span.upper))
+        if edge is not None
+    }
+    if not ends:
+        return Finding(f"Both risks stay within {bar} whatever the true {name} is.")
+    wording = [f"{word} {edge}" for word, edge in ends.items()]
+    where = wording[0] if len(ends) == 1 else "between {} and {}".format(*ends.values())
+    fragile = is_fragile(result.plan, name, span)
+    return Finding(
+        f"{'The plan is fragile. ' * fragile}Both risks stay within {bar} only while the true "
+        f"{name} is {where}; the plan assumes {number(span.assumed, 10)}.",
+        fragile,
+    )
+
+
+def is_fragile(plan: Plan, name: str, span: Tolerance) -> bool:
+    edges = [edge for edge in (span.lower, span.upper) if edge is not None]
+    return not _is_location(plan, name) and any(abs(e / span.assumed - 1) < FRAGILE for e in edges)
+
+
+def _rounded(edge: float, assumed: float) -> str:
+    """With enough digits to show how far it is from the assumed value."""
+    distance = abs(edge - assumed) or 1.0
+    return number(edge, 3 + max(0, math.floor(math.log10(max(abs(edge), distance) / distance))))

@@ -1,0 +1,111 @@
+"""The report: one HTML file that needs nothing else."""
+
+import base64
+import datetime
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import jinja2
+
+from sprt import __version__
+from sprt.analysis import Analysis, Robustness
+from sprt.engine import Decision
+from sprt.reading import Run
+from sprt.report import findings, plan_words, verdict
+from sprt.report.analysis_text import point_table, scenario_table
+from sprt.report.curve_charts import draw_lengths
+from sprt.report.figures import MAX_LOTS, render
+from sprt.report.findings import Finding
+from sprt.report.plots import Panel, figure_of, panels
+from sprt.report.text import percent
+from sprt.report.walk_chart import draw_walk
+
+_TABLE_BLOCKS = 3
+_TABLE_DEPTH = 67  # rows that fit a printed page under the instructions
+_LISTED_LOTS = 500
+
+
+def _picture(charts: Sequence[Panel]) -> str:
+    """An image's source. In an image, SVG can neither run a script nor clash with another's ids."""
+    return (
+        "data:image/svg+xml;base64," + base64.b64encode(render(figure_of(charts), "svg")).decode()
+    )
+
+
+def _in_pages(rows: Sequence[Any]) -> list[list[Sequence[Any]]]:
+    size = _TABLE_BLOCKS * _TABLE_DEPTH
+    pages = []
+    for start in range(0, len(rows), size):
+        page = rows[start : start + size]
+        depth = max(-(-len(page) // _TABLE_BLOCKS), 5)
+        pages.append([page[top : top + depth] for top in range(0, len(page), depth)])
+    return pages
+
+
+def _lots(run: Run) -> dict[str, Any]:
+    walks = [partial(draw_walk, walk=lot.walk, lot=lot.name) for lot in run.lots if lot.walk]
+    shown = walks[:MAX_LOTS]
+    return {
+        "verdicts": [verdict.describe_lot(lot) for lot in run.lots[:_LISTED_LOTS]],
+        "unlisted": max(len(run.lots) - _LISTED_LOTS, 0),
+        "source": verdict.describe_run(run, run.lots[0].test.plan).splitlines(),
+        "pictures": [_picture(shown[start : start + 4]) for start in range(0, len(shown), 4)],
+        "undrawn": len(walks) - len(shown),
+    }
+
+
+def _verdict_finding(run: Run) -> Finding:
+    first = run.lots[0]
+    if len(run.lots) == 1:
+        text = ("" if first.name else "This lot: ") + verdict.describe_lot(first)
+    else:
+        text = verdict.describe_run(run, first.test.plan).splitlines()[0]
+    return Finding(text, alarm=run.decision is Decision.REJECT)
+
+
+def report_page(analysis: Analysis, robustness: Robustness, run: Run | None = None) -> str:
+    """`analysis` is on the default grid, with quantiles."""
+    plan = analysis.plan
+    sheet = plan_words.sheet(plan)
+    found = [
+        *([_verdict_finding(run)] if run else []),
+        *findings.risk_findings(analysis),
+        findings.length_finding(analysis),
+        *findings.robustness_findings(robustness),
+    ]
+    risks = [
+        [
+            whose.capitalize(),
+            percent(stated, 6),
+            findings.chance(true, 4),
+            "ABOVE the stated risk" if analysis.exceeds(true, stated) else "kept",
+        ]
+        for whose, stated, true in findings.risks(analysis)
+    ]
+    wrong = panels(robustness) if robustness.tolerance else []
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("sprt.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html").render(
+        name=plan.name or "Sequential plan",
+        findings=found,
+        description=plan_words.describe(plan),
+        chart=_picture(panels(plan.replace(name="Decision chart"))),
+        sheet=sheet,
+        score_pages=_in_pages(sheet.scores),
+        table_pages=_in_pages(sheet.rows),
+        risks=(["risk", "stated", "true", ""], risks),
+        curves=_picture(panels(analysis)),
+        points=point_table(analysis),
+        lengths=_picture([partial(draw_lengths, result=analysis)]),
+        scenarios=scenario_table(robustness),
+        wrong=[_picture(wrong[start : start + 4]) for start in range(0, len(wrong), 4)],
+        lots=run and _lots(run),
+        method=findings.method_words(analysis),
+        made=f"sprt {__version__} on {datetime.date.today().isoformat()}",
+    )

@@ -1,0 +1,109 @@
+"""Which charts show a result, and `sprt.plot`."""
+
+from collections.abc import Callable, Sequence
+from functools import partial, singledispatch
+from typing import Any
+
+import numpy as np
+
+from sprt.analysis import Analysis, Robustness
+from sprt.engine import Walk
+from sprt.errors import SprtError, quote
+from sprt.plan import Plan
+from sprt.report import curve_charts, findings, robustness_charts
+from sprt.report.figures import new_figure
+from sprt.report.text import printable
+from sprt.report.walk_chart import draw_walk
+
+Panel = Callable[[Any], None]  # draws on the axes that it is given
+
+
+@singledispatch
+def panels(result: Any) -> list[Panel]:
+    """The charts of a result, the main one first."""
+    raise SprtError(f"{quote(result)} cannot be plotted. Pass a result, as from sprt.analyze.")
+
+
+@panels.register
+def _(plan: Plan) -> list[Panel]:
+    return [partial(draw_walk, walk=Walk(plan))]
+
+
+@panels.register
+def _(result: Analysis) -> list[Panel]:
+    if len(result.value) == 0 or np.isnan(result.value).all():
+        raise SprtError("there is no curve to plot. Analyze at one or more tested values.")
+    series: curve_charts.Series = [(result, {})]
+    charts: list[Panel] = [
+        partial(curve_charts.draw_oc, series=series),
+        partial(curve_charts.draw_asn, series=series),
+    ]
+    if result.inspection:
+        charts += [
+            partial(d, result=result) for d in (curve_charts.draw_aoq, curve_charts.draw_ati)
+        ]
+    return charts
+
+
+@panels.register
+def _(result: Robustness) -> list[Panel]:
+    def curves(scenarios: Sequence[Analysis]) -> list[Panel]:
+        series = robustness_charts.as_series(result, scenarios)
+        return [
+            partial(curve_charts.draw_oc, series=series),
+            partial(curve_charts.draw_asn, series=series, legend=False),
+        ]
+
+    groups = robustness_charts.varied_alone(result)
+    if not groups:
+        on_grid = len(result.scenarios[0].true) > 1
+        grid = [partial(robustness_charts.draw_grid, result=result)] * on_grid
+        return [*curves(result.scenarios), *grid]
+    charts: list[Panel] = []
+    for name, scenarios in groups.items():
+        about: dict[str, Any] = {"result": result, "name": name, "scenarios": scenarios}
+        charts += [*curves(scenarios), partial(robustness_charts.draw_risks, **about)]
+        if len(scenarios) > 2 and len(set(result.nominal.value)) > 4:
+            charts.append(partial(robustness_charts.draw_map, **about))
+    return charts
+
+
+def figure_of(
+    charts: Sequence[Panel], title: str = "", make: Callable[..., Any] = new_figure
+) -> Any:
+    """The charts, two abreast."""
+    across = min(len(charts), 2)
+    down = -(-len(charts) // across)
+    figure = make(5.2 * across if across > 1 else 8.0, 3.8 * down + 0.3 * bool(title))
+    for index, chart in enumerate(charts):
+        chart(figure.add_subplot(down, across, index + 1))
+    if title:
+        figure.suptitle(printable(title)[:120], x=0.01, ha="left", size=11, parse_math=False)
+    return figure
+
+
+def result_figure(result: Any, make: Callable[..., Any] = new_figure) -> Any:
+    charts = panels(result)
+    title = "" if isinstance(result, Plan) else result.plan.name or result.plan.family
+    if isinstance(result, Analysis):
+        title += f" (method: {result.method}; truth: {findings.true_words(result.true)})"
+    return figure_of(charts, title, make)
+
+
+def plot(result: Any, ax: Any = None) -> Any:
+    """Draw a result, or a plan's decision chart, and return the matplotlib axes of its main chart.
+
+    Given axes, it draws the main chart there; given several, a chart on each. Otherwise it opens a
+    pyplot figure with all of the result's charts.
+    """
+    if ax is None:
+        from matplotlib import pyplot
+
+        def make(*size: float) -> Any:
+            return pyplot.figure(figsize=size, layout="constrained")
+
+        return result_figure(result, make).axes[0]
+    places = np.ravel(ax)
+    for chart, axes in zip(panels(result), places, strict=False):
+        chart(axes)
+    return places[0]
