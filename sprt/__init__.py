@@ -7,6 +7,7 @@ from sprt.errors import DataError, ObservationError, PlanError, SprtError, SprtW
 
 if TYPE_CHECKING:
     from sprt.analysis import Analysis, Robustness, analyze, robustness
+    from sprt.designer import Design, design
     from sprt.engine import Decision, SequentialTest, State
     from sprt.plan import Plan, load_plan
     from sprt.report.plots import plot
@@ -17,6 +18,7 @@ __all__ = [
     "Analysis",
     "DataError",
     "Decision",
+    "Design",
     "ObservationError",
     "Plan",
     "PlanError",
@@ -26,6 +28,7 @@ __all__ = [
     "SprtWarning",
     "State",
     "analyze",
+    "design",
     "load_plan",
     "plot",
     "robustness",
@@ -42,6 +45,8 @@ _HOMES = {
     "Robustness": "analysis",
     "analyze": "analysis",
     "robustness": "analysis",
+    "Design": "designer",
+    "design": "designer",
     "plot": "report.plots",
 }
 

@@ -112,7 +112,7 @@ class ContinuousLaw(Law):
         if len(usable) == 0 or t[usable[0]] > -25 or t[usable[-1]] < 25:
             raise SprtError("the truth's quantiles cannot be computed. Use the simulation method.")
         self._t, self._z = t[usable], self._weigh(x[usable])
-        self._turns = self._add_turning_points()
+        self.turns = self._add_turning_points()
         knots = np.concatenate([-_KNOTS[:0:-1], _KNOTS])
         ends = self._t[[0, -1]]
         self._knots = np.concatenate(
@@ -134,7 +134,7 @@ class ContinuousLaw(Law):
     def corner(self) -> float | None:
         """A value at which the density of z may have a jump, a kink or a pole."""
         ends = [end for end in self._truth.support() if math.isfinite(end)]
-        values = [*self._turns, *map(self._model.increment.at, ends)]
+        values = [*self.turns, *map(self._model.increment.at, ends)]
         return min((z for z in values if math.isfinite(z)), key=abs, default=None)
 
     @cached_property

@@ -21,7 +21,7 @@ def true_risks(plan: Plan) -> Analysis | None:
         if result.exceeds(true, stated) and true > _without_cap(plan, name) + 1e-6:
             warnings.warn(
                 f"with max_samples {plan.max_samples:,}, the true {whose}'s risk is {true:.2%}, "
-                f"above the stated {100 * stated:g}%. Raise max_samples, or move the boundaries.",
+                f"above the stated {100 * stated:g}%. `sprt design` finds boundaries that keep it.",
                 SprtWarning,
                 stacklevel=2,
             )

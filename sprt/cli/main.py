@@ -12,7 +12,7 @@ from sprt import __version__
 from sprt.errors import SprtError, SprtWarning
 from sprt.progress import showing_progress
 
-COMMANDS = ("run", "check", "analyze", "robustness", "report", "schema")
+COMMANDS = ("run", "check", "analyze", "robustness", "design", "report", "schema")
 
 
 class _BadInput(click.ClickException):

@@ -109,6 +109,10 @@ class Family(ABC):
     def increment(self, p0: Values, p1: Values) -> Increment:
         """ln f(x; p1) - ln f(x; p0)."""
 
+    def total(self, p: Values, n: int) -> "Distribution":
+        """The distribution of the sum of n observations. Counts only."""
+        raise TypeError(f"{self.name} sums have no closed form here")
+
     def match_mean(self, name: str, mean: float, p: Values) -> float | None:
         """The value of one parameter that gives this mean, or None to have it searched for.
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from sprt.errors import KeyPath, PlanError, SprtError, quote, suggest
 from sprt.families import Distribution, Domain, Family, Increment, Limit, Statistic, domain_of, fix
-from sprt.plan.sections import Limits
+from sprt.plan.sections import IncrementValues, Limits
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,7 +16,7 @@ class Model:
     test: str
     known: Mapping[str, float]
     limit: Limit | None  # for `test: nonconforming`
-    acceptable: Distribution
+    acceptable: Distribution  # with `rejectable`, the two whose ratio is the increment
     rejectable: Distribution
     increment: Increment
     support: tuple[float, float]  # of an observation, which under `limits` is a measurement
@@ -30,6 +30,14 @@ class Model:
     def whole(self) -> bool:
         """Whether observations are counts."""
         return self.family.discrete and self.support[0] == 0
+
+    @property
+    def statistic_range(self) -> tuple[float, float]:
+        """The least and the most that one observation can add to the running total."""
+        statistic = self.increment.statistic
+        if self.family.discrete or statistic is None:
+            return self.acceptable.support()
+        return statistic.least, math.inf
 
     def at(self, value: float, known: Mapping[str, float] | None = None) -> Distribution:
         """The distribution at this tested value, with the plan's known values or with others."""
@@ -56,14 +64,10 @@ def build_model(
     _check_known(family, known)
     test = _tested(family, test, known)
     limit = _limit(family, test, limits)
-    members = []
-    for key, value in zip(("acceptable", "rejectable"), values, strict=True):
-        _check_value(domain_of(family, test), value, (key,), test)
-        try:
-            member = fix(family, {**known, test: value}, limit)
-        except SprtError as error:
-            raise PlanError(f"{key} is {quote(value)}, but {error}", (key,)) from None
-        members.append(_with_whole_values(member, known, key))
+    members = [
+        _with_whole_values(_member(family, known, test, limit, value, (key,)), known, key)
+        for key, value in zip(("acceptable", "rejectable"), values, strict=True)
+    ]
     increment = _increment(*members)
     support = members[0].support()
     if family.discrete and limits is not None:
@@ -72,6 +76,38 @@ def build_model(
         increment = replace(increment, statistic=Statistic(_outside, (lower, upper), "outside"))
         support = -math.inf, math.inf
     return Model(family, test, known, limit, members[0], members[1], increment, support)
+
+
+def move_increment(model: Model, values: tuple[float, float], moved: IncrementValues) -> Model:
+    if (moved.rejectable - moved.acceptable) * math.copysign(1, values[1] - values[0]) <= 0:
+        raise PlanError(
+            "increment.acceptable and increment.rejectable must differ, and in the same direction "
+            "as the plan's own. Swap them, or remove increment.",
+            ("increment",),
+        )
+    acceptable, rejectable = (
+        _member(model.family, model.known, model.test, model.limit, value, ("increment", key))
+        for key, value in moved
+    )
+    increment = _increment(acceptable, rejectable)
+    if model.family.discrete:
+        increment = replace(increment, statistic=model.increment.statistic)
+    return replace(model, acceptable=acceptable, rejectable=rejectable, increment=increment)
+
+
+def _member(
+    family: Family,
+    known: Mapping[str, float],
+    test: str,
+    limit: Limit | None,
+    value: float,
+    key: KeyPath,
+) -> Distribution:
+    _check_value(domain_of(family, test), value, key, test)
+    try:
+        return fix(family, {**known, test: value}, limit)
+    except SprtError as error:
+        raise PlanError(f"{key[-1]} is {quote(value)}, but {error}", key) from None
 
 
 def _outside(x: Any, limits: Any, m: Any) -> Any:

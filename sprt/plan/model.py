@@ -9,10 +9,10 @@ from pydantic import AfterValidator, Field, ValidationError, model_validator
 from sprt.errors import PlanError, SprtError, quote
 from sprt.families import family_names, get_family
 from sprt.plan.faults import explain
-from sprt.plan.hypotheses import Model, build_model
+from sprt.plan.hypotheses import Model, build_model, move_increment
 from sprt.plan.rule import Rule, build_rule, wald_boundaries
 from sprt.plan.scalars import Count, FrozenValues, NamedValues, Number, Risk, Text
-from sprt.plan.sections import Boundaries, DataOptions, Limits, Section
+from sprt.plan.sections import Boundaries, DataOptions, IncrementValues, Limits, Section
 
 VERSION = 1
 
@@ -55,6 +55,7 @@ class Plan(Section):
     consumer_risk: Risk = Field(description="The chance of accepting a rejectable lot.")
     max_samples: Count | None = Field(None, description="A verdict is forced at this sample.")
     data: DataOptions = Field(default_factory=DataOptions.model_construct)
+    increment: IncrementValues | None = None
     boundaries: Boundaries | None = None
 
     def __init__(self, /, **entries: Any) -> None:
@@ -93,7 +94,8 @@ class Plan(Section):
     def model(self) -> Model:
         """The distributions that the plan compares."""
         values = self.acceptable, self.rejectable
-        return build_model(get_family(self.family), self.test, self.known, values, self.limits)
+        model = build_model(get_family(self.family), self.test, self.known, values, self.limits)
+        return model if self.increment is None else move_increment(model, values, self.increment)
 
     @cached_property
     def rule(self) -> Rule:

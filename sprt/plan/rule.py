@@ -68,9 +68,10 @@ def continuation(rule: Rule) -> Continuation:
     A constant rule has two entries: one for the last sample, and before it one for all the others.
     """
     last = rule.max_samples or NO_CAP
-    samples = (1, last) if rule.constant and last > 1 else range(1, last + 1)
-    low, high = np.array([rule.continues(n) for n in samples]).T.copy()
-    return low, high, last
+    end = (rule.final,) if rule.max_samples else ()
+    before = 1 if rule.constant and last > 1 else last - 1
+    low, high = (np.array(side[:before] + (end or side)) for side in (rule.accept, rule.reject))
+    return low + TOLERANCE, high - TOLERANCE, last
 
 
 def build_rule(given: Boundaries, wald: tuple[float, float], max_samples: int | None) -> Rule:

@@ -44,6 +44,13 @@ class Boundaries(Section):
     )
 
 
+class IncrementValues(Section):
+    """The tested values that form the increment, where they are not the plan's own."""
+
+    acceptable: Number
+    rejectable: Number
+
+
 class Limits(Section):
     """Specification limits. A measurement on a limit conforms."""
 

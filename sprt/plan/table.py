@@ -72,7 +72,7 @@ class DecisionTable:
                 accept = sign * math.floor(sign * accept)
             if math.isfinite(reject):
                 reject = sign * max(math.ceil(sign * reject), sign * accept + 1)
-        least, most = (n * end for end in self._range())
+        least, most = (n * end for end in self.plan.model.statistic_range)
         below, above = (accept, reject) if self.low_accepts else (reject, accept)
         reachable = (
             below if below >= least and math.isfinite(below) else None,
@@ -95,9 +95,3 @@ class DecisionTable:
                 last += 1
             yield Row(first, last, *numbers)
             first = last + 1
-
-    def _range(self) -> tuple[float, float]:
-        statistic = self.increment.statistic
-        if self.counts or statistic is None:
-            return self.plan.model.acceptable.support()
-        return statistic.least, math.inf

@@ -8,8 +8,7 @@ from contextlib import ExitStack, contextmanager
 from io import BufferedIOBase
 from typing import cast
 
-from sprt.errors import DataError, quote
-from sprt.reading import words
+from sprt.errors import DataError, printable, quote
 from sprt.reading.cells import Row
 from sprt.reading.checks import check_table, warn
 from sprt.reading.codes import Code
@@ -128,7 +127,7 @@ def open_observations(source: Source, request: Request) -> Iterator[Observations
                 raise DataError("standard input is closed. Give a data file.")
             stream, name, live = cast(BufferedIOBase, sys.stdin.buffer), "standard input", True
         else:
-            name = words.printable(os.fspath(source))
+            name = printable(os.fspath(source))
             try:
                 file = stack.enter_context(open(source, "rb"))
                 live = not stat.S_ISREG(os.fstat(file.fileno()).st_mode)

@@ -29,11 +29,6 @@ def words_of(name: str) -> list[str]:
     return stem(re.sub(r"(?<=[a-z])(?=[A-Z#])", " ", name)).split()
 
 
-def printable(text: str) -> str:
-    """Spell out control characters, which a terminal would otherwise obey."""
-    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
-
-
 def _words(listing: str) -> frozenset[str]:
     return frozenset(fold(word) for word in listing.split(","))
 

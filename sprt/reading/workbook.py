@@ -6,7 +6,7 @@ from typing import Any, BinaryIO
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from sprt.errors import DataError, quote
+from sprt.errors import DataError, printable, quote
 from sprt.reading import words
 from sprt.reading.cells import Row, trim
 from sprt.reading.columns import choose_columns
@@ -36,7 +36,7 @@ def read_workbook(stream: BinaryIO, name: str, request: Request) -> Table:
         raise
     except BaseException as error:  # a panic in calamine is not an Exception
         raise DataError(
-            f"{name} cannot be read as a workbook ({words.printable(str(error)[:80])}). "
+            f"{name} cannot be read as a workbook ({printable(str(error)[:80])}). "
             "Save it again without a password, or as CSV."
         ) from error
     title = _choose(sheets, request, name)

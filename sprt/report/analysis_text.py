@@ -9,12 +9,11 @@ import numpy as np
 
 from sprt.analysis import Analysis, Robustness
 from sprt.analysis.outcome import QUANTILES
+from sprt.errors import printable
 from sprt.report import findings
 from sprt.report.findings import Finding, chance, samples
 from sprt.report.plan_words import quality, quality_name
-from sprt.report.text import columns, number, paragraph, printable
-
-Table = tuple[list[str], list[list[str]]]
+from sprt.report.text import Table, columns, number, paragraph
 
 
 def finding_lines(found: Iterable[Finding]) -> list[str]:

@@ -10,11 +10,17 @@ import jinja2
 
 from sprt import __version__
 from sprt.analysis import Analysis, Robustness
+from sprt.designer.comparison import summarise, summarise_fixed
+from sprt.designer.fixed import fixed_plan
+from sprt.designer.problem import Problem
 from sprt.engine import Decision
+from sprt.errors import TooLargeError
+from sprt.plan import Plan
 from sprt.reading import Run
 from sprt.report import findings, plan_words, verdict
 from sprt.report.analysis_text import point_table, scenario_table
 from sprt.report.curve_charts import draw_lengths
+from sprt.report.design_report import comparison_table, fixed_words, saving_finding
 from sprt.report.figures import MAX_LOTS, render
 from sprt.report.findings import Finding
 from sprt.report.plots import Panel, figure_of, panels
@@ -64,14 +70,29 @@ def _verdict_finding(run: Run) -> Finding:
     return Finding(text, alarm=run.decision is Decision.REJECT)
 
 
+def _saving(plan: Plan) -> dict[str, Any] | None:
+    """The plan against the fixed-size one, unless that is too much work."""
+    try:
+        fixed, own = fixed_plan(Problem(plan)), summarise("this plan", plan)
+    except TooLargeError:
+        return None
+    return {
+        "finding": saving_finding(fixed, own),
+        "words": fixed_words(plan, fixed),
+        "table": comparison_table(plan, {"fixed size": summarise_fixed(fixed), "this plan": own}),
+    }
+
+
 def report_page(analysis: Analysis, robustness: Robustness, run: Run | None = None) -> str:
     """`analysis` is on the default grid, with quantiles."""
     plan = analysis.plan
     sheet = plan_words.sheet(plan)
+    saving = _saving(plan)
     found = [
         *([_verdict_finding(run)] if run else []),
         *findings.risk_findings(analysis),
         findings.length_finding(analysis),
+        *([saving["finding"]] if saving else []),
         *findings.robustness_findings(robustness),
     ]
     risks = [
@@ -100,6 +121,7 @@ def report_page(analysis: Analysis, robustness: Robustness, run: Run | None = No
         score_pages=_in_pages(sheet.scores),
         table_pages=_in_pages(sheet.rows),
         risks=(["risk", "stated", "true", ""], risks),
+        saving=saving,
         curves=_picture(panels(analysis)),
         points=point_table(analysis),
         lengths=_picture([partial(draw_lengths, result=analysis)]),

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from itertools import islice
 from typing import Any
 
+from sprt.errors import printable
 from sprt.plan import Plan
 from sprt.plan.table import DecisionTable
-from sprt.report.text import columns, number, paragraph, percent, printable, side_by_side
+from sprt.report.text import columns, number, paragraph, percent, side_by_side
 
 USUAL_ROWS = 600  # four printed pages
 _SCORE_TAILS = (0.0001, 0.001, 0.003, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4)
@@ -48,6 +49,11 @@ def describe(plan: Plan) -> list[str]:
         f"{lot_at(plan, plan.rejectable)} is rejectable. The stated risk of "
         f"accepting it (the consumer's risk) is {percent(plan.consumer_risk, 6)}.",
     ]
+    if moved := plan.increment:
+        paragraphs.append(
+            f"Each observation is weighed between {quality(plan, moved.acceptable)} and "
+            f"{quality(plan, moved.rejectable)}."
+        )
     return [*paragraphs, _stopping(plan)]
 
 

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from sprt.analysis import Analysis, Robustness
+from sprt.designer import Design
 from sprt.engine import Walk
-from sprt.errors import SprtError, quote
+from sprt.errors import SprtError, printable, quote
 from sprt.plan import Plan
 from sprt.report import curve_charts, findings, robustness_charts
+from sprt.report.design_report import design_panels
 from sprt.report.figures import new_figure
-from sprt.report.text import printable
 from sprt.report.walk_chart import draw_walk
 
 Panel = Callable[[Any], None]  # draws on the axes that it is given
@@ -66,6 +67,9 @@ def _(result: Robustness) -> list[Panel]:
         if len(scenarios) > 2 and len(set(result.nominal.value)) > 4:
             charts.append(partial(robustness_charts.draw_map, **about))
     return charts
+
+
+panels.register(Design, design_panels)
 
 
 def figure_of(

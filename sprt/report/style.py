@@ -3,7 +3,7 @@
 import textwrap
 from typing import Any
 
-from sprt.report.text import printable
+from sprt.errors import printable
 
 ACCEPT = "#0072B2"
 REJECT = "#D55E00"

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 
 WIDTH = 92
 
+Table = tuple[list[str], list[list[str]]]  # a header, and rows of cells
+
 
 def number(value: float, digits: int = 6) -> str:
     """Significant digits, with thousands written out rather than as a power of ten."""
@@ -17,11 +19,6 @@ def percent(fraction: float, digits: int = 3) -> str:
     while digits < 9 and float(f"{fraction:.{digits}g}") == 1:
         digits += 1
     return f"{number(100 * fraction, digits)}%"
-
-
-def printable(text: str) -> str:
-    """Users' text with control characters spelt out, so that it cannot drive a terminal."""
-    return "".join(c if c.isprintable() else repr(c)[1:-1] for c in text)
 
 
 def paragraph(text: str, indent: str = "") -> str:

@@ -6,10 +6,9 @@ from dataclasses import asdict
 from typing import Any
 
 from sprt.engine import Decision, Step
-from sprt.errors import quote
+from sprt.errors import printable, quote
 from sprt.plan import Plan
 from sprt.reading import Lot, Run
-from sprt.reading.words import printable
 
 _USUAL_FAILURE = {True: "1, or a word such as 'fail'", False: "the status 'failed'"}
 _VERDICTS = {Decision.ACCEPT: "ACCEPT", Decision.REJECT: "REJECT", Decision.CONTINUE: "UNDECIDED"}

@@ -1,16 +1,20 @@
 """The exact method: OC and ASN with the overshoot included."""
 
-from sprt.analysis.exact.refinement import TARGET, solve_continuous
+from sprt.analysis.exact.refinement import SETTLED, solve_continuous
+from sprt.analysis.exact.tally import NEGLIGIBLE
 from sprt.analysis.laws import ContinuousLaw, CountLaw
 from sprt.analysis.outcome import Outcome
 from sprt.plan import Rule
 
-__all__ = ["TARGET", "solve"]
 
-
-def solve(law: CountLaw | ContinuousLaw, rule: Rule, *, lengths: bool = False) -> Outcome:
+def solve(
+    law: CountLaw | ContinuousLaw, rule: Rule, *, lengths: bool = False, settled: float = SETTLED
+) -> Outcome:
+    """A search may ask for less accuracy than a result needs, with a larger `settled`."""
     if isinstance(law, ContinuousLaw):
-        return solve_continuous(law, rule, lengths=lengths)
+        return solve_continuous(law, rule, lengths=lengths, settled=settled)
     from sprt.analysis.exact.counts import solve_counts
 
-    return solve_counts(law, rule, lengths=lengths)
+    return solve_counts(
+        law, rule, lengths=lengths, leave=NEGLIGIBLE if settled <= SETTLED else settled / 30
+    )

@@ -46,8 +46,13 @@ def _advance(
             here = mass[i]
             accept += here * under[least]
             reject += here * over[most]
-            for j in range(least, most):
-                moved[i + j - start] += here * pmf[j]
+            if most - least < 16:
+                for j in range(least, most):
+                    moved[i + j - start] += here * pmf[j]
+            else:  # the same over slices, which cost more to set up but run several at a time
+                target, source = moved[i + least - start : i + most - start], pmf[least:most]
+                for j in range(len(source)):
+                    target[j] += here * source[j]
         stops[0, index], stops[1, index] = accept, reject
         skip, end = 0, stop - start
         while skip < end and moved[skip] < 1e-30:
@@ -65,7 +70,7 @@ def _advance(
     return stops.shape[1], left, mass[:size], first
 
 
-def rising(law: CountLaw) -> tuple[float, float, np.ndarray]:
+def _rising(law: CountLaw) -> tuple[float, float, np.ndarray]:
     """The law as z = offset + slope·j for j = 0, 1, …, with a positive slope."""
     z, mass = law.points
     if law.slope > 0:
@@ -73,9 +78,14 @@ def rising(law: CountLaw) -> tuple[float, float, np.ndarray]:
     return float(z[-1]), -law.slope, mass[::-1].copy()
 
 
-def solve_counts(law: CountLaw, rule: Rule, *, lengths: bool = False) -> Outcome:
-    _check_work(law, rule)
-    offset, slope, pmf = rising(law)
+def solve_counts(law: CountLaw, rule: Rule, *, lengths: bool, leave: float) -> Outcome:
+    if not count_work(law, rule) <= MAX_WORK:
+        raise TooLargeError(
+            f"this plan takes about {law.rough_length(rule):,.0f} samples, too many for the exact "
+            "method. Use the wald method, inspect in larger groups (binomial or poisson), or move "
+            "the hypotheses apart."
+        )
+    offset, slope, pmf = _rising(law)
     under = np.concatenate([[0], np.cumsum(pmf)])
     over = np.concatenate([np.cumsum(pmf[::-1])[::-1], [0]])
     limits = continuation(rule)
@@ -88,18 +98,13 @@ def solve_counts(law: CountLaw, rule: Rule, *, lengths: bool = False) -> Outcome
         )
         return filled, left
 
-    return tally(advance, limits[2], lengths=lengths)
+    return tally(advance, limits[2], lengths=lengths, leave=leave)
 
 
-def _check_work(law: CountLaw, rule: Rule) -> None:
-    length = law.rough_length(rule)
-    steps = min(25 * length, rule.max_samples or math.inf)
+def count_work(law: CountLaw, rule: Rule) -> float:
+    """Roughly the arithmetic operations of one solution."""
+    steps = min(25 * law.rough_length(rule), rule.max_samples or math.inf)
     lows, highs, _ = continuation(rule)
     wander = 25 * law.moments(1e9)[1] * math.sqrt(steps)
     totals = 1 + min(float(np.max(highs - lows)), wander) / abs(law.slope)
-    if not steps * (60 + totals * min(totals, len(law.mass))) <= MAX_WORK:
-        raise TooLargeError(
-            f"this plan takes about {length:,.0f} samples, too many for the exact method. Use the "
-            "wald method, inspect in larger groups (binomial or poisson), or move the hypotheses "
-            "apart."
-        )
+    return steps * (60 + totals * min(totals, len(law.mass)))

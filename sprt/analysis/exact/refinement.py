@@ -16,7 +16,7 @@ from sprt.plan.rule import continuation
 TARGET = 1e-6  # on OC, and relative on ASN
 MAX_WORK = 3e10  # arithmetic operations in one solution
 MAX_PANELS = 200_000
-_SETTLED = TARGET / 30  # far inside the target, since one change can be small by luck
+SETTLED = TARGET / 30  # far inside the target, since one change can be small by luck
 
 
 class Grid:
@@ -83,7 +83,7 @@ def _window(law: ContinuousLaw, rule: Rule) -> tuple[float, float]:
     return ends[0], ends[1]
 
 
-def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool = False) -> Outcome:
+def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool, settled: float) -> Outcome:
     grid = Grid(law, rule)
     results: list[Outcome] = []
     changes = [0.0]
@@ -100,7 +100,7 @@ def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool = False) -
             changes.append(
                 max(abs(result.p_accept - before.p_accept), abs(before.asn / result.asn - 1))
             )
-            if changes[-1] < _SETTLED:
+            if changes[-1] < settled:
                 break
     if len(results) < 2:
         other = "wald" if rule.max_samples is None else "simulation"
@@ -109,7 +109,7 @@ def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool = False) -
             f"Use the {other} method, or move the hypotheses apart."
         )
     result = results[-1]
-    change = changes[-1] if changes[-1] < _SETTLED else max(changes[-1], changes[-2] / 8)
+    change = changes[-1] if changes[-1] < settled else max(changes[-1], changes[-2] / 8)
     error = 4 * change + 1e-8 + 1e-14 * result.asn
     result = replace(result, p_accept_error=error, asn_error=error * result.asn)
     if error > TARGET:

@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from sprt.families.base import FRACTION, Array, Family, Parameter
+from sprt.families.base import FRACTION, Array, Distribution, Family, Parameter
 from sprt.families.increment import Increment, Values
 from sprt.lazy import np, special
 
@@ -39,6 +39,9 @@ class Binomial(Family):
 
     def mean(self, p: Values) -> float:
         return p[0] * self.trials(p)
+
+    def total(self, p: Values, n: int) -> Distribution:
+        return Distribution(FAMILY, (p[0], n * self.trials(p)))
 
     def match_mean(self, name: str, mean: float, p: Values) -> float:
         return mean / self.trials(p)

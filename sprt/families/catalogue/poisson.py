@@ -3,7 +3,7 @@
 import math
 from typing import Any
 
-from sprt.families.base import Array, Family, Parameter
+from sprt.families.base import Array, Distribution, Family, Parameter
 from sprt.families.increment import Increment, Values
 from sprt.lazy import np, special
 
@@ -32,6 +32,9 @@ class Poisson(Family):
 
     def mean(self, p: Values) -> float:
         return p[0] * p[1]
+
+    def total(self, p: Values, n: int) -> Distribution:
+        return Distribution(self, (p[0], n * p[1]))
 
     def match_mean(self, name: str, mean: float, p: Values) -> float:
         return mean / p[1]

@@ -1,0 +1,50 @@
+"""`sprt design`."""
+
+import click
+
+from sprt.cli.analysis_options import check_outputs, named_values, write_outputs
+from sprt.cli.output import echo_json, json_option
+from sprt.designer import design
+from sprt.designer.designing import METHODS
+from sprt.files import check_writable
+from sprt.plan import load_plan
+from sprt.report.design_report import design_text
+
+
+@click.command("design")
+@click.argument("plan_path", metavar="PLAN")
+@click.option(
+    "--method",
+    type=click.Choice(METHODS),
+    default=METHODS[0],
+    help="Fewest samples at the two hypotheses (calibrated), or at the worst quality (minimax).",
+)
+@click.option(
+    "--robust",
+    multiple=True,
+    metavar="NAME=LOW,HIGH",
+    help="Keep the risks over this range of an assumed value: shape=1.96,2.04 or shape=-2%,+2%.",
+)
+@click.option("-o", "--output", required=True, metavar="PLAN", help="Where to write the new plan.")
+@click.option("--plot", "plot_path", metavar="FILE", help="Draw the comparison: PNG, SVG or PDF.")
+@json_option
+def command(
+    plan_path: str,
+    method: str,
+    robust: tuple[str, ...],
+    output: str,
+    plot_path: str | None,
+    as_json: bool,
+) -> None:
+    """Write the plan that keeps the risks with the fewest samples."""
+    plan = load_plan(plan_path)
+    check_writable(output)
+    check_outputs([plan_path], None, plot_path)
+    ranges = {k: v.split(",") for k, v in named_values("--robust", robust, "LOW,HIGH").items()}
+    result = design(plan, method, robust=ranges)
+    write_outputs(result, [], None, plot_path)
+    result.save(output)
+    if as_json:
+        echo_json(result.to_dict())
+    else:
+        click.echo(f"{design_text(result)}\n\nWrote {output}")

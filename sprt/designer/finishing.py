@@ -1,0 +1,53 @@
+"""From a rule to the plan that is written: curtailed, and rounded."""
+
+import numpy as np
+
+from sprt.designer.problem import Problem
+from sprt.plan import Plan, Rule
+from sprt.plan.rule import TOLERANCE
+
+LONGEST_LISTS = 100_000
+
+
+def curtail(rule: Rule, steps: tuple[float, float], margin: float) -> Rule:
+    """Stop wherever no observations to come could change the verdict.
+
+    `steps` are the least and the most that one can add. `margin` keeps a newly drawn boundary on
+    the safe side of rounding.
+    """
+    length = rule.max_samples
+    if length is None or length > LONGEST_LISTS:
+        return rule
+    accept, reject = (list(side) for side in zip(*map(rule.at, range(1, length + 1)), strict=True))
+    original = accept.copy(), reject.copy()
+    sure_accept = sure_reject = rule.final
+    for index in range(length - 2, -1, -1):
+        low, high = accept[index], reject[index]
+        sure_accept = max(low, min(high, sure_accept - steps[1]))
+        sure_reject = min(high, max(low, sure_reject - steps[0]))
+        accept[index] = max(low, sure_accept - margin)
+        reject[index] = min(high, sure_reject + margin)
+    if (accept, reject) == original:
+        return rule
+    return Rule(tuple(accept), tuple(reject), length, rule.final)
+
+
+def finish(problem: Problem, rule: Rule) -> Plan:
+    decimals = problem.decimals
+    if problem.stepped and rule.constant:  # the search chose its own digits
+        decimals = max(
+            decimals, *(len(f"{b:.12f}".rstrip("0").partition(".")[2]) for b in rule.before_cap(1))
+        )
+    rule = curtail(rule, problem.steps, 10.0**-decimals + TOLERANCE)
+    low, high = (round(bound, decimals) for bound in rule.before_cap(1))
+    if rule.constant and low < 0 < high:
+        boundaries: dict[str, object] = {"accept": low, "reject": high}
+        if rule.max_samples:
+            boundaries["final"] = round(rule.final, decimals)
+        return problem.plan.replace(boundaries=boundaries, max_samples=rule.max_samples)
+    assert rule.max_samples is not None
+    sides = np.array([rule.at(n) for n in range(1, rule.max_samples + 1)]).T.round(decimals)
+    length = int(np.argmax(sides[0] >= sides[1])) + 1
+    accept, reject = sides[:, :length].tolist()
+    reject[-1] = accept[-1]
+    return problem.plan.replace(boundaries={"accept": accept, "reject": reject}, max_samples=length)

@@ -1,0 +1,63 @@
+"""What the designer returns."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+
+from sprt.designer.fixed import FixedPlan
+from sprt.files import write_whole
+from sprt.plan import Plan
+from sprt.records import plain
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Summary:
+    """One plan's figures. Risks are the worst over any robust ranges; the rest are as assumed."""
+
+    name: str
+    producer_risk: float
+    consumer_risk: float
+    asn_acceptable: float
+    asn_rejectable: float
+    worst_asn: float  # over all qualities
+    n_95: int | None  # at the quality with the worst ASN
+    longest: int | None  # None: no limit
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Design:
+    """A designed plan, verified as it is written, and what it is measured against."""
+
+    plan: Plan
+    method: str
+    robust: Mapping[str, tuple[float, float]]
+    fixed: FixedPlan
+    wald: Plan = field(repr=False)  # the user's plan with Wald's boundaries, and any cap it had
+    comparison: tuple[Summary, Summary, Summary]  # fixed, wald, designed
+    text: str = field(repr=False)  # the plan as YAML, with a comment on how it was made
+
+    @property
+    def producer_risk(self) -> float:
+        return self.comparison[-1].producer_risk
+
+    @property
+    def consumer_risk(self) -> float:
+        return self.comparison[-1].consumer_risk
+
+    def save(self, path: str | Path) -> None:
+        """Write the plan file; a failure leaves any earlier one whole."""
+        write_whole(path, self.text.encode())
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `sprt design --json` prints."""
+        entries = {
+            "method": self.method,
+            "robust": self.robust,
+            "producer_risk": self.producer_risk,
+            "consumer_risk": self.consumer_risk,
+            "fixed": asdict(self.fixed),
+            "comparison": [asdict(summary) for summary in self.comparison],
+            "plan": self.plan.model_dump(exclude_defaults=True),
+        }
+        return dict(plain(entries))

@@ -1,0 +1,34 @@
+"""A plan as YAML that reads back to the same plan."""
+
+import json
+import textwrap
+from collections.abc import Iterable
+from typing import Any
+
+import yaml
+
+from sprt.plan.model import Plan
+
+_WIDTH = 96
+
+
+def _tidy(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _tidy(item) for key, item in value.items() if item is not None}
+    if isinstance(value, tuple):
+        return [_tidy(item) for item in value]
+    whole = isinstance(value, float) and value.is_integer() and abs(value) < 1e15
+    return int(value) if whole else value
+
+
+def plan_yaml(plan: Plan, comments: Iterable[str] = ()) -> str:
+    entries = {"version": plan.version, **plan.model_dump(exclude_defaults=True)}
+    entries = {key: value for key, value in _tidy(entries).items() if value not in ({}, [])}
+    top: Any = yaml.representer.SafeRepresenter(sort_keys=False)
+    top.default_flow_style = None
+    node: Any = top.represent_data(entries)
+    node.flow_style = False  # one key a line, with sections and lists in brackets
+    visible = json.dumps(entries, ensure_ascii=False).isprintable()
+    body = yaml.serialize(node, allow_unicode=visible, width=_WIDTH - 10)
+    lines = (line for comment in comments for line in textwrap.wrap(comment, _WIDTH - 2))
+    return "".join(f"# {line}\n" for line in lines) + str(body)
