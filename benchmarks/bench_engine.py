@@ -23,6 +23,23 @@ def feed(update, stream) -> None:
         update(x)
 
 
+def unknown_update() -> Result:
+    """The same 100 updates, from n = 100 and from n = 10,000."""
+    plan = sprt.load_plan("plans/dimension-unknown-sd.yaml")
+    plan = plan.replace(boundaries={"accept": -1e9, "reject": 1e9})
+    readings = np.random.default_rng(1).normal(74.009, 0.01, 10_100).tolist()
+    jobs = []
+    for n in (100, 10_000):
+        test = sprt.SequentialTest(plan)
+        test.update_many(readings[:n])
+        jobs.append(lambda s=test.state: feed(sprt.SequentialTest(plan, s).update, readings[-100:]))
+    early, late = best_times(*jobs, rounds=30)
+    detail = f"{late * 1e4:.0f} us against {early * 1e4:.0f} us"
+    return Result(
+        "update, unknown sd: time at n = 10,000 over n = 100", late / early, 1.1, False, detail
+    )
+
+
 def measure() -> list[Result]:
     units, lives = [0, 1] * 100_000, undecided_lives(200_000).tolist()
     array = undecided_lives(10_000_000)
@@ -41,6 +58,7 @@ def measure() -> list[Result]:
         lambda: sprt.SequentialTest(ERLANG).update_many(array), lambda: np.cumsum(array)
     )
     return [
+        unknown_update(),
         Result(
             "update, Bernoulli: speed over dpsprt",
             peer / bernoulli,

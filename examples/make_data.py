@@ -36,3 +36,10 @@ write(
     "hours,status",
     (f"{life:.0f},failed" if life < 800 else "800,suspended" for life in lives),
 )
+
+clock = np.cumsum(seeded(9).exponential(2000 / 4, 3)).round()
+write(
+    "time-on-test.csv",
+    "time,status",
+    [*(f"{t:.0f},failed" for t in clock), f"{clock[-1] + 24:.0f},running"],
+)

@@ -1,9 +1,12 @@
 """How every numba kernel is compiled. Importing this module loads numba."""
 
 from collections.abc import Callable
+from functools import cache
+from types import FunctionType
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -15,3 +18,14 @@ def kernel(function: Function) -> Function:
         return cast(Function, numba.njit(function, cache=True, **options))
     except RuntimeError:  # a read-only install and no writable home: compile in each process
         return cast(Function, numba.njit(function, **options))
+
+
+@cache
+def make_callable(function: Callable[..., Any]) -> None:
+    """Let compiled code call this plain function, and the plain functions that it calls."""
+    register_jitable(error_model="numpy")(function)
+    used = [cell.cell_contents for cell in function.__closure__ or ()]
+    used += [function.__globals__.get(name) for name in function.__code__.co_names]
+    for inner in used:
+        if isinstance(inner, FunctionType):
+            make_callable(inner)

@@ -22,7 +22,12 @@ def test_the_example_data_is_what_its_script_makes(tmp_path):
 
 @pytest.mark.parametrize(
     ("script", "words"),
-    [("one_at_a_time.py", "Next morning: accept"), ("many_lots.py", "5% nonconforming")],
+    [
+        ("one_at_a_time.py", "Next morning: accept"),
+        ("mtbf_demonstration.py", "Designed: "),
+        ("unknown_spread.py", "unknown sd"),
+        ("many_lots.py", "5% nonconforming"),
+    ],
 )
 def test_script(script, words):
     assert words in run(script)

@@ -41,6 +41,7 @@ class Curve:
             true=self.true,
             producer_risk=producer,
             consumer_risk=consumer,
+            censor_at=method.censor_at,
             paths=method.paths if method.simulated else None,
             seed=method.seed if method.simulated else None,
             **columns_of(values, outcomes),
@@ -62,6 +63,7 @@ def analyze(
     method: str | None = None,
     quantiles: bool = False,
     lot_size: int | None = None,
+    censor_at: float | None = None,
     paths: int | None = None,
     seed: int | None = None,
     state: State | Mapping[str, Any] | None = None,
@@ -71,7 +73,8 @@ def analyze(
     `truth` is a dict of other assumed values (or of the parameters of `true_family`), a function
     from the tested value to a scipy.stats distribution, or one such distribution. `method` is
     exact (the default), wald, series or simulation. `quantiles` adds the distribution of the sample
-    size. From a running test's `state`, `asn` counts the samples still to come.
+    size. `censor_at` takes each unit off test at that time.
+    From a running test's `state`, `asn` counts the samples still to come.
 
     >>> plan = Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15,
     ...             producer_risk=0.05, consumer_risk=0.05)
@@ -80,8 +83,10 @@ def analyze(
     >>> round(analyze(plan, at=13, truth={"shape": "-4%"}).producer_risk, 3)
     0.221
     """
-    solver = Method(plan, method, paths=paths, seed=seed, state=state)
-    curve = Curve(solver, *build_truth(plan.model, truth, true_family))
+    at_value, true = build_truth(plan.model, truth, true_family)
+    typical = at_value(plan.acceptable) if plan.time_on_test else None
+    solver = Method(plan, method, typical, paths=paths, seed=seed, state=state, censor_at=censor_at)
+    curve = Curve(solver, at_value, true)
     lot_size = None if lot_size is None else check_lot_size(solver, lot_size)
     single = is_distribution(truth)  # it belongs to no tested value, so it has no risks
     values = [math.nan] if single and at is None else values_for(plan, curve.truth, at)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from sprt.analysis.censoring import Censoring
 from sprt.analysis.truths import is_discrete
 from sprt.engine.weighing import weigh_draws
 from sprt.errors import SprtError, TooLargeError
@@ -99,10 +100,13 @@ class ContinuousLaw(Law):
     """z as a function of t, the log-odds of the observation's quantile.
 
     Integrals over x become integrals over t with a smooth, known weight. A pole or a jump in the
-    density of x or z, and a z that is not monotone, then need no special care.
+    density of x or z, and a z that is not monotone, then need no special care. Under censoring, t
+    ends at the censoring time, and the survivors are one `atom` of z.
     """
 
-    def __init__(self, model: Model, truth: Any, depth: float = 36.0) -> None:
+    def __init__(
+        self, model: Model, truth: Any, depth: float = 36.0, censoring: Censoring | None = None
+    ) -> None:
         self._model, self._truth = model, truth
         t = np.concatenate([np.arange(0, 36, 0.25), np.arange(36, depth + 1, 2.0)])
         t = np.concatenate([-t[:0:-1], t])
@@ -111,7 +115,14 @@ class ContinuousLaw(Law):
         usable = np.flatnonzero(np.isfinite(x) & ((np.abs(x) > 1e-290) | (np.abs(t) <= 36)))
         if len(usable) == 0 or t[usable[0]] > -25 or t[usable[-1]] < 25:
             raise SprtError("the truth's quantiles cannot be computed. Use the simulation method.")
-        self._t, self._z = t[usable], self._weigh(x[usable])
+        t, x = t[usable], x[usable]
+        self.atom: float | None = None
+        self._survives = float(truth.sf(censoring.time)) if censoring else 0.0
+        if censoring and self._survives > 1e-14:
+            end = math.log(max(float(truth.cdf(censoring.time)), 1e-15) / self._survives)
+            t = np.append(t[t < end - 1e-6], end)
+            x, self.atom = np.minimum(self._readings(t), censoring.time), censoring.increment
+        self._t, self._z = t, self._weigh(x)
         self.turns = self._add_turning_points()
         knots = np.concatenate([-_KNOTS[:0:-1], _KNOTS])
         ends = self._t[[0, -1]]
@@ -124,11 +135,13 @@ class ContinuousLaw(Law):
 
     @property
     def extent(self) -> tuple[float, float]:
-        return float(self._z.min()), float(self._z.max())
+        z = self._z if self.atom is None else np.append(self._z, self.atom)
+        return float(z.min()), float(z.max())
 
     @property
-    def depths(self) -> tuple[float, float]:
-        return float(self._t[0]), float(self._t[-1])
+    def depths(self) -> list[float]:
+        """Where t is cut off in each tail."""
+        return [float(self._t[0])] + [float(self._t[-1])] * (self.atom is None)
 
     @cached_property
     def corner(self) -> float | None:
@@ -155,7 +168,13 @@ class ContinuousLaw(Law):
         t = knots[:-1, None] + half * (1 + _POINTS)
         odds = np.exp(-np.abs(t))
         weight = half * _WEIGHTS * odds / (1 + odds) ** 2
-        return self.at(t.ravel()).reshape(t.shape), weight / weight.sum()
+        z, weight = self.at(t.ravel()).reshape(t.shape), weight / weight.sum()
+        if self.atom is None:
+            return z, weight
+        survivors = np.full((1, len(_POINTS)), self._survives / len(_POINTS))
+        return np.vstack([z, np.full_like(survivors, self.atom)]), np.vstack(
+            [weight * (1 - self._survives), survivors]
+        )
 
     def _with_rare_steps(self) -> tuple[np.ndarray, np.ndarray]:
         z, weight = self.nodes(np.linspace(-20, 20, 21), 1)  # a narrow peak of z gets its own nodes
@@ -217,8 +236,12 @@ class ContinuousLaw(Law):
         return t
 
 
-def law_of(model: Model, truth: Any, *, deep: bool = False) -> CountLaw | ContinuousLaw:
+def law_of(
+    model: Model, truth: Any, censoring: Censoring | None = None, *, deep: bool = False
+) -> CountLaw | ContinuousLaw:
     """`deep` follows the tails to the end of floating point, as exponential moments need."""
     if is_discrete(truth):
+        if censoring:
+            raise SprtError("censoring with a discrete truth needs the simulation method. Use it.")
         return CountLaw(model, truth, 1e-300 if deep else 1e-25)
-    return ContinuousLaw(model, truth, 686.0 if deep else 36.0)
+    return ContinuousLaw(model, truth, 686.0 if deep else 36.0, censoring)

@@ -10,39 +10,59 @@ from typing import Any
 
 import numpy as np
 
-from sprt.analysis import exact
-from sprt.analysis.laws import Law, law_of
+from sprt.analysis.censoring import censoring_at
 from sprt.analysis.outcome import Lengths, Outcome
-from sprt.analysis.series import solve_series
-from sprt.analysis.truths import checked
-from sprt.analysis.wald import solve_wald
+from sprt.analysis.solver import Solver
+from sprt.analysis.timed import TimedSolver
+from sprt.analysis.truths import checked, number_for
+from sprt.analysis.unknown import UnknownSolver
+from sprt.analysis.walks import WalkSolver
 from sprt.engine import Decision, SequentialTest
-from sprt.engine.weighing import weigh_draws
 from sprt.errors import SprtError, SprtWarning, TooLargeError, quote, suggest
 from sprt.plan import Plan
 
-METHODS = ("exact", "wald", "series", "simulation")
+METHODS = WalkSolver.methods
 DEFAULT_PATHS = 50_000
 MAX_PATHS = 20_000_000
 MAX_DRAWS = 3e10  # some ten minutes on two cores
 
 
+_SOLVERS: dict[str, type[Solver]] = {
+    "walk": WalkSolver,
+    "unknown": UnknownSolver,
+    "time_on_test": TimedSolver,
+}
+
+
 class Method:
-    """One method on one plan, optionally from a running test's state."""
+    """One method on one plan, optionally from a running test's state.
+
+    `typical` is a truth like those to come, on which the default method can depend.
+    """
 
     def __init__(
         self,
         plan: Plan,
-        name: str | None = None,
+        name: str | None,
+        typical: Any,
         *,
         paths: int | None = None,
         seed: int | None = None,
         state: Any = None,
+        censor_at: Any = None,
     ) -> None:
         test = SequentialTest(plan, state)
-        self.plan, self.name = plan, name or METHODS[0]
+        self.censor_at = None if censor_at is None else number_for("censor_at", censor_at)
+        censoring = None if censor_at is None else censoring_at(plan.model, self.censor_at)
+        self._solver = solver = _SOLVERS[plan.model.kind](test, censoring)
+        self.plan, self.name = plan, name or solver.default_method(typical)
         if self.name not in METHODS:
             raise SprtError(f"there is no method {quote(name)}. {suggest(name, METHODS)}")
+        if self.name not in solver.methods:
+            raise SprtError(
+                f"the {name} method does not apply to {solver.what}. "
+                f"Use {' or '.join(solver.methods)}."
+            )
         self.simulated = self.name == "simulation"
         if paths is not None and not self.simulated:
             raise SprtError(
@@ -56,13 +76,16 @@ class Method:
                 "Use fewer, or the exact method, which is more accurate than any simulation."
             )
         self._decision = test.decision
-        self._rule = plan.rule.after(test.n, test.llr) if test.n else plan.rule
 
     def check_work(self, truths: Iterable[Any], repeats: int = 1) -> None:
         """Refuse a simulation that would not finish, before it starts."""
         if not self.simulated or self._decision is not Decision.CONTINUE:
             return
-        draws = repeats * self.paths * sum(map(self._rough_length, truths))
+        draws = (
+            repeats
+            * self.paths
+            * sum(self._solver.draws(checked(self.plan.model, t)) for t in truths)
+        )
         if draws > MAX_DRAWS:
             fewer = int(self.paths * MAX_DRAWS / draws)
             instead = f"at most {fewer:,} paths" if fewer >= 100 else "hypotheses further apart"
@@ -74,36 +97,14 @@ class Method:
     def outcome(self, truth: Any, *, lengths: bool = False) -> Outcome:
         truth = checked(self.plan.model, truth)
         if self._decision is not Decision.CONTINUE:
-            return _settled(self._decision is Decision.ACCEPT)
-        result = self._solve(truth, lengths)
+            return replace(
+                _settled(self._decision is Decision.ACCEPT), extras=self._solver.settled()
+            )
+        if self.simulated:
+            return self._solver.simulate(truth, self.paths, self.seed)
+        result = self._solver.compute(self.name, truth, lengths)
         accept, reject = np.clip([result.p_accept, result.p_reject], 0, 1).tolist()
         return replace(result, p_accept=accept, p_reject=reject)
-
-    def _solve(self, truth: Any, lengths: bool) -> Outcome:
-        model, rule = self.plan.model, self._rule
-        if self.simulated:
-            from sprt.analysis.simulation import simulate
-
-            return simulate(model, truth, rule, self.paths, self.seed)
-        if self.name == "series":
-            return solve_series(model, truth, rule)
-        if self.name == "wald":
-            return solve_wald(law_of(model, truth, deep=True), rule)
-        return exact.solve(law_of(model, truth), rule, lengths=lengths)
-
-    def _rough_length(self, truth: Any) -> float:
-        model = self.plan.model
-        truth = checked(model, truth)
-        if model.family.discrete:  # a rare count would be missed in a sample
-            try:
-                return law_of(model, truth).rough_length(self._rule)
-            except SprtError:
-                pass
-        x = np.asarray(truth.rvs(size=4000, random_state=np.random.default_rng(0)), float)
-        z = model.increment.from_statistic(x) if model.family.discrete else weigh_draws(model, x)
-        sample = Law()
-        sample.points = z, np.full(len(z), 1 / len(z))
-        return sample.rough_length(self._rule)
 
 
 def _settled(accepted: bool) -> Outcome:

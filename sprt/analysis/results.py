@@ -42,6 +42,7 @@ class Analysis:
     lengths: tuple[Lengths | None, ...] = field(repr=False)
     extras: Mapping[str, np.ndarray] = field(repr=False)
     inspection: Inspection | None = None
+    censor_at: float | None = None
     paths: int | None = None
     seed: int | None = None
 
@@ -72,6 +73,8 @@ class Analysis:
         }
         if self.paths:
             entries |= {"paths": self.paths, "seed": self.seed}
+        if self.censor_at is not None:
+            entries["censor_at"] = self.censor_at
         if self.inspection:
             entries |= {k: getattr(self.inspection, k) for k in ("lot_size", "aoql", "aoql_at")}
         return {**plain(entries), "points": self.points()}
@@ -108,6 +111,7 @@ class Robustness:
     plan: Plan = field(repr=False)
     nominal: Analysis  # with every assumption right
     scenarios: tuple[Analysis, ...]
+    lives: str | None  # under time on test, the family whose shape was varied
     max_producer_risk: float
     max_consumer_risk: float
     tolerance: Mapping[str, Tolerance | None]  # None: too risky even with the assumption right

@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from sprt.analysis.censoring import Censoring
 from sprt.analysis.outcome import Lengths, Outcome
 from sprt.compiling import kernel
 from sprt.engine.batch import undecided, walk
@@ -54,19 +55,27 @@ def _run_paths(
     return path, n, llr
 
 
-def walk_paths(model: Model, truth: Any, rule: Rule, generator: Any, paths: int) -> Verdicts:
+def block_size(paths: int, done: int, drawn: int) -> int:
+    """About as many draws as the remaining paths will need, up to what fits a processor's cache."""
+    return min(_BLOCK, 256 + int((paths - done) * max(drawn / (done + 1), 1)))
+
+
+def walk_paths(
+    model: Model, truth: Any, rule: Rule, censoring: Censoring | None, generator: Any, paths: int
+) -> Verdicts:
     increment, limits = model.increment, continuation(rule)
-    direct = increment.statistic is None or model.family.discrete
+    direct = (increment.statistic is None or model.family.discrete) and not censoring
     line = increment.offset * increment.size, increment.slope, increment.centre
     line = line if direct else (0.0, 1.0, 0.0)
     verdicts = np.zeros(paths, np.int64), np.zeros(paths, bool)
     standing, drawn = (0, 0, 0.0), 0
     while (done := standing[0]) < paths:
-        size = min(_BLOCK, 256 + int((paths - done) * max(drawn / (done + 1), 1)))
+        size = block_size(paths, done, drawn)
         x = np.asarray(truth.rvs(size=size, random_state=generator), float)
-        standing = _run_paths(
-            x if direct else weigh_draws(model, x), line, limits, verdicts, standing
-        )
+        values = x if direct else weigh_draws(model, x)
+        if censoring:
+            values[x >= censoring.time] = censoring.increment
+        standing = _run_paths(values, line, limits, verdicts, standing)
         if (drawn := drawn + size) > _LONGEST_BATCH:
             raise TooLargeError(
                 "under this truth tests hardly ever end. Give the plan max_samples."
@@ -109,5 +118,7 @@ def summarise(batches: list[Verdicts]) -> Outcome:
     )
 
 
-def simulate(model: Model, truth: Any, rule: Rule, paths: int, seed: int) -> Outcome:
-    return summarise(in_batches(partial(walk_paths, model, truth, rule), paths, seed))
+def simulate(
+    model: Model, truth: Any, rule: Rule, paths: int, seed: int, censoring: Censoring | None = None
+) -> Outcome:
+    return summarise(in_batches(partial(walk_paths, model, truth, rule, censoring), paths, seed))

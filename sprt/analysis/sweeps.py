@@ -1,4 +1,4 @@
-"""The plan under wrong assumptions, singly or on a grid."""
+"""The plan under wrong singly or on a grid."""
 
 import itertools
 import math
@@ -10,11 +10,19 @@ from sprt.analysis.grid import check_size, one_or_many, values_for
 from sprt.analysis.methods import Method, warn_of_caveats, whole_number
 from sprt.analysis.results import Robustness, Tolerance
 from sprt.analysis.tolerance import find_tolerance, unit_of
-from sprt.analysis.truths import assumed_value, assumptions, number_for, same_family, true_value
+from sprt.analysis.truths import (
+    assumed_value,
+    number_for,
+    same_family,
+    true_value,
+    with_lives,
+)
 from sprt.errors import SprtError, quote
 from sprt.plan import Model, Plan
+from sprt.plan.timed import TimedModel
 from sprt.progress import track
 
+SWEEP_PATHS = 10_000  # a sweep has many curves, and looks for large effects
 _STEPS = [size * 10.0**power for power in range(-5, 0) for size in (1, 2, 5)]
 
 
@@ -25,6 +33,8 @@ def robustness(
     at: float | Iterable[float | str] | None = None,
     max_risk: float | None = None,
     steps: int = 2,
+    true_family: str | None = None,
+    censor_at: float | None = None,
     method: str | None = None,
     paths: int | None = None,
     seed: int | None = None,
@@ -33,7 +43,8 @@ def robustness(
 
     `vary` gives true values, or changes such as "-4%", and every combination is analyzed. Without
     it, each assumed value is varied in turn, `steps` values to each side. A risk is tolerable up
-    to `max_risk`, by default twice the stated one.
+    to `max_risk`, by default twice the stated one. Under time on test, the assumption is the
+    shape of lives of `true_family`: weibull (the default) or gamma.
 
     >>> plan = Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15,
     ...             producer_risk=0.05, consumer_risk=0.05)
@@ -41,8 +52,10 @@ def robustness(
     >>> round(span.lower, 2), round(span.upper, 2)
     (1.96, 2.04)
     """
-    solver = Method(plan, method, paths=paths, seed=seed)
-    model = plan.model
+    solver = Method(plan, method, None, paths=paths, seed=seed, censor_at=censor_at)
+    if solver.simulated and paths is None:
+        solver.paths = SWEEP_PATHS
+    model = with_lives(plan.model, true_family)
     max_risks = _max_risks(plan, max_risk)
     varied = _typed_values(model, vary or {})
     multiples = [2 * k / steps for k in range(-whole_number("steps", steps, 1), steps + 1)]
@@ -50,13 +63,13 @@ def robustness(
     values = values_for(plan, nominal.truth, at)
     needed = slowest_first(plan, {*values, plan.acceptable, plan.rejectable})
     count = (
-        math.prod(map(len, varied.values())) if varied else len(multiples) * len(assumptions(model))
+        math.prod(map(len, varied.values())) if varied else len(multiples) * len(model.assumptions)
     )
     check_size(count * len(needed))
     solver.check_work(map(nominal.truth, needed), count + 1)
 
-    names = track([*{**varied, **assumptions(model)}], "Finding tolerances")
-    tolerance = {name: find_tolerance(solver, name, max_risks) for name in names}
+    names = track([*{**varied, **model.assumptions}], "Finding tolerances")
+    tolerance = {name: find_tolerance(solver, model, name, max_risks) for name in names}
     if varied:
         truths = [
             dict(zip(varied, row, strict=True)) for row in itertools.product(*varied.values())
@@ -84,6 +97,7 @@ def robustness(
         plan=plan,
         nominal=scenarios[0],
         scenarios=tuple(scenarios[1:]),
+        lives=model.lives.name if isinstance(model, TimedModel) else None,
         max_producer_risk=max_risks[0],
         max_consumer_risk=max_risks[1],
         tolerance=tolerance,

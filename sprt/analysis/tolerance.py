@@ -28,9 +28,9 @@ def departed(model: Model, name: str, departure: float) -> float:
     return assumed * math.exp(departure) if unit is None else assumed + unit * departure
 
 
-def find_tolerance(method: Method, name: str, max_risks: tuple[float, float]) -> Tolerance | None:
-    model = method.plan.model
-
+def find_tolerance(
+    method: Method, model: Model, name: str, max_risks: tuple[float, float]
+) -> Tolerance | None:
     def excess(departure: float) -> float:
         """Positive once a risk is too high; NaN where the method or the family gives out."""
         true = {name: departed(model, name, departure)}
@@ -55,7 +55,7 @@ def _edge(excess: Callable[[float], float], sign: int, precision: float) -> floa
     from scipy.optimize import brentq
 
     inside = 0.0
-    for departure in _DEPARTURES:
+    for departure in _DEPARTURES if precision < 1e-4 else _DEPARTURES[2:-2]:  # simulation is dear
         outside = sign * departure
         over = excess(outside)
         if math.isnan(over):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from sprt.families import Distribution, Family, fix, get_family
 from sprt.plan import Model
 from sprt.plan.hypotheses import quantities, underlying
 from sprt.plan.scalars import to_finite
+from sprt.plan.timed import TimedModel
 
 Truth = Callable[[float], Any]
 
@@ -20,11 +22,6 @@ def number_for(name: str, typed: Any) -> float:
         return to_finite(typed)
     except ValueError as error:
         raise SprtError(f"{name} is {quote(typed)}, but {error}") from None
-
-
-def assumptions(model: Model) -> dict[str, float]:
-    """The known values that could be wrong. The size of a sample is counted, not assumed."""
-    return {name: value for name, value in model.known.items() if name != model.family.size}
 
 
 def assumed_value(model: Model, name: str) -> float:
@@ -73,6 +70,18 @@ def same_family(model: Model, true: Mapping[str, float]) -> Truth:
         raise SprtError(f"{' and '.join(true)} set the same parameter. Give one of them.")
     known = {k: v for k, v in model.known.items() if underlying(family, k) not in replaced}
     return lambda value: model.at(_inside(model, value), {**known, **true})
+
+
+def with_lives(model: Model, family: str | None) -> Model:
+    """Time on test, with the true lives of this family."""
+    if family is None:
+        return model
+    if not (isinstance(model, TimedModel) and get_family(family).name in ("weibull", "gamma")):
+        raise SprtError(
+            "a true family can be varied only under time_on_test, as weibull or gamma. For any "
+            "other, use `sprt analyze --true-family`."
+        )
+    return replace(model, lives=get_family(family))
 
 
 def other_family(model: Model, family: Family, true: Mapping[str, float]) -> Truth:

@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from sprt.analysis import Analysis
-from sprt.analysis.methods import DEFAULT_PATHS, METHODS
+from sprt.analysis.methods import METHODS
 from sprt.cli.output import json_option
 from sprt.errors import SprtError, quote
 from sprt.files import check_writable, write_whole
@@ -15,10 +15,11 @@ from sprt.report.analysis_text import tidy_csv
 
 _OPTIONS = (
     click.option("--at", multiple=True, metavar="VALUE", help="A tested value; repeatable."),
-    click.option("--method", type=click.Choice(METHODS), help="Exact, unless the plan has none."),
+    click.option("--censor-at", metavar="T", help="Take each unit off test at this time."),
     click.option(
-        "--paths", type=float, metavar="N", help=f"Tests to simulate at a value ({DEFAULT_PATHS})."
+        "--method", type=click.Choice(METHODS), help="By default, exact where that applies."
     ),
+    click.option("--paths", type=float, metavar="N", help="Tests to simulate at each value."),
     click.option("--seed", type=int, metavar="N", help="The seed of a simulation (0)."),
     click.option("--csv", "csv_path", metavar="FILE", help="Write the points as a tidy table."),
     click.option("--plot", "plot_path", metavar="FILE", help="Draw charts, as PNG, SVG or PDF."),

@@ -20,6 +20,7 @@ from sprt.report.analysis_text import robustness_text
     help="True values to try: shape=1.9,2.1 or shape=-4%,+4%. Several give every combination.",
 )
 @click.option("--max-risk", metavar="R", help="The tolerable risk (twice each stated one).")
+@click.option("--true-family", metavar="NAME", help="For time on test: weibull or gamma lives.")
 @analysis_options
 def command(
     plan_path: str,

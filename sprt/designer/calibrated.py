@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
-from sprt.designer.fixed import FixedPlan
+from sprt.designer.goal import Goal
 from sprt.designer.problem import Problem
+from sprt.designer.results import FixedPlan
 from sprt.designer.tuning import solve_smooth, solve_steps
 from sprt.plan import Rule
 from sprt.plan.rule import wald_boundaries
@@ -14,7 +15,7 @@ _WIDEST = 40.0
 _NARROWEST = 1e-4
 
 
-def _rule(knobs: np.ndarray, cap: int | None, final: float = 0.0) -> Rule:
+def constant_rule(knobs: np.ndarray, cap: int | None, final: float = 0.0) -> Rule:
     """The knobs are the reject boundary and minus the accept boundary."""
     reject, accept = float(knobs[0]), min(-float(knobs[1]), float(knobs[0]))
     return Rule((accept,), (reject,), cap, min(max(final, accept), reject))
@@ -29,26 +30,26 @@ def calibrate(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | Non
         0.6 * problem.law(0.5).moments(2)[1], [high / 2, -low / 2]
     )
     if cap is not None:
-        return _capped(problem, cap, fixed, start)
-    knobs = _tune(problem, None, 0.0, start, problem.tolerance)
+        return tune_capped(problem, cap, fixed, start)
+    knobs = tune(problem, None, 0.0, start, problem.tolerance)
     if knobs is not None:
-        return _rule(knobs, None)
+        return constant_rule(knobs, None)
     # In a very short test both boundaries can lie on one side of 0, which only lists may state.
-    return _capped(problem, 8 * fixed.n + 8, fixed, start)
+    return tune_capped(problem, 8 * fixed.n + 8, fixed, start)
 
 
-def _tune(
-    problem: Problem, cap: int | None, final: float, start: np.ndarray, tolerance: float
+def tune(
+    problem: Goal, cap: int | None, final: float, start: np.ndarray, tolerance: float
 ) -> np.ndarray | None:
     def excess(knobs: np.ndarray) -> np.ndarray:
-        return np.log(problem.risks(_rule(knobs, cap, final)) / problem.aim)
+        return np.log(problem.risks(constant_rule(knobs, cap, final)) / problem.aim)
 
     return solve_smooth(
         excess, start, max(tolerance, problem.tolerance), (-_WIDEST if cap else _NARROWEST, _WIDEST)
     )
 
 
-def _capped(problem: Problem, cap: int, fixed: FixedPlan, start: np.ndarray) -> Rule | None:
+def tune_capped(problem: Goal, cap: int, fixed: FixedPlan, start: np.ndarray) -> Rule | None:
     """The two risks leave one freedom, `final`, which goes to the least cost."""
     from scipy.optimize import minimize_scalar
 
@@ -56,10 +57,10 @@ def _capped(problem: Problem, cap: int, fixed: FixedPlan, start: np.ndarray) -> 
 
     def cost(final: float) -> float:
         nearest = min(tried, key=lambda other: abs(other - final), default=None)
-        knobs = _tune(problem, cap, final, start if nearest is None else tried[nearest][1], 1e-4)
+        knobs = tune(problem, cap, final, start if nearest is None else tried[nearest][1], 1e-4)
         if knobs is None:
             return cap * (2 + abs(final - centre))
-        tried[final] = problem.cost(_rule(knobs, cap, final)), knobs
+        tried[final] = problem.cost(constant_rule(knobs, cap, final)), knobs
         return tried[final][0]
 
     # The nearer the cap is to the fixed size, the nearer `final` must be to that plan's limit.
@@ -73,12 +74,9 @@ def _capped(problem: Problem, cap: int, fixed: FixedPlan, start: np.ndarray) -> 
     final = min(
         (f for f in tried if tried[f][0] <= lowest * (1 + 2e-4)), key=lambda f: abs(f - centre)
     )
-    near = tried[final][1]
-    final = round(
-        float(problem.off_lattice(np.array(final), np.array(cap))) if problem.counts else final, 6
-    )
-    knobs = _tune(problem, cap, final, near, problem.tolerance)
-    return None if knobs is None else _rule(knobs, cap, final)
+    near, final = tried[final][1], round(final, 6)
+    knobs = tune(problem, cap, final, near, problem.tolerance)
+    return None if knobs is None else constant_rule(knobs, cap, final)
 
 
 def _for_counts(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | None:
@@ -90,10 +88,12 @@ def _for_counts(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | N
 
     def tightest(final: float) -> Rule | None:
         def holds(knobs: np.ndarray, side: int) -> bool:
-            return bool(problem.risk(_rule(knobs, cap, final), side) <= problem.stated[side])
+            return bool(
+                problem.risk(constant_rule(knobs, cap, final), side) <= problem.stated[side]
+            )
 
         knobs = solve_steps(holds, np.full(2, unit), _WIDEST, unit)
-        return None if knobs is None else _rule(knobs.round(12), cap, final)
+        return None if knobs is None else constant_rule(knobs.round(12), cap, final)
 
     if cap is None:
         return tightest(0.0)

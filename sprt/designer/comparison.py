@@ -4,9 +4,8 @@ import math
 from collections.abc import Sequence
 
 from sprt.analysis import exact
-from sprt.designer.fixed import FixedPlan
 from sprt.designer.problem import Assumed, Problem
-from sprt.designer.results import Summary
+from sprt.designer.results import FixedPlan, Summary
 from sprt.plan import Plan
 
 
@@ -27,7 +26,7 @@ def summarise(name: str, plan: Plan, scenarios: Sequence[Assumed] = ({},)) -> Su
     )
 
 
-def summarise_fixed(fixed: FixedPlan) -> Summary:
+def summarise_fixed(plan: Plan, fixed: FixedPlan) -> Summary:
     return Summary(
         name="fixed",
         producer_risk=fixed.producer_risk,

@@ -38,16 +38,21 @@ def finish(problem: Problem, rule: Rule) -> Plan:
         decimals = max(
             decimals, *(len(f"{b:.12f}".rstrip("0").partition(".")[2]) for b in rule.before_cap(1))
         )
-    rule = curtail(rule, problem.steps, 10.0**-decimals + TOLERANCE)
+    return with_rule(
+        problem.plan, curtail(rule, problem.steps, 10.0**-decimals + TOLERANCE), decimals
+    )
+
+
+def with_rule(plan: Plan, rule: Rule, decimals: int) -> Plan:
     low, high = (round(bound, decimals) for bound in rule.before_cap(1))
     if rule.constant and low < 0 < high:
         boundaries: dict[str, object] = {"accept": low, "reject": high}
         if rule.max_samples:
             boundaries["final"] = round(rule.final, decimals)
-        return problem.plan.replace(boundaries=boundaries, max_samples=rule.max_samples)
+        return plan.replace(boundaries=boundaries, max_samples=rule.max_samples)
     assert rule.max_samples is not None
     sides = np.array([rule.at(n) for n in range(1, rule.max_samples + 1)]).T.round(decimals)
     length = int(np.argmax(sides[0] >= sides[1])) + 1
     accept, reject = sides[:, :length].tolist()
     reject[-1] = accept[-1]
-    return problem.plan.replace(boundaries={"accept": accept, "reject": reject}, max_samples=length)
+    return plan.replace(boundaries={"accept": accept, "reject": reject}, max_samples=length)

@@ -1,13 +1,13 @@
 """The smallest fixed-size plan that keeps the risks: the yardstick, and the least possible cap."""
 
 import math
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
 
 from sprt.analysis.laws import ContinuousLaw
 from sprt.designer.problem import Problem
+from sprt.designer.results import FixedPlan
 from sprt.designer.tuning import least
 from sprt.errors import TooLargeError
 
@@ -15,19 +15,7 @@ MAX_SIZE = 10_000_000
 _FAR = 60.0  # an increment this large settles the verdict by itself
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
-class FixedPlan:
-    """Take n samples, and accept if their total is `accept_when` the `constant`."""
-
-    n: int
-    constant: float  # for counts, the acceptance number
-    accept_when: str
-    llr: float  # the same limit, as a log-likelihood ratio
-    producer_risk: float
-    consumer_risk: float
-
-
-def fixed_plan(problem: Problem) -> FixedPlan:
+def smallest_fixed(problem: Problem) -> FixedPlan:
     increment = problem.plan.model.increment
     n, llr, risks = _for_counts(problem) if problem.counts else _for_measurements(problem)
     total = increment.total_at(llr, n)

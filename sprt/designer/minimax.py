@@ -4,9 +4,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from sprt.designer.fixed import FixedPlan
 from sprt.designer.induction import Induction
 from sprt.designer.problem import Problem
+from sprt.designer.results import FixedPlan
 from sprt.designer.tuning import solve_smooth, solve_steps
 from sprt.errors import TooLargeError
 from sprt.plan import Rule

@@ -16,6 +16,11 @@ from sprt.plan import Plan, Rule
 Assumed = Mapping[str, float]  # true values of assumed parameters; empty for the plan's own
 
 
+def smooth_margin(stated: np.ndarray) -> np.ndarray:
+    """A smooth search aims a hair inside the risks, which leaves room to round the boundaries."""
+    return np.asarray(np.minimum(2e-6, 4e-5 * stated))
+
+
 class Problem:
     """Both risks must hold for each of the `scenarios`. Cost is judged as the plan assumes."""
 
@@ -29,8 +34,7 @@ class Problem:
         ]
         self.laws = [[law_of(plan.model, truth) for truth in side] for side in self.truths]
         self._nominal: dict[float, CountLaw | ContinuousLaw] = {}
-        # A smooth search aims a hair inside the risks, which leaves room to round the boundaries.
-        self.stepped, margin = self.counts, np.minimum(2e-6, 4e-5 * self.stated)
+        self.stepped, margin = self.counts, smooth_margin(self.stated)
         self._settled = exact.SETTLED
         if isinstance(law := self.laws[0][0], CountLaw):
             length, spacing = law.rough_length(plan.rule), abs(law.slope)

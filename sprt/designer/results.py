@@ -5,10 +5,34 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from sprt.designer.fixed import FixedPlan
 from sprt.files import write_whole
 from sprt.plan import Plan
 from sprt.records import plain
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class FixedPlan:
+    """Take n samples, and accept if their total is `accept_when` the `constant`.
+
+    Under time on test, `constant` is the total time that accepts, and failure n rejects.
+    """
+
+    n: int
+    constant: float  # for counts, the acceptance number
+    accept_when: str
+    llr: float  # the same limit, as a log-likelihood ratio
+    producer_risk: float
+    consumer_risk: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Times:
+    """Expected total times on test, and the longest possible."""
+
+    acceptable: float
+    rejectable: float
+    worst: float
+    longest: float | None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -23,6 +47,18 @@ class Summary:
     worst_asn: float  # over all qualities
     n_95: int | None  # at the quality with the worst ASN
     longest: int | None  # None: no limit
+    time: Times | None = None  # under time on test, where the figures above count failures
+
+
+@dataclass(frozen=True, slots=True)
+class Draft:
+    """What the designer of each kind of test hands back."""
+
+    plan: Plan
+    wald: Plan
+    fixed: FixedPlan
+    comparison: tuple[Summary, Summary, Summary]
+    analysis: str = "exact"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -32,6 +68,7 @@ class Design:
     plan: Plan
     method: str
     robust: Mapping[str, tuple[float, float]]
+    analysis: str  # how its figures were obtained: "exact" or "simulation"
     fixed: FixedPlan
     wald: Plan = field(repr=False)  # the user's plan with Wald's boundaries, and any cap it had
     comparison: tuple[Summary, Summary, Summary]  # fixed, wald, designed
@@ -53,6 +90,7 @@ class Design:
         """What `sprt design --json` prints."""
         entries = {
             "method": self.method,
+            "analysis": self.analysis,
             "robust": self.robust,
             "producer_risk": self.producer_risk,
             "consumer_risk": self.consumer_risk,

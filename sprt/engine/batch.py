@@ -3,14 +3,12 @@
 import math
 from collections.abc import Callable
 from functools import cache
-from types import FunctionType
 from typing import Any
 
 import numba
 import numpy as np
-from numba.extending import register_jitable
 
-from sprt.compiling import kernel
+from sprt.compiling import kernel, make_callable
 from sprt.engine.weighing import weigh_suspension
 from sprt.families.increment import LARGEST, Formula
 from sprt.plan import Model, Plan
@@ -56,20 +54,9 @@ def walk(
 
 
 @cache
-def _make_callable(formula: Formula) -> None:
-    """Let compiled code call this plain function, and the plain functions that it calls."""
-    register_jitable(error_model="numpy")(formula)
-    used = [cell.cell_contents for cell in formula.__closure__ or ()]
-    used += [formula.__globals__.get(name) for name in formula.__code__.co_names]
-    for inner in used:
-        if isinstance(inner, FunctionType):
-            _make_callable(inner)
-
-
-@cache
 def _compiled(formula: Formula) -> Callable[[np.ndarray, Any], np.ndarray]:
     """A formula over an array. numpy's own log and exp can differ from `math` in the last bit."""
-    _make_callable(formula)
+    make_callable(formula)
 
     def apply(values: np.ndarray, constants: Any) -> np.ndarray:
         result = np.empty(len(values))

@@ -3,8 +3,9 @@
 import math
 import sys
 from collections.abc import Iterable, Mapping
+from importlib import import_module
 from itertools import repeat
-from typing import Any
+from typing import Any, ClassVar
 
 from sprt.engine import weighing
 from sprt.engine.state import Decision, State, as_state, judge
@@ -14,6 +15,10 @@ from sprt.plan.rule import NO_CAP
 
 _CONTINUE = Decision.CONTINUE
 _BLOCK = 65_536
+_KINDS = {
+    "unknown": ("sprt.engine.unknown", "UnknownTest"),
+    "time_on_test": ("sprt.engine.timed", "TimedTest"),
+}
 
 
 class SequentialTest:
@@ -49,20 +54,31 @@ class SequentialTest:
     _high: float
     _cap: int  # from this n on, `_low` and `_high` must be looked up again
 
-    def __init__(self, plan: Plan, state: State | Mapping[str, Any] | None = None) -> None:
+    _STATE: ClassVar[type[State]] = State
+
+    def __new__(cls, plan: Plan, state: Any = None) -> "SequentialTest":
         if not isinstance(plan, Plan):
             raise SprtError(f"{quote(plan)} is not a plan. Read one with `sprt.load_plan(path)`.")
-        model, increment = plan.model, plan.model.increment
+        if plan.model.kind in _KINDS:
+            module, name = _KINDS[plan.model.kind]
+            return object.__new__(getattr(import_module(module), name))
+        return object.__new__(cls)
+
+    def __init__(self, plan: Plan, state: State | Mapping[str, Any] | None = None) -> None:
         self._plan = plan
         self._consumed = 0
+        self._start()
+        if state is not None:
+            self._resume(as_state(state, self._STATE))
+
+    def _start(self) -> None:
         # What `update` needs to weigh the commonest observations without a call.
+        model, increment = self._plan.model, self._plan.model.increment
         self._offset = increment.offset * increment.size
         self._slope, self._centre = increment.slope, increment.centre
         self._least = model.support[0] if increment.statistic is None else math.nan
         self._weights = {x: increment.at(x) for x in (0, 1)} if model.whole else None
         self._move(0, 0.0)
-        if state is not None:
-            self._resume(as_state(state))
 
     @property
     def plan(self) -> Plan:
@@ -88,13 +104,21 @@ class SequentialTest:
         return self._reason
 
     @property
+    def boundaries(self) -> tuple[float, float]:
+        """What accepts and what rejects at this n: in llr, or under time on test in total time."""
+        return self._plan.rule.at(self._n)
+
+    @property
     def consumed(self) -> int:
         """How many rows of the last `update_many` were used."""
         return self._consumed
 
     @property
     def state(self) -> State:
-        return State(decision=self._decision, n=self._n, llr=self._llr, reason=self._reason)
+        return State(**self._standing())
+
+    def _standing(self) -> dict[str, Any]:
+        return {"decision": self._decision, "n": self._n, "llr": self._llr, "reason": self._reason}
 
     def update(
         self,
@@ -206,10 +230,14 @@ class SequentialTest:
     def _resume(self, state: State) -> None:
         self._move(int(state.n), float(state.llr))
         if self._decision is not state.decision or state.n > (self._plan.max_samples or NO_CAP):
-            raise SprtError(
-                f"this plan cannot stand at `{state.decision}` with n {state.n} and llr "
-                f"{state.llr:.6g}. Resume with the plan that the test was started with."
-            )
+            raise self._foreign(state)
+
+    @staticmethod
+    def _foreign(state: State) -> SprtError:
+        return SprtError(
+            f"this plan cannot stand at `{state.decision}` with n {state.n} and llr "
+            f"{state.llr:.6g}. Resume with the plan that the test was started with."
+        )
 
     def _update_rows(self, values: Any, columns: dict[str, Any]) -> None:
         if self._decision is not _CONTINUE:
@@ -243,6 +271,32 @@ class SequentialTest:
                 if stop < len(block):
                     self.update(block[stop], **{k: column[stop] for k, column in details.items()})
                     self._consumed += 1
+
+
+class RowByRowTest(SequentialTest):
+    """The base of the kinds of test whose llr is no sum of increments, and so has no fast path."""
+
+    __slots__ = ()
+
+    def _start(self) -> None:
+        super()._start()
+        self._least = math.nan
+
+    def _update(
+        self, x: Any, trials: Any, exposure: Any, suspended: Any, quantity: Any
+    ) -> Decision:
+        if self._decision is _CONTINUE:
+            x = weighing.as_float(x)
+            weighing.size_of(self._plan.model, trials, exposure)
+            weighing.check_support(self._plan.model, x)
+            self._weigh(x, weighing.as_flag(suspended), weighing.as_quantity(quantity))
+        return self._decision
+
+    def _weigh(self, x: float, suspended: bool, quantity: int) -> None:
+        raise NotImplementedError
+
+    def _update_blocks(self, values: Any, columns: dict[str, Any]) -> None:
+        self._update_rows(values, columns)
 
 
 _DEFAULTS = {"trials": None, "exposure": None, "suspended": False, "quantity": 1}

@@ -23,23 +23,27 @@ class State:
     decision: Decision = Decision.CONTINUE
     n: int = 0  # observations weighed so far
     llr: float = 0.0  # log-likelihood ratio; above zero favours `rejectable`
-    reason: str | None = None  # what ended the test: "boundary" or "max_samples"
+    reason: str | None = None  # what ended the test: "boundary", or the name of the cap
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values, fit for JSON. `SequentialTest(plan, state)` takes them back."""
         return {**asdict(self), "decision": self.decision.value}
 
 
-def as_state(saved: State | Mapping[str, Any]) -> State:
+def as_state(saved: State | Mapping[str, Any], kind: type[State]) -> State:
     """A checked state, from one or from its `to_dict()`."""
     try:
         entries = saved.to_dict() if isinstance(saved, State) else dict(saved)
-        state = State(**{**entries, "decision": Decision(entries["decision"])})
-        if state.n >= 0 and state.n == int(state.n) and math.isfinite(state.llr):
+        state = kind(**{**entries, "decision": Decision(entries["decision"])})
+        numbers = [v for k, v in entries.items() if k not in ("decision", "reason", "accept_at")]
+        flat = [x for v in numbers for x in (v if isinstance(v, list | tuple) else [v])]
+        if state.n >= 0 and state.n == int(state.n) and all(map(math.isfinite, flat)):
             return state
     except (KeyError, TypeError, ValueError, OverflowError):
         pass
-    raise SprtError(f"{quote(saved)} is not a test's state. Pass `test.state` or its `to_dict()`.")
+    raise SprtError(
+        f"{quote(saved)} is not the state of such a test. Pass `test.state` or its `to_dict()`."
+    )
 
 
 def judge(rule: Rule, n: int, llr: float) -> tuple[Decision, str | None]:

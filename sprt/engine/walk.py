@@ -19,6 +19,7 @@ class Step:
     decision: Decision
     size: float | None = None  # the row's own trials or exposure
     suspended: bool = False
+    total_time: float | None = None  # under time on test, where the boundaries are total times too
 
 
 @dataclass(slots=True)
@@ -40,7 +41,7 @@ class Walk:
         before = test.state
         decision = test.update(x, trials, exposure, suspended, quantity)
         if test.state != before:
-            accept, reject = self.plan.rule.at(test.n)
+            accept, reject = test.boundaries
             step = Step(
                 n=test.n,
                 value=float(x),
@@ -50,6 +51,7 @@ class Walk:
                 decision=decision,
                 size=exposure if trials is None else trials,
                 suspended=bool(suspended),
+                total_time=getattr(test, "total_time", None),
             )
             self.steps.append(step)
         return decision

@@ -10,6 +10,10 @@ from sprt.lazy import np
 from sprt.plan import Model
 
 MAX_QUANTITY = 10_000_000
+INFINITE_WEIGHT = (
+    "the observation is {}, which would decide this test by itself with infinite weight. "
+    "If the gauge rounded it, record more digits."
+)
 
 
 def as_float(value: Any, name: str = "the observation") -> float:
@@ -82,10 +86,7 @@ def weigh(model: Model, x: float, size: float | None = None) -> float:
         return saturate(lambda value: model.increment.at(value, size), x, typical)
     limit = limit_at(model.increment.at, x, typical)
     if limit is None:
-        raise ObservationError(
-            f"the observation is {quote(x)}, which would decide this test by itself with infinite "
-            "weight. If the gauge rounded it, record more digits."
-        )
+        raise ObservationError(INFINITE_WEIGHT.format(quote(x)))
     return limit
 
 

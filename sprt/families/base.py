@@ -8,6 +8,7 @@ from types import MappingProxyType
 from typing import Any
 
 from sprt.families.increment import Increment, Values
+from sprt.families.invariant import Invariant
 from sprt.lazy import np
 
 Array = Any  # a float, or a numpy array of them
@@ -72,6 +73,7 @@ class Family(ABC):
     discrete = False
     lifetime = False  # whether a unit can be suspended
     size: str | None = None  # the parameter that a row of data may override
+    unknowns: frozenset[tuple[str, str]] = frozenset()  # each: what is tested, whatever which is
     counted = "readings"  # what a sum of observations is a sum of
 
     @property
@@ -108,6 +110,10 @@ class Family(ABC):
     @abstractmethod
     def increment(self, p0: Values, p1: Values) -> Increment:
         """ln f(x; p1) - ln f(x; p0)."""
+
+    def invariant(self, p0: Values, p1: Values, limit: tuple[float, bool] | None) -> Invariant:
+        """The test that `unknowns` promises. `limit` is a value, and whether it is the upper."""
+        raise TypeError(f"{self.name} has no test with an unknown parameter")
 
     def total(self, p: Values, n: int) -> "Distribution":
         """The distribution of the sum of n observations. Counts only."""

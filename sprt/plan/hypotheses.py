@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 from sprt.errors import KeyPath, PlanError, SprtError, quote, suggest
 from sprt.families import Distribution, Domain, Family, Increment, Limit, Statistic, domain_of, fix
@@ -12,6 +12,9 @@ from sprt.plan.sections import IncrementValues, Limits
 
 @dataclass(frozen=True, slots=True)
 class Model:
+    """Each observation adds `increment` to the sum. Subclasses are the other kinds of test."""
+
+    kind: ClassVar[str] = "walk"
     family: Family
     test: str
     known: Mapping[str, float]
@@ -25,6 +28,16 @@ class Model:
     def domain(self) -> Domain:
         """The values that the tested quantity can take."""
         return domain_of(self.family, self.test)
+
+    @property
+    def assumptions(self) -> dict[str, float]:
+        """The known values that could be wrong. The size of a sample is counted, not assumed."""
+        return {name: value for name, value in self.known.items() if name != self.family.size}
+
+    @property
+    def lifetime(self) -> bool:
+        """Whether a unit can be suspended."""
+        return self.family.lifetime
 
     @property
     def whole(self) -> bool:

@@ -45,6 +45,8 @@ def parse_plan(text: str, *, source: str = "plan", name: str | None = None) -> P
             f"{source}: {found}. A plan is lines of `key: value` that give at least family, "
             "acceptable, rejectable, producer_risk and consumer_risk."
         )
+    if document.content.get("time_on_test", {}) is None:  # each of its keys is optional
+        document.content["time_on_test"] = {}
     entries = {
         key: value
         for key, value in document.content.items()

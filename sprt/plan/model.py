@@ -1,18 +1,37 @@
 """The plan: validated once, then frozen."""
 
+import math
 from collections.abc import Mapping
 from functools import cached_property
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, Field, ValidationError, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Field,
+    ValidationError,
+    WithJsonSchema,
+    model_validator,
+)
 
 from sprt.errors import PlanError, SprtError, quote
 from sprt.families import family_names, get_family
 from sprt.plan.faults import explain
 from sprt.plan.hypotheses import Model, build_model, move_increment
 from sprt.plan.rule import Rule, build_rule, wald_boundaries
-from sprt.plan.scalars import Count, FrozenValues, NamedValues, Number, Risk, Text
-from sprt.plan.sections import Boundaries, DataOptions, IncrementValues, Limits, Section
+from sprt.plan.scalars import (
+    Count,
+    FrozenValues,
+    NamedValues,
+    Number,
+    Risk,
+    Text,
+    to_finite,
+    to_tuple,
+)
+from sprt.plan.sections import Boundaries, DataOptions, IncrementValues, Limits, Section, TimeOnTest
+from sprt.plan.timed import build_timed
+from sprt.plan.unknown import build_unknown
 
 VERSION = 1
 
@@ -26,6 +45,19 @@ def _family_name(name: str) -> str:
 
 def _list_families(schema: dict[str, Any]) -> None:
     schema["enum"] = list(family_names())
+
+
+def _implied_acceptable(entries: Any) -> float | None:
+    """What a discrimination ratio makes of `rejectable`, if the plan has one."""
+    section = entries.get("time_on_test") if isinstance(entries, dict) else None
+    try:
+        ratio = to_finite(dict(section or {})["discrimination_ratio"])
+        rejectable = to_finite(entries["rejectable"])
+        return (
+            rejectable * ratio if str(entries.get("test")).lower() == "mean" else rejectable / ratio
+        )
+    except (KeyError, TypeError, ValueError, ZeroDivisionError):
+        return None  # each field's own check will name any fault
 
 
 class Plan(Section):
@@ -48,6 +80,9 @@ class Plan(Section):
     known: NamedValues = Field(
         default_factory=FrozenValues, description="The values that the plan assumes."
     )
+    unknown: Annotated[
+        tuple[str, ...], BeforeValidator(to_tuple), WithJsonSchema({"type": ["array", "string"]})
+    ] = Field((), description="A parameter that the test does without, in place of a known value.")
     limits: Limits | None = None
     acceptable: Number = Field(description="A lot this good is accepted, but for producer_risk.")
     rejectable: Number = Field(description="A lot this bad is rejected, but for consumer_risk.")
@@ -55,6 +90,7 @@ class Plan(Section):
     consumer_risk: Risk = Field(description="The chance of accepting a rejectable lot.")
     max_samples: Count | None = Field(None, description="A verdict is forced at this sample.")
     data: DataOptions = Field(default_factory=DataOptions.model_construct)
+    time_on_test: TimeOnTest | None = None
     increment: IncrementValues | None = None
     boundaries: Boundaries | None = None
 
@@ -66,8 +102,8 @@ class Plan(Section):
 
     @model_validator(mode="before")
     @classmethod
-    def _readable(cls, entries: Any) -> Any:
-        """Name a newer format before its new keys can be taken for misspellings."""
+    def _prepared(cls, entries: Any) -> Any:
+        # A newer format is named before its new keys can be taken for misspellings.
         version = str(entries.get("version")) if isinstance(entries, dict) else ""
         if version.isdecimal() and float(version) > VERSION:
             raise PlanError(
@@ -75,7 +111,8 @@ class Plan(Section):
                 f"{VERSION}. Upgrade sprt-engine.",
                 ("version",),
             )
-        return entries
+        implied = _implied_acceptable(entries)
+        return entries if implied is None else {"acceptable": implied, **entries}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -86,22 +123,46 @@ class Plan(Section):
                 "Lower them; 0.05 and 0.10 are usual.",
                 ("consumer_risk",),
             )
+        implied = _implied_acceptable(self._entries())
+        if implied is not None and not math.isclose(implied, self.acceptable, rel_tol=1e-9):
+            raise PlanError(
+                f"acceptable is {quote(self.acceptable)}, but the discrimination ratio makes it "
+                f"{quote(implied)}. Remove one of them.",
+                ("acceptable",),
+            )
+        self._check_combination()
         _ = self.model
         object.__setattr__(self, "max_samples", self.rule.max_samples)  # lists imply it
         return self
+
+    def _check_combination(self) -> None:
+        table = self.time_on_test and self.time_on_test.table
+        kinds = [key for key in ("time_on_test", "unknown", "increment") if getattr(self, key)]
+        for pair in (kinds, ["time_on_test.table", "boundaries"] * bool(table and self.boundaries)):
+            if len(pair) > 1:
+                message = f"a plan cannot have both {pair[0]} and {pair[1]}. Remove one."
+                raise PlanError(message, (pair[1],))
 
     @cached_property
     def model(self) -> Model:
         """The distributions that the plan compares."""
         values = self.acceptable, self.rejectable
-        model = build_model(get_family(self.family), self.test, self.known, values, self.limits)
+        stated = get_family(self.family), self.test, self.known, values, self.limits
+        if self.unknown:
+            return build_unknown(*stated, self.unknown)
+        model = build_model(*stated)
+        if self.time_on_test:
+            return build_timed(model, self.time_on_test, self.rule)
         return model if self.increment is None else move_increment(model, values, self.increment)
 
     @cached_property
     def rule(self) -> Rule:
         """The boundaries in force."""
         wald = wald_boundaries(self.producer_risk, self.consumer_risk)
-        return build_rule(self.boundaries or Boundaries.model_construct(), wald, self.max_samples)
+        timed = self.time_on_test
+        ends = bool(timed and timed.max_time and timed.max_failures)
+        given = self.boundaries or Boundaries.model_construct()
+        return build_rule(given, wald, self.max_samples, ends=ends)
 
     @property
     def pass_fail(self) -> bool:
@@ -110,7 +171,10 @@ class Plan(Section):
 
     def replace(self, **changes: Any) -> Self:
         """Another plan, with these entries changed and everything checked again."""
-        return type(self)(**{**self._entries(), **changes})
+        entries = {**self._entries(), **changes}
+        if "acceptable" not in changes and _implied_acceptable(entries) is not None:
+            del entries["acceptable"]
+        return type(self)(**entries)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         return self.replace(**(update or {}))  # pydantic's own copy would keep a stale model

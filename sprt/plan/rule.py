@@ -74,7 +74,10 @@ def continuation(rule: Rule) -> Continuation:
     return low + TOLERANCE, high - TOLERANCE, last
 
 
-def build_rule(given: Boundaries, wald: tuple[float, float], max_samples: int | None) -> Rule:
+def build_rule(
+    given: Boundaries, wald: tuple[float, float], max_samples: int | None, *, ends: bool
+) -> Rule:
+    """`ends` says that something other than `max_samples` limits the length."""
     accept = wald[0] if given.accept is None else given.accept
     reject = wald[1] if given.reject is None else given.reject
     if isinstance(accept, tuple) or isinstance(reject, tuple):
@@ -82,7 +85,7 @@ def build_rule(given: Boundaries, wald: tuple[float, float], max_samples: int | 
     for key, value, sign, side in (("accept", accept, -1, "below"), ("reject", reject, 1, "above")):
         if value * sign <= 0:
             raise _fault(f"is {quote(value)}, but it must be {side} 0, where the walk starts.", key)
-        if math.isinf(value) and max_samples is None:
+        if math.isinf(value) and max_samples is None and not ends:
             raise _fault("is infinite, so the test might never end. Add max_samples.", key)
     if given.final is not None and max_samples is None:
         raise _fault("applies only at max_samples. Add max_samples, or remove it.", "final")

@@ -52,6 +52,12 @@ def _to_risk(value: Any) -> float:
     return risk
 
 
+def _to_positive(value: Any) -> float:
+    if (number := to_finite(value)) <= 0:
+        raise ValueError("it must be above 0.")
+    return number
+
+
 def _whole(least: int) -> Any:
     def convert(value: Any) -> int:
         number = to_finite(value)
@@ -93,6 +99,7 @@ class FrozenValues(dict[str, float]):
 
 
 Number = Annotated[float, BeforeValidator(to_finite), WithJsonSchema(_NUMBER_SCHEMA)]
+Positive = Annotated[float, BeforeValidator(_to_positive), WithJsonSchema(_NUMBER_SCHEMA)]
 Bound = Annotated[float, BeforeValidator(to_number), WithJsonSchema(_NUMBER_SCHEMA)]
 Risk = Annotated[float, BeforeValidator(_to_risk), WithJsonSchema(_NUMBER_SCHEMA)]
 Count = Annotated[int, _whole(1), WithJsonSchema({"type": "integer", "minimum": 1})]

@@ -23,7 +23,11 @@ def _tidy(value: Any) -> Any:
 
 def plan_yaml(plan: Plan, comments: Iterable[str] = ()) -> str:
     entries = {"version": plan.version, **plan.model_dump(exclude_defaults=True)}
-    entries = {key: value for key, value in _tidy(entries).items() if value not in ({}, [])}
+    entries = {
+        key: value
+        for key, value in _tidy(entries).items()
+        if value not in ({}, []) or key == "time_on_test"
+    }
     top: Any = yaml.representer.SafeRepresenter(sort_keys=False)
     top.default_flow_style = None
     node: Any = top.represent_data(entries)

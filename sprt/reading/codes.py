@@ -30,6 +30,13 @@ class Code:
                 self.spellings[cell] = value
         return value
 
+    @property
+    def doubtful_pass(self) -> str | None:
+        """The only value met, if it is no --fail value and is not plainly a pass either."""
+        met = any(self.spellings.values()) or not self._fail_keys.isdisjoint(self._counts)
+        plain = self._other in words.PASSES | words.SUSPENDED | {"0"}
+        return None if met or plain else self._other
+
     def _by_convention(self, key: str) -> float:
         raise NotImplementedError
 

@@ -21,13 +21,25 @@ _HEADINGS = {
     "status": {"status"},
     "quantity": {"quantity", "qty"},
 }
+_CENSORING = {"censored", "censor", "censoring", "cens", "suspended"}
 # Words that suggest a role without settling it.
 _HINTS = {
     "trials": {"n", "size", "inspected", "tested", "total"},
     "exposure": {"area", "size", "length", "hours", "units"},
-    "status": {"censored", "censor", "censoring", "cens", "suspended", "event", "fail", "failed"},
+    "status": {"event", "fail", "failed"},
     "quantity": {"count", "freq", "frequency", "n"},
 }
+
+
+class HeaderOnlyError(DataError):
+    """A file with no rows of data."""
+
+    def __init__(self, source: str, header: str) -> None:
+        super().__init__(
+            f"{source} has no observations{header and f', only the text {quote(header)}'}. "
+            "Give a file with one observation a row."
+        )
+        self.source, self.header = source, header
 
 
 def flag_of(role: str) -> str:
@@ -45,10 +57,7 @@ def choose_columns(layout: Layout, request: Request, source: str) -> Columns:
     """Give each role its column, or raise `DataError` where that would take a guess."""
     if not layout.rows:
         last = " ".join(layout.above[-1].cells) if layout.above else ""
-        raise DataError(
-            f"{source} has no observations{last and f', only the text {quote(last)}'}. "
-            "Give a file with one observation a row."
-        )
+        raise HeaderOnlyError(source, last)
     columns: Columns = {}
     for role, wanted in request.named_columns.items():
         if role in request.detail_roles and wanted.lower() == _NO_COLUMN:
@@ -70,6 +79,14 @@ def choose_columns(layout: Layout, request: Request, source: str) -> Columns:
                 columns[role] = found[0]
     if "value" not in columns:
         columns["value"] = _only_measurement(layout, request, columns, source)
+    if request.lifetime and "status" not in {*columns, *request.named_columns}:
+        for index, name in enumerate(layout.names):
+            if index not in columns.values() and _CENSORING.intersection(words.words_of(name)):
+                raise DataError(
+                    f"{source}: column {describe(layout.names, index)} seems to mark suspended "
+                    f"units, which must not count as failures. Give --status-column {index + 1} "
+                    "and --fail with its code for a failure, or --status-column none."
+                )
     return columns
 
 

@@ -8,11 +8,13 @@ from sprt.engine import Decision, SequentialTest, Walk
 from sprt.errors import DataError, ObservationError, quote
 from sprt.plan import DataOptions, Plan
 from sprt.reading.checks import warn
+from sprt.reading.columns import HeaderOnlyError
 from sprt.reading.converting import Batch, Fault
 from sprt.reading.lots import Lot, Run, Watcher
 from sprt.reading.observations import Observations, Source, open_observations
 from sprt.reading.request import Request
 from sprt.reading.skipping import Skips
+from sprt.reading.words import words_of
 
 MOST_LOTS = 1_000_000
 # Plain Python weighs this many rows in less time than numba takes to load.
@@ -38,9 +40,18 @@ def decide_lots(
     >>> decide_lots(plan, io.BytesIO(b"result\\npass\\nfail\\nfail\\n")).decision.value
     'reject'
     """
-    request = Request.for_plan(plan, options)
+    try:
+        return _decide(plan, source, Request.for_plan(plan, options), record, watcher or Watcher())
+    except HeaderOnlyError as empty:
+        if plan.time_on_test is None or not {"time", "hours"} & set(words_of(empty.header)):
+            raise
+        lot = Lot("", SequentialTest(plan), Walk(plan) if record else None)
+        return Run(lots=[lot], source=empty.source)  # a log in which nothing has happened yet
+
+
+def _decide(plan: Plan, source: Source, request: Request, record: bool, watcher: Watcher) -> Run:
     with open_observations(source, request) as data:
-        tests = Tests(plan, record, watcher or Watcher(), live=data.live)
+        tests = Tests(plan, record, watcher, live=data.live)
         skips = Skips(data, request.options.skip_invalid)
         try:
             _feed(data, tests, skips)
@@ -48,9 +59,10 @@ def decide_lots(
             skips.warn()
             data.warn_of_margins()
         lots = list(tests.lots.values())
-        if not any(lot.test.n for lot in lots):
+        if not any(lot.has_begun for lot in lots):
             raise skips.nothing_left()
         _warn_of_lots(lots, data.name)
+        data.warn_of_unmet_fail()
         return Run(
             lots=lots,
             source=data.name,
@@ -82,6 +94,7 @@ class Tests:
             walk = Walk(self._plan) if self._stepwise else None
             unused = None if self._live else 0
             self.lots[name] = Lot(name, SequentialTest(self._plan), walk, unused=unused)
+            self.lots[name].order.monotonic = self._plan.time_on_test is None  # a log is in order
         return self.lots[name]
 
     def weigh(self, batch: Batch) -> Iterator[tuple[int, Lot, ObservationError]]:

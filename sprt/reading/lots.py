@@ -25,6 +25,11 @@ class Lot:
         return self.test.decision is not Decision.CONTINUE
 
     @property
+    def has_begun(self) -> bool:
+        """Whether any row has moved the test; time on test moves without a failure."""
+        return bool(self.test.n or self.test.llr)
+
+    @property
     def standing(self) -> str:
         """The state so far, as a sentence for an error message."""
         subject = f"Lot {quote(self.name)}" if self.name else "The lot"

@@ -68,6 +68,15 @@ class Observations:
         seen = [cell for code in codes for cell, failed in code.spellings.items() if failed]
         return list(self._request.options.fail) or seen if codes else None
 
+    def warn_of_unmet_fail(self) -> None:
+        """A mistyped --fail value would pass every unit."""
+        for code in self._converter.readers.values():
+            if isinstance(code, Code) and (other := code.doubtful_pass):
+                warn(
+                    f"{self.name}: no row has a --fail value, and {quote(other)} was taken for no "
+                    "failure. Check the spelling of --fail."
+                )
+
     def warn_of_margins(self) -> None:
         """Say which of the rows read so far were left out as summaries, or perhaps should be."""
         for line, label in self._margins.doubtful:

@@ -53,7 +53,7 @@ def decide_typed(
                 watcher.refused(str(error))
         if tests.is_finished:
             break
-    lots = [lot for lot in tests.lots.values() if lot.test.n] or [tests.lot("")]
+    lots = [lot for lot in tests.lots.values() if lot.has_begun] or [tests.lot("")]
     return Run(lots=lots, source="the terminal")
 
 

@@ -12,6 +12,7 @@ from sprt.analysis.outcome import QUANTILES
 from sprt.errors import printable
 from sprt.report import findings
 from sprt.report.findings import Finding, chance, samples
+from sprt.report.kinds import view_of
 from sprt.report.plan_words import quality, quality_name
 from sprt.report.text import Table, columns, number, paragraph
 
@@ -48,7 +49,7 @@ def _heading(result: Analysis) -> list[str]:
 
 
 def analysis_text(result: Analysis) -> str:
-    notes = ["ASN is the average number of samples."]
+    notes = [f"ASN is the average number of {view_of(result.plan).counts}."]
     if result.method == "exact":
         relative = np.max(result.asn_error / np.maximum(result.asn, 1))
         notes.append(
@@ -113,7 +114,11 @@ def outlook_text(result: Analysis, lot: str = "") -> str:
         [quality(plan, value, 4), chance(p), samples(asn)]
         for value, p, asn in zip(result.value, result.p_accept, result.asn, strict=True)
     ]
-    header = [f"if the {quality_name(plan)} is", "chance of acceptance", "samples to come"]
+    header = [
+        f"if the {quality_name(plan)} is",
+        "chance of acceptance",
+        f"{view_of(plan).counts} to come",
+    ]
     title = f"Outlook for lot {printable(lot)}:" if lot else "Outlook:"
     return "\n".join([title, *(f"  {line}" for line in columns(header, rows))])
 

@@ -9,6 +9,7 @@ from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 from sprt.analysis import Analysis
 from sprt.plan import Plan
 from sprt.report import style
+from sprt.report.kinds import view_of
 from sprt.report.plan_words import quality, quality_name
 from sprt.report.text import percent
 
@@ -62,9 +63,17 @@ def draw_asn(axes: Any, series: Series, *, legend: bool = True) -> None:
         _line(axes, first, first.n_95, {**muted, "linestyle": "--", "label": "95% end by"})
         _line(axes, first, first.n_median, {**muted, "linestyle": "-.", "label": "half end by"})
     axes.set_ylim(bottom=0)
-    quality_axis(axes, first.plan, first.value, "Average sample number (ASN)", "samples")
+    counts = view_of(first.plan).counts
+    quality_axis(axes, first.plan, first.value, f"Average number of {counts} (ASN)", counts)
     if legend:
         _legend(axes)
+
+
+def draw_time(axes: Any, series: Series) -> None:
+    for result, look in series:
+        _line(axes, result, result.extras["expected_time"], look)
+    axes.set_ylim(bottom=0)
+    quality_axis(axes, series[0][0].plan, series[0][0].value, "Expected time", "total time on test")
 
 
 def draw_lengths(axes: Any, result: Analysis) -> None:
@@ -85,7 +94,9 @@ def draw_lengths(axes: Any, result: Analysis) -> None:
         axes.set_xlim(0, 1.05 * np.nanmax(result.n_99) + 1)
     axes.set_ylim(0, 1.02)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    style.label(axes, "Spread of the sample size", "samples", "tests ended")
+    style.label(
+        axes, f"Spread of the number of {view_of(plan).counts}", view_of(plan).counts, "tests ended"
+    )
     _legend(axes)
 
 

@@ -11,7 +11,8 @@ from sprt.engine import Walk
 from sprt.plan import Plan
 from sprt.report import curve_charts, style
 from sprt.report.findings import Finding, chance, samples
-from sprt.report.plan_words import quality, total_name
+from sprt.report.kinds import view_of
+from sprt.report.plan_words import quality
 from sprt.report.text import Table, columns, number, paragraph, percent
 from sprt.report.walk_chart import draw_walk
 
@@ -26,44 +27,71 @@ def comparison_table(plan: Plan, summaries: dict[str, Summary]) -> Table:
         "95% end by (at worst)": lambda s: "-" if s.n_95 is None else f"{s.n_95:,}",
         "longest run": lambda s: "no limit" if s.longest is None else f"{s.longest:,}",
     }
+    if plan.time_on_test:
+        rows = {
+            name.replace("ASN", "failures").replace("longest run", "most failures"): cell
+            for name, cell in rows.items()
+            if "95%" not in name
+        }
+        rows |= {
+            f"time at {quality(plan, plan.acceptable)}": lambda s: number(s.time.acceptable, 5),
+            f"time at {quality(plan, plan.rejectable)}": lambda s: number(s.time.rejectable, 5),
+            "worst time": lambda s: number(s.time.worst, 5),
+            "longest time": lambda s: number(s.time.longest, 5) if s.time.longest else "no limit",
+        }
     return ["", *summaries], [[name, *map(cell, summaries.values())] for name, cell in rows.items()]
 
 
-def fixed_words(plan: Plan, fixed: FixedPlan) -> str:
-    side = "at most" if fixed.accept_when == "<=" else "at least"
-    return (
-        f"The best fixed-size plan takes {fixed.n:,} sample{'s' * (fixed.n > 1)}, and accepts if "
-        f"the total of {total_name(plan)} is {side} {number(fixed.constant, 9)}."
-    )
-
-
-def saving_finding(fixed: FixedPlan, summary: Summary) -> Finding:
-    def against(asn: float) -> str:
-        saved = 1 - asn / fixed.n
-        return f"{percent(abs(saved), 2)} {'fewer' if saved >= 0 else 'more'}"
-
-    if fixed.n == summary.longest == 1:
+def saving_finding(fixed: FixedPlan, theirs: Summary, ours: Summary) -> Finding:
+    if ours.time and theirs.time:
+        yardstick, less = (
+            f"a fixed-duration plan with the stated risks, which ends by {number(fixed.constant)}",
+            "less time",
+        )
+        pairs = [
+            (getattr(ours.time, k), getattr(theirs.time, k))
+            for k in ("acceptable", "rejectable", "worst")
+        ]
+    elif fixed.n == ours.longest == 1:
         return Finding("One sample is enough for these risks, so a sequence has nothing to save.")
+    else:
+        yardstick, less = (
+            f"the {fixed.n:,} samples of a fixed-size plan with the stated risks",
+            "fewer",
+        )
+        pairs = [
+            (asn, fixed.n) for asn in (ours.asn_acceptable, ours.asn_rejectable, ours.worst_asn)
+        ]
+    good, bad, worst = (
+        f"{percent(abs(1 - a / b), 2)} {less if a <= b else 'more'}" for a, b in pairs
+    )
     return Finding(
-        f"Against the {fixed.n:,} samples of a fixed-size plan with the stated risks, this plan "
-        f"takes on average {against(summary.asn_acceptable)} for an acceptable lot, "
-        f"{against(summary.asn_rejectable)} for a rejectable one, and {against(summary.worst_asn)} "
-        "at its slowest."
+        f"Against {yardstick}, this plan takes on average {good} for an acceptable lot, {bad} for "
+        f"a rejectable one, and {worst} at its slowest."
     )
 
 
 def _names(result: Design) -> list[str]:
     cut = f", cut at {result.wald.max_samples:,}" if result.wald.max_samples else ""
-    return ["fixed size", f"Wald{cut}", "robust " * bool(result.robust) + result.method]
+    return [
+        "fixed duration" if result.plan.time_on_test else "fixed size",
+        f"Wald{cut}",
+        "robust " * bool(result.robust) + result.method,
+    ]
 
 
 def design_text(result: Design) -> str:
     plan = result.plan
     table = comparison_table(plan, dict(zip(_names(result), result.comparison, strict=True)))
     notes = [
-        fixed_words(plan, result.fixed),
-        saving_finding(result.fixed, result.comparison[-1]).text,
+        view_of(plan).fixed_words(result.fixed),
+        saving_finding(result.fixed, result.comparison[0], result.comparison[2]).text,
     ]
+    if result.analysis != "exact":
+        notes.insert(
+            0,
+            "These figures come from simulation; the design aims 3 standard errors inside.",
+        )
     if result.robust:
         spans = " and ".join(
             f"{k} {number(a)} to {number(b)}" for k, (a, b) in result.robust.items()
@@ -90,5 +118,7 @@ def design_panels(result: Design) -> list[Any]:
         draw_asn,
         partial(curve_charts.draw_oc, series=series),
         partial(draw_walk, walk=Walk(result.plan.replace(name="The designed boundaries"))),
-        partial(curve_charts.draw_lengths, result=designed),
+        partial(curve_charts.draw_time, series=series)
+        if result.plan.time_on_test
+        else partial(curve_charts.draw_lengths, result=designed),
     ]

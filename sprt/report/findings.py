@@ -7,12 +7,15 @@ from typing import Any
 
 from sprt.analysis import Analysis, Robustness
 from sprt.analysis.results import Tolerance
+from sprt.analysis.tolerance import unit_of
 from sprt.analysis.truths import assumed_value
 from sprt.plan import Plan
+from sprt.plan.unknown import can_be_unknown
 from sprt.report.plan_words import lot_at, quality
 from sprt.report.text import number, percent
 
-FRAGILE = 0.10  # few assumed values are known to better than a tenth
+FRAGILE = 0.2  # a spread from 50 past readings is known only to about a fifth
+FRAGILE_SHIFT = 0.5  # for a location, in standard deviations
 
 METHOD_WORDS = {
     "exact": "exact, with the overshoot of the boundaries included",
@@ -28,9 +31,10 @@ class Finding:
 
 
 def method_words(result: Analysis) -> str:
+    censored = f"; each unit is taken off at {number(result.censor_at)}" if result.censor_at else ""
     if result.paths is None:
-        return METHOD_WORDS[result.method]
-    return f"simulation of {result.paths:,} tests at each value, with seed {result.seed}"
+        return METHOD_WORDS[result.method] + censored
+    return f"simulation of {result.paths:,} tests at each value, with seed {result.seed}{censored}"
 
 
 def chance(probability: float, digits: int = 3) -> str:
@@ -81,7 +85,7 @@ def risk_findings(result: Analysis) -> list[Finding]:
             text = (
                 f"{lot_at(plan, value)} is {fate} {chance(true, 3 + over)} of the time: the "
                 f"true {whose} risk is {'ABOVE' if over else 'within'} the stated "
-                f"{percent(stated, 6)}."
+                f"{percent(stated, 6)}{' (by simulation)' if result.paths else ''}."
             )
             findings.append(Finding(text, over))
     return findings
@@ -92,6 +96,13 @@ def length_finding(result: Analysis) -> Finding:
     plan, values = result.plan, result.value.tolist()
     good, bad = (result.asn[values.index(value)] for value in (plan.acceptable, plan.rejectable))
     worst = int(result.asn.argmax())
+    if (time := result.extras.get("expected_time")) is not None:
+        at = dict(zip(values, time, strict=True))
+        return Finding(
+            f"A test takes a total time of {number(at[plan.acceptable], 4)} and {samples(good)} "
+            f"failures on average for an acceptable lot, and {number(at[plan.rejectable], 4)} and "
+            f"{samples(bad)} for a rejectable one. At its slowest it takes {number(time.max(), 4)}."
+        )
     text = (
         f"A test takes {samples(good)} samples on average for an acceptable lot and {samples(bad)} "
         f"for a rejectable one. It is slowest near {quality(plan, values[worst], 6)}, at "
@@ -107,6 +118,8 @@ def robustness_findings(result: Robustness) -> list[Finding]:
     plan = result.plan
     if not result.tolerance:
         other = "For another shape of distribution, use `sprt analyze --true-family`."
+        if plan.unknown:
+            other = f"It holds whatever the {plan.unknown[0]} is. {other}"
         if plan.model.family.discrete:
             other = "It does need units drawn independently: defects in clusters raise both risks."
         return [Finding(f"The plan assumes no value that could be wrong. {other}")]
@@ -114,7 +127,28 @@ def robustness_findings(result: Robustness) -> list[Finding]:
     if on_grid := [s for s in result.scenarios if len(s.true) > 1 and not result.tolerable(s)]:
         text = f"{len(on_grid)} of the {len(result.scenarios)} combinations have too high a risk."
         findings.append(Finding(text, alarm=True))
+    if result.lives:
+        text = (
+            f"The plan assumes a constant failure rate. Here lives are {result.lives} with the "
+            "same mean: a shape above 1 is wear-out, and one below 1 is infant mortality."
+        )
+        findings.insert(0, Finding(text))
+    findings += filter(None, (_remedy(plan, name, span) for name, span in result.tolerance.items()))
     return findings + [_tolerance(result, name, span) for name, span in result.tolerance.items()]
+
+
+def _remedy(plan: Plan, name: str, span: Tolerance | None) -> Finding | None:
+    """What to do about a fragile assumption, other than to measure it well."""
+    if span is None or not is_fragile(plan, name, span) or plan.time_on_test:
+        return None
+    if can_be_unknown(plan.model.family, plan.model.test, name):
+        return Finding(
+            f"A test exists that needs no {name}: write `unknown: [{name}]` in place of "
+            "its known value."
+        )
+    return Finding(
+        f"To keep the risks over a range of {name}, use `sprt design --robust {name}=LOW,HIGH`."
+    )
 
 
 def _first_harm(result: Robustness, name: str) -> Finding | None:
@@ -170,7 +204,11 @@ def _tolerance(result: Robustness, name: str, span: Tolerance | None) -> Finding
 
 def is_fragile(plan: Plan, name: str, span: Tolerance) -> bool:
     edges = [edge for edge in (span.lower, span.upper) if edge is not None]
-    return not _is_location(plan, name) and any(abs(e / span.assumed - 1) < FRAGILE for e in edges)
+    return any(
+        abs(edge - span.assumed)
+        < (FRAGILE_SHIFT * unit if (unit := unit_of(plan.model, name)) else FRAGILE * span.assumed)
+        for edge in edges
+    )
 
 
 def _rounded(edge: float, assumed: float) -> str:

@@ -10,9 +10,7 @@ import jinja2
 
 from sprt import __version__
 from sprt.analysis import Analysis, Robustness
-from sprt.designer.comparison import summarise, summarise_fixed
-from sprt.designer.fixed import fixed_plan
-from sprt.designer.problem import Problem
+from sprt.designer.designing import against_fixed
 from sprt.engine import Decision
 from sprt.errors import TooLargeError
 from sprt.plan import Plan
@@ -20,9 +18,10 @@ from sprt.reading import Run
 from sprt.report import findings, plan_words, verdict
 from sprt.report.analysis_text import point_table, scenario_table
 from sprt.report.curve_charts import draw_lengths
-from sprt.report.design_report import comparison_table, fixed_words, saving_finding
+from sprt.report.design_report import comparison_table, saving_finding
 from sprt.report.figures import MAX_LOTS, render
 from sprt.report.findings import Finding
+from sprt.report.kinds import view_of
 from sprt.report.plots import Panel, figure_of, panels
 from sprt.report.text import percent
 from sprt.report.walk_chart import draw_walk
@@ -73,20 +72,20 @@ def _verdict_finding(run: Run) -> Finding:
 def _saving(plan: Plan) -> dict[str, Any] | None:
     """The plan against the fixed-size one, unless that is too much work."""
     try:
-        fixed, own = fixed_plan(Problem(plan)), summarise("this plan", plan)
+        fixed, theirs, own = against_fixed(plan)
     except TooLargeError:
         return None
     return {
-        "finding": saving_finding(fixed, own),
-        "words": fixed_words(plan, fixed),
-        "table": comparison_table(plan, {"fixed size": summarise_fixed(fixed), "this plan": own}),
+        "finding": saving_finding(fixed, theirs, own),
+        "words": view_of(plan).fixed_words(fixed),
+        "table": comparison_table(plan, {"fixed": theirs, "this plan": own}),
     }
 
 
 def report_page(analysis: Analysis, robustness: Robustness, run: Run | None = None) -> str:
     """`analysis` is on the default grid, with quantiles."""
     plan = analysis.plan
-    sheet = plan_words.sheet(plan)
+    sheet = view_of(plan).sheet()
     saving = _saving(plan)
     found = [
         *([_verdict_finding(run)] if run else []),
@@ -122,6 +121,7 @@ def report_page(analysis: Analysis, robustness: Robustness, run: Run | None = No
         table_pages=_in_pages(sheet.rows),
         risks=(["risk", "stated", "true", ""], risks),
         saving=saving,
+        counts=view_of(plan).counts,
         curves=_picture(panels(analysis)),
         points=point_table(analysis),
         lengths=_picture([partial(draw_lengths, result=analysis)]),

@@ -39,6 +39,8 @@ def _(result: Analysis) -> list[Panel]:
         partial(curve_charts.draw_oc, series=series),
         partial(curve_charts.draw_asn, series=series),
     ]
+    if "expected_time" in result.extras:
+        charts.append(partial(curve_charts.draw_time, series=series))
     if result.inspection:
         charts += [
             partial(d, result=result) for d in (curve_charts.draw_aoq, curve_charts.draw_ati)

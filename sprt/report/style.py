@@ -10,6 +10,12 @@ REJECT = "#D55E00"
 INK = "#1B1F24"
 MUTED = "#6B7280"
 
+VERDICTS = {  # for a title, and the colour and marker of a walk's last point
+    "accept": ("accepted at", ACCEPT, "o"),
+    "reject": ("rejected at", REJECT, "X"),
+    "continue": ("undecided after", INK, ">"),
+}
+
 
 def label(axes: Any, title: str, x: str, y: str) -> None:
     """Title and axis names. Users' text is never read as a formula."""

@@ -14,6 +14,10 @@ def number(value: float, digits: int = 6) -> str:
     return f"{float(text):.0f}" if "e+" in text and abs(value) < 1e12 else text
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def percent(fraction: float, digits: int = 3) -> str:
     """A percentage that is never rounded to 100%, unless it is 100% to nine digits."""
     while digits < 9 and float(f"{fraction:.{digits}g}") == 1:

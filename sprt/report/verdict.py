@@ -1,6 +1,5 @@
 """The outcome of a run, as text for people and as JSON for programs."""
 
-import math
 from collections import Counter
 from dataclasses import asdict
 from typing import Any
@@ -9,6 +8,8 @@ from sprt.engine import Decision, Step
 from sprt.errors import printable, quote
 from sprt.plan import Plan
 from sprt.reading import Lot, Run
+from sprt.report.kinds import view_of
+from sprt.report.text import counted
 
 _USUAL_FAILURE = {True: "1, or a word such as 'fail'", False: "the status 'failed'"}
 _VERDICTS = {Decision.ACCEPT: "ACCEPT", Decision.REJECT: "REJECT", Decision.CONTINUE: "UNDECIDED"}
@@ -19,26 +20,23 @@ def lot_record(lot: Lot, *, trace: bool = False) -> dict[str, Any]:
     record: dict[str, Any] = {"lot": lot.name} if lot.name else {}
     record |= lot.test.state.to_dict() | {"skipped": lot.skipped, "unused": lot.unused}
     if trace and lot.walk:
-        record["trace"] = [asdict(step) for step in lot.walk.steps]
+        record["trace"] = [_step_record(step) for step in lot.walk.steps]
     return record
+
+
+def _step_record(step: Step) -> dict[str, Any]:
+    return {k: v for k, v in asdict(step).items() if k != "total_time" or v is not None}
 
 
 def describe_step(lot: Lot, step: Step) -> str:
     """Return a line of the trace: the row, and where it leaves the lot."""
-    value = f"{step.value:.10g}"
-    if step.size is not None:
-        value += f" in {step.size:.10g}"
-    if step.suspended:
-        value += " suspended"
-    return (
-        f"{_prefix(lot)}n {step.n:<5} value {value:<12} llr {step.llr:<+10.5g} "
-        f"accept {_boundary(step.accept):<8} reject {_boundary(step.reject):<8} {step.decision}"
-    )
+    return _prefix(lot) + view_of(lot.test.plan).step(step)
 
 
 def describe_lot(lot: Lot) -> str:
     """Return one line with a lot's verdict and why."""
-    return f"{_prefix(lot)}{_headline(lot)}: {_why(lot)}"
+    test, view = lot.test, view_of(lot.test.plan)
+    return f"{_prefix(lot)}{_VERDICTS[test.decision]} after {view.progress(test)}: {view.why(test)}"
 
 
 def describe_run(run: Run, plan: Plan) -> str:
@@ -47,7 +45,7 @@ def describe_run(run: Run, plan: Plan) -> str:
     if run.lots[0].name:
         tally = Counter(lot.test.decision for lot in run.lots)
         lines.append(
-            f"{_count(len(run.lots), 'lot')}: {tally[Decision.ACCEPT]:,} accepted, "
+            f"{counted(len(run.lots), 'lot')}: {tally[Decision.ACCEPT]:,} accepted, "
             f"{tally[Decision.REJECT]:,} rejected, {tally[Decision.CONTINUE]:,} undecided."
         )
     elif not run.lots[0].is_decided:
@@ -67,32 +65,6 @@ def describe_run(run: Run, plan: Plan) -> str:
 
 def _prefix(lot: Lot) -> str:
     return f"Lot {printable(lot.name)}: " if lot.name else ""
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"
-
-
-def _boundary(llr: float) -> str:
-    return f"{llr:+.5g}" if math.isfinite(llr) else "none"
-
-
-def _headline(lot: Lot) -> str:
-    return f"{_VERDICTS[lot.test.decision]} after {_count(lot.test.n, 'observation')}"
-
-
-def _why(lot: Lot) -> str:
-    test = lot.test
-    accept, reject = map(_boundary, test.plan.rule.at(max(test.n, 1)))
-    llr = f"llr {test.llr:+.5g}"
-    if not lot.is_decided:
-        return f"{llr} is between the boundaries (accept {accept}, reject {reject})."
-    accepted = test.decision is Decision.ACCEPT
-    if test.reason == "max_samples":
-        side = f"at or below {accept}" if accepted else f"above {accept}"
-        return f"the plan's max_samples was reached with {llr}, {side}."
-    boundary = f"acceptance boundary, {accept}" if accepted else f"rejection boundary, {reject}"
-    return f"{llr} reached the {boundary}."
 
 
 def _origin(run: Run) -> str:

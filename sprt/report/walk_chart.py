@@ -6,17 +6,12 @@ from typing import Any
 import numpy as np
 from matplotlib.ticker import MaxNLocator
 
-from sprt.engine import Decision, Walk
+from sprt.engine import Walk
 from sprt.plan.table import DecisionTable
 from sprt.report import style
-from sprt.report.plan_words import total_name
+from sprt.report.kinds.walk import total_name
+from sprt.report.staircase import draw_staircase
 from sprt.report.text import number
-
-_VERDICTS = {
-    Decision.ACCEPT: ("accepted at sample", style.ACCEPT, "o"),
-    Decision.REJECT: ("rejected at sample", style.REJECT, "X"),
-    Decision.CONTINUE: ("undecided after sample", style.INK, ">"),
-}
 
 
 class _Scale:
@@ -25,7 +20,8 @@ class _Scale:
     def __init__(self, walk: Walk, table: DecisionTable, length: int) -> None:
         increment, steps = table.increment, walk.steps
         self.increment = increment
-        self.own_units = increment.straight and not any(step.suspended for step in steps)
+        summed = walk.plan.model.kind == "walk" and not any(step.suspended for step in steps)
+        self.own_units = summed and increment.straight
         self.low_accepts = table.low_accepts or not self.own_units
         self.x_name, self.y_name = "samples", "log-likelihood ratio"
         self.reference = 0.0
@@ -55,6 +51,10 @@ class _Scale:
 
 def draw_walk(axes: Any, walk: Walk, lot: str = "") -> None:
     """Draw the boundaries, and the walk if it has any steps."""
+    (draw_staircase if walk.plan.model.kind == "time_on_test" else _draw_sum)(axes, walk, lot)
+
+
+def _draw_sum(axes: Any, walk: Walk, lot: str) -> None:
     plan, steps, rule = walk.plan, walk.steps, walk.plan.rule
     table = DecisionTable(plan)
     length = max(math.ceil(steps[-1].n * 1.15), 5) if steps else table.usual_length()
@@ -86,8 +86,8 @@ def draw_walk(axes: Any, walk: Walk, lot: str = "") -> None:
 
     title = f"Lot {lot}" if lot else plan.name or "Decision chart"
     if steps:
-        words, colour, marker = _VERDICTS[steps[-1].decision]
-        title += f": {words} {steps[-1].n:,}"
+        words, colour, marker = style.VERDICTS[steps[-1].decision]
+        title += f": {words} sample {steps[-1].n:,}"
         y = np.clip(path[1], bottom, top)
         look = {"drawstyle": "steps-post"} if table.counts and not scale.uneven else {}
         dots = "." if len(steps) <= 60 else None

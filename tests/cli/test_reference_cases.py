@@ -6,8 +6,7 @@ import pytest
 
 from tests.twins import reference
 
-KINDS = ("run-", "exact-", "wald-", "length-", "robust-")
-CASES = [case for case in reference("sequential.json") if case["id"].startswith(KINDS)]
+CASES = reference("sequential.json")
 
 
 # The file's two ASNs for this case are those of the curtailed plan, which stops once its verdict is

@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from sprt import Plan, SequentialTest
-from sprt.report.plan_words import plan_json, sheet
+from sprt.report.kinds import view_of
+from sprt.report.plan_words import plan_json
 from tests.twins import CASES, RISKS, entries, reference
 
 PUBLISHED = {source["name"]: source for source in reference("standards.json")["attributes"]}
@@ -47,7 +48,7 @@ def test_an_inspector_with_the_printed_table_agrees_with_the_engine(case, cap, s
     plan, good, bad = entries(*case)
     plan = Plan(**plan, max_samples=cap)
     x = (good, bad)[seed % 2].rvs(cap, random_state=seed)
-    page, words = sheet(plan), plan_json(plan)["total"]
+    page, words = view_of(plan).sheet(), plan_json(plan)["total"]
     if page.scores:
         terms = bad.logpdf(x) - good.logpdf(x)
     elif "x" in words:  # the formula just as it is printed
@@ -70,7 +71,7 @@ def test_an_inspector_with_the_printed_table_agrees_with_the_engine(case, cap, s
 
 
 def test_a_rare_defect_gets_a_short_table():
-    page = sheet(Plan(family="bernoulli", acceptable=1e-9, rejectable=1e-8, **RISKS))
+    page = view_of(Plan(family="bernoulli", acceptable=1e-9, rejectable=1e-8, **RISKS)).sheet()
     first_acceptance = next(samples for samples, accept, _ in page.rows if accept == "0")
     assert len(page.rows) < 20
     assert int(first_acceptance.split("-")[0]) == approx(np.log(9.5) / 9e-9, rel=1e-6)

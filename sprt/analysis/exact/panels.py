@@ -77,16 +77,22 @@ def build_step(
     window: tuple[float, float],
     first: tuple[float, float],
     fineness: int,
+    lean: float,
 ) -> Step:
-    """`window` must hold 0, and `first` is the interval that the first sample leaves undecided."""
+    """`window` must hold 0, and `first` is the interval that the first sample leaves undecided.
+
+    `lean` is the side of a panel's edge on which an atom of z is taken to lie.
+    """
     origin = math.floor(window[0] / width)
     count = max(math.floor(window[1] / width) + 1 - origin, 1)
     # A step longer than the window leaves it from anywhere, so longer ones need not be told apart.
-    least, most = (math.floor(min(max(z / width, -count - 1), count)) for z in law.extent)
+    extent = np.array(law.extent) + abs(lean) * width * np.array([-1e-9, 1e-9])
+    least, most = (math.floor(min(max(z / width, -count - 1), count)) for z in extent.tolist())
     low, high = (min(max(z, origin * width), (origin + count) * width) for z in first)
     high = max(low, high)
     levels = np.sort(np.concatenate([np.arange(least, most + 2) * width, [low, high]]))
     z, weight = law.nodes(levels, fineness)
+    z[-1] += lean * 1e-10 * width
 
     middle = z[:, z.shape[1] // 2]
     cell = np.floor(

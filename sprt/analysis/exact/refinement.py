@@ -41,10 +41,17 @@ class Grid:
         corner = abs(law.corner or 0)
         if self.width / 1.6 < corner < span:  # an edge on every multiple of the corner
             self.width = corner / math.ceil(corner / self.width)
+        self._lean = 0.0
+        if law.atom and span / 20_000 < abs(law.atom) < span:
+            # Survivors then move by whole panels, and so stay a point on an edge.
+            self.width = abs(law.atom) / max(math.ceil(abs(law.atom) / self.width), 2)
+            self._lean = _clearer_side(law.atom, rule, span)
 
     def step(self, level: int) -> Step:
         first = self.rule.continues(1)
-        return build_step(self.law, self.width / 2**level, self.window, first, 1 + level**2 // 3)
+        return build_step(
+            self.law, self.width / 2**level, self.window, first, 1 + level**2 // 3, self._lean
+        )
 
     def forward_work(self, step: Step, lifetimes: float = 25) -> float:
         steps = min(lifetimes * self.length, self.rule.max_samples or math.inf)
@@ -62,6 +69,14 @@ class Grid:
         from sprt.analysis.exact.forward import solve_forward
 
         return solve_forward(step, continuation(self.rule), lengths=True)
+
+
+def _clearer_side(atom: float, rule: Rule, span: float) -> float:
+    """The side of its edge on which a run of survivors is further from a change of verdict."""
+    last = min(rule.max_samples or math.inf, 2 + int(span / abs(atom)))
+    gaps = np.array([np.subtract(rule.continues(n), n * atom) for n in range(1, int(last) + 1)])
+    up, down = (np.min(side, initial=np.inf, where=side >= 0) for side in (gaps, -gaps))
+    return 1.0 if up > down else -1.0
 
 
 def _window(law: ContinuousLaw, rule: Rule) -> tuple[float, float]:

@@ -5,10 +5,16 @@ import math
 from sprt.families.base import Alias, Parameter
 from sprt.families.catalogue.exponential import FAMILY as EXPONENTIAL
 from sprt.families.increment import LOG, Increment, Values
+from sprt.families.invariant import Invariant, shape_test
 from sprt.families.transformed import Transformed
 
 
 class Gamma(Transformed):
+    unknowns = frozenset({("shape", "rate")})
+
+    def invariant(self, p0: Values, p1: Values, limit: tuple[float, bool] | None) -> Invariant:
+        return shape_test(p0[1], p1[1])
+
     def match_mean(self, name: str, mean: float, p: Values) -> float | None:
         return mean * p[0] if name == "shape" else super().match_mean(name, mean, p)
 

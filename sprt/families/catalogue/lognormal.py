@@ -8,6 +8,7 @@ from sprt.families.base import REAL, Array, Family, Parameter
 from sprt.families.catalogue.normal import FAMILY as NORMAL
 from sprt.families.catalogue.normal import log_density, squared_deviation
 from sprt.families.increment import LOG, Increment, Statistic, Values, log_ratio
+from sprt.families.invariant import Invariant
 from sprt.lazy import np
 
 
@@ -23,6 +24,7 @@ class Lognormal(Family):
     name = "lognormal"
     parameters = (Parameter("log_mean", REAL), Parameter("log_sd"))
     lifetime = True
+    unknowns = frozenset({("nonconforming", "log_sd"), ("log_sd", "log_mean")})
 
     def support(self, p: Values) -> tuple[float, float]:
         return 0.0, math.inf
@@ -59,6 +61,9 @@ class Lognormal(Family):
         if x <= 0:
             return math.nan
         return NORMAL.match_tail(name.removeprefix("log_"), math.log(x), tail, upper, p)
+
+    def invariant(self, p0: Values, p1: Values, limit: tuple[float, bool] | None) -> Invariant:
+        return NORMAL.invariant(p0, p1, limit and (math.log(limit[0]), limit[1]), on_logs=True)
 
     def increment(self, p0: Values, p1: Values) -> Increment:
         if p0[0] != p1[0] and p0[1] != p1[1]:

@@ -1,0 +1,28 @@
+"""Life tests in which each unit is taken off at a set time if it has not failed by then."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from sprt.engine.weighing import weigh_suspension
+from sprt.errors import SprtError, quote
+from sprt.plan import Model
+
+
+@dataclass(frozen=True, slots=True)
+class Censoring:
+    time: float
+    increment: float  # of a unit that survives to `time`
+
+
+def censoring_at(model: Model, time: Any) -> Censoring:
+    if not model.lifetime or model.kind != "walk":
+        raise SprtError(
+            "censoring applies only to plans on lives, one unit to a sample, with every other "
+            "parameter known. Drop it."
+        )
+    if not model.support[0] < time < model.support[1]:
+        raise SprtError(
+            f"units are censored at {quote(time)}, but that must be a time at which they can still "
+            f"fail, above {model.support[0]:g}."
+        )
+    return Censoring(time, weigh_suspension(model, time))

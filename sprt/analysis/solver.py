@@ -1,0 +1,36 @@
+"""What each kind of test supplies to the analyzer."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from sprt.analysis.censoring import Censoring
+from sprt.analysis.outcome import Outcome
+from sprt.engine import SequentialTest
+
+
+class Solver(ABC):
+    """The rest of one running test, or all of a new one, under any truth."""
+
+    methods: tuple[str, ...]
+    what: str  # for messages: "a plan with …"
+
+    def __init__(self, test: SequentialTest, censoring: Censoring | None) -> None:
+        self.plan, self.censoring = test.plan, censoring
+
+    def default_method(self, truth: Any) -> str:
+        return self.methods[0]
+
+    @abstractmethod
+    def compute(self, method: str, truth: Any, lengths: bool) -> Outcome:
+        """By any of `methods` but simulation."""
+
+    @abstractmethod
+    def simulate(self, truth: Any, paths: int, seed: int) -> Outcome: ...
+
+    @abstractmethod
+    def draws(self, truth: Any) -> float:
+        """Roughly the work of one simulated test, in observations."""
+
+    def settled(self) -> dict[str, float]:
+        """The extras of a test that has ended."""
+        return {}

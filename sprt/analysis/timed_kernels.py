@@ -1,0 +1,89 @@
+"""The loops of time on test. `times[0, r]` rejects the rth failure, and `times[1, r]` accepts."""
+
+import heapq
+import math
+
+import numpy as np
+
+from sprt.compiling import kernel
+
+
+@kernel
+def poisson_recursion(times: np.ndarray) -> tuple[np.ndarray, float]:
+    """P(accept) and P(reject) with each number of failures, for times in units of the true MTBF.
+
+    Between two of the boundary's time points, failures are Poisson and the rejecting count stands
+    still. Also returns the chance of reaching the last count without a verdict.
+    """
+    last = times.shape[1] - 1
+    stops, mass = np.zeros((2, last + 1)), np.zeros(last + 1)
+    mass[0], now, lost = 1.0, 0.0, 0.0
+    low, fatal = 0, 1  # counts from `low` to before `fatal` continue
+    while low < last:
+        while fatal < last and times[0, fatal] <= now:
+            fatal += 1
+        rejects = times[0, fatal] > now
+        until = min(times[1, low], times[0, fatal]) if rejects else times[1, low]
+        width, mean = fatal - low, min(until - now, 1e300)
+        if mean > 0:
+            terms = min(width, int(min(mean + 12 * math.sqrt(mean) + 40, 1e9)))
+            pmf = np.empty(terms)
+            for k in range(terms):
+                pmf[k] = math.exp(k * math.log(mean) - mean - math.lgamma(k + 1))
+            beyond = np.zeros(width + 1)  # P(k or more), summed from its small end
+            if terms == width and mean >= width:
+                beyond[width] = max(1 - pmf.sum(), 0.0)
+            elif terms == width:
+                term, k = pmf[width - 1] * mean / width, width + 1
+                while term > 1e-18 * beyond[width]:
+                    beyond[width] += term
+                    term, k = term * mean / k, k + 1
+            for k in range(terms - 1, -1, -1):
+                beyond[k] = beyond[k + 1] + pmf[k]
+            for r in range(fatal - 1, low - 1, -1):
+                here = mass[r]
+                if rejects:
+                    stops[1, fatal] += here * beyond[fatal - r]
+                else:
+                    lost += here * beyond[fatal - r]
+                mass[r] = here * pmf[0]
+                for k in range(1, min(terms, fatal - r)):
+                    mass[r + k] += here * pmf[k]
+            now = until
+        while low < fatal and times[1, low] <= now:
+            stops[0, low], mass[low], low = mass[low], 0.0, low + 1
+        if mass[low:fatal].sum() < 1e-16:
+            break
+    return stops, lost if last else 1.0
+
+
+@kernel
+def run_units(
+    lives: np.ndarray,
+    units: int,
+    replace: bool,
+    times: np.ndarray,
+    results: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
+    path: int,
+) -> int:
+    """Run whole tests while there are surely lives enough for one, and return the next path."""
+    failures, accepted, totals, unfinished = results
+    used, last = 0, times.shape[1] - 1
+    while path < len(failures) and used + units + last <= len(lives):
+        due = [lives[used + unit] for unit in range(units)]  # each unit's clock time of failure
+        heapq.heapify(due)
+        used, clock, total, r = used + units, 0.0, 0.0, 0
+        while True:
+            total += len(due) * (due[0] - clock)
+            if total >= times[1, r]:
+                accepted[path], total = True, times[1, r]
+                break
+            clock, r = heapq.heappop(due), r + 1
+            if total <= times[0, r] or r == last:
+                unfinished[path] = total > times[0, r]
+                break
+            if replace:
+                heapq.heappush(due, clock + lives[used])
+                used += 1
+        failures[path], totals[path], path = r, total, path + 1
+    return path

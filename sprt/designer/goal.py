@@ -1,0 +1,16 @@
+"""What the search for constant boundaries needs to know, whatever the kind of test."""
+
+from typing import Protocol
+
+import numpy as np
+
+from sprt.plan import Rule
+
+
+class Goal(Protocol):
+    aim: np.ndarray  # the two risks to reach, a little inside the stated ones
+    tolerance: float  # on the logarithm of each
+
+    def risks(self, rule: Rule) -> np.ndarray: ...
+
+    def cost(self, rule: Rule) -> float: ...

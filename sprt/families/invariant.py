@@ -1,0 +1,174 @@
+"""Likelihood ratios that do not depend on an unknown parameter (Hall, Wijsman and Ghosh 1965).
+
+Each is a function of three running sums, kept about the first observation so that readings such as
+1e9 ± 1 lose no digits. The functions are plain Python that numba can also compile.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from sprt.families.increment import LARGEST, Values
+
+Sums = tuple[float, float, float]
+
+
+@dataclass(frozen=True, slots=True)
+class Invariant:
+    """`add` folds the nth value into the sums, and `ratio` turns their `summary` into llr."""
+
+    add: Callable[[int, Sums, float], Sums]
+    summary: Callable[[int, Sums, Values], float]
+    # (n, summary, constants, low, high): it may be rough while surely between low and high.
+    ratio: Callable[[int, float, Values, float, float], float]
+    constants: Values
+    on_logs: bool  # whether the values are the logarithms of the observations
+    label: str  # the summary, for people
+    least: float  # the lowest that the summary can be
+
+    @property
+    def low_accepts(self) -> bool:
+        return self._llr(9, 1e-9) < self._llr(9, 1e9)
+
+    def summary_at(self, n: int, llr: float) -> float:
+        """The summary that gives this llr after n observations; infinite if none reaches it."""
+        sign = 1 if self.low_accepts else -1
+
+        def value(position: float) -> float:
+            return math.exp(position) if self.least == 0 else math.sinh(position)
+
+        low, high = -200.0, 200.0
+        ends = [sign * (self._llr(n, value(position)) - llr) for position in (low, high)]
+        if not ends[0] < 0 < ends[1]:
+            return -math.inf if ends[0] >= 0 else math.inf
+        for _ in range(45):
+            middle = (low + high) / 2
+            low, high = (
+                (middle, high) if sign * (self._llr(n, value(middle)) - llr) < 0 else (low, middle)
+            )
+        return value(high)
+
+    def _llr(self, n: int, summary: float) -> float:
+        return self.ratio(n, summary, self.constants, 0.0, 0.0)
+
+
+def _add_deviation(n: int, sums: Sums, y: float) -> Sums:
+    """Welford's update: the origin, the mean about it, and the root of the squared deviations."""
+    if n == 1:
+        return y, 0.0, 0.0
+    origin, mean, root = sums
+    step = max(-LARGEST, min(LARGEST, y - origin)) - mean
+    scaled = abs(step) * math.sqrt((n - 1) / n)
+    large, small = max(root, scaled), min(root, scaled)  # squares of either could overflow
+    return (
+        origin,
+        mean + step / n,
+        large and large * math.sqrt(1 + (small / large) * (small / large)),
+    )
+
+
+def _sample_sd(n: int, sums: Sums, constants: Values) -> float:
+    return sums[2] / math.sqrt(max(n - 1, 1))
+
+
+def _sd_ratio(n: int, sd: float, constants: Values, low: float, high: float) -> float:
+    sd0, sd1 = constants
+    scaled = min(sd / min(sd0, sd1), 1e140)
+    change = (min(sd0, sd1) / sd0) ** 2 - (min(sd0, sd1) / sd1) ** 2
+    return (n - 1) * (math.log(sd0 / sd1) + change * scaled * scaled / 2)
+
+
+def spread_test(sd0: float, sd1: float, *, on_logs: bool) -> Invariant:
+    """A normal standard deviation, whatever the mean."""
+    label = f"the standard deviation of {'ln(x)' if on_logs else 'the readings'}"
+    return Invariant(_add_deviation, _sample_sd, _sd_ratio, (sd0, sd1), on_logs, label, 0.0)
+
+
+def _margin(n: int, sums: Sums, constants: Values) -> float:
+    """The distance from the mean to the limit, in standard deviations."""
+    limit, side = constants[0], constants[1]
+    distance, sd = side * (limit - sums[0] - sums[1]), _sample_sd(n, sums, constants)
+    if abs(distance) >= 1e100 * sd:  # equal readings, as a coarse gauge gives
+        return math.copysign(1e100, distance) if distance else 0.0
+    return distance / sd
+
+
+def _log_moment(n: int, w: float, rough: bool) -> float:
+    """ln of the integral over y > 0 of y^(n-1) exp(w y - (y² + max(w, 0)²)/2), but for a constant.
+
+    In ln y the integrand is a smooth bell, on which the trapezoidal rule is exact to rounding.
+    """
+    hypotenuse = math.sqrt(w * w + 4 * n)
+    peak = (w + hypotenuse) / 2 if w > 0 else 2 * n / (hypotenuse - w)
+    width = 1 / math.sqrt(peak * peak + n)
+    exponent = -((n / peak) ** 2) / 2 if w > 0 else peak * (w - peak / 2)
+    laplace = n * math.log(peak) + exponent + math.log(width)
+    if rough:
+        return laplace
+    total = 1.0
+    for step in (-0.3 * width, 0.3 * width):
+        s, term = 0.0, 1.0
+        while term > 1e-14:
+            s += step
+            grown = math.expm1(s)
+            term = math.exp(n * (s - grown) - peak * peak * grown * grown / 2)
+            total += term
+    return laplace + math.log(0.3 * total / math.sqrt(2 * math.pi))
+
+
+def _t_ratio(n: int, margin: float, constants: Values, low: float, high: float) -> float:
+    """The log ratio of two noncentral t densities, in a form that holds at t = ±∞."""
+    if n < 2:
+        return 0.0
+    # With t = √n·margin, u is t / √(n - 1 + t²) and `rest` is 1 - u².
+    rest = (n - 1) / (n - 1 + n * margin * margin)
+    u = margin * math.sqrt(n * rest / (n - 1))
+    llr = 0.0
+    for rough in (True, False):
+        llr = 0.0
+        for sign, score in ((-1.0, constants[2]), (1.0, constants[3])):
+            w = math.sqrt(n) * score * u
+            llr += sign * (
+                _log_moment(n, w, rough) - n * score * score * (rest if w > 0 else 1) / 2
+            )
+        if rough and low + 0.2 / n < llr < high - 0.2 / n:  # Laplace's error is below 1/(6n)
+            break
+    return llr
+
+
+def fraction_test(limit: float, upper: bool, scores: Values, *, on_logs: bool) -> Invariant:
+    """A normal fraction beyond a limit, whatever the spread: the sequential t-test.
+
+    `scores` are each hypothesis's distance from the mean to the limit, in standard deviations.
+    """
+    edge = f"{limit:.12g}"
+    distance = f"{edge} - mean" if upper else f"mean - {edge}".replace("- -", "+ ")
+    label = f"({distance}) / standard deviation{', both of ln(x)' if on_logs else ''}"
+    constants = limit, 1.0 if upper else -1.0, *scores
+    return Invariant(_add_deviation, _margin, _t_ratio, constants, on_logs, label, -math.inf)
+
+
+def _add_logarithm(n: int, sums: Sums, y: float) -> Sums:
+    """The origin, the sum of logarithms about it, and the logarithm of the sum."""
+    if n == 1:
+        return y, 0.0, 0.0
+    origin, of_logs, log_sum = sums
+    y -= origin
+    return origin, of_logs + y, max(log_sum, y) + math.log1p(math.exp(-abs(log_sum - y)))
+
+
+def _log_of_means(n: int, sums: Sums, constants: Values) -> float:
+    return sums[2] - math.log(n) - sums[1] / n
+
+
+def _shape_ratio(n: int, spread: float, constants: Values, low: float, high: float) -> float:
+    k0, k1 = constants
+    norm0 = math.lgamma(n * k0) - n * math.lgamma(k0)
+    norm1 = math.lgamma(n * k1) - n * math.lgamma(k1)
+    return norm1 - norm0 - (k1 - k0) * n * (spread + math.log(n))
+
+
+def shape_test(k0: float, k1: float) -> Invariant:
+    """A gamma shape, whatever the rate."""
+    label = "ln(mean of x) - mean of ln(x)"
+    return Invariant(_add_logarithm, _log_of_means, _shape_ratio, (k0, k1), True, label, 0.0)
