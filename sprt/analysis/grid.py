@@ -25,7 +25,7 @@ def default_values(plan: Plan, truth: Truth) -> list[float]:
     low, high = sorted((between(plan, -0.6), between(plan, 1.6)))
     near, far = sorted((plan.acceptable, plan.rejectable))
     domain = plan.model.domain
-    if domain.low == 0 and far > 12 * near:
+    if domain.low == 0 and far > 7 * near:
         values = [float(f"{between(plan, share):.2g}") for share in np.linspace(-0.4, 1.3, 35)]
     else:
         power = 10.0 ** math.floor(math.log10((high - low) / 50))

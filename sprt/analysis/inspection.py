@@ -32,6 +32,12 @@ def inspect(
     plan = method.plan
     units = plan.model.increment.size
 
+    if (needed := units * outcome_at(plan.acceptable).asn) > lot_size:
+        raise SprtError(
+            f"an acceptable lot takes {needed:,.0f} units on average, more than a lot of "
+            f"{lot_size:,} holds. Inspect such lots in full, or give a larger lot size."
+        )
+
     def ati(p: float) -> float:
         outcome = outcome_at(p)
         return min(units * outcome.accepted_samples + lot_size * outcome.p_reject, lot_size)

@@ -16,6 +16,10 @@ from sprt.plan import Model, Rule
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(14)
 _KNOTS = np.array([0, 2, 4, 6, 9, 13, 18, 25, 36, *range(46, 700, 10)], float)
 MAX_COUNTS = 4_000_000
+LARGE_COUNTS = (
+    "counts this large spread over too many values for the exact method. Use `sprt analyze "
+    "--method simulation`, or a normal plan, which they follow closely."
+)
 
 
 class Law:
@@ -72,6 +76,8 @@ class CountLaw(Law):
         counts = np.arange(self.first, last + 1)
         with np.errstate(all="ignore"):
             mass = truth.pmf(counts) if hasattr(truth, "pmf") else np.exp(truth.logpdf(counts))
+        if len(mass) > 10_000 and not abs(mass.sum() - 1) < 1e-7:
+            raise TooLargeError(LARGE_COUNTS)  # the probabilities themselves have lost digits
         if not abs(mass.sum() - 1) < 1e-6:
             raise SprtError("a discrete truth must take whole values. Use the simulation method.")
         self.mass = mass / mass.sum()
@@ -89,10 +95,7 @@ def _bulk(truth: Any, tail: float) -> tuple[int, int]:
         down = steps[truth.cdf(middle - steps) < tail]
         up = steps[truth.sf(middle + steps) < tail]
     if not (len(down) and len(up)) or abs(middle) > 1e15:
-        raise TooLargeError(
-            f"the true counts spread over more than {MAX_COUNTS:,} values. "
-            "Use the simulation method, or a normal plan."
-        )
+        raise TooLargeError(LARGE_COUNTS)
     return int(max(low, middle - down[0])), int(min(high, middle + up[0]))
 
 

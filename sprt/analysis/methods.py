@@ -68,7 +68,7 @@ class Method:
             raise SprtError(
                 "paths applies only to the simulation method. Choose it, or drop paths."
             )
-        self.paths = whole_number("paths", DEFAULT_PATHS if paths is None else paths, 1)
+        self.paths = whole_number("paths", DEFAULT_PATHS if paths is None else paths, 2)
         self.seed = whole_number("seed", seed or 0, 0)
         if self.paths > MAX_PATHS:
             raise TooLargeError(

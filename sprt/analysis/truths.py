@@ -40,7 +40,9 @@ def assumed_value(model: Model, name: str) -> float:
                 else parameter
             )
     if underlying(family, name) == underlying(family, model.test):
-        raise SprtError(f"{name} is what the plan tests, not what it assumes. Set it with --at.")
+        raise SprtError(f"{name} is what the plan tests, not what it assumes. Name a known value.")
+    if name == "trials" == family.size:
+        raise SprtError("trials are counted, not assumed. Change them in the plan.")
     remedy = suggest(name, known) if known else "For another shape, give --true-family."
     raise SprtError(f"the plan assumes no {quote(name)}. {remedy}")
 

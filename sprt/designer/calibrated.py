@@ -84,7 +84,7 @@ def _for_counts(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | N
     spacing = abs(increment.slope)
     # Fine enough to move the first acceptance, or rejection, by a single sample.
     smallest = min(abs(z) for z in (increment.from_statistic(0.0), spacing, 1.0) if z)
-    unit = 10.0 ** min(-4, math.floor(math.log10(smallest / 4)))
+    unit = 10.0 ** min(-4, max(-6, math.floor(math.log10(smallest / 4))))
 
     def tightest(final: float) -> Rule | None:
         def holds(knobs: np.ndarray, side: int) -> bool:

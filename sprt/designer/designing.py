@@ -42,7 +42,7 @@ def design(
         raise SprtError(f"there is no method {quote(method)}. {suggest(method, METHODS)}")
     if min(plan.producer_risk, plan.consumer_risk) < SMALLEST_RISK:
         raise SprtError(f"a design's risks must be {SMALLEST_RISK:g} or more. Raise them.")
-    wald = plan.replace(boundaries=None, increment=None)
+    wald = plan.replace(boundaries=None, increment=None, robust={})
     if plan.model.kind != "walk" and (robust or method != METHODS[0]):
         raise SprtError(
             f"a plan with `{plan.model.kind}` can be calibrated, but has no "

@@ -10,6 +10,7 @@ import numpy as np
 
 from sprt.analysis.grid import between, one_or_many
 from sprt.analysis.laws import law_of
+from sprt.analysis.tolerance import unit_of
 from sprt.analysis.truths import assumed_value, true_value
 from sprt.designer.problem import Assumed, Problem
 from sprt.errors import SprtError, SprtWarning
@@ -41,9 +42,15 @@ def spread_over(ranges: Ranges, points: int) -> list[Assumed]:
     return [dict(zip(ranges, values, strict=True)) for values in itertools.product(*axes)]
 
 
+def corners(plan: Plan, ranges: Ranges) -> list[Assumed]:
+    """Where the risks are usually worst. A wrong centre adds spread, so the right one counts."""
+    centred = any(unit_of(plan.model, name) for name in ranges)
+    return [*spread_over(ranges, 2), *([{}] if centred else [])]
+
+
 def _drifts(plan: Plan, ranges: Ranges) -> tuple[float, float]:
     """The mean increment of the good lot that looks worst, and of the bad one that looks best."""
-    good, bad = Problem(plan, spread_over(ranges, 3)).laws
+    good, bad = Problem(plan, [{}, *spread_over(ranges, 3)]).laws
     return max(w.moments(_WHOLE_STEPS)[0] for w in good), min(
         w.moments(_WHOLE_STEPS)[0] for w in bad
     )

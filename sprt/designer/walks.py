@@ -20,11 +20,11 @@ from sprt.progress import track
 
 
 def draft(wald: Plan, method: str, ranges: ranging.Ranges) -> Draft:
-    scenarios = ranging.spread_over(ranges, 2)
+    scenarios = ranging.corners(wald, ranges)
     checks = ranging.spread_over(ranges, 17 if len(ranges) < 2 else 5)
     for _ in range(4):
         designed, fixed = _design(wald, method, ranges, scenarios)
-        designed = parse_plan(plan_yaml(designed))  # what is verified is what will be read
+        designed = parse_plan(plan_yaml(designed.replace(robust=ranges)))  # verify what is read
         missed = [true for true in checks if not _keeps_risks(Problem(designed, [true]))]
         if all(true in scenarios for true in missed):
             break
@@ -39,7 +39,9 @@ def draft(wald: Plan, method: str, ranges: ranging.Ranges) -> Draft:
 
 
 def fixed_plan(plan: Plan) -> FixedPlan:
-    return smallest_fixed(Problem(plan))
+    return smallest_fixed(
+        Problem(plan, ranging.corners(plan, ranging.checked_ranges(plan, plan.robust)))
+    )
 
 
 def _keeps_risks(problem: Problem) -> bool:

@@ -22,6 +22,7 @@ from sprt.plan.rule import Rule, build_rule, wald_boundaries
 from sprt.plan.scalars import (
     Count,
     FrozenValues,
+    NamedRanges,
     NamedValues,
     Number,
     Risk,
@@ -91,6 +92,10 @@ class Plan(Section):
     max_samples: Count | None = Field(None, description="A verdict is forced at this sample.")
     data: DataOptions = Field(default_factory=DataOptions.model_construct)
     time_on_test: TimeOnTest | None = None
+    robust: NamedRanges = Field(
+        default_factory=FrozenValues,
+        description="The ranges of assumed values that it was designed for. No verdict uses them.",
+    )
     increment: IncrementValues | None = None
     boundaries: Boundaries | None = None
 

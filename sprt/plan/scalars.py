@@ -83,7 +83,7 @@ def to_tuple(value: Any) -> Any:
     return (value,) if isinstance(value, str | int | float) else value
 
 
-class FrozenValues(dict[str, float]):
+class FrozenValues(dict[str, Any]):
     """A dict that cannot change under a plan that was validated with it."""
 
     def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
@@ -109,3 +109,4 @@ Column = Annotated[
     str | int, PlainValidator(_to_column), WithJsonSchema({"type": ["string", "integer"]})
 ]
 NamedValues = Annotated[dict[str, Number], AfterValidator(FrozenValues)]
+NamedRanges = Annotated[dict[str, tuple[Number, Number]], AfterValidator(FrozenValues)]

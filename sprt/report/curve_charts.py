@@ -23,7 +23,7 @@ def quality_axis(axes: Any, plan: Plan, values: np.ndarray, title: str, y: str) 
         axes.xaxis.set_minor_formatter(NullFormatter())
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: quality(plan, value)))
     if axes.get_xscale() == "linear":
-        axes.locator_params(axis="x", nbins=6)
+        axes.locator_params(axis="x", nbins=6 if len(quality(plan, plan.acceptable)) < 8 else 3)
     for value, colour in ((plan.acceptable, style.ACCEPT), (plan.rejectable, style.REJECT)):
         axes.axvline(value, color=colour, linewidth=0.9, linestyle=":")
     good, bad = (quality(plan, value) for value in (plan.acceptable, plan.rejectable))

@@ -12,7 +12,7 @@ from sprt.plan import Plan
 from sprt.report import curve_charts, style
 from sprt.report.findings import Finding, chance, samples
 from sprt.report.kinds import view_of
-from sprt.report.plan_words import quality
+from sprt.report.plan_words import quality, ranges_words
 from sprt.report.text import Table, columns, number, paragraph, percent
 from sprt.report.walk_chart import draw_walk
 
@@ -42,7 +42,7 @@ def comparison_table(plan: Plan, summaries: dict[str, Summary]) -> Table:
     return ["", *summaries], [[name, *map(cell, summaries.values())] for name, cell in rows.items()]
 
 
-def saving_finding(fixed: FixedPlan, theirs: Summary, ours: Summary) -> Finding:
+def saving_finding(plan: Plan, fixed: FixedPlan, theirs: Summary, ours: Summary) -> Finding:
     if ours.time and theirs.time:
         yardstick, less = (
             f"a fixed-duration plan with the stated risks, which ends by {number(fixed.constant)}",
@@ -62,6 +62,7 @@ def saving_finding(fixed: FixedPlan, theirs: Summary, ours: Summary) -> Finding:
         pairs = [
             (asn, fixed.n) for asn in (ours.asn_acceptable, ours.asn_rejectable, ours.worst_asn)
         ]
+    yardstick += f" for any {ranges_words(plan.robust)}" if plan.robust else ""
     good, bad, worst = (
         f"{percent(abs(1 - a / b), 2)} {less if a <= b else 'more'}" for a, b in pairs
     )
@@ -85,7 +86,7 @@ def design_text(result: Design) -> str:
     table = comparison_table(plan, dict(zip(_names(result), result.comparison, strict=True)))
     notes = [
         view_of(plan).fixed_words(result.fixed),
-        saving_finding(result.fixed, result.comparison[0], result.comparison[2]).text,
+        saving_finding(plan, result.fixed, result.comparison[0], result.comparison[2]).text,
     ]
     if result.analysis != "exact":
         notes.insert(
@@ -93,10 +94,14 @@ def design_text(result: Design) -> str:
             "These figures come from simulation; the design aims 3 standard errors inside.",
         )
     if result.robust:
-        spans = " and ".join(
-            f"{k} {number(a)} to {number(b)}" for k, (a, b) in result.robust.items()
+        notes.insert(
+            0, f"Risks are the worst for {ranges_words(result.robust)}; ASNs are as assumed."
         )
-        notes.insert(0, f"Risks are the worst over {spans}; sample numbers are as assumed.")
+    if result.method == "calibrated" and plan.max_samples and not result.wald.max_samples:
+        notes.append(
+            "So short a test has both boundaries on one side of 0, or needs only one sample. "
+            "That is written as lists, which end where no test is left running."
+        )
     return "\n".join([*columns(*table, left=1), "", *map(paragraph, notes)])
 
 

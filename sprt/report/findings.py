@@ -19,7 +19,7 @@ FRAGILE_SHIFT = 0.5  # for a location, in standard deviations
 
 METHOD_WORDS = {
     "exact": "exact, with the overshoot of the boundaries included",
-    "wald": "Wald's approximation, which ignores the overshoot and so understates the ASN",
+    "wald": "Wald's approximation, which ignores the overshoot; use exact for the true figures",
     "series": "the three-term series for Wald's approximation, which ignores the overshoot",
 }
 
@@ -82,9 +82,10 @@ def risk_findings(result: Analysis) -> list[Finding]:
     for (whose, stated, true), (value, fate) in zip(risks(result), lots, strict=True):
         if not math.isnan(true):
             over = result.exceeds(true, stated)
+            kind = "approximate" if result.method in ("wald", "series") else "true"
             text = (
                 f"{lot_at(plan, value)} is {fate} {chance(true, 3 + over)} of the time: the "
-                f"true {whose} risk is {'ABOVE' if over else 'within'} the stated "
+                f"{kind} {whose} risk is {'ABOVE' if over else 'within'} the stated "
                 f"{percent(stated, 6)}{' (by simulation)' if result.paths else ''}."
             )
             findings.append(Finding(text, over))
@@ -203,6 +204,8 @@ def _tolerance(result: Robustness, name: str, span: Tolerance | None) -> Finding
 
 
 def is_fragile(plan: Plan, name: str, span: Tolerance) -> bool:
+    if name in plan.robust:
+        return False  # its user has chosen the range
     edges = [edge for edge in (span.lower, span.upper) if edge is not None]
     return any(
         abs(edge - span.assumed)

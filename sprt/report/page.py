@@ -76,7 +76,7 @@ def _saving(plan: Plan) -> dict[str, Any] | None:
     except TooLargeError:
         return None
     return {
-        "finding": saving_finding(fixed, theirs, own),
+        "finding": saving_finding(plan, fixed, theirs, own),
         "words": view_of(plan).fixed_words(fixed),
         "table": comparison_table(plan, {"fixed": theirs, "this plan": own}),
     }

@@ -1,5 +1,7 @@
 """A plan in words, and its decision table as an inspector uses it."""
 
+import math
+from collections.abc import Mapping
 from typing import Any
 
 from sprt.errors import printable
@@ -17,6 +19,9 @@ def quality_name(plan: Plan) -> str:
 
 
 def quality(plan: Plan, value: float, digits: int = 10) -> str:
+    """A tested value, with more digits where the hypotheses need them to be told apart."""
+    if distance := abs(value / (plan.rejectable - plan.acceptable)):  # as in 1e9 against 1e9 + 1
+        digits = min(max(digits, 3 + math.ceil(math.log10(min(distance, 1e20)))), 15)
     return percent(value, digits) if is_fraction(plan) else number(value, digits)
 
 
@@ -26,6 +31,12 @@ def lot_at(plan: Plan, value: float) -> str:
         f"A lot with {amount} nonconforming"
         if is_fraction(plan)
         else f"A lot with {plan.model.test} {amount}"
+    )
+
+
+def ranges_words(ranges: Mapping[str, tuple[float, float]]) -> str:
+    return " and ".join(
+        f"{k} from {number(a, 10)} to {number(b, 10)}" for k, (a, b) in ranges.items()
     )
 
 
@@ -42,6 +53,10 @@ def describe(plan: Plan) -> list[str]:
         f"{lot_at(plan, plan.rejectable)} is rejectable. The stated risk of "
         f"accepting it (the consumer's risk) is {percent(plan.consumer_risk, 6)}.",
     ]
+    if plan.robust:
+        paragraphs.append(
+            f"It was designed to keep both risks for any {ranges_words(plan.robust)}."
+        )
     if moved := plan.increment:
         paragraphs.append(
             f"Each observation is weighed between {quality(plan, moved.acceptable)} and "

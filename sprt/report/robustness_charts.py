@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 from matplotlib import colormaps
-from matplotlib.ticker import FuncFormatter, PercentFormatter
+from matplotlib.ticker import FuncFormatter
+from scipy.special import expit, logit
 
 from sprt.analysis import Analysis, Robustness
 from sprt.analysis.truths import assumed_value
@@ -81,9 +82,16 @@ def draw_map(axes: Any, result: Robustness, name: str, scenarios: Sequence[Analy
     p = [[dict(zip(s.value, s.p_accept, strict=True))[v] for v in values] for s in scenarios]
     levels = [0, 0.05, 0.1, 0.2, 0.5, 0.8, 0.9, 0.95, 1]
     colours = colormaps["RdBu"](np.linspace(0.15, 0.85, len(levels) - 1))
-    filled = axes.contourf(values, y, np.clip(p, 1e-9, 1 - 1e-9), levels, colors=colours)
+    # In log-odds the surface is nearly a plane, so few rows give smooth contours.
+    surface, edges = logit(np.clip(p, 1e-9, 1 - 1e-9)), logit(np.clip(levels, 1e-10, 1 - 1e-10))
+    filled = axes.contourf(values, y, surface, edges, colors=colours)
     axes.contour(filled, colors=style.INK, linewidths=0.4)
-    axes.figure.colorbar(filled, ax=axes, format=PercentFormatter(1, 0), label="lots accepted")
+    axes.figure.colorbar(
+        filled,
+        ax=axes,
+        format=FuncFormatter(lambda odds, _: f"{expit(odds):.0%}"),
+        label="lots accepted",
+    )
     axes.axhline(assumed_value(result.plan.model, name), color=style.INK, linewidth=1.2)
     axes.set_ylim(y[0], y[-1])
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 10)))

@@ -11,7 +11,7 @@ from pytest import approx
 from scipy import stats
 
 from sprt import Plan, SequentialTest, SprtError, SprtWarning, analyze
-from sprt.analysis.exact import refinement
+from sprt.analysis.exact import rare, refinement
 from tests.twins import CASES, RISKS, entries, erlang_rate_test, reference, verdict
 
 ERLANG = Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15, **RISKS)
@@ -99,6 +99,35 @@ def test_published_plans(name):
     assert result.producer_risk == approx(computed["untruncated_alpha"], abs=5e-7)
     assert result.consumer_risk == approx(computed["untruncated_beta"], abs=5e-7)
     assert result.asn == approx([computed["asn_at_p0"], computed["asn_at_p1"]], abs=5e-5)
+
+
+@pytest.mark.parametrize("cap", [None, 9000])
+@pytest.mark.parametrize(
+    "plan",
+    [
+        BERNOULLI.replace(acceptable=1e-4, rejectable=6e-4),
+        BERNOULLI.replace(acceptable=6e-4, rejectable=1e-4),
+        BERNOULLI.replace(acceptable=1 - 1e-4, rejectable=1 - 6e-4),
+        Plan(family="binomial", known={"trials": 5}, acceptable=2e-5, rejectable=1e-4, **RISKS),
+    ],
+)
+def test_leaps_over_rare_defects_equal_single_steps(plan, cap, monkeypatch):
+    def figures():
+        values = [plan.acceptable, (plan.acceptable + plan.rejectable) / 2]
+        result = analyze(plan.replace(max_samples=cap), values, quantiles=True, lot_size=10**7)
+        return np.array(
+            [result.p_accept, result.asn, result.n_median, result.n_99, result.inspection.ati]
+        )
+
+    leaps = figures()
+    monkeypatch.setattr(rare, "suits", lambda *_: False)
+    assert leaps == approx(figures(), rel=1e-9)
+
+
+def test_parts_per_billion_against_the_continuous_limit():
+    result = analyze(BERNOULLI.replace(acceptable=1e-9, rejectable=1e-8), 1e-9)
+    limit = Plan(family="exponential", acceptable=1, rejectable=10, time_on_test={}, **RISKS)
+    assert result.asn[0] * 1e-9 == approx(analyze(limit, 1).extras["expected_time"][0], rel=1e-6)
 
 
 @st.composite
@@ -204,7 +233,7 @@ def test_an_unsettled_answer_says_so(monkeypatch):
     [
         ERLANG.replace(rejectable=13.00001),
         ERLANG.replace(rejectable=13.001, max_samples=10**9),
-        BERNOULLI.replace(acceptable=1e-9, rejectable=2e-9),
+        BERNOULLI.replace(rejectable=0.01001),
     ],
 )
 def test_work_that_is_too_large_is_refused(plan):

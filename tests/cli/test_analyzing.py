@@ -21,7 +21,7 @@ def words(result):
         (["analyze", ERLANG, "--at", "-1"], "must be above 0"),
         (["analyze", ERLANG, "--at", "nan"], "must be a number"),
         (["analyze", ERLANG, "--true", "shap=2"], "Did you mean shape?"),
-        (["analyze", ERLANG, "--true", "rate=2"], "--at"),
+        (["analyze", ERLANG, "--true", "rate=2"], "what the plan tests"),
         (["analyze", ERLANG, "--true", "shape"], "NAME=VALUE"),
         (["analyze", ERLANG, "--true", "shape=4%"], "+4% or -4%"),
         (["analyze", ERLANG, "--true", "shape=-100%"], "must be above 0"),
@@ -31,6 +31,7 @@ def words(result):
         (["analyze", DEFECTIVES, "--true-family", "exponential"], "must be a count"),
         (["analyze", DEFECTIVES, "--true-family", "poisson"], "outside the support"),
         (["analyze", ERLANG, "--lot-size", "100"], "fraction nonconforming"),
+        (["analyze", DEFECTIVES, "--lot-size", "50"], "more than a lot of 50"),
         (["analyze", DEFECTIVES, "--lot-size", "0"], "1 or more"),
         (["analyze", ERLANG, "--method", "simulation", "--paths", "1e9"], "exact method"),
         (["analyze", ERLANG, "--method", "simulation", "--seed", "-1"], "0 or more"),
@@ -118,7 +119,7 @@ def test_check_warns_only_when_the_cap_costs_a_risk(cli, tmp_path):
 
 def test_check_prints_a_plan_that_is_too_large_to_analyze(cli, tmp_path):
     plan = tmp_path / "plan.yaml"
-    plan.write_text("family: bernoulli\nacceptable: 1e-9\nrejectable: 1e-8\n" + RISKS)
+    plan.write_text("family: bernoulli\nacceptable: 0.01\nrejectable: 0.01001\n" + RISKS)
     result = cli("check", plan)
     assert (result.exit_code, "Decision table" in result.stdout) == (0, True)
     assert "true risks are not shown" in result.stderr

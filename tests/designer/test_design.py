@@ -11,6 +11,7 @@ from scipy import stats
 
 import sprt
 from sprt import Plan, SequentialTest, SprtError, analyze, design, load_plan
+from sprt.designer.designing import against_fixed
 from sprt.plan import parse_plan
 from sprt.plan.writing import plan_yaml
 from sprt.report.figures import new_figure
@@ -132,6 +133,7 @@ def test_a_robust_plan_keeps_its_risks_over_the_range():
         {"shape": 2},
     )
     assert all(keeps_its_risks(result.plan, {"shape": k}) for k in np.linspace(1.96, 2.04, 12))
+    assert against_fixed(parse_plan(result.text))[0].n == result.fixed.n  # as the report does
     assert result.comparison[1].producer_risk > 0.1  # Wald's, at a shape of 1.96
 
 

@@ -1,5 +1,8 @@
 """The exact method: OC and ASN with the overshoot included."""
 
+from dataclasses import replace
+
+from sprt.analysis.exact import rare
 from sprt.analysis.exact.refinement import SETTLED, solve_continuous
 from sprt.analysis.exact.tally import NEGLIGIBLE
 from sprt.analysis.laws import ContinuousLaw, CountLaw
@@ -13,8 +16,10 @@ def solve(
     """A search may ask for less accuracy than a result needs, with a larger `settled`."""
     if isinstance(law, ContinuousLaw):
         return solve_continuous(law, rule, lengths=lengths, settled=settled)
+    leave = NEGLIGIBLE if settled <= SETTLED else settled / 30
+    if rare.suits(law, rule):
+        outcome = rare.solve_rare(law, rule, leave)
+        return outcome if lengths else replace(outcome, lengths=None)
     from sprt.analysis.exact.counts import solve_counts
 
-    return solve_counts(
-        law, rule, lengths=lengths, leave=NEGLIGIBLE if settled <= SETTLED else settled / 30
-    )
+    return solve_counts(law, rule, lengths=lengths, leave=leave)

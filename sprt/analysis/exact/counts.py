@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from sprt.analysis.exact.tally import tally
-from sprt.analysis.laws import CountLaw
+from sprt.analysis.laws import LARGE_COUNTS, CountLaw
 from sprt.analysis.outcome import Outcome
 from sprt.compiling import kernel
 from sprt.engine.batch import undecided
@@ -80,10 +80,11 @@ def _rising(law: CountLaw) -> tuple[float, float, np.ndarray]:
 
 def solve_counts(law: CountLaw, rule: Rule, *, lengths: bool, leave: float) -> Outcome:
     if not count_work(law, rule) <= MAX_WORK:
+        if len(law.mass) > 2000:
+            raise TooLargeError(LARGE_COUNTS)
         raise TooLargeError(
             f"this plan takes about {law.rough_length(rule):,.0f} samples, too many for the exact "
-            "method. Use the wald method, inspect in larger groups (binomial or poisson), or move "
-            "the hypotheses apart."
+            "method. Use `sprt analyze --method wald`, or move the hypotheses apart."
         )
     offset, slope, pmf = _rising(law)
     under = np.concatenate([[0], np.cumsum(pmf)])

@@ -121,7 +121,7 @@ def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool, settled: 
         other = "wald" if rule.max_samples is None else "simulation"
         raise TooLargeError(
             f"this plan takes about {grid.length:,.0f} samples, too many for the exact method. "
-            f"Use the {other} method, or move the hypotheses apart."
+            f"Use `sprt analyze --method {other}`, or move the hypotheses apart."
         )
     result = results[-1]
     change = changes[-1] if changes[-1] < settled else max(changes[-1], changes[-2] / 8)
