@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from sprt.analysis import Analysis, Robustness, analyze, robustness
     from sprt.designer import Design, design
     from sprt.engine import Decision, SequentialTest, State
+    from sprt.estimation import compare_estimators, estimate, strength_design, stress_strength
     from sprt.plan import Plan, load_plan
     from sprt.report.plots import plot
 
@@ -28,10 +29,14 @@ __all__ = [
     "SprtWarning",
     "State",
     "analyze",
+    "compare_estimators",
     "design",
+    "estimate",
     "load_plan",
     "plot",
     "robustness",
+    "strength_design",
+    "stress_strength",
 ]
 
 # Each name is imported on first use, so that deciding a lot never waits for scipy or matplotlib.
@@ -47,6 +52,10 @@ _HOMES = {
     "robustness": "analysis",
     "Design": "designer",
     "design": "designer",
+    "compare_estimators": "estimation",
+    "estimate": "estimation",
+    "strength_design": "estimation",
+    "stress_strength": "estimation",
     "plot": "report.plots",
 }
 

@@ -36,3 +36,11 @@ def test_script(script, words):
 def test_erlang_study(tmp_path):
     assert "ASN of 29.3; the truth is 36.2" in run("erlang_study.py", tmp_path / "study.png")
     assert (tmp_path / "study.png").stat().st_size > 50_000
+
+
+def test_estimator_studies():
+    assert run("estimator_studies.py", "10").count("coverage") == 18
+
+
+def test_coverage_after_stopping():
+    assert run("coverage_after_stopping.py", "1").count("%") == 15

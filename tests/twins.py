@@ -5,10 +5,79 @@ import math
 from pathlib import Path
 
 import numpy as np
-from scipy import stats
+from scipy import integrate, special, stats
 
 ROOT = Path(__file__).parent.parent
 RISKS = {"producer_risk": 0.05, "consumer_risk": 0.10}
+
+
+class FromHazard(stats.rv_continuous):
+    """For families that scipy lacks: everything follows, numerically, from a cumulative hazard."""
+
+    def __init__(self, hazard=None, **options):
+        super().__init__(**options)
+        self.hazard = hazard
+
+    def _updated_ctor_param(self):
+        return {**super()._updated_ctor_param(), "hazard": self.hazard}
+
+    def _logsf(self, x):
+        return -self.hazard(x)
+
+    def _sf(self, x):
+        return np.exp(-self.hazard(x))
+
+    def _cdf(self, x):
+        return -np.expm1(-self.hazard(x))
+
+    def _logpdf(self, x):
+        step = 1e-20 * (x - self.a)  # a complex step differentiates to full precision
+        return np.log(self.hazard(x + 1j * step).imag / step) - self.hazard(x)
+
+    def _pdf(self, x):
+        return np.exp(self._logpdf(x))
+
+    def _ppf(self, q):
+        return self._at(-np.log1p(-q))
+
+    def _isf(self, q):
+        return self._at(-np.log(q))
+
+    def _at(self, hazard):
+        low, high = np.full(np.shape(hazard), -200.0), np.full(np.shape(hazard), 30.0)
+        with np.errstate(all="ignore"):
+            for _ in range(62):
+                middle = (low + high) / 2
+                under = self.hazard(self.a + np.exp(middle)) < hazard
+                low, high = np.where(under, middle, low), np.where(under, high, middle)
+        return self.a + np.exp(high)
+
+    def _stats(self):
+        with np.errstate(all="ignore"):
+            return (
+                self.a + integrate.quad(self._sf, self.a, np.inf, epsrel=1e-12)[0],
+                None,
+                None,
+                None,
+            )
+
+
+def hazard(function, start=0.0):
+    return FromHazard(function, a=start)()
+
+
+def raised(base, exponent):
+    """The cumulative hazard of a distribution function 1 - exp(-base), raised to a power."""
+
+    def function(x):
+        y = base(x)
+        log_cdf = exponent * np.where(y.real < 1, np.log(-np.expm1(-y)), special.log1p(-np.exp(-y)))
+        return -np.where(
+            log_cdf.real < -1, special.log1p(-np.exp(log_cdf)), np.log(-np.expm1(log_cdf))
+        )
+
+    return np.errstate(all="ignore")(function)
+
 
 # For each family: typical parameters, and the same distribution in scipy.stats.
 TWINS = {
@@ -31,6 +100,78 @@ TWINS = {
         lambda scale, shape: stats.weibull_min(shape, scale=scale),
     ),
     "rayleigh": ({"scale": 3}, lambda scale: stats.rayleigh(scale=scale)),
+    "half-normal": ({"scale": 3}, lambda scale: stats.chi(1, scale=scale)),
+    "maxwell": ({"scale": 3}, lambda scale: stats.maxwell(scale=scale)),
+    "chi": ({"scale": 3, "degrees": 5}, lambda scale, degrees: stats.chi(degrees, scale=scale)),
+    "generalized-gamma": (
+        {"scale": 2, "shape": 1.8, "power": 1.5},
+        lambda scale, shape, power: stats.gengamma(shape, power, scale=scale),
+    ),
+    "weibexpo": (
+        {"scale": 5, "shape": 1.6, "linear": 2, "weight": 3},
+        lambda scale, shape, linear, weight: hazard(
+            lambda x: (linear * x + weight * x**shape) / scale
+        ),
+    ),
+    "shifted-exponential": (
+        {"rate": 0.5, "location": -1},
+        lambda rate, location: stats.expon(location, 1 / rate),
+    ),
+    "pareto": ({"shape": 3, "scale": 1.5}, lambda shape, scale: stats.pareto(shape, scale=scale)),
+    "lomax": ({"shape": 3, "scale": 5}, lambda shape, scale: stats.lomax(shape, scale=scale)),
+    "burr": (
+        {"shape": 2, "power": 2.5, "scale": 2},
+        lambda shape, power, scale: stats.burr12(power, shape, scale=scale),
+    ),
+    "tapered-pareto": (
+        {"rate": 0.6, "location": 0, "offset": 0.5, "weight": 2},
+        lambda rate, location, offset, weight: hazard(
+            lambda x: (
+                rate * (x - location + weight * special.log1p((x - location) / (location + offset)))
+            ),
+            location,
+        ),
+    ),
+    "modified-weibull": (
+        {"rate": 0.4, "shape": 0.7, "growth": 0.2},
+        lambda rate, shape, growth: hazard(lambda x: rate * x**shape * np.exp(growth * x)),
+    ),
+    "linear-exponential": (
+        {"rate": 0.3, "slope": 0.6},
+        lambda rate, slope: hazard(lambda x: rate * (x + slope * x * x / 2)),
+    ),
+    "generalized-power-weibull": (
+        {"rate": 0.7, "shape": 2, "power": 0.6},
+        lambda rate, shape, power: hazard(
+            lambda x: rate * np.expm1(power * special.log1p(x**shape))
+        ),
+    ),
+    "gompertz": (
+        {"rate": 0.07, "growth": 0.3},
+        lambda rate, growth: stats.gompertz(rate / growth, scale=1 / growth),
+    ),
+    "chen": (
+        {"rate": 0.2, "shape": 0.6},
+        lambda rate, shape: hazard(lambda x: rate * np.expm1(x**shape)),
+    ),
+    "exponentiated-weibull": (
+        {"exponent": 1.5, "shape": 1.5, "scale": 3},
+        lambda exponent, shape, scale: hazard(raised(lambda x: (x / scale) ** shape, exponent)),
+    ),
+    "exponentiated-pareto": (
+        {"exponent": 1.6, "shape": 3},
+        lambda exponent, shape: hazard(raised(lambda x: shape * special.log1p(x), exponent)),
+    ),
+    "generalized-rayleigh": (
+        {"exponent": 1.3, "scale": 2, "location": 1},
+        lambda exponent, scale, location: hazard(
+            raised(lambda x: ((x - location) / scale) ** 2, exponent), location
+        ),
+    ),
+    "power-function": (
+        {"exponent": 3, "scale": 10},
+        lambda exponent, scale: stats.powerlaw(exponent, scale=scale),
+    ),
 }
 
 # Every parameter of every family, tested in both directions.
@@ -38,7 +179,8 @@ CASES = [
     (family, name, factor)
     for family, (parameters, _) in TWINS.items()
     for name in parameters
-    if name not in ("trials", "exposure")
+    if name not in ("trials", "exposure", "location")  # these, and the next, bound the support
+    and (family, name) not in {("pareto", "scale"), ("power-function", "scale")}
     for factor in (1.25, 0.75)
 ]
 

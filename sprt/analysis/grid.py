@@ -1,14 +1,14 @@
 """The tested values at which a curve is drawn when the user names none."""
 
 import math
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from sprt.analysis.truths import Truth, number_for
+from sprt.analysis.truths import Truth
 from sprt.errors import SprtError
 from sprt.plan import Plan
+from sprt.plan.arguments import number_for, one_or_many
 
 MAX_POINTS = 20_000
 
@@ -41,11 +41,6 @@ def _exists(truth: Truth, value: float) -> bool:
     except SprtError:
         return False
     return True
-
-
-def one_or_many(given: Any) -> list[Any]:
-    single = isinstance(given, str) or getattr(given, "ndim", None) == 0
-    return list(given) if isinstance(given, Iterable) and not single else [given]
 
 
 def values_for(plan: Plan, truth: Truth, at: Any) -> list[float]:

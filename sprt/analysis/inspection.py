@@ -6,10 +6,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from sprt.analysis.grid import between
-from sprt.analysis.methods import Method, whole_number
+from sprt.analysis.methods import Method
 from sprt.analysis.outcome import Outcome
 from sprt.analysis.results import Inspection
 from sprt.errors import SprtError, SprtWarning
+from sprt.plan.arguments import whole_number
 from sprt.records import frozen
 
 

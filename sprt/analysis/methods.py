@@ -5,7 +5,6 @@ import warnings
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
@@ -14,12 +13,13 @@ from sprt.analysis.censoring import censoring_at
 from sprt.analysis.outcome import Lengths, Outcome
 from sprt.analysis.solver import Solver
 from sprt.analysis.timed import TimedSolver
-from sprt.analysis.truths import checked, number_for
+from sprt.analysis.truths import checked
 from sprt.analysis.unknown import UnknownSolver
 from sprt.analysis.walks import WalkSolver
 from sprt.engine import Decision, SequentialTest
 from sprt.errors import SprtError, SprtWarning, TooLargeError, quote, suggest
 from sprt.plan import Plan
+from sprt.plan.arguments import number_for, whole_number
 
 METHODS = WalkSolver.methods
 DEFAULT_PATHS = 50_000
@@ -117,15 +117,6 @@ def _settled(accepted: bool) -> Outcome:
         accepted_samples=0.0,
         lengths=Lengths(np.zeros(1), np.ones(1)),
     )
-
-
-def whole_number(name: str, value: Any, least: int) -> int:
-    whole = isinstance(value, Integral) or (isinstance(value, float) and value.is_integer())
-    if not whole or value < least:
-        raise SprtError(
-            f"{name} is {quote(value)}, but it must be a whole number, {least} or more."
-        )
-    return int(value)
 
 
 def warn_of_caveats(outcomes: Iterable[tuple[float, Outcome]]) -> None:

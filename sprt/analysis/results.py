@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from sprt.analysis.history import History
 from sprt.analysis.outcome import QUANTILES, Lengths, Outcome
 from sprt.plan import Plan
 from sprt.records import frozen, plain
@@ -116,6 +117,30 @@ class Robustness:
     max_consumer_risk: float
     tolerance: Mapping[str, Tolerance | None]  # None: too risky even with the assumption right
 
+    history: History | None = None
+
+    @property
+    def history_risks(self) -> tuple[float, float]:
+        """The worst of each risk over the intervals that past data give."""
+        tried = [s for s in self.scenarios if self.history and s.true in self.history.truths()]
+        producer, consumer = zip(
+            *((s.producer_risk, s.consumer_risk) for s in tried or [self.nominal]), strict=True
+        )
+        return max(producer), max(consumer)
+
+    @property
+    def supported(self) -> bool:
+        """Whether the family fits the past data, and every value they allow is tolerable."""
+        truths = self.history.truths() if self.history else []
+        tried = [s for s in self.scenarios if s.true in truths]
+        covered = all(any(s.true == true for s in tried) for true in truths)
+        return bool(
+            self.history
+            and self.history.family_fits
+            and covered
+            and all(map(self.tolerable, tried or [self.nominal]))
+        )
+
     def tolerable(self, scenario: Analysis) -> bool:
         return (
             scenario.producer_risk <= self.max_producer_risk
@@ -124,7 +149,16 @@ class Robustness:
 
     def to_dict(self) -> dict[str, Any]:
         """What `sprt robustness --json` prints."""
+        verdict = dict(
+            zip(("producer_risk", "consumer_risk"), plain(self.history_risks), strict=True)
+        )
+        history = self.history and {
+            **self.history.to_dict(),
+            **verdict,
+            "supported": self.supported,
+        }
         return {
+            **({"history": history} if history else {}),
             "method": self.nominal.method,
             **plain({k: getattr(self.nominal, k) for k in ("producer_risk", "consumer_risk")}),
             "max_producer_risk": self.max_producer_risk,

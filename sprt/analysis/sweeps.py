@@ -6,19 +6,15 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from sprt.analysis.curves import Curve, slowest_first
-from sprt.analysis.grid import check_size, one_or_many, values_for
-from sprt.analysis.methods import Method, warn_of_caveats, whole_number
+from sprt.analysis.grid import check_size, values_for
+from sprt.analysis.history import learn_from
+from sprt.analysis.methods import Method, warn_of_caveats
 from sprt.analysis.results import Robustness, Tolerance
 from sprt.analysis.tolerance import find_tolerance, unit_of
-from sprt.analysis.truths import (
-    assumed_value,
-    number_for,
-    same_family,
-    true_value,
-    with_lives,
-)
+from sprt.analysis.truths import assumed_value, checked, same_family, true_value, with_lives
 from sprt.errors import SprtError, quote
 from sprt.plan import Model, Plan
+from sprt.plan.arguments import number_for, one_or_many, whole_number
 from sprt.plan.timed import TimedModel
 from sprt.progress import track
 
@@ -33,6 +29,7 @@ def robustness(
     at: float | Iterable[float | str] | None = None,
     max_risk: float | None = None,
     steps: int = 2,
+    history: Any = None,
     true_family: str | None = None,
     censor_at: float | None = None,
     method: str | None = None,
@@ -44,7 +41,8 @@ def robustness(
     `vary` gives true values, or changes such as "-4%", and every combination is analyzed. Without
     it, each assumed value is varied in turn, `steps` values to each side. A risk is tolerable up
     to `max_risk`, by default twice the stated one. Under time on test, the assumption is the
-    shape of lives of `true_family`: weibull (the default) or gamma.
+    shape of lives of `true_family`: weibull (the default) or gamma. With past observations as
+    `history`, the values tried are its estimates and the ends of their intervals.
 
     >>> plan = Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15,
     ...             producer_risk=0.05, consumer_risk=0.05)
@@ -70,6 +68,8 @@ def robustness(
 
     names = track([*{**varied, **model.assumptions}], "Finding tolerances")
     tolerance = {name: find_tolerance(solver, model, name, max_risks) for name in names}
+    learnt = None if history is None else learn_from(model, history)
+    evidence = [true for true in learnt.truths() if _possible(plan, true)] if learnt else []
     if varied:
         truths = [
             dict(zip(varied, row, strict=True)) for row in itertools.product(*varied.values())
@@ -79,8 +79,9 @@ def robustness(
             {name: value}
             for name, span in tolerance.items()
             for value in around(model, name, span, multiples)
-            if _possible(plan, {name: value})
+            if _possible(plan, {name: value}) and not evidence
         ]
+    truths += [true for true in evidence if true not in truths]
     curves = [Curve(solver, same_family(model, true), true) for true in truths or [{}]]
     scenarios = []
     for curve in track([nominal, *curves], "Analyzing"):
@@ -101,6 +102,7 @@ def robustness(
         max_producer_risk=max_risks[0],
         max_consumer_risk=max_risks[1],
         tolerance=tolerance,
+        history=learnt,
     )
 
 
@@ -120,7 +122,7 @@ def around(
 def _possible(plan: Plan, true: Mapping[str, float]) -> bool:
     try:
         for value in (plan.acceptable, plan.rejectable):
-            same_family(plan.model, true)(value)
+            checked(plan.model, same_family(plan.model, true)(value))
     except SprtError:
         return False
     return True

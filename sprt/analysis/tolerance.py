@@ -16,11 +16,13 @@ _DEPARTURES = [0.01 * 1.7**step for step in range(13)]
 
 
 def unit_of(model: Model, name: str) -> float | None:
-    """For a location, a change that matters: its partner's spread. None for any other."""
-    if domain_of(model.family, name).low > -math.inf:
+    """For a location, or a value of 0, a change that matters: the spread. None for any other."""
+    if domain_of(model.family, name).low > -math.inf and assumed_value(model, name):
         return None
-    others = [value for key, value in model.acceptable.parameters.items() if key != name]
-    return abs(others[-1]) if others else 1.0
+    member = model.acceptable
+    if name.startswith("log_"):
+        return member.values[1]
+    return float(member.isf(0.158655254) - member.ppf(0.158655254)) / 2
 
 
 def departed(model: Model, name: str, departure: float) -> float:

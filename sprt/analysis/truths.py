@@ -10,18 +10,11 @@ import numpy as np
 from sprt.errors import SprtError, quote, suggest
 from sprt.families import Distribution, Family, fix, get_family
 from sprt.plan import Model
+from sprt.plan.arguments import number_for
 from sprt.plan.hypotheses import quantities, underlying
-from sprt.plan.scalars import to_finite
 from sprt.plan.timed import TimedModel
 
 Truth = Callable[[float], Any]
-
-
-def number_for(name: str, typed: Any) -> float:
-    try:
-        return to_finite(typed)
-    except ValueError as error:
-        raise SprtError(f"{name} is {quote(typed)}, but {error}") from None
 
 
 def assumed_value(model: Model, name: str) -> float:

@@ -1,6 +1,6 @@
 """The flags that the analyzing commands share."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
@@ -8,7 +8,6 @@ import click
 from sprt.analysis import Analysis
 from sprt.analysis.methods import METHODS
 from sprt.cli.output import json_option
-from sprt.errors import SprtError, quote
 from sprt.files import check_writable, write_whole
 from sprt.report import figures
 from sprt.report.analysis_text import tidy_csv
@@ -31,19 +30,6 @@ def analysis_options(command: Callable[..., Any]) -> Callable[..., Any]:
     for option in reversed(_OPTIONS):
         command = option(command)
     return command
-
-
-def named_values(flag: str, typed: Iterable[str], form: str = "VALUE") -> dict[str, str]:
-    """`NAME=TEXT` flags as a dict."""
-    values: dict[str, str] = {}
-    for item in typed:
-        name, equals, text = (part.strip() for part in item.partition("="))
-        if not (name and equals and text):
-            raise SprtError(f"{flag} is {quote(item)}, but it must be NAME={form}.")
-        if name.lower() in values:
-            raise SprtError(f"{flag} gives {name} twice. Give each name once.")
-        values[name.lower()] = text
-    return values
 
 
 def check_outputs(inputs: Sequence[str], csv_path: str | None, plot_path: str | None) -> None:

@@ -5,8 +5,8 @@ from typing import Any
 import click
 
 from sprt.analysis import analyze
-from sprt.cli.analysis_options import analysis_options, check_outputs, named_values, write_outputs
-from sprt.cli.output import echo_json
+from sprt.cli.analysis_options import analysis_options, check_outputs, write_outputs
+from sprt.cli.output import echo_json, named_values
 from sprt.plan import load_plan
 from sprt.report.analysis_text import analysis_text
 

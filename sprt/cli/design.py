@@ -2,8 +2,8 @@
 
 import click
 
-from sprt.cli.analysis_options import check_outputs, named_values, write_outputs
-from sprt.cli.output import echo_json, json_option
+from sprt.cli.analysis_options import check_outputs, write_outputs
+from sprt.cli.output import echo_json, json_option, named_values
 from sprt.designer import design
 from sprt.designer.designing import METHODS
 from sprt.files import check_writable

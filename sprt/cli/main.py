@@ -12,7 +12,19 @@ from sprt import __version__
 from sprt.errors import SprtError, SprtWarning
 from sprt.progress import showing_progress
 
-COMMANDS = ("run", "check", "analyze", "robustness", "design", "report", "schema")
+COMMANDS = (
+    "run",
+    "check",
+    "analyze",
+    "robustness",
+    "design",
+    "report",
+    "estimate",
+    "stress-strength",
+    "strength-design",
+    "compare-estimators",
+    "schema",
+)
 
 
 class _BadInput(click.ClickException):

@@ -1,10 +1,12 @@
-"""What every command's output has in common."""
+"""What the commands' flags and output have in common."""
 
 import json
+from collections.abc import Iterable
 from typing import Any
 
 import click
 
+from sprt.errors import SprtError, quote
 from sprt.records import plain
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
@@ -13,3 +15,16 @@ json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON i
 def echo_json(content: Any) -> None:
     """One line of strict JSON, at full precision; what is not finite becomes null."""
     click.echo(json.dumps(plain(content), allow_nan=False))
+
+
+def named_values(flag: str, typed: Iterable[str], form: str = "VALUE") -> dict[str, str]:
+    """`NAME=TEXT` flags as a dict."""
+    values: dict[str, str] = {}
+    for item in typed:
+        name, equals, text = (part.strip() for part in item.partition("="))
+        if not (name and equals and text):
+            raise SprtError(f"{flag} is {quote(item)}, but it must be NAME={form}.")
+        if name.lower() in values:
+            raise SprtError(f"{flag} gives {name} twice. Give each name once.")
+        values[name.lower()] = text
+    return values

@@ -5,9 +5,12 @@ from typing import Any
 import click
 
 from sprt.analysis import robustness
-from sprt.cli.analysis_options import analysis_options, check_outputs, named_values, write_outputs
-from sprt.cli.output import echo_json
+from sprt.cli.analysis_options import analysis_options, check_outputs, write_outputs
+from sprt.cli.output import echo_json, named_values
+from sprt.cli.reading_options import merge_options, reading_options
+from sprt.cli.sample_files import SampleFiles, history_option
 from sprt.plan import load_plan
+from sprt.reading.request import Request
 from sprt.report.analysis_text import robustness_text
 
 
@@ -21,11 +24,15 @@ from sprt.report.analysis_text import robustness_text
 )
 @click.option("--max-risk", metavar="R", help="The tolerable risk (twice each stated one).")
 @click.option("--true-family", metavar="NAME", help="For time on test: weibull or gamma lives.")
+@history_option
 @analysis_options
+@reading_options
 def command(
     plan_path: str,
     at: tuple[str, ...],
     vary: tuple[str, ...],
+    history: str | None,
+    reading: dict[str, Any],
     csv_path: str | None,
     plot_path: str | None,
     as_json: bool,
@@ -33,11 +40,14 @@ def command(
 ) -> None:
     """Show how wrong a plan's assumptions may be."""
     plan = load_plan(plan_path)
-    check_outputs([plan_path], csv_path, plot_path)
+    check_outputs([plan_path, history or plan_path], csv_path, plot_path)
     varied = {name: text.split(",") for name, text in named_values("--vary", vary, "V,V").items()}
     curves_wanted = as_json or csv_path or plot_path
     values = at or (None if curves_wanted else (plan.acceptable, plan.rejectable))
-    result = robustness(plan, varied, at=values, **options)
+    files = SampleFiles(Request.for_plan(plan, merge_options(reading, plan.data)), quiet=as_json)
+    with files.naming_rows():
+        past = None if history is None else files.read(history)
+        result = robustness(plan, varied, at=values, history=past, **options)
     write_outputs(result, result.scenarios, csv_path, plot_path)
     if as_json:
         echo_json(result.to_dict())

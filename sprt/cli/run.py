@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import asdict, astuple
 from typing import Any
 
 import click
@@ -22,10 +23,12 @@ _EXIT_CODES = {Decision.ACCEPT: 0, Decision.REJECT: 3, Decision.CONTINUE: 4}
 class _Display(Watcher):
     """Prints a run as it goes. With JSON, whatever is for people goes to standard error."""
 
-    def __init__(self, *, as_json: bool, trace: bool, typed: bool, outlook: bool) -> None:
+    def __init__(
+        self, *, as_json: bool, trace: bool, typed: bool, outlook: bool, estimate: bool
+    ) -> None:
         self.wants_steps = typed or (trace and not as_json)
         self._as_json, self._trace = as_json, trace
-        self._outlook, self._typed = outlook, typed
+        self._outlook, self._typed, self._estimate = outlook, typed, estimate
         self._shown: set[str] = set()
         self._prompted = False
 
@@ -40,9 +43,13 @@ class _Display(Watcher):
         self._shown.add(lot.name)
         if not self._as_json:
             self.say(verdict.describe_lot(lot))
+            if quality := self._quality(lot):
+                self.say(verdict.describe_quality(lot, *astuple(quality)))
             self._say_outlook(lot)
             return
         record = verdict.lot_record(lot, trace=self._trace)
+        if self._estimate:
+            record["estimate"] = (quality := self._quality(lot)) and asdict(quality)
         if self._outlook:
             from sprt.analysis.outlook import outlook
 
@@ -51,6 +58,13 @@ class _Display(Watcher):
             record["outlook"] = ahead and [{k: row[k] for k in keys} for row in ahead.points()]
         with _reader_may_leave():
             echo_json(record)
+
+    def _quality(self, lot: Lot) -> Any:
+        if not (self._estimate and lot.walk):
+            return None
+        from sprt.analysis.after_stopping import quality_after
+
+        return quality_after(lot.walk)
 
     def _say_outlook(self, lot: Lot) -> None:
         if self._outlook:
@@ -97,6 +111,7 @@ def _reader_may_leave() -> Iterator[None]:
     is_flag=True,
     help="While undecided: the chance of acceptance, and samples to come.",
 )
+@click.option("--estimate", is_flag=True, help="Estimate the tested quantity, with a 95% interval.")
 @json_option
 def command(
     plan_path: str,
@@ -105,6 +120,7 @@ def command(
     trace: bool,
     chart: str | None,
     outlook: bool,
+    estimate: bool,
     as_json: bool,
 ) -> None:
     """Accept or reject lots from their observations.
@@ -119,8 +135,10 @@ def command(
 
         figures.check_path(chart)
     typed = data == "-" and sys.stdin is not None and sys.stdin.isatty()
-    record = chart is not None or (trace and as_json)
-    display = _Display(as_json=as_json, trace=trace, typed=typed, outlook=outlook)
+    record = estimate or chart is not None or (trace and as_json)
+    display = _Display(
+        as_json=as_json, trace=trace, typed=typed, outlook=outlook, estimate=estimate
+    )
     if typed:
         run = decide_typed(plan, sys.stdin, options, display, record=record)
     else:

@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from sprt.analysis.grid import between, one_or_many
+from sprt.analysis.grid import between
 from sprt.analysis.laws import law_of
 from sprt.analysis.tolerance import unit_of
 from sprt.analysis.truths import assumed_value, true_value
 from sprt.designer.problem import Assumed, Problem
 from sprt.errors import SprtError, SprtWarning
 from sprt.plan import Plan
+from sprt.plan.arguments import one_or_many
 
 Ranges = dict[str, tuple[float, float]]
 
@@ -54,6 +55,14 @@ def _drifts(plan: Plan, ranges: Ranges) -> tuple[float, float]:
     return max(w.moments(_WHOLE_STEPS)[0] for w in good), min(
         w.moments(_WHOLE_STEPS)[0] for w in bad
     )
+
+
+def can_be_covered(plan: Plan, ranges: Ranges) -> bool:
+    try:
+        good, bad = _drifts(plan.replace(increment=None), ranges)
+    except SprtError:
+        return False
+    return good < bad
 
 
 def least_favourable(plan: Plan, ranges: Ranges) -> tuple[float, float]:

@@ -53,6 +53,7 @@ class Parameter:
     domain: Domain = POSITIVE
     default: float | None = None
     whole: bool = False  # in a plan; a true value need not be, unless it is the family's size
+    given: bool = False  # never estimated from data
 
 
 @dataclass(frozen=True, slots=True)
@@ -119,6 +120,10 @@ class Family(ABC):
         """The distribution of the sum of n observations. Counts only."""
         raise TypeError(f"{self.name} sums have no closed form here")
 
+    def fault(self, p: Values) -> str | None:
+        """What is wrong with values that are each valid alone."""
+        return None
+
     def match_mean(self, name: str, mean: float, p: Values) -> float | None:
         """The value of one parameter that gives this mean, or None to have it searched for.
 
@@ -177,3 +182,14 @@ class Distribution:
     def _within(self, function: Callable[[Array, Values], Array], x: Array) -> Array:
         with np.errstate(all="ignore"):
             return function(np.clip(np.asarray(x, float), *self.support()), self.values)
+
+
+def over_quantiles(
+    distribution: Any, function: Callable[[Array], Array], step: float = 0.1
+) -> float:
+    """E function(X), by the trapezoidal rule on the log-odds of X's quantile."""
+    odds = np.exp(-np.arange(step / 2, 60, step))
+    tail = odds / (1 + odds)
+    with np.errstate(all="ignore"):
+        both = function(distribution.ppf(tail)) + function(distribution.isf(tail))
+        return float(step * (tail * (1 - tail)) @ both)

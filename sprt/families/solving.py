@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from sprt.errors import SprtError, quote
-from sprt.families.base import FRACTION, POSITIVE, Distribution, Domain, Family
+from sprt.families.base import FRACTION, POSITIVE, REAL, Distribution, Domain, Family
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,6 +24,8 @@ def domain_of(family: Family, name: str) -> Domain:
     """The values that a parameter or a derived quantity may take."""
     if name in family.names:
         return family.parameters[family.names.index(name)].domain
+    if name == "mean" and any(p.name == "location" and p.domain is REAL for p in family.parameters):
+        return REAL
     return FRACTION if name == "nonconforming" else POSITIVE
 
 
@@ -61,7 +63,10 @@ def fix(family: Family, stated: Mapping[str, float], limit: Limit | None = None)
                 f"no {family.name} distribution has {wanted}: "
                 f"{parameter.name} must be {parameter.domain.words}. Check these values."
             )
-    return Distribution(family, tuple(float(values[name]) for name in family.names))
+    member = Distribution(family, tuple(float(values[name]) for name in family.names))
+    if fault := family.fault(member.values):
+        raise SprtError(fault)
+    return member
 
 
 def _solve(
@@ -84,7 +89,9 @@ def _solve(
     if direct is not None:
         return direct
     domain = domain_of(family, free)
-    roots = _roots(lambda position: measure(member(domain.from_line(position))) / target - 1)
+    roots = _roots(
+        lambda position: (measure(member(domain.from_line(position))) - target) / (abs(target) or 1)
+    )
     found = [domain.from_line(position) for position in roots]
     if len(found) > 1:
         raise SprtError(

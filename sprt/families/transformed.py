@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from sprt.families.base import Alias, Array, Family, Parameter
+from sprt.families.base import Alias, Array, Distribution, Family, Parameter, over_quantiles
 from sprt.families.increment import Formula, Increment, Statistic, Values, log_ratio
 from sprt.lazy import np, special
 
@@ -18,9 +18,12 @@ class Transformed(Family):
     parameters: tuple[Parameter, ...] = field()
     standard: Formula  # u; written with x/scale, so that no scale of data overflows it
     log_slope: Formula  # ln |du/dx|
-    inverse: Formula  # x, given u
+    inverse: Formula | None = None  # x, given u; searched for if there is no formula
     label: str  # T(x) with parameter names in braces, for people to read
-    expectation: Callable[[Values], float]
+    expectation: Callable[[Values], float] | None = None  # integrated if there is no formula
+    bounds: Callable[[Values], tuple[float, float]] = lambda p: (0.0, math.inf)
+    falling: bool = False  # a power family: k is 1, u falls as x rises, and the CDF is exp(-u)
+    check: Callable[[Values], str | None] = lambda p: None
     k: Callable[[Values], float] = lambda p: 1.0
     exponent: Callable[[Values], float] = lambda p: 1.0
     mean_power: float | None = None  # where the mean is proportional to a power of the main one
@@ -45,33 +48,64 @@ class Transformed(Family):
         return p, float(self.k(p)), math.lgamma(self.k(p))
 
     def support(self, p: Values) -> tuple[float, float]:
-        return 0.0, math.inf
+        return self.bounds(p)
+
+    def fault(self, p: Values) -> str | None:
+        return self.check(p)
 
     def log_density(self, x: Array, p: Values) -> Array:
         return self._formula(x, self._member(p), np)
 
+    def _tail(self, x: Array, p: Values, *, upper: bool) -> Array:
+        function = special.gammainc if upper == self.falling else special.gammaincc
+        return function(self.k(p), self.standard(x, p, np))
+
     def cdf(self, x: Array, p: Values) -> Array:
-        return special.gammainc(self.k(p), self.standard(x, p, np))
+        return self._tail(x, p, upper=False)
 
     def sf(self, x: Array, p: Values) -> Array:
-        return special.gammaincc(self.k(p), self.standard(x, p, np))
+        return self._tail(x, p, upper=True)
 
     def log_sf(self, x: Array, p: Values) -> Array:
-        return _log_upper_gamma(self.k(p), self.standard(x, p, np))
+        return self.log_survival(self.standard(x, p, np), self.k(p))
+
+    def log_survival(self, u: Array, k: float) -> Array:
+        """ln R, given u."""
+        return -mirror(u, np) if self.falling else _log_upper_gamma(k, u)
 
     def quantile(self, tail: Array, p: Values, *, upper: bool) -> Array:
-        return self.inverse(_gamma_quantile(self.k(p), tail, upper, np), p, np)
+        return self.reading(_gamma_quantile(self.k(p), tail, upper != self.falling, np), p)
 
     def sample(self, generator: Any, size: int, p: Values) -> Array:
         k = self.k(p)
         u = generator.standard_exponential(size) if k == 1 else generator.standard_gamma(k, size)
-        return self.inverse(u, p, np)
+        return self.reading(u, p)
+
+    def reading(self, u: Array, p: Values) -> Array:
+        """x, given u."""
+        if self.inverse is not None:
+            return self.inverse(u, p, np)
+        # Newton's method on ln u against ln(x - low), where any of these is nearly straight.
+        low, grid = self.support(p)[0], np.arange(-700, 700, 0.5)
+        table, target = np.log(self.standard(low + np.exp(grid), p, np)), np.log(u)
+        usable = np.isfinite(table)
+        if not usable.any():
+            return np.full(np.shape(u), np.nan)
+        position = np.interp(target, table[usable], grid[usable])
+        for _ in range(7):
+            x = low + np.exp(position)
+            log_u = np.log(self.standard(x, p, np))
+            step = (target - log_u) * np.exp(log_u - position - self.log_slope(x, p, np))
+            position = position + np.clip(np.nan_to_num(step), -0.5, 0.5)
+        return np.where(u > 0, low + np.exp(position), low)[()]
 
     def mean(self, p: Values) -> float:
         try:
-            return self.expectation(p)
+            if self.expectation is not None:
+                return self.expectation(p)
         except OverflowError:
             return math.inf
+        return over_quantiles(Distribution(self, p), lambda x: x)
 
     def match_mean(self, name: str, mean: float, p: Values) -> float | None:
         if name != self.names[0] or self.mean_power is None:
@@ -81,7 +115,9 @@ class Transformed(Family):
     def match_tail(self, name: str, x: float, tail: float, upper: bool, p: Values) -> float | None:
         if name != self.names[0]:
             return None
-        u = float(_gamma_quantile(self.k(p), tail, upper, math))
+        if not self.support(p)[0] < x < self.support(p)[1]:
+            return math.nan
+        u = float(_gamma_quantile(self.k(p), tail, upper != self.falling, math))
         try:
             return math.pow(u / self.standard(x, p, math), self.exponent(p))
         except (ArithmeticError, ValueError):
@@ -102,8 +138,14 @@ class Transformed(Family):
         if abs(max(log_rates)) < 30:  # T itself is of a size that people can add up
             slope, larger = slope * math.exp(max(log_rates)), (1.0, *p0[1:])
         shown = {name: f"{value:.10g}" for name, value in zip(self.names, larger, strict=True)}
-        label = self.label.format(**shown).replace("(x/1)^", "x^").removeprefix("1*")
+        label = self.label.format(**shown).replace("(x/1)^", "x^").replace("- -", "+ ")
+        label = label.removeprefix("1*").removesuffix("/1") if larger[0] == 1 else label
         return Increment(offset, slope, statistic=Statistic(self.standard, larger, label))
+
+
+def mirror(y: Any, m: Any) -> Any:
+    """-ln(1 - exp(-y)), accurate at both ends. It is its own inverse."""
+    return m.log1p(1 / m.expm1(y))
 
 
 def _gamma_quantile(k: float, tail: Array, upper: bool, m: Any) -> Array:

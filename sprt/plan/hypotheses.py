@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 from sprt.errors import KeyPath, PlanError, SprtError, quote, suggest
 from sprt.families import Distribution, Domain, Family, Increment, Limit, Statistic, domain_of, fix
+from sprt.families.base import POSITIVE
 from sprt.plan.sections import IncrementValues, Limits
 
 
@@ -116,7 +117,8 @@ def _member(
     value: float,
     key: KeyPath,
 ) -> Distribution:
-    _check_value(domain_of(family, test), value, key, test)
+    domain = domain_of(family, test)
+    _check_value(POSITIVE if domain.closed else domain, value, key, test)
     try:
         return fix(family, {**known, test: value}, limit)
     except SprtError as error:
@@ -248,6 +250,12 @@ def _increment(acceptable: Distribution, rejectable: Distribution) -> Increment:
             "acceptable and rejectable are equal, so no data could tell them apart. "
             "Set rejectable to the quality that must be caught.",
             key,
+        )
+    if acceptable.support() != rejectable.support():
+        raise PlanError(
+            "these hypotheses allow different ranges of values, so one reading could have infinite "
+            "weight. Give that parameter under known, and test another.",
+            ("test",),
         )
     try:
         increment = acceptable.family.increment(acceptable.values, rejectable.values)

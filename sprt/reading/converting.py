@@ -32,6 +32,7 @@ class Batch:
     lots: list[str] = field(default_factory=list)  # empty without a lot column
     # "value", and any of "trials", "exposure", "quantity" and "status" (1 failed, 0 suspended)
     numbers: dict[str, list[float]] = field(default_factory=dict)
+    origin: str = ""  # of a whole file: what was read
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -60,6 +60,14 @@ class Run:
         return Decision.ACCEPT if decisions == {Decision.ACCEPT} else Decision.CONTINUE
 
 
+def describe_origin(source: str, columns: dict[str, str], first_row: str) -> str:
+    """Say what was read: the file, each column in its role, and the first row."""
+    roles = (
+        f"column {c}" if role == "value" else f"{role} in column {c}" for role, c in columns.items()
+    )
+    return ", ".join([source, *roles, *([f"from {first_row}"] if first_row else [])])
+
+
 class Watcher:
     """Told of a run's progress as it happens. This one ignores it."""
 

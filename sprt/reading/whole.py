@@ -1,6 +1,7 @@
 """Reading all of a column at once, for work that needs no plan."""
 
 from sprt.reading.converting import Batch, Fault
+from sprt.reading.lots import describe_origin
 from sprt.reading.observations import Source, open_observations
 from sprt.reading.request import Request
 from sprt.reading.skipping import Skips
@@ -27,6 +28,8 @@ def read_all(source: Source, request: Request | None = None) -> Batch:
             for role, numbers in item.numbers.items():
                 whole.numbers.setdefault(role, []).extend(numbers)
         skips.warn()
+        data.warn_of_unmet_fail()
+        whole.origin = describe_origin(data.name, data.columns, data.first_row)
         data.warn_of_margins()
         if not whole:
             raise skips.nothing_left()

@@ -12,6 +12,7 @@ from sprt.analysis.outcome import QUANTILES
 from sprt.errors import printable
 from sprt.report import findings
 from sprt.report.findings import Finding, chance, samples
+from sprt.report.history_findings import history_findings
 from sprt.report.kinds import view_of
 from sprt.report.plan_words import quality, quality_name
 from sprt.report.text import Table, columns, number, paragraph
@@ -105,7 +106,10 @@ def robustness_text(result: Robustness, *, curves: bool) -> str:
             [f"Truth: {findings.true_words(scenario.true)}", *columns(*point_table(scenario))]
         )
     parts.append([line.rstrip() for line in columns(*scenario_table(result), left=1)])
-    return _join(*parts, finding_lines(findings.robustness_findings(result)))
+    evidence = history_findings(result) if result.history else []
+    return _join(
+        *parts, finding_lines(findings.robustness_findings(result)), finding_lines(evidence)
+    )
 
 
 def outlook_text(result: Analysis, lot: str = "") -> str:

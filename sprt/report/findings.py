@@ -50,13 +50,9 @@ def samples(count: float) -> str:
 def change(plan: Plan, name: str, value: float) -> str:
     """A true value against the assumed one, as `-4%`, or as a difference for a location."""
     assumed = assumed_value(plan.model, name)
-    if _is_location(plan, name):
+    if unit_of(plan.model, name):
         return f"{value - assumed:+.3g}"
     return ("+" if value > assumed else "") + percent(value / assumed - 1)
-
-
-def _is_location(plan: Plan, name: str) -> bool:
-    return any(p.name == name and p.domain.low < 0 for p in plan.model.family.parameters)
 
 
 def true_words(true: Mapping[str, Any]) -> str:

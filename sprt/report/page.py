@@ -21,6 +21,7 @@ from sprt.report.curve_charts import draw_lengths
 from sprt.report.design_report import comparison_table, saving_finding
 from sprt.report.figures import MAX_LOTS, render
 from sprt.report.findings import Finding
+from sprt.report.history_findings import history_findings
 from sprt.report.kinds import view_of
 from sprt.report.plots import Panel, figure_of, panels
 from sprt.report.text import percent
@@ -69,6 +70,15 @@ def _verdict_finding(run: Run) -> Finding:
     return Finding(text, alarm=run.decision is Decision.REJECT)
 
 
+def _past(robustness: Robustness) -> str | None:
+    history = robustness.history
+    return (
+        _picture(panels(history.fit))
+        if history and not history.fit.fitted.family.discrete
+        else None
+    )
+
+
 def _saving(plan: Plan) -> dict[str, Any] | None:
     """The plan against the fixed-size one, unless that is too much work."""
     try:
@@ -93,6 +103,7 @@ def report_page(analysis: Analysis, robustness: Robustness, run: Run | None = No
         findings.length_finding(analysis),
         *([saving["finding"]] if saving else []),
         *findings.robustness_findings(robustness),
+        *(history_findings(robustness) if robustness.history else []),
     ]
     risks = [
         [
@@ -127,6 +138,7 @@ def report_page(analysis: Analysis, robustness: Robustness, run: Run | None = No
         lengths=_picture([partial(draw_lengths, result=analysis)]),
         scenarios=scenario_table(robustness),
         wrong=[_picture(wrong[start : start + 4]) for start in range(0, len(wrong), 4)],
+        past=_past(robustness),
         lots=run and _lots(run),
         method=findings.method_words(analysis),
         made=f"sprt {__version__} on {datetime.date.today().isoformat()}",

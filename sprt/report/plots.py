@@ -10,8 +10,11 @@ from sprt.analysis import Analysis, Robustness
 from sprt.designer import Design
 from sprt.engine import Walk
 from sprt.errors import SprtError, printable, quote
+from sprt.estimation.results import Estimate, Ranking, StressStrength
+from sprt.estimation.strength import StrengthDesign
+from sprt.estimation.studies import Study
 from sprt.plan import Plan
-from sprt.report import curve_charts, findings, robustness_charts
+from sprt.report import curve_charts, estimate_charts, findings, robustness_charts
 from sprt.report.design_report import design_panels
 from sprt.report.figures import new_figure
 from sprt.report.walk_chart import draw_walk
@@ -72,6 +75,11 @@ def _(result: Robustness) -> list[Panel]:
 
 
 panels.register(Design, design_panels)
+panels.register(Estimate, estimate_charts.estimate_panels)
+panels.register(Ranking, estimate_charts.ranking_panels)
+panels.register(StressStrength, estimate_charts.pair_panels)
+panels.register(StrengthDesign, estimate_charts.strength_panels)
+panels.register(Study, estimate_charts.study_panels)
 
 
 def figure_of(
@@ -90,7 +98,7 @@ def figure_of(
 
 def result_figure(result: Any, make: Callable[..., Any] = new_figure) -> Any:
     charts = panels(result)
-    title = "" if isinstance(result, Plan) else result.plan.name or result.plan.family
+    title = result.plan.name or result.plan.family if hasattr(result, "plan") else ""
     if isinstance(result, Analysis):
         title += f" (method: {result.method}; truth: {findings.true_words(result.true)})"
     return figure_of(charts, title, make)

@@ -1,5 +1,6 @@
 """The outcome of a run, as text for people and as JSON for programs."""
 
+import math
 from collections import Counter
 from dataclasses import asdict
 from typing import Any
@@ -8,7 +9,9 @@ from sprt.engine import Decision, Step
 from sprt.errors import printable, quote
 from sprt.plan import Plan
 from sprt.reading import Lot, Run
+from sprt.reading.lots import describe_origin
 from sprt.report.kinds import view_of
+from sprt.report.plan_words import quality, quality_name
 from sprt.report.text import counted
 
 _USUAL_FAILURE = {True: "1, or a word such as 'fail'", False: "the status 'failed'"}
@@ -39,6 +42,15 @@ def describe_lot(lot: Lot) -> str:
     return f"{_prefix(lot)}{_VERDICTS[test.decision]} after {view.progress(test)}: {view.why(test)}"
 
 
+def describe_quality(lot: Lot, value: float, lower: float, upper: float) -> str:
+    plan = lot.test.plan
+    best, low, high = (
+        quality(plan, x, 4) if math.isfinite(x) else "unbounded" for x in (value, lower, upper)
+    )
+    interval = f"from {low} to {high} with 95% confidence"
+    return f"{_prefix(lot)}Estimated {quality_name(plan)}: {best}, {interval}."
+
+
 def describe_run(run: Run, plan: Plan) -> str:
     """Return what follows the lots' own lines: the tally, and what was read."""
     lines = []
@@ -52,7 +64,7 @@ def describe_run(run: Run, plan: Plan) -> str:
         lines.append("The data ended before a decision. Add more observations and run again.")
     if plan.name:
         lines.append(f"Plan: {printable(plan.name)}")
-    lines.append(f"Data: {_origin(run)}")
+    lines.append(f"Data: {describe_origin(run.source, run.columns, run.first_row)}")
     if failure := _failure(run, plan):
         lines.append(f"Counted as a failure: {failure}")
     skipped, unused = (
@@ -65,15 +77,6 @@ def describe_run(run: Run, plan: Plan) -> str:
 
 def _prefix(lot: Lot) -> str:
     return f"Lot {printable(lot.name)}: " if lot.name else ""
-
-
-def _origin(run: Run) -> str:
-    parts = [run.source]
-    for role, column in run.columns.items():
-        parts.append(f"column {column}" if role == "value" else f"{role} in column {column}")
-    if run.first_row:
-        parts.append(f"from {run.first_row}")
-    return ", ".join(parts)
 
 
 def _failure(run: Run, plan: Plan) -> str:

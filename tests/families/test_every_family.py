@@ -40,7 +40,8 @@ def test_quantiles_and_log_survival_match_scipy(name):
     ours, twin = pair(name)
     assert ours.ppf(TAILS) == approx(twin.ppf(TAILS), rel=1e-9, abs=0)
     assert ours.isf(TAILS) == approx(twin.isf(TAILS), rel=1e-9, abs=0)
-    assert ours.logsf(twin.isf(TAILS)) == approx(np.log(TAILS), rel=1e-9)
+    x = twin.isf(TAILS)
+    assert ours.logsf(x) == approx(np.log(twin.sf(x)), rel=1e-9)
 
 
 @pytest.mark.parametrize("name", family_names())
@@ -60,10 +61,14 @@ def test_increment_is_the_log_ratio(family, name, factor):
         assert test.llr == approx(log_density(bad, x) - log_density(good, x), rel=1e-9, abs=1e-12)
 
 
-# The mean does not determine a normal sd or a Weibull shape; test_faults.py checks the refusals.
+# The mean does not determine these parameters; test_faults.py checks such refusals.
 @pytest.mark.parametrize(
     ("family", "name", "factor"),
-    [case for case in CASES if case[:2] not in {("normal", "sd"), ("weibull", "shape")}],
+    [
+        case
+        for case in CASES
+        if case[:2] not in {("normal", "sd"), ("weibull", "shape"), ("burr", "power")}
+    ],
 )
 def test_mean_can_be_tested(family, name, factor):
     plan, good, bad = entries(family, name, factor)

@@ -80,6 +80,8 @@ NORMAL = {"family": "normal", "known": "{sd: 1}", "acceptable": "1%", "rejectabl
         (text(family="normal", known="{mean: 1}", test="mean"), ["both tested and known"]),
         (text(family="weibull", known="{scale: 14}", test="mean"), ["more than one"]),
         (text(family="weibull", known="{scale: 99}", test="mean"), ["no weibull distribution"]),
+        (text(family="pareto", known="{shape: 2}"), ["different ranges of values"]),
+        (text(family="weibexpo", known="{shape: 2, linear: 0, weight: 0}"), ["both 0"]),
         (text(known="\n\tshape: 2"), ["line 3", "tabs"]),
         (text(known="{shape: 2"), ["line 2", "close each bracket"]),
         (text(name="Relays: type B"), ["line 7", "quotes"]),

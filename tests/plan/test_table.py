@@ -52,7 +52,7 @@ def test_an_inspector_with_the_printed_table_agrees_with_the_engine(case, cap, s
     if page.scores:
         terms = bad.logpdf(x) - good.logpdf(x)
     elif "x" in words:  # the formula just as it is printed
-        terms = eval(words.replace("^", "**"), {"x": x, "ln": np.log})
+        terms = eval(words.replace("^", "**"), {"x": x, "ln": np.log, "exp": np.exp})
     else:
         terms = x
     sign = 1 if "<=" in page.header[1] else -1

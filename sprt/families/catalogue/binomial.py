@@ -10,7 +10,10 @@ from sprt.lazy import np, special
 
 class Binomial(Family):
     name = "binomial"
-    parameters: tuple[Parameter, ...] = (Parameter("p", FRACTION), Parameter("trials", whole=True))
+    parameters: tuple[Parameter, ...] = (
+        Parameter("p", FRACTION),
+        Parameter("trials", whole=True, given=True),
+    )
     discrete = True
     size: str | None = "trials"
     counted = "nonconforming units"

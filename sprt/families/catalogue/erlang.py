@@ -6,5 +6,5 @@ from sprt.families.base import Parameter
 from sprt.families.catalogue.gamma import FAMILY as GAMMA
 
 FAMILY = replace(
-    GAMMA, name="erlang", parameters=(Parameter("rate"), Parameter("shape", whole=True))
+    GAMMA, name="erlang", parameters=(Parameter("rate"), Parameter("shape", whole=True, given=True))
 )

@@ -10,7 +10,7 @@ from sprt.lazy import np, special
 
 class Poisson(Family):
     name = "poisson"
-    parameters = (Parameter("rate"), Parameter("exposure", default=1.0))
+    parameters = (Parameter("rate"), Parameter("exposure", default=1.0, given=True))
     discrete = True
     size = "exposure"
     counted = "defects"

@@ -1,0 +1,69 @@
+"""A data file as a sample for estimation, read by the same rules as a run."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+import numpy as np
+
+from sprt.errors import DataError, ObservationError, printable, quote
+from sprt.estimation.samples import OutsideSupportError, Sample, as_sample
+from sprt.families import Family
+from sprt.plan import DataOptions
+from sprt.reading import read_all
+from sprt.reading.request import Request
+
+
+class SampleFiles:
+    """Reads files, and remembers their rows so that an error can name one."""
+
+    def __init__(self, request: Request, *, quiet: bool) -> None:
+        self._request, self._quiet = request, quiet
+        self._read: list[tuple[str, np.ndarray, np.ndarray]] = []
+
+    @classmethod
+    def of_family(
+        cls, family: Family | None, options: DataOptions, *, quiet: bool
+    ) -> "SampleFiles":
+        if family is None or not family.discrete:
+            return cls(Request(options, lifetime=True), quiet=quiet)
+        return cls(Request(options, pass_fail=family.size is None, size=family.size), quiet=quiet)
+
+    def read(self, path: str, lot: str | None = None) -> Sample:
+        batch = read_all(path, self._request)
+        keep = (
+            np.ones(len(batch), bool)
+            if lot is None
+            else np.array([name == lot for name in batch.lots], bool)
+        )
+        if lot is not None and not keep.any():
+            found = ", ".join(map(quote, list(dict.fromkeys(batch.lots))[:8]))
+            remedy = f"Its lots include {found}." if found else "Give --lot-column."
+            raise DataError(f"{printable(path)} has no lot {quote(lot)}. {remedy}")
+        columns: dict[str, Any] = {role: np.array(v)[keep] for role, v in batch.numbers.items()}
+        lines = np.array(batch.lines)[keep]
+        self._read.append((printable(path), columns["value"], lines))
+        if not self._quiet:
+            click.echo(f"Data: {batch.origin}" + (f", lot {quote(lot)}" if lot else ""))
+        suspended = columns["status"] == 0 if "status" in columns else None
+        sizes = columns.get(self._request.size or "")
+        try:
+            return as_sample(columns["value"], suspended, columns.get("quantity"), sizes)
+        except ObservationError as error:
+            raise DataError(f"{printable(path)}, line {lines[error.index]}: {error}") from None
+
+    @contextmanager
+    def naming_rows(self) -> Iterator[None]:
+        try:
+            yield
+        except OutsideSupportError as error:
+            for path, values, lines in self._read:
+                if (found := lines[values == error.value]).size:
+                    raise DataError(f"{path}, line {found[0]}: {error}") from None
+            raise
+
+
+history_option = click.option(
+    "--history", metavar="DATA", help="Past observations, to test the plan's assumptions against."
+)

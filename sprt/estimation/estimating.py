@@ -1,0 +1,230 @@
+"""`sprt.estimate`: choosing the estimator that the data and the unknowns allow."""
+
+import math
+import warnings
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from sprt.errors import SprtError, SprtWarning
+from sprt.estimation.counts import Counted
+from sprt.estimation.estimators import (
+    Bayes,
+    Conjugate,
+    Estimator,
+    JointBayes,
+    Lindley,
+    Searched,
+    Unbiased,
+)
+from sprt.estimation.fitting import Fit, Members
+from sprt.estimation.options import Options, as_options, as_prior
+from sprt.estimation.posteriors import Mixture, empirical_prior
+from sprt.estimation.reduction import Reduced
+from sprt.estimation.results import AtTime, Estimate, Ranking
+from sprt.estimation.samples import Sample, as_sample, known_values, member, unknown_names
+from sprt.families import Family, family_names, get_family
+from sprt.families.transformed import Transformed
+from sprt.plan.arguments import number_for, one_or_many
+from sprt.progress import track
+
+
+def estimate(
+    data: Any,
+    family: str | None = None,
+    *,
+    suspended: Any = None,
+    quantity: Any = None,
+    sizes: Any = None,
+    known: Mapping[str, float | str] | None = None,
+    method: str = "mle",
+    loss: str | None = None,
+    loss_parameter: float | None = None,
+    prior: Sequence[float] | str | None = None,
+    prior_limit: float | None = None,
+    past: Iterable[Any] = (),
+    at: float | Iterable[float] = (),
+    power: float | Iterable[float] = (),
+    confidence: float = 0.95,
+) -> Any:
+    """An `Estimate` of each parameter that is not `known`; with no family, a `Ranking` of fits.
+
+    `suspended` is a flag for each value, or the times of further, suspended units. `sizes` are the
+    trials or exposures of counts. `at` adds reliability, hazard and density at those times, and
+    `power` those powers of the main parameter.
+
+    >>> fit = estimate([120, 340, 90], "exponential", suspended=[450], at=100)
+    >>> round(fit.parameters["rate"].estimate, 6), round(fit.reliability[0].estimate, 3)
+    (0.003, 0.741)
+    """
+    sample, past = as_sample(data, suspended, quantity, sizes), list(past)
+    options = as_options(method, loss, loss_parameter, confidence, prior_limit, prior, past)
+    times, powers = (
+        [number_for(n, v) for v in one_or_many(x)] for n, x in (("at", at), ("power", power))
+    )
+    if family is None:
+        if known or method != "mle":
+            raise SprtError("families are ranked by maximum likelihood alone. Give --family.")
+        return _rank(sample, options, times)
+    chosen = get_family(family)
+    given = known_values(chosen, known)
+    estimator = estimator_for(chosen, given, sample, options, prior, past)
+    return report(estimator, chosen, given, sample, options, times, powers)
+
+
+def estimator_for(
+    family: Family,
+    known: Mapping[str, float],
+    sample: Sample,
+    options: Options,
+    prior: Any = None,
+    past: Sequence[Any] = (),
+    near: Members | None = None,
+) -> Estimator:
+    unknown, method, confidence = (
+        unknown_names(family, known, sample),
+        options.method,
+        options.confidence,
+    )
+    if sample.sizes is not None and not family.size:
+        raise SprtError(f"{family.name} data have no trials or exposure. Drop the sizes.")
+    if method != "mle" and not isinstance(family, Transformed):
+        raise SprtError(
+            f"the {family.name} family has no {method} estimate here. Use --method mle."
+        )
+    if family.discrete:
+        return Counted(family, known, sample, confidence)
+    if not isinstance(family, Transformed) or unknown != [family.names[0]]:
+        if method == "mle":
+            return Searched(Fit(family, [sample], [known], near), confidence)
+        assert isinstance(family, Transformed)
+        if (
+            method == "bayes"
+            and options.prior_limit
+            and not past
+            and unknown[:-1] == [family.names[0]]
+        ):
+            mixture = Mixture(
+                family, known, sample, as_prior(prior), unknown[1], options.prior_limit
+            )
+            return JointBayes(mixture, confidence, as_prior(prior), options.loss)
+        joint = (
+            f", or --method bayes with --prior-limit, the most that {unknown[1]} could be"
+            if unknown[:-1] == [family.names[0]]
+            else ""
+        )
+        raise SprtError(
+            f"{method} estimates {family.names[0]} alone, with the rest known. Give "
+            f"--known {unknown[-1]}=..., or use --method mle{joint}."
+        )
+    reduced = Reduced(family, known, sample).require_usable()
+    if options.prior_limit:
+        raise SprtError("a prior limit is for a second unknown, and there is none. Drop it.")
+    if method == "umvue":
+        return Unbiased(reduced, confidence)
+    if method == "mle" and reduced.conjugate:
+        return Conjugate(reduced, confidence)
+    if method == "mle":
+        return Searched(Fit(family, [sample], [known], near), confidence)
+    gamma = as_prior(prior)
+    if past or method == "empirical-bayes":
+        if prior is not None:
+            raise SprtError("past samples give the prior. Drop --prior, or drop --past.")
+        earlier = [as_sample(each) for each in past]
+        for each in earlier:
+            unknown_names(family, known, each)
+        gamma = empirical_prior([Reduced(family, known, each).require_usable() for each in earlier])
+    return (Lindley if method == "lindley" else Bayes)(reduced, confidence, gamma, options.loss)
+
+
+def report(
+    estimator: Estimator,
+    family: Family,
+    known: Mapping[str, float],
+    sample: Sample,
+    options: Options,
+    times: Sequence[float] = (),
+    powers: Sequence[float] = (),
+) -> Estimate:
+    parameters = {name: estimator.parameter(name) for name in unknown_names(family, known, sample)}
+    why = "it needs an infinite expectation" if options.bayesian else "there are too few failures"
+    remedy = (
+        "Use another --loss, a firmer --prior, or --method mle."
+        if options.bayesian
+        else "Use --method mle."
+    )
+    if missing := [name for name, value in parameters.items() if math.isnan(value.estimate)]:
+        raise SprtError(f"there is no {options.method} estimate of {missing[0]}: {why}. {remedy}")
+    raised = {power: estimator.target("power", power) for power in powers}
+    rows = []
+    for time in times:
+        value = estimator.target("reliability", time)
+        hazard, density = (estimator.target(kind, time).estimate for kind in ("hazard", "density"))
+        limits = {"lower": value.lower, "upper": value.upper, "risk": value.risk}
+        rows.append(
+            AtTime(at=time, estimate=value.estimate, **limits, hazard=hazard, density=density)
+        )
+    missing = [f"power {power:g}" for power, value in raised.items() if math.isnan(value.estimate)]
+    names = {"estimate": "reliability"} | (
+        {"hazard": "hazard", "density": "density"} if options.bayesian else {}
+    )
+    missing += [
+        f"{word} at {row.at:g}"
+        for row in rows
+        for key, word in names.items()
+        if math.isnan(getattr(row, key))
+    ]
+    if missing:
+        warnings.warn(
+            f"there is no estimate of {', '.join(missing)}: {why}.", SprtWarning, stacklevel=3
+        )
+    if any(not 0 <= row.estimate <= 1 for row in rows if not math.isnan(row.estimate)):
+        warnings.warn(
+            "Lindley's approximation has left [0, 1]. Use --method bayes.",
+            SprtWarning,
+            stacklevel=3,
+        )
+    values = {
+        name: min(max(v.estimate, 1e-300) if v.lower >= 0 else v.estimate, 1e300)
+        for name, v in parameters.items()
+    }
+    fitted = member(family, {**known, **values}, 1.0)
+    return Estimate(
+        family=family.name,
+        method=options.method,
+        loss=options.loss.name if options.bayesian else None,
+        known=dict(known),
+        parameters=parameters,
+        powers=raised,
+        reliability=tuple(rows),
+        prior=estimator.prior,
+        log_likelihood=estimator.log_likelihood()
+        if isinstance(estimator, Counted)
+        else sample.log_likelihood(family, fitted.values),
+        interval=estimator.interval,
+        confidence=options.confidence,
+        sample=sample,
+        fitted=fitted,
+        estimator=estimator,
+    )
+
+
+def _rank(sample: Sample, options: Options, times: Sequence[float]) -> Ranking:
+    """Every continuous family that needs no known value."""
+    families = [get_family(name) for name in family_names()]
+    plausible = [f for f in families if not f.discrete and not any(p.given for p in f.parameters)]
+    scored, not_fitted = [], {}
+    for family in track(plausible, "Fitting"):
+        try:
+            fit = report(
+                estimator_for(family, {}, sample, options), family, {}, sample, options, times
+            )
+            if not (sample.failed and math.isfinite(fit.log_likelihood)):
+                raise SprtError("these data have no likelihood under it that can be compared.")
+        except SprtError as error:
+            not_fitted[family.name] = str(error).partition(". ")[0]
+            continue
+        scored.append((len(fit.parameters) * math.log(sample.failed) - 2 * fit.log_likelihood, fit))
+    if not scored:
+        raise SprtError("no family can be fitted to so few failures. Give --family exponential.")
+    scores, fits = zip(*sorted(scored, key=lambda pair: pair[0]), strict=True)
+    return Ranking(fits, scores, not_fitted)

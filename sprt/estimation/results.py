@@ -1,0 +1,95 @@
+"""What the estimators return. NaN, and null in JSON, is what does not apply or does not exist."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+from sprt.estimation.samples import Sample
+from sprt.families import Distribution
+from sprt.records import plain
+
+
+@dataclass(frozen=True, slots=True)
+class Estimated:
+    estimate: float
+    lower: float = math.nan
+    upper: float = math.nan
+    risk: float = math.nan  # the posterior risk of a Bayes estimate
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class AtTime:
+    """Reliability at one time, with the hazard and the density there."""
+
+    at: float
+    estimate: float
+    lower: float
+    upper: float
+    risk: float
+    hazard: float
+    density: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Estimate:
+    family: str
+    method: str
+    loss: str | None
+    known: Mapping[str, float]
+    parameters: Mapping[str, Estimated]
+    powers: Mapping[float, Estimated]  # of the main parameter
+    reliability: tuple[AtTime, ...]
+    prior: tuple[float, float] | None  # the shape and rate of the gamma prior on λ
+    log_likelihood: float  # at the estimated parameters
+    interval: str  # exact, conservative, normal or credible
+    confidence: float
+    sample: Sample = field(repr=False)
+    fitted: Distribution = field(repr=False)
+    estimator: Any = field(repr=False, compare=False)  # gives the band of a plot
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `sprt estimate --json` prints."""
+        names = ("family", "method", "loss", "known", "log_likelihood", "interval", "confidence")
+        entries = {
+            **{name: getattr(self, name) for name in names},
+            "units": int(self.sample.units),
+            "failures": int(self.sample.failed),
+            "parameters": {name: asdict(value) for name, value in self.parameters.items()},
+            "powers": [{"power": power, **asdict(value)} for power, value in self.powers.items()],
+            "reliability": [asdict(row) for row in self.reliability],
+            "prior": self.prior and dict(zip(("shape", "rate"), self.prior, strict=True)),
+        }
+        return dict(plain(entries))
+
+
+@dataclass(frozen=True, slots=True)
+class Ranking:
+    """Maximum-likelihood fits, the best first."""
+
+    fits: tuple[Estimate, ...]
+    scores: tuple[float, ...]  # the Bayesian information criterion; lower is better
+    not_fitted: Mapping[str, str]  # each family that could not be fitted, and why
+
+    def to_dict(self) -> dict[str, Any]:
+        pairs = zip(self.fits, self.scores, strict=True)
+        ranking = [{**fit.to_dict(), "bic": score} for fit, score in pairs]
+        return {"ranking": ranking, "not_fitted": dict(self.not_fitted)}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class StressStrength:
+    """P(strength > stress)."""
+
+    estimate: float
+    lower: float
+    upper: float
+    risk: float
+    interval: str
+    stress: Estimate
+    strength: Estimate
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `sprt stress-strength --json` prints."""
+        own = {k: getattr(self, k) for k in ("estimate", "lower", "upper", "risk", "interval")}
+        return {**plain(own), "stress": self.stress.to_dict(), "strength": self.strength.to_dict()}

@@ -1,0 +1,168 @@
+"""Data for estimation: failures and suspensions, each with how many units it stands for."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from sprt.errors import DataError, ObservationError, SprtError, quote, suggest
+from sprt.families import Distribution, Family, domain_of
+from sprt.plan.arguments import number_for
+
+
+@dataclass(frozen=True, slots=True, eq=False)
+class Sample:
+    """Distinct values in rising order. A count's `sizes` are its own trials or exposures."""
+
+    failures: np.ndarray
+    failure_counts: np.ndarray
+    suspensions: np.ndarray
+    suspension_counts: np.ndarray
+    sizes: np.ndarray | None = None
+
+    @property
+    def failed(self) -> float:
+        return float(self.failure_counts.sum())
+
+    @property
+    def units(self) -> float:
+        return self.failed + float(self.suspension_counts.sum())
+
+    @property
+    def values(self) -> np.ndarray:
+        return np.concatenate([self.failures, self.suspensions])
+
+    @property
+    def counts(self) -> np.ndarray:
+        return np.concatenate([self.failure_counts, self.suspension_counts])
+
+    @property
+    def stopped_at_failures(self) -> bool:
+        """Complete, or Type II."""
+        return bool(np.isin(self.suspensions, self.failures).all())
+
+    def log_likelihood(self, family: Family, p: tuple[float, ...]) -> float:
+        with np.errstate(all="ignore"):
+            total = np.sum(self.failure_counts * family.log_density(self.failures, p))
+            if len(self.suspensions):
+                total += np.sum(self.suspension_counts * family.log_sf(self.suspensions, p))
+        return float(total)
+
+    def thinned(self, most: int) -> "Sample":
+        """Much the same likelihood from fewer values: one from the middle of each run of them."""
+
+        def thin(x: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+            starts = np.arange(0, len(x), stride := len(x) // most + 1)
+            middles = (starts + np.minimum(starts + stride, len(x)) - 1) // 2
+            return (x[middles], np.add.reduceat(counts, starts)) if stride > 1 else (x, counts)
+
+        parts = (self.failures, self.failure_counts), (self.suspensions, self.suspension_counts)
+        return Sample(*thin(*parts[0]), *thin(*parts[1]))
+
+    def positions(self) -> np.ndarray:
+        """The distribution function at each failure: the middle of its Kaplan-Meier step."""
+        later = np.append(np.cumsum(self.suspension_counts[::-1])[::-1], 0)
+        at_risk = np.cumsum(self.failure_counts[::-1])[::-1]
+        at_risk = at_risk + later[np.searchsorted(self.suspensions, self.failures)]
+        survival = np.cumprod(1 - self.failure_counts / at_risk)
+        return np.asarray(1 - (survival + np.append(1, survival[:-1])) / 2)
+
+
+def _numbers(values: Any, name: str) -> np.ndarray:
+    try:
+        array = np.asarray(values if hasattr(values, "__len__") else list(values))
+        if array.ndim == 1 and array.dtype.kind in "biufO":
+            array = array.astype(float)
+            if (bad := np.flatnonzero(~np.isfinite(array))).size:
+                message = f"{name} holds {array[bad[0]]}, but each must be a finite number."
+                raise ObservationError(message, int(bad[0]))
+            return array
+    except ObservationError:
+        raise
+    except (TypeError, ValueError):
+        pass
+    raise DataError(f"{name} is {quote(values)}, but it must be a flat sequence of numbers.")
+
+
+def as_sample(data: Any, suspended: Any = None, quantity: Any = None, sizes: Any = None) -> Sample:
+    """`suspended` is a flag for each value, or else the times of further, suspended units."""
+    if isinstance(data, Sample):
+        return data
+    x = _numbers(data, "the data")
+    counts = np.ones(len(x)) if quantity is None else _numbers(quantity, "quantity")
+    stopped = np.zeros(len(x), bool)
+    if suspended is not None and np.asarray(suspended).dtype == bool:
+        stopped = np.asarray(suspended)
+    elif suspended is not None:
+        times = _numbers(suspended, "suspended")
+        x, counts = np.append(x, times), np.append(counts, np.ones(len(times)))
+        stopped = np.append(stopped, np.ones(len(times), bool))
+    sizes = None if sizes is None else _numbers(sizes, "the sizes")
+    if any(part.shape != x.shape for part in (counts, stopped, x if sizes is None else sizes)):
+        raise DataError(f"there are {len(x)} values. Give one flag, quantity or size for each.")
+    if (bad := np.flatnonzero((counts < 0) | (counts % 1 != 0))).size:
+        message = f"quantity is {counts[bad[0]]:g}, but it must be a whole number of units."
+        raise ObservationError(message, int(bad[0]))
+    if not counts.sum():
+        raise DataError("there are no observations to estimate from.")
+    if sizes is not None:
+        return Sample(x, counts, np.empty(0), np.empty(0), sizes)
+
+    def distinct(which: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        values, places = np.unique(x[which], return_inverse=True)
+        return values, np.bincount(places, counts[which]).astype(float)
+
+    return Sample(*distinct(~stopped & (counts > 0)), *distinct(stopped & (counts > 0)))
+
+
+def known_values(family: Family, typed: Mapping[str, Any] | None) -> dict[str, float]:
+    """Values by parameter, with any alias resolved and any default filled in."""
+    known = {p.name: p.default for p in family.parameters if p.default is not None}
+    for name, value in (typed or {}).items():
+        if name not in (valid := [*family.names, *family.aliases]):
+            raise SprtError(f"{family.name} has no parameter {quote(name)}. {suggest(name, valid)}")
+        if (number := number_for(name, value)) not in (domain := domain_of(family, name)):
+            raise SprtError(f"{name} is {quote(number)}, but it must be {domain.words}.")
+        if alias := family.aliases.get(name):
+            name, number = alias.parameter, alias.to_parameter(number)
+        if family.parameters[family.names.index(name)].whole and abs(number - round(number)) > 1e-9:
+            raise SprtError(f"{name} is {quote(number)}, but with {family.name} it must be whole.")
+        known[name] = number
+    if fault := family.fault(member(family, known, 1.0).values):
+        raise SprtError(fault)
+    return known
+
+
+def member(family: Family, values: Mapping[str, float], otherwise: float) -> Distribution:
+    return Distribution(family, tuple(values.get(name, otherwise) for name in family.names))
+
+
+def unknown_names(family: Family, known: Mapping[str, float], sample: Sample) -> list[str]:
+    """What is to be estimated, once the data are seen to suit the family."""
+    free = [p for p in family.parameters if p.name not in known]
+    free = [p for p in free if p.name != family.size or sample.sizes is None]
+    if needed := [p.name for p in free if p.given]:
+        other = " To estimate it, use the gamma family." if family.name == "erlang" else ""
+        raise SprtError(
+            f"the {family.name} family needs a known {' and '.join(needed)}. "
+            f"Give it, as in --known {needed[0]}=...{other}"
+        )
+    if not free:
+        raise SprtError("every parameter is known, so there is nothing to estimate. Leave one out.")
+    low, high = member(family, known, np.inf).support()
+    x = sample.values
+    if (outside := x[(x < low) | (x > high)]).size:
+        side = f"below {low:g}" if outside[0] < low else f"above {high:g}"
+        raise OutsideSupportError(outside[0], f"{family.name} values cannot be {side}")
+    return [p.name for p in free]
+
+
+class OutsideSupportError(DataError):
+    """A value that the family cannot have. A caller that read a file can name its line."""
+
+    def __init__(self, value: float, rule: str) -> None:
+        super().__init__(
+            f"the data hold {value:.12g}, but {rule}. Correct it, or choose another family."
+        )
+        self.value = float(value)
