@@ -169,7 +169,7 @@ TWINS = {
         ),
     ),
     "power-function": (
-        {"exponent": 3, "scale": 10},
+        {"exponent": 3, "scale": 8},
         lambda exponent, scale: stats.powerlaw(exponent, scale=scale),
     ),
 }

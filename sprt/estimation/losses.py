@@ -26,7 +26,7 @@ class Nodes:
         terms = np.where(self.log_weight > -np.inf, self.log_weight + logs, -np.inf)
         terms = np.where(np.isnan(terms), -np.inf, terms)
         total = log_sum(terms)
-        return math.inf if terms[self.edges].max() > total - 20 else total
+        return math.inf if terms[self.edges].max() >= total - 20 > -math.inf else total
 
     def mean(self, values: np.ndarray) -> float:
         weight = np.exp(self.log_weight)

@@ -9,6 +9,8 @@ from sprt.families.base import Alias, Array, Distribution, Family, Parameter, ov
 from sprt.families.increment import Formula, Increment, Statistic, Values, log_ratio
 from sprt.lazy import np, special
 
+_LARGE_SHAPE = 1e4
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Transformed(Family):
@@ -34,18 +36,23 @@ class Transformed(Family):
         standard, log_slope = self.standard, self.log_slope
 
         def log_density(x: Any, member: Any, m: Any) -> Any:
-            p, k, log_gamma_k = member
+            p, k, constant = member
             u = standard(x, p, m)
             if k == 1.0:
                 return log_slope(x, p, m) - u
-            return log_slope(x, p, m) - u + (k - 1.0) * m.log(u) - log_gamma_k
+            if k > _LARGE_SHAPE:  # about the mode, where the plain form's terms would cancel
+                excess = (u - k) / k
+                return log_slope(x, p, m) + (k - 1.0) * m.log1p(excess) - k * excess - constant
+            return log_slope(x, p, m) - u + (k - 1.0) * m.log(u) - constant
 
         object.__setattr__(self, "_formula", log_density)
 
     _formula: Formula = field(init=False, repr=False)
 
     def _member(self, p: Values) -> tuple[Values, float, float]:
-        return p, float(self.k(p)), math.lgamma(self.k(p))
+        k = float(self.k(p))
+        stirling = math.log(2 * math.pi * k) / 2 + 1 / (12 * k)
+        return p, k, stirling if k > _LARGE_SHAPE else math.lgamma(k)
 
     def support(self, p: Values) -> tuple[float, float]:
         return self.bounds(p)

@@ -116,7 +116,7 @@ def test_counts_have_exact_limits():
         (LIVES, {"family": "exponential", "confidence": 95}, "write 0.95"),
         ([1, math.nan], {"family": "exponential"}, "finite number"),
         ([1, 0, 2], {"family": "weibull"}, "cannot take a failure there"),
-        ([2, 60], {"family": "binomial", "known": {"trials": 50}}, "up to its trials"),
+        ([2, 60], {"family": "binomial", "known": {"trials": 50}}, "cannot be above 50"),
     ],
 )
 def test_refusals_name_a_way_forward(data, options, words):
@@ -184,7 +184,7 @@ def test_a_value_outside_the_support_is_named_by_its_line(cli):
 @pytest.mark.parametrize(
     "command",
     [
-        "compare-estimators --family gamma --true rate=2 --known shape=3 --size 8 --runs 20 --seed 3",
+        "compare-estimators --family gamma --true rate=2 --known shape=3 --size 8 --runs 20",
         "strength-design --family normal --known mean=5 --known sd=1 --target 0.99 --costs 1,1",
     ],
 )

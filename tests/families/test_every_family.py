@@ -105,6 +105,15 @@ def test_gamma_takes_mean_and_cv(family, test, known, values, rate_and_shape):
     assert plan.model.rejectable.values == approx(rate_and_shape)
 
 
+def test_a_huge_gamma_shape_keeps_its_digits():
+    with mpmath.workdps(40):
+        k, x = mpmath.mpf(10**8), mpmath.mpf(10**8 + 7000)
+        expected = float((k - 1) * mpmath.log(x) - x - mpmath.loggamma(k))
+    assert fix(get_family("gamma"), {"rate": 1, "shape": 1e8}).logpdf(x) == approx(
+        expected, rel=1e-12
+    )
+
+
 def test_gamma_survival_keeps_its_digits_past_underflow():
     for shape, x in [(2.5, 800.0), (4000, 7500.0), (0.3, 1e6)]:
         expected = float(mpmath.log(mpmath.gammainc(shape, x, regularized=True)))
