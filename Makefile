@@ -8,7 +8,7 @@ demo: .venv/package
 	$(BIN)/sprt run plans/erlang-rate.yaml examples/data/erlang-rate.csv
 
 test: .venv/dev
-	$(BIN)/pytest -q -n auto
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
 
 lint: .venv/dev
 	$(BIN)/ruff check .

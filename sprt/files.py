@@ -1,8 +1,10 @@
 """Writing users' files so that a failure leaves what was there."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from sprt.errors import SprtError
 
@@ -18,17 +20,20 @@ def check_writable(path: str | Path, inputs: Iterable[str | Path] = ()) -> None:
         raise SprtError(f"cannot write {path}: there is no folder {target.parent}. Create it.")
 
 
-def write_whole(path: str | Path, content: bytes) -> None:
-    """Replace the file in one step, or leave it as it was."""
+@contextmanager
+def replacing(path: str | Path) -> Iterator[BinaryIO]:
+    """A file to write, which replaces the old one in one step or not at all."""
     check_writable(path)
     try:
         if Path(path).exists() and not Path(path).is_file():  # a device or a named pipe
-            Path(path).write_bytes(content)
+            with open(path, "wb") as file:
+                yield file
             return
         target = Path(path).resolve()
         draft = target.with_name(f".sprt-{os.getpid()}.tmp")
         try:
-            draft.write_bytes(content)
+            with open(draft, "wb") as file:
+                yield file
             if target.exists():
                 draft.chmod(target.stat().st_mode)
             draft.replace(target)
@@ -36,3 +41,8 @@ def write_whole(path: str | Path, content: bytes) -> None:
             draft.unlink(missing_ok=True)
     except OSError as error:
         raise SprtError(f"cannot write {path}: {error.strerror}. Choose another place.") from None
+
+
+def write_whole(path: str | Path, content: bytes) -> None:
+    with replacing(path) as file:
+        file.write(content)

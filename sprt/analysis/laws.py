@@ -115,7 +115,8 @@ class ContinuousLaw(Law):
         t = np.concatenate([-t[:0:-1], t])
         x = self._readings(t)
         # Not every scipy tail goes this deep, and a deep one can underflow.
-        usable = np.flatnonzero(np.isfinite(x) & ((np.abs(x) > 1e-290) | (np.abs(t) <= 36)))
+        distinct = (np.abs(x) > 1e-290) & (x != truth.support()[0])
+        usable = np.flatnonzero(np.isfinite(x) & (distinct | (np.abs(t) <= 36)))
         if len(usable) == 0 or t[usable[0]] > -25 or t[usable[-1]] < 25:
             raise SprtError("the truth's quantiles cannot be computed. Use the simulation method.")
         t, x = t[usable], x[usable]

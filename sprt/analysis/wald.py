@@ -74,7 +74,7 @@ def solve_wald(law: CountLaw | ContinuousLaw, rule: Rule) -> Outcome:
         return math.log(size) + math.log(curvature(sign * size)) - math.log(abs(drift))
 
     guess = 2 * abs(drift) / square
-    if guess * (high - low) < 1e-13:
+    if guess * (high - low) < 1e-13 and square < 1e50:
         return wald_formulas(low, high, 0.0, square / 2)
     if not np.any(sign * z > 0) or (sign * z).max() >= 1e100:
         return Outcome(caveat=_NO_ROOT)

@@ -1,6 +1,7 @@
 """The `sprt` command: finds the subcommand, and turns errors and warnings into messages."""
 
 import io
+import os
 import sys
 import warnings
 from importlib import import_module
@@ -23,6 +24,8 @@ COMMANDS = (
     "stress-strength",
     "strength-design",
     "compare-estimators",
+    "serve",
+    "ledger",
     "schema",
 )
 
@@ -48,6 +51,8 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        # The matrices here are small, and on a busy machine threads slow them several times over.
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         for stream in (sys.stdout, sys.stderr):  # a console that cannot show a name still works
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")

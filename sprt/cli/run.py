@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, astuple
+from pathlib import Path
 from typing import Any
 
 import click
@@ -112,6 +113,8 @@ def _reader_may_leave() -> Iterator[None]:
     help="While undecided: the chance of acceptance, and samples to come.",
 )
 @click.option("--estimate", is_flag=True, help="Estimate the tested quantity, with a 95% interval.")
+@click.option("--ledger", metavar="FILE", help="Record the rows, and continue lots that are in it.")
+@click.option("--lot", metavar="ID", help="The lot to continue in the ledger.")
 @json_option
 def command(
     plan_path: str,
@@ -121,6 +124,8 @@ def command(
     chart: str | None,
     outlook: bool,
     estimate: bool,
+    ledger: str | None,
+    lot: str | None,
     as_json: bool,
 ) -> None:
     """Accept or reject lots from their observations.
@@ -139,12 +144,21 @@ def command(
     display = _Display(
         as_json=as_json, trace=trace, typed=typed, outlook=outlook, estimate=estimate
     )
-    if typed:
+    if ledger is not None or lot is not None:
+        if ledger is None or not (lot or options.lot_column):
+            raise click.UsageError("--ledger FILE goes with --lot ID, or with --lot-column.")
+        from sprt.line.feeding import feed_ledger
+
+        run = feed_ledger(ledger, plan, Path(plan_path).stem, data, options, lot)
+        for each in run.lots if trace and not as_json else ():
+            for step in each.walk.steps if each.walk else ():
+                display.step(each, step)
+    elif typed:
         run = decide_typed(plan, sys.stdin, options, display, record=record)
     else:
         run = decide_lots(plan, data, options, record=record, watcher=display)
-    for lot in run.lots:
-        display.decided(lot)
+    for each in run.lots:
+        display.decided(each)
     if not as_json:
         display.say(verdict.describe_run(run, plan))
     if chart is not None:

@@ -139,7 +139,12 @@ def plans_and_truths(draw):
     late = np.where(np.arange(length) < length // 3, -math.inf, -2 * closing)
     lists = {"boundaries": {"accept": late, "reject": 3 * closing}}
     plan |= draw(st.sampled_from([{}, {"max_samples": length}, lists]))
-    wrong = {k: v * draw(st.floats(0.8, 1.25)) for k, v in plan["known"].items() if k != "trials"}
+    fixed = (
+        "trials",
+        "location",
+        "scale" * (family in ("pareto", "power-function")),
+    )  # the support
+    wrong = {k: v * draw(st.floats(0.8, 1.25)) for k, v in plan["known"].items() if k not in fixed}
     return Plan(**plan), plan["acceptable"] * factor ** draw(st.floats(-1, 2)), wrong
 
 

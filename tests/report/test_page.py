@@ -1,26 +1,14 @@
 """The report, in a real browser."""
 
-import os
 import re
-import shutil
 
 import pytest
-from playwright.sync_api import sync_playwright
 
 import sprt
 from sprt.report.figures import new_figure
 from tests.twins import ROOT
 
 NAME = "<script>document.title='x'</script> & {{ 7 * 7 }} $a^$"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    chromium = shutil.which("chromium") or shutil.which("google-chrome")
-    if chromium is None:
-        (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
 
 
 def test_the_report_stands_alone_on_screen_and_on_paper(cli, browser, tmp_path):

@@ -1,0 +1,141 @@
+"""The service beside an empty FastAPI route, with 50 clients on loopback."""
+
+import asyncio
+import itertools
+import json
+import random
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+import numpy as np
+from fastapi import FastAPI
+
+import sprt
+from benchmarks.harness import Result
+from sprt.line.ledger import Ledger
+from sprt.line.messages import Observation
+
+CLIENTS, LOTS, SECONDS = 50, 1000, 3
+NEUTRAL = float(np.log(15 / 13))  # a life that moves no lot, so that all stay open
+
+empty = FastAPI()
+
+
+@empty.post("/api/observations")
+async def nothing() -> None:
+    return None
+
+
+@contextmanager
+def running(*command):
+    """Yields the port, the process, and the seconds until it first answered."""
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    start = time.perf_counter()
+    process = subprocess.Popen(
+        [sys.executable, "-m", *map(str, command), "--port", str(port)], stderr=subprocess.DEVNULL
+    )
+    try:
+        for _ in range(3000):
+            with socket.socket() as probe:
+                if probe.connect_ex(("127.0.0.1", port)) == 0:
+                    probe.sendall(b"GET /healthz HTTP/1.1\r\nHost: localhost\r\n\r\n")
+                    probe.recv(1)
+                    break
+            time.sleep(0.01)
+        yield port, process, time.perf_counter() - start
+    finally:
+        process.terminate()
+        process.wait()
+
+
+def serving(ledger):
+    return running("sprt", "serve", "--plans", "plans", "--ledger", ledger)
+
+
+def load(port, size=1, ids=itertools.count(10**8)):  # noqa: B008  (one count for every run)
+    """Observations a second, and the median and 99th percentile of a request, in milliseconds."""
+    form = '{"lot":"open-%d","plan":"erlang-rate","value":' + json.dumps(NEUTRAL) + ',"id":"%d"}'
+    head = (
+        b"POST /api/observations HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n"
+    )
+    waits = []
+
+    async def client(deadline):
+        reader, writer = await asyncio.open_connection("127.0.0.1", port)
+        while (start := time.perf_counter()) < deadline:
+            items = ",".join(form % (random.randrange(LOTS), next(ids)) for _ in range(size))
+            body = (f"[{items}]" if size > 1 else items).encode()
+            writer.write(b"%sContent-Length: %d\r\n\r\n%s" % (head, len(body), body))
+            answer = await reader.readuntil(b"\r\n\r\n")
+            assert answer.startswith(b"HTTP/1.1 200"), answer
+            await reader.readexactly(int(answer.partition(b"content-length: ")[2].split()[0]))
+            waits.append(time.perf_counter() - start)
+        writer.close()
+
+    async def everyone():
+        await asyncio.gather(*(client(began + SECONDS) for _ in range(CLIENTS)))
+
+    began = time.perf_counter()
+    asyncio.run(everyone())
+    return len(waits) * size / (time.perf_counter() - began), *np.percentile(waits, [50, 99]) * 1e3
+
+
+def with_closed_lots(path, count):
+    """Start-up time, memory in MB and observations a second."""
+    plan = sprt.load_plan("plans/erlang-rate.yaml")
+    with closing(Ledger(path)) as ledger, ledger.transaction():
+        for start in range(0, count, 1000):
+            lots = [
+                Observation(lot=f"closed-{n}", plan="p", value=9.0)
+                for n in range(start, start + 1000)
+            ]
+            ledger.add(lots, lambda _: plan, "benchmark")
+    runs = []
+    for _ in range(3):
+        with serving(path) as (port, process, seconds):
+            rate = load(port)[0]
+            status = Path(f"/proc/{process.pid}/status").read_text()
+            runs.append((seconds, int(status.partition("VmHWM:")[2].split()[0]) / 1e3, 1e6 / rate))
+    return np.min(runs, axis=0)
+
+
+def measure() -> list[Result]:
+    with tempfile.TemporaryDirectory(dir=".") as scratch:  # on the project's disk, not in memory
+        peer = "uvicorn", "benchmarks.bench_line:empty", "--no-access-log"
+        with running(*peer) as (idle, _, _), serving(Path(scratch, "line.db")) as (port, _, _):
+            rounds = [(load(idle), load(port)) for _ in range(3)]
+            bare, single = (max(runs) for runs in zip(*rounds, strict=True))
+            lists = max(load(port, 100) for _ in range(2))
+        small, large = (with_closed_lots(Path(scratch, f"{n}.db"), n) for n in (10_000, 100_000))
+    detail = "{:,.0f} a second; p50 {:.0f} ms, p99 {:.0f} ms".format
+    growth = zip(
+        ("start-up", "memory", "an observation"), ("s", "MB", "us"), small, large, strict=True
+    )
+    return [
+        Result(
+            "durable single observations: rate over an empty route",
+            single[0] / bare[0],
+            0.5,
+            True,
+            detail(*single),
+        ),
+        Result(
+            "lists of 100: rate over single observations",
+            lists[0] / single[0],
+            20,
+            True,
+            detail(*lists),
+        ),
+        *(
+            Result(
+                f"{name}: 100,000 closed lots over 10,000", b / a, 1.15, False, f"{b:.3g} {unit}"
+            )
+            for name, unit, a, b in growth
+        ),
+    ]

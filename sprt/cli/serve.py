@@ -1,0 +1,33 @@
+"""`sprt serve`."""
+
+import os
+from typing import Any
+
+import click
+
+from sprt.errors import SprtError
+
+_EXTRA = ("fastapi", "uvicorn", "starlette", "paho", "prometheus_client")
+
+
+@click.command("serve")
+@click.option("--plans", required=True, metavar="DIR", help="The folder of plans to offer.")
+@click.option("--ledger", required=True, metavar="FILE", help="The ledger; made if it is absent.")
+@click.option("--host", default="127.0.0.1", help="Any but loopback needs SPRT_TOKEN (127.0.0.1).")
+@click.option("--port", type=click.IntRange(0, 65535), default=8750, metavar="N", help="(8750)")
+@click.option(
+    "--allow-host", multiple=True, metavar="NAME", help="A name that a proxy serves it as."
+)
+@click.option("--mqtt", metavar="URL", help="A broker: mqtt://HOST:1883, or mqtts://USER@HOST.")
+@click.option("--mqtt-ca", metavar="FILE", help="The certificates to trust, if not the system's.")
+def command(**options: Any) -> None:
+    """Run the line service and its operator's page."""
+    try:
+        from sprt.line.service import serve
+    except ModuleNotFoundError as error:
+        if str(error.name).partition(".")[0] not in _EXTRA:
+            raise
+        raise SprtError(
+            'the service needs the `line` extra. In a clone, run: pip install ".[line]"'
+        ) from None
+    serve(token=os.environ.get("SPRT_TOKEN", "").strip() or None, **options)

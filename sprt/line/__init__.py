@@ -1,0 +1,1 @@
+"""The production line: the ledger, and the service that writes to it."""

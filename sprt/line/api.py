@@ -1,0 +1,215 @@
+"""The HTTP routes."""
+
+import asyncio
+from collections.abc import AsyncIterator, Callable, Coroutine, Sequence
+from contextlib import asynccontextmanager, suppress
+from importlib.resources import files
+from typing import Annotated, Any
+
+from fastapi import FastAPI, HTTPException, Query, Request
+from fastapi.responses import JSONResponse, Response, StreamingResponse
+from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
+from pydantic_core import to_json
+from starlette.requests import ClientDisconnect
+
+from sprt import __version__
+from sprt.errors import SprtError
+from sprt.line import messages
+from sprt.line.desk import Desk
+from sprt.line.history import history
+from sprt.line.ledger import Standing
+from sprt.line.records import board
+
+MAX_WATCHERS = 200
+_STATUSES = {
+    messages.NotFoundError: 404,
+    messages.ConflictError: 409,
+    messages.UnavailableError: 503,
+}
+_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
+_HEADERS = {"X-Content-Type-Options": "nosniff", "Cache-Control": "no-store"}
+_POLICY = {"Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'", **_HEADERS}
+_REFUSALS = {
+    404: "No such lot or observation",
+    409: "The id, or the lot, is already in the ledger with something else",
+    413: "The body is too large",
+    415: "The body is not marked as JSON",
+    422: "Invalid input; nothing was stored",
+    503: "The ledger cannot be written; nothing was stored",
+}
+
+
+def _json(content: Any) -> Response:
+    return Response(to_json(content), media_type="application/json", headers=_HEADERS)
+
+
+def _documented(request: dict[str, Any], answer: Any) -> dict[str, Any]:
+    """Bodies are parsed by hand, as MQTT's are, so their schemas are given to OpenAPI by hand."""
+    body = {"required": True, "content": {"application/json": {"schema": request}}}
+    refusals = {status: {"description": text} for status, text in _REFUSALS.items()}
+    return {
+        "openapi_extra": {"requestBody": body},
+        "responses": {200: {"model": answer}, **refusals},
+    }
+
+
+async def _body(request: Request) -> bytes:
+    body = bytearray()
+    too_large = int(request.headers.get("content-length", 0)) > messages.MAX_BODY
+    with suppress(ClientDisconnect):
+        async for chunk in request.stream():
+            body += chunk
+            if too_large or len(body) > messages.MAX_BODY:
+                raise HTTPException(
+                    413, f"a body is at most {messages.MAX_BODY:,} bytes. Split it."
+                )
+        return bytes(body)
+    raise HTTPException(400, "the body was cut short.")
+
+
+def _sender(request: Request) -> str:
+    return f"http {request.client.host}" if request.client else "http"
+
+
+def create_app(
+    desk: Desk, beside: Sequence[Callable[[], Coroutine[Any, Any, None]]] = ()
+) -> FastAPI:
+    """`beside` are further tasks that run for as long as the service does."""
+
+    @asynccontextmanager
+    async def lifespan(_: FastAPI) -> AsyncIterator[None]:
+        work, others = (
+            asyncio.create_task(desk.work()),
+            [asyncio.create_task(task()) for task in beside],
+        )
+        yield
+        for task in others:
+            task.cancel()
+        await asyncio.gather(*others, return_exceptions=True)
+        desk.stop()
+        await work
+        desk.ledger.close()
+
+    # The interactive documentation pages would load scripts from the internet.
+    app = FastAPI(
+        title="sprt", version=__version__, docs_url=None, redoc_url=None, lifespan=lifespan
+    )
+
+    @app.exception_handler(SprtError)
+    async def refuse(_: Request, error: SprtError) -> Response:
+        status = _STATUSES.get(type(error), 422)
+        desk.refusals.labels(status).inc()
+        return JSONResponse({"detail": str(error)}, status, _HEADERS)
+
+    _add_lots(app, desk)
+    _add_watching(app, desk)
+    _add_pages(app)
+    return app
+
+
+def _add_lots(app: FastAPI, desk: Desk) -> None:
+    one, state = messages.Observation.model_json_schema(), messages.LotState
+    either = {"anyOf": [one, {"type": "array", "items": one, "maxItems": messages.MAX_LIST}]}
+
+    @app.post("/api/observations", **_documented(either, state | list[messages.LotState]))
+    async def add_observations(request: Request) -> Response:
+        """Store one observation, or a list all or nothing, and answer once it is on disk."""
+        observations, listed = messages.parse_observations(await _body(request))
+        answers = await desk.add(observations, _sender(request))
+        return _json(answers if listed else answers[0])
+
+    @app.post("/api/voids", **_documented(messages.Void.model_json_schema(), state))
+    async def void_observation(request: Request) -> Response:
+        """Strike out an observation, and replay its lot."""
+        return _json(
+            (await desk.void(messages.parse_void(await _body(request)), _sender(request)))[0]
+        )
+
+    @app.get("/api/lots", responses={200: {"model": list[messages.LotState]}})
+    async def list_lots(
+        open: Annotated[int, Query(ge=0, le=10_000)] = 200,
+        decided: Annotated[int, Query(ge=0, le=10_000)] = 50,
+    ) -> Response:
+        """The newest open lots, and then the most recently decided."""
+        return _json(await desk.read(lambda ledger: board(ledger, open, decided)))
+
+    missing: dict[int | str, Any] = {404: {"description": _REFUSALS[404]}}
+
+    @app.get("/api/lots/{lot:path}", responses={200: {"model": state}, **missing})
+    async def get_lot(lot: str) -> Response:
+        return _json(await desk.read(lambda ledger: ledger.get(lot).standing()))
+
+    @app.get("/api/history", responses=missing)
+    async def get_history(lot: str) -> Response:
+        """A lot's plan, observations, voids, decisions and chart."""
+        return _json(await desk.read(lambda ledger: history(ledger, lot)))
+
+    @app.get("/api/plans")
+    async def list_plans() -> Response:
+        return _json(desk.plans.listing())
+
+
+def _add_watching(app: FastAPI, desk: Desk) -> None:
+    async def changes() -> AsyncIterator[bytes]:
+        latest: dict[str, Standing] = {}  # a slow watcher gets each lot's newest state only
+        waiting = asyncio.Event()
+
+        def listen(changed: list[Standing], _: list[Standing]) -> None:
+            latest.update(
+                (standing["lot"], standing)
+                for standing in changed
+                if len(latest) < 10_000 or standing["lot"] in latest
+            )
+            waiting.set()
+
+        desk.listeners.add(listen)
+        try:
+            while True:
+                events = b"".join(b"data: %s\n\n" % to_json(state) for state in latest.values())
+                latest.clear()
+                waiting.clear()
+                yield events + b"retry: 1000\nevent: alive\ndata: {}\n\n"
+                with suppress(TimeoutError):
+                    await asyncio.wait_for(waiting.wait(), 5)
+        finally:
+            desk.listeners.discard(listen)
+
+    @app.get("/api/events", response_class=StreamingResponse)
+    async def events() -> Response:
+        """Server-sent events: a lot's state whenever it changes."""
+        if len(desk.listeners) >= MAX_WATCHERS:
+            raise messages.UnavailableError(f"{MAX_WATCHERS} pages are watching. Close some.")
+        return StreamingResponse(changes(), media_type="text/event-stream", headers=_HEADERS)
+
+    @app.get("/healthz")
+    async def health() -> Response:
+        """Alive, and whether the last write succeeded."""
+        return _json({"status": "ok", "writable": desk.writable})
+
+    @app.get("/metrics", response_class=Response)
+    async def metrics() -> Response:
+        count = "SELECT count(*) FROM open_lots"
+        desk.open_lots.set(await desk.read(lambda ledger: ledger.db.execute(count).fetchone()[0]))
+        return Response(generate_latest(desk.metrics), media_type=CONTENT_TYPE_LATEST)
+
+
+def _add_pages(app: FastAPI) -> None:
+    assets = {
+        item.name: item
+        for item in (files("sprt.line") / "page").iterdir()
+        if item.name.rpartition(".")[2] in _TYPES
+    }
+
+    @app.get("/page/{name}", include_in_schema=False)
+    async def asset(name: str) -> Response:
+        if name not in assets:
+            raise HTTPException(404)
+        return Response(assets[name].read_bytes(), 200, _POLICY, _TYPES[name.rpartition(".")[2]])
+
+    @app.get("/", include_in_schema=False)
+    async def operator() -> Response:
+        return await asset("index.html")
+
+    @app.get("/certificate", include_in_schema=False)
+    async def certificate() -> Response:
+        return await asset("certificate.html")

@@ -1,0 +1,123 @@
+"""The ledger's file: its format, and opening it without harm to anything that is not one."""
+
+import sqlite3
+import struct
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from sprt.errors import DataError
+from sprt.line.messages import UnavailableError
+
+APPLICATION_ID = 0x53505254  # "SPRT"
+VERSION = 1
+_WAIT = 10.0  # seconds, for another writer
+
+_RECORDS = {
+    "plans": "id INTEGER PRIMARY KEY, text TEXT NOT NULL UNIQUE",
+    "lots": """id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, plan_name TEXT NOT NULL,
+        plan INTEGER NOT NULL REFERENCES plans, time TEXT NOT NULL""",
+    # `llr` is the lot's sum just after the observation arrived.
+    "observations": """id INTEGER PRIMARY KEY, lot INTEGER NOT NULL REFERENCES lots,
+        key TEXT NOT NULL, value REAL NOT NULL, trials REAL, exposure REAL,
+        suspended INTEGER NOT NULL, quantity INTEGER NOT NULL, time TEXT NOT NULL,
+        source TEXT NOT NULL, late INTEGER NOT NULL, llr REAL NOT NULL, UNIQUE (lot, key)""",
+    # `follows` is the newest observation in the ledger at the time, which places the void in order.
+    "voids": """id INTEGER PRIMARY KEY, observation INTEGER NOT NULL UNIQUE REFERENCES observations,
+        follows INTEGER NOT NULL, reason TEXT NOT NULL, time TEXT NOT NULL, source TEXT NOT NULL""",
+    "decisions": """id INTEGER PRIMARY KEY, lot INTEGER NOT NULL REFERENCES lots,
+        decision TEXT NOT NULL, n INTEGER NOT NULL, llr REAL NOT NULL, reason TEXT,
+        time TEXT NOT NULL, cause TEXT NOT NULL, previous TEXT NOT NULL""",
+    "identity": "name TEXT NOT NULL",
+}
+
+
+def _schema() -> Iterator[str]:
+    for table, columns in _RECORDS.items():
+        yield f"CREATE TABLE {table} ({columns})"
+        for action in ("UPDATE", "DELETE"):
+            yield (
+                f"CREATE TRIGGER no_{action.lower()}_{table} BEFORE {action} ON {table} "
+                "BEGIN SELECT RAISE(ABORT, 'the ledger is append-only'); END"
+            )
+    yield "CREATE INDEX decisions_by_lot ON decisions (lot)"
+    yield "CREATE TABLE open_lots (lot INTEGER PRIMARY KEY REFERENCES lots)"  # only an index
+    yield "INSERT INTO identity VALUES (lower(hex(randomblob(8))))"
+    yield f"PRAGMA application_id = {APPLICATION_ID}"
+    yield f"PRAGMA user_version = {VERSION}"
+
+
+def _check(path: Path, application: int, version: int) -> None:
+    if application != APPLICATION_ID:
+        raise DataError(f"{path} is not a ledger, and was left untouched. Give another file name.")
+    if version > VERSION:
+        raise DataError(
+            f"{path} is a ledger of version {version}, but this release reads up to {VERSION}. "
+            "It was left untouched. Upgrade sprt-engine."
+        )
+
+
+@contextmanager
+def storage_errors(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except sqlite3.DatabaseError as error:
+        raise UnavailableError(
+            f"the ledger {path.name} cannot be used: {error}. Nothing was stored. Check the disk "
+            "and any other writer, then try again."
+        ) from None
+
+
+def connect(path: Path, *, writing: bool) -> sqlite3.Connection:
+    try:
+        header = b""
+        if path.exists() or not writing:
+            with open(path, "rb") as file:
+                header = file.read(72)
+    except OSError as error:
+        raise DataError(
+            f"cannot open the ledger {path}: {error.strerror}. Check the path."
+        ) from None
+    if header or not writing:  # judged by its first bytes, before SQLite can change anything
+        is_sqlite = len(header) == 72 and header.startswith(b"SQLite format 3\0")
+        version, _, application = struct.unpack(">3i", header[60:]) if is_sqlite else (0, 0, 0)
+        _check(path, application, version)
+    with storage_errors(path):
+        address = f"{path.resolve().as_uri()}?mode={'rwc' if writing else 'ro'}"
+        db = sqlite3.connect(
+            address, _WAIT, isolation_level=None, check_same_thread=False, uri=True
+        )
+        if writing:
+            db.execute("PRAGMA synchronous = FULL")
+            db.execute("PRAGMA fullfsync = ON")
+            db.execute("BEGIN IMMEDIATE")
+            if not db.execute("SELECT 1 FROM sqlite_master").fetchone():
+                for statement in _schema():
+                    db.execute(statement)
+            db.execute("COMMIT")
+        _check(
+            path,
+            *(
+                db.execute(f"PRAGMA {name}").fetchone()[0]
+                for name in ("application_id", "user_version")
+            ),
+        )
+        if writing:
+            _use_wal(db)
+            db.execute("PRAGMA cache_size = -16000")
+            db.execute("PRAGMA wal_autocheckpoint = 8000")
+    return db
+
+
+def _use_wal(db: sqlite3.Connection) -> None:
+    """SQLite does not wait for another connection here, as it does elsewhere."""
+    deadline = time.monotonic() + _WAIT
+    while True:
+        try:
+            db.execute("PRAGMA journal_mode = WAL")
+            return
+        except sqlite3.OperationalError as error:
+            if error.sqlite_errorname != "SQLITE_BUSY" or time.monotonic() > deadline:
+                raise
+            time.sleep(0.02)

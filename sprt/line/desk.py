@@ -1,0 +1,131 @@
+"""The one place where a service touches its ledger: requests queue, and commit in groups."""
+
+import asyncio
+import logging
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
+
+from sprt.errors import DataError
+from sprt.line.database import storage_errors
+from sprt.line.ledger import Ledger, Standing
+from sprt.line.messages import Observation, UnavailableError, Void
+from sprt.line.plans import PlanFolder
+
+MAX_WAITING = 10_000  # requests
+Job = tuple[Callable[[], Any], "asyncio.Future[Any]"]
+Listener = Callable[[list[Standing], list[Standing]], None]  # changed lots, changed verdicts
+
+log = logging.getLogger("sprt")
+
+
+class Desk:
+    """Statements run on the event loop; only the waits, for the lock and the disk, leave it."""
+
+    def __init__(self, ledger: Ledger, plans: PlanFolder) -> None:
+        self.ledger, self.plans = ledger, plans
+        self.listeners: set[Listener] = set()
+        self.writable = True
+        self._writes: list[Job] = []
+        self._reads: list[Job] = []
+        self._wake = asyncio.Event()
+        self._stopping = False
+        self.metrics = registry = CollectorRegistry()
+        self.refusals = Counter("sprt_refusals", "Requests refused", ["status"], registry=registry)
+        self._stored = Counter("sprt_observations", "Observations stored", registry=registry)
+        self._decisions = Counter(
+            "sprt_decisions", "Changes of verdict", ["decision"], registry=registry
+        )
+        self._seconds = Histogram(
+            "sprt_commit_seconds", "Time to commit a group", registry=registry
+        )
+        self.open_lots = Gauge("sprt_open_lots", "Lots with no verdict", registry=registry)
+
+    def add(
+        self, observations: Sequence[Observation], source: str
+    ) -> "asyncio.Future[list[Standing]]":
+        return self._queue(self._writes, lambda: self.ledger.add(observations, self.plans, source))
+
+    def void(self, void: Void, source: str) -> "asyncio.Future[list[Standing]]":
+        return self._queue(self._writes, lambda: [self.ledger.void(void, source)])
+
+    def read(self, question: Callable[[Ledger], Any]) -> "asyncio.Future[Any]":
+        """Answered between groups, and so from what is on disk."""
+        return self._queue(self._reads, lambda: question(self.ledger))
+
+    def stop(self) -> None:
+        self._stopping = True
+        self._wake.set()
+
+    async def work(self) -> None:
+        while not self._stopping or self._writes or self._reads:
+            await self._wake.wait()
+            if not self._stopping:
+                self._wake.clear()
+            jobs, self._writes[:] = self._writes[:], []
+            if jobs:
+                await self._write(jobs)
+            jobs, self._reads[:] = self._reads[:], []
+            for job, future in jobs:
+                try:
+                    with storage_errors(self.ledger.path):
+                        self.ledger.refresh()
+                        _settle(future, job())
+                except Exception as error:  # whatever it is, it belongs to the one who asked
+                    _settle(future, error)
+
+    def _queue(self, jobs: list[Job], job: Callable[[], Any]) -> "asyncio.Future[Any]":
+        future = asyncio.get_running_loop().create_future()
+        if len(jobs) >= MAX_WAITING or self._stopping:
+            future.set_exception(
+                UnavailableError("the service cannot take more just now. Try again.")
+            )
+        else:
+            jobs.append((job, future))
+            self._wake.set()
+        return future
+
+    async def _write(self, jobs: list[Job]) -> None:
+        results: list[Any] = []
+        try:
+            with storage_errors(self.ledger.path):
+                await asyncio.to_thread(self.ledger.begin)
+                jobs, self._writes[:] = jobs + self._writes, []
+                for job, _ in jobs:
+                    try:
+                        results.append(job())
+                    except DataError as refusal:
+                        results.append(refusal)
+                with self._seconds.time():
+                    await asyncio.to_thread(self.ledger.commit)
+        except Exception as error:  # nothing of this group is stored, and the desk must go on
+            self.ledger.abandon()
+            if self.writable:
+                log.error("%s", error, exc_info=not isinstance(error, UnavailableError))
+            self.writable, results = False, [error] * len(jobs)
+        else:
+            self._announce(
+                [
+                    s
+                    for result in results
+                    if isinstance(result, list)
+                    for s in result
+                    if not s.get("repeat")
+                ]
+            )
+        for (_, future), result in zip(jobs, results, strict=True):
+            _settle(future, result)
+
+    def _announce(self, changed: list[Standing]) -> None:
+        self.writable = self.writable or bool(changed)
+        self._stored.inc(sum("id" in standing for standing in changed))
+        for standing in self.ledger.decided:
+            self._decisions.labels(standing["decision"]).inc()
+        for listener in self.listeners:
+            listener(changed, self.ledger.decided)
+
+
+def _settle(future: "asyncio.Future[Any]", result: Any) -> None:
+    if not future.cancelled():
+        (future.set_exception if isinstance(result, Exception) else future.set_result)(result)

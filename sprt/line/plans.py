@@ -1,0 +1,64 @@
+"""The folder of plans from which a service opens lots."""
+
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+from sprt.errors import DataError, PlanError, quote, suggest
+from sprt.plan import Plan, load_plan
+
+_SUFFIXES = (".yaml", ".yml")
+
+
+@lru_cache(256)
+def _load(path: Path, version: tuple[int, int]) -> Plan:
+    return load_plan(path)
+
+
+def about(stem: str, plan: Plan) -> dict[str, Any]:
+    """What a page needs in order to ask for readings."""
+    model = plan.model
+    entries = {"kind": model.kind, "pass_fail": plan.pass_fail, "size": model.family.size}
+    return {
+        "plan": stem,
+        "name": plan.name,
+        "family": plan.family,
+        **entries,
+        "lifetime": model.lifetime,
+    }
+
+
+class PlanFolder:
+    """Read afresh for each new lot, so that plans can be added while the service runs."""
+
+    def __init__(self, folder: str | Path) -> None:
+        self._folder = Path(folder)
+        if not self._paths():
+            raise DataError(f"{folder} is not a folder with .yaml plans in it. Check --plans.")
+
+    def _paths(self) -> dict[str, Path]:
+        """A name is looked up among the files, and never made into a path."""
+        try:
+            return {
+                p.stem: p for p in sorted(self._folder.iterdir()) if p.suffix.lower() in _SUFFIXES
+            }
+        except OSError:
+            return {}
+
+    def __call__(self, stem: str) -> Plan:
+        if stem not in (paths := self._paths()):
+            raise DataError(f"there is no plan {quote(stem)}. {suggest(stem, paths)}")
+        try:
+            status = paths[stem].stat()
+            return _load(paths[stem], (status.st_mtime_ns, status.st_size))
+        except (OSError, PlanError) as error:
+            raise DataError(f"the plan {quote(stem)} cannot be used: {error}") from None
+
+    def listing(self) -> list[dict[str, Any]]:
+        entries = []
+        for stem in self._paths():
+            try:
+                entries.append(about(stem, self(stem)))
+            except DataError as error:
+                entries.append({"plan": stem, "error": str(error)})
+        return entries

@@ -1,0 +1,113 @@
+"""Reading the ledger: a lot's history, the board, and everything for export."""
+
+import csv
+import json
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, TextIO
+
+from sprt.engine import SequentialTest, Walk
+from sprt.errors import ObservationError
+from sprt.line.ledger import Ledger, LotRecord, Standing
+
+COLUMNS = (
+    *("record", "lot", "plan", "time", "source", "id", "value", "trials", "exposure", "suspended"),
+    *("quantity", "late", "decision", "n", "llr", "reason", "cause", "previous", "plan_text"),
+)
+
+
+def _rows(ledger: Ledger, query: str, *values: Any) -> list[dict[str, Any]]:
+    cursor = ledger.db.execute(query, values)
+    names = [column[0] for column in cursor.description]
+    return [dict(zip(names, row, strict=True)) for row in cursor]
+
+
+def observations_of(ledger: Ledger, lot: int) -> list[dict[str, Any]]:
+    query = """SELECT key AS id, value, trials, exposure, suspended, quantity, o.time, o.source,
+        late, reason, v.time AS void_time, v.source AS void_source
+        FROM observations o LEFT JOIN voids v ON observation = o.id WHERE lot = ? ORDER BY o.id"""
+    rows = _rows(ledger, query, lot)
+    for row in rows:
+        void = {
+            "reason": row.pop("reason"),
+            "time": row.pop("void_time"),
+            "source": row.pop("void_source"),
+        }
+        row |= {
+            "suspended": bool(row["suspended"]),
+            "late": bool(row["late"]),
+            "void": void["time"] and void,
+        }
+    return rows
+
+
+def decisions_of(ledger: Ledger, lot: int) -> list[dict[str, Any]]:
+    query = """SELECT decision, n, llr, reason, time, cause, previous
+        FROM decisions WHERE lot = ? ORDER BY id"""
+    return _rows(ledger, query, lot)
+
+
+def walk_of(ledger: Ledger, lot: LotRecord) -> Walk:
+    test, walk = SequentialTest(lot.test.plan), Walk(lot.test.plan)
+    for value, trials, exposure, suspended, quantity in ledger.readings(lot.id):
+        with suppress(ObservationError):  # as in `replay`
+            walk.add(
+                test,
+                value,
+                trials=trials,
+                exposure=exposure,
+                suspended=bool(suspended),
+                quantity=quantity,
+            )
+    return walk
+
+
+def board(ledger: Ledger, open_lots: int, decided_lots: int) -> list[Standing]:
+    """The newest open lots, and then the most recently decided."""
+    queries = (
+        (
+            "SELECT name FROM open_lots JOIN lots ON lots.id = lot ORDER BY lot DESC LIMIT ?",
+            open_lots,
+        ),
+        (
+            "SELECT name FROM decisions JOIN lots ON lots.id = lot "
+            "ORDER BY decisions.id DESC LIMIT ?",
+            decided_lots,
+        ),
+    )
+    names = [name for query, most in queries for (name,) in ledger.db.execute(query, (most,))]
+    return [
+        {**lot.standing(), "opened": lot.opened} for lot in map(ledger.get, dict.fromkeys(names))
+    ]
+
+
+def all_records(ledger: Ledger) -> Iterator[dict[str, Any]]:
+    """Lot by lot: the lot with its plan, its observations, each one's void, and its decisions."""
+    query = """SELECT lots.id, name, plan_name, time, text
+        FROM lots JOIN plans ON plans.id = plan ORDER BY lots.id"""
+    for number, name, plan, time, text in ledger.db.execute(query):
+        common = {"lot": name, "plan": plan}
+        yield {"record": "lot", **common, "time": time, "plan_text": text}
+        for row in observations_of(ledger, number):
+            void = row.pop("void")
+            yield {"record": "observation", **common, **row}
+            if void:
+                yield {"record": "void", **common, "id": row["id"], **void}
+        for row in decisions_of(ledger, number):
+            yield {"record": "decision", **common, **row}
+
+
+def _as_cell(value: Any) -> Any:
+    """An apostrophe keeps a spreadsheet from running users' text as a formula."""
+    risky = isinstance(value, str) and value.lstrip()[:1] in ("=", "+", "-", "@", "'")
+    return f"'{value}" if risky else value
+
+
+def export(ledger: Ledger, kind: str, output: TextIO) -> None:
+    ledger.db.execute("BEGIN")  # one snapshot, however the service goes on meanwhile
+    if kind == "jsonl":
+        output.writelines(json.dumps(record) + "\n" for record in all_records(ledger))
+        return
+    writer = csv.DictWriter(output, COLUMNS, lineterminator="\n")
+    writer.writeheader()
+    writer.writerows({k: _as_cell(v) for k, v in record.items()} for record in all_records(ledger))

@@ -1,0 +1,69 @@
+"""Starting the service."""
+
+import gc
+import logging
+import socket
+from collections.abc import Sequence
+
+import uvicorn
+
+from sprt.errors import SprtError
+from sprt.line.api import create_app
+from sprt.line.desk import Desk, log
+from sprt.line.guard import Guard, is_loopback
+from sprt.line.ledger import Ledger
+from sprt.line.mqtt import Bridge
+from sprt.line.plans import PlanFolder
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        raise SprtError(
+            f"cannot listen on {host} port {port}: {error.strerror}. Choose another --port."
+        ) from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def serve(
+    *,
+    plans: str,
+    ledger: str,
+    host: str,
+    port: int,
+    token: str | None,
+    allow_host: Sequence[str],
+    mqtt: str | None,
+    mqtt_ca: str | None,
+) -> None:
+    if not (token or (is_loopback(host) and not allow_host)):
+        raise SprtError(
+            "other machines could reach the service at this address, so it needs a token. "
+            "Set SPRT_TOKEN to a long secret, or leave out --host and --allow-host."
+        )
+    folder, listener = PlanFolder(plans), _listen(host, port)
+    desk = Desk(Ledger(ledger), folder)
+    app = create_app(desk, [Bridge(desk, mqtt, mqtt_ca).run] if mqtt else [])
+    hosts = {name.lower() for name in allow_host} if allow_host or is_loopback(host) else None
+    logging.basicConfig(format="%(message)s")
+    log.setLevel(logging.INFO)
+    for entry in folder.listing():
+        if "error" in entry:
+            log.warning("Warning: %s", entry["error"])
+    log.info(
+        "Serving on http://%s:%d", f"[{host}]" if ":" in host else host, listener.getsockname()[1]
+    )
+    gc.freeze()  # start-up's objects need not be searched for cycles again and again
+    gc.set_threshold(20_000)
+    config = uvicorn.Config(
+        Guard(app, token, hosts),
+        log_level="warning",
+        access_log=False,
+        ws="none",
+        timeout_graceful_shutdown=2,
+        server_header=False,
+    )
+    uvicorn.Server(config).run([listener])

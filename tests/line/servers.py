@@ -1,0 +1,93 @@
+"""A real service and a real broker, on loopback."""
+
+import os
+import shutil
+import socket
+import subprocess
+import sys
+import time
+
+import httpx
+import pytest
+
+from tests.twins import ROOT
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+def wait_for(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.02)
+    return result
+
+
+class Server:
+    def __init__(self, command, port, log, env=None):
+        self.command, self.port, self.log = [str(part) for part in command], port, log
+        self.env = {**os.environ, **(env or {})}
+
+    def _answers(self):
+        assert self.process.poll() is None, self.log.read_text()
+        with socket.socket() as probe:
+            return probe.connect_ex(("127.0.0.1", self.port)) == 0
+
+    def start(self):
+        with open(self.log, "ab") as log:
+            self.process = subprocess.Popen(self.command, env=self.env, stdout=log, stderr=log)
+        wait_for(self._answers)
+
+    def kill(self):
+        self.process.kill()
+        self.process.wait()
+
+    def stop(self):
+        self.process.terminate()
+        return self.process.wait(20)
+
+    def __enter__(self):
+        self.start()
+        return self
+
+    def __exit__(self, *_):
+        self.kill()
+
+
+class Service(Server):
+    def __init__(self, ledger, *flags, plans=ROOT / "plans", env=None):
+        port = free_port()
+        serve = ["serve", "--plans", plans, "--ledger", ledger, "--port", port, *flags]
+        super().__init__(
+            [sys.executable, "-m", "sprt", *serve], port, ledger.with_suffix(".log"), env
+        )
+        self.ledger, self.url = ledger, f"http://127.0.0.1:{port}"
+        self.client = httpx.Client(base_url=self.url, timeout=30, trust_env=False)
+
+    def start(self):
+        super().start()
+        self.client.get("/healthz")
+
+    def get(self, path, **options):
+        return self.client.get(path, **options)
+
+    def post(self, path, body, **options):
+        return self.client.post(path, json=body, **options)
+
+
+class Broker(Server):
+    def __init__(self, folder, settings="allow_anonymous true"):
+        mosquitto = shutil.which("mosquitto") or shutil.which("/usr/sbin/mosquitto")
+        if mosquitto is None:
+            (pytest.fail if os.environ.get("CI") else pytest.skip)("mosquitto is not installed")
+        port = free_port()
+        (folder / "broker.conf").write_text(
+            f"listener {port} 127.0.0.1\n{settings}\n"
+            + f"persistence true\npersistence_location {folder}/\n"
+            + "max_queued_messages 0\n"
+            + "user root\n" * (os.geteuid() == 0)
+        )
+        super().__init__([mosquitto, "-c", folder / "broker.conf"], port, folder / "broker.log")

@@ -1,0 +1,132 @@
+import csv
+import io
+import json
+import sqlite3
+from contextlib import closing
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from sprt import SequentialTest, load_plan
+from sprt.line.audit import differences
+from sprt.line.ledger import Ledger
+from sprt.line.messages import Observation, Void
+from tests.twins import ROOT
+
+PLAN = ROOT / "plans" / "defectives.yaml"
+
+
+@pytest.fixture
+def feed(cli, tmp_path):
+    def run(name, rows, lot="A"):
+        (tmp_path / name).write_text("result\n" + "".join(f"{row}\n" for row in rows))
+        return cli(
+            "run", PLAN, tmp_path / name, "--ledger", tmp_path / "line.db", "--lot", lot, "--json"
+        )
+
+    return run
+
+
+def test_a_file_that_grows_counts_no_row_twice(feed):
+    counted = [
+        json.loads(feed(name, rows).stdout)["n"]
+        for name, rows in [
+            ("mon.csv", [0] * 3),
+            ("mon.csv", [0] * 3),
+            ("mon.csv", [0] * 5),
+            ("tue.csv", [0] * 5),
+        ]
+    ]
+    assert counted == [3, 3, 5, 10]
+    assert "give it a new name" in feed("mon.csv", [0, 1]).stderr
+    stopped = feed("wed.csv", [0, "junk", 0])
+    assert (stopped.exit_code, "line 3" in stopped.stderr) == (2, True)
+    result = feed("wed.csv", [0, 1, 1, 1, 0, "junk"])
+    assert (result.exit_code, *map(json.loads(result.stdout).get, ("n", "unused"))) == (3, 14, 2)
+
+
+@settings(max_examples=40)
+@given(st.lists(st.one_of(st.sampled_from([0.0, 0.0, 1.0]), st.integers(0, 30)), max_size=40))
+def test_any_mix_of_readings_and_voids_is_the_run_of_what_remains(tmp_path_factory, events):
+    plan, values, kept = load_plan(PLAN).replace(acceptable=0.2, rejectable=0.6), 0, {}
+    with closing(Ledger(tmp_path_factory.mktemp("ledger") / "line.db")) as ledger:
+        with ledger.transaction():
+            for event in [0.0, *events]:
+                if isinstance(event, float):
+                    item = Observation(lot="A", plan="p", value=event, id=values)
+                    ledger.add([item], lambda _: plan, "test")
+                    kept[values], values = event, values + 1
+                else:
+                    ledger.void(Void(lot="A", id=event % values, reason="slip"), "test")
+                    kept.pop(event % values, None)
+        expected = SequentialTest(plan)
+        expected.update_many(list(kept.values()))
+        assert ledger.get("A").test.state == expected.state
+        assert list(differences(ledger)) == []
+
+
+@pytest.mark.parametrize(
+    ("table", "change"),
+    [
+        ("observations", "UPDATE observations SET value = 0 WHERE id = 1"),
+        ("observations", "DELETE FROM observations WHERE id = 2"),
+        ("observations", "UPDATE observations SET late = 0"),
+        ("decisions", "UPDATE decisions SET decision = 'accept'"),
+        ("decisions", "DELETE FROM decisions"),
+        ("plans", "UPDATE plans SET text = replace(text, '0.01', '0.02')"),
+    ],
+)
+def test_changes_are_refused_and_otherwise_found(feed, cli, tmp_path, table, change):
+    feed("data.csv", [1, 0, 1, 0])
+    with closing(sqlite3.connect(tmp_path / "line.db", isolation_level=None)) as db:
+        with pytest.raises(sqlite3.IntegrityError, match="append-only"):
+            db.execute(change)
+        db.executescript(
+            f"DROP TRIGGER no_update_{table}; DROP TRIGGER no_delete_{table}; {change}"
+        )
+    result = cli("ledger", "verify", tmp_path / "line.db")
+    assert (result.exit_code, "lot 'A'" in result.stdout) == (2, True)
+
+
+def test_exports_keep_text_as_text(feed, cli, tmp_path):
+    feed("data.csv", [0], lot="=SUM(A1)")
+    cli("ledger", "export", tmp_path / "line.db", "-o", tmp_path / "out.csv")
+    rows = list(csv.DictReader(io.StringIO((tmp_path / "out.csv").read_text(encoding="utf-8-sig"))))
+    assert [(row["record"], row["lot"]) for row in rows] == [
+        ("lot", "'=SUM(A1)"),
+        ("observation", "'=SUM(A1)"),
+    ]
+    lines = cli("ledger", "export", tmp_path / "line.db", "--format", "jsonl").stdout.splitlines()
+    assert json.loads(lines[1])["lot"] == "=SUM(A1)"
+
+
+@pytest.mark.parametrize("kind", ["text", "another database", "newer"])
+def test_what_is_not_a_ledger_of_ours_is_left_untouched(feed, cli, tmp_path, kind):
+    path = tmp_path / "line.db"
+    if kind == "text":
+        path.write_text("notes")
+    else:
+        if kind == "newer":
+            feed("data.csv", [0])
+        with closing(sqlite3.connect(path)) as db:
+            db.executescript("CREATE TABLE other (x); PRAGMA user_version = 2")
+    before = path.read_bytes()
+    for result in (feed("data.csv", [0, 0]), cli("ledger", "verify", path)):
+        assert (result.exit_code, "untouched" in result.stderr) == (2, True)
+    assert path.read_bytes() == before
+
+
+def test_a_version_1_ledger_opens_whole(feed, cli, tmp_path):
+    with closing(sqlite3.connect(tmp_path / "line.db")) as db:
+        db.executescript((ROOT / "tests/samples/ledger-version-1.sql").read_text(encoding="utf-8"))
+    found = json.loads(cli("ledger", "verify", tmp_path / "line.db", "--json").stdout)
+    assert found == {
+        "ok": True,
+        "lots": 2,
+        "observations": 4,
+        "voids": 1,
+        "decisions": 2,
+        "differences": [],
+    }
+    assert json.loads(feed("more.csv", [1], lot="2026/12 Ä-7").stdout)["decision"] == "reject"
