@@ -1,0 +1,40 @@
+// The stream of events, and whether the service is still there.
+
+const SILENCE = 12_000; // ms; the service speaks every 5 seconds, and a pulled cable raises no error
+const RETRY = 1000;
+
+/** Calls `onLot(state)` when a lot changes, and `onConnection(up)` when the stream comes or goes. */
+export function watch(onLot, onConnection) {
+  let source, timer;
+
+  function close() {
+    clearTimeout(timer);
+    source?.close();
+  }
+
+  function lose() {
+    close();
+    onConnection(false);
+    timer = setTimeout(connect, RETRY);
+  }
+
+  function connect() {
+    close();
+    // A browser allows six connections to a service, so tabs out of sight give theirs up.
+    if (document.hidden) return;
+    let up = false;
+    timer = setTimeout(lose, SILENCE);
+    source = new EventSource(new URL("/api/events", location.origin));
+    source.onerror = lose;
+    source.onmessage = (event) => onLot(JSON.parse(event.data));
+    source.addEventListener("alive", () => {
+      clearTimeout(timer);
+      timer = setTimeout(lose, SILENCE);
+      if (!up) onConnection(true);
+      up = true;
+    });
+  }
+
+  document.addEventListener("visibilitychange", connect);
+  connect();
+}

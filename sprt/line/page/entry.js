@@ -1,0 +1,92 @@
+// The reading field, its buttons and its keys.
+
+import { $, setText } from "./dom.js";
+import { parseNumber } from "./numbers.js";
+
+const PASS_FAIL = new Map([["p", 0], ["pass", 0], ["f", 1], ["fail", 1]]);
+
+function survivorStatus(about) {
+  if (about?.kind === "time_on_test") return "running";
+  return about?.lifetime ? "suspended" : null;
+}
+
+/** The reading's fields for the service, or `{fault}`. */
+function interpret(text, survived, about) {
+  if (about?.pass_fail) {
+    const value = PASS_FAIL.get(text.toLowerCase()) ?? parseNumber(text);
+    return value === 0 || value === 1 ? { value } : { fault: "Enter P or 0 for pass, F or 1 for fail." };
+  }
+  const reading = { value: parseNumber(text) };
+  if (reading.value === null) return { fault: "Enter one number, with no unit or thousands separator." };
+  if (survived && survivorStatus(about)) reading.status = survivorStatus(about);
+  if (about?.size && $("size").value.trim()) {
+    reading[about.size] = parseNumber($("size").value);
+    if (reading[about.size] === null) return { fault: `The ${about.size} field must be one number, or empty.` };
+  }
+  return reading;
+}
+
+/** Fit the controls to the plan `about`. */
+export function showEntry(about, enabled) {
+  const [passFail, timed] = [Boolean(about?.pass_fail), about?.kind === "time_on_test"];
+  for (const id of ["reading", "size", "add", "survived", "pass", "fail"]) $(id).disabled = !enabled;
+  $("pass").hidden = $("fail").hidden = !passFail;
+  $("add").hidden = passFail;
+  $("survived").hidden = !survivorStatus(about);
+  $("size-field").hidden = !about?.size;
+  $("reading").inputMode = passFail ? "none" : "decimal";
+  setText("reading-label", passFail ? "P or F" : timed ? "Clock time" : "Reading");
+  setText("add-label", timed ? "Failed" : "Add");
+  setText("survived-label", timed ? "Still running" : "Suspended");
+  setText("size-label", about?.size === "trials" ? "Trials" : "Exposure");
+}
+
+/** `about()` gives the current plan; `onReading(fields, text)` gets a reading or a `{fault}`. */
+export function listenForEntry({ about, onReading, onUndo }) {
+  const field = $("reading");
+
+  function submit(survived) {
+    const text = field.value.trim();
+    field.value = ""; // even if it is refused, or a gauge's next number would join on to it
+    if (text) onReading(interpret(text, survived, about()), text);
+  }
+
+  const actions = {
+    add: () => submit(false),
+    survived: () => submit(true),
+    pass: () => onReading({ value: 0 }, "Pass"),
+    fail: () => onReading({ value: 1 }, "Fail"),
+    undo: onUndo,
+  };
+  for (const [id, action] of Object.entries(actions)) {
+    $(id).addEventListener("click", () => {
+      action();
+      field.focus();
+    });
+  }
+  field.addEventListener("keydown", (event) => {
+    if (event.key === "Enter") submit(event.shiftKey);
+  });
+  $("size").addEventListener("keydown", (event) => {
+    if (event.key === "Enter") field.focus();
+  });
+
+  document.addEventListener("keydown", (event) => {
+    const { key, target } = event;
+    const command = event.ctrlKey || event.metaKey;
+    const typing = target instanceof HTMLInputElement;
+    if (key === "Escape") {
+      field.value = "";
+      $("lot").focus();
+      $("lot").select();
+    } else if (command && key.toLowerCase() === "z" && !event.shiftKey) {
+      if (typing && target !== field) return;
+      event.preventDefault();
+      if (field.value) field.value = "";
+      else if (!event.repeat) onUndo();
+    } else if (!typing && !command && !event.altKey) {
+      // A gauge types wherever the focus is. Letters stay with the list of plans, to search it.
+      if ((target === $("plan") ? /^[\d.,+-]$/ : /^\S$/).test(key)) field.focus();
+    }
+  });
+}

@@ -1,0 +1,202 @@
+// The operator's page: its state, and the wiring between its parts.
+
+import { get, getHistory } from "./api.js";
+import { showBoard } from "./board.js";
+import { drawChart } from "./chart.js";
+import { watch } from "./connection.js";
+import { $, html, setText, showList } from "./dom.js";
+import { listenForEntry, showEntry } from "./entry.js";
+import { showNotices } from "./notices.js";
+import { newId, Outbox } from "./outbox.js";
+import { paced } from "./pacing.js";
+import { mergeReadings, showReadings } from "./readings.js";
+import { readingText, SIGNS } from "./words.js";
+
+const SOURCE = "operator page";
+const VERDICTS = { accept: "ACCEPT", reject: "REJECT", continue: "CONTINUE" };
+
+const address = new URLSearchParams(location.search);
+let plans = [];
+let lots = [];
+let connected = null;
+let chosenPlan = address.get("plan") ?? "";
+// `record` is the lot's history: undefined until the service has answered, null for a new lot.
+// `sent` holds what the service has acknowledged since, so that undo never skips a reading.
+let current = { lot: "", record: null, sent: [] };
+
+const outbox = new Outbox(render, (item) => {
+  if (item.body.lot === current.lot) current.sent.push(item);
+  loadLot();
+});
+
+const loadPlans = paced(async () => {
+  plans = await get("/api/plans");
+  showList($("plan"), [{ plan: "", name: "Choose a plan" }, ...plans], ({ plan, name, error }) =>
+    error
+      ? html("option", { value: plan, disabled: "", title: error }, `${plan} (cannot be used)`)
+      : html("option", { value: plan }, plan && plan !== name ? `${name} (${plan})` : name),
+  );
+  if (!plans.some(({ plan, error }) => plan === chosenPlan && !error)) chosenPlan = "";
+  $("plan").value = chosenPlan;
+  render();
+}, 1000);
+
+const loadBoard = paced(async () => {
+  lots = await get("/api/lots");
+  showBoard(lots, current.lot, openLot);
+}, 1000);
+
+const loadLot = paced(async () => {
+  const asked = current;
+  if (!asked.lot) return;
+  const included = asked.sent.length;
+  asked.record = await getHistory(asked.lot).catch((error) => {
+    if (error.status === 404) return null;
+    throw error;
+  });
+  asked.sent.splice(0, included);
+  render();
+  showChart();
+}, 100);
+
+function unconfirmed() {
+  return [...current.sent, ...outbox.waiting.filter(({ body }) => body.lot === current.lot)];
+}
+
+/** A lot that has begun keeps its own plan, whatever is chosen for new ones. */
+function about() {
+  if (current.record) return current.record.about;
+  const begun = [...lots, ...unconfirmed().map(({ body }) => body)];
+  const stem = begun.find(({ lot, plan }) => lot === current.lot && plan)?.plan ?? chosenPlan;
+  return plans.find(({ plan }) => plan === stem) ?? (stem ? { plan: stem, name: stem } : null);
+}
+
+const readings = () => mergeReadings(current.record, unconfirmed());
+
+/** Undo leaves other senders' readings alone: one may arrive just as the key is pressed. */
+const undoable = () => readings().findLast((reading) => !reading.void && reading.source === SOURCE);
+
+function standing() {
+  const { lot, record } = current;
+  if (record) return [`${SIGNS[record.decision]} ${VERDICTS[record.decision]}`, record.summary];
+  if (!lot) return ["NO LOT", "Choose a plan, then type or scan a lot number."];
+  if (record === undefined || unconfirmed().length) return ["WAITING", "No answer from the service yet."];
+  return ["NEW LOT", about() ? "The first reading opens it." : "Choose a plan for it."];
+}
+
+function render() {
+  const { lot, record } = current;
+  const [word, summary] = standing();
+  document.title = lot ? `${word} · ${lot} · sprt` : "sprt";
+  $("verdict").className = `verdict ${record?.decision ?? ""}`;
+  setText("verdict-word", word);
+  setText("summary", summary);
+  setText("lot-name", lot);
+  setText("plan-name", (lot && about()?.name) || "");
+  $("certificate").hidden = !record;
+  $("certificate").href = `/certificate?lot=${encodeURIComponent(lot)}`;
+  $("undo").disabled = !undoable();
+  showEntry(about(), Boolean(lot));
+  showReadings(readings(), about(), askToVoid);
+  showNotices(connected, outbox);
+}
+
+function showChart() {
+  const { clientWidth, clientHeight } = $("chart");
+  const chart = current.record?.chart;
+  $("chart").replaceChildren(chart ? drawChart(chart, clientWidth, clientHeight) : "The walk appears with the first reading.");
+}
+
+function keepAddress() {
+  history.replaceState(null, "", `?${new URLSearchParams({ plan: chosenPlan, lot: current.lot })}`);
+}
+
+/** Takes effect at once, since a gauge may send its first reading before the service answers. */
+function openLot(lot) {
+  if (lot !== current.lot) {
+    current = { lot, record: lot ? undefined : null, sent: [] };
+    $("reading").value = $("size").value = "";
+    setText("echo", "");
+  }
+  $("lot").value = lot;
+  keepAddress();
+  render();
+  showChart();
+  showBoard(lots, lot, openLot);
+  loadLot();
+  $("reading").focus();
+}
+
+function openTypedLot() {
+  const typed = $("lot").value;
+  openLot(typed === current.lot ? typed : typed.trim());
+}
+
+function addReading({ fault, ...reading }, typed) {
+  const { lot } = current;
+  if (fault) {
+    setText("echo", "");
+    outbox.add("observations", { lot }, `“${typed}”`, fault);
+    return;
+  }
+  const text = readingText(reading, about());
+  setText("echo", `Entered ${text}${typed.includes(",") ? " (the comma is a decimal mark)" : ""}`);
+  outbox.add("observations", { lot, plan: about()?.plan, id: newId(), source: SOURCE, ...reading }, text);
+}
+
+function voidReading(id, text, reason) {
+  setText("echo", `Voided ${text}`);
+  outbox.add("voids", { lot: current.lot, id, reason, source: SOURCE }, `the void of ${text}`);
+}
+
+function askToVoid(id, text) {
+  const reason = prompt(`Why is the reading ${text} void?`)?.trim();
+  if (reason) voidReading(id, text, reason);
+  else setText("echo", "Nothing was voided: a void needs a reason.");
+  $("reading").focus();
+}
+
+function undo() {
+  const reading = undoable();
+  if (reading) voidReading(reading.id, readingText(reading, about()), "undone by the operator");
+}
+
+listenForEntry({ about, onReading: addReading, onUndo: undo });
+$("plan").addEventListener("focus", loadPlans);
+$("plan").addEventListener("change", () => {
+  chosenPlan = $("plan").value;
+  keepAddress();
+  render();
+});
+$("lot").addEventListener("focus", () => $("lot").select());
+$("lot").addEventListener("change", openTypedLot);
+$("lot").addEventListener("keydown", (event) => {
+  // Scanners end with Enter or Tab.
+  if (event.key === "Enter" || (event.key === "Tab" && !event.shiftKey && $("lot").value.trim())) {
+    event.preventDefault();
+    openTypedLot();
+  }
+});
+$("dismiss").addEventListener("click", () => {
+  outbox.dismissRefused();
+  $("reading").focus();
+});
+addEventListener("beforeunload", (event) => {
+  if (outbox.fragile) event.preventDefault();
+});
+new ResizeObserver(showChart).observe($("chart"));
+
+watch(
+  (state) => {
+    if (state.lot === current.lot) loadLot();
+    loadBoard();
+  },
+  (up) => {
+    connected = up;
+    if (up) for (const load of [loadPlans, loadBoard, loadLot]) load();
+    render();
+  },
+);
+openLot(address.get("lot") ?? "");
+loadPlans();
+outbox.send();

@@ -1,0 +1,48 @@
+// The list of a lot's readings, including those the service has not yet confirmed.
+
+import { $, html, showList } from "./dom.js";
+import { readingText, withCounted } from "./words.js";
+
+const MOST_SHOWN = 100;
+
+/** The readings in `history`, as they will be once the outbox's `items` have arrived. */
+export function mergeReadings(history, items) {
+  const readings = new Map((history ? withCounted(history) : []).map((one) => [one.id, one]));
+  for (const { kind, body } of items) {
+    const known = readings.get(body.id);
+    if (kind === "observations" && !known) readings.set(body.id, { ...body, waiting: true });
+    if (kind === "voids" && known && !known.void) Object.assign(known, { void: body, waiting: true });
+  }
+  return [...readings.values()];
+}
+
+function note(reading) {
+  if (reading.void) return reading.waiting ? "void, waiting" : "void";
+  if (reading.waiting) return "waiting";
+  return reading.counted ? "" : "late";
+}
+
+export function showReadings(readings, about, onVoid) {
+  function row({ id, number, text, remark, struck }) {
+    const button = html("button", { "aria-label": `Void reading ${number}` }, "Void");
+    button.addEventListener("click", () => onVoid(id, text));
+    return html(
+      "tr",
+      { class: struck ? "void" : "" },
+      html("td", { class: "number" }, number),
+      html("td", { class: "value" }, text),
+      html("td", { class: "note" }, remark),
+      html("td", {}, struck ? "" : button),
+    );
+  }
+
+  const skipped = Math.max(readings.length - MOST_SHOWN, 0);
+  const rows = readings.slice(skipped).map((reading, index) => ({
+    id: reading.id,
+    number: skipped + index + 1,
+    text: readingText(reading, about),
+    remark: note(reading),
+    struck: Boolean(reading.void),
+  }));
+  showList($("readings"), rows.reverse(), row);
+}

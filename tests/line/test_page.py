@@ -1,0 +1,128 @@
+"""The operator's page and the certificate, in Chromium, against a real service."""
+
+from urllib.parse import urlencode
+
+import pytest
+from playwright.sync_api import expect
+
+
+@pytest.fixture
+def page(browser, service):
+    faults = []
+    with browser.new_context(viewport={"width": 1024, "height": 768}) as context:
+        page = context.new_page()
+        page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
+        page.goto(service.url)
+        expect(page.locator("#connection")).to_have_text("● Connected")
+        yield page
+    assert faults == []
+
+
+def begin(page, plan, lot):
+    page.select_option("#plan", plan)
+    page.keyboard.press("Escape")
+    page.keyboard.type(f"{lot}\n")
+
+
+def stored(page, service, lot):
+    """The lot's observations, once the page has nothing left to send."""
+    expect(page.locator("#readings")).not_to_contain_text("waiting", timeout=15_000)
+    return service.get("/api/history", params={"lot": lot}).json()["observations"]
+
+
+def test_a_gauge_types_in_order_and_nothing_is_guessed(page, service):
+    begin(page, "dimension", "A-17")
+    bad = ["1.234,5", "74 01", "74.0174.02", "0x10", "1e999", "74.01mm"]
+    page.keyboard.type("\n".join(["74,009", *bad, "+074.0091", "7.40092e1", ""]))
+    page.click("#summary")
+    values = [round(74.009 + step / 1e5, 5) for step in range(-10, 10)]
+    page.keyboard.type("".join(f"{value}\n" for value in values))
+    assert [o["value"] for o in stored(page, service, "A-17")] == [
+        74.009,
+        74.0091,
+        74.0092,
+        *values,
+    ]
+    expect(page.locator("#refused li")).to_have_count(len(bad))
+    assert page.get_attribute("[data-line=walk]", "d").count("L") == 23
+
+    begin(page, "time-on-test", "pumps")
+    page.keyboard.type("100\n50\n200")
+    page.keyboard.press("Shift+Enter")
+    readings = [(o["value"], o["suspended"]) for o in stored(page, service, "pumps")]
+    assert readings == [(100, False), (200, True)]
+    expect(page.locator("#refused li").first).to_contain_text("Not recorded in pumps: 50")
+
+    begin(page, "defects-per-area", "panels")
+    page.keyboard.press("Tab")
+    page.keyboard.type("1,5\n1\n")
+    assert [(o["value"], o["exposure"]) for o in stored(page, service, "panels")] == [(1, 1.5)]
+
+
+def test_verdict_undo_and_certificate(page, service):
+    lot = "2026/12 Ä-7 <b>\"'&#%"
+    begin(page, "defectives", lot)
+    page.keyboard.type("p\nf\n")
+    page.click("#fail")
+    page.click("#fail")
+    expect(page.locator("#verdict-word")).to_have_text("✕ REJECT")
+    expect(page.locator("#decided-lots .name")).to_have_text(lot)
+    certificate = page.context.new_page()
+    certificate.goto(service.url + page.get_attribute("#certificate", "href"))
+    expect(certificate.locator("h1")).to_have_text("Record of rejection")
+    expect(certificate.locator("dd").first).to_have_text(lot)
+    expect(certificate.locator("#readings .note")).to_have_text(["", "", "", "LATE: not counted"])
+
+    page.once("dialog", lambda dialog: dialog.accept("<i>wrong part</i>"))
+    page.get_by_label("Void reading 3").click()
+    stored(page, service, lot)
+    certificate.reload()
+    expect(certificate.locator("#readings .note").nth(2)).to_contain_text("<i>wrong part</i>")
+    expect(certificate.locator("#readings .note").last).to_have_text(
+        "LATE, but counted after a void"
+    )
+
+    service.post("/api/observations", {"lot": lot, "value": 0, "source": "gauge"})
+    expect(page.locator("#readings tr")).to_have_count(5)
+    page.keyboard.press("Control+z")
+    expect(page.locator("#verdict-word")).to_contain_text("CONTINUE")
+    assert [bool(o["void"]) for o in stored(page, service, lot)] == [0, 0, 1, 1, 0]
+    certificate.reload()
+    expect(certificate.locator("h1")).to_contain_text("not a certificate")
+    expect(certificate.locator("#signature")).to_be_hidden()
+
+    for name in ("..", "=SUM(A1)", "<b>"):
+        service.post("/api/observations", {"lot": name, "plan": "dimension", "value": 74.01})
+        page.locator("#open-lots").get_by_text(name, exact=True).click()
+        expect(page.locator("#lot-name")).to_have_text(name)
+        expect(page.locator("#readings .value")).to_have_text("74.01")
+    certificate.goto(f"{service.url}/certificate?{urlencode({'lot': 'none such'})}")
+    expect(certificate.locator("#problem")).to_contain_text("no lot")
+
+
+def test_readings_outlast_a_lost_answer_an_outage_and_a_reload(page, service):
+    def lose_the_answer(route):
+        route.fetch()
+        route.abort()
+
+    begin(page, "dimension", "A-17")
+    page.route("**/api/observations", lose_the_answer)
+    page.keyboard.type("74.001\n")
+    expect(page.locator("#trouble")).to_contain_text("1 entry is kept")
+    page.unroute("**/api/observations")
+    service.kill()
+    page.keyboard.type("74.002\n74.003\n")
+    page.keyboard.press("Control+z")
+    expect(page.locator("#trouble")).to_contain_text("Connection lost")
+    service.start()
+    expect(page.locator("#trouble")).to_be_hidden()
+    assert len(stored(page, service, "A-17")) == 3
+
+    page.route("**/api/observations", lambda route: route.abort())
+    page.keyboard.type("74.004\n74.005\n")
+    page.reload()
+    expect(page.locator("#trouble")).to_contain_text("2 entries are kept")
+    page.unroute("**/api/observations")
+    readings = [(o["value"], bool(o["void"])) for o in stored(page, service, "A-17")]
+    assert readings == [(74.001, 0), (74.002, 0), (74.003, 1), (74.004, 0), (74.005, 0)]
