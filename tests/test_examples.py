@@ -39,7 +39,7 @@ def test_erlang_study(tmp_path):
 
 
 def test_estimator_studies():
-    assert run("estimator_studies.py", "10").count("coverage") == 17
+    assert run("estimator_studies.py", "10").count("coverage") == 8 + 2 + 1 + 2 + 3
 
 
 def test_coverage_after_stopping():

@@ -106,6 +106,7 @@ def connect(path: Path, *, writing: bool) -> sqlite3.Connection:
         if writing:
             _use_wal(db)
             db.execute("PRAGMA cache_size = -16000")
+            db.execute("PRAGMA temp_store = MEMORY")  # what undoes one request need not be a file
             db.execute("PRAGMA wal_autocheckpoint = 8000")
     return db
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from sprt.engine import Decision, SequentialTest
+from sprt.engine.timed import TimedTest
 from sprt.errors import DataError, ObservationError, quote
 from sprt.line.database import connect, storage_errors
 from sprt.line.messages import ConflictError, NotFoundError, Observation, Void
@@ -18,7 +19,11 @@ from sprt.plan import Plan, parse_plan
 from sprt.plan.writing import plan_yaml
 
 Standing = dict[str, Any]
+_CONTINUE = Decision.CONTINUE
+_WORDS = {decision: decision.value for decision in Decision}  # plain text serialises faster
 _CACHED_LOTS = 10_000
+_ROWS_AT_ONCE = 50
+_PLAIN = (None, None, False, 1)
 _READING = "value, trials, exposure, suspended, quantity"
 
 stored_plan = lru_cache(256)(parse_plan)
@@ -47,12 +52,12 @@ class LotRecord:
 
     def standing(self) -> Standing:
         test = self.test
-        if test.plan.time_on_test:
+        if type(test) is TimedTest:
             return {"lot": self.name, "plan": self.plan_name, **test.state.to_dict()}
         return {
             "lot": self.name,
             "plan": self.plan_name,
-            "decision": test.decision,
+            "decision": _WORDS[test.decision],
             "n": test.n,
             "llr": test.llr,
             "reason": test.reason,
@@ -106,8 +111,7 @@ class Ledger:
                 raise
 
     def find(self, name: str) -> LotRecord | None:
-        lot = self._lots.pop(name, None)
-        if lot is None:
+        if (lot := self._lots.get(name)) is None:
             query = """SELECT lots.id, plan_name, time, text
                 FROM lots JOIN plans ON plans.id = plan WHERE name = ?"""
             if (row := self.db.execute(query, (name,)).fetchone()) is None:
@@ -115,7 +119,7 @@ class Ledger:
             lot = LotRecord(
                 row[0], name, row[1], row[2], replay(stored_plan(row[3]), self.readings(row[0]))
             )
-        self._lots[name] = lot  # the most recently used comes last
+            self._lots[name] = lot
         return lot
 
     def get(self, name: str) -> LotRecord:
@@ -192,29 +196,38 @@ class Ledger:
         *,
         look_up: bool,
     ) -> list[Standing]:
-        rows, answers = [], []
+        rows, answers, plain = [], [], True
         pending: dict[tuple[int, str], tuple[Any, ...]] = {}
         for index, item in enumerate(observations):
             try:
                 lot = self.find(item.lot) or self._open(item, plans, touched)
-                if item.plan not in (None, lot.plan_name):
+                if item.plan != lot.plan_name and item.plan is not None:
                     raise ConflictError(
                         f"lot {quote(lot.name)} is under plan {quote(lot.plan_name)}, "
                         f"not {quote(item.plan)}. Use another lot name."
                     )
                 key = f"{random.getrandbits(64):016x}" if item.id is None else str(item.id)
                 test, reading = lot.test, item.reading
-                late = test.decision is not Decision.CONTINUE
+                late = test.decision is not _CONTINUE
                 repeat = look_up and self._is_repeat(lot, key, reading, pending)
                 if not repeat:
                     # A decided test checks nothing, but a void could yet bring this into play.
-                    (SequentialTest(test.plan) if late else test).update(*reading)
+                    decision = (SequentialTest(test.plan) if late else test).update(*reading)
                     touched.add(lot.name)
                     rows.append(
-                        (lot.id, key, *reading, self._now, item.source or source, late, test.llr)
+                        (
+                            lot.id,
+                            key,
+                            self._now,
+                            item.source or source,
+                            1 if late else 0,
+                            test.llr,
+                            *reading,
+                        )
                     )
-                    if not late and test.decision is not Decision.CONTINUE:
-                        self._record_decision(lot, "observation", Decision.CONTINUE)
+                    plain = plain and reading[1:] == _PLAIN
+                    if decision is not _CONTINUE and not late:
+                        self._record_decision(lot, "observation", _CONTINUE)
             except DataError as error:
                 error.args = (
                     f"item {index + 1}: {error}" if len(observations) > 1 else str(error),
@@ -223,12 +236,22 @@ class Ledger:
             answer = lot.standing()
             answer["id"], answer["late"], answer["repeat"] = key, late and not repeat, repeat
             answers.append(answer)
-        self.db.executemany(
-            f"INSERT INTO observations (lot, key, {_READING}, time, source, late, llr) "
-            "VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            rows,
-        )
+        self._insert(rows, plain=plain)
         return answers
+
+    def _insert(self, rows: list[tuple[Any, ...]], *, plain: bool) -> None:
+        """Many rows to a statement. Python binds None and booleans slowly; plain rows omit them."""
+        row, width = (
+            ("(?,?,?,?,?,?,?,NULL,NULL,0,1)", 7) if plain else ("(?,?,?,?,?,?,?,?,?,?,?)", 11)
+        )
+        insert = f"INSERT INTO observations (lot, key, time, source, late, llr, {_READING}) VALUES "
+        whole = len(rows) - len(rows) % _ROWS_AT_ONCE
+        for start in range(0, whole, _ROWS_AT_ONCE):
+            values = [
+                value for each in rows[start : start + _ROWS_AT_ONCE] for value in each[:width]
+            ]
+            self.db.execute(insert + ",".join([row] * _ROWS_AT_ONCE), values)
+        self.db.executemany(insert + row, [each[:width] for each in rows[whole:]])
 
     def _is_repeat(
         self,
