@@ -24,12 +24,13 @@ function note(reading) {
 function showFacts(record, readings) {
   const used = readings.filter((reading) => reading.counted).length;
   const voided = readings.filter((reading) => reading.void).length;
+  const after = readings.length - used - voided;
   const facts = {
     Lot: record.lot,
     Plan: `${record.about.name} (${record.plan})`,
     Opened: `${utc(record.opened)} UTC`,
     Decided: record.decision === "continue" ? "not yet" : `${utc(record.decisions.at(-1).time)} UTC`,
-    Recorded: `${counted(readings.length, "reading")}: ${used} counted, ${voided} void, ${readings.length - used - voided} after the decision`,
+    Recorded: `${counted(readings.length, "reading")}: ${used} counted, ${voided} void${after ? `, ${after} after the decision` : ""}`,
     "As of": `${utc(Date.now())} UTC`,
   };
   for (const [name, text] of Object.entries(facts)) {
@@ -43,6 +44,7 @@ function showTables(record, readings) {
     const texts = [utc(time), OUTCOMES[decision], n, llr?.toFixed(3) ?? "infinite", CAUSES[cause] ?? cause];
     $("decisions").append(html("tr", {}, ...texts.map((text) => cell(text))));
   }
+  setText("readings-title", `Readings of lot ${record.lot}`);
   readings.forEach((reading, index) => {
     const cells = [
       cell(index + 1, "number"),

@@ -9,8 +9,8 @@ export function showNotices(connected, outbox) {
   const count = outbox.waiting.length;
   const cause = lost ? "Connection lost. The verdict may be out of date." : `Not saved. ${outbox.obstacle?.message}`;
   const kept = count
-    ? `${count} ${count === 1 ? "entry is" : "entries are"} kept here, to be sent on recovery.`
-    : "Readings will be kept here, and sent on recovery.";
+    ? `${count} ${count === 1 ? "entry is" : "entries are"} kept, to be sent later.`
+    : "Readings will be kept and sent later.";
   setText("trouble", trouble ? `⚠ ${cause} ${kept}${outbox.fragile ? " Do not close this page." : ""}` : "");
   $("trouble").hidden = !trouble;
   setText("connection", lost ? "○ Not connected" : connected ? "● Connected" : "Connecting…");

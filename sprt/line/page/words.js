@@ -30,7 +30,8 @@ export function withCounted({ observations, decision, decisions, chart, about })
   if (decision !== "continue") {
     const steps = (chart.walk.length - 1) / (about.kind === "time_on_test" ? 2 : 1);
     const onTime = standing.findLastIndex((reading) => !reading.late) + 1;
-    used = decisions.at(-1).cause === "void" ? steps : onTime;
+    // A repeated clock time takes no step, and a late reading can stand in for an equal void one.
+    used = decisions.at(-1).cause === "void" ? steps : Math.max(steps, onTime);
   }
   return observations.map((reading) => ({ ...reading, counted: !reading.void && used-- > 0 }));
 }
