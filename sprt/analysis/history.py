@@ -4,10 +4,11 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
+from sprt.errors import SprtError
 from sprt.estimation import estimate
 from sprt.estimation.goodness import p_value
 from sprt.estimation.results import Estimate, Estimated
-from sprt.estimation.samples import as_sample
+from sprt.estimation.samples import OutsideSupportError, as_sample
 from sprt.families import get_family
 from sprt.plan import Model
 from sprt.plan.timed import TimedModel
@@ -71,7 +72,12 @@ def learn_from(model: Model, data: Any) -> History:
         )
     values = model.acceptable.parameters
     given = {p.name: values[p.name] for p in family.parameters if p.given}
-    fit = estimate(sample, family.name, known=given)
+    try:
+        fit = estimate(sample, family.name, known=given)
+    except OutsideSupportError:
+        raise
+    except SprtError as error:  # its remedies are those of `sprt estimate`
+        raise SprtError(f"{str(error).partition('. ')[0]}. Give more past data.") from None
     names = [name for name in model.assumptions if name not in given]
     assumed = {name: fit.estimator.fit.quantity(name, fit.confidence) for name in names}
     return History(fit=fit, p_value=p_value(fit), assumed=assumed)

@@ -13,6 +13,7 @@ from sprt.estimation.estimators import (
     Estimator,
     JointBayes,
     Lindley,
+    NoFailures,
     Searched,
     Unbiased,
 )
@@ -123,6 +124,8 @@ def estimator_for(
         return Unbiased(reduced, confidence)
     if method == "mle" and reduced.conjugate:
         return Conjugate(reduced, confidence)
+    if method == "mle" and not sample.failed:
+        return NoFailures(reduced, confidence)
     if method == "mle":
         return Searched(Fit(family, [sample], [known], near), confidence)
     gamma = as_prior(prior)

@@ -57,6 +57,33 @@ class Conjugate(Estimator):
         return Estimated(self._point(kind, argument), *limits)
 
 
+class NoFailures(Conjugate):
+    """With no closed form: the limit is where so many survivors have the chance of one tail."""
+
+    def __init__(self, reduced: Reduced, confidence: float) -> None:
+        from scipy.optimize import brentq
+
+        Estimator.__init__(self, confidence)
+        self.reduced, self.main, self.interval = reduced, reduced.main, "conservative"
+        self._best = math.inf if reduced.family.falling else -math.inf
+        level, near = math.log(self.tails[0]), reduced.rough_log_rate()
+
+        def excess(s: float) -> float:
+            return (
+                max(float(np.nan_to_num(reduced.log_likelihood(np.array([s]))[0], nan=-1e9)), -1e9)
+                - level
+            )
+
+        if not (math.isfinite(near) and excess(near - 300) * excess(near + 300) < 0):
+            raise SprtError("no unit has run long enough to tell anything. Test for longer.")
+        self._limits = np.array([self._best, brentq(excess, near - 300, near + 300, xtol=1e-12)])
+
+    def _point(self, kind: str, argument: float) -> float:
+        if kind in ("hazard", "density"):
+            return 0.0
+        return float(self._value(kind, argument, self._best))
+
+
 class Unbiased(Conjugate):
     """The UMVUE, with the MLE's limits."""
 

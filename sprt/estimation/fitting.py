@@ -47,8 +47,9 @@ class Fit:
             thin = [sample.thinned(_SEARCHED) for sample in samples]
             start = self._position(near) if near else self._search(thin)
             basis = np.diag([self._unit(name) for name, _ in self._keys]) * 0.1
-            if any(len(t.values) < len(s.values) for t, s in zip(thin, samples, strict=True)):
-                start, basis = self._climb(thin, start, basis)
+            for most in (_SEARCHED, 20 * _SEARCHED):  # so that all the data need only a step or two
+                if any(len(sample.values) > 2 * most for sample in samples):
+                    start, basis = self._climb([s.thinned(most) for s in samples], start, basis)
             self.position, self._basis = self._climb(samples, start, basis)
         self.members = self._members(self.position)
 

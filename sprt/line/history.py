@@ -1,12 +1,15 @@
 """All that the operator's page and a certificate show of one lot."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
-from sprt.engine import Walk
+from sprt.engine import Decision, SequentialTest, Walk
+from sprt.errors import ObservationError
 from sprt.line.ledger import Ledger
 from sprt.line.plans import about
 from sprt.line.records import decisions_of, observations_of, walk_of
+from sprt.plan import Plan
 from sprt.plan.timed import TimedModel
 from sprt.records import plain
 from sprt.report.kinds import view_of
@@ -41,6 +44,20 @@ def _chart(walk: Walk) -> dict[str, Any]:
     }
 
 
+def _marked(rows: list[dict[str, Any]], plan: Plan) -> list[dict[str, Any]]:
+    """Adds whether each is `counted` now: a void can bring a late one in, or leave one out."""
+    test = SequentialTest(plan)
+    for row in rows:
+        row["counted"] = False
+        if not row["void"] and test.decision is Decision.CONTINUE:
+            with suppress(ObservationError):  # as in `replay`
+                test.update(
+                    *(row[k] for k in ("value", "trials", "exposure", "suspended", "quantity"))
+                )
+                row["counted"] = True
+    return rows
+
+
 def history(ledger: Ledger, name: str) -> dict[str, Any]:
     lot = ledger.get(name)
     plan, view = lot.test.plan, view_of(lot.test.plan)
@@ -50,7 +67,7 @@ def history(ledger: Ledger, name: str) -> dict[str, Any]:
         "about": about(lot.plan_name, plan),
         "description": describe(plan),
         "summary": f"After {view.progress(lot.test)}: {view.why(lot.test)}",
-        "observations": observations_of(ledger, lot.id),
+        "observations": _marked(observations_of(ledger, lot.id), plan),
         "decisions": decisions_of(ledger, lot.id),
         "chart": plain(_chart(walk_of(ledger, lot))),
     }

@@ -59,7 +59,7 @@ def _decide(plan: Plan, source: Source, request: Request, record: bool, watcher:
             skips.warn()
             data.warn_of_margins()
         lots = list(tests.lots.values())
-        if not any(lot.has_begun for lot in lots):
+        if not (any(lot.has_begun for lot in lots) or (plan.time_on_test and not skips.count)):
             raise skips.nothing_left()
         _warn_of_lots(lots, data.name)
         data.warn_of_unmet_fail()

@@ -32,6 +32,8 @@ def history_findings(result: Robustness) -> list[Finding]:
         producer, consumer = map(chance, result.history_risks)
         worst = f" Across the interval, the producer's risk reaches {producer}"
         worst += f" and the consumer's {consumer}."
+    if result.supported and history.p_value is None and not history.assumed:
+        return [*findings, Finding("The plan assumes nothing that these data could contradict.")]
     if result.supported:
         return [*findings, Finding(f"The data support the plan.{worst}")]
     remedy = "`sprt estimate DATA` ranks other families."

@@ -8,7 +8,9 @@ from tests.twins import ROOT
 TIMED = ROOT / "plans" / "time-on-test.yaml"
 
 
-@pytest.mark.parametrize("log", ["time,status\n", "time,status\n100,running\n"])
+@pytest.mark.parametrize(
+    "log", ["time,status\n", "time,status\n0,running\n", "time,status\n9,running\n"]
+)
 def test_a_log_with_no_failures_is_ordinary(cli, log):
     result = cli("run", TIMED, "--json", input=log)
     assert (result.exit_code, result.stderr) == (4, "")

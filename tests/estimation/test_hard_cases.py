@@ -71,6 +71,15 @@ def test_heavy_censoring_with_ties(family, law):
     )
 
 
+@pytest.mark.parametrize("name", ["gamma", "exponentiated-weibull", "maxwell"])
+def test_no_failures_bound_the_reliability_in_any_family(name):
+    known = dict(list(TWINS[name][0].items())[1:])
+    (row,) = estimate([], name, suspended=[2.0] * 20, known=known, at=2, confidence=0.9).reliability
+    assert (row.estimate, row.lower, row.upper) == approx(
+        (1, 0.05 ** (1 / 20), 1)
+    )  # the success run
+
+
 def test_tight_measurements():
     x = 74 + 0.01 * stats.norm.rvs(size=100, random_state=1)
     assert estimate(x, "weibull").parameters["shape"].estimate == approx(

@@ -3,7 +3,7 @@
 import { getHistory } from "./api.js";
 import { drawChart } from "./chart.js";
 import { $, html, setText } from "./dom.js";
-import { counted, OUTCOMES, readingText, SIGNS, withCounted } from "./words.js";
+import { counted, OUTCOMES, readingText, SIGNS } from "./words.js";
 
 const TITLES = {
   accept: "Certificate of acceptance",
@@ -59,7 +59,7 @@ function showTables(record, readings) {
 
 function show(record) {
   const { decision } = record;
-  const readings = withCounted(record);
+  const readings = record.observations;
   document.title = `${TITLES[decision]} · ${record.lot}`;
   setText("title", TITLES[decision]);
   $("verdict").classList.add(decision);

@@ -1,13 +1,13 @@
 // The list of a lot's readings, including those the service has not yet confirmed.
 
 import { $, html, showList } from "./dom.js";
-import { readingText, withCounted } from "./words.js";
+import { readingText } from "./words.js";
 
 const MOST_SHOWN = 100;
 
 /** The readings in `history`, as they will be once the outbox's `items` have arrived. */
 export function mergeReadings(history, items) {
-  const readings = new Map((history ? withCounted(history) : []).map((one) => [one.id, one]));
+  const readings = new Map((history?.observations ?? []).map((one) => [one.id, one]));
   for (const { kind, body } of items) {
     const known = readings.get(body.id);
     if (kind === "observations" && !known) readings.set(body.id, { ...body, waiting: true });

@@ -19,19 +19,3 @@ export function readingText(reading, about) {
     .filter((part) => part !== false)
     .join(" ");
 }
-
-/**
- * Each observation, with `counted` saying whether the verdict rests on it.
- * `late` alone cannot tell: a void can reopen a lot, and bring late readings into play.
- */
-export function withCounted({ observations, decision, decisions, chart, about }) {
-  const standing = observations.filter((reading) => !reading.void);
-  let used = standing.length;
-  if (decision !== "continue") {
-    const steps = (chart.walk.length - 1) / (about.kind === "time_on_test" ? 2 : 1);
-    const onTime = standing.findLastIndex((reading) => !reading.late) + 1;
-    // A repeated clock time takes no step, and a late reading can stand in for an equal void one.
-    used = decisions.at(-1).cause === "void" ? steps : Math.max(steps, onTime);
-  }
-  return observations.map((reading) => ({ ...reading, counted: !reading.void && used-- > 0 }));
-}
