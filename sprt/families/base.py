@@ -5,11 +5,13 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sprt.families.increment import Increment, Values
-from sprt.families.invariant import Invariant
 from sprt.lazy import np
+
+if TYPE_CHECKING:
+    from sprt.families.invariant import Invariant
 
 Array = Any  # a float, or a numpy array of them
 
@@ -112,7 +114,7 @@ class Family(ABC):
     def increment(self, p0: Values, p1: Values) -> Increment:
         """ln f(x; p1) - ln f(x; p0)."""
 
-    def invariant(self, p0: Values, p1: Values, limit: tuple[float, bool] | None) -> Invariant:
+    def invariant(self, p0: Values, p1: Values, limit: tuple[float, bool] | None) -> "Invariant":
         """The test that `unknowns` promises. `limit` is a value, and whether it is the upper."""
         raise TypeError(f"{self.name} has no test with an unknown parameter")
 

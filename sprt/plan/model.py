@@ -31,8 +31,6 @@ from sprt.plan.scalars import (
     to_tuple,
 )
 from sprt.plan.sections import Boundaries, DataOptions, IncrementValues, Limits, Section, TimeOnTest
-from sprt.plan.timed import build_timed
-from sprt.plan.unknown import build_unknown
 
 VERSION = 1
 
@@ -154,9 +152,13 @@ class Plan(Section):
         values = self.acceptable, self.rejectable
         stated = get_family(self.family), self.test, self.known, values, self.limits
         if self.unknown:
+            from sprt.plan.unknown import build_unknown
+
             return build_unknown(*stated, self.unknown)
         model = build_model(*stated)
         if self.time_on_test:
+            from sprt.plan.timed import build_timed
+
             return build_timed(model, self.time_on_test, self.rule)
         return model if self.increment is None else move_increment(model, values, self.increment)
 

@@ -11,7 +11,6 @@ from sprt.plan import Plan
 from sprt.reading import Lot, Run
 from sprt.reading.lots import describe_origin
 from sprt.report.kinds import view_of
-from sprt.report.plan_words import quality, quality_name
 from sprt.report.text import counted
 
 _USUAL_FAILURE = {True: "1, or a word such as 'fail'", False: "the status 'failed'"}
@@ -43,6 +42,8 @@ def describe_lot(lot: Lot) -> str:
 
 
 def describe_quality(lot: Lot, value: float, lower: float, upper: float) -> str:
+    from sprt.report.plan_words import quality, quality_name
+
     plan = lot.test.plan
     best, low, high = (
         quality(plan, x, 4) if math.isfinite(x) else "unbounded" for x in (value, lower, upper)

@@ -2,14 +2,16 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sprt.families.base import REAL, Array, Family, Parameter
 from sprt.families.catalogue.normal import FAMILY as NORMAL
 from sprt.families.catalogue.normal import log_density, squared_deviation
 from sprt.families.increment import LOG, Increment, Statistic, Values, log_ratio
-from sprt.families.invariant import Invariant
 from sprt.lazy import np
+
+if TYPE_CHECKING:
+    from sprt.families.invariant import Invariant
 
 
 def _squared_log_deviation(x: Any, p: Any, m: Any) -> Any:
@@ -62,7 +64,7 @@ class Lognormal(Family):
             return math.nan
         return NORMAL.match_tail(name.removeprefix("log_"), math.log(x), tail, upper, p)
 
-    def invariant(self, p0: Values, p1: Values, limit: tuple[float, bool] | None) -> Invariant:
+    def invariant(self, p0: Values, p1: Values, limit: tuple[float, bool] | None) -> "Invariant":
         return NORMAL.invariant(p0, p1, limit and (math.log(limit[0]), limit[1]), on_logs=True)
 
     def increment(self, p0: Values, p1: Values) -> Increment:

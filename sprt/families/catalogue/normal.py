@@ -1,12 +1,14 @@
 """Normal measurements, by mean and standard deviation."""
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sprt.families.base import REAL, Array, Family, Parameter
 from sprt.families.increment import Increment, Statistic, Values
-from sprt.families.invariant import Invariant, fraction_test, spread_test
 from sprt.lazy import np, special
+
+if TYPE_CHECKING:
+    from sprt.families.invariant import Invariant
 
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 
@@ -59,7 +61,9 @@ class Normal(Family):
 
     def invariant(
         self, p0: Values, p1: Values, limit: tuple[float, bool] | None, *, on_logs: bool = False
-    ) -> Invariant:
+    ) -> "Invariant":
+        from sprt.families.invariant import fraction_test, spread_test
+
         if limit is None:
             return spread_test(p0[1], p1[1], on_logs=on_logs)
         edge, upper = limit

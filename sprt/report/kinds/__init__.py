@@ -1,19 +1,18 @@
-"""How each kind of test is put to people. Loaded for every run, so nothing here is heavy."""
+"""How each kind of test is put to people. Every run comes here, so only its own kind is loaded."""
+
+from importlib import import_module
 
 from sprt.plan import Plan
-from sprt.report.kinds.timed import TimedView
-from sprt.report.kinds.unknown import UnknownView
-from sprt.report.kinds.view import Sheet, View
-from sprt.report.kinds.walk import WalkView
+from sprt.report.kinds.view import View
 
-__all__ = ["Sheet", "View", "view_of"]
-
-_VIEWS: dict[str, type[View]] = {
-    "walk": WalkView,
-    "unknown": UnknownView,
-    "time_on_test": TimedView,
+_VIEWS = {
+    "walk": ("walk", "WalkView"),
+    "unknown": ("unknown", "UnknownView"),
+    "time_on_test": ("timed", "TimedView"),
 }
 
 
 def view_of(plan: Plan) -> View:
-    return _VIEWS[plan.model.kind](plan)
+    module, name = _VIEWS[plan.model.kind]
+    view: View = getattr(import_module(f"{__name__}.{module}"), name)(plan)
+    return view
