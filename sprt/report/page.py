@@ -28,7 +28,7 @@ from sprt.report.text import percent
 from sprt.report.walk_chart import draw_walk
 
 _TABLE_BLOCKS = 3
-_TABLE_DEPTH = 67  # rows that fit a printed page under the instructions
+_TABLE_DEPTH = 50  # rows that fit a printed page under the instructions
 _LISTED_LOTS = 500
 
 
@@ -136,6 +136,7 @@ def report_page(analysis: Analysis, robustness: Robustness, run: Run | None = No
         curves=_picture(panels(analysis)),
         points=point_table(analysis),
         lengths=_picture([partial(draw_lengths, result=analysis)]),
+        scenario_method=findings.method_words(robustness.nominal),
         scenarios=scenario_table(robustness),
         wrong=[_picture(wrong[start : start + 4]) for start in range(0, len(wrong), 4)],
         past=_past(robustness),

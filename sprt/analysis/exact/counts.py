@@ -79,7 +79,8 @@ def _rising(law: CountLaw) -> tuple[float, float, np.ndarray]:
 
 
 def solve_counts(law: CountLaw, rule: Rule, *, lengths: bool, leave: float) -> Outcome:
-    if not count_work(law, rule) <= MAX_WORK:
+    surely_small = (rule.max_samples or math.inf) * len(law.mass) < 1e4
+    if not (surely_small or _work(law, rule) <= MAX_WORK):
         if len(law.mass) > 2000:
             raise TooLargeError(LARGE_COUNTS)
         raise TooLargeError(
@@ -102,7 +103,7 @@ def solve_counts(law: CountLaw, rule: Rule, *, lengths: bool, leave: float) -> O
     return tally(advance, limits[2], lengths=lengths, leave=leave)
 
 
-def count_work(law: CountLaw, rule: Rule) -> float:
+def _work(law: CountLaw, rule: Rule) -> float:
     """Roughly the arithmetic operations of one solution."""
     steps = min(25 * law.rough_length(rule), rule.max_samples or math.inf)
     lows, highs, _ = continuation(rule)
