@@ -1,4 +1,4 @@
-"""The plan under wrong singly or on a grid."""
+"""The plan under wrong assumptions, singly or on a grid."""
 
 import itertools
 import math
@@ -74,12 +74,14 @@ def robustness(
         truths = [
             dict(zip(varied, row, strict=True)) for row in itertools.product(*varied.values())
         ]
+    elif evidence:
+        truths = []
     else:
         truths = [
             {name: value}
             for name, span in tolerance.items()
             for value in around(model, name, span, multiples)
-            if _possible(plan, {name: value}) and not evidence
+            if _possible(plan, {name: value})
         ]
     truths += [true for true in evidence if true not in truths]
     curves = [Curve(solver, same_family(model, true), true) for true in truths or [{}]]

@@ -33,38 +33,49 @@ class Estimator(ABC):
         return self.target("power", 1.0)
 
 
-class Conjugate(Estimator):
-    """Maximum likelihood in closed form."""
+class OneParameter(Estimator):
+    """With the main parameter alone unknown, a target's limits follow from the log rate's."""
+
+    _limits: np.ndarray
 
     def __init__(self, reduced: Reduced, confidence: float) -> None:
         super().__init__(confidence)
         self.reduced, self.main = reduced, reduced.main
+
+    def _value(self, kind: str, argument: float, s: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return np.exp(self.reduced.log_target(kind, argument, s))
+
+    def _limits_of(self, kind: str, argument: float) -> list[float]:
+        return sorted(self._value(kind, argument, self._limits).tolist())
+
+
+class Conjugate(OneParameter):
+    """Maximum likelihood in closed form."""
+
+    def __init__(self, reduced: Reduced, confidence: float) -> None:
+        super().__init__(reduced, confidence)
         self.interval = "exact" if reduced.exact else "conservative"
         m, tail = reduced.m, self.tails[0]
         lower = math.log(max(gammaincinv(m, tail), 1e-320)) if m else -math.inf
         upper = math.log(gammainccinv(m + (not reduced.exact), tail))
         self._limits = np.array([lower, upper]) - reduced.log_total
 
-    def _value(self, kind: str, argument: float, s: Any) -> Any:
-        with np.errstate(all="ignore"):
-            return np.exp(self.reduced.log_target(kind, argument, s))
-
     def _point(self, kind: str, argument: float) -> float:
         return float(self._value(kind, argument, self.reduced.rough_log_rate()))
 
     def target(self, kind: str, argument: float) -> Estimated:
-        limits = sorted(self._value(kind, argument, self._limits).tolist())
-        return Estimated(self._point(kind, argument), *limits)
+        return Estimated(self._point(kind, argument), *self._limits_of(kind, argument))
 
 
-class NoFailures(Conjugate):
+class NoFailures(OneParameter):
     """With no closed form: the limit is where so many survivors have the chance of one tail."""
 
     def __init__(self, reduced: Reduced, confidence: float) -> None:
         from scipy.optimize import brentq
 
-        Estimator.__init__(self, confidence)
-        self.reduced, self.main, self.interval = reduced, reduced.main, "conservative"
+        super().__init__(reduced, confidence)
+        self.interval = "conservative"
         self._best = math.inf if reduced.family.falling else -math.inf
         level, near = math.log(self.tails[0]), reduced.rough_log_rate()
 
@@ -78,10 +89,10 @@ class NoFailures(Conjugate):
             raise SprtError("no unit has run long enough to tell anything. Test for longer.")
         self._limits = np.array([self._best, brentq(excess, near - 300, near + 300, xtol=1e-12)])
 
-    def _point(self, kind: str, argument: float) -> float:
-        if kind in ("hazard", "density"):
-            return 0.0
-        return float(self._value(kind, argument, self._best))
+    def target(self, kind: str, argument: float) -> Estimated:
+        vanishes = kind in ("hazard", "density")
+        point = 0.0 if vanishes else float(self._value(kind, argument, self._best))
+        return Estimated(point, *self._limits_of(kind, argument))
 
 
 class Unbiased(Conjugate):
@@ -118,17 +129,17 @@ class Unbiased(Conjugate):
             return float(slope * np.float64(u) ** (k - 1) * np.exp(rest))
 
 
-class Bayes(Conjugate):
+class Bayes(OneParameter):
     def __init__(
         self, reduced: Reduced, confidence: float, prior: tuple[float, float], loss: Loss
     ) -> None:
-        Estimator.__init__(self, confidence)
-        self.reduced, self.main, self.interval = reduced, reduced.main, "credible"
+        super().__init__(reduced, confidence)
+        self.interval = "credible"
         self.prior, self.loss, self.posterior = prior, loss, Posterior(reduced, prior)
         self._limits = np.array([self.posterior.quantile(tail) for tail in self.tails])
 
     def target(self, kind: str, argument: float) -> Estimated:
-        limits = sorted(self._value(kind, argument, self._limits).tolist())
+        limits = self._limits_of(kind, argument)
         estimate, risk = self._decide(kind, argument)
         return Estimated(estimate, limits[0], limits[1], risk)
 

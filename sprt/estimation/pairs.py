@@ -9,7 +9,7 @@ from scipy.special import betainc, betaincinv, expit, fdtri
 
 from sprt.errors import SprtError
 from sprt.estimation.estimating import estimator_for, report
-from sprt.estimation.estimators import Bayes, Conjugate, Estimator, Lindley, Searched
+from sprt.estimation.estimators import Bayes, Estimator, Lindley, OneParameter, Searched
 from sprt.estimation.fitting import Fit, Members
 from sprt.estimation.losses import Nodes
 from sprt.estimation.options import Options, as_options
@@ -121,7 +121,7 @@ def probability(
     sides = [
         estimator_for(family, knowns[i], samples[i], options, priors[i], pasts[i]) for i in (0, 1)
     ]
-    x, y = cast(list[Conjugate], sides)
+    x, y = cast(list[OneParameter], sides)
     if isinstance(x, Bayes) and isinstance(y, Bayes):
         return (_bayes(x, y) if alike else _bayes_unlike(x, y)), sides
     ratio = x.reduced.rough_log_rate() - y.reduced.rough_log_rate()

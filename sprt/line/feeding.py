@@ -6,7 +6,7 @@ import warnings
 from collections import Counter
 from pathlib import Path
 
-from sprt.errors import DataError, ObservationError, SprtWarning, quote
+from sprt.errors import DataError, SprtWarning, quote
 from sprt.line.ledger import Ledger
 from sprt.line.messages import ConflictError, Observation, parse_observations
 from sprt.line.records import walk_of
@@ -94,7 +94,7 @@ class _Feeder:
                 f"{self.data.place(line)}: this row differs from the one that the ledger took from "
                 "this file before. If the file holds new readings, give it a new name."
             ) from None
-        except (ObservationError, DataError) as error:
+        except DataError as error:
             self.skip(Fault(line, name, self.data.columns["value"], str(error).removesuffix(".")))
             return
         self.rows[name] += 1
