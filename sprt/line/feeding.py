@@ -133,6 +133,7 @@ def feed_ledger(
             ledger.close()
             skips.warn()
             data.warn_of_margins()
+        data.warn_of_unmet_fail()
         notes = [
             f"{feeder.repeats:,} rows were already in the ledger, and were not counted again."
         ] * bool(feeder.repeats)

@@ -46,6 +46,15 @@ def test_a_file_that_grows_counts_no_row_twice(feed):
     assert (result.exit_code, *map(json.loads(result.stdout).get, ("n", "unused"))) == (3, 14, 2)
 
 
+@pytest.mark.parametrize(("fail", "warns"), [("crakced", True), ("cracked", False)])
+def test_a_fail_value_that_no_row_has_is_warned_of(cli, tmp_path, fail, warns):
+    data = tmp_path / "parts.csv"
+    data.write_text("result\ncracked\ncracked\n")
+    for ledger in [], ["--ledger", tmp_path / "line.db", "--lot", "A"]:
+        result = cli("run", PLAN, data, "--fail", fail, *ledger)
+        assert ("Check the spelling" in " ".join(result.stderr.split())) == warns
+
+
 @settings(max_examples=40)
 @given(st.lists(st.one_of(st.sampled_from([0.0, 0.0, 1.0]), st.integers(0, 30)), max_size=40))
 def test_any_mix_of_readings_and_voids_is_the_run_of_what_remains(tmp_path_factory, events):
