@@ -58,7 +58,7 @@ def serving(ledger):
     return running("sprt", "serve", "--plans", "plans", "--ledger", ledger)
 
 
-def load(port, size=1, ids=itertools.count(10**8)):  # noqa: B008  (one count for every run)
+def load(port, size=1, scattered=True, ids=itertools.count(10**8)):  # noqa: B008  (one count for every run)
     """Observations a second, and the median and 99th percentile of a request, in milliseconds."""
     form = '{"lot":"open-%d","plan":"erlang-rate","value":' + json.dumps(NEUTRAL) + ',"id":"%d"}'
     head = (
@@ -69,7 +69,12 @@ def load(port, size=1, ids=itertools.count(10**8)):  # noqa: B008  (one count fo
     async def client(deadline):
         reader, writer = await asyncio.open_connection("127.0.0.1", port)
         while (start := time.perf_counter()) < deadline:
-            items = ",".join(form % (random.randrange(LOTS), next(ids)) for _ in range(size))
+            lots = (
+                random.choices(range(LOTS), k=size)
+                if scattered
+                else [random.randrange(LOTS)] * size
+            )
+            items = ",".join([form % pair for pair in zip(lots, ids, strict=False)])
             body = (f"[{items}]" if size > 1 else items).encode()
             writer.write(b"%sContent-Length: %d\r\n\r\n%s" % (head, len(body), body))
             answer = await reader.readuntil(b"\r\n\r\n")
@@ -109,9 +114,11 @@ def measure() -> list[Result]:
     with tempfile.TemporaryDirectory(dir=".") as scratch:  # on the project's disk, not in memory
         peer = "uvicorn", "benchmarks.bench_line:empty", "--no-access-log"
         with running(*peer) as (idle, _, _), serving(Path(scratch, "line.db")) as (port, _, _):
-            rounds = [(load(idle), load(port)) for _ in range(3)]
-            bare, single = (max(runs) for runs in zip(*rounds, strict=True))
-            lists = max(load(port, 100) for _ in range(2))
+            rounds = [
+                (load(idle), load(port), load(port, 100, scattered=False), load(port, 100))
+                for _ in range(4)
+            ]
+            bare, single, *lists = (max(runs) for runs in zip(*rounds, strict=True))
         small, large = (with_closed_lots(Path(scratch, f"{n}.db"), n) for n in (10_000, 100_000))
     detail = "{:,.0f} a second; p50 {:.0f} ms, p99 {:.0f} ms".format
     growth = zip(
@@ -125,12 +132,15 @@ def measure() -> list[Result]:
             True,
             detail(*single),
         ),
-        Result(
-            "lists of 100: rate over single observations",
-            lists[0] / single[0],
-            20,
-            True,
-            detail(*lists),
+        *(
+            Result(
+                f"lists of 100 {name}: rate over singles",
+                rate[0] / single[0],
+                20,
+                True,
+                detail(*rate),
+            )
+            for name, rate in zip(("for one lot", "across lots"), lists, strict=True)
         ),
         *(
             Result(

@@ -4,12 +4,14 @@ import asyncio
 from collections.abc import AsyncIterator, Callable, Coroutine, Sequence
 from contextlib import asynccontextmanager, suppress
 from importlib.resources import files
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from fastapi import FastAPI, HTTPException, Query, Request
 from fastapi.responses import JSONResponse, Response, StreamingResponse
+from msgspec.json import encode as to_json
+from msgspec.json import schema_components
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
-from pydantic_core import to_json
+from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
 from sprt import __version__
@@ -17,7 +19,7 @@ from sprt.errors import SprtError
 from sprt.line import messages
 from sprt.line.desk import Desk
 from sprt.line.history import history
-from sprt.line.ledger import Standing
+from sprt.line.lots import Standing
 from sprt.line.records import board
 
 MAX_WATCHERS = 200
@@ -37,6 +39,17 @@ _REFUSALS = {
     422: "Invalid input; nothing was stored",
     503: "The ledger cannot be written; nothing was stored",
 }
+
+
+class LotState(BaseModel):
+    """Where a lot stands."""
+
+    lot: str
+    plan: str
+    decision: Literal["continue", "accept", "reject"]
+    n: int
+    llr: float
+    reason: str | None
 
 
 def _json(content: Any) -> Response:
@@ -108,24 +121,25 @@ def create_app(
 
 
 def _add_lots(app: FastAPI, desk: Desk) -> None:
-    one, state = messages.Observation.model_json_schema(), messages.LotState
+    schemas = schema_components([messages.Observation, messages.Void])[1]
+    one, state = schemas["Observation"], LotState
     either = {"anyOf": [one, {"type": "array", "items": one, "maxItems": messages.MAX_LIST}]}
 
-    @app.post("/api/observations", **_documented(either, state | list[messages.LotState]))
+    @app.post("/api/observations", **_documented(either, state | list[LotState]))
     async def add_observations(request: Request) -> Response:
         """Store one observation, or a list all or nothing, and answer once it is on disk."""
         observations, listed = messages.parse_observations(await _body(request))
         answers = await desk.add(observations, _sender(request))
         return _json(answers if listed else answers[0])
 
-    @app.post("/api/voids", **_documented(messages.Void.model_json_schema(), state))
+    @app.post("/api/voids", **_documented(schemas["Void"], state))
     async def void_observation(request: Request) -> Response:
         """Strike out an observation, and replay its lot."""
         return _json(
             (await desk.void(messages.parse_void(await _body(request)), _sender(request)))[0]
         )
 
-    @app.get("/api/lots", responses={200: {"model": list[messages.LotState]}})
+    @app.get("/api/lots", responses={200: {"model": list[LotState]}})
     async def list_lots(
         open: Annotated[int, Query(ge=0, le=10_000)] = 200,
         decided: Annotated[int, Query(ge=0, le=10_000)] = 50,

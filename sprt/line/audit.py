@@ -6,7 +6,8 @@ from typing import Any
 
 from sprt.engine import Decision, SequentialTest
 from sprt.errors import SprtError, quote
-from sprt.line.ledger import Ledger, is_revised, replay, stored_plan
+from sprt.line.ledger import Ledger, stored_plan
+from sprt.line.lots import is_revised, replay
 from sprt.line.records import decisions_of
 from sprt.progress import track
 

@@ -5,13 +5,16 @@ import struct
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import chain
 from pathlib import Path
+from typing import Any
 
 from sprt.errors import DataError
 from sprt.line.messages import UnavailableError
 
 APPLICATION_ID = 0x53505254  # "SPRT"
 VERSION = 1
+READING = "value, trials, exposure, suspended, quantity"
 _WAIT = 10.0  # seconds, for another writer
 
 _RECORDS = {
@@ -107,7 +110,9 @@ def connect(path: Path, *, writing: bool) -> sqlite3.Connection:
             _use_wal(db)
             db.execute("PRAGMA cache_size = -16000")
             db.execute("PRAGMA temp_store = MEMORY")  # what undoes one request need not be a file
-            db.execute("PRAGMA wal_autocheckpoint = 8000")
+            db.execute(
+                "PRAGMA wal_autocheckpoint = 32000"
+            )  # pages: a busy one is copied less often
     return db
 
 
@@ -122,3 +127,27 @@ def _use_wal(db: sqlite3.Connection) -> None:
             if error.sqlite_errorname != "SQLITE_BUSY" or time.monotonic() > deadline:
                 raise
             time.sleep(0.02)
+
+
+def in_full(reading: tuple[Any, ...]) -> tuple[Any, ...]:
+    """A value that came alone, with the rest of READING as it is by default."""
+    return reading if len(reading) > 1 else (*reading, None, None, False, 1)
+
+
+def insert_observations(db: sqlite3.Connection, rows: list[tuple[Any, ...]], now: str) -> None:
+    """Insert rows of (lot, key, llr, source, *READING, late); plain ones end at the value.
+
+    Python binds None and booleans slowly, so the statement itself holds what all rows share.
+    """
+    form, width, values = "(?1, ?, ?, ?, ?, ?, NULL, NULL, 0, 1, 0)", 5, list(chain(*rows))
+    if len(values) > width * len(rows):
+        form, width = "(?1, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", 10
+        values = list(chain(*(r if r[5:] else (*r[:4], *in_full(r[4:]), False) for r in rows)))
+    # A failure ends the whole transaction, so SQLite need keep no journal for the one statement.
+    insert = f"INSERT OR FAIL INTO observations (time, lot, key, llr, source, {READING}, late)"
+    start = 0
+    while start < len(rows):  # few sizes, so that each statement is compiled once
+        count = next(size for size in (1024, 256, 64, 16, 4, 1) if start + size <= len(rows))
+        some = values[start * width : (start + count) * width]
+        db.execute(f"{insert} VALUES {','.join([form] * count)}", [now, *some])
+        start += count

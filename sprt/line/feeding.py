@@ -86,9 +86,7 @@ class _Feeder:
         }
         try:
             items: list[Observation] = parse_observations(json.dumps(message).encode())[0]
-            (answer,) = self.ledger.add(
-                items, lambda _: self.plan, self.data.place(line), repeats_likely=True
-            )
+            (answer,) = self.ledger.add(items, lambda _: self.plan, self.data.place(line))
         except ConflictError:
             raise DataError(
                 f"{self.data.place(line)}: this row differs from the one that the ledger took from "
@@ -123,7 +121,7 @@ def feed_ledger(
                 Lot(
                     r.name,
                     r.test,
-                    walk_of(ledger, r),
+                    walk_of(ledger, r)[0],
                     feeder.skipped[r.name],
                     None if data.live else feeder.late[r.name],
                 )

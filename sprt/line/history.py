@@ -1,15 +1,12 @@
 """All that the operator's page and a certificate show of one lot."""
 
 import math
-from contextlib import suppress
 from typing import Any
 
-from sprt.engine import Decision, SequentialTest, Walk
-from sprt.errors import ObservationError
+from sprt.engine import Walk
 from sprt.line.ledger import Ledger
 from sprt.line.plans import about
 from sprt.line.records import decisions_of, observations_of, walk_of
-from sprt.plan import Plan
 from sprt.plan.timed import TimedModel
 from sprt.records import plain
 from sprt.report.kinds import view_of
@@ -44,30 +41,21 @@ def _chart(walk: Walk) -> dict[str, Any]:
     }
 
 
-def _marked(rows: list[dict[str, Any]], plan: Plan) -> list[dict[str, Any]]:
-    """Adds whether each is `counted` now: a void can bring a late one in, or leave one out."""
-    test = SequentialTest(plan)
-    for row in rows:
-        row["counted"] = False
-        if not row["void"] and test.decision is Decision.CONTINUE:
-            with suppress(ObservationError):  # as in `replay`
-                test.update(
-                    *(row[k] for k in ("value", "trials", "exposure", "suspended", "quantity"))
-                )
-                row["counted"] = True
-    return rows
-
-
 def history(ledger: Ledger, name: str) -> dict[str, Any]:
     lot = ledger.get(name)
     plan, view = lot.test.plan, view_of(lot.test.plan)
+    walk, counted = walk_of(ledger, lot)
+    rows = [{**row, "counted": False} for row in observations_of(ledger, lot.id)]
+    kept = [row for row in rows if not row["void"]]
+    for place in counted:  # a void can bring a late one in, or leave one out
+        kept[place]["counted"] = True
     return {
         **lot.standing(),
         "opened": lot.opened,
         "about": about(lot.plan_name, plan),
         "description": describe(plan),
         "summary": f"After {view.progress(lot.test)}: {view.why(lot.test)}",
-        "observations": _marked(observations_of(ledger, lot.id), plan),
+        "observations": rows,
         "decisions": decisions_of(ledger, lot.id),
-        "chart": plain(_chart(walk_of(ledger, lot))),
+        "chart": plain(_chart(walk)),
     }

@@ -3,75 +3,39 @@
 import datetime
 import random
 import sqlite3
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from sprt.engine import Decision, SequentialTest
-from sprt.engine.timed import TimedTest
-from sprt.errors import DataError, ObservationError, quote
-from sprt.line.database import connect, storage_errors
+from sprt.errors import DataError, quote
+from sprt.line.database import READING, connect, in_full, insert_observations, storage_errors
+from sprt.line.lots import KeyFilter, LotRecord, Reading, Standing, is_revised, replay
 from sprt.line.messages import ConflictError, NotFoundError, Observation, Void
 from sprt.plan import Plan, parse_plan
 from sprt.plan.writing import plan_yaml
 
-Standing = dict[str, Any]
 _CONTINUE = Decision.CONTINUE
-_WORDS = {decision: decision.value for decision in Decision}  # plain text serialises faster
 _CACHED_LOTS = 10_000
-_ROWS_AT_ONCE = 50
-_PLAIN = (None, None, False, 1)
-_READING = "value, trials, exposure, suspended, quantity"
 
 stored_plan = lru_cache(256)(parse_plan)
 _plan_text = lru_cache(256)(plan_yaml)
 
 
-def replay(plan: Plan, readings: Iterable[Sequence[Any]]) -> SequentialTest:
-    test = SequentialTest(plan)
-    for value, trials, exposure, suspended, quantity in readings:
-        with suppress(ObservationError):  # a late clock time, which a void has brought into play
-            if (
-                test.update(value, trials, exposure, bool(suspended), quantity)
-                is not Decision.CONTINUE
-            ):
-                break
-    return test
-
-
-@dataclass(slots=True)
-class LotRecord:
-    id: int
-    name: str
-    plan_name: str
-    opened: str
-    test: SequentialTest
-
-    def standing(self) -> Standing:
-        test = self.test
-        if type(test) is TimedTest:
-            return {"lot": self.name, "plan": self.plan_name, **test.state.to_dict()}
-        return {
-            "lot": self.name,
-            "plan": self.plan_name,
-            "decision": _WORDS[test.decision],
-            "n": test.n,
-            "llr": test.llr,
-            "reason": test.reason,
-        }
-
-
 class Ledger:
-    """Writes go between `begin` and `commit`; each is all or nothing by itself."""
+    """Writes go between `begin` and `commit`; each is all or nothing by itself.
+
+    Observations wait in their lots until the commit, which inserts them many to a statement.
+    """
 
     def __init__(self, path: str | Path, *, writing: bool = True) -> None:
         self.path = Path(path)
         self.db = connect(self.path, writing=writing)
         self.decided: list[Standing] = []  # changes of verdict since `begin`
         self._lots: dict[str, LotRecord] = {}
+        self._waiting: list[LotRecord] = []  # the lots that have unwritten rows
         self._seen_version = None
         self._now = ""
 
@@ -92,10 +56,12 @@ class Ledger:
         self._now = datetime.datetime.now(datetime.UTC).isoformat(timespec="milliseconds")
 
     def commit(self) -> None:
+        self._write_waiting()
         self.db.execute("COMMIT")
 
     def abandon(self) -> None:
         self._lots.clear()
+        self._waiting.clear()
         with suppress(sqlite3.Error):  # after a full disk, SQLite has already rolled back
             self.db.execute("ROLLBACK")
 
@@ -128,31 +94,36 @@ class Ledger:
             raise NotFoundError(f"there is no lot {quote(name)}.")
         return lot
 
-    def readings(self, lot: int) -> list[tuple[Any, ...]]:
-        """All that are not void, in order of arrival."""
-        query = f"""SELECT {_READING} FROM observations WHERE lot = ?
+    def readings(self, lot: int) -> list[Reading]:
+        """All that are not void, in order of arrival, as far as they have been written."""
+        query = f"""SELECT {READING} FROM observations WHERE lot = ?
             AND NOT EXISTS (SELECT 1 FROM voids WHERE observation = observations.id) ORDER BY id"""
         return self.db.execute(query, (lot,)).fetchall()
 
     def add(
-        self,
-        observations: Sequence[Observation],
-        plans: Callable[[str], Plan],
-        source: str,
-        *,
-        repeats_likely: bool = False,
+        self, observations: Sequence[Observation], plans: Callable[[str], Plan], source: str
     ) -> list[Standing]:
         """The lot's standing after each observation."""
         self._make_room()
-        if not repeats_likely:
-            # Looking each id up first would double the cost, so the index is left to object.
-            with suppress(sqlite3.IntegrityError, DataError), self._all_or_nothing() as touched:
-                return self._add(observations, plans, source, touched, look_up=False)
-        with self._all_or_nothing() as touched:
-            return self._add(observations, plans, source, touched, look_up=True)
+        answers: list[Standing] = []
+        decisions = len(self.decided)
+        self.db.execute("SAVEPOINT request")
+        try:
+            self._add(observations, plans, source, answers)
+        except DataError as error:
+            if len(observations) > 1:
+                error.args = (f"item {len(answers) + 1}: {error}",)
+            self.db.execute("ROLLBACK TO request")
+            self.db.execute("RELEASE request")
+            del self.decided[decisions:]
+            self._take_back(answers, observations[len(answers)].lot)
+            raise
+        self.db.execute("RELEASE request")
+        return answers
 
     def void(self, void: Void, source: str) -> Standing:
         lot = self.get(void.lot)
+        self._write_waiting()
         query = "SELECT id FROM observations WHERE lot = ? AND key = ?"
         if (row := self.db.execute(query, (lot.id, str(void.id))).fetchone()) is None:
             raise NotFoundError(f"lot {quote(lot.name)} has no observation {quote(void.id)}.")
@@ -167,112 +138,79 @@ class Ledger:
         return lot.standing()
 
     def _make_room(self) -> None:
-        """Only between requests, when the tests in memory hold nothing that the tables do not."""
-        while len(self._lots) > _CACHED_LOTS:
-            del self._lots[next(iter(self._lots))]
+        """Only between requests, when no lot holds anything that may yet be taken back."""
+        if len(self._lots) > _CACHED_LOTS:
+            self._write_waiting()
+            for name in list(self._lots)[: -_CACHED_LOTS * 9 // 10]:
+                del self._lots[name]
 
-    @contextmanager
-    def _all_or_nothing(self) -> Iterator[set[str]]:
-        touched: set[str] = set()
-        decisions = len(self.decided)
-        self.db.execute("SAVEPOINT request")
-        try:
-            yield touched
-        except (DataError, sqlite3.IntegrityError):
-            self.db.execute("ROLLBACK TO request")
-            self.db.execute("RELEASE request")
-            del self.decided[decisions:]
-            for name in touched:
-                self._lots.pop(name, None)
-            raise
-        self.db.execute("RELEASE request")
+    def _write_waiting(self) -> None:
+        rows: list[tuple[Any, ...]] = []
+        for lot in self._waiting:
+            rows += lot.unwritten.values()
+            lot.unwritten.clear()
+        self._waiting.clear()
+        insert_observations(self.db, rows, self._now)
+
+    def _take_back(self, answers: list[Standing], refused: str) -> None:
+        """Drop a refused request's rows. Its lots are replayed when next used."""
+        for answer in answers:
+            if not answer["repeat"]:
+                del self._lots[answer["lot"]].unwritten[answer["id"]]
+        self._write_waiting()
+        for name in (refused, *(answer["lot"] for answer in answers)):
+            self._lots.pop(name, None)
 
     def _add(
         self,
         observations: Sequence[Observation],
         plans: Callable[[str], Plan],
         source: str,
-        touched: set[str],
-        *,
-        look_up: bool,
-    ) -> list[Standing]:
-        rows, answers, plain = [], [], True
-        pending: dict[tuple[int, str], tuple[Any, ...]] = {}
-        for index, item in enumerate(observations):
-            try:
-                lot = self.find(item.lot) or self._open(item, plans, touched)
-                if item.plan != lot.plan_name and item.plan is not None:
-                    raise ConflictError(
-                        f"lot {quote(lot.name)} is under plan {quote(lot.plan_name)}, "
-                        f"not {quote(item.plan)}. Use another lot name."
-                    )
-                key = f"{random.getrandbits(64):016x}" if item.id is None else str(item.id)
-                test, reading = lot.test, item.reading
-                late = test.decision is not _CONTINUE
-                repeat = look_up and self._is_repeat(lot, key, reading, pending)
-                if not repeat:
-                    # A decided test checks nothing, but a void could yet bring this into play.
-                    decision = (SequentialTest(test.plan) if late else test).update(*reading)
-                    touched.add(lot.name)
-                    rows.append(
-                        (
-                            lot.id,
-                            key,
-                            self._now,
-                            item.source or source,
-                            1 if late else 0,
-                            test.llr,
-                            *reading,
-                        )
-                    )
-                    plain = plain and reading[1:] == _PLAIN
-                    if decision is not _CONTINUE and not late:
-                        self._record_decision(lot, "observation", _CONTINUE)
-            except DataError as error:
-                error.args = (
-                    f"item {index + 1}: {error}" if len(observations) > 1 else str(error),
+        answers: list[Standing],
+    ) -> None:
+        for item in observations:
+            lot = self._lots.get(item.lot) or self.find(item.lot) or self._open(item, plans)
+            if item.plan != lot.plan_name and item.plan is not None:
+                raise ConflictError(
+                    f"lot {quote(lot.name)} is under plan {quote(lot.plan_name)}, "
+                    f"not {quote(item.plan)}. Use another lot name."
                 )
-                raise
-            answer = lot.standing()
-            answer["id"], answer["late"], answer["repeat"] = key, late and not repeat, repeat
+            key = f"{random.getrandbits(64):016x}" if item.id is None else str(item.id)
+            test, reading = lot.test, item.reading()
+            if (lot.keys or self._read_keys(lot)).meet(key) and self._is_repeat(lot, key, reading):
+                answers.append(lot.answer(key, False, True))
+                continue
+            late = test.decision is not _CONTINUE
+            if late:  # a decided test checks nothing, but a void could bring this into play
+                SequentialTest(test.plan).update(*reading)
+            elif test.update(*reading) is not _CONTINUE:
+                self._record_decision(lot, "observation", _CONTINUE)
+            answer = lot.answer(key, late, False)
             answers.append(answer)
-        self._insert(rows, plain=plain)
-        return answers
+            if not lot.unwritten:
+                self._waiting.append(lot)
+            row = lot.id, key, answer["llr"], item.source or source, reading[0]
+            lot.unwritten[key] = (*row, *in_full(reading)[1:], late) if late or reading[1:] else row
 
-    def _insert(self, rows: list[tuple[Any, ...]], *, plain: bool) -> None:
-        """Many rows to a statement. Python binds None and booleans slowly; plain rows omit them."""
-        row, width = (
-            ("(?,?,?,?,?,?,?,NULL,NULL,0,1)", 7) if plain else ("(?,?,?,?,?,?,?,?,?,?,?)", 11)
-        )
-        insert = f"INSERT INTO observations (lot, key, time, source, late, llr, {_READING}) VALUES "
-        whole = len(rows) - len(rows) % _ROWS_AT_ONCE
-        for start in range(0, whole, _ROWS_AT_ONCE):
-            values = [
-                value for each in rows[start : start + _ROWS_AT_ONCE] for value in each[:width]
-            ]
-            self.db.execute(insert + ",".join([row] * _ROWS_AT_ONCE), values)
-        self.db.executemany(insert + row, [each[:width] for each in rows[whole:]])
+    def _read_keys(self, lot: LotRecord) -> KeyFilter:
+        query = "SELECT key FROM observations WHERE lot = ?"
+        lot.keys = KeyFilter(key for (key,) in self.db.execute(query, (lot.id,)))
+        return lot.keys
 
-    def _is_repeat(
-        self,
-        lot: LotRecord,
-        key: str,
-        reading: tuple[Any, ...],
-        pending: dict[tuple[int, str], tuple[Any, ...]],
-    ) -> bool:
-        query = f"SELECT {_READING} FROM observations WHERE lot = ? AND key = ?"
-        earlier = pending.get((lot.id, key)) or self.db.execute(query, (lot.id, key)).fetchone()
-        pending[lot.id, key] = reading
-        if earlier is not None and earlier != reading:
+    def _is_repeat(self, lot: LotRecord, key: str, reading: Reading) -> bool:
+        query = f"SELECT {READING} FROM observations WHERE lot = ? AND key = ?"
+        if key in lot.unwritten:
+            earlier = in_full(lot.unwritten[key][4:9])
+        else:
+            earlier = self.db.execute(query, (lot.id, key)).fetchone()
+        if earlier is not None and earlier != in_full(reading):
             raise ConflictError(
                 f"lot {quote(lot.name)} already has another reading as {quote(key)}, with value "
                 f"{quote(earlier[0])}. Void that one, or give this a new id."
             )
         return earlier is not None
 
-    def _open(
-        self, item: Observation, plans: Callable[[str], Plan], touched: set[str]
-    ) -> LotRecord:
+    def _open(self, item: Observation, plans: Callable[[str], Plan]) -> LotRecord:
         if item.plan is None:
             raise DataError(f"lot {quote(item.lot)} is new, so its first observation needs a plan.")
         text = _plan_text(plans(item.plan))
@@ -281,7 +219,6 @@ class Ledger:
             SELECT ?, ?, id, ? FROM plans WHERE text = ?"""
         number = self.db.execute(insert, (item.lot, item.plan, self._now, text)).lastrowid or 0
         self.db.execute("INSERT INTO open_lots VALUES (?)", (number,))
-        touched.add(item.lot)
         lot = LotRecord(number, item.lot, item.plan, self._now, SequentialTest(stored_plan(text)))
         self._lots[item.lot] = lot
         return lot
@@ -310,9 +247,3 @@ class Ledger:
             (lot.id,),
         )
         self.decided.append({**lot.standing(), "cause": cause, "previous": previous})
-
-
-def is_revised(before: SequentialTest, after: SequentialTest) -> bool:
-    """Whether a void has changed a verdict, or the evidence on which one rests."""
-    undecided = before.decision is after.decision is Decision.CONTINUE
-    return not undecided and before.state != after.state

@@ -1,18 +1,19 @@
 """What gauges and people send, and the ways in which it can be refused."""
 
-from typing import Annotated, Any, Literal, TypeVar
+import re
+from collections.abc import Sequence
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, StrictInt, TypeAdapter, ValidationError
+import msgspec
+from msgspec import Meta, Struct
 
 from sprt.errors import DataError, SprtError, printable, quote, suggest
 
 MAX_BODY = 2**20  # bytes
 MAX_LIST = 5000
 
-Name = Annotated[
-    str, Field(min_length=1, max_length=200, pattern=r"^[^\x00-\x1f]*[^\s\x00-\x1f][^\x00-\x1f]*$")
-]
-Finite = Annotated[float, Field(allow_inf_nan=False)]
+_NAME = r"^[^\x00-\x1f]*[^\s\x00-\x1f][^\x00-\x1f]*$"  # `_check_names` holds a list to it at once
+Name = Annotated[str, Meta(min_length=1, max_length=200, extra_json_schema={"pattern": _NAME})]
 
 
 class NotFoundError(DataError):
@@ -27,77 +28,100 @@ class UnavailableError(SprtError):
     """The ledger cannot be used just now. Nothing was stored, and a retry is safe."""
 
 
-class _Message(BaseModel):
-    model_config = ConfigDict(extra="forbid", strict=True)
-
+class _Message(Struct, kw_only=True, forbid_unknown_fields=True, gc=False):
     lot: Name
-    source: Name | None = Field(None, description="Who or what sent it.")
+    source: Annotated[Name | None, Meta(description="Who or what sent it.")] = None
 
 
-class Observation(_Message):
-    plan: Name | None = Field(None, description="A plan file's stem; needed to open a lot.")
-    value: Finite = Field(description="The reading; 0 for pass and 1 for fail.")
-    id: Name | StrictInt | None = Field(None, description="Unique in the lot; makes a retry safe.")
-    trials: Finite | None = None
-    exposure: Finite | None = None
+class Observation(_Message, kw_only=True):
+    plan: Annotated[Name | None, Meta(description="A plan file's stem; opens a lot.")] = None
+    value: Annotated[float, Meta(description="The reading; 0 for pass and 1 for fail.")]
+    id: Annotated[Name | int | None, Meta(description="Unique in the lot, for retries.")] = None
+    trials: float | None = None
+    exposure: float | None = None
     status: Literal["failed", "suspended", "running"] = "failed"
-    quantity: int = Field(1, ge=0, le=100_000)
+    quantity: Annotated[int, Meta(ge=0, le=100_000)] = 1
 
-    @property
     def reading(self) -> tuple[Any, ...]:
-        """The arguments of `SequentialTest.update`."""
+        """The arguments of `SequentialTest.update`; the value alone if the rest are defaults."""
+        if self.trials is self.exposure is None and self.status == "failed" and self.quantity == 1:
+            return (self.value,)
         return self.value, self.trials, self.exposure, self.status != "failed", self.quantity
 
 
-class Void(_Message):
-    id: Name | StrictInt
-    reason: Annotated[str, Field(max_length=2000, pattern=r"\S")]
+class Void(_Message, kw_only=True):
+    id: Name | int
+    reason: Annotated[str, Meta(max_length=2000, pattern=r"\S")]
 
 
-class LotState(BaseModel):
-    """Where a lot stands."""
-
-    lot: str
-    plan: str
-    decision: Literal["continue", "accept", "reject"]
-    n: int
-    llr: float
-    reason: str | None
-
-
-Parsed = TypeVar("Parsed")
-_ONE, _VOID = TypeAdapter(Observation), TypeAdapter(Void)
-_MANY = TypeAdapter(Annotated[list[Observation], Field(max_length=MAX_LIST)])
+Observations = Annotated[list[Observation], Meta(max_length=MAX_LIST)]
+_SENT, _VOID = msgspec.json.Decoder(Observation | Observations), msgspec.json.Decoder(Void)
+_CONTROL = re.compile(r"[\x00-\x1f]")
+_FAULT = re.compile(r"(.*?)(?: - at `\$(?:\[(\d+)\])?(?:\.(\w+))?`)?", re.DOTALL)
+_BLANK = "it must not be blank or hold control characters"
 
 
 def parse_observations(body: bytes) -> tuple[list[Observation], bool]:
     """The observations, and whether they came as a list."""
-    body = body.removeprefix(b"\xef\xbb\xbf").lstrip()
-    if body.startswith(b"["):
-        return _parse(_MANY, body, Observation), True
-    return [_parse(_ONE, body, Observation)], False
+    sent = _parse(_SENT, body, Observation)
+    items = sent if isinstance(sent, list) else [sent]
+    _check_names(
+        items, [n for o in items for n in (o.lot, o.id, o.plan, o.source) if type(n) is str]
+    )
+    return items, items is sent
 
 
 def parse_void(body: bytes) -> Void:
-    return _parse(_VOID, body.removeprefix(b"\xef\xbb\xbf"), Void)
+    void: Void = _parse(_VOID, body, Void)
+    _check_names([void], [n for n in (void.lot, void.id, void.source) if type(n) is str])
+    return void
 
 
-def _parse(adapter: TypeAdapter[Parsed], body: bytes, model: type[BaseModel]) -> Parsed:
+def _is_clean(names: list[str]) -> bool:
+    text = "".join(names)
+    return (text.isprintable() or not _CONTROL.search(text)) and not any(map(str.isspace, names))
+
+
+def _check_names(items: Sequence[_Message], names: list[str]) -> None:
+    if _is_clean(names):
+        return
+    for index, item in enumerate(items):
+        for key in ("lot", "id", "plan", "source"):
+            if isinstance(name := getattr(item, key, None), str) and not _is_clean([name]):
+                place = f"item {index + 1}: " if len(items) > 1 else ""
+                raise DataError(f"{place}{key} is {quote(name)}: {_BLANK}.")
+
+
+def _parse(decoder: Any, body: bytes, model: type[_Message]) -> Any:
+    body = body.removeprefix(b"\xef\xbb\xbf")
     try:
-        return adapter.validate_json(body)
-    except ValidationError as error:
-        fault = error.errors()[0]
-    item = "".join(f"item {part + 1}: " for part in fault["loc"] if isinstance(part, int))
-    key = printable(
-        next((part for part in fault["loc"] if isinstance(part, str)), "the message")[:60]
-    )
-    if fault["type"] == "extra_forbidden":
-        raise DataError(f"{item}there is no key {key}. {suggest(key, model.model_fields)}")
-    if fault["type"] == "missing":
-        raise DataError(f"{item}{key} is missing. Add it.")
-    rule = (
-        "it must not be blank or hold control characters"
-        if "pattern" in fault["type"]
-        else fault["msg"]
-    )
-    raise DataError(f"{item}{key} is {quote(fault['input'])}: {rule}.")
+        try:
+            return decoder.decode(body)
+        except msgspec.ValidationError as error:
+            sent = msgspec.json.Decoder(float_hook=float).decode(body)
+            raise DataError(_explain(str(error), sent, model)) from None
+    except DataError:
+        raise
+    except (ValueError, msgspec.DecodeError, RecursionError) as error:
+        raise DataError(f"the message is not valid JSON in UTF-8: {error}.") from None
+
+
+def _explain(fault: str, sent: Any, model: type[_Message]) -> str:
+    match = _FAULT.fullmatch(fault)
+    rule, index, key = match.groups() if match else (fault, None, None)
+    listed = index is not None and isinstance(sent, list)  # an unknown key can look like a path
+    place = f"item {int(index) + 1}: " if listed else ""
+    named = printable(rule.partition("`")[2][:-1][:60])
+    if rule.startswith("Object contains unknown"):
+        return f"{place}there is no key {named}. {suggest(named, model.__struct_fields__)}"
+    if rule.startswith("Object missing"):
+        return f"{place}{named} is missing. Add it."
+    if rule.startswith("Expected `array` of length"):
+        return f"a list holds at most {MAX_LIST:,} observations. Split it."
+    if "regex" in rule or "length >= 1" in rule:
+        rule = _BLANK
+    elif rule.startswith("Invalid enum"):
+        rule = "it must be failed, suspended or running"
+    rule = rule[0].lower() + rule[1:].replace("`", "").replace(" | ", " or ")
+    sent = sent[int(index)] if listed else sent
+    return f"{place}{key or 'the message'} is {quote(sent[key] if key else sent)}: {rule}."

@@ -5,13 +5,13 @@ import os
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
+from msgspec.json import encode as to_json
 from paho.mqtt.client import Client, MQTTMessage
 from paho.mqtt.enums import CallbackAPIVersion
-from pydantic_core import to_json
 
 from sprt.errors import DataError, SprtError
 from sprt.line.desk import Desk, log
-from sprt.line.ledger import Standing
+from sprt.line.lots import Standing
 from sprt.line.messages import MAX_BODY, UnavailableError, parse_observations
 
 OBSERVATIONS, DECISIONS, ERRORS = "sprt/observations", "sprt/decisions", "sprt/errors"

@@ -3,12 +3,12 @@
 import csv
 import json
 from collections.abc import Iterator
-from contextlib import suppress
+from functools import partial
 from typing import Any, TextIO
 
 from sprt.engine import SequentialTest, Walk
-from sprt.errors import ObservationError
-from sprt.line.ledger import Ledger, LotRecord, Standing
+from sprt.line.ledger import Ledger
+from sprt.line.lots import LotRecord, Standing, counted
 
 COLUMNS = (
     *("record", "lot", "plan", "time", "source", "id", "value", "trials", "exposure", "suspended"),
@@ -47,19 +47,10 @@ def decisions_of(ledger: Ledger, lot: int) -> list[dict[str, Any]]:
     return _rows(ledger, query, lot)
 
 
-def walk_of(ledger: Ledger, lot: LotRecord) -> Walk:
+def walk_of(ledger: Ledger, lot: LotRecord) -> tuple[Walk, list[int]]:
+    """The lot's steps, and which of the readings that are not void it counts."""
     test, walk = SequentialTest(lot.test.plan), Walk(lot.test.plan)
-    for value, trials, exposure, suspended, quantity in ledger.readings(lot.id):
-        with suppress(ObservationError):  # as in `replay`
-            walk.add(
-                test,
-                value,
-                trials=trials,
-                exposure=exposure,
-                suspended=bool(suspended),
-                quantity=quantity,
-            )
-    return walk
+    return walk, list(counted(test, ledger.readings(lot.id), partial(walk.add, test)))
 
 
 def board(ledger: Ledger, open_lots: int, decided_lots: int) -> list[Standing]:

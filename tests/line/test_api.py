@@ -85,8 +85,11 @@ def test_a_lots_name_stays_text(shared, name):
         ([unit("y", 1), unit("y", 1, plan="erlang-rate")], 409),
         ([unit("z", 1), unit("z", 1), unit("z", 9)], 422),  # late, and still invalid
         (b" " * 2_000_000, 413),
+        ({"a` - at `$[7]": 1}, 422),
+        (unit("x", 1, "\t"), 422),
+        ([unit("x", 0)] * 5001, 422),
     ],
-    ids=range(14),
+    ids=range(17),
 )
 def test_bad_input(shared, body, status):
     content = body if isinstance(body, bytes) else json.dumps(body)

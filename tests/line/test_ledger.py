@@ -2,13 +2,14 @@ import csv
 import io
 import json
 import sqlite3
-from contextlib import closing
+from contextlib import closing, nullcontext
+from unittest.mock import patch
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from sprt import SequentialTest, load_plan
+from sprt import DataError, SequentialTest, load_plan
 from sprt.line.audit import differences
 from sprt.line.ledger import Ledger
 from sprt.line.messages import Observation, Void
@@ -73,6 +74,42 @@ def test_any_mix_of_readings_and_voids_is_the_run_of_what_remains(tmp_path_facto
         expected.update_many(list(kept.values()))
         assert ledger.get("A").test.state == expected.state
         assert list(differences(ledger)) == []
+
+
+ITEMS = st.tuples(st.sampled_from("ABCD"), st.integers(0, 9), st.sampled_from([0.0, 0.0, 1.0, 7.0]))
+
+
+@settings(max_examples=60)
+@given(st.lists(st.lists(st.lists(ITEMS, min_size=1, max_size=4), max_size=6), max_size=4))
+def test_a_refused_list_leaves_the_rest_of_its_group_whole(tmp_path_factory, groups):
+    plan, kept = load_plan(PLAN), {}
+    with (
+        closing(Ledger(tmp_path_factory.mktemp("ledger") / "line.db")) as ledger,
+        patch("sprt.line.ledger._CACHED_LOTS", 2),
+    ):
+        for requests in groups:
+            with ledger.transaction():
+                for request in requests:
+                    after = dict(kept)
+                    valid = all(x != 7 and after.setdefault((a, k), x) == x for a, k, x in request)
+                    items = [Observation(lot=a, plan="p", id=k, value=x) for a, k, x in request]
+                    with nullcontext() if valid else pytest.raises(DataError):
+                        ledger.add(items, lambda _: plan, "test")
+                        kept = after
+        query = """SELECT name, 0 + key, value FROM observations o JOIN lots ON lots.id = lot
+            ORDER BY name, o.id"""
+        expected = sorted(((*pair, x) for pair, x in kept.items()), key=lambda row: row[0])
+        assert ledger.db.execute(query).fetchall() == expected
+        assert list(differences(ledger)) == []
+
+
+def test_a_long_lot_knows_each_repeat_before_and_after_a_restart(tmp_path):
+    plan = load_plan(PLAN)
+    items = [Observation(lot="A", plan="p", id=key, value=0.0) for key in range(6000)]
+    for first, sent in (0, items[:3000]), (3000, items):
+        with closing(Ledger(tmp_path / "line.db")) as ledger, ledger.transaction():
+            repeats = [a["repeat"] for a in ledger.add(sent + sent, lambda _: plan, "test")]
+        assert repeats == [True] * first + [False] * 3000 + [True] * len(sent)
 
 
 @pytest.mark.parametrize(

@@ -1,0 +1,100 @@
+"""A lot as the ledger holds it in memory, and how its standing is replayed."""
+
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from sprt.engine import Decision, SequentialTest
+from sprt.engine.timed import TimedTest
+from sprt.errors import ObservationError
+from sprt.plan import Plan
+
+Standing = dict[str, Any]
+Reading = tuple[Any, ...]  # the arguments of `SequentialTest.update`
+_WORDS = {decision: decision.value for decision in Decision}  # plain text serialises faster
+_PAIRS = [1 << first | 1 << second for first in range(8) for second in range(8)]
+
+
+def counted(
+    test: SequentialTest, readings: Iterable[Reading], update: Callable[..., Any] | None = None
+) -> Iterator[int]:
+    """Feed the test until it decides, yielding the place of each reading that it took."""
+    for place, (value, trials, exposure, suspended, quantity) in enumerate(readings):
+        try:
+            (update or test.update)(
+                value,
+                trials=trials,
+                exposure=exposure,
+                suspended=bool(suspended),
+                quantity=quantity,
+            )
+        except ObservationError:  # a late clock time, which a void has brought into play
+            continue
+        yield place
+        if test.decision is not Decision.CONTINUE:
+            return
+
+
+def replay(plan: Plan, readings: Iterable[Reading]) -> SequentialTest:
+    test = SequentialTest(plan)
+    for _ in counted(test, readings):
+        pass
+    return test
+
+
+def is_revised(before: SequentialTest, after: SequentialTest) -> bool:
+    """Whether a void has changed a verdict, or the evidence on which one rests."""
+    undecided = before.decision is after.decision is Decision.CONTINUE
+    return not undecided and before.state != after.state
+
+
+class KeyFilter(bytearray):
+    """A lot's ids in 4 kB, as a Bloom filter: it knows most new ids to be new without a query."""
+
+    __slots__ = ()
+
+    def __init__(self, keys: Iterable[str]) -> None:
+        super().__init__(4096)
+        for key in keys:
+            self.meet(key)
+
+    def meet(self, key: str) -> bool:
+        """Note an id. False means that it was never met before; True, that it may have been."""
+        code = hash(key) & 0x3FFFF
+        place, bits = code >> 6, _PAIRS[code & 63]
+        byte = self[place]
+        self[place] = byte | bits
+        return byte & bits == bits
+
+
+@dataclass(slots=True, eq=False)
+class LotRecord:
+    id: int
+    name: str
+    plan_name: str
+    opened: str
+    test: SequentialTest
+    keys: KeyFilter | None = None  # read when the lot is first added to
+    unwritten: dict[str, tuple[Any, ...]] = field(default_factory=dict)  # rows, by id
+
+    def standing(self) -> Standing:
+        state = self.test.state.to_dict()
+        state.pop("sums", None)  # only for resuming
+        return {"lot": self.name, "plan": self.plan_name, **state}
+
+    def answer(self, key: str, late: bool, repeat: bool) -> Standing:
+        """The standing, and what became of one observation. Written out, as lists need it fast."""
+        test = self.test
+        if type(test) is TimedTest:
+            return {**self.standing(), "id": key, "late": late, "repeat": repeat}
+        return {
+            "lot": self.name,
+            "plan": self.plan_name,
+            "decision": _WORDS[test.decision],
+            "n": test.n,
+            "llr": test.llr,
+            "reason": test.reason,
+            "id": key,
+            "late": late,
+            "repeat": repeat,
+        }
