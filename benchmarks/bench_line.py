@@ -20,7 +20,7 @@ from benchmarks.harness import Result
 from sprt.line.ledger import Ledger
 from sprt.line.messages import Observation
 
-CLIENTS, LOTS, SECONDS = 50, 1000, 3
+CLIENTS, LOTS, SECONDS = 50, 1000, 1
 NEUTRAL = float(np.log(15 / 13))  # a life that moves no lot, so that all stay open
 
 empty = FastAPI()
@@ -92,7 +92,6 @@ def load(port, size=1, scattered=True, ids=itertools.count(10**8)):  # noqa: B00
 
 
 def with_closed_lots(path, count):
-    """Start-up time, memory in MB and observations a second."""
     plan = sprt.load_plan("plans/erlang-rate.yaml")
     with closing(Ledger(path)) as ledger, ledger.transaction():
         for start in range(0, count, 1000):
@@ -101,13 +100,16 @@ def with_closed_lots(path, count):
                 for n in range(start, start + 1000)
             ]
             ledger.add(lots, lambda _: plan, "benchmark")
-    runs = []
-    for _ in range(3):
-        with serving(path) as (port, process, seconds):
-            rate = load(port)[0]
-            status = Path(f"/proc/{process.pid}/status").read_text()
-            runs.append((seconds, int(status.partition("VmHWM:")[2].split()[0]) / 1e3, 1e6 / rate))
-    return np.min(runs, axis=0)
+    return path
+
+
+def costs(path):
+    """Start-up time, memory in MB and microseconds an observation."""
+    with serving(path) as (port, process, seconds):
+        load(port)  # opens the lots, or replays them
+        rate = load(port)[0]
+        status = Path(f"/proc/{process.pid}/status").read_text()
+    return seconds, int(status.partition("VmHWM:")[2].split()[0]) / 1e3, 1e6 / rate
 
 
 def measure() -> list[Result]:
@@ -116,10 +118,11 @@ def measure() -> list[Result]:
         with running(*peer) as (idle, _, _), serving(Path(scratch, "line.db")) as (port, _, _):
             rounds = [
                 (load(idle), load(port), load(port, 100, scattered=False), load(port, 100))
-                for _ in range(4)
+                for _ in range(8)
             ]
             bare, single, *lists = (max(runs) for runs in zip(*rounds, strict=True))
-        small, large = (with_closed_lots(Path(scratch, f"{n}.db"), n) for n in (10_000, 100_000))
+        ledgers = [with_closed_lots(Path(scratch, f"{n}.db"), n) for n in (10_000, 100_000)]
+        small, large = np.min([list(map(costs, ledgers)) for _ in range(5)], axis=0)
     detail = "{:,.0f} a second; p50 {:.0f} ms, p99 {:.0f} ms".format
     growth = zip(
         ("start-up", "memory", "an observation"), ("s", "MB", "us"), small, large, strict=True

@@ -17,7 +17,7 @@ from starlette.requests import ClientDisconnect
 from sprt import __version__
 from sprt.errors import SprtError
 from sprt.line import messages
-from sprt.line.desk import Desk
+from sprt.line.desk import Changes, Desk
 from sprt.line.history import history
 from sprt.line.lots import Standing
 from sprt.line.records import board
@@ -135,9 +135,7 @@ def _add_lots(app: FastAPI, desk: Desk) -> None:
     @app.post("/api/voids", **_documented(schemas["Void"], state))
     async def void_observation(request: Request) -> Response:
         """Strike out an observation, and replay its lot."""
-        return _json(
-            (await desk.void(messages.parse_void(await _body(request)), _sender(request)))[0]
-        )
+        return _json(await desk.void(messages.parse_void(await _body(request)), _sender(request)))
 
     @app.get("/api/lots", responses={200: {"model": list[LotState]}})
     async def list_lots(
@@ -165,14 +163,14 @@ def _add_lots(app: FastAPI, desk: Desk) -> None:
 
 def _add_watching(app: FastAPI, desk: Desk) -> None:
     async def changes() -> AsyncIterator[bytes]:
-        latest: dict[str, Standing] = {}  # a slow watcher gets each lot's newest state only
+        latest: Changes = {}  # a slow watcher gets each lot's newest state only
         waiting = asyncio.Event()
 
-        def listen(changed: list[Standing], _: list[Standing]) -> None:
+        def listen(changed: Changes, _: list[Standing]) -> None:
             latest.update(
-                (standing["lot"], standing)
-                for standing in changed
-                if len(latest) < 10_000 or standing["lot"] in latest
+                (lot, state)
+                for lot, state in changed.items()
+                if len(latest) < 10_000 or lot in latest
             )
             waiting.set()
 

@@ -10,13 +10,14 @@ from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 from sprt.errors import DataError
 from sprt.line.database import storage_errors
 from sprt.line.ledger import Ledger
-from sprt.line.lots import Standing
+from sprt.line.lots import Receipt, Standing
 from sprt.line.messages import Observation, UnavailableError, Void
 from sprt.line.plans import PlanFolder
 
 MAX_WAITING = 10_000  # requests
 Job = tuple[Callable[[], Any], "asyncio.Future[Any]"]
-Listener = Callable[[list[Standing], list[Standing]], None]  # changed lots, changed verdicts
+Changes = dict[str, Receipt | Standing]  # the newest of each lot
+Listener = Callable[[Changes, list[Standing]], None]  # changed lots, changed verdicts
 
 log = logging.getLogger("sprt")
 
@@ -45,11 +46,11 @@ class Desk:
 
     def add(
         self, observations: Sequence[Observation], source: str
-    ) -> "asyncio.Future[list[Standing]]":
+    ) -> "asyncio.Future[list[Receipt]]":
         return self._queue(self._writes, lambda: self.ledger.add(observations, self.plans, source))
 
-    def void(self, void: Void, source: str) -> "asyncio.Future[list[Standing]]":
-        return self._queue(self._writes, lambda: [self.ledger.void(void, source)])
+    def void(self, void: Void, source: str) -> "asyncio.Future[Standing]":
+        return self._queue(self._writes, lambda: self.ledger.void(void, source))
 
     def read(self, question: Callable[[Ledger], Any]) -> "asyncio.Future[Any]":
         """Answered between groups, and so from what is on disk."""
@@ -106,21 +107,20 @@ class Desk:
                 log.error("%s", error, exc_info=not isinstance(error, UnavailableError))
             self.writable, results = False, [error] * len(jobs)
         else:
-            self._announce(
-                [
-                    s
-                    for result in results
-                    if isinstance(result, list)
-                    for s in result
-                    if not s.get("repeat")
-                ]
-            )
+            self._announce(results)
         for (_, future), result in zip(jobs, results, strict=True):
             _settle(future, result)
 
-    def _announce(self, changed: list[Standing]) -> None:
+    def _announce(self, results: list[Any]) -> None:
+        changed: Changes = {}
+        for result in results:
+            if isinstance(result, list):
+                stored = [receipt for receipt in result if not receipt.repeat]
+                self._stored.inc(len(stored))
+                changed.update({receipt.lot: receipt for receipt in stored})
+            elif isinstance(result, dict):
+                changed[result["lot"]] = result
         self.writable = self.writable or bool(changed)
-        self._stored.inc(sum("id" in standing for standing in changed))
         for standing in self.ledger.decided:
             self._decisions.labels(standing["decision"]).inc()
         for listener in self.listeners:

@@ -96,8 +96,8 @@ class _Feeder:
             self.skip(Fault(line, name, self.data.columns["value"], str(error).removesuffix(".")))
             return
         self.rows[name] += 1
-        self.repeats += answer["repeat"]
-        self.late[name] += answer["late"]
+        self.repeats += answer.repeat
+        self.late[name] += answer.late
 
 
 def feed_ledger(

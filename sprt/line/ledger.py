@@ -12,7 +12,7 @@ from typing import Any
 from sprt.engine import Decision, SequentialTest
 from sprt.errors import DataError, quote
 from sprt.line.database import READING, connect, in_full, insert_observations, storage_errors
-from sprt.line.lots import KeyFilter, LotRecord, Reading, Standing, is_revised, replay
+from sprt.line.lots import KeyFilter, LotRecord, Reading, Receipt, Standing, is_revised, replay
 from sprt.line.messages import ConflictError, NotFoundError, Observation, Void
 from sprt.plan import Plan, parse_plan
 from sprt.plan.writing import plan_yaml
@@ -102,10 +102,10 @@ class Ledger:
 
     def add(
         self, observations: Sequence[Observation], plans: Callable[[str], Plan], source: str
-    ) -> list[Standing]:
+    ) -> list[Receipt]:
         """The lot's standing after each observation."""
         self._make_room()
-        answers: list[Standing] = []
+        answers: list[Receipt] = []
         decisions = len(self.decided)
         self.db.execute("SAVEPOINT request")
         try:
@@ -152,13 +152,13 @@ class Ledger:
         self._waiting.clear()
         insert_observations(self.db, rows, self._now)
 
-    def _take_back(self, answers: list[Standing], refused: str) -> None:
+    def _take_back(self, answers: list[Receipt], refused: str) -> None:
         """Drop a refused request's rows. Its lots are replayed when next used."""
         for answer in answers:
-            if not answer["repeat"]:
-                del self._lots[answer["lot"]].unwritten[answer["id"]]
+            if not answer.repeat:
+                del self._lots[answer.lot].unwritten[answer.id]
         self._write_waiting()
-        for name in (refused, *(answer["lot"] for answer in answers)):
+        for name in (refused, *(answer.lot for answer in answers)):
             self._lots.pop(name, None)
 
     def _add(
@@ -166,7 +166,7 @@ class Ledger:
         observations: Sequence[Observation],
         plans: Callable[[str], Plan],
         source: str,
-        answers: list[Standing],
+        answers: list[Receipt],
     ) -> None:
         for item in observations:
             lot = self._lots.get(item.lot) or self.find(item.lot) or self._open(item, plans)
@@ -189,7 +189,7 @@ class Ledger:
             answers.append(answer)
             if not lot.unwritten:
                 self._waiting.append(lot)
-            row = lot.id, key, answer["llr"], item.source or source, reading[0]
+            row = lot.id, key, answer.llr, item.source or source, reading[0]
             lot.unwritten[key] = (*row, *in_full(reading)[1:], late) if late or reading[1:] else row
 
     def _read_keys(self, lot: LotRecord) -> KeyFilter:

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
+from msgspec import Struct
+
 from sprt.engine import Decision, SequentialTest
 from sprt.engine.timed import TimedTest
 from sprt.errors import ObservationError
@@ -13,6 +15,27 @@ Standing = dict[str, Any]
 Reading = tuple[Any, ...]  # the arguments of `SequentialTest.update`
 _WORDS = {decision: decision.value for decision in Decision}  # plain text serialises faster
 _PAIRS = [1 << first | 1 << second for first in range(8) for second in range(8)]
+
+
+class Receipt(Struct, gc=False):
+    """A lot's standing, and what became of one observation. Lists need it faster than a dict."""
+
+    lot: str
+    plan: str
+    decision: str
+    n: int
+    llr: float
+    reason: str | None
+    id: str
+    late: bool
+    repeat: bool
+
+
+class TimedReceipt(Receipt):
+    total_time: float
+    failures: int
+    accept_at: float | None
+    clock: float
 
 
 def counted(
@@ -82,19 +105,11 @@ class LotRecord:
         state.pop("sums", None)  # only for resuming
         return {"lot": self.name, "plan": self.plan_name, **state}
 
-    def answer(self, key: str, late: bool, repeat: bool) -> Standing:
-        """The standing, and what became of one observation. Written out, as lists need it fast."""
+    def answer(self, key: str, late: bool, repeat: bool) -> Receipt:
         test = self.test
         if type(test) is TimedTest:
-            return {**self.standing(), "id": key, "late": late, "repeat": repeat}
-        return {
-            "lot": self.name,
-            "plan": self.plan_name,
-            "decision": _WORDS[test.decision],
-            "n": test.n,
-            "llr": test.llr,
-            "reason": test.reason,
-            "id": key,
-            "late": late,
-            "repeat": repeat,
-        }
+            return TimedReceipt(**self.standing(), id=key, late=late, repeat=repeat)
+        decision = _WORDS[test.decision]
+        return Receipt(
+            self.name, self.plan_name, decision, test.n, test.llr, test.reason, key, late, repeat
+        )

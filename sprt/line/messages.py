@@ -12,7 +12,7 @@ from sprt.errors import DataError, SprtError, printable, quote, suggest
 MAX_BODY = 2**20  # bytes
 MAX_LIST = 5000
 
-_NAME = r"^[^\x00-\x1f]*[^\s\x00-\x1f][^\x00-\x1f]*$"  # `_check_names` holds a list to it at once
+_NAME = r"^[^\x00-\x1f]*[^\s\x00-\x1f][^\x00-\x1f]*$"  # checked by `_check_names`
 Name = Annotated[str, Meta(min_length=1, max_length=200, extra_json_schema={"pattern": _NAME})]
 
 
@@ -65,29 +65,24 @@ def parse_observations(body: bytes) -> tuple[list[Observation], bool]:
     """The observations, and whether they came as a list."""
     sent = _parse(_SENT, body, Observation)
     items = sent if isinstance(sent, list) else [sent]
-    _check_names(
-        items, [n for o in items for n in (o.lot, o.id, o.plan, o.source) if type(n) is str]
-    )
+    _check_names(items, body)
     return items, items is sent
 
 
 def parse_void(body: bytes) -> Void:
     void: Void = _parse(_VOID, body, Void)
-    _check_names([void], [n for n in (void.lot, void.id, void.source) if type(n) is str])
+    _check_names([void], body)
     return void
 
 
-def _is_clean(names: list[str]) -> bool:
-    text = "".join(names)
-    return (text.isprintable() or not _CONTROL.search(text)) and not any(map(str.isspace, names))
-
-
-def _check_names(items: Sequence[_Message], names: list[str]) -> None:
-    if _is_clean(names):
+def _check_names(items: Sequence[_Message], body: bytes) -> None:
+    # In JSON a control character needs a backslash, so most bodies are cleared at a glance.
+    if body.isascii() and b"\\" not in body and b'" ' not in body:
         return
     for index, item in enumerate(items):
         for key in ("lot", "id", "plan", "source"):
-            if isinstance(name := getattr(item, key, None), str) and not _is_clean([name]):
+            name = getattr(item, key, None)
+            if isinstance(name, str) and (name.isspace() or _CONTROL.search(name)):
                 place = f"item {index + 1}: " if len(items) > 1 else ""
                 raise DataError(f"{place}{key} is {quote(name)}: {_BLANK}.")
 
@@ -109,8 +104,9 @@ def _parse(decoder: Any, body: bytes, model: type[_Message]) -> Any:
 def _explain(fault: str, sent: Any, model: type[_Message]) -> str:
     match = _FAULT.fullmatch(fault)
     rule, index, key = match.groups() if match else (fault, None, None)
-    listed = index is not None and isinstance(sent, list)  # an unknown key can look like a path
-    place = f"item {int(index) + 1}: " if listed else ""
+    place = ""
+    if index is not None and isinstance(sent, list):  # an unknown key can look like a path
+        place, sent = f"item {int(index) + 1}: ", sent[int(index)]
     named = printable(rule.partition("`")[2][:-1][:60])
     if rule.startswith("Object contains unknown"):
         return f"{place}there is no key {named}. {suggest(named, model.__struct_fields__)}"
@@ -123,5 +119,4 @@ def _explain(fault: str, sent: Any, model: type[_Message]) -> str:
     elif rule.startswith("Invalid enum"):
         rule = "it must be failed, suspended or running"
     rule = rule[0].lower() + rule[1:].replace("`", "").replace(" | ", " or ")
-    sent = sent[int(index)] if listed else sent
     return f"{place}{key or 'the message'} is {quote(sent[key] if key else sent)}: {rule}."

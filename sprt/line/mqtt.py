@@ -2,6 +2,7 @@
 
 import asyncio
 import os
+from collections.abc import Iterable
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
@@ -11,7 +12,7 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from sprt.errors import DataError, SprtError
 from sprt.line.desk import Desk, log
-from sprt.line.lots import Standing
+from sprt.line.lots import Receipt, Standing
 from sprt.line.messages import MAX_BODY, UnavailableError, parse_observations
 
 OBSERVATIONS, DECISIONS, ERRORS = "sprt/observations", "sprt/decisions", "sprt/errors"
@@ -91,7 +92,7 @@ class Bridge:
         else:
             log.error("MQTT: the broker does not grant QoS 1 on %s (%s)", OBSERVATIONS, granted[0])
 
-    def _submit(self, message: MQTTMessage) -> "asyncio.Future[list[Standing]]":
+    def _submit(self, message: MQTTMessage) -> "asyncio.Future[list[Receipt]]":
         try:
             if message.retain:
                 raise DataError(
@@ -101,7 +102,7 @@ class Bridge:
                 raise DataError(f"a message is at most {MAX_BODY:,} bytes. Split it.")
             return self._desk.add(parse_observations(bytes(message.payload))[0], "mqtt")
         except DataError as error:
-            refused: asyncio.Future[list[Standing]] = asyncio.get_running_loop().create_future()
+            refused: asyncio.Future[list[Receipt]] = asyncio.get_running_loop().create_future()
             refused.set_exception(error)
             return refused
 
@@ -122,14 +123,12 @@ class Bridge:
                     ERRORS, to_json({"error": str(result), "message": sent}), qos=1
                 )
             elif message.dup:  # the service may have stopped between a commit and its announcement
-                verdicts = {
-                    s["lot"]: s for s in result if s["repeat"] and s["decision"] != "continue"
-                }
-                self._publish_decisions([], list(verdicts.values()))
+                verdicts = {r.lot: r for r in result if r.repeat and r.decision != "continue"}
+                self._publish_decisions(None, verdicts.values())
             if connection == self._connection:  # otherwise the broker is sending it again
                 self._client.ack(message.mid, message.qos)
         return again
 
-    def _publish_decisions(self, _: list[Standing], decided: list[Standing]) -> None:
+    def _publish_decisions(self, _: object, decided: Iterable[Receipt | Standing]) -> None:
         for standing in decided:
             self._client.publish(DECISIONS, to_json(standing), qos=1)

@@ -50,6 +50,14 @@ def test_a_lot_from_its_first_reading_to_a_changed_verdict(shared, cli):
     assert cli("ledger", "verify", shared.ledger).exit_code == 0
 
 
+def test_the_answer_holds_the_lots_whole_state_for_every_kind_of_plan(shared):
+    for plan in ("erlang-rate", "time-on-test", "dimension-unknown-sd"):
+        answer = shared.post(URL, unit(plan, 74.0, "k", plan=plan)).json()
+        state = shared.get(f"/api/lots/{plan}").json()
+        assert answer == state | {"id": "k", "late": False, "repeat": False}
+        assert ("total_time" in state, "sums" in state) == (plan == "time-on-test", False)
+
+
 def test_a_list_is_all_or_nothing(shared):
     shared.post(URL, unit("old", 0))
     refused = shared.post(URL, [unit("old", 1), unit("new", 1), unit("old", 1), unit("new", 7)])

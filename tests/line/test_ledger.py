@@ -108,7 +108,7 @@ def test_a_long_lot_knows_each_repeat_before_and_after_a_restart(tmp_path):
     items = [Observation(lot="A", plan="p", id=key, value=0.0) for key in range(6000)]
     for first, sent in (0, items[:3000]), (3000, items):
         with closing(Ledger(tmp_path / "line.db")) as ledger, ledger.transaction():
-            repeats = [a["repeat"] for a in ledger.add(sent + sent, lambda _: plan, "test")]
+            repeats = [a.repeat for a in ledger.add(sent + sent, lambda _: plan, "test")]
         assert repeats == [True] * first + [False] * 3000 + [True] * len(sent)
 
 
