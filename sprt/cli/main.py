@@ -14,6 +14,7 @@ from sprt.errors import SprtError, SprtWarning
 from sprt.progress import showing_progress
 
 COMMANDS = (
+    "init",
     "run",
     "check",
     "analyze",

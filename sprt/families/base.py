@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
+from sprt.families.example import Example
 from sprt.families.increment import Increment, Values
 from sprt.lazy import np
 
@@ -78,6 +79,7 @@ class Family(ABC):
     size: str | None = None  # the parameter that a row of data may override
     unknowns: frozenset[tuple[str, str]] = frozenset()  # each: what is tested, whatever which is
     counted = "readings"  # what a sum of observations is a sum of
+    example: Example | None = None  # for `sprt init`, which otherwise makes one from `parameters`
 
     @property
     def names(self) -> tuple[str, ...]:

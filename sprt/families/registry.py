@@ -3,6 +3,7 @@
 import pkgutil
 from functools import cache
 from importlib import import_module
+from types import ModuleType
 
 from sprt.errors import SprtError, quote, suggest
 from sprt.families import catalogue
@@ -20,5 +21,14 @@ def get_family(name: str) -> Family:
     spelling = name.strip().lower().replace("_", "-").replace(" ", "-")
     if spelling not in family_names():
         raise SprtError(f"there is no family {quote(name)}. {suggest(name, family_names())}")
-    family: Family = import_module(f"{catalogue.__name__}.{spelling.replace('-', '_')}").FAMILY
+    family: Family = _module(spelling).FAMILY
     return family
+
+
+def description(family: Family) -> str:
+    """What a registered family's file says of it. The first line stands alone."""
+    return (_module(family.name).__doc__ or "").strip()
+
+
+def _module(name: str) -> ModuleType:
+    return import_module(f"{catalogue.__name__}.{name.replace('-', '_')}")

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sprt.families.base import Alias, Array, Distribution, Family, Parameter, over_quantiles
+from sprt.families.example import Example
 from sprt.families.increment import Formula, Increment, Statistic, Values, log_ratio
 from sprt.lazy import np, special
 
@@ -31,6 +32,7 @@ class Transformed(Family):
     mean_power: float | None = None  # where the mean is proportional to a power of the main one
     aliases: Mapping[str, Alias] = field(default_factory=dict)
     lifetime: bool = True
+    example: Example | None = None
 
     def __post_init__(self) -> None:
         standard, log_slope = self.standard, self.log_slope

@@ -4,6 +4,7 @@ from typing import Any
 
 from sprt.families.base import FRACTION, Array, Parameter
 from sprt.families.catalogue.binomial import Binomial
+from sprt.families.example import Example
 from sprt.families.increment import Values
 
 
@@ -11,6 +12,15 @@ class Bernoulli(Binomial):
     name = "bernoulli"
     parameters = (Parameter("p", FRACTION),)
     size = None
+    example = Example(
+        observation="the result for one unit: pass or fail, or 0 or 1",
+        test="p",
+        acceptable=0.01,
+        rejectable=0.05,
+        meanings={"p": "the fraction of units that are nonconforming"},
+        column="result",
+        max_samples=800,
+    )
 
     def trials(self, p: Values) -> float:
         return 1.0

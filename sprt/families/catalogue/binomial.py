@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from sprt.families.base import FRACTION, Array, Distribution, Family, Parameter
+from sprt.families.example import Example
 from sprt.families.increment import Increment, Values
 from sprt.lazy import np, special
 
@@ -17,6 +18,19 @@ class Binomial(Family):
     discrete = True
     size: str | None = "trials"
     counted = "nonconforming units"
+    example = Example(
+        observation="the number of nonconforming units in one sample",
+        test="p",
+        acceptable=0.01,
+        rejectable=0.05,
+        known={"trials": 20},
+        meanings={
+            "p": "the fraction of units that are nonconforming",
+            "trials": "units in one sample",
+        },
+        column="nonconforming",
+        max_samples=30,
+    )
 
     def trials(self, p: Values) -> float:
         return p[1]

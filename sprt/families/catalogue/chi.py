@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 
 from sprt.families.base import Parameter
+from sprt.families.example import Example
 from sprt.families.transformed import Transformed
 
 
@@ -12,6 +13,18 @@ def _mean(scale: float, degrees: float) -> float:
         scale * math.sqrt(2) * math.exp(math.lgamma((degrees + 1) / 2) - math.lgamma(degrees / 2))
     )
 
+
+_EXAMPLE = Example(
+    observation="the size of one error",
+    test="scale",
+    acceptable=1,
+    rejectable=1.5,
+    meanings={
+        "scale": "the standard deviation of the error along one axis",
+        "degrees": "the number of axes",
+    },
+    column="error",
+)
 
 FAMILY = Transformed(
     name="chi",
@@ -24,6 +37,7 @@ FAMILY = Transformed(
     exponent=lambda p: -0.5,
     expectation=lambda p: _mean(*p),
     mean_power=1,
+    example=replace(_EXAMPLE, known={"degrees": 2}),
 )
 
 
@@ -34,4 +48,5 @@ def with_degrees(name: str, degrees: int) -> Transformed:
         parameters=FAMILY.parameters[:1],
         k=lambda p: degrees / 2,
         expectation=lambda p: _mean(p[0], degrees),
+        example=_EXAMPLE,
     )

@@ -1,6 +1,7 @@
 """Exponential lives: a constant failure rate."""
 
 from sprt.families.base import Parameter
+from sprt.families.example import mean_life
 from sprt.families.transformed import Transformed
 
 FAMILY = Transformed(
@@ -12,4 +13,5 @@ FAMILY = Transformed(
     label="x",
     expectation=lambda p: 1 / p[0],
     mean_power=-1,
+    example=mean_life({}, {}),
 )

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from sprt.families.base import Alias, Parameter
 from sprt.families.catalogue.exponential import FAMILY as EXPONENTIAL
+from sprt.families.example import mean_life
 from sprt.families.increment import LOG, Increment, Values
 from sprt.families.transformed import Transformed
 
@@ -41,4 +42,5 @@ FAMILY = Gamma(
     k=lambda p: p[1],
     expectation=lambda p: p[1] / p[0],
     mean_power=-1,
+    example=mean_life({"shape": 2}, {"shape": "(mean/sd)^2; 1 is a constant failure rate"}),
 )

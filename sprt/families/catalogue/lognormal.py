@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from sprt.families.base import REAL, Array, Family, Parameter
 from sprt.families.catalogue.normal import FAMILY as NORMAL
 from sprt.families.catalogue.normal import log_density, squared_deviation
+from sprt.families.example import mean_life
 from sprt.families.increment import LOG, Increment, Statistic, Values, log_ratio
 from sprt.lazy import np
 
@@ -27,6 +28,7 @@ class Lognormal(Family):
     parameters = (Parameter("log_mean", REAL), Parameter("log_sd"))
     lifetime = True
     unknowns = frozenset({("nonconforming", "log_sd"), ("log_sd", "log_mean")})
+    example = mean_life({"log_sd": 0.8}, {"log_sd": "the standard deviation of ln(life)"})
 
     def support(self, p: Values) -> tuple[float, float]:
         return 0.0, math.inf

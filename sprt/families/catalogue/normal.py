@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any
 
 from sprt.families.base import REAL, Array, Family, Parameter
+from sprt.families.example import Example
 from sprt.families.increment import Increment, Statistic, Values
 from sprt.lazy import np, special
 
@@ -26,6 +27,18 @@ class Normal(Family):
     name = "normal"
     parameters = (Parameter("mean", REAL), Parameter("sd"))
     unknowns = frozenset({("nonconforming", "sd"), ("sd", "mean")})
+    example = Example(
+        observation="one measurement",
+        test="mean",
+        acceptable=10,
+        rejectable=10.05,
+        known={"sd": 0.1},
+        meanings={
+            "mean": "the lot's mean, in the data's own unit",
+            "sd": "the standard deviation, in the same unit",
+        },
+        column="diameter",
+    )
 
     def support(self, p: Values) -> tuple[float, float]:
         return -math.inf, math.inf

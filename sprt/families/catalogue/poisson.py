@@ -4,6 +4,7 @@ import math
 from typing import Any
 
 from sprt.families.base import Array, Distribution, Family, Parameter
+from sprt.families.example import Example
 from sprt.families.increment import Increment, Values
 from sprt.lazy import np, special
 
@@ -14,6 +15,19 @@ class Poisson(Family):
     discrete = True
     size = "exposure"
     counted = "defects"
+    example = Example(
+        observation="the number of defects found in one item",
+        test="rate",
+        acceptable=0.5,
+        rejectable=1,
+        known={"exposure": 1},
+        meanings={
+            "rate": "the mean number of defects in one unit of exposure",
+            "exposure": "the area, length or time of one item",
+        },
+        column="defects",
+        max_samples=100,
+    )
 
     def support(self, p: Values) -> tuple[float, float]:
         return 0.0, math.inf

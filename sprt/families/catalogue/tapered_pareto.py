@@ -1,4 +1,7 @@
-"""A Pareto tail with an exponential taper, above `location`."""
+"""A Pareto tail with an exponential taper, above `location`.
+
+Its hazard is rate·(1 + weight/(x + offset)).
+"""
 
 import math
 

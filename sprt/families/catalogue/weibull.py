@@ -3,6 +3,7 @@
 import math
 
 from sprt.families.base import Parameter
+from sprt.families.example import mean_life
 from sprt.families.transformed import Transformed
 
 FAMILY = Transformed(
@@ -15,4 +16,5 @@ FAMILY = Transformed(
     exponent=lambda p: -1 / p[1],
     expectation=lambda p: p[0] * math.gamma(1 + 1 / p[1]),
     mean_power=1,
+    example=mean_life({"shape": 1.5}, {"shape": "below 1, early failures; above 1, wear"}),
 )
