@@ -5,9 +5,7 @@ from typing import Any
 
 import click
 
-from sprt.errors import SprtError
-
-_EXTRA = ("fastapi", "uvicorn", "starlette", "paho", "prometheus_client")
+from sprt.extras import needing
 
 
 @click.command("serve")
@@ -22,12 +20,6 @@ _EXTRA = ("fastapi", "uvicorn", "starlette", "paho", "prometheus_client")
 @click.option("--mqtt-ca", metavar="FILE", help="The certificates to trust, if not the system's.")
 def command(**options: Any) -> None:
     """Run the line service and its operator's page."""
-    try:
+    with needing("line", "the service"):
         from sprt.line.service import serve
-    except ModuleNotFoundError as error:
-        if str(error.name).partition(".")[0] not in _EXTRA:
-            raise
-        raise SprtError(
-            'the service needs the `line` extra. In a clone, run: pip install ".[line]"'
-        ) from None
     serve(token=os.environ.get("SPRT_TOKEN", "").strip() or None, **options)
