@@ -66,8 +66,9 @@ def test_optional_keys_are_valid_and_the_test_is_of_a_usual_length(name):
         assert getattr(plan, key) != getattr(parse_plan(text), key)
     plan = parse_plan(OPTIONAL.sub(r"\1: ", text))
     result = analyze(plan, at=[plan.acceptable, plan.rejectable])
-    assert result.producer_risk < plan.producer_risk
-    assert result.consumer_risk < plan.consumer_risk
+    # Wald's inequalities for a test with no end, which too low a max_samples would break.
+    assert result.producer_risk < plan.producer_risk / (1 - plan.consumer_risk)
+    assert result.consumer_risk < plan.consumer_risk / (1 - plan.producer_risk)
     assert 2 < result.asn.min() <= result.asn.max() < 100
 
 

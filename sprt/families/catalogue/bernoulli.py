@@ -19,7 +19,7 @@ class Bernoulli(Binomial):
         rejectable=0.05,
         meanings={"p": "the fraction of units that are nonconforming"},
         column="result",
-        max_samples=800,
+        max_samples=500,
     )
 
     def trials(self, p: Values) -> float:
