@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from sprt.lazy import np
@@ -35,11 +36,18 @@ LOG = Statistic(_log, label="ln(x)", least=-math.inf)
 
 def log_ratio(log_density: Formula, p0: Any, p1: Any) -> "Increment":
     """The increment of two members whose ratio is linear in no one statistic."""
+    statistic = Statistic(_difference(log_density), (p0, p1), least=-math.inf)
+    return Increment(0.0, 1.0, statistic=statistic)
+
+
+@cache
+def _difference(log_density: Formula) -> Formula:
+    """One function for all of a family's plans, since numba compiles each new one afresh."""
 
     def difference(x: Any, both: Any, m: Any) -> Any:
         return log_density(x, both[1], m) - log_density(x, both[0], m)
 
-    return Increment(0.0, 1.0, statistic=Statistic(difference, (p0, p1), least=-math.inf))
+    return difference
 
 
 @dataclass(frozen=True, slots=True)
