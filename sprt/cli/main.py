@@ -39,6 +39,16 @@ def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
     click.echo(f"Warning: {message}", err=True)
 
 
+def _allow_no_home() -> None:
+    """matplotlib then keeps its list of fonts in a temporary folder, but calls that a failure."""
+    if "MPLCONFIGDIR" not in os.environ and not os.access(os.path.expanduser("~"), os.W_OK):
+        import logging
+
+        logging.getLogger("matplotlib").addFilter(
+            lambda record: record.funcName != "_get_config_or_cache_dir"
+        )
+
+
 class _Commands(click.Group):
     """Imports only the command that was asked for."""
 
@@ -54,6 +64,7 @@ class _Commands(click.Group):
     def invoke(self, ctx: click.Context) -> Any:
         # The matrices here are small, and on a busy machine threads slow them several times over.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+        _allow_no_home()
         for stream in (sys.stdout, sys.stderr):  # a console that cannot show a name still works
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
