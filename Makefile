@@ -1,30 +1,43 @@
 # Each target sets up .venv by itself on first use.
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL ?= $(BIN)/pip install
+# Otherwise every process that the tests start compiles the sources again.
+unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint bench
+.PHONY: demo test lint install-check bench fuzz
 
 demo: .venv/package
 	$(BIN)/sprt run plans/erlang-rate.yaml examples/data/erlang-rate.csv
 
 test: .venv/dev
-	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto
+	OPENBLAS_NUM_THREADS=1 $(BIN)/pytest -q -n auto --dist worksteal
 
 lint: .venv/dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
+	$(BIN)/lint-imports
 	$(BIN)/mypy
+
+install-check: $(BIN)/uv
+	$(BIN)/python .ci/install
 
 bench: .venv/bench
 	$(BIN)/python -m benchmarks
 
+fuzz: .venv/fuzz
+	$(BIN)/python -m fuzz
+
 $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
+$(BIN)/uv: | $(BIN)/pip
+	$(BIN)/pip install --quiet uv
+
 .venv/package: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable .
+	$(INSTALL) --quiet --editable .
 	@touch $@
 
-.venv/dev .venv/bench: pyproject.toml | $(BIN)/pip
-	$(BIN)/pip install --quiet --editable ".[$(@F)]"
+.venv/dev .venv/bench .venv/fuzz: pyproject.toml | $(BIN)/pip
+	$(INSTALL) --quiet --editable ".[$(@F)]"
 	@touch $@ .venv/package
