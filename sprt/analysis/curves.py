@@ -1,7 +1,8 @@
 """OC and ASN curves."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
@@ -13,7 +14,6 @@ from sprt.analysis.results import Analysis, columns_of
 from sprt.analysis.truths import Truth, build_truth, is_distribution
 from sprt.engine import State
 from sprt.plan import Plan
-from sprt.progress import track
 
 
 class Curve:
@@ -23,9 +23,9 @@ class Curve:
         self.method, self.truth, self.true = method, truth, true
         self.outcomes: dict[float, Outcome] = {}
 
-    def at(self, value: float, *, lengths: bool = False) -> Outcome:
+    def at(self, value: float) -> Outcome:
         if value not in self.outcomes:
-            self.outcomes[value] = self.method.outcome(self.truth(value), lengths=lengths)
+            self.outcomes[value] = self.method.outcome(self.truth(value))
         return self.outcomes[value]
 
     def risks(self) -> tuple[float, float]:
@@ -54,6 +54,17 @@ def slowest_first(plan: Plan, values: Iterable[float]) -> list[float]:
     return sorted(values, key=lambda value: abs(value - middle))
 
 
+def fill(wanted: Sequence[tuple[Curve, Iterable[float]]], lengths: Container[float] = ()) -> None:
+    """Compute these values of these curves, which share a method, in one sweep."""
+    method = wanted[0][0].method
+    places = [
+        (curve, value) for curve, values in wanted for value in slowest_first(method.plan, values)
+    ]
+    outcomes = method.outcomes([(curve.truth(value), value in lengths) for curve, value in places])
+    for (curve, value), outcome in zip(places, outcomes, strict=True):
+        curve.outcomes[value] = outcome
+
+
 def analyze(
     plan: Plan,
     at: float | Iterable[float | str] | None = None,
@@ -67,6 +78,7 @@ def analyze(
     paths: int | None = None,
     seed: int | None = None,
     state: State | Mapping[str, Any] | None = None,
+    executor: Executor | None = None,
 ) -> Analysis:
     """The chance of acceptance (OC) and the average sample number (ASN) at each tested value.
 
@@ -74,7 +86,8 @@ def analyze(
     from the tested value to a scipy.stats distribution, or one such distribution. `method` is
     exact (the default), wald, series or simulation. `quantiles` adds the distribution of the sample
     size. `censor_at` takes each unit off test at that time.
-    From a running test's `state`, `asn` counts the samples still to come.
+    From a running test's `state`, `asn` counts the samples still to come. An `executor`
+    takes the work in place of the local cores, and gives the same result.
 
     >>> plan = Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15,
     ...             producer_risk=0.05, consumer_risk=0.05)
@@ -85,15 +98,23 @@ def analyze(
     """
     at_value, true = build_truth(plan.model, truth, true_family)
     typical = at_value(plan.acceptable) if plan.time_on_test else None
-    solver = Method(plan, method, typical, paths=paths, seed=seed, state=state, censor_at=censor_at)
+    solver = Method(
+        plan,
+        method,
+        typical,
+        paths=paths,
+        seed=seed,
+        state=state,
+        censor_at=censor_at,
+        executor=executor,
+    )
     curve = Curve(solver, at_value, true)
     lot_size = None if lot_size is None else check_lot_size(solver, lot_size)
     single = is_distribution(truth)  # it belongs to no tested value, so it has no risks
     values = [math.nan] if single and at is None else values_for(plan, curve.truth, at)
     needed = {*values} if single else {*values, plan.acceptable, plan.rejectable}
     solver.check_work(map(curve.truth, needed))
-    for value in track(slowest_first(plan, needed), "Analyzing"):
-        curve.at(value, lengths=quantiles and value in values)
+    fill([(curve, needed)], lengths=values if quantiles else ())
     warn_of_caveats(curve.outcomes.items())
     result = curve.analysis(values, risks=not single)
     if lot_size is None:

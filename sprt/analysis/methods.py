@@ -3,8 +3,11 @@
 import math
 import warnings
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -18,14 +21,18 @@ from sprt.analysis.unknown import UnknownSolver
 from sprt.analysis.walks import WalkSolver
 from sprt.engine import Decision, SequentialTest
 from sprt.errors import SprtError, SprtWarning, TooLargeError, quote, suggest
+from sprt.families import Distribution
+from sprt.parallel import check_executor, sweep
 from sprt.plan import Plan
 from sprt.plan.arguments import number_for, whole_number
+from sprt.progress import track
 
 METHODS = WalkSolver.methods
 DEFAULT_PATHS = 50_000
 MAX_PATHS = 20_000_000
 MAX_DRAWS = 3e10  # some ten minutes on two cores
 
+Point = tuple[Any, bool]  # a true distribution, and whether the law of the sample size is wanted
 
 _SOLVERS: dict[str, type[Solver]] = {
     "walk": WalkSolver,
@@ -50,7 +57,9 @@ class Method:
         seed: int | None = None,
         state: Any = None,
         censor_at: Any = None,
+        executor: Executor | None = None,
     ) -> None:
+        self._executor = check_executor(executor)
         test = SequentialTest(plan, state)
         self.censor_at = None if censor_at is None else number_for("censor_at", censor_at)
         censoring = None if censor_at is None else censoring_at(plan.model, self.censor_at)
@@ -75,7 +84,15 @@ class Method:
                 f"{self.paths:,} paths are more than the limit of {MAX_PATHS:,}. "
                 "Use fewer, or the exact method, which is more accurate than any simulation."
             )
-        self._decision = test.decision
+        self._decision, self._state = test.decision, None if state is None else test.state
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A worker builds its own solver, and has no executor."""
+        paths = self.paths if self.simulated else None
+        build = partial(
+            Method, paths=paths, seed=self.seed, state=self._state, censor_at=self.censor_at
+        )
+        return build, (self.plan, self.name, None)
 
     def check_work(self, truths: Iterable[Any], repeats: int = 1) -> None:
         """Refuse a simulation that would not finish, before it starts."""
@@ -94,17 +111,62 @@ class Method:
                 f"{MAX_DRAWS:.0e}. Use {instead}, fewer values, or the exact or wald method."
             )
 
-    def outcome(self, truth: Any, *, lengths: bool = False) -> Outcome:
-        truth = checked(self.plan.model, truth)
+    def outcome(self, truth: Any) -> Outcome:
+        """One point. Only a simulation is worth sharing out."""
+        if self.simulated:
+            return self.outcomes([(truth, False)])[0]
+        return self._compute((truth, False))
+
+    def outcomes(self, points: Sequence[Point]) -> list[Outcome]:
+        """Many points: on the executor if there is one, and otherwise on the local cores."""
+        if self.simulated and self._decision is Decision.CONTINUE:
+            return self._simulate([truth for truth, _ in points])
+        # A user's own distribution could need the user's script, which must not be run again.
+        foreign = not all(isinstance(truth, Distribution) for truth, _ in points)
+        with sweep(self._compute, points, "Analyzing", self._executor, here=foreign) as outcomes:
+            return list(outcomes)
+
+    def _compute(self, point: Point) -> Outcome:
+        truth, lengths = checked(self.plan.model, point[0]), point[1]
         if self._decision is not Decision.CONTINUE:
             return replace(
                 _settled(self._decision is Decision.ACCEPT), extras=self._solver.settled()
             )
-        if self.simulated:
-            return self._solver.simulate(truth, self.paths, self.seed)
         result = self._solver.compute(self.name, truth, lengths)
         accept, reject = np.clip([result.p_accept, result.p_reject], 0, 1).tolist()
         return replace(result, p_accept=accept, p_reject=reject)
+
+    def _simulate(self, truths: Sequence[Any]) -> list[Outcome]:
+        from sprt.analysis.simulation import batch_starts, in_batches
+
+        summarise = self._solver.summarise
+        if self._executor is None:
+            jobs = map(self._batch_job, track(truths, "Analyzing") if truths[1:] else truths)
+            return [summarise(in_batches(job, self.paths, self.seed)) for job in jobs]
+        starts = batch_starts(self.paths)
+        work = [(truth, start) for truth in truths for start in starts]
+        with sweep(_Batches(self), work, "Simulating", self._executor) as results:
+            batches = iter(results)
+            return [summarise(list(islice(batches, len(starts)))) for _ in truths]
+
+    def _batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
+        return self._solver.batch_job(checked(self.plan.model, truth))
+
+
+class _Batches:
+    """Simulates any one batch of any truth. Those of one truth come together, and share a job."""
+
+    def __init__(self, method: Method) -> None:
+        self._method = method
+        self._latest: tuple[Any, Any] | None = None
+
+    def __call__(self, item: tuple[Any, int]) -> Any:
+        from sprt.analysis.simulation import run_batch
+
+        (truth, start), method, latest = item, self._method, self._latest
+        if latest is None or latest[0] is not truth:
+            latest = self._latest = truth, method._batch_job(truth)
+        return run_batch(latest[1], method.paths, method.seed, start)
 
 
 def _settled(accepted: bool) -> Outcome:

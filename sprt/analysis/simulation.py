@@ -6,7 +6,6 @@ curve smoother than its standard errors suggest.
 """
 
 import math
-import os
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
@@ -20,6 +19,7 @@ from sprt.compiling import kernel
 from sprt.engine.batch import undecided, walk
 from sprt.engine.weighing import weigh_draws
 from sprt.errors import TooLargeError
+from sprt.parallel import cores
 from sprt.plan import Model, Rule
 from sprt.plan.rule import Continuation, continuation
 from sprt.progress import track
@@ -29,6 +29,7 @@ _BLOCK = 65_536
 _LONGEST_BATCH = 2e10  # draws; a backstop for a truth whose length could not be foreseen
 
 Verdicts = tuple[np.ndarray, np.ndarray]  # for each path: its length, and whether it accepted
+BatchJob = Callable[[Any, int], Any]  # from a generator and a number of paths
 
 
 @kernel
@@ -83,18 +84,18 @@ def walk_paths(
     return verdicts
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def batch_starts(paths: int) -> range:
+    return range(0, paths, BATCH)
 
 
-def in_batches(job: Callable[[Any, int], Any], paths: int, seed: int) -> list[Any]:
-    """`job(generator, size)` for each batch, in order."""
+def run_batch(job: BatchJob, paths: int, seed: int, start: int) -> Any:
+    stream = np.random.SeedSequence(seed, spawn_key=(start // BATCH,))
+    return job(np.random.Generator(np.random.SFC64(stream)), min(BATCH, paths - start))
 
-    def run(start: int) -> Any:
-        stream = np.random.SeedSequence(seed, spawn_key=(start // BATCH,))
-        return job(np.random.Generator(np.random.SFC64(stream)), min(BATCH, paths - start))
 
-    starts = range(0, paths, BATCH)
+def in_batches(job: BatchJob, paths: int, seed: int) -> list[Any]:
+    """The job's result for each batch, in order. The kernels free the GIL, so threads will do."""
+    run, starts = partial(run_batch, job, paths, seed), batch_starts(paths)
     pool = ThreadPoolExecutor(cores())
     try:
         return list(track(pool.map(run, starts), "Simulating", len(starts)))

@@ -1,6 +1,7 @@
 """What each kind of test supplies to the analyzer."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 from sprt.analysis.censoring import Censoring
@@ -25,7 +26,13 @@ class Solver(ABC):
         """By any of `methods` but simulation."""
 
     @abstractmethod
-    def simulate(self, truth: Any, paths: int, seed: int) -> Outcome: ...
+    def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
+        """What simulates one batch, given a generator and a number of paths."""
+
+    def summarise(self, batches: list[Any]) -> Outcome:
+        from sprt.analysis.simulation import summarise
+
+        return summarise(batches)
 
     @abstractmethod
     def draws(self, truth: Any) -> float:

@@ -3,9 +3,10 @@
 import itertools
 import math
 from collections.abc import Iterable, Mapping
+from concurrent.futures import Executor
 from typing import Any
 
-from sprt.analysis.curves import Curve, slowest_first
+from sprt.analysis.curves import Curve, fill, slowest_first
 from sprt.analysis.grid import check_size, values_for
 from sprt.analysis.history import learn_from
 from sprt.analysis.methods import Method, warn_of_caveats
@@ -35,6 +36,7 @@ def robustness(
     method: str | None = None,
     paths: int | None = None,
     seed: int | None = None,
+    executor: Executor | None = None,
 ) -> Robustness:
     """Curves and true risks when assumed values are wrong, and how wrong each may be.
 
@@ -42,7 +44,8 @@ def robustness(
     it, each assumed value is varied in turn, `steps` values to each side. A risk is tolerable up
     to `max_risk`, by default twice the stated one. Under time on test, the assumption is the
     shape of lives of `true_family`: weibull (the default) or gamma. With past observations as
-    `history`, the values tried are its estimates and the ends of their intervals.
+    `history`, the values tried are its estimates and the ends of their intervals. An `executor`
+    takes the work in place of the local cores, and gives the same result.
 
     >>> plan = Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15,
     ...             producer_risk=0.05, consumer_risk=0.05)
@@ -50,7 +53,9 @@ def robustness(
     >>> round(span.lower, 2), round(span.upper, 2)
     (1.96, 2.04)
     """
-    solver = Method(plan, method, None, paths=paths, seed=seed, censor_at=censor_at)
+    solver = Method(
+        plan, method, None, paths=paths, seed=seed, censor_at=censor_at, executor=executor
+    )
     if solver.simulated and paths is None:
         solver.paths = SWEEP_PATHS
     model = with_lives(plan.model, true_family)
@@ -85,16 +90,18 @@ def robustness(
         ]
     truths += [true for true in evidence if true not in truths]
     curves = [Curve(solver, same_family(model, true), true) for true in truths or [{}]]
-    scenarios = []
-    for curve in track([nominal, *curves], "Analyzing"):
-        if curve is not nominal and all(
-            assumed_value(model, k) == v for k, v in curve.true.items()
-        ):
+    shown = {
+        curve: values if at is not None else values_for(plan, curve.truth, None)
+        for curve in (nominal, *curves)
+    }
+    distinct = [nominal]
+    for curve in curves:
+        if all(assumed_value(model, name) == value for name, value in curve.true.items()):
             curve.outcomes = nominal.outcomes
-        shown = values if at is not None else values_for(plan, curve.truth, None)
-        for value in slowest_first(plan, shown):
-            curve.at(value)
-        scenarios.append(curve.analysis(shown))
+        else:
+            distinct.append(curve)
+    fill([(curve, {*shown[curve], plan.acceptable, plan.rejectable}) for curve in distinct])
+    scenarios = [curve.analysis(its_values) for curve, its_values in shown.items()]
     warn_of_caveats(item for curve in curves for item in curve.outcomes.items())
     return Robustness(
         plan=plan,

@@ -1,6 +1,7 @@
 """The analysis of time on test: exact for exponential lives, and by simulation for any."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any, cast
@@ -94,18 +95,17 @@ class TimedSolver(Solver):
             )
         return solve_timed(self.model.schedule, rate, self._supply, self._failures, self._time)
 
-    def simulate(self, truth: Any, paths: int, seed: int) -> Outcome:
-        from sprt.analysis.simulation import in_batches, summarise
-
+    def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
         if self._time or self._failures:
             raise SprtError("a simulation cannot know the units' ages. Use the exact method.")
         schedule = self.model.schedule
         count = min(400 * schedule.usual_failures, min(schedule.last_failure, self._supply) + 1)
-        job = partial(_timed_paths, self.model, truth, _times(schedule, 0, count))
-        batches = in_batches(job, paths, seed)
+        return partial(_timed_paths, self.model, truth, _times(schedule, 0, count))
+
+    def summarise(self, batches: list[Any]) -> Outcome:
         times, unfinished = (np.concatenate([batch[i] for batch in batches]) for i in (2, 3))
         return replace(
-            summarise([batch[:2] for batch in batches]),
+            super().summarise([batch[:2] for batch in batches]),
             extras={"expected_time": float(times.mean())},
             caveat=_EXHAUSTED if unfinished.any() else None,
         )

@@ -93,11 +93,8 @@ class UnknownSolver(Solver):
     def compute(self, method: str, truth: Any, lengths: bool) -> Outcome:
         raise AssertionError("simulation is the only method")
 
-    def simulate(self, truth: Any, paths: int, seed: int) -> Outcome:
-        from sprt.analysis.simulation import in_batches, summarise
-
-        job = partial(unknown_paths, self.plan.model, truth, self.plan.rule)
-        return summarise(in_batches(job, paths, seed))
+    def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
+        return partial(unknown_paths, self.plan.model, truth, self.plan.rule)
 
     def draws(self, truth: Any) -> float:
         """As the test that knows the parameter, at its slowest, but dearer by the step."""

@@ -1,5 +1,7 @@
 """The analysis of a sum of increments."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -35,10 +37,10 @@ class WalkSolver(Solver):
             return solve_wald(law, self.rule)
         return exact.solve(law, self.rule, lengths=lengths)
 
-    def simulate(self, truth: Any, paths: int, seed: int) -> Outcome:
-        from sprt.analysis.simulation import simulate
+    def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
+        from sprt.analysis.simulation import walk_paths
 
-        return simulate(self.plan.model, truth, self.rule, paths, seed, self.censoring)
+        return partial(walk_paths, self.plan.model, truth, self.rule, self.censoring)
 
     def draws(self, truth: Any) -> float:
         model = self.plan.model

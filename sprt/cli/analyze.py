@@ -6,6 +6,7 @@ import click
 
 from sprt.analysis import analyze
 from sprt.cli.analysis_options import analysis_options, check_outputs, write_outputs
+from sprt.cli.cluster_option import scheduler_option
 from sprt.cli.output import echo_json, named_values
 from sprt.plan import load_plan
 from sprt.report.analysis_text import analysis_text
@@ -22,6 +23,7 @@ from sprt.report.analysis_text import analysis_text
 @click.option("--true-family", metavar="NAME", help="The real family, with the plan's mean.")
 @click.option("--lot-size", type=int, metavar="M", help="Add AOQ, AOQL and ATI for lots of M.")
 @analysis_options
+@scheduler_option
 def command(
     plan_path: str,
     at: tuple[str, ...],

@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from sprt.cli import estimation_options as flags
+from sprt.cli.cluster_option import scheduler_option
 from sprt.cli.output import named_values
 from sprt.estimation import compare_estimators
 from sprt.estimation.options import METHODS
@@ -29,6 +30,7 @@ from sprt.report.estimate_text import study_text
 @click.option("--runs", default=2000, metavar="N", help="Samples to simulate (2000).")
 @click.option("--seed", default=0, metavar="N", help="The seed (0).")
 @flags.output_options
+@scheduler_option
 def command(
     true: tuple[str, ...],
     known: tuple[str, ...],

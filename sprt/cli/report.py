@@ -5,6 +5,7 @@ from typing import Any
 import click
 
 from sprt.analysis import analyze, robustness
+from sprt.cli.cluster_option import scheduler_option
 from sprt.cli.reading_options import merge_options, reading_options
 from sprt.cli.sample_files import SampleFiles, history_option
 from sprt.files import check_writable, write_whole
@@ -20,15 +21,16 @@ from sprt.reading.request import Request
 @click.option("--max-risk", metavar="R", help="The tolerable risk (twice each stated one).")
 @click.option("--method", type=click.Choice(["exact", "simulation"]), help="As for analyze.")
 @history_option
+@scheduler_option
 @reading_options
 def command(
     plan_path: str,
     data: str | None,
     output: str,
     max_risk: Any,
-    method: str | None,
     history: str | None,
     reading: dict[str, Any],
+    **options: Any,
 ) -> None:
     """Write a plan's findings, charts and tables as one HTML file.
 
@@ -44,7 +46,7 @@ def command(
     files = SampleFiles(Request.for_plan(plan, merge_options(reading, plan.data)), quiet=True)
     with files.naming_rows():
         past = None if history is None else files.read(history)
-        wrong = robustness(plan, max_risk=max_risk, method=method, steps=4, history=past)
-    curves = analyze(plan, method=method, quantiles=True)
+        wrong = robustness(plan, max_risk=max_risk, steps=4, history=past, **options)
+    curves = analyze(plan, quantiles=True, **options)
     write_whole(output, report_page(curves, wrong, run).encode(errors="replace"))
     click.echo(f"Wrote {output}")

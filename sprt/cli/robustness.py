@@ -6,6 +6,7 @@ import click
 
 from sprt.analysis import robustness
 from sprt.cli.analysis_options import analysis_options, check_outputs, write_outputs
+from sprt.cli.cluster_option import scheduler_option
 from sprt.cli.output import echo_json, named_values
 from sprt.cli.reading_options import merge_options, reading_options
 from sprt.cli.sample_files import SampleFiles, history_option
@@ -26,6 +27,7 @@ from sprt.report.analysis_text import robustness_text
 @click.option("--true-family", metavar="NAME", help="For time on test: weibull or gamma lives.")
 @history_option
 @analysis_options
+@scheduler_option
 @reading_options
 def command(
     plan_path: str,

@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from concurrent.futures import Executor
 from dataclasses import asdict, dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,8 +20,8 @@ from sprt.estimation.risks import exact_risks
 from sprt.estimation.samples import Sample, as_sample, known_values
 from sprt.families import Distribution, fix, get_family
 from sprt.families.transformed import Transformed
+from sprt.parallel import check_executor, sweep
 from sprt.plan.arguments import number_for, one_or_many, whole_number
-from sprt.progress import track
 from sprt.records import plain
 
 MAX_RUNS, MAX_DRAWS = 1_000_000, 1e9
@@ -143,11 +145,13 @@ def compare_estimators(
     confidence: float = 0.95,
     runs: int = 2000,
     seed: int = 0,
+    executor: Executor | None = None,
 ) -> Study:
     """Bias, mean squared error, coverage and risks of each method, on the same seeded samples.
 
     The main parameter is estimated, with any others named `unknown`. With `strength_true`, the
     target is P(strength > stress). `censor_at` gives Type I samples and `failures` Type II.
+    An `executor` takes the work in place of the local cores, and gives the same result.
 
     >>> study = compare_estimators("exponential", {"rate": 2}, 10, method="umvue", runs=500)
     >>> row = study.estimators[0]
@@ -187,32 +191,37 @@ def compare_estimators(
     proper = isinstance(chosen, Transformed) and all(
         min(as_prior(p)) > 0 for p in experiment.priors
     )
-    rows = []
+    methods = []
     for name in one_or_many(method) or ["mle"]:
         as_options(name, None, None, confidence)
         if name == "empirical-bayes" and not proper:
             raise SprtError("past samples are drawn from the prior, so give a proper --prior.")
-        options = Options(
-            name, judged.loss, judged.confidence, judged.prior_limit if name == "bayes" else None
-        )
-        rows += _perform(experiment, members, options, runs, seed, proper)
+        limit = judged.prior_limit if name == "bayes" else None
+        methods.append(Options(name, judged.loss, judged.confidence, limit))
+    simulate = partial(_simulate, experiment, members, runs, seed, check_executor(executor))
+    tables = simulate(methods, from_prior=False)
+    exact = {options: _exactly(experiment, members, options) for options in methods}
+    over_prior = simulate([o for o in methods if proper and not exact[o]], from_prior=True)
+    rows = [
+        row
+        for o in methods
+        for row in _perform(experiment, members, o, tables[o], exact[o], over_prior.get(o))
+    ]
     return Study(estimators=tuple(rows), loss=judged.loss.name, runs=runs, seed=seed)
 
 
-def _simulate(
+def _one_run(
     experiment: _Experiment,
     members: Sequence[Distribution],
-    options: Options,
-    runs: int,
+    truths: Sequence[float],
+    methods: Sequence[Options],
     seed: int,
-    *,
     from_prior: bool,
-) -> np.ndarray:
-    """[run, target, (estimate, lower, upper, risk, truth, loss)]; NaN where a fit failed."""
-    truths = experiment.truths(members)
-    table = np.full((runs, len(truths), 6), np.nan)
-    failures = []
-    for run in track(range(runs), f"Simulating {options.method}"):
+    run: int,
+) -> list[list[tuple[float, ...]] | SprtError]:
+    """For each method, its row of the table or why it failed. Each run has its own stream."""
+    rows: list[list[tuple[float, ...]] | SprtError] = []
+    for options in methods:
         generator, actual = np.random.default_rng([seed, run, from_prior]), members
         if from_prior:
             actual = [
@@ -223,14 +232,43 @@ def _simulate(
         try:
             results = experiment.run(actual, options, generator)
         except SprtError as error:
-            failures.append(error)
-            if len(failures) == run + 1 == min(runs, 50) and not from_prior:
-                raise  # the method does not suit such samples at all
+            rows.append(error.with_traceback(None))
             continue
-        for row, value, truth in zip(table[run], results, truths, strict=True):
+        row: list[tuple[float, ...]] = []
+        for value, truth in zip(results, truths, strict=True):
             loss = options.loss.of(np.float64(value.estimate), truth, actual[0].values[0])
-            row[:] = value.estimate, value.lower, value.upper, value.risk, truth, loss
-    return table
+            row.append((value.estimate, value.lower, value.upper, value.risk, truth, float(loss)))
+        rows.append(row)
+    return rows
+
+
+def _simulate(
+    experiment: _Experiment,
+    members: Sequence[Distribution],
+    runs: int,
+    seed: int,
+    executor: Executor | None,
+    methods: Sequence[Options],
+    *,
+    from_prior: bool,
+) -> dict[Options, np.ndarray]:
+    """Each method's [run, target, (estimate, lower, upper, risk, truth, loss)]; NaN if failed."""
+    if not methods:
+        return {}
+    truths = experiment.truths(members)
+    tables = np.full((len(methods), runs, len(truths), 6), np.nan)
+    failures = [0] * len(methods)
+    job = partial(_one_run, experiment, members, truths, methods, seed, from_prior)
+    with sweep(job, range(runs), "Simulating", executor) as results:
+        for run, rows in enumerate(results):
+            for index, row in enumerate(rows):
+                if not isinstance(row, SprtError):
+                    tables[index, run] = row
+                    continue
+                failures[index] += 1
+                if failures[index] == run + 1 == min(runs, 50) and not from_prior:
+                    raise row  # the method does not suit such samples at all
+    return dict(zip(methods, tables, strict=True))
 
 
 def _mean(values: np.ndarray) -> tuple[float, float]:
@@ -243,17 +281,10 @@ def _perform(
     experiment: _Experiment,
     members: Sequence[Distribution],
     options: Options,
-    runs: int,
-    seed: int,
-    proper: bool,
+    table: np.ndarray,
+    exact: Sequence[tuple[float, float]],
+    over_prior: np.ndarray | None,
 ) -> list[Performance]:
-    table = _simulate(experiment, members, options, runs, seed, from_prior=False)
-    exact = _exactly(experiment, members, options)
-    over_prior = (
-        _simulate(experiment, members, options, runs, seed, from_prior=True)
-        if proper and not exact
-        else None
-    )
     rows, main = [], members[0].family.names[0]
     for index, true in enumerate(experiment.truths(members)):
         good = table[np.isfinite(table[:, index, 0]), index]
@@ -292,7 +323,7 @@ def _perform(
                 true=true,
                 figures={key: pair[0] for key, pair in figures.items()},
                 errors={key: pair[1] for key, pair in figures.items()},
-                failed=runs - len(good),
+                failed=len(table) - len(good),
             )
         )
     return rows
