@@ -20,7 +20,8 @@ WORKER_SECONDS = 5.0  # without any worker; enough for one to be restarted
 
 
 def full_address(typed: str) -> str:
-    """
+    """The address with its protocol, which is TCP if left out.
+
     >>> full_address("127.0.0.1:8786")
     'tcp://127.0.0.1:8786'
     """
@@ -128,20 +129,22 @@ class _Cluster(Executor):
     def shutdown(self, wait: bool = True, *, cancel_futures: bool = False) -> None:
         """The scheduler forgets the tasks of a client that leaves, and carries on."""
         self._closed.set()
+        for future in list(self._pending):
+            future.cancel()
         with suppress(Exception):
             self._client.close(timeout=ANSWER_SECONDS)
 
 
 @contextmanager
 def connected(typed: str) -> Iterator[Executor]:
+    """The cluster at this address, for the length of a command."""
     address = full_address(typed)
     with needing("cluster", "--scheduler"):
         from distributed import Client
 
     with ExitStack() as stack:
-        log = logging.getLogger("distributed")  # it logs tracebacks of what is reported here
-        stack.callback(log.setLevel, log.level)
-        log.setLevel(logging.CRITICAL + 1)
+        stack.callback(logging.disable, logging.root.manager.disable)
+        logging.disable()  # Dask logs tracebacks of what is reported here, on loggers of its own
         try:
             client = Client(address, timeout=ANSWER_SECONDS, set_as_default=False, name="sprt")
         except Exception as error:
