@@ -13,7 +13,7 @@ class PlanError(SprtError):
     """A plan is not valid. `key` is the path to the entry at fault, where there is one."""
 
     def __init__(self, message: str, key: KeyPath = ()) -> None:
-        super().__init__(message)
+        super().__init__(printable(message))  # it may quote any key of the plan
         self.key = key
 
 
@@ -48,7 +48,11 @@ def suggest(word: object, choices: Iterable[str]) -> str:
 
 def quote(value: object) -> str:
     """A user's value as a message shows it: short, and with control characters spelt out."""
-    text = f"{value:.12g}" if isinstance(value, float) else repr(value)
+    return shorten(f"{value:.12g}" if isinstance(value, float) else repr(value))
+
+
+def shorten(text: str) -> str:
+    """Text cut to a length that suits a message."""
     return text if len(text) <= 60 else text[:57] + "..."
 
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import yaml
 
-from sprt.errors import KeyPath, PlanError, quote
+from sprt.errors import KeyPath, PlanError, quote, shorten
 
 MAX_DEPTH = 8
 MAX_VALUES = 250_000  # counting an alias as all that it stands for
@@ -54,7 +54,8 @@ class Document:
         value: Any
         if isinstance(event, yaml.AliasEvent):
             if event.anchor not in self._anchors:
-                raise self._fault(event, f"*{event.anchor} refers to nothing. Write the value.")
+                alias = shorten(f"*{event.anchor}")
+                raise self._fault(event, f"{alias} refers to nothing. Write the value.")
             value, size = self._anchors[event.anchor]
             self._count(event, size)
             return value

@@ -4,7 +4,7 @@ from typing import Any, get_args
 
 from pydantic import BaseModel, ValidationError
 
-from sprt.errors import KeyPath, PlanError, quote, suggest
+from sprt.errors import KeyPath, PlanError, quote, shorten, suggest
 
 _EXPECTED = {
     "dict_type": "it must hold names with values, as in {name: value}.",
@@ -36,7 +36,7 @@ def explain(error: ValidationError, model: type[BaseModel]) -> PlanError:
     if isinstance(cause, PlanError):
         return cause
     key = tuple(part for part in fault["loc"] if part not in ("<one>", "<list>"))
-    place = "".join(f" entry {p + 1}" if isinstance(p, int) else f".{p}" for p in key)[1:]
+    place = "".join(f" entry {p + 1}" if isinstance(p, int) else f".{shorten(p)}" for p in key)[1:]
     if fault["type"] == "extra_forbidden":
         return PlanError(f"{quote(place)} is not a key of a plan. {_remedy(model, key)}", key)
     if fault["type"] == "missing":

@@ -263,8 +263,12 @@ def _increment(acceptable: Distribution, rejectable: Distribution) -> Increment:
             return increment
     except (ArithmeticError, ValueError):
         pass
-    raise PlanError(
+    raise out_of_range()
+
+
+def out_of_range() -> PlanError:
+    return PlanError(
         "acceptable, rejectable and the known values are too large, too small or too far apart "
         "to compute with. State them in other units.",
-        key,
+        ("rejectable",),
     )

@@ -46,6 +46,13 @@ def _list_families(schema: dict[str, Any]) -> None:
     schema["enum"] = list(family_names())
 
 
+def _stated_version(entries: Any) -> float:
+    try:
+        return to_finite(entries["version"])
+    except (KeyError, TypeError, ValueError):
+        return VERSION  # the field's own check will name any fault
+
+
 def _implied_acceptable(entries: Any) -> float | None:
     """What a discrimination ratio makes of `rejectable`, if the plan has one."""
     section = entries.get("time_on_test") if isinstance(entries, dict) else None
@@ -107,10 +114,9 @@ class Plan(Section):
     @classmethod
     def _prepared(cls, entries: Any) -> Any:
         # A newer format is named before its new keys can be taken for misspellings.
-        version = str(entries.get("version")) if isinstance(entries, dict) else ""
-        if version.isdecimal() and float(version) > VERSION:
+        if (version := _stated_version(entries)) > VERSION:
             raise PlanError(
-                f"version is {version[:20]}, but this release reads plans up to version "
+                f"version is {quote(version)}, but this release reads plans up to version "
                 f"{VERSION}. Upgrade sprt-engine.",
                 ("version",),
             )

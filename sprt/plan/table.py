@@ -5,6 +5,7 @@ from bisect import bisect_left
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+from sprt.families.increment import LARGEST
 from sprt.lazy import np
 from sprt.plan.model import Plan
 
@@ -40,11 +41,11 @@ class DecisionTable:
 
     @property
     def gap(self) -> float:
-        """The size of the undecided band, in the units of the total."""
+        """The size of the undecided band, in the units of the total; finite and above 0."""
         rule = self.plan.rule
         widths = (high - low for low, high in zip(rule.accept, rule.reject, strict=True))
         widest = max((width for width in widths if 0 < width < math.inf), default=5.0)
-        return widest / abs(self.increment.slope)
+        return min(max(widest / abs(self.increment.slope), 1 / LARGEST), LARGEST)
 
     def usual_length(self) -> int:
         """A number of samples that few tests pass: the cap, or four times the usual one."""
@@ -57,7 +58,9 @@ class DecisionTable:
             if self.counts:
                 drift = self.increment.from_statistic(member.mean())
             else:
-                drift = self.increment.over(member.ppf((np.arange(4000) + 0.5) / 4000)).mean()
+                steps = self.increment.over(member.ppf((np.arange(4000) + 0.5) / 4000))
+                with np.errstate(all="ignore"):
+                    drift = float(steps.mean())
             if drift and math.isfinite(drift):
                 lengths.append(min(4 * abs(boundary / drift), 1e15))
         return int(float(f"{max(lengths):.2g}"))

@@ -8,6 +8,7 @@ from typing import ClassVar
 
 from sprt.errors import KeyPath, PlanError, quote
 from sprt.families import Distribution, Family, fix, get_family
+from sprt.families.increment import LARGEST
 from sprt.plan.hypotheses import Model
 from sprt.plan.rule import TOLERANCE, Rule
 from sprt.plan.sections import TimeOnTest
@@ -51,7 +52,7 @@ class Schedule:
         return self.last_failure if self.last_failure < math.inf else 3 * int(self.usual_failures)
 
     def llr(self, failures: float, total_time: float) -> float:
-        return failures * self.jump - self.fall * total_time
+        return max(failures * self.jump - self.fall * total_time, -LARGEST)
 
     def uncapped(self, failures: int) -> Row:
         if self.table is None:
@@ -114,6 +115,11 @@ def build_timed(model: Model, section: TimeOnTest, rule: Rule) -> TimedModel:
         max_failures=section.max_failures or math.inf,
         table=None if section.table is None else _table(section, unit),
     )
+    if math.isinf(schedule.at(0)[1]):
+        raise _fault(
+            "the time that accepts is too large to compute with. State the plan in a longer unit "
+            "of time, or add max_time."
+        )
     shared = {field.name: getattr(model, field.name) for field in fields(model)}
     shared["known"] = {"shape": 1.0}
     return TimedModel(

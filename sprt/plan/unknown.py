@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from dataclasses import dataclass, fields
 from typing import ClassVar
 
-from sprt.errors import PlanError, quote, suggest
+from sprt.errors import PlanError, quote, shorten, suggest
 from sprt.families import Family, domain_of
 from sprt.families.invariant import Invariant
-from sprt.plan.hypotheses import Model, build_model, underlying
+from sprt.plan.hypotheses import Model, build_model, out_of_range, underlying
 from sprt.plan.sections import Limits
 
 _AVAILABLE = (
@@ -55,8 +55,9 @@ def build_unknown(
         test = left.pop()
     if len(unknown) > 1 or test is None or not can_be_unknown(family, test, name):
         raise PlanError(
-            f"there is no test of a {family.name} {test or 'parameter'} with unknown "
-            f"{' and '.join(unknown)}. Give it under known; these tests exist: {_AVAILABLE}.",
+            f"there is no test of a {family.name} {shorten(test or 'parameter')} with unknown "
+            f"{shorten(' and '.join(unknown))}. Give it under known; these tests exist: "
+            f"{_AVAILABLE}.",
             key,
         )
     stand_in = 0.0 if 0 in domain_of(family, name) else 1.0
@@ -66,6 +67,10 @@ def build_unknown(
         )  # keeps the mean's digits
     model = build_model(family, test, {**known, name: stand_in}, values, limits)
     limit = (model.limit.value, model.limit.upper) if model.limit else None
-    invariant = family.invariant(model.acceptable.values, model.rejectable.values, limit)
+    try:
+        invariant = family.invariant(model.acceptable.values, model.rejectable.values, limit)
+        invariant.ratio(1000, 1.0, invariant.constants, 0.0, 0.0)  # past any usual table
+    except (ArithmeticError, ValueError):
+        raise out_of_range() from None
     shared = {field.name: getattr(model, field.name) for field in fields(model)}
     return UnknownModel(**shared, unknown=name, invariant=invariant)
