@@ -109,7 +109,7 @@ def is_bookkeeping(layout: Layout, index: int) -> bool:
     name = words.stem(layout.names[index])
     if name in words.NOTES or name in words.CALENDAR:
         return True
-    if name == "time" and "value" in map(words.stem, layout.names):
+    if name == "time" and "value" in layout.stems:
         return True
     is_index = not name and index == 0
     if not (is_index or words.is_identifier(layout.names[index])):
@@ -170,7 +170,7 @@ def _plays(layout: Layout, index: int, role: str, columns: Columns) -> bool:
         return True
     if role == "quantity":
         return name == "count" and "status" in columns and layout.width > 2
-    if role != "status" or "status" in map(words.stem, layout.names):
+    if role != "status" or "status" in layout.stems:
         return False
     # Under any heading, a column of these words must not be passed over: that would count
     # suspended units as failures. Single letters alone could as well be the names of lots.

@@ -1,6 +1,8 @@
 """Matching a header's names to the columns, where the two do not pair off one to one."""
 
 import re
+from bisect import bisect_left, bisect_right
+from operator import itemgetter
 
 from sprt.reading.cells import Row
 from sprt.reading.numbers import readings
@@ -47,8 +49,8 @@ def align_names(header: str, row: str) -> list[str] | None:
         return None
     names = [""] * len(columns)
     for phrase in phrases:
-        below = [i for i, (a, b) in enumerate(columns) if a < phrase.end() and phrase.start() < b]
-        if len(below) != 1:
-            return None
-        names[below[0]] = phrase[0]
+        first = bisect_right(columns, phrase.start(), key=itemgetter(1))
+        if bisect_left(columns, phrase.end(), key=itemgetter(0)) != first + 1:
+            return None  # not exactly one column lies under it
+        names[first] = phrase[0]
     return names

@@ -14,6 +14,7 @@ from sprt.reading.request import Request
 # After this many like rows in succession, a pipe's table has surely begun.
 CONVINCING_ROWS = 8
 _MOST_SETTINGS = 300
+_WIDE, _SPARE_CELLS = 2000, 500_000
 _NAMED = 1000  # a name that the user gave outweighs any number of usual ones
 _RULE_CHARACTERS = "-=_+|: "
 
@@ -32,6 +33,11 @@ class Layout:
     def width(self) -> int:
         """The number of columns."""
         return max(len(self.names), self.profile.width)
+
+    @cached_property
+    def stems(self) -> frozenset[str]:
+        """The columns' names, folded and without their units."""
+        return frozenset(map(words.stem, self.names))
 
     @cached_property
     def typical_rows(self) -> list[Row]:
@@ -62,7 +68,20 @@ def find_layout(rows: Sequence[Row], request: Request, *, aligned: bool = False)
     mistyped first value is reported rather than taken for a title. `aligned` says that spaces
     separate the columns.
     """
-    return _Search(rows, request, aligned).layout()
+    return _Search(_without_outsized(rows), request, aligned).layout()
+
+
+def _without_outsized(rows: Sequence[Row]) -> list[Row]:
+    """Fault a vast row among short ones, each of which would otherwise be searched to its width."""
+    affordable = _SPARE_CELLS + 4 * sum(len(row.cells) for row in rows)
+    widest = max(_WIDE, affordable // max(len(rows), 1))
+    fault = "has {:,} cells, far more than the other rows. Check its line ends"
+    return [
+        Row(row.line, [next(filter(None, row.cells), "?")], fault.format(len(row.cells)))
+        if len(row.cells) > widest
+        else row
+        for row in rows
+    ]
 
 
 def header_may_be_a_pass(layout: Layout, request: Request) -> bool:

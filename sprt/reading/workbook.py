@@ -1,10 +1,9 @@
 """Workbooks: xlsx, xls and ods."""
 
+import math
 from collections.abc import Iterator
-from itertools import islice
+from itertools import dropwhile, islice
 from typing import Any, BinaryIO
-
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from sprt.errors import DataError, printable, quote
 from sprt.reading import words
@@ -13,8 +12,9 @@ from sprt.reading.columns import choose_columns
 from sprt.reading.layout import Layout, find_layout
 from sprt.reading.numbers import Exact
 from sprt.reading.request import Request
+from sprt.reading.sheets import OversizedError, Rows, Wanted, load_sheets
 from sprt.reading.table import HEAD_ROWS, Table
-from sprt.reading.xlsx import ErrorCells, survey
+from sprt.reading.xlsx import ErrorCells, oversized, survey
 
 _HEAD_CELLS = 200_000
 _FEWEST_ROWS = 40
@@ -24,21 +24,27 @@ _Sheet = tuple[Layout, Iterator[Row]]
 
 def read_workbook(stream: BinaryIO, name: str, request: Request) -> Table:
     """Return the table on the sheet that the options name, or on the only one with data."""
+
+    def wanted(visible: dict[str, bool]) -> Wanted:
+        titles = _titles(visible, request.options.sheet, name)
+        return {title: {row for row, _ in errors.get(title, ())} for title in titles}
+
     try:
-        errors = survey(stream, name)
+        unpacked, errors = survey(stream, name)
         stream.seek(0)
-        book = CalamineWorkbook.from_filelike(stream)
-        sheets = {
-            title: _open_sheet(book, title, errors.get(title, {}), request)
-            for title in _titles(book, request.options.sheet, name)
-        }
-    except (DataError, KeyboardInterrupt):
+        grids = load_sheets(stream.read(), unpacked, wanted)
+    except DataError:
         raise
-    except BaseException as error:  # a panic in calamine is not an Exception
+    except OversizedError as error:
+        raise oversized(name, *error.args) from None
+    except Exception as error:  # zipfile and the XML parser have many ways to refuse damage
         raise DataError(
             f"{name} cannot be read as a workbook ({printable(str(error)[:80])}). "
             "Save it again without a password, or as CSV."
         ) from error
+    sheets = {
+        title: _open_sheet(grid, errors.get(title, {}), request) for title, grid in grids.items()
+    }
     title = _choose(sheets, request, name)
     layout, rows = sheets[title]
     place = f"{name}, sheet {quote(title)}"
@@ -46,11 +52,10 @@ def read_workbook(stream: BinaryIO, name: str, request: Request) -> Table:
     return Table(place, layout, choose_columns(layout, request, place), rest, row_word="row")
 
 
-def _titles(book: CalamineWorkbook, wanted: str | None, name: str) -> list[str]:
-    sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+def _titles(visible: dict[str, bool], wanted: str | None, name: str) -> list[str]:
+    titles = list(visible)
     if wanted is None:
-        return [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
-    titles = [sheet.name for sheet in sheets]
+        return [title for title in titles if visible[title]]
     found = (
         [title for title in titles if title == wanted]
         or [title for title in titles if words.fold(title) == words.fold(wanted)]
@@ -83,16 +88,15 @@ def _listing(titles: list[str]) -> str:
     return ", ".join(map(quote, titles))
 
 
-def _open_sheet(book: CalamineWorkbook, title: str, errors: ErrorCells, request: Request) -> _Sheet:
-    grid = book.get_sheet_by_name(title).to_python(skip_empty_area=False)
+def _open_sheet(grid: Rows, errors: ErrorCells, request: Request) -> _Sheet:
     rows = _rows(grid, errors, request.options.skip_rows or 0)
-    width = max(map(len, grid[:1]), default=0)
+    width = len(grid[0][1]) if grid else 0
     count = min(HEAD_ROWS, max(_FEWEST_ROWS, _HEAD_CELLS // (width or 1)))
     return find_layout(list(islice(rows, count)), request), rows
 
 
-def _rows(grid: list[list[Any]], errors: ErrorCells, skip: int) -> Iterator[Row]:
-    for number, values in enumerate(grid[skip:], skip + 1):
+def _rows(grid: Rows, errors: ErrorCells, skip: int) -> Iterator[Row]:
+    for number, values in dropwhile(lambda row: row[0] <= skip, grid):
         cells = [errors.get((number, i), "") or _as_cell(value) for i, value in enumerate(values)]
         first = next(filter(None, cells), "")
         if first and not first.startswith("# "):
@@ -100,6 +104,6 @@ def _rows(grid: list[list[Any]], errors: ErrorCells, skip: int) -> Iterator[Row]
 
 
 def _as_cell(value: Any) -> str:
-    if isinstance(value, int | float) and not isinstance(value, bool):
+    if isinstance(value, int | float) and not isinstance(value, bool) and not math.isnan(value):
         return Exact(repr(value).removesuffix(".0"))
     return trim(str(value))
