@@ -4,19 +4,17 @@ import asyncio
 from collections.abc import AsyncIterator, Callable, Coroutine, Sequence
 from contextlib import asynccontextmanager, suppress
 from importlib.resources import files
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from fastapi import FastAPI, HTTPException, Query, Request
 from fastapi.responses import JSONResponse, Response, StreamingResponse
 from msgspec.json import encode as to_json
-from msgspec.json import schema_components
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
-from pydantic import BaseModel
 from starlette.requests import ClientDisconnect
 
 from sprt import __version__
 from sprt.errors import SprtError
-from sprt.line import messages
+from sprt.line import messages, openapi
 from sprt.line.desk import Changes, Desk
 from sprt.line.history import history
 from sprt.line.lots import Standing
@@ -31,42 +29,17 @@ _STATUSES = {
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
 _HEADERS = {"X-Content-Type-Options": "nosniff", "Cache-Control": "no-store"}
 _POLICY = {"Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'", **_HEADERS}
-_REFUSALS = {
-    404: "No such lot or observation",
-    409: "The id, or the lot, is already in the ledger with something else",
-    413: "The body is too large",
-    415: "The body is not marked as JSON",
-    422: "Invalid input; nothing was stored",
-    503: "The ledger cannot be written; nothing was stored",
-}
-
-
-class LotState(BaseModel):
-    """Where a lot stands."""
-
-    lot: str
-    plan: str
-    decision: Literal["continue", "accept", "reject"]
-    n: int
-    llr: float
-    reason: str | None
 
 
 def _json(content: Any) -> Response:
     return Response(to_json(content), media_type="application/json", headers=_HEADERS)
 
 
-def _documented(request: dict[str, Any], answer: Any) -> dict[str, Any]:
-    """Bodies are parsed by hand, as MQTT's are, so their schemas are given to OpenAPI by hand."""
-    body = {"required": True, "content": {"application/json": {"schema": request}}}
-    refusals = {status: {"description": text} for status, text in _REFUSALS.items()}
-    return {
-        "openapi_extra": {"requestBody": body},
-        "responses": {200: {"model": answer}, **refusals},
-    }
-
-
 async def _body(request: Request) -> bytes:
+    """Another site's form can post text unasked, but a browser will not let it post JSON."""
+    kind = request.headers.get("content-type", "").partition(";")[0]
+    if kind.strip().lower() != "application/json":
+        raise HTTPException(415, "send the body as Content-Type: application/json.")
     body = bytearray()
     too_large = int(request.headers.get("content-length", 0)) > messages.MAX_BODY
     with suppress(ClientDisconnect):
@@ -121,23 +94,21 @@ def create_app(
 
 
 def _add_lots(app: FastAPI, desk: Desk) -> None:
-    schemas = schema_components([messages.Observation, messages.Void])[1]
-    one, state = schemas["Observation"], LotState
-    either = {"anyOf": [one, {"type": "array", "items": one, "maxItems": messages.MAX_LIST}]}
+    receipts = openapi.Receipt | list[openapi.Receipt]
 
-    @app.post("/api/observations", **_documented(either, state | list[LotState]))
+    @app.post("/api/observations", **openapi.posted(openapi.OBSERVATIONS, receipts, 409))
     async def add_observations(request: Request) -> Response:
         """Store one observation, or a list all or nothing, and answer once it is on disk."""
         observations, listed = messages.parse_observations(await _body(request))
         answers = await desk.add(observations, _sender(request))
         return _json(answers if listed else answers[0])
 
-    @app.post("/api/voids", **_documented(schemas["Void"], state))
+    @app.post("/api/voids", **openapi.posted(openapi.VOID, openapi.LotState, 404))
     async def void_observation(request: Request) -> Response:
         """Strike out an observation, and replay its lot."""
         return _json(await desk.void(messages.parse_void(await _body(request)), _sender(request)))
 
-    @app.get("/api/lots", responses={200: {"model": list[LotState]}})
+    @app.get("/api/lots", responses=openapi.answers(list[openapi.ListedLot], 503))
     async def list_lots(
         open: Annotated[int, Query(ge=0, le=10_000)] = 200,
         decided: Annotated[int, Query(ge=0, le=10_000)] = 50,
@@ -145,19 +116,19 @@ def _add_lots(app: FastAPI, desk: Desk) -> None:
         """The newest open lots, and then the most recently decided."""
         return _json(await desk.read(lambda ledger: board(ledger, open, decided)))
 
-    missing: dict[int | str, Any] = {404: {"description": _REFUSALS[404]}}
-
-    @app.get("/api/lots/{lot:path}", responses={200: {"model": state}, **missing})
+    @app.get("/api/lots/{lot:path}", responses=openapi.answers(openapi.LotState, 404, 503))
     async def get_lot(lot: str) -> Response:
+        """Where a lot stands. Percent-encode its name."""
         return _json(await desk.read(lambda ledger: ledger.get(lot).standing()))
 
-    @app.get("/api/history", responses=missing)
+    @app.get("/api/history", responses=openapi.answers(openapi.History, 404, 503))
     async def get_history(lot: str) -> Response:
         """A lot's plan, observations, voids, decisions and chart."""
         return _json(await desk.read(lambda ledger: history(ledger, lot)))
 
-    @app.get("/api/plans")
+    @app.get("/api/plans", responses=openapi.answers(list[openapi.Offer | openapi.BrokenPlan]))
     async def list_plans() -> Response:
+        """The plans under which a lot can be opened, and the files that cannot be used."""
         return _json(desk.plans.listing())
 
 
@@ -186,20 +157,21 @@ def _add_watching(app: FastAPI, desk: Desk) -> None:
         finally:
             desk.listeners.discard(listen)
 
-    @app.get("/api/events", response_class=StreamingResponse)
+    @app.get("/api/events", **openapi.as_text("text/event-stream", 503))
     async def events() -> Response:
         """Server-sent events: a lot's state whenever it changes."""
         if len(desk.listeners) >= MAX_WATCHERS:
             raise messages.UnavailableError(f"{MAX_WATCHERS} pages are watching. Close some.")
         return StreamingResponse(changes(), media_type="text/event-stream", headers=_HEADERS)
 
-    @app.get("/healthz")
+    @app.get("/healthz", responses=openapi.answers(openapi.Health, guarded=False))
     async def health() -> Response:
         """Alive, and whether the last write succeeded."""
         return _json({"status": "ok", "writable": desk.writable})
 
-    @app.get("/metrics", response_class=Response)
+    @app.get("/metrics", **openapi.as_text("text/plain", 503))
     async def metrics() -> Response:
+        """Prometheus metrics."""
         count = "SELECT count(*) FROM open_lots"
         desk.open_lots.set(await desk.read(lambda ledger: ledger.db.execute(count).fetchone()[0]))
         return Response(generate_latest(desk.metrics), media_type=CONTENT_TYPE_LATEST)

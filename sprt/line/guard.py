@@ -1,4 +1,4 @@
-"""Who may talk to the service: checks of Host, Origin, token and content type on every request."""
+"""Who may talk to the service: checks of Host, Origin and token on every request."""
 
 import base64
 import binascii
@@ -54,9 +54,6 @@ class Guard:
             and not self._knows(headers.get(b"authorization", b""))
         ):
             return 401, "send the token as `Authorization: Bearer …`, or as a browser's password."
-        kind = headers.get(b"content-type", b"").partition(b";")[0].strip().lower()
-        if scope["method"] == "POST" and kind != b"application/json":
-            return 415, "send the body as Content-Type: application/json."
         return None
 
     def _knows(self, authorization: bytes) -> bool:

@@ -2,18 +2,24 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Annotated, Any, Literal
 
 import msgspec
-from msgspec import Meta, Struct
+from msgspec import Meta, Raw, Struct
 
-from sprt.errors import DataError, SprtError, printable, quote, suggest
+from sprt.errors import DataError, SprtError, printable, quote, shorten, suggest
 
 MAX_BODY = 2**20  # bytes
 MAX_LIST = 5000
+MAX_NAME = 200  # characters
 
 _NAME = r"^[^\x00-\x1f]*[^\s\x00-\x1f][^\x00-\x1f]*$"  # checked by `_check_names`
-Name = Annotated[str, Meta(min_length=1, max_length=200, extra_json_schema={"pattern": _NAME})]
+Name = Annotated[str, Meta(min_length=1, max_length=MAX_NAME, extra_json_schema={"pattern": _NAME})]
+# An id is stored as text, and a minus sign takes one character. msgspec bounds only 64-bit numbers.
+_BELOW, _ABOVE = -(10 ** (MAX_NAME - 1)), 10**MAX_NAME
+_RANGE = {"exclusiveMinimum": _BELOW, "exclusiveMaximum": _ABOVE}  # checked by `_check_names`
+Serial = Annotated[int, Meta(extra_json_schema=_RANGE)]
 
 
 class NotFoundError(DataError):
@@ -36,7 +42,7 @@ class _Message(Struct, kw_only=True, forbid_unknown_fields=True, gc=False):
 class Observation(_Message, kw_only=True):
     plan: Annotated[Name | None, Meta(description="A plan file's stem; opens a lot.")] = None
     value: Annotated[float, Meta(description="The reading; 0 for pass and 1 for fail.")]
-    id: Annotated[Name | int | None, Meta(description="Unique in the lot, for retries.")] = None
+    id: Annotated[Name | Serial | None, Meta(description="Unique in the lot, for retries.")] = None
     trials: float | None = None
     exposure: float | None = None
     status: Literal["failed", "suspended", "running"] = "failed"
@@ -50,15 +56,22 @@ class Observation(_Message, kw_only=True):
 
 
 class Void(_Message, kw_only=True):
-    id: Name | int
+    id: Name | Serial
     reason: Annotated[str, Meta(max_length=2000, pattern=r"\S")]
 
 
 Observations = Annotated[list[Observation], Meta(max_length=MAX_LIST)]
 _SENT, _VOID = msgspec.json.Decoder(Observation | Observations), msgspec.json.Decoder(Void)
 _CONTROL = re.compile(r"[\x00-\x1f]")
-_FAULT = re.compile(r"(.*?)(?: - at `\$(?:\[(\d+)\])?(?:\.(\w+))?`)?", re.DOTALL)
-_BLANK = "it must not be blank or hold control characters"
+_TEXT = f"text of 1 to {MAX_NAME} characters, not blank and with no control characters"
+_RULES = {
+    **dict.fromkeys(("lot", "plan", "source"), f"{_TEXT}, in quotes"),
+    **dict.fromkeys(("value", "trials", "exposure"), "a finite number, without quotes"),
+    "id": f"{_TEXT}, or a whole number no longer than that",
+    "status": "failed, suspended or running",
+    "quantity": "a whole number from 0 to 100,000, without quotes",
+    "reason": "text of 1 to 2,000 characters, and not blank",
+}
 
 
 def parse_observations(body: bytes) -> tuple[list[Observation], bool]:
@@ -75,48 +88,77 @@ def parse_void(body: bytes) -> Void:
     return void
 
 
-def _check_names(items: Sequence[_Message], body: bytes) -> None:
+def _check_names(items: Sequence[Observation | Void], body: bytes) -> None:
     # In JSON a control character needs a backslash, so most bodies are cleared at a glance.
-    if body.isascii() and b"\\" not in body and b'" ' not in body:
+    plain = body.isascii() and b"\\" not in body and b'" ' not in body
+    if plain and not [x for x in items if type(x.id) is int and not _BELOW < x.id < _ABOVE]:
         return
     for index, item in enumerate(items):
         for key in ("lot", "id", "plan", "source"):
             name = getattr(item, key, None)
-            if isinstance(name, str) and (name.isspace() or _CONTROL.search(name)):
+            if (isinstance(name, str) and (name.isspace() or _CONTROL.search(name))) or (
+                isinstance(name, int) and not _BELOW < name < _ABOVE
+            ):
                 place = f"item {index + 1}: " if len(items) > 1 else ""
-                raise DataError(f"{place}{key} is {quote(name)}: {_BLANK}.")
+                raise DataError(f"{place}{key} is {quote(name)}, but it must be {_RULES[key]}.")
 
 
 def _parse(decoder: Any, body: bytes, model: type[_Message]) -> Any:
     body = body.removeprefix(b"\xef\xbb\xbf")
     try:
-        try:
+        with suppress(msgspec.ValidationError):
             return decoder.decode(body)
-        except msgspec.ValidationError as error:
-            sent = msgspec.json.Decoder(float_hook=float).decode(body)
-            raise DataError(_explain(str(error), sent, model)) from None
-    except DataError:
-        raise
+        with suppress(msgspec.ValidationError):
+            body = msgspec.json.encode(msgspec.json.Decoder(float_hook=_if_whole).decode(body))
+            return decoder.decode(body)
+        fault = _explain(bytes(msgspec.json.decode(body, type=Raw)).strip(), model)
     except (ValueError, msgspec.DecodeError, RecursionError) as error:
-        raise DataError(f"the message is not valid JSON in UTF-8: {error}.") from None
+        reason = str(error).removeprefix("JSON is malformed: ")
+        fault = (
+            f"the message is not valid JSON in UTF-8 ({reason}). Check its quotes, commas and "
+            "brackets, and write numbers with a decimal point."
+        )
+    raise DataError(fault)
 
 
-def _explain(fault: str, sent: Any, model: type[_Message]) -> str:
-    match = _FAULT.fullmatch(fault)
-    rule, index, key = match.groups() if match else (fault, None, None)
-    place = ""
-    if index is not None and isinstance(sent, list):  # an unknown key can look like a path
-        place, sent = f"item {int(index) + 1}: ", sent[int(index)]
-    named = printable(rule.partition("`")[2][:-1][:60])
-    if rule.startswith("Object contains unknown"):
-        return f"{place}there is no key {named}. {suggest(named, model.__struct_fields__)}"
-    if rule.startswith("Object missing"):
-        return f"{place}{named} is missing. Add it."
-    if rule.startswith("Expected `array` of length"):
+def _if_whole(text: str) -> int | Raw:
+    """To JSON Schema, and to many senders, 2.0 is a whole number. To the decoder it is not."""
+    number = float(text)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else Raw(text)
+
+
+def _explain(sent: bytes, model: type[_Message]) -> str:
+    """Find the fault by decoding one part at a time. The decoder's own words are not for users."""
+    if model is Void or not sent.startswith(b"["):
+        return _fault_in(sent, model)
+    items = msgspec.json.decode(sent, type=list[Raw])
+    if len(items) > MAX_LIST:
         return f"a list holds at most {MAX_LIST:,} observations. Split it."
-    if "regex" in rule or "length >= 1" in rule:
-        rule = _BLANK
-    elif rule.startswith("Invalid enum"):
-        rule = "it must be failed, suspended or running"
-    rule = rule[0].lower() + rule[1:].replace("`", "").replace(" | ", " or ")
-    return f"{place}{key or 'the message'} is {quote(sent[key] if key else sent)}: {rule}."
+    index = next((i for i, item in enumerate(items) if not _fits(item, model)), 0)
+    return f"item {index + 1}: {_fault_in(bytes(items[index]), model)}"
+
+
+def _fault_in(sent: bytes, model: type[_Message]) -> str:
+    if not sent.startswith(b"{"):
+        return f'the message is {_as_sent(sent)}, but it must be an object: {{"lot": ...}}.'
+    fields = {field.name: field for field in msgspec.structs.fields(model)}
+    entries = msgspec.json.decode(sent, type=dict[str, Raw])
+    for key, value in entries.items():
+        if key not in fields:
+            return f"there is no key {quote(key)}. {suggest(key, fields)}"
+        if not _fits(value, fields[key].type):
+            return f"{key} is {_as_sent(bytes(value))}, but it must be {_RULES[key]}."
+    missing = [key for key, field in fields.items() if field.required and key not in entries]
+    return f"{missing[0]} is missing. Add it." if missing else "a key is given twice. Keep one."
+
+
+def _fits(sent: Raw, kind: Any) -> bool:
+    try:
+        msgspec.json.decode(sent, type=kind)
+    except msgspec.ValidationError:
+        return False
+    return True
+
+
+def _as_sent(sent: bytes) -> str:
+    return shorten(printable(sent[:300].decode(errors="replace")))

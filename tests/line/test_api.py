@@ -1,4 +1,5 @@
 import json
+import re
 import resource
 import shutil
 import subprocess
@@ -6,9 +7,12 @@ import sys
 from urllib.parse import quote
 
 import httpx
+import jsonschema
 import pytest
 from pytest import approx
 
+from sprt.errors import DataError
+from sprt.line.messages import parse_observations
 from tests.line.servers import Service
 from tests.twins import ROOT
 
@@ -52,8 +56,8 @@ def test_a_lot_from_its_first_reading_to_a_changed_verdict(shared, cli):
 
 def test_the_answer_holds_the_lots_whole_state_for_every_kind_of_plan(shared):
     for plan in ("erlang-rate", "time-on-test", "dimension-unknown-sd"):
-        answer = shared.post(URL, unit(plan, 74.0, "k", plan=plan)).json()
-        state = shared.get(f"/api/lots/{plan}").json()
+        answer = shared.post(URL, unit(f"whole-{plan}", 74.0, "k", plan=plan)).json()
+        state = shared.get(f"/api/lots/whole-{plan}").json()
         assert answer == state | {"id": "k", "late": False, "repeat": False}
         assert ("total_time" in state, "sums" in state) == (plan == "time-on-test", False)
 
@@ -104,6 +108,58 @@ def test_bad_input(shared, body, status):
     answer = shared.client.post(URL, content=content, headers={"Content-Type": "application/json"})
     assert (answer.status_code, type(answer.json()["detail"])) == (status, str)
     assert shared.get("/api/lots/x").status_code == 404
+
+
+@pytest.mark.parametrize(
+    ("body", "said"),
+    [
+        (unit("x", 1, 10**200), "id is 1000"),
+        (unit("x", 1, -(10**199)), "or a whole number no longer than that"),
+        (unit("x", "1"), 'value is "1", but it must be a finite number, without quotes'),
+        (unit("x", 1, quantity=2.5), "quantity is 2.5, but it must be a whole number"),
+        ([unit("x", 1, quantity=2.0), unit(17, 1)], "item 2: lot is 17, but it must be text"),
+        ([unit("x", 1), 1], "item 2: the message is 1, but it must be an object"),
+        ({"lot": "x"}, "value is missing"),
+        ({"a` - at `$[0]" + "\ufeff" * 99: 1}, "there is no key 'a` - at"),
+        (b'{"lot": "x", "value": 1, "trials": 1e999}', "trials is 1e999, but it must be a finite"),
+    ],
+    ids=range(9),
+)
+def test_a_refused_message_is_explained_briefly(body, said):
+    with pytest.raises(DataError, match=re.escape(said)) as refusal:
+        parse_observations(body if isinstance(body, bytes) else json.dumps(body).encode())
+    assert len(str(refusal.value)) < 250
+
+
+@pytest.mark.parametrize(("key", "stored"), [(7.0, "7"), (10**200 - 1, "9" * 200)], ids=range(2))
+def test_whole_numbers_may_be_long_or_have_a_decimal_point(shared, key, stored):
+    answer = shared.post(URL, unit(stored, 0, key, quantity=2.0)).json()
+    assert (answer["id"], answer["n"]) == (stored, 2)
+
+
+def test_a_wrong_method_is_named_before_a_wrong_content_type(shared):
+    assert shared.client.post("/api/lots").status_code == 405
+
+
+def test_openapi_describes_every_key_of_every_answer(shared):
+    document = shared.get("/openapi.json").json()
+    for schema in document["components"]["schemas"].values():
+        schema["additionalProperties"] = False
+    reading = unit("told", 100, "k", plan="time-on-test")
+    for route, answer in [
+        (URL, shared.post(URL, [reading, unit("told too", 0)])),
+        (URL, shared.post(URL, {})),
+        ("/api/voids", shared.post("/api/voids", {"lot": "told", "id": "k", "reason": "typo"})),
+        ("/api/lots/{lot}", shared.get("/api/lots/told")),
+        ("/api/lots/{lot}", shared.get("/api/lots/untold")),
+        ("/api/history", shared.get("/api/history?lot=told")),
+        ("/api/plans", shared.get("/api/plans", headers={"Origin": "null"})),
+        *((route, shared.get(route)) for route in ("/api/lots", "/api/plans", "/healthz")),
+    ]:
+        responses = document["paths"][route][answer.request.method.lower()]["responses"]
+        schema = responses[str(answer.status_code)]["content"]["application/json"]["schema"]
+        assert schema, route
+        jsonschema.validate(answer.json(), schema | {"components": document["components"]})
 
 
 def test_other_pages_are_kept_out(shared):

@@ -1,0 +1,160 @@
+"""What the OpenAPI document says of each route. No request or answer passes through these."""
+
+from typing import Any, Literal
+
+from fastapi.responses import Response
+from msgspec.json import schema_components
+from pydantic import BaseModel, ConfigDict, Field
+
+from sprt.line import messages
+
+Responses = dict[int | str, dict[str, Any]]
+Verdict = Literal["continue", "accept", "reject"]
+Line = list[tuple[float | None, float | None]]
+
+_REFUSALS = {
+    400: "The body was cut short",
+    401: "The service has a token, which must come as a bearer token or a basic password",
+    403: "A foreign Host or Origin",
+    404: "No such lot or observation",
+    409: "The id, or the lot, is already in the ledger with something else",
+    413: "The body is too large",
+    415: "The body is not marked as JSON",
+    422: "Invalid input; nothing was stored",
+    503: "The ledger cannot be used, or the service is busy; nothing was stored",
+}
+_SENT = schema_components([messages.Observation, messages.Void])[1]
+_LIST = {"type": "array", "items": _SENT["Observation"], "maxItems": messages.MAX_LIST}
+OBSERVATIONS, VOID = {"anyOf": [_SENT["Observation"], _LIST]}, _SENT["Void"]
+
+
+class _Answer(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+
+class Refusal(_Answer):
+    detail: str = Field(description="What is wrong, and what to do.")
+
+
+class LotState(_Answer):
+    """Where a lot stands."""
+
+    lot: str
+    plan: str
+    decision: Verdict
+    n: int
+    llr: float
+    reason: str | None
+    total_time: float | None = Field(None, description="Under time on test only.")
+    failures: int | None = Field(None, description="Under time on test only.")
+    accept_at: float | None = Field(None, description="Under time on test only.")
+    clock: float | None = Field(None, description="Under time on test only.")
+
+
+class Receipt(LotState):
+    """Where the lot stands after one observation, and what became of that."""
+
+    id: str
+    late: bool = Field(description="It came after the decision, and is kept but not counted.")
+    repeat: bool = Field(description="It was already in the ledger.")
+
+
+class ListedLot(LotState):
+    opened: str
+
+
+class Offer(_Answer):
+    """A plan, and what its observations need."""
+
+    plan: str
+    name: str | None
+    family: str
+    kind: Literal["walk", "unknown", "time_on_test"]
+    pass_fail: bool
+    size: Literal["trials", "exposure"] | None
+    lifetime: bool
+
+
+class BrokenPlan(_Answer):
+    plan: str
+    error: str
+
+
+class StoredVoid(_Answer):
+    reason: str
+    time: str
+    source: str
+
+
+class StoredObservation(_Answer):
+    id: str
+    value: float
+    trials: float | None
+    exposure: float | None
+    suspended: bool
+    quantity: int
+    time: str
+    source: str
+    late: bool
+    void: StoredVoid | None
+    counted: bool
+
+
+class StoredDecision(_Answer):
+    decision: Verdict
+    n: int
+    llr: float
+    reason: str | None
+    time: str
+    cause: Literal["observation", "void"]
+    previous: Verdict
+
+
+class Chart(_Answer):
+    """Lines through points (x, y); null stands for infinity."""
+
+    x_label: str
+    y_label: str
+    walk: Line
+    accept: Line
+    reject: Line
+
+
+class History(ListedLot):
+    about: Offer
+    description: list[str]
+    summary: str
+    observations: list[StoredObservation]
+    decisions: list[StoredDecision]
+    chart: Chart
+
+
+class Health(_Answer):
+    status: Literal["ok"]
+    writable: bool
+
+
+def _refusals(*statuses: int) -> Responses:
+    return {code: {"model": Refusal, "description": _REFUSALS[code]} for code in sorted(statuses)}
+
+
+def answers(model: Any, *refusals: int, guarded: bool = True) -> Responses:
+    """A route's answer in JSON, its own refusals, and those of the guard."""
+    return {200: {"model": model}, **_refusals(*refusals, *((401, 403) if guarded else (403,)))}
+
+
+def posted(body: dict[str, Any], model: Any, *refusals: int) -> dict[str, Any]:
+    """Bodies are parsed by hand, as MQTT's are, so their schemas are given to OpenAPI by hand."""
+    request = {"required": True, "content": {"application/json": {"schema": body}}}
+    return {
+        "openapi_extra": {"requestBody": request},
+        "responses": answers(model, *refusals, 400, 413, 415, 422, 503),
+    }
+
+
+def as_text(media_type: str, *refusals: int) -> dict[str, Any]:
+    answer = {"content": {media_type: {"schema": {"type": "string"}}}}
+    return {
+        "response_class": Response,
+        "responses": {200: answer, **_refusals(*refusals, 401, 403)},
+    }
