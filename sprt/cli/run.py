@@ -5,6 +5,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict, astuple
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -14,8 +15,8 @@ from sprt.cli.output import echo_json, json_option
 from sprt.cli.reading_options import merge_options, reading_options
 from sprt.engine import Decision, Step
 from sprt.errors import SprtError
-from sprt.plan import load_plan
-from sprt.reading import Lot, Watcher, decide_lots, decide_typed
+from sprt.plan import Plan, load_plan
+from sprt.reading import Lot, Run, Watcher, decide_lots, decide_typed
 from sprt.report import verdict
 
 _EXIT_CODES = {Decision.ACCEPT: 0, Decision.REJECT: 3, Decision.CONTINUE: 4}
@@ -28,6 +29,7 @@ class _Display(Watcher):
         self, *, as_json: bool, trace: bool, typed: bool, outlook: bool, estimate: bool
     ) -> None:
         self.wants_steps = typed or (trace and not as_json)
+        self.takes_a_table = not outlook
         self._as_json, self._trace = as_json, trace
         self._outlook, self._typed, self._estimate = outlook, typed, estimate
         self._shown: set[str] = set()
@@ -59,6 +61,20 @@ class _Display(Watcher):
             record["outlook"] = ahead and [{k: row[k] for k in keys} for row in ahead.points()]
         with _reader_may_leave():
             echo_json(record)
+
+    def finish(self, run: Run, plan: Plan) -> None:
+        if isinstance(run.lots, list):
+            for lot in run.lots:
+                self.decided(lot)
+        else:
+            lines = (verdict.table_records if self._as_json else verdict.describe_table)(run.lots)
+            with _reader_may_leave():
+                while some := list(islice(lines, 2000)):
+                    click.echo("\n".join(some), color=True)  # no search for colours: it has none
+        if not self._as_json:
+            self.say(verdict.describe_run(run, plan))
+        elif run.lots[0].name and sys.stderr is not None and sys.stderr.isatty():
+            self.say(verdict.summary(run))
 
     def _quality(self, lot: Lot) -> Any:
         if not (self._estimate and lot.walk):
@@ -157,10 +173,7 @@ def command(
         run = decide_typed(plan, sys.stdin, options, display, record=record)
     else:
         run = decide_lots(plan, data, options, record=record, watcher=display)
-    for each in run.lots:
-        display.decided(each)
-    if not as_json:
-        display.say(verdict.describe_run(run, plan))
+    display.finish(run, plan)
     if chart is not None:
         figures.save_walks({lot.name: lot.walk for lot in run.lots if lot.walk}, chart)
     sys.exit(_EXIT_CODES[run.decision])

@@ -9,9 +9,9 @@ import numba
 import numpy as np
 
 from sprt.compiling import kernel, make_callable
-from sprt.engine.weighing import weigh_suspension
-from sprt.families.increment import LARGEST, Formula
-from sprt.plan import Model, Plan
+from sprt.engine.many import increments
+from sprt.families.increment import LARGEST, Formula, Statistic
+from sprt.plan import Plan
 from sprt.plan.rule import Continuation, continuation
 
 
@@ -68,6 +68,10 @@ def _compiled(formula: Formula) -> Callable[[np.ndarray, Any], np.ndarray]:
     return compiled
 
 
+def _in_numba(statistic: Statistic, x: np.ndarray) -> np.ndarray:
+    return _compiled(statistic.formula)(x, statistic.constants)
+
+
 def as_numbers(
     values: Any, details: dict[str, Any]
 ) -> tuple[np.ndarray, dict[str, np.ndarray]] | None:
@@ -89,7 +93,7 @@ class Batch:
         model, increment = plan.model, plan.model.increment
         self._limits = continuation(plan.rule)
         if details or model.whole or increment.statistic:
-            self._values = _increments(model, values, details)
+            self._values = increments(model, values, details, _in_numba)
             self._line, self._support = (0.0, 1.0, 0.0), (-LARGEST, LARGEST)
         else:
             self._values = values
@@ -99,30 +103,3 @@ class Batch:
     def advance(self, row: int, n: int, llr: float) -> tuple[int, float]:
         added, llr = walk(self._values[row:], self._line, self._support, self._limits, n, llr)
         return row + added, llr
-
-
-def _increments(model: Model, x: np.ndarray, details: dict[str, np.ndarray]) -> np.ndarray:
-    """Each row's increment; NaN for a row that `update` must look at by itself."""
-    increment, family = model.increment, model.family
-    statistic = increment.statistic
-    size = details.get(family.size or "")
-    if any(name in details and name != family.size for name in ("trials", "exposure")):
-        return np.full(len(x), np.nan)
-    with np.errstate(all="ignore"):
-        most = size if size is not None and family.size == "trials" else model.support[1]
-        plain = np.isfinite(x) & (x >= model.support[0]) & (x <= most)
-        if model.whole:
-            plain &= x == np.floor(x)
-        if size is not None:
-            plain &= (size > 0) & ((size == np.floor(size)) | (family.size != "trials"))
-        if "quantity" in details:
-            plain &= details["quantity"] == 1
-        safe = np.where(plain, x, 1.0)
-        t = safe if statistic is None else _compiled(statistic.formula)(safe, statistic.constants)
-        z = increment.from_statistic(t, size)
-    if "suspended" in details:
-        stopped = plain & (details["suspended"] == 1) & family.lifetime
-        plain &= stopped | (details["suspended"] == 0)
-        times, which = np.unique(x[stopped], return_inverse=True)
-        z[stopped] = np.array([weigh_suspension(model, time) for time in times.tolist()])[which]
-    return np.where(plain, z, np.nan)

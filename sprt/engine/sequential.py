@@ -273,6 +273,13 @@ class SequentialTest:
                     self._consumed += 1
 
 
+def standing_at(plan: Plan, n: int, llr: float) -> SequentialTest:
+    """A walk that the package itself has taken this far, and so needs none of `state`'s checks."""
+    test = SequentialTest(plan)
+    test._move(n, llr)
+    return test
+
+
 class RowByRowTest(SequentialTest):
     """The base of the kinds of test whose llr is no sum of increments, and so has no fast path."""
 

@@ -51,9 +51,12 @@ def judge(rule: Rule, n: int, llr: float) -> tuple[Decision, str | None]:
     low, high = rule.continues(n)
     if n == 0 or low < llr < high:
         return Decision.CONTINUE, None
-    accept, reject = rule.before_cap(n)
-    forced = n == rule.max_samples and (
-        accept == reject or accept + TOLERANCE < llr < reject - TOLERANCE
-    )
+    forced = n == rule.max_samples and is_forced(rule, llr)
     decision = Decision.ACCEPT if llr <= low else Decision.REJECT
     return decision, "max_samples" if forced else "boundary"
+
+
+def is_forced(rule: Rule, llr: Any) -> Any:
+    """Whether only the cap decides this sum, or each of an array, at the last sample."""
+    accept, reject = rule.before_cap(rule.max_samples or 1)
+    return (accept == reject) | ((accept + TOLERANCE < llr) & (llr < reject - TOLERANCE))

@@ -13,7 +13,8 @@ from sprt.line.records import walk_of
 from sprt.plan import DataOptions, Plan
 from sprt.reading import Lot, Run
 from sprt.reading.converting import Batch, Fault
-from sprt.reading.observations import Observations, open_observations
+from sprt.reading.observations import Observations
+from sprt.reading.opening import open_observations
 from sprt.reading.request import Request
 from sprt.reading.skipping import Skips
 

@@ -49,6 +49,11 @@ class Fault:
     missing: bool = False
     ambiguous: bool = False
 
+    @classmethod
+    def of_empty_cell(cls, line: int, lot: str | None, column: str) -> "Fault":
+        """Return the fault of a row that has no value."""
+        return cls(line, lot, column, "is empty", missing=True)
+
 
 class Converter:
     """Reads the cells that matter, each by its column's rule."""
@@ -86,7 +91,7 @@ class Converter:
         for role, read in self.readers.items():
             cell = cell_at(row, self.columns[role])
             if is_missing(cell):
-                return Fault(row.line, owner, self.describe(role), "is empty", missing=True)
+                return Fault.of_empty_cell(row.line, owner, self.describe(role))
             try:
                 numbers[role] = read(cell)
             except CellError as error:

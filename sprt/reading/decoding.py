@@ -3,6 +3,7 @@
 import codecs
 import re
 from collections.abc import Iterator
+from contextlib import contextmanager
 from io import BufferedIOBase
 from typing import NamedTuple
 
@@ -18,9 +19,10 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_OTHER_SIGNATURES = (b"%PDF-", b"\x89PNG", b"\x1f\x8b", b"PAR1", b"\xff\xd8\xff")
+_OTHER_SIGNATURES = (b"%PDF-", b"\x89PNG", b"\x1f\x8b", b"\xff\xd8\xff")
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
-_LINE_END = re.compile(r"\r\r\n|\r\n|\r")
+LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\n")
+_PARQUET_SIGNATURE = b"PAR1"
 
 
 class Block(NamedTuple):
@@ -51,10 +53,20 @@ def is_workbook(start: bytes) -> bool:
     return start.startswith(_WORKBOOK_SIGNATURES)
 
 
+def is_parquet(start: bytes) -> bool:
+    """Whether a file's first bytes are Parquet's, and not a heading such as ``PAR1``."""
+    return start.startswith(_PARQUET_SIGNATURE) and start[4:5] == b"\x15"
+
+
 def read_blocks(stream: BufferedIOBase, name: str, encoding: str | None) -> Iterator[Block]:
     """Yield the stream's lines, never waiting for more input while a whole line is in hand."""
-    line, partial = 1, ""
-    for text in _unify_line_ends(_decode(stream, name, encoding)):
+    return blocks_of(_decode(stream, name, encoding), name, 1)
+
+
+def blocks_of(texts: Iterator[str], name: str, line: int) -> Iterator[Block]:
+    """Cut text that starts at this line into blocks."""
+    partial = ""
+    for text in _unify_line_ends(texts):
         whole, newline, partial = (partial + text).rpartition("\n")
         if whole.find("\n", 0, LONGEST_LINE + 1) < 0 and len(whole) > LONGEST_LINE:
             raise _endless(name, line)
@@ -81,26 +93,38 @@ def _unify_line_ends(texts: Iterator[str]) -> Iterator[str]:
         text, already_ended = held + arrived, bool(held)
         held = "\r\r" if text.endswith("\r\r") else "\r" if text.endswith("\r") else ""
         if "\r" in text:
-            text = _LINE_END.sub("\n", text.removesuffix(held)) + ("\n" if held else "")
+            text = text.removesuffix(held)
+            for end in LINE_ENDS:
+                text = text.replace(end, "\n")
+            text += "\n" if held else ""
         yield text[1:] if already_ended else text
+
+
+@contextmanager
+def read_errors(name: str) -> Iterator[None]:
+    """Report a failure of the disk or the network."""
+    try:
+        yield
+    except OSError as error:
+        raise DataError(f"{name} cannot be read: {error.strerror}.") from error
 
 
 def _decode(stream: BufferedIOBase, name: str, encoding: str | None) -> Iterator[str]:
     try:
-        data = stream.read1(_READ_SIZE)
-        while _too_short_to_tell(data) and (more := stream.read1(_READ_SIZE)):
-            data += more
-        decoder = _decoder(data, name, encoding)
-        text = decoder.decode(data)
-        _refuse_binary(data, text, name)
-        yield text.removeprefix("\ufeff")
-        while data:
+        with read_errors(name):
             data = stream.read1(_READ_SIZE)
-            yield decoder.decode(data, final=not data)
+            while _too_short_to_tell(data) and (more := stream.read1(_READ_SIZE)):
+                data += more
+            chosen, errors = codec_of(data, name, encoding)
+            decoder = codecs.getincrementaldecoder(chosen)(errors)
+            text = decoder.decode(data)
+            _refuse_binary(data, text, name)
+            yield text.removeprefix("\ufeff")
+            while data:
+                data = stream.read1(_READ_SIZE)
+                yield decoder.decode(data, final=not data)
     except UnicodeError as error:
         raise DataError(f"{name} is not {encoding} text. Name another --encoding.") from error
-    except OSError as error:
-        raise DataError(f"{name} cannot be read: {error.strerror}.") from error
 
 
 def _too_short_to_tell(start: bytes) -> bool:
@@ -108,7 +132,8 @@ def _too_short_to_tell(start: bytes) -> bool:
     return 0 < len(start) < 4 and not start.endswith((b"\n", b"\r"))
 
 
-def _decoder(start: bytes, name: str, encoding: str | None) -> codecs.IncrementalDecoder:
+def codec_of(start: bytes, name: str, encoding: str | None) -> tuple[str, str]:
+    """Return the encoding of a file that starts so, and the handler of its errors."""
     marked = next((code for bom, code in _BYTE_ORDER_MARKS.items() if start.startswith(bom)), None)
     chosen = marked or encoding or _unmarked_encoding(start[:4096])
     try:
@@ -118,8 +143,7 @@ def _decoder(start: bytes, name: str, encoding: str | None) -> codecs.Incrementa
             f"{name}: the encoding {quote(chosen)} is unknown. "
             "Give --encoding a name such as utf-8, cp1252 or shift_jis."
         ) from error
-    errors = "sprt-windows-1252" if chosen == "utf-8" else "replace"
-    return codecs.getincrementaldecoder(chosen)(errors)
+    return chosen, "sprt-windows-1252" if chosen == "utf-8" else "replace"
 
 
 def _unmarked_encoding(start: bytes) -> str:
@@ -130,8 +154,9 @@ def _unmarked_encoding(start: bytes) -> str:
 
 
 def _refuse_binary(start: bytes, text: str, name: str) -> None:
-    if is_workbook(start):
-        raise DataError(f"{name} holds a workbook, which cannot be piped. Give its file's path.")
+    if is_workbook(start) or is_parquet(start):
+        kind = "a workbook" if is_workbook(start) else "Parquet"
+        raise DataError(f"{name} holds {kind}, which cannot be piped. Give its file's path.")
     sample = text[:4096].rstrip("\0") or text[:4096]
     unprintable = len(_CONTROL.findall(sample.replace("\0", "") or sample))
     if start.startswith(_OTHER_SIGNATURES) or unprintable > 2 + len(sample) / 50:

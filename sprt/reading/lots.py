@@ -1,10 +1,23 @@
 """The test of one lot, and what a run has to say about it."""
 
+from collections import Counter
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, NamedTuple
 
 from sprt.engine import Decision, SequentialTest, Step, Walk
-from sprt.errors import quote
+from sprt.errors import DataError, quote
 from sprt.reading.order import Order
+
+if TYPE_CHECKING:
+    from sprt.reading.lot_table import LotTable
+
+MOST_LOTS = 1_000_000
+
+
+def check_lot_count(count: int) -> None:
+    """Refuse what is more likely a column of serial numbers than of lots."""
+    if count > MOST_LOTS:
+        raise DataError(f"there are more than {MOST_LOTS:,} lots. Check --lot-column.")
 
 
 @dataclass(slots=True)
@@ -35,26 +48,38 @@ class Lot:
         subject = f"Lot {quote(self.name)}" if self.name else "The lot"
         return f"{subject} is undecided so far: n {self.test.n}, llr {self.test.llr:.6g}."
 
-    def pass_over(self, rows: int) -> None:
-        """Count rows that came after the decision."""
-        if self.unused is not None:
-            self.unused += rows
+
+class Tally(NamedTuple):
+    """Sums over a run's lots."""
+
+    decisions: Counter[Decision]
+    skipped: int
+    unused: int
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Run:
     """The lots in the order of their first rows, and what was read to decide them."""
 
-    lots: list[Lot]
+    lots: "list[Lot] | LotTable"  # a table only for a watcher that `takes_a_table`
     source: str
     columns: dict[str, str] = field(default_factory=dict)  # number and name, by role
     first_row: str = ""
     failures: list[str] | None = None  # the values that counted as a failure
+    rows: int = 0  # all that were read, if they were counted
+    saved: int = 0  # of those, the rows after their lot's decision
+
+    def tally(self) -> Tally:
+        """Count the lots with each decision, and the rows that they did not use."""
+        if not isinstance(lots := self.lots, list):
+            return lots.tally()
+        decisions = Counter(lot.test.decision for lot in lots)
+        return Tally(decisions, sum(x.skipped for x in lots), sum(x.unused or 0 for x in lots))
 
     @property
     def decision(self) -> Decision:
         """Reject if any lot is rejected; otherwise accept only if all are accepted."""
-        decisions = {lot.test.decision for lot in self.lots}
+        decisions = set(+self.tally().decisions)
         if Decision.REJECT in decisions:
             return Decision.REJECT
         return Decision.ACCEPT if decisions == {Decision.ACCEPT} else Decision.CONTINUE
@@ -72,6 +97,7 @@ class Watcher:
     """Told of a run's progress as it happens. This one ignores it."""
 
     wants_steps = False
+    takes_a_table = False  # in place of a list, as the `lots` of a large file
 
     def step(self, lot: Lot, step: Step) -> None:
         """A lot has weighed a row. Called only if `wants_steps`."""

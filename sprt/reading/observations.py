@@ -1,53 +1,72 @@
 """A file or a pipe as a stream of observations."""
 
-import os
-import stat
-import sys
-from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
-from io import BufferedIOBase
-from typing import cast
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING
 
-from sprt.errors import DataError, printable, quote
+from sprt.errors import quote
 from sprt.reading.cells import Row
 from sprt.reading.checks import check_table, warn
 from sprt.reading.codes import Code
 from sprt.reading.converting import Batch, Converter, Fault
-from sprt.reading.decoding import Block, is_workbook, read_blocks
+from sprt.reading.decoding import Block
 from sprt.reading.margins import Margins
 from sprt.reading.plain import PlainRows
 from sprt.reading.request import Request
 from sprt.reading.splitting import Splitter, lines_of
 from sprt.reading.table import Table
-from sprt.reading.text import read_text
 
-STANDARD_INPUT = "-"
-Source = str | os.PathLike[str] | BufferedIOBase
+if TYPE_CHECKING:
+    from sprt.reading.slabs import Piece, Slab
+
+Cutter = Callable[[int], Iterator["Piece"]]
 _SHORTEST_RUN = 200  # characters; fewer are read as quickly row by row
 
 
 class Observations:
     """Iterates over a table once, in order: batches of observations, and the faults between."""
 
-    def __init__(self, table: Table, request: Request, *, live: bool) -> None:
+    def __init__(
+        self, table: Table, request: Request, *, live: bool, large: Cutter | None = None
+    ) -> None:
+        """`large` cuts the rest of a large text file into pieces, from a given line on."""
         check_table(table, request)
         self.name = table.name
         self.place = table.place
         self.first_line = table.layout.rows[0].line
         self.live = live  # a pipe, whose end is not waited for
-        self._table, self._request = table, request
+        self.is_large = bool(large or table.pieces)  # and so worth reading `in_slabs`
+        self._table, self._request, self._large = table, request, large
         self._converter = Converter(table.layout, table.columns, table.separator, request)
         self._margins = Margins(table.layout, table.columns)
 
     def __iter__(self) -> Iterator[Batch | Fault]:
-        table = self._table
-        splitter = Splitter(table.separator or "")
+        for item in self._read(None):
+            yield from [item] if isinstance(item, Batch | Fault) else item.in_batches()
+
+    def in_slabs(self) -> "Iterator[Batch | Fault | Slab]":
+        """Iterate, with the regular stretches of a large table as arrays."""
+        return self._read(self._large)
+
+    def _read(self, large: Cutter | None) -> "Iterator[Batch | Fault | Slab]":
+        table, splitter = self._table, Splitter(self._table.separator or "")
         yield from self._convert(table.layout.rows)
-        for part in table.rest:
+        parts: Iterator[Slab | Block | list[Row]] = table.rest
+        pieces = table.pieces
+        if large and isinstance(first := next(parts, None), Block):
+            pieces = first.line, large(first.line)
+        if pieces:
+            from sprt.reading.bulk import Bulk
+
+            parts = Bulk(table.layout, self._converter, self._margins).read(
+                *pieces, lambda: self._margins.is_idle and not splitter.open_lines
+            )
+        for part in parts:
             if isinstance(part, Block):
                 yield from self._convert_block(part, splitter)
-            else:
+            elif isinstance(part, list):
                 yield from self._convert(part)
+            else:
+                yield part
         yield from self._convert(splitter.finish())
         self._margins.finish()
 
@@ -123,32 +142,3 @@ class Observations:
             else:
                 yield from self._convert(splitter.rows(lines_of(Block(line, text[start:end]))))
             line, start = line + text.count("\n", start, end), end
-
-
-@contextmanager
-def open_observations(source: Source, request: Request) -> Iterator[Observations]:
-    """Open a path, ``-`` for standard input, or a binary stream, which is read as a pipe."""
-    with ExitStack() as stack:
-        if isinstance(source, BufferedIOBase):
-            stream, name, live = source, "the stream", True
-        elif source == STANDARD_INPUT:
-            if sys.stdin is None:
-                raise DataError("standard input is closed. Give a data file.")
-            stream, name, live = cast(BufferedIOBase, sys.stdin.buffer), "standard input", True
-        else:
-            name = printable(os.fspath(source))
-            try:
-                file = stack.enter_context(open(source, "rb"))
-                live = not stat.S_ISREG(os.fstat(file.fileno()).st_mode)
-                is_book = not live and is_workbook(file.peek(4))
-            except OSError as error:
-                reason = "it is a folder" if os.path.isdir(source) else error.strerror
-                raise DataError(f"{name} cannot be read: {reason}. Check the path.") from error
-            if is_book:
-                from sprt.reading.workbook import read_workbook
-
-                yield Observations(read_workbook(file, name, request), request, live=False)
-                return
-            stream = file
-        blocks = read_blocks(stream, name, request.options.encoding)
-        yield Observations(read_text(blocks, name, request, live=live), request, live=live)

@@ -18,6 +18,19 @@ _LONGEST_CELL = 1000
 _WIDEST = 200  # columns; the pattern for more takes longer to compile than it saves
 # A label has no digit outside its brackets, so most names of parts need no closer look.
 _POSSIBLE_LABEL = re.compile(r"^[^\d\n(\[]+(?:[(\[].*)?$", re.MULTILINE)
+_ODD_START = re.compile(r"\n\W")
+
+
+def _may_hold_label(names: str) -> bool:
+    return any(map(may_be_summary, _POSSIBLE_LABEL.findall(names)))
+
+
+def are_plain_names(cells: list[str]) -> bool:
+    """Whether each trimmed cell starts as a name does, is not quoted, and labels no summary."""
+    text = "\n".join(["", *cells, ""])
+    return not (
+        '"' in text or _ODD_START.search(text) or may_hold_subtotal(text) or _may_hold_label(text)
+    )
 
 
 class PlainRows:
@@ -71,8 +84,7 @@ class PlainRows:
                 batch.numbers[self._roles[index]] = list(map(float, column))
                 continue
             distinct = set(column)
-            labels = [] if reader else _POSSIBLE_LABEL.findall("\n".join(distinct))
-            if any(map(may_be_summary, labels)):
+            if not reader and _may_hold_label("\n".join(distinct)):
                 return None
             if role == "lot":
                 names = {cell: lot_name(trim(cell)) for cell in distinct}

@@ -21,20 +21,20 @@ class Skips:
         """How many rows have been skipped."""
         return self._counts.total()
 
-    def skip(self, fault: Fault, standing: str = "") -> None:
-        """Skip the row if the options allow. `standing` is a sentence for the error's end."""
+    def skip(self, fault: Fault, standing: str = "", count: int = 1) -> None:
+        """Skip the row, or `count` from it on, if the options allow. `standing` ends the error."""
         if not fault.missing and (fault.ambiguous or not self._skip_invalid):
             offer = "" if fault.ambiguous else " To leave out such rows, give --skip-invalid."
             if fault.line == self._data.first_line and not fault.ambiguous:
                 offer += " If the table starts further down, give --skip-rows."
             place = self._data.place(fault.line, fault.column)
             raise DataError(f"{place}: {fault.complaint}.{offer} {standing}".rstrip())
-        self._counts[fault.missing] += 1
+        self._counts[fault.missing] += count
         self._first.setdefault(fault.missing, fault)
 
     def warn(self) -> None:
         """Say what has been skipped."""
-        for missing, fault in self._first.items():
+        for missing, fault in sorted(self._first.items(), key=lambda item: item[1].line):
             count = self._counts[missing]
             what = "empty or NA cell" if missing else "invalid row"
             which = f"{count:,} {what}s, of which this is the first" if count > 1 else f"1 {what}"

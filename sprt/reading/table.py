@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from sprt.reading.cells import Row
 from sprt.reading.columns import Columns
 from sprt.reading.decoding import Block
 from sprt.reading.layout import Layout
+
+if TYPE_CHECKING:
+    from sprt.reading.slabs import Piece
 
 # A table is looked for in this many rows; the rest are never held in memory.
 HEAD_ROWS = 1000
@@ -22,6 +26,7 @@ class Table:
     rest: Iterator[list[Row] | Block]
     separator: str | None = None  # splits the blocks of a text file
     row_word: str = "line"
+    pieces: "tuple[int, Iterator[Piece]] | None" = None  # in place of `rest`, from this line on
 
     def place(self, line: int, column: str = "") -> str:
         """Say where a row or a cell is."""

@@ -7,12 +7,12 @@ from sprt.errors import quote
 from sprt.plan import DataOptions, Plan
 from sprt.reading.cells import Row
 from sprt.reading.converting import Batch, Converter
-from sprt.reading.feeding import Tests
 from sprt.reading.layout import Layout
 from sprt.reading.lots import Run, Watcher
 from sprt.reading.numbers import marks_shown
 from sprt.reading.profile import Profile
 from sprt.reading.request import Request
+from sprt.reading.rowwise import Tests
 from sprt.reading.splitting import SPACES, split_line
 
 

@@ -2,7 +2,7 @@
 
 from sprt.reading.converting import Batch, Fault
 from sprt.reading.lots import describe_origin
-from sprt.reading.observations import Source, open_observations
+from sprt.reading.opening import Source, open_observations
 from sprt.reading.request import Request
 from sprt.reading.skipping import Skips
 

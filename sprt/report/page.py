@@ -53,7 +53,7 @@ def _lots(run: Run) -> dict[str, Any]:
     walks = [partial(draw_walk, walk=lot.walk, lot=lot.name) for lot in run.lots if lot.walk]
     shown = walks[:MAX_LOTS]
     return {
-        "verdicts": [verdict.describe_lot(lot) for lot in run.lots[:_LISTED_LOTS]],
+        "verdicts": [verdict.describe_lot(lot) for lot in list(run.lots)[:_LISTED_LOTS]],
         "unlisted": max(len(run.lots) - _LISTED_LOTS, 0),
         "source": verdict.describe_run(run, run.lots[0].test.plan).splitlines(),
         "pictures": [_picture(shown[start : start + 4]) for start in range(0, len(shown), 4)],

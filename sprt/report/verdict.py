@@ -1,9 +1,10 @@
 """The outcome of a run, as text for people and as JSON for programs."""
 
+import json
 import math
-from collections import Counter
-from dataclasses import asdict
-from typing import Any
+from collections.abc import Iterator
+from dataclasses import asdict, replace
+from typing import TYPE_CHECKING, Any
 
 from sprt.engine import Decision, Step
 from sprt.errors import printable, quote
@@ -11,7 +12,10 @@ from sprt.plan import Plan
 from sprt.reading import Lot, Run
 from sprt.reading.lots import describe_origin
 from sprt.report.kinds import view_of
-from sprt.report.text import counted
+from sprt.report.text import counted, percent
+
+if TYPE_CHECKING:
+    from sprt.reading.lot_table import LotTable
 
 _USUAL_FAILURE = {True: "1, or a word such as 'fail'", False: "the status 'failed'"}
 _VERDICTS = {Decision.ACCEPT: "ACCEPT", Decision.REJECT: "REJECT", Decision.CONTINUE: "UNDECIDED"}
@@ -52,28 +56,60 @@ def describe_quality(lot: Lot, value: float, lower: float, upper: float) -> str:
     return f"{_prefix(lot)}Estimated {quality_name(plan)}: {best}, {interval}."
 
 
-def describe_run(run: Run, plan: Plan) -> str:
-    """Return what follows the lots' own lines: the tally, and what was read."""
-    lines = []
-    if run.lots[0].name:
-        tally = Counter(lot.test.decision for lot in run.lots)
-        lines.append(
-            f"{counted(len(run.lots), 'lot')}: {tally[Decision.ACCEPT]:,} accepted, "
-            f"{tally[Decision.REJECT]:,} rejected, {tally[Decision.CONTINUE]:,} undecided."
+def describe_table(table: "LotTable") -> Iterator[str]:
+    """Yield `describe_lot` of each lot. Lots that end alike differ only in name and llr."""
+    models, which = table.alike()
+    forms = [describe_lot(replace(m, name="")).partition(f"llr {m.test.llr:+.5g}") for m in models]
+    names = table.names if "".join(table.names).isprintable() else map(printable, table.names)
+    for name, llr, model in zip(names, table.columns["llr"].tolist(), which, strict=True):
+        before, _, after = forms[model]
+        yield f"Lot {name}: {before}llr {llr:+.5g}{after}"
+
+
+def table_records(table: "LotTable") -> Iterator[str]:
+    """Yield `lot_record` of each lot, as JSON."""
+    models, which = table.alike()
+    forms = [
+        (f'"decision": "{m.test.decision}", "n": {m.test.n}', json.dumps(m.test.reason))
+        for m in models
+    ]
+    columns = (table.columns[key].tolist() for key in ("llr", "skipped", "unused"))
+    names = map(json.encoder.encode_basestring_ascii, table.names)
+    for name, model, llr, skipped, unused in zip(names, which, *columns, strict=True):
+        verdict, reason = forms[model]
+        yield (
+            f'{{"lot": {name}, {verdict}, "llr": {repr(llr) if llr - llr == 0 else "null"}, '
+            f'"reason": {reason}, "skipped": {skipped}, "unused": {unused}}}'
         )
-    elif not run.lots[0].is_decided:
+
+
+def describe_run(run: Run, plan: Plan) -> str:
+    """Return what follows the lots' own lines: what was read, and for many lots a summary."""
+    lines, tally = [], run.tally()
+    if not (run.lots[0].name or run.lots[0].is_decided):
         lines.append("The data ended before a decision. Add more observations and run again.")
     if plan.name:
         lines.append(f"Plan: {printable(plan.name)}")
     lines.append(f"Data: {describe_origin(run.source, run.columns, run.first_row)}")
     if failure := _failure(run, plan):
         lines.append(f"Counted as a failure: {failure}")
-    skipped, unused = (
-        sum(getattr(lot, key) or 0 for lot in run.lots) for key in ("skipped", "unused")
+    if tally.skipped or tally.unused:
+        lines.append(
+            f"Rows not used: {tally.skipped:,} skipped, {tally.unused:,} after the decision"
+        )
+    return "\n".join([*lines, summary(run)] if run.lots[0].name else lines)
+
+
+def summary(run: Run) -> str:
+    """Return the lots with each decision, and the samples that deciding early saved."""
+    lots = run.tally().decisions
+    text = (
+        f"{counted(len(run.lots), 'lot')}: {lots[Decision.ACCEPT]:,} accepted, "
+        f"{lots[Decision.REJECT]:,} rejected, {lots[Decision.CONTINUE]:,} undecided."
     )
-    if skipped or unused:
-        lines.append(f"Rows not used: {skipped:,} skipped, {unused:,} after the decision")
-    return "\n".join(lines)
+    if run.rows:
+        text += f"\nSamples saved: {run.saved:,} of {run.rows:,} ({percent(run.saved / run.rows)})."
+    return text
 
 
 def _prefix(lot: Lot) -> str:

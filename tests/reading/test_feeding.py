@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from sprt import DataError, Plan, SprtWarning
 from sprt.plan import DataOptions
-from sprt.reading import Request, decide_lots, feeding, observations, read_all, text
+from sprt.reading import Request, decide_lots, observations, read_all, rowwise, text
 from sprt.reading.plain import PlainRows
 
 pytestmark = pytest.mark.filterwarnings("error::sprt.errors.SprtWarning")
@@ -200,7 +200,7 @@ def test_the_block_path_equals_the_row_path(table):
         patch.setattr(observations, "_SHORTEST_RUN", 10**9)
         by_rows = both()
         patch.setattr(observations, "_SHORTEST_RUN", 1)
-        patch.setattr(feeding, "_ROWS_BEFORE_KERNEL", 0)
+        patch.setattr(rowwise, "_ROWS_BEFORE_KERNEL", 0)
         assert both() == by_rows
 
 

@@ -1,0 +1,108 @@
+"""Weighing a large file's lots a slab at a time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sprt.engine import many
+from sprt.errors import ObservationError
+from sprt.plan import Plan
+from sprt.reading import orders
+from sprt.reading.lot_table import LotTable
+from sprt.reading.lots import Lot, Watcher
+from sprt.reading.rowwise import Tests
+from sprt.reading.skipping import Skips
+from sprt.reading.slabs import Slab
+
+
+class TabledTests(Tests):
+    """Lots stand in a table. One is taken out into `lots` for rows that need care, and put back."""
+
+    def __init__(self, plan: Plan, watcher: Watcher) -> None:
+        super().__init__(plan, False, watcher, live=False)
+        self._table = LotTable(plan)
+        self._places = np.zeros(0, np.int32)  # in the table, of each of the slabs' names
+
+    def lot(self, name: str) -> Lot:
+        if name not in self.lots:
+            self.lots[name] = self._table[self._table.place([name])[0]]
+        return self.lots[name]
+
+    def all_decided(self) -> bool:
+        return len(self.finish()) > 0 and bool(self._table.columns["line"].all())
+
+    def finish(self) -> LotTable:
+        if self.lots:
+            self._table.put(list(self.lots.values()))
+            self.lots.clear()
+        return self._table
+
+    def names(self) -> list[str]:
+        return self._table.names
+
+    def saved(self) -> int:
+        return self.finish().tally().unused
+
+    def sorted_names(self) -> list[str]:
+        table = self.finish()
+        return [table.names[place] for place in orders.sorted_lots(table.columns).tolist()]
+
+    def weigh_slab(self, slab: Slab, skips: Skips) -> Iterator[tuple[int, Lot, ObservationError]]:
+        """As `weigh`, and counting the rows whose value is missing."""
+        table = self.finish()
+        if new := slab.names[len(self._places) :]:
+            self._places = np.append(self._places, np.array(table.place(new), np.int32))
+        lots, x = self._places[slab.lots], slab.numbers["value"]
+        details = {role: column for role, column in slab.numbers.items() if role != "value"}
+        if "status" in details:
+            details["suspended"] = 1 - details.pop("status")
+        z = many.increments(self._plan.model, x, details)
+        gaps, plain = np.isnan(x), ~np.isnan(z)
+        if not plain.all():
+            odd = lots[~plain & ~gaps]
+            careful = np.isin(lots, odd[table.columns["line"][odd] == 0]) & ~gaps
+            if careful.any():
+                yield from self.weigh(slab.batch(np.flatnonzero(careful)))
+                self.finish()
+            plain = ~careful & ~gaps
+            self.rows -= int(careful.sum())
+        self.rows += len(slab)
+        self._walk(slab, lots, z, np.flatnonzero(plain))
+        if gaps.any():
+            self._skip(slab, lots, np.flatnonzero(gaps), skips)
+
+    def _walk(self, slab: Slab, lots: np.ndarray, z: np.ndarray, rows: np.ndarray) -> None:
+        if not len(rows):
+            return
+        columns, rule = self._table.columns, self._plan.rule
+        rows = rows[_stable_order(lots[rows])]
+        lots = lots[rows]
+        starts = np.flatnonzero(np.r_[True, lots[1:] != lots[:-1]])
+        lots, lengths = lots[starts], np.diff(starts, append=len(rows))
+        orders.follow(columns, lots, starts, slab.numbers["value"][rows])
+        columns["unused"][lots] += lengths
+        running = columns["line"][lots] == 0
+        lots, starts, lengths = lots[running], starts[running], lengths[running]
+        n = columns["n"][lots]
+        taken, llr = many.advance(rule, z[rows], starts, lengths, n, columns["llr"][lots])
+        decided = many.sides(rule, n + taken, llr) != 0
+        columns["n"][lots], columns["llr"][lots] = n + taken, llr
+        columns["unused"][lots] -= taken
+        columns["line"][lots] = (slab.line + rows[starts + taken - 1]) * decided
+
+    def _skip(self, slab: Slab, lots: np.ndarray, gaps: np.ndarray, skips: Skips) -> None:
+        columns = self._table.columns
+        decided_at = columns["line"][lots[gaps]]
+        late = (decided_at > 0) & (decided_at < slab.line + gaps)
+        np.add.at(columns["unused"], lots[gaps[late]], 1)
+        if len(gaps := gaps[~late]):
+            np.add.at(columns["skipped"], lots[gaps], 1)
+            skips.skip(slab.gap(int(gaps[0])), count=len(gaps))
+
+
+def _stable_order(lots: np.ndarray) -> np.ndarray | slice:
+    """numpy sorts 16-bit keys by radix, several times as fast as wider ones."""
+    if (lots[1:] >= lots[:-1]).all():
+        return slice(None)
+    order = np.argsort(lots.astype(np.uint16), kind="stable")
+    return order[np.argsort((lots >> 16).astype(np.uint8)[order], kind="stable")]
