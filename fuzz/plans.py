@@ -25,6 +25,7 @@ from sprt.report.plan_words import plan_json, plan_text, table_text
 
 _ENTRIES = (
     "max_samples: N",
+    "boundaries: {}",
     "limits: {upper: N}",
     "limits: {lower: N, upper: N}",
     "boundaries: {accept: -N, reject: N}",
@@ -48,7 +49,7 @@ LONGEST = 8192
 WORDS = (
     *(*Plan.model_fields, *DataOptions.model_fields, *TimeOnTest.model_fields, *family_names()),
     *("mean", "nonconforming", "cv", "sd", "shape", "rate", "scale", "&a ", "*a", "!!str ", "? "),
-    *("---\n", "- ", "|\n  ", "%YAML 1.1\n", "!<%ff> ", *awkward.NUMBERS),
+    *("---\n", "- ", "|\n  ", "%YAML 1.1\n", "!<%ff> ", "!%c0%80 ", *awkward.NUMBERS),
 )
 
 

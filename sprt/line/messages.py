@@ -14,7 +14,9 @@ MAX_BODY = 2**20  # bytes
 MAX_LIST = 5000
 MAX_NAME = 200  # characters
 
-_NAME = r"^[^\x00-\x1f]*[^\s\x00-\x1f][^\x00-\x1f]*$"  # checked by `_check_names`
+# Python's \s, spelt out because JSON Schema's differs.
+_SPACE = r"\t-\r\x1c- \x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000"
+_NAME = rf"^[^\x00-\x1f]*[^\x00-\x1f{_SPACE}][^\x00-\x1f]*$"  # checked by `_check_names`
 Name = Annotated[str, Meta(min_length=1, max_length=MAX_NAME, extra_json_schema={"pattern": _NAME})]
 # An id is stored as text, and a minus sign takes one character. msgspec bounds only 64-bit numbers.
 _BELOW, _ABOVE = -(10 ** (MAX_NAME - 1)), 10**MAX_NAME
@@ -57,7 +59,7 @@ class Observation(_Message, kw_only=True):
 
 class Void(_Message, kw_only=True):
     id: Name | Serial
-    reason: Annotated[str, Meta(max_length=2000, pattern=r"\S")]
+    reason: Annotated[str, Meta(max_length=2000, pattern=f"[^{_SPACE}]")]
 
 
 Observations = Annotated[list[Observation], Meta(max_length=MAX_LIST)]

@@ -6,6 +6,7 @@ from typing import Any
 
 from sprt.errors import DataError, PlanError, quote, suggest
 from sprt.plan import Plan, load_plan
+from sprt.plan.loading import stem_of
 
 _SUFFIXES = (".yaml", ".yml")
 
@@ -40,7 +41,9 @@ class PlanFolder:
         """A name is looked up among the files, and never made into a path."""
         try:
             return {
-                p.stem: p for p in sorted(self._folder.iterdir()) if p.suffix.lower() in _SUFFIXES
+                stem_of(p): p
+                for p in sorted(self._folder.iterdir())
+                if p.suffix.lower() in _SUFFIXES
             }
         except OSError:
             return {}

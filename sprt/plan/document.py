@@ -43,6 +43,9 @@ class Document:
                     self.content = self.content if content is None else content
         except yaml.YAMLError as error:
             raise self._not_yaml(error, text) from None
+        except UnicodeError:  # half a surrogate pair, or a tag such as !%c0%80
+            message = "a character or a tag in it is not valid Unicode. Remove it."
+            raise PlanError(f"{source}: {message}") from None
 
     def line_of(self, key: KeyPath) -> int | None:
         while key and key not in self._lines:

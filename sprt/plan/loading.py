@@ -31,7 +31,12 @@ def load_plan(path: str | Path) -> Plan:
             f"{path}: a plan is at most {MAX_BYTES // 2**20} MiB. "
             "If this is the data, give the plan first."
         )
-    return parse_plan(_decode(content, path), source=str(path), name=Path(path).stem)
+    return parse_plan(_decode(content, path), source=str(path), name=stem_of(path).strip())
+
+
+def stem_of(path: str | Path) -> str:
+    """A file's stem as text that can be stored and sent, even if it is not UTF-8 on disk."""
+    return re.sub("[\ud800-\udfff]", "\ufffd", Path(path).stem)
 
 
 def parse_plan(text: str, *, source: str = "plan", name: str | None = None) -> Plan:

@@ -26,7 +26,7 @@ def plan_yaml(plan: Plan, comments: Iterable[str] = ()) -> str:
     entries = {
         key: value
         for key, value in _tidy(entries).items()
-        if value not in ({}, []) or key == "time_on_test"
+        if value not in ({}, []) or key in ("time_on_test", "boundaries")
     }
     top: Any = yaml.representer.SafeRepresenter(sort_keys=False)
     top.default_flow_style = None

@@ -1,11 +1,13 @@
 """The smallest plan for each kind of fault that `python -m fuzz plans` has shown."""
 
 import math
+import sys
 
 import pytest
 
 from sprt import PlanError, SequentialTest
-from sprt.plan import parse_plan
+from sprt.plan import load_plan, parse_plan
+from sprt.plan.writing import plan_yaml
 from sprt.report.plan_words import table_text
 
 RATE = "family: exponential; acceptable: 1; rejectable: 2"
@@ -28,8 +30,9 @@ def plan(entries):
             "family: exponential; acceptable: 1e-320; rejectable: 2e-320; time_on_test:",
             "time that accepts is too large",
         ),
+        (f"{RATE}; name: !%c0%80 a", "not valid Unicode"),
     ],
-    ids=range(7),
+    ids=range(8),
 )
 def test_a_refusal_is_short_and_printable(entries, said):
     with pytest.raises(PlanError, match=said) as refusal:
@@ -54,3 +57,11 @@ def test_llr_stays_finite_under_a_table_of_vast_times():
     table = "time_on_test: {table: [{failures: 0, accept_at: 1e300}]}"
     test = SequentialTest(plan(f"family: exponential; acceptable: 1; rejectable: 1e10; {table}"))
     assert (test.update(1e300), math.isfinite(test.llr)) == ("accept", True)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs a file name that is not UTF-8")
+def test_an_odd_file_name_and_empty_boundaries_survive_writing(tmp_path):
+    path = tmp_path / "pr\udcfcfung .yaml"
+    path.write_text(plan_yaml(plan(RATE)) + "boundaries: {}\n")
+    loaded = load_plan(path)
+    assert (loaded.name, parse_plan(plan_yaml(loaded))) == ("pr\ufffdfung", loaded)
