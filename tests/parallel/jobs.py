@@ -6,7 +6,7 @@ import warnings
 from concurrent.futures import Executor, Future
 from pathlib import Path
 
-from scipy import stats
+import scipy  # whose stats are slow to import, and load on first use
 
 import sprt
 from sprt.parallel import cores
@@ -18,7 +18,7 @@ SWEEPS = {
     "simulation": lambda **on: sprt.analyze(
         PLAN,
         [12, 14],
-        lambda rate: stats.gamma(2.1, scale=1 / rate),
+        lambda rate: scipy.stats.gamma(2.1, scale=1 / rate),
         method="simulation",
         paths=11_000,
         seed=5,
