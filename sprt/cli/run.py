@@ -165,8 +165,9 @@ def command(
             raise click.UsageError("--ledger FILE goes with --lot ID, or with --lot-column.")
         from sprt.line.feeding import feed_ledger
 
-        run = feed_ledger(ledger, plan, Path(plan_path).stem, data, options, lot)
-        for each in run.lots if trace and not as_json else ():
+        stem, terminal = Path(plan_path).stem, sys.stdin if typed else None
+        run = feed_ledger(ledger, plan, stem, data, options, lot, display, terminal)
+        for each in run.lots if trace and not (as_json or typed) else ():
             for step in each.walk.steps if each.walk else ():
                 display.step(each, step)
     elif typed:

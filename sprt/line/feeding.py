@@ -1,152 +1,156 @@
-"""`sprt run --ledger`: rows of a file or a pipe into lots that outlast the command."""
+"""`sprt run --ledger`: rows of a file, a pipe or a terminal into lots that outlast the command."""
 
 import hashlib
 import json
-import warnings
 from collections import Counter
+from collections.abc import Iterator
+from contextlib import ExitStack, closing
+from dataclasses import replace
 from pathlib import Path
+from typing import TextIO
 
-from sprt.errors import DataError, SprtWarning, quote
+from sprt.errors import DataError, ObservationError, quote
 from sprt.line.ledger import Ledger
-from sprt.line.messages import ConflictError, Observation, parse_observations
+from sprt.line.messages import ConflictError, parse_observations
 from sprt.line.records import walk_of
 from sprt.plan import DataOptions, Plan
-from sprt.reading import Lot, Run
-from sprt.reading.converting import Batch, Fault
+from sprt.reading import Batch, Lot, Request, Run, Watcher
+from sprt.reading.checks import warn
+from sprt.reading.feeding import feed
 from sprt.reading.observations import Observations
-from sprt.reading.opening import open_observations
-from sprt.reading.request import Request
-from sprt.reading.skipping import Skips
+from sprt.reading.rowwise import Tests
+from sprt.reading.typing_in import feed_typed
 
 
-class _Feeder:
+class _LedgerTests(Tests):
     """A file's row is known by the file's full path and its place among the lot's rows in it."""
+
+    keeps_late_rows = True
 
     def __init__(
         self,
         ledger: Ledger,
         plan: Plan,
         plan_name: str,
-        data: Observations,
+        only: str | None,
+        watcher: Watcher,
+        data: Observations | None,
         source: str,
-        lot: str | None,
-        skips: Skips,
     ) -> None:
-        self.ledger, self.plan, self.plan_name = ledger, plan, plan_name
-        self.data, self.only, self.skips = data, lot, skips
-        self.file = (
-            None if data.live else hashlib.sha256(bytes(Path(source).resolve())).hexdigest()[:12]
-        )
-        self.rows: Counter[str] = Counter()
-        self.skipped: Counter[str] = Counter()
-        self.late: Counter[str] = Counter()
-        self.repeats = 0
+        super().__init__(plan, False, watcher, live=data is None or data.live)
+        self._ledger, self._plan_name, self._only, self._data = ledger, plan_name, only, data
+        self._file = None if self._live else hashlib.sha256(bytes(Path(source).resolve()))
+        self._stored: Counter[str] = Counter()
+        self._repeats = 0
 
-    def is_decided(self, name: str | None) -> bool:
-        lot = self.ledger.find(name) if name else None
-        return lot is not None and lot.test.decision != "continue"
+    @property
+    def is_finished(self) -> bool:
+        return bool(self._live and self._only and self._stored and self.lot("").is_decided)
 
-    def skip(self, fault: Fault) -> None:
-        name = fault.lot or self.only
-        if self.only not in (None, name):
-            return
-        if self.is_decided(name):
-            self.late[name or ""] += 1
-        else:
-            self.skips.skip(fault, "The rows before it are in the ledger.")
-            self.skipped[name or ""] += 1
+    def wants(self, name: str | None) -> bool:
+        return not (self._only and name) or name == self._only
 
-    def add(self, batch: Batch) -> None:
-        failure = None
-        with self.ledger.transaction():
-            try:
-                for index, line in enumerate(batch.lines):
-                    name = batch.lots[index] if batch.lots else self.only or ""
-                    if self.data.live and self.is_decided(self.only) and self.rows:
-                        break
-                    if self.only in (None, name):
-                        self._add_row(
-                            name, line, {role: v[index] for role, v in batch.numbers.items()}
-                        )
-            except DataError as error:
-                failure = error  # raised once the rows before it are safe
-        if failure:
-            raise failure
+    def lot(self, name: str) -> Lot:
+        lot = super().lot(name or self._only or "")
+        if record := self._ledger.find(lot.name):
+            lot.test = record.test
+        return lot
 
-    def _add_row(self, name: str, line: int, row: dict[str, float]) -> None:
-        lot = self.ledger.find(name)
+    def standing(self, lot: Lot) -> str:
+        return "The rows before it are in the ledger."
+
+    def weigh(self, batch: Batch) -> Iterator[tuple[int, Lot, ObservationError]]:
+        rows = iter(range(len(batch)))
+        while refusal := self._store(batch, rows):  # told only once the rows before it are safe
+            index, error = refusal
+            if isinstance(error, ConflictError):
+                raise DataError(
+                    f"{self._place(batch.lines[index])}: this row differs from the one that the "
+                    "ledger took from this file before. If the file holds new readings, give it a "
+                    "new name."
+                )
+            name = batch.lots[index] if batch.lots else ""
+            yield batch.lines[index], self.lot(name), ObservationError(str(error))
+        if self._data is None:
+            lot = self._with_walk(batch.lots[0] if batch.lots else "")
+            for step in lot.walk.steps[-1:] if lot.walk else ():
+                self.watcher.step(lot, step)
+
+    def finish(self) -> list[Lot]:
+        names = [self._only] if self._only else [name for name in self.lots if self._stored[name]]
+        lots = list(map(self._with_walk, names))
+        if self._repeats:
+            warn(f"{self._repeats:,} rows were already in the ledger, and were not counted again.")
+        for lot in [lot for lot in lots if lot.test.plan != self._plan][:3]:
+            warn(
+                f"lot {quote(lot.name)} keeps the plan that it began with, which differs from "
+                "this one."
+            )
+        return lots
+
+    def _with_walk(self, name: str) -> Lot:
+        lot = self.lot(name)
+        if record := self._ledger.find(lot.name):
+            lot.walk = walk_of(self._ledger, record)[0]
+        return lot
+
+    def _place(self, line: int) -> str:
+        return self._data.place(line) if self._data else "the terminal"
+
+    def _store(self, batch: Batch, rows: Iterator[int]) -> tuple[int, DataError] | None:
+        """Store these rows, as far as one that is refused."""
+        with self._ledger.transaction():
+            for index in rows:
+                name = batch.lots[index] if batch.lots else ""
+                if self.is_finished:
+                    break
+                if self.wants(name):
+                    row = {role: column[index] for role, column in batch.numbers.items()}
+                    try:
+                        self._add(self.lot(name), row, batch.lines[index])
+                    except DataError as error:
+                        return index, error
+        return None
+
+    def _add(self, lot: Lot, row: dict[str, float], line: int) -> None:
+        quantity = row.get("quantity", 1)
         message = {
             **row,
-            "lot": name,
-            "plan": None if lot else self.plan_name,
-            "id": self.file and f"{self.file}:{self.rows[name] + 1}",
+            "lot": lot.name,
+            "plan": None if self._ledger.find(lot.name) else self._plan_name,
+            "id": self._file and f"{self._file.hexdigest()[:12]}:{self._stored[lot.name] + 1}",
             "status": "failed" if row.get("status", 1) else "suspended",
-            "quantity": int(quantity)
-            if (quantity := row.get("quantity", 1)) % 1 == 0
-            else quantity,
+            "quantity": quantity if quantity % 1 else int(quantity),
         }
-        try:
-            items: list[Observation] = parse_observations(json.dumps(message).encode())[0]
-            (answer,) = self.ledger.add(items, lambda _: self.plan, self.data.place(line))
-        except ConflictError:
-            raise DataError(
-                f"{self.data.place(line)}: this row differs from the one that the ledger took from "
-                "this file before. If the file holds new readings, give it a new name."
-            ) from None
-        except DataError as error:
-            self.skip(Fault(line, name, self.data.columns["value"], str(error).removesuffix(".")))
-            return
-        self.rows[name] += 1
-        self.repeats += answer.repeat
-        self.late[name] += answer.late
+        items = parse_observations(json.dumps(message).encode())[0]
+        (receipt,) = self._ledger.add(items, lambda _: self._plan, self._place(line))
+        lot.order.follow((row["value"],))
+        self._stored[lot.name] += 1
+        self._repeats += receipt.repeat
+        self.pass_over(lot, receipt.late)
 
 
 def feed_ledger(
-    path: str, plan: Plan, plan_name: str, source: str, options: DataOptions, lot: str | None
+    path: str,
+    plan: Plan,
+    plan_name: str,
+    source: str,
+    options: DataOptions,
+    lot: str | None,
+    watcher: Watcher | None = None,
+    terminal: TextIO | None = None,
 ) -> Run:
-    """Continue one `lot`, or each lot of the lot column."""
+    """Continue one `lot`, or each lot of the lot column, from the source or else the terminal."""
     request = Request.for_plan(plan, options)
-    with open_observations(source, request) as data:
-        ledger, skips = Ledger(path), Skips(data, options.skip_invalid)
-        try:
-            feeder = _Feeder(ledger, plan, plan_name, data, source, lot, skips)
-            for item in data:
-                feeder.skip(item) if isinstance(item, Fault) else feeder.add(item)
-                if data.live and feeder.is_decided(lot):
-                    break
-            names = [lot] if lot and ledger.find(lot) else list(feeder.rows)
-            if not names:
-                raise skips.nothing_left()
-            records = [ledger.get(name) for name in names]
-            lots = [
-                Lot(
-                    r.name,
-                    r.test,
-                    walk_of(ledger, r)[0],
-                    feeder.skipped[r.name],
-                    None if data.live else feeder.late[r.name],
-                )
-                for r in records
-            ]
-        finally:
-            ledger.close()
-            skips.warn()
-            data.warn_of_margins()
-        data.warn_of_unmet_fail()
-        notes = [
-            f"{feeder.repeats:,} rows were already in the ledger, and were not counted again."
-        ] * bool(feeder.repeats)
-        notes += [
-            f"lot {quote(r.name)} keeps the plan that it began with, which differs from this one."
-            for r in records
-            if r.test.plan != plan
-        ][:3]
-        for note in notes:
-            warnings.warn(note, SprtWarning, stacklevel=2)
-        return Run(
-            lots=lots,
-            source=data.name,
-            columns=data.columns,
-            first_row=data.first_row,
-            failures=data.failures,
+    with ExitStack() as stack:
+
+        def start(data: Observations | None) -> Tests:
+            ledger = stack.enter_context(closing(Ledger(path)))
+            return _LedgerTests(ledger, plan, plan_name, lot, watcher or Watcher(), data, source)
+
+        run = (
+            feed_typed(start(None), request, terminal)
+            if terminal
+            else feed(plan, source, request, start)
         )
+    return replace(run, rows=0)  # rows that an earlier command stored would distort the saving

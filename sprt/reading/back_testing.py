@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from sprt.engine import many
-from sprt.errors import ObservationError
 from sprt.plan import Plan
 from sprt.reading import orders
+from sprt.reading.converting import Fault
 from sprt.reading.lot_table import LotTable
 from sprt.reading.lots import Lot, Watcher
+from sprt.reading.observations import Observations
 from sprt.reading.rowwise import Tests
 from sprt.reading.skipping import Skips
 from sprt.reading.slabs import Slab
@@ -47,8 +48,15 @@ class TabledTests(Tests):
         table = self.finish()
         return [table.names[place] for place in orders.sorted_lots(table.columns).tolist()]
 
-    def weigh_slab(self, slab: Slab, skips: Skips) -> Iterator[tuple[int, Lot, ObservationError]]:
-        """As `weigh`, and counting the rows whose value is missing."""
+    def faults(self, data: Observations, skips: Skips) -> Iterator[Fault]:
+        """Missing values in a slab are not yielded, but counted in `skips` all at once."""
+        for item in data.in_slabs():
+            if isinstance(item, Slab):
+                yield from self._take_slab(item, skips)
+            else:
+                yield from self._take(item, data.columns["value"])
+
+    def _take_slab(self, slab: Slab, skips: Skips) -> Iterator[Fault]:
         table = self.finish()
         if new := slab.names[len(self._places) :]:
             self._places = np.append(self._places, np.array(table.place(new), np.int32))
@@ -62,7 +70,7 @@ class TabledTests(Tests):
             odd = lots[~plain & ~gaps]
             careful = np.isin(lots, odd[table.columns["line"][odd] == 0]) & ~gaps
             if careful.any():
-                yield from self.weigh(slab.batch(np.flatnonzero(careful)))
+                yield from self._take(slab.batch(np.flatnonzero(careful)), slab.column)
                 self.finish()
             plain = ~careful & ~gaps
             self.rows -= int(careful.sum())

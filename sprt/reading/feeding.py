@@ -1,15 +1,13 @@
 """Feeding observations to one test per lot."""
 
-from collections.abc import Iterator
-from typing import Any
+from collections.abc import Callable
 
-from sprt.engine import SequentialTest, Walk
 from sprt.errors import DataError, quote
 from sprt.plan import DataOptions, Plan
 from sprt.reading.checks import warn
 from sprt.reading.columns import HeaderOnlyError
-from sprt.reading.converting import Batch, Fault
-from sprt.reading.lots import Lot, Run, Watcher
+from sprt.reading.converting import Fault
+from sprt.reading.lots import Run, Watcher
 from sprt.reading.observations import Observations
 from sprt.reading.opening import Source, open_observations
 from sprt.reading.request import Request
@@ -37,32 +35,37 @@ def decide_lots(
     >>> decide_lots(plan, io.BytesIO(b"result\\npass\\nfail\\nfail\\n")).decision.value
     'reject'
     """
-    try:
-        return _decide(plan, source, Request.for_plan(plan, options), record, watcher or Watcher())
-    except HeaderOnlyError as empty:
-        if plan.time_on_test is None or not {"time", "hours"} & set(words_of(empty.header)):
-            raise
-        lot = Lot("", SequentialTest(plan), Walk(plan) if record else None)
-        return Run(lots=[lot], source=empty.source)  # a log in which nothing has happened yet
+    watcher = watcher or Watcher()
 
-
-def _decide(plan: Plan, source: Source, request: Request, record: bool, watcher: Watcher) -> Run:
-    with open_observations(source, request) as data:
+    def start(data: Observations | None) -> Tests:
         stepwise = record or watcher.wants_steps or plan.model.kind != "walk"
-        if data.is_large and "lot" in data.columns and not stepwise:
+        if data and data.is_large and "lot" in data.columns and not stepwise:
             from sprt.reading.back_testing import TabledTests
 
-            return feed(plan, data, data.in_slabs(), TabledTests(plan, watcher), request)
-        return feed(plan, data, iter(data), Tests(plan, record, watcher, live=data.live), request)
+            return TabledTests(plan, watcher)
+        return Tests(plan, record, watcher, live=bool(data and data.live))
+
+    return feed(plan, source, Request.for_plan(plan, options), start)
 
 
 def feed(
-    plan: Plan, data: Observations, items: Iterator[Any], tests: Tests, request: Request
+    plan: Plan, source: Source, request: Request, start: Callable[[Observations | None], Tests]
 ) -> Run:
-    """Give the tests every item of the data, and warn of whatever was doubtful."""
+    """Give all the data to the tests that `start` makes, and warn of whatever was doubtful."""
+    try:
+        with open_observations(source, request) as data:
+            return _run(plan, data, start(data), request)
+    except HeaderOnlyError as empty:
+        if plan.time_on_test is None or not {"time", "hours"} & set(words_of(empty.header)):
+            raise
+        tests = start(None)  # a log in which nothing has happened yet
+        return Run(lots=list(tests.finish()) or [tests.lot("")], source=empty.source)
+
+
+def _run(plan: Plan, data: Observations, tests: Tests, request: Request) -> Run:
     skips = Skips(data, request.options.skip_invalid)
     try:
-        _feed(data, items, tests, skips)
+        _feed(data, tests, skips)
     finally:
         skips.warn()
         data.warn_of_margins()
@@ -82,8 +85,10 @@ def feed(
     )
 
 
-def _feed(data: Observations, items: Iterator[Any], tests: Any, skips: Skips) -> None:
+def _feed(data: Observations, tests: Tests, skips: Skips) -> None:
     def skip(fault: Fault) -> None:
+        if not tests.wants(fault.lot):
+            return
         lot = None if fault.lot is None else tests.lot(fault.lot)
         if lot is None:
             # A row that names no lot matters only while some lot could still need it.
@@ -92,22 +97,12 @@ def _feed(data: Observations, items: Iterator[Any], tests: Any, skips: Skips) ->
         elif lot.is_decided:
             tests.pass_over(lot, 1)
         else:
-            skips.skip(fault, lot.standing)
+            skips.skip(fault, tests.standing(lot))
             lot.skipped += 1
 
     try:
-        for item in items:
-            if isinstance(item, Fault):
-                tests.rows += 1
-                skip(item)
-                continue
-            refused = (
-                tests.weigh(item) if isinstance(item, Batch) else tests.weigh_slab(item, skips)
-            )
-            for line, lot, error in refused:
-                skip(Fault(line, lot.name, data.columns["value"], str(error).removesuffix(".")))
-            if data.live and tests.is_finished:
-                return
+        for fault in tests.faults(data, skips):
+            skip(fault)
     except DataError:
         if not tests.is_finished:
             raise

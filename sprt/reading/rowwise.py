@@ -7,8 +7,10 @@ from typing import TYPE_CHECKING, Any
 from sprt.engine import Decision, SequentialTest, Walk
 from sprt.errors import ObservationError
 from sprt.plan import Plan
-from sprt.reading.converting import Batch
+from sprt.reading.converting import Batch, Fault
 from sprt.reading.lots import Lot, Watcher, check_lot_count
+from sprt.reading.observations import Observations
+from sprt.reading.skipping import Skips
 
 if TYPE_CHECKING:
     from sprt.reading.lot_table import LotTable
@@ -19,6 +21,8 @@ _ROWS_BEFORE_KERNEL = 250_000
 
 class Tests:
     """The lots met so far, each with its test."""
+
+    keeps_late_rows = False
 
     def __init__(self, plan: Plan, record: bool, watcher: Watcher, *, live: bool) -> None:
         self.lots: dict[str, Lot] = {}
@@ -31,6 +35,14 @@ class Tests:
     def is_finished(self) -> bool:
         """Whether there is just one lot, and it is decided."""
         return "" in self.lots and self.lots[""].is_decided
+
+    def wants(self, name: str | None) -> bool:
+        """Whether a lot's rows are to be read at all."""
+        return True
+
+    def standing(self, lot: Lot) -> str:
+        """Return the end of the message for a row that stops the run."""
+        return lot.standing
 
     def lot(self, name: str) -> Lot:
         """Return a lot, starting its test if it is new."""
@@ -67,6 +79,21 @@ class Tests:
     def saved(self) -> int:
         """Return the number of rows that came after their lot's decision."""
         return self._passed
+
+    def faults(self, data: Observations, skips: Skips) -> Iterator[Fault]:
+        """Weigh the data, yielding each row that gives no observation or is refused."""
+        for item in data:
+            yield from self._take(item, data.columns["value"])
+            if self._live and self.is_finished:
+                return
+
+    def _take(self, item: Batch | Fault, column: str) -> Iterator[Fault]:
+        if isinstance(item, Fault):
+            self.rows += 1
+            yield item
+            return
+        for line, lot, error in self.weigh(item):
+            yield Fault(line, lot.name, column, str(error).removesuffix("."))
 
     def weigh(self, batch: Batch) -> Iterator[tuple[int, Lot, ObservationError]]:
         """Weigh a batch, yielding the line, the lot and the error of each row that is refused."""

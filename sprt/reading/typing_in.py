@@ -24,11 +24,16 @@ def decide_typed(
     A row is the lot if `options` has a lot column, the value, and then optionally its trials, its
     exposure, or its status and quantity.
     """
-    request = Request.for_plan(plan, options)
+    tests = Tests(plan, record, watcher, live=True)
+    return feed_typed(tests, Request.for_plan(plan, options), terminal)
+
+
+def feed_typed(tests: Tests, request: Request, terminal: TextIO) -> Run:
+    """Give these tests what is typed."""
+    watcher = tests.watcher
     required = ["lot", "value"] if "lot" in request.named_columns else ["value"]
     roles = [*required, *request.detail_roles]
     form = " ".join(role.upper() if role in required else f"[{role.upper()}]" for role in roles)
-    tests = Tests(plan, record, watcher, live=True)
     converters = {
         length: _converter(roles[:length], request) for length in range(1, len(roles) + 1)
     }
@@ -39,21 +44,21 @@ def decide_typed(
         if not (cells := split_line(text, SPACES)):
             continue
         batch = Batch()
-        if not options.decimal and ("," not in text or marks_shown(cells)):
+        if not request.options.decimal and ("," not in text or marks_shown(cells)):
             for converter in converters.values():
                 converter.forget_marks()  # one slip of the finger must not bar every later point
         if not len(required) <= len(cells) <= len(roles):
             watcher.refused(f"{quote(text.strip())} does not have the form {form}.")
         elif fault := converters[len(cells)].add(Row(line, cells), batch):
             watcher.refused("That is not a reading." if fault.missing else f"{fault.complaint}.")
-        elif batch.lots and tests.lot(batch.lots[0]).is_decided:
+        elif batch.lots and not tests.keeps_late_rows and tests.lot(batch.lots[0]).is_decided:
             watcher.refused(f"Lot {quote(batch.lots[0])} is already decided.")
         else:
             for _, _, error in tests.weigh(batch):
                 watcher.refused(str(error))
         if tests.is_finished:
             break
-    lots = [lot for lot in tests.lots.values() if lot.has_begun] or [tests.lot("")]
+    lots = [lot for lot in tests.finish() if lot.has_begun] or [tests.lot("")]
     return Run(lots=lots, source="the terminal")
 
 

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from sprt import DataError, SequentialTest, load_plan
 from sprt.line.audit import differences
+from sprt.line.feeding import feed_ledger
 from sprt.line.ledger import Ledger
 from sprt.line.messages import Observation, Void
 from tests.twins import ROOT
@@ -54,6 +55,33 @@ def test_a_fail_value_that_no_row_has_is_warned_of(cli, tmp_path, fail, warns):
     for ledger in [], ["--ledger", tmp_path / "line.db", "--lot", "A"]:
         result = cli("run", PLAN, data, "--fail", fail, *ledger)
         assert ("Check the spelling" in " ".join(result.stderr.split())) == warns
+
+
+def test_sorted_values_are_warned_of_and_other_lots_are_not_read(cli, tmp_path):
+    (tmp_path / "data.csv").write_text(
+        "lot,life\nB,junk\n" + "".join(f"A,0.1{x}\n" for x in range(9))
+    )
+    flags = "--ledger", tmp_path / "line.db", "--lot", "A", "--lot-column", "lot", "--json"
+    result = cli("run", ROOT / "plans/erlang-rate.yaml", tmp_path / "data.csv", *flags)
+    assert (json.loads(result.stdout)["n"], "are sorted" in result.stderr) == (9, True)
+
+
+def test_a_log_with_no_rows_yet_leaves_its_lot_as_it_stands(cli, tmp_path):
+    flags, totals = ("--ledger", tmp_path / "line.db", "--lot", "A", "--json"), []
+    for name, rows in ("a", ""), ("b", "10\n"), ("c", ""):
+        (tmp_path / name).write_text("hours\n" + rows)
+        result = cli("run", ROOT / "plans/time-on-test.yaml", tmp_path / name, *flags)
+        totals.append((result.exit_code, *map(json.loads(result.stdout).get, ("lot", "n"))))
+    assert totals == [(4, "A", 0), (4, "A", 1), (4, "A", 1)]
+
+
+def test_a_slip_at_the_terminal_is_asked_for_again(tmp_path):
+    plan, path = load_plan(PLAN), str(tmp_path / "line.db")
+    for typed, expected in ("pass\nfial\n7\nfail\n", (2, "continue")), ("1\n0\n", (3, "reject")):
+        (lot,) = feed_ledger(path, plan, "p", "-", plan.data, "A", terminal=io.StringIO(typed)).lots
+        assert (lot.test.n, lot.test.decision) == expected
+    with closing(Ledger(path)) as ledger:
+        assert [reading[0] for reading in ledger.readings(1)] == [0, 1, 1]
 
 
 @settings(max_examples=40)
