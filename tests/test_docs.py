@@ -1,10 +1,14 @@
 """Commands, output, plans and links in the manual are the product's own."""
 
 import doctest
+import json
 import re
 import shlex
+import subprocess
+import sys
 
 import pytest
+import yaml
 
 import sprt
 from sprt.plan import parse_plan
@@ -53,3 +57,20 @@ def test_plan(block):
 def test_links(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_family_in_the_architecture_page_needs_no_other_edit(tmp_path):
+    page = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    (tmp_path / "hump.py").write_text(re.findall(r"```python\n(.*?)```", page, re.DOTALL)[0])
+    program = """from sprt.families import catalogue
+catalogue.__path__.append(".")
+from sprt.cli.main import main
+main("init hump -o plan.yaml".split(), standalone_mode=False)
+main("analyze plan.yaml --json".split())"""
+    done = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True)
+    risks = json.loads(done.stdout.splitlines()[-1])
+    stated = yaml.safe_load(
+        (tmp_path / "plan.yaml").read_text(encoding="utf-8").replace("%", "e-2")
+    )
+    producer, consumer = (float(stated[key]) for key in ("producer_risk", "consumer_risk"))
+    assert 0 < risks["producer_risk"] <= producer / (1 - consumer)  # Wald's bound
