@@ -62,17 +62,17 @@ def measure() -> list[Result]:
         Result(
             "update, Bernoulli: speed over dpsprt",
             peer / bernoulli,
-            2,
+            3,
             True,
             f"{bernoulli:.0f} ns against {peer:.0f} ns",
         ),
         Result(
-            "update, Erlang rate: speed over dpsprt", peer / erlang, 1, True, f"{erlang:.0f} ns"
+            "update, Erlang rate: speed over dpsprt", peer / erlang, 3, True, f"{erlang:.0f} ns"
         ),
         Result(
             "update_many, 10 million: time over numpy.cumsum",
             batch / cumsum,
-            1.2,
+            1,
             False,
             f"{batch * 1e3:.0f} ms against {cumsum * 1e3:.0f} ms",
         ),

@@ -4,10 +4,9 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
-from benchmarks.harness import Result, best_times
+from benchmarks.harness import Result, best_times, peak_memory
 
 # The increments of the two values cancel, so no length of stream decides.
 PLAN = """\
@@ -45,23 +44,9 @@ def _start_up(command: list[str]) -> Result:
 
 
 def _memory(command: list[str]) -> Result:
-    _stream(command, 500_000)  # compiling the kernel takes memory that loading it does not
-    (short, _), (long, seconds) = _stream(command, 1_000_000), _stream(command, 10_000_000)
-    detail = f"{long / 1e6:.0f} MB against {short / 1e6:.0f} MB; 10 million rows in {seconds:.1f} s"
+    # The first run compiles the kernel, which takes memory that loading it does not.
+    _, short, long = (peak_memory(command, UNDECIDED, [PAIR * 50_000] * n) for n in (5, 10, 100))
+    detail = f"{long / 1e6:.0f} MB against {short / 1e6:.0f} MB"
     return Result(
         "peak memory on a pipe, 10 million / 1 million rows", long / short, 1.05, False, detail
     )
-
-
-def _stream(command: list[str], rows: int) -> tuple[int, float]:
-    """Pipe this many rows in, and return the peak resident bytes and the seconds taken."""
-    start = time.perf_counter()
-    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.DEVNULL) as process:
-        assert process.stdin
-        for _ in range(rows // 100_000):
-            process.stdin.write(PAIR * 50_000)
-        process.stdin.close()
-        _, status, usage = os.wait4(process.pid, 0)
-        process.returncode = os.waitstatus_to_exitcode(status)
-    assert process.returncode == UNDECIDED
-    return usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024), time.perf_counter() - start

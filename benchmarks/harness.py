@@ -1,7 +1,9 @@
 """Timing side by side. Every figure is a ratio to a peer measured in the same run."""
 
+import subprocess
+import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 
@@ -37,3 +39,19 @@ def best_times(*jobs: Callable[[], object], rounds: int = 7) -> list[float]:
             job()
             best[index] = min(best[index], time.perf_counter() - start)
     return best
+
+
+# A child starts with its parent's peak, so a small process stands between the two.
+_WATCHER = """import resource, subprocess, sys
+code = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+print(code, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
+
+
+def peak_memory(command: list, code: int, piped: Iterable[bytes] = ()) -> int:
+    """The most bytes that a command holds, which must exit with `code`."""
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", _WATCHER, *command], **pipes) as process:
+        process.stdin.writelines(piped)
+        found, peak = map(int, process.communicate()[0].split())
+    assert found == code
+    return peak * (1 if sys.platform == "darwin" else 1024)
