@@ -34,6 +34,7 @@ def check(top: Path) -> None:
     expect(any(plain.rglob("*.nbi")), "the long file left no compiled kernel in numba's cache")
     commands.begin(user, sprt)
     commands.other_formats(user, sprt)
+    commands.analyze(user, sprt)
     commands.report(user, sprt)
     passed("from the wheel: init, run, analyze and report")
 

@@ -14,13 +14,16 @@ LONG = 1_000_000  # rows: enough to load pyarrow and numba
 
 
 def begin(user: User, sprt: Path) -> None:
-    """From a starter plan to a verdict, a chart and the plan's true risks."""
+    """From a starter plan to a verdict and its chart."""
     user.run(sprt, "init", "weibull", "-o", "plan.yaml")
     generator = random.Random(1)
     lives = (f"{generator.weibullvariate(400, 1.5):.1f}\n" for _ in range(50))  # a bad lot
     (user.folder / "lot.csv").write_text("hours\n" + "".join(lives))
     user.run(sprt, "run", "plan.yaml", "lot.csv", "--chart", "lot.png", code=3)
     expect((user.folder / "lot.png").read_bytes().startswith(b"\x89PNG"), "the chart is no PNG")
+
+
+def analyze(user: User, sprt: Path) -> None:
     risks = json.loads(user.run(sprt, "analyze", "plan.yaml", "--at", 1000, "--json"))
     expect(0.01 < risks["producer_risk"] < 0.05, f"the plan's risk is 5%, but: {risks}")
 
