@@ -3,6 +3,7 @@
 import json
 import math
 from pathlib import Path
+from time import monotonic, sleep
 
 import numpy as np
 from scipy import integrate, special, stats
@@ -239,3 +240,11 @@ def erlang_rate_test(rates, shape, true_rate, true_shape, accept, reject, sample
         stops[1 - accepts, n - 1] = counts[decided].sum()
         counts[decided] = 0
     return stops
+
+
+def wait_for(condition, seconds=60):
+    deadline = monotonic() + seconds
+    while not (found := condition()):
+        assert monotonic() < deadline, "it never happened"
+        sleep(0.02)
+    return found

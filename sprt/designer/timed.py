@@ -22,6 +22,7 @@ from sprt.plan.timed import Schedule, TimedModel
 
 MAX_FIXED = 3000  # failures
 _STRETCH = 1.6  # a cap this many times the fixed plan's failures costs a few percent of time
+_CAPS_ALONE = Rule((-math.inf,), (math.inf,))  # a fixed-duration plan
 
 
 class _Goal:
@@ -61,9 +62,13 @@ def _rounded_up(time: float) -> float:
     return float(f"{(math.floor(time / unit) + 1) * unit:.7g}")
 
 
-def _capped(plan: Plan, failures: int, time: float, rule: Rule) -> Plan:
-    assert plan.time_on_test is not None
-    section = {**dict(plan.time_on_test), "max_failures": failures, "max_time": time}
+def _changed(plan: Plan, **keys: object) -> dict[str, object]:
+    """The plan's `time_on_test` section, with these keys."""
+    return {**dict(plan.time_on_test or {}), **keys}
+
+
+def _capped(plan: Plan, failures: int, time: float, rule: Rule = _CAPS_ALONE) -> Plan:
+    section = _changed(plan, max_failures=failures, max_time=time)
     boundaries = {"accept": round(rule.accept[0], 6), "reject": round(rule.reject[0], 6)}
     return plan.replace(time_on_test=section, boundaries=boundaries)
 
@@ -78,10 +83,8 @@ def _fixed_duration(plan: Plan) -> tuple[FixedPlan, Plan]:
             f"these risks need more than {MAX_FIXED:,} failures. Move the hypotheses apart."
         )
     time = _rounded_up(_durations(plan, failures)[0])
-    as_plan = _capped(plan, failures, time, Rule((-math.inf,), (math.inf,)))
-    true = analyze(
-        as_plan.replace(time_on_test={**dict(as_plan.time_on_test or {}), "replace": True}), []
-    )
+    as_plan = _capped(plan, failures, time)
+    true = analyze(as_plan.replace(time_on_test=_changed(as_plan, replace=True)), [])
     fixed = FixedPlan(
         n=failures,
         constant=time,
@@ -98,10 +101,7 @@ def fixed_plan(plan: Plan) -> FixedPlan:
 
 
 def without_table(plan: Plan) -> Plan:
-    assert plan.time_on_test is not None
-    return plan.replace(
-        time_on_test={**dict(plan.time_on_test), "table": None, "table_unit": "time"}
-    )
+    return plan.replace(time_on_test=_changed(plan, table=None, table_unit="time"))
 
 
 def draft(plan: Plan) -> Draft:
@@ -174,6 +174,4 @@ def summarise(name: str, plan: Plan) -> Summary:
 def summarise_fixed(plan: Plan, fixed: FixedPlan) -> Summary:
     assert plan.time_on_test is not None
     supplied = without_table(plan).replace(time_on_test={"units": plan.time_on_test.units})
-    return summarise(
-        "fixed", _capped(supplied, fixed.n, fixed.constant, Rule((-math.inf,), (math.inf,)))
-    )
+    return summarise("fixed", _capped(supplied, fixed.n, fixed.constant))

@@ -17,8 +17,8 @@ import httpx
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
-from tests.line.servers import Broker, Service, wait_for
-from tests.twins import ROOT
+from tests.line.servers import Broker, Service
+from tests.twins import ROOT, wait_for
 
 
 def readings(sender):

@@ -5,25 +5,16 @@ import shutil
 import socket
 import subprocess
 import sys
-import time
 
 import httpx
 import pytest
 
-from tests.twins import ROOT
+from tests.twins import ROOT, wait_for
 
 
 def free_port():
     with socket.create_server(("127.0.0.1", 0)) as listener:
         return listener.getsockname()[1]
-
-
-def wait_for(condition, seconds=30):
-    deadline = time.monotonic() + seconds
-    while not (result := condition()):
-        assert time.monotonic() < deadline, "timed out"
-        time.sleep(0.02)
-    return result
 
 
 class Server:

@@ -5,7 +5,8 @@ import queue
 import subprocess
 
 from tests.line.crashes import connections, over_http, over_mqtt, publisher
-from tests.line.servers import Broker, Service, wait_for
+from tests.line.servers import Broker, Service
+from tests.twins import wait_for
 
 
 def test_kills_under_http_load(tmp_path):

@@ -50,14 +50,6 @@ class Inline(Executor):
         return future
 
 
-def wait_for(condition, seconds=60):
-    deadline = time.monotonic() + seconds
-    while not (found := condition()):
-        assert time.monotonic() < deadline, "it never happened"
-        time.sleep(0.01)
-    return found
-
-
 def stall_once(folder, fn, *args):
     """The first process to get this task leaves its pid, and does not do it."""
     if not any(Path(folder).iterdir()):

@@ -15,8 +15,8 @@ import sprt
 from sprt.parallel import cluster as connecting
 from sprt.parallel import sweep
 from sprt.parallel.cluster import connected
-from tests.parallel.jobs import SWEEPS, doubtful, refuse_seven, stall_once, wait_for
-from tests.twins import ROOT
+from tests.parallel.jobs import SWEEPS, doubtful, refuse_seven, stall_once
+from tests.twins import ROOT, wait_for
 
 PLAN = ROOT / "plans/defectives.yaml"
 STUDY = ["compare-estimators", "--family", "exponential", "--true", "rate=2", "--size", 5]
