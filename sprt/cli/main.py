@@ -1,5 +1,7 @@
 """The `sprt` command: finds the subcommand, and turns errors and warnings into messages."""
 
+import atexit
+import gc
 import io
 import os
 import sys
@@ -62,6 +64,9 @@ class _Commands(click.Group):
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
+        # Searching libraries' objects for cycles, as they load and at exit, would free nothing.
+        gc.set_threshold(max(gc.get_threshold()[0], 20_000))
+        atexit.register(gc.freeze)
         # The matrices here are small, and on a busy machine threads slow them several times over.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
         _allow_no_home()

@@ -22,7 +22,7 @@ class TabledTests(Tests):
     def __init__(self, plan: Plan, watcher: Watcher) -> None:
         super().__init__(plan, False, watcher, live=False)
         self._table = LotTable(plan)
-        self._places = np.zeros(0, np.int32)  # in the table, of each of the slabs' names
+        self._places = np.zeros(0, np.intp)  # in the table, of each of the slabs' names
 
     def lot(self, name: str) -> Lot:
         if name not in self.lots:
@@ -57,10 +57,11 @@ class TabledTests(Tests):
                 yield from self._take(item, data.columns["value"])
 
     def _take_slab(self, slab: Slab, skips: Skips) -> Iterator[Fault]:
+        assert slab.lots is not None
         table = self.finish()
         if new := slab.names[len(self._places) :]:
-            self._places = np.append(self._places, np.array(table.place(new), np.int32))
-        lots, x = self._places[slab.lots], slab.numbers["value"]
+            self._places = np.append(self._places, table.place(new))
+        lots, x = self._places.take(slab.lots), slab.numbers["value"]
         details = {role: column for role, column in slab.numbers.items() if role != "value"}
         if "status" in details:
             details["suspended"] = 1 - details.pop("status")
@@ -75,28 +76,49 @@ class TabledTests(Tests):
             plain = ~careful & ~gaps
             self.rows -= int(careful.sum())
         self.rows += len(slab)
-        self._walk(slab, lots, z, np.flatnonzero(plain))
+        rows = np.flatnonzero(plain)
+        ours = (lots, x, z) if len(rows) == len(slab) else (lots[rows], x[rows], z[rows])
+        if not (ours[0][1:] >= ours[0][:-1]).all():
+            left = self._step_at_once(*ours)
+            left = left[_stable_order(ours[0][left])]
+            rows, ours = rows[left], (ours[0][left], ours[1][left], ours[2][left])
+        self._walk(*ours, slab.line + rows)
         if gaps.any():
             self._skip(slab, lots, np.flatnonzero(gaps), skips)
 
-    def _walk(self, slab: Slab, lots: np.ndarray, z: np.ndarray, rows: np.ndarray) -> None:
-        if not len(rows):
+    def _step_at_once(self, lots: np.ndarray, x: np.ndarray, z: np.ndarray) -> np.ndarray:
+        """Spare the sorting of mixed lots to which nothing can happen. Returns the other rows."""
+        columns, rule, size = self._table.columns, self._plan.rule, len(self._table)
+        if size > 2 * len(lots):  # this looks at every lot
+            return np.arange(len(lots))
+        counts, decided = np.bincount(lots, minlength=size), columns["line"] > 0
+        quiet = decided | many.out_of_reach(rule, lots, z, columns["n"] + counts, columns["llr"])
+        quiet = orders.follow_unchanged(columns, lots, x, counts, quiet)
+        going = quiet & ~decided
+        np.add.at(
+            columns["llr"], lots, np.where(going.take(lots), z, 0.0)
+        )  # in the order of the rows
+        columns["n"] += counts * going
+        columns["unused"] += counts * (quiet & decided)
+        return np.flatnonzero((~quiet).take(lots))
+
+    def _walk(self, lots: np.ndarray, x: np.ndarray, z: np.ndarray, lines: np.ndarray) -> None:
+        """Each lot's rows are together."""
+        if not len(lots):
             return
         columns, rule = self._table.columns, self._plan.rule
-        rows = rows[_stable_order(lots[rows])]
-        lots = lots[rows]
-        starts = np.flatnonzero(np.r_[True, lots[1:] != lots[:-1]])
-        lots, lengths = lots[starts], np.diff(starts, append=len(rows))
-        orders.follow(columns, lots, starts, slab.numbers["value"][rows])
+        starts = np.flatnonzero(np.append(True, lots[1:] != lots[:-1]))
+        lots, lengths = lots[starts], np.diff(starts, append=len(x))
+        orders.follow(columns, lots, starts, x)
         columns["unused"][lots] += lengths
         running = columns["line"][lots] == 0
         lots, starts, lengths = lots[running], starts[running], lengths[running]
         n = columns["n"][lots]
-        taken, llr = many.advance(rule, z[rows], starts, lengths, n, columns["llr"][lots])
+        taken, llr = many.advance(rule, z, starts, lengths, n, columns["llr"][lots])
         decided = many.sides(rule, n + taken, llr) != 0
         columns["n"][lots], columns["llr"][lots] = n + taken, llr
         columns["unused"][lots] -= taken
-        columns["line"][lots] = (slab.line + rows[starts + taken - 1]) * decided
+        columns["line"][lots] = lines[starts + taken - 1] * decided
 
     def _skip(self, slab: Slab, lots: np.ndarray, gaps: np.ndarray, skips: Skips) -> None:
         columns = self._table.columns
@@ -108,9 +130,7 @@ class TabledTests(Tests):
             skips.skip(slab.gap(int(gaps[0])), count=len(gaps))
 
 
-def _stable_order(lots: np.ndarray) -> np.ndarray | slice:
+def _stable_order(lots: np.ndarray) -> np.ndarray:
     """numpy sorts 16-bit keys by radix, several times as fast as wider ones."""
-    if (lots[1:] >= lots[:-1]).all():
-        return slice(None)
     order = np.argsort(lots.astype(np.uint16), kind="stable")
     return order[np.argsort((lots >> 16).astype(np.uint8)[order], kind="stable")]

@@ -106,11 +106,11 @@ class Bulk:
             if not is_number.all():
                 return None
             numbers[role] = values
-        lots = columns.get(self._columns.get("lot", -1))
-        if lots is not None and lots.null_count:
-            return None
         codes = {r: columns[self._columns[r]].dictionary_encode("encode") for r in self._codes}
-        return _Draft(numbers, codes, None if lots is None else self._roster.look_up(lots))
+        if "lot" not in self._columns:
+            return _Draft(numbers, codes, None)
+        lots = self._roster.look_up(columns[self._columns["lot"]])
+        return lots and _Draft(numbers, codes, lots)
 
     def _is_plain(self, index: int, cells: Array, piece: Piece) -> bool:
         """Whether no cell of an unread column is a label, or the start of a comment."""
@@ -144,7 +144,7 @@ class Bulk:
             if lots is None:
                 return None
             # A row with nothing but words in it may be a note, such as "End of shift".
-            bare = np.unique(lots[np.isnan(numbers["value"])]).tolist()
+            bare = set(lots[np.isnan(numbers["value"])].tolist())
             if _SPLITS_LABEL.search("".join([self._roster.names[lot] for lot in bare])):
                 return None
         column = self._converter.describe("value")

@@ -120,6 +120,8 @@ def _warn_of_lots(tests: Tests, source: str) -> None:
                 f"{source}: the values{which}{others} are sorted. The verdict holds only if this "
                 "is the order in which they were observed."
             )
+    if len(set(map(str.casefold, names))) == len(names):
+        return
     spellings: dict[str, str] = {}
     for name in names:
         if (twin := spellings.setdefault(name.casefold(), name)) != name:

@@ -87,5 +87,11 @@ def pieces_from(file: BinaryIO, line: int, model: TextPiece) -> Iterator[TextPie
             ends = (end.end() for end in re.finditer("|".join(LINE_ENDS).encode(), content))
             file.seek(next(islice(ends, line - 2, None), len(content)))
             del ends  # a map cannot close while a search holds it
-        while data := file.read(PIECE) + file.readline(4 * LONGEST_LINE + 4):
+        while True:
+            start = file.tell()
+            file.seek(start + PIECE)
+            size = PIECE + len(file.readline(4 * LONGEST_LINE + 4))
+            file.seek(start)
+            if not (data := file.read(size)):
+                return
             yield replace(model, data=data)

@@ -1,22 +1,77 @@
-"""The lot column of a large table, as a number for each row."""
+"""The lot column of a large table, as a number for each row.
+
+Arrow would build its hash table anew for each piece of a file, and probes it one row at a time.
+This one lasts, and numpy probes it for all rows at once, which is several times as fast.
+"""
 
 from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
-from sprt.reading.arrays import Array, as_mask, as_numpy, pick
+from sprt.reading.arrays import Array, as_mask, as_numpy, as_words, pick
+
+_LONGEST = 200  # bytes; longer names are left to the careful reader
+_MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio
 
 
 class Lookup(NamedTuple):
-    """A column as runs of like cells, with the number of each run's lot if it was known."""
+    """A column as runs of like cells, with each run's number, or -1 if its lot was not known."""
 
-    lengths: np.ndarray
+    cells: Array
+    lengths: np.ndarray | int
+    words: np.ndarray
     numbers: np.ndarray
-    unknown: np.ndarray  # the other runs,
-    strangers: Array  # and their cells, dictionary-encoded
+
+
+class _Index:
+    """Open addressing. One thread may add keys while others search, who then at worst miss them."""
+
+    def __init__(self, width: int, room: int) -> None:
+        self.keys = np.zeros((width, room), np.uint64)
+        self._bits = (4 * room).bit_length()
+        self._slots = np.full(1 << self._bits, -1, np.int32)
+
+    def find(self, words: np.ndarray) -> np.ndarray:
+        if len(words) > (width := len(self.keys)):  # a cell longer than every key is none of them
+            return np.where(words[width:].any(axis=0), -1, self.find(words[:width]))
+        words = _widened(words, width)
+        slots = self._home(words)
+        numbers, rows = self._probe(words, slots)
+        while len(rows):
+            slots[rows] += 1
+            numbers[rows], again = self._probe(words[:, rows], slots[rows])
+            rows = rows[again]
+        return numbers
+
+    def add(self, words: np.ndarray, first: int) -> None:
+        numbers = first + np.arange(words.shape[1])
+        self.keys[:, numbers] = words = _widened(words, len(self.keys))
+        slots = self._home(words)
+        while len(numbers):
+            free = self._slots[slots] < 0
+            self._slots[slots[free]] = numbers[free]  # of several that want one slot, one gets it
+            lost = self._slots[slots] != numbers
+            numbers, slots = numbers[lost], (slots[lost] + 1) % len(self._slots)
+
+    def _home(self, words: np.ndarray) -> np.ndarray:
+        mixed = np.zeros(words.shape[1], np.uint64)
+        for word in words:
+            mixed ^= word
+            mixed ^= mixed >> np.uint64(32)
+            mixed *= _MIXER
+        return (mixed >> np.uint64(64 - self._bits)).view(np.int64)
+
+    def _probe(self, words: np.ndarray, slots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The number in each slot, and the rows whose slot holds another key."""
+        numbers = self._slots.take(slots, mode="wrap")
+        differs = (self.keys.take(numbers, axis=1) != words).any(axis=0)
+        return numbers, np.flatnonzero(differs & (numbers >= 0))
+
+
+def _widened(words: np.ndarray, width: int) -> np.ndarray:
+    return np.pad(words, ((0, width - len(words)), (0, 0))) if len(words) < width else words
 
 
 class Roster:
@@ -24,35 +79,40 @@ class Roster:
 
     def __init__(self) -> None:
         self.names: list[str] = []  # by number; cells that differ only in padding share a name
-        self._numbers: dict[bytes, int] = {}
-        self._cells = pa.nulls(0, pa.binary())
+        self._index = _Index(1, 1)
 
-    def look_up(self, cells: Array) -> Lookup:
+    def look_up(self, cells: Array) -> Lookup | None:
         """The part of the work that any thread may do, ahead of its turn."""
-        starts = np.flatnonzero(np.r_[True, as_mask(pc.not_equal(cells[1:], cells[:-1]))])
-        heads, known = pick(cells, starts), self._cells
-        numbers, unknown = np.zeros(len(heads), np.int32), np.arange(len(heads))
-        if len(known) < 4 * len(heads):  # otherwise building Arrow's hash table would not pay
-            found = pc.index_in(heads, known)
-            numbers, unknown = as_numpy(found).copy(), np.flatnonzero(as_mask(found.is_null()))
-        lengths = np.diff(starts, append=len(cells))
-        return Lookup(lengths, numbers, unknown, pick(heads, unknown).dictionary_encode())
+        changes = as_mask(pc.not_equal(cells[1:], cells[:-1]))
+        lengths: np.ndarray | int = 1
+        if 2 * np.count_nonzero(changes) < len(cells):
+            starts = np.flatnonzero(np.append(True, changes))
+            cells, lengths = pick(cells, starts), np.diff(starts, append=len(cells))
+        words = None if cells.null_count else as_words(cells, _LONGEST)
+        return None if words is None else Lookup(cells, lengths, words, self._index.find(words))
 
     def number(
         self, lookup: Lookup, name: Callable[[list[bytes]], list[str] | None]
     ) -> np.ndarray | None:
         """Each row's number. None, with nothing changed, if `name` refuses the new cells."""
-        if len(lookup.unknown):
-            distinct = lookup.strangers.dictionary
-            cells = distinct.to_pylist()
-            found = np.array([self._numbers.get(cell, -1) for cell in cells])
-            if len(places := np.flatnonzero(found < 0)):
-                new = [cells[place] for place in places.tolist()]
-                if (names := name(new)) is None:
-                    return None
-                found[places] = len(self.names) + np.arange(len(new))
-                self._numbers.update(zip(new, found[places].tolist(), strict=True))
-                self.names += names
-                self._cells = pa.concat_arrays([self._cells, pick(distinct, places)])
-            lookup.numbers[lookup.unknown] = found[as_numpy(lookup.strangers.indices)]
-        return np.repeat(lookup.numbers, lookup.lengths)
+        cells, lengths, words, numbers = lookup
+        if len(missed := np.flatnonzero(numbers < 0)):
+            numbers[missed] = self._index.find(words[:, missed])
+        if len(missed := missed[numbers[missed] < 0]):
+            new = pick(cells, missed).dictionary_encode()
+            if (names := name(new.dictionary.to_pylist())) is None:
+                return None
+            numbers[missed] = as_numpy(new.indices) + len(self.names)
+            self._add(as_words(new.dictionary, _LONGEST))
+            self.names += names
+        return numbers if isinstance(lengths, int) else np.repeat(numbers, lengths)
+
+    def _add(self, words: Array) -> None:
+        index, count = self._index, len(self.names)
+        width, room = index.keys.shape
+        if len(words) > width or count + words.shape[1] > room:
+            keys = index.keys[:, :count]
+            index = _Index(max(len(words), width), (count + words.shape[1]) * 5 // 4)
+            index.add(keys, 0)
+        index.add(words, count)
+        self._index = index

@@ -21,6 +21,7 @@ from sprt import SequentialTest, load_plan
 from sprt.plan import DataOptions
 from sprt.reading import Request, decide_lots, read_all
 from sprt.reading.back_testing import TabledTests
+from sprt.reading.roster import Roster
 from tests.twins import ROOT
 
 RISKS = "producer_risk: 0.02\nconsumer_risk: 0.02\n"
@@ -70,7 +71,7 @@ def files(draw):
     plan, heading, usual = draw(st.sampled_from(KINDS))
     lead = draw(st.sampled_from(["", "id", "operator", "day"]))
     random = draw(st.randoms(use_true_random=True))
-    names = draw(st.sampled_from(["A", "ABC", "123456789"]))
+    names = draw(st.sampled_from(["A", "ABC", "123456789", ["L-1", "Lot 22", "2026/12-A-333"]]))
     lots = random.choices(names, k=120)
     values = random.choices(usual, k=120)
     rows = []
@@ -138,6 +139,25 @@ def test_each_lot_ends_where_its_own_test_does(tmp_path, name, mixed):
     same = llrs if name == "erlang-rate" else approx(llrs, abs=1e-12)
     assert [lot.test.llr for lot in run.lots] == same
     assert run.saved == len(rows) - sum(test.n for test in expected.values())
+
+
+CELLS = st.binary(max_size=20).map(lambda cell: cell.rstrip(b"\0")) | st.sampled_from(
+    [b"12345678", b"123456789", b"1234567", b"12345678x", b"a" * 16, b"a" * 17]
+)
+
+
+@given(
+    st.lists(st.lists(st.tuples(CELLS, st.integers(1, 4)), min_size=1, max_size=12), max_size=5),
+    st.booleans(),
+)
+def test_the_roster_numbers_cells_as_a_dict_would(pieces, ahead):
+    roster, numbers = Roster(), {}
+    pieces = [[cell for cell, count in runs for _ in range(count)] for runs in pieces]
+    lookups = (roster.look_up(pa.array([b"cut", *cells], pa.binary())[1:]) for cells in pieces)
+    for cells, lookup in zip(pieces, list(lookups) if ahead else lookups, strict=True):
+        expected = [numbers.setdefault(cell, len(numbers)) for cell in cells]
+        assert roster.number(lookup, list).tolist() == expected
+    assert roster.names == list(numbers)
 
 
 def test_more_lots_than_16_bits_keep_their_rows_in_order(tmp_path):
