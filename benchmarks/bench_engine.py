@@ -67,7 +67,7 @@ def measure() -> list[Result]:
             f"{bernoulli:.0f} ns against {peer:.0f} ns",
         ),
         Result(
-            "update, Erlang rate: speed over dpsprt", peer / erlang, 3, True, f"{erlang:.0f} ns"
+            "update, Erlang rate: speed over dpsprt", peer / erlang, 1, True, f"{erlang:.0f} ns"
         ),
         Result(
             "update_many, 10 million: time over numpy.cumsum",

@@ -14,6 +14,7 @@ from sprt.plan import Plan
 from sprt.plan.rule import NO_CAP
 
 _CONTINUE = Decision.CONTINUE
+_SMALL_INT = 2**30 - 1  # CPython compares integers up to this without a call
 _BLOCK = 65_536
 _KINDS = {
     "unknown": ("sprt.engine.unknown", "UnknownTest"),
@@ -45,7 +46,6 @@ class SequentialTest:
         "_plan",
         "_reason",
         "_slope",
-        "_weights",
     )
 
     _n: int
@@ -62,7 +62,7 @@ class SequentialTest:
         if plan.model.kind in _KINDS:
             module, name = _KINDS[plan.model.kind]
             return object.__new__(getattr(import_module(module), name))
-        return object.__new__(cls)
+        return object.__new__(_CountTest if plan.model.whole and cls is SequentialTest else cls)
 
     def __init__(self, plan: Plan, state: State | Mapping[str, Any] | None = None) -> None:
         self._plan = plan
@@ -76,8 +76,8 @@ class SequentialTest:
         model, increment = self._plan.model, self._plan.model.increment
         self._offset = increment.offset * increment.size
         self._slope, self._centre = increment.slope, increment.centre
-        self._least = model.support[0] if increment.statistic is None else math.nan
-        self._weights = {x: increment.at(x) for x in (0, 1)} if model.whole else None
+        is_straight = increment.statistic is None and not model.whole
+        self._least = model.support[0] if is_straight else math.nan
         self._move(0, 0.0)
 
     @property
@@ -135,20 +135,10 @@ class SequentialTest:
         `ObservationError` and changes nothing, as does every update after the decision.
         """
         # The options are not keyword-only because CPython calls such a function far more slowly.
-        if trials is None and exposure is None and suspended is False and quantity == 1:
-            weights = self._weights
-            try:
-                if weights is not None:
-                    llr = self._llr + weights[x]  # type: ignore[index]
-                elif x.__class__ is float and x >= self._least:
-                    llr = self._llr + (self._offset + self._slope * (x - self._centre))
-                else:
-                    llr = math.nan
-            except (KeyError, TypeError):
-                llr = math.nan
-            if self._low < llr and llr < self._high:
-                n = self._n + 1
-                if n < self._cap:
+        if trials is None and exposure is None and suspended is False and quantity == 1:  # noqa: SIM102
+            if type(x) is float and x >= self._least:
+                llr = self._llr + (self._offset + self._slope * (x - self._centre))
+                if self._low < llr and llr < self._high and (n := self._n + 1) < self._cap:
                     self._llr = llr
                     self._n = n
                     return _CONTINUE
@@ -225,7 +215,7 @@ class SequentialTest:
         self._decision, self._reason = judge(rule, n, llr)
         running = self._decision is _CONTINUE
         self._low, self._high = rule.continues(n + 1) if running else (0.0, 0.0)
-        self._cap = (rule.max_samples or NO_CAP) if rule.constant else 0
+        self._cap = min(rule.max_samples or NO_CAP, _SMALL_INT) if rule.constant else 0
 
     def _resume(self, state: State) -> None:
         self._move(int(state.n), float(state.llr))
@@ -271,6 +261,35 @@ class SequentialTest:
                 if stop < len(block):
                     self.update(block[stop], **{k: column[stop] for k, column in details.items()})
                     self._consumed += 1
+
+
+class _CountTest(SequentialTest):
+    """Looks up the commonest counts. A branch for them in `update` would slow both kinds."""
+
+    __slots__ = ("_weights",)
+
+    def _start(self) -> None:
+        super()._start()
+        self._weights: dict[float, float] = {x: self._plan.model.increment.at(x) for x in (0, 1)}
+
+    def update(
+        self,
+        x: float,
+        trials: float | None = None,
+        exposure: float | None = None,
+        suspended: bool = False,
+        quantity: int = 1,
+    ) -> Decision:
+        if trials is None and exposure is None and suspended is False and quantity == 1:
+            try:
+                llr = self._llr + self._weights[x]
+            except (KeyError, TypeError):
+                llr = math.nan
+            if self._low < llr and llr < self._high and (n := self._n + 1) < self._cap:
+                self._llr = llr
+                self._n = n
+                return _CONTINUE
+        return self._update(x, trials, exposure, suspended, quantity)
 
 
 def standing_at(plan: Plan, n: int, llr: float) -> SequentialTest:

@@ -42,11 +42,13 @@ class Fit:
             for i, known in enumerate(knowns)
         ]
         self._keys = list(dict.fromkeys(key for slots in self._slots for key in slots.values()))
+        self._domains = [domain_of(family, name) for name, _ in self._keys]
         self._check_data()
         with np.errstate(all="ignore"):
             thin = [sample.thinned(_SEARCHED) for sample in samples]
             start = self._position(near) if near else self._search(thin)
-            basis = np.diag([self._unit(name) for name, _ in self._keys]) * 0.1
+            self._units = np.array([self._unit(name) for name, _ in self._keys])
+            basis = np.diag(self._units) * 0.1
             for most in (_SEARCHED, 20 * _SEARCHED):  # so that all the data need only a step or two
                 if any(len(sample.values) > 2 * most for sample in samples):
                     start, basis = self._climb([s.thinned(most) for s in samples], start, basis)
@@ -88,23 +90,12 @@ class Fit:
         return self.estimated(log_odds, confidence, expit)
 
     def _members(self, position: np.ndarray) -> list[Distribution]:
-        values = dict(zip(self._keys, position.tolist(), strict=True))
+        values = {
+            key: domain.from_line(max(x, -700) if domain.low == 0 else x)
+            for key, domain, x in zip(self._keys, self._domains, position.tolist(), strict=True)
+        }
         return [
-            member(
-                self.family,
-                {
-                    **known,
-                    **{
-                        n: domain_of(self.family, n).from_line(
-                            max(values[k], -700)
-                            if domain_of(self.family, n).low == 0
-                            else values[k]
-                        )
-                        for n, k in slots.items()
-                    },
-                },
-                1.0,
-            )
+            member(self.family, {**known, **{n: values[k] for n, k in slots.items()}}, 1.0)
             for known, slots in zip(self.knowns, self._slots, strict=True)
         ]
 
@@ -208,7 +199,7 @@ class Fit:
         self, samples: Sequence[Sample], position: np.ndarray, basis: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray]:
         """Newton's method. The basis becomes a root of the covariance, so steps suit any scale."""
-        size = len(position)
+        size, units = len(position), self._units
         for _ in range(80):
             here = self._height(samples, position)
             moves = _STEP * basis.T
@@ -227,7 +218,9 @@ class Fit:
             whiten = axes / np.sqrt(np.clip(np.abs(curvatures), 1e-2, None))
             newton, basis = whiten.T @ (up - down) / (2 * _STEP), basis @ whiten
             distance = float(np.linalg.norm(newton))
-            if np.abs(curvatures - 1).max() < 0.1 and distance < 3e-4:
+            # Newton's last step leaves about its own square, in standard errors or in parameters.
+            stride = min(distance, max(np.abs(basis @ newton / units).max(), distance / 300))
+            if np.abs(curvatures - 1).max() < 0.1 and stride < 3e-4:
                 errors = np.linalg.norm(basis, axis=1)
                 if any(
                     e > _VAGUEST and key[1] is None
@@ -235,7 +228,7 @@ class Fit:
                 ):
                     break
                 return position + basis @ newton, basis
-            if np.abs(basis).max() > 1e6 * max(self._unit(name) for name, _ in self._keys):
+            if np.abs(basis).max() > 1e6 * units.max():
                 break
             for shrink in 0.5 ** np.arange(30):
                 trial = position + basis @ newton * shrink
