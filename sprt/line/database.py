@@ -57,7 +57,7 @@ def _check(path: Path, application: int, version: int) -> None:
     if version > VERSION:
         raise DataError(
             f"{path} is a ledger of version {version}, but this release reads up to {VERSION}. "
-            "It was left untouched. Upgrade sprt-engine."
+            "It was left untouched. Upgrade to a later release."
         )
 
 

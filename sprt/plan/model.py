@@ -117,7 +117,7 @@ class Plan(Section):
         if (version := _stated_version(entries)) > VERSION:
             raise PlanError(
                 f"version is {quote(version)}, but this release reads plans up to version "
-                f"{VERSION}. Upgrade sprt-engine.",
+                f"{VERSION}. Upgrade to a later release.",
                 ("version",),
             )
         implied = _implied_acceptable(entries)
