@@ -48,6 +48,11 @@ class Lot:
         subject = f"Lot {quote(self.name)}" if self.name else "The lot"
         return f"{subject} is undecided so far: n {self.test.n}, llr {self.test.llr:.6g}."
 
+    def pass_over(self, rows: int) -> None:
+        """Count rows that came after the decision."""
+        if self.unused is not None:
+            self.unused += rows
+
 
 class Tally(NamedTuple):
     """Sums over a run's lots."""

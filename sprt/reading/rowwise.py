@@ -61,8 +61,7 @@ class Tests:
     def pass_over(self, lot: Lot, rows: int) -> None:
         """Count rows that came after a lot's decision."""
         self._passed += rows
-        if lot.unused is not None:
-            lot.unused += rows
+        lot.pass_over(rows)
 
     def finish(self) -> "list[Lot] | LotTable":
         """Return the lots as they stand."""
