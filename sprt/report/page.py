@@ -66,7 +66,7 @@ def _verdict_finding(run: Run) -> Finding:
     if len(run.lots) == 1:
         text = ("" if first.name else "This lot: ") + verdict.describe_lot(first)
     else:
-        text = verdict.describe_run(run, first.test.plan).splitlines()[0]
+        text = verdict.summary(run).splitlines()[0]
     return Finding(text, alarm=run.decision is Decision.REJECT)
 
 
@@ -85,9 +85,12 @@ def _saving(plan: Plan) -> dict[str, Any] | None:
         fixed, theirs, own = against_fixed(plan)
     except TooLargeError:
         return None
+    words = view_of(plan).fixed_words(fixed)
+    if plan.unknown:
+        words += " This table has a simulation of its own, so its last digits differ from the rest."
     return {
         "finding": saving_finding(plan, fixed, theirs, own),
-        "words": view_of(plan).fixed_words(fixed),
+        "words": words,
         "table": comparison_table(plan, {"fixed": theirs, "this plan": own}),
     }
 

@@ -43,10 +43,10 @@ def draw_staircase(axes: Any, walk: Walk, lot: str) -> None:
     if steps:
         words, colour, marker = style.VERDICTS[steps[-1].decision]
         times = [0.0, *(step.total_time or 0.0 for step in steps)]
-        title += f": {words} {number(times[-1])}, with {counted(seen, 'failure')}"
+        title += f": {words} time {number(times[-1])}, with {counted(seen, 'failure')}"
         axes.step(times, [0, *(s.n for s in steps)], where="post", color=style.INK, label="lot")
         axes.plot(times[-1], seen, marker, color=colour, markersize=10, clip_on=False)
     axes.set(xlim=(0, right), ylim=(-0.03 * visible, visible))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
     style.label(axes, title, "total time on test", "failures")
-    axes.legend(loc="upper left", ncols=3, frameon=False, borderaxespad=0.1)
+    axes.legend(loc="lower right", ncols=3, frameon=False, borderaxespad=0.1)

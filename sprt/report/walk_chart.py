@@ -9,6 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from sprt.engine import Walk
 from sprt.plan.table import DecisionTable
 from sprt.report import style
+from sprt.report.kinds import view_of
 from sprt.report.kinds.walk import total_name
 from sprt.report.staircase import draw_staircase
 from sprt.report.text import number
@@ -60,6 +61,8 @@ def _draw_sum(axes: Any, walk: Walk, lot: str) -> None:
     length = max(math.ceil(steps[-1].n * 1.15), 5) if steps else table.usual_length()
     if not steps and not plan.max_samples:
         length //= 2
+        if plan.unknown:  # slower than the test that knows the value, as its table allows for
+            length = max(length, len(view_of(plan).sheet().rows))
     length = min(length, plan.max_samples or length)
     scale = _Scale(walk, table, length)
 

@@ -24,6 +24,8 @@ def test_the_report_stands_alone_on_screen_and_on_paper(cli, browser, tmp_path):
     assert [url for url in requests if not url.startswith("data:")] == [files[2].as_uri()]
     assert page.inner_text("h1") == NAME
     assert page.locator("h2").first.inner_text() == "Findings"
+    first_finding = page.inner_text("main").partition("Findings")[2].strip().splitlines()[0]
+    assert "2 lots: 0 accepted, 1 rejected, 1 undecided." in first_finding
     assert "Lot <b>7</b>: REJECT after 1 observation" in page.inner_text("main")
     widths = page.eval_on_selector_all("img", "images => images.map(i => i.naturalWidth)")
     assert len(widths) >= 5

@@ -54,3 +54,10 @@ def test_any_lot_name_saves(tmp_path, kind, start):
 def test_a_bad_path_is_refused(tmp_path, name):
     with pytest.raises(SprtError, match="chart"):
         save_walks({"": walked("defectives", [0])}, tmp_path / name)
+
+
+def test_a_blank_chart_has_room_for_a_test_with_an_unknown_spread():
+    plan = load_plan(ROOT / "plans" / "dimension-unknown-sd.yaml")
+    axes = new_figure().add_subplot()
+    draw_walk(axes, Walk(plan))
+    assert axes.get_xlim()[1] > 32  # the ASN at its slowest
