@@ -7,21 +7,33 @@ import click
 
 from sprt.analysis import Analysis
 from sprt.analysis.methods import METHODS
-from sprt.cli.output import json_option
+from sprt.cli.output import json_option, plot_option
+from sprt.cli.parsing import Whole, Word
 from sprt.files import check_writable, write_whole
 from sprt.report import figures
 from sprt.report.analysis_text import tidy_csv
 
+
+def method_option(methods: Sequence[str]) -> Callable[..., Any]:
+    text = "How curves are computed (default: exact, where that applies)."
+    return click.option("--method", type=Word(methods), help=text)
+
+
+max_risk_option = click.option(
+    "--max-risk",
+    metavar="R",
+    help="The tolerable risk, as 0.1 or 10% (default: twice each stated one).",
+)
 _OPTIONS = (
     click.option("--at", multiple=True, metavar="VALUE", help="A tested value; repeatable."),
-    click.option("--censor-at", metavar="T", help="Take each unit off test at this time."),
+    click.option("--censor-at", metavar="T", help="Suspend each unit still working at this time."),
+    method_option(METHODS),
+    click.option("--paths", type=Whole(), metavar="N", help="Tests to simulate at each value."),
     click.option(
-        "--method", type=click.Choice(METHODS), help="By default, exact where that applies."
+        "--seed", type=Whole(), metavar="N", help="The seed of a simulation (default: 0)."
     ),
-    click.option("--paths", type=float, metavar="N", help="Tests to simulate at each value."),
-    click.option("--seed", type=int, metavar="N", help="The seed of a simulation (0)."),
     click.option("--csv", "csv_path", metavar="FILE", help="Write the points as a tidy table."),
-    click.option("--plot", "plot_path", metavar="FILE", help="Draw charts, as PNG, SVG or PDF."),
+    plot_option("the curves"),
     json_option,
 )
 

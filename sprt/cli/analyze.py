@@ -8,6 +8,7 @@ from sprt.analysis import analyze
 from sprt.cli.analysis_options import analysis_options, check_outputs, write_outputs
 from sprt.cli.cluster_option import scheduler_option
 from sprt.cli.output import echo_json, named_values
+from sprt.cli.parsing import Whole
 from sprt.plan import load_plan
 from sprt.report.analysis_text import analysis_text
 
@@ -18,10 +19,10 @@ from sprt.report.analysis_text import analysis_text
     "--true",
     multiple=True,
     metavar="NAME=VALUE",
-    help="What an assumed value really is: shape=1.92, or shape=-4%.",
+    help="What an assumed value really is: shape=1.92 or shape=-4%; repeatable.",
 )
 @click.option("--true-family", metavar="NAME", help="The real family, with the plan's mean.")
-@click.option("--lot-size", type=int, metavar="M", help="Add AOQ, AOQL and ATI for lots of M.")
+@click.option("--lot-size", type=Whole(), metavar="M", help="Add AOQ, AOQL and ATI for lots of M.")
 @analysis_options
 @scheduler_option
 def command(

@@ -3,7 +3,8 @@
 import click
 
 from sprt.cli.analysis_options import check_outputs, write_outputs
-from sprt.cli.output import echo_json, json_option, named_values
+from sprt.cli.output import echo_json, json_option, named_values, plot_option
+from sprt.cli.parsing import Word
 from sprt.designer import design
 from sprt.designer.designing import METHODS
 from sprt.files import check_writable
@@ -15,18 +16,20 @@ from sprt.report.design_report import design_text
 @click.argument("plan_path", metavar="PLAN")
 @click.option(
     "--method",
-    type=click.Choice(METHODS),
+    type=Word(METHODS),
     default=METHODS[0],
-    help="Fewest samples at the two hypotheses (calibrated), or at the worst quality (minimax).",
+    help="Fewest samples at the two hypotheses (calibrated, the default), "
+    "or at the worst quality (minimax).",
 )
 @click.option(
     "--robust",
     multiple=True,
     metavar="NAME=LOW,HIGH",
-    help="Keep the risks over this range of an assumed value: shape=1.96,2.04 or shape=-2%,+2%.",
+    help="Keep the risks over this range of an assumed value: shape=1.96,2.04 or "
+    "shape=-2%,+2%; repeatable.",
 )
-@click.option("-o", "--output", required=True, metavar="PLAN", help="Where to write the new plan.")
-@click.option("--plot", "plot_path", metavar="FILE", help="Draw the comparison: PNG, SVG or PDF.")
+@click.option("-o", "--output", required=True, metavar="PLAN", help="Where to write the plan.")
+@plot_option("the comparison")
 @json_option
 def command(
     plan_path: str,

@@ -15,12 +15,14 @@ from sprt.report.estimate_text import estimate_text, ranking_text
 
 @click.command("estimate")
 @click.argument("data")
-@click.option("--family", metavar="NAME", help="Without it, families are ranked by their fit.")
+@click.option("--family", metavar="NAME", help="The family to fit (default: rank them all).")
 @flags.known_option
 @flags.method_option
 @flags.bayes_options
 @flags.target_options
-@click.option("--past", multiple=True, metavar="FILE", help="A past sample, for empirical Bayes.")
+@click.option(
+    "--past", multiple=True, metavar="DATA", help="A past sample, for empirical Bayes; repeatable."
+)
 @click.option("--lot", metavar="NAME", help="Use only this lot of --lot-column.")
 @reading_options
 @flags.output_options
@@ -35,7 +37,10 @@ def command(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Estimate parameters and reliability from data."""
+    """Estimate parameters and reliability from data.
+
+    DATA is a text file, a workbook or Parquet; - is standard input.
+    """
     chosen = None if family is None else get_family(family)
     files = SampleFiles.of_family(chosen, merge_options(reading), quiet=as_json)
     sample, earlier = files.read(data, lot), [files.read(path) for path in past]

@@ -5,7 +5,8 @@ from typing import Any
 
 import click
 
-from sprt.cli.output import echo_json, json_option
+from sprt.cli.output import echo_json, json_option, plot_option
+from sprt.cli.parsing import Word
 from sprt.estimation.losses import LOSSES
 from sprt.estimation.options import METHODS
 from sprt.report import figures
@@ -18,7 +19,9 @@ def values_option(flag: str, what: str) -> Callable[[Command], Command]:
 
 
 def prior_option(flag: str, whose: str = "") -> Callable[[Command], Command]:
-    return click.option(flag, metavar="SHAPE,RATE", help=f"The gamma prior on λ{whose} (0,0).")
+    return click.option(
+        flag, metavar="SHAPE,RATE", help=f"The gamma prior on λ{whose} (default: 0,0)."
+    )
 
 
 def _all(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
@@ -30,17 +33,33 @@ def _all(*options: Callable[[Command], Command]) -> Callable[[Command], Command]
     return decorate
 
 
-method_option = click.option("--method", type=click.Choice(METHODS), default="mle", help="(mle)")
+method_option = click.option(
+    "--method", type=Word(METHODS), default="mle", help="The estimator (default: mle)."
+)
 known_option = values_option("--known", "A parameter that is not estimated")
 bayes_options = _all(
-    click.option("--loss", type=click.Choice(LOSSES), help="For Bayes estimates (squared)."),
+    click.option(
+        "--loss", type=Word(LOSSES), help="The loss of a Bayes estimate (default: squared)."
+    ),
     click.option("--loss-parameter", metavar="C", help="The constant of entropy, linex or ewmelo."),
     prior_option("--prior"),
-    click.option("--confidence", default="0.95", metavar="LEVEL", help="Of intervals (0.95)."),
+    click.option(
+        "--confidence",
+        default="0.95",
+        metavar="LEVEL",
+        help="The level of intervals, as 0.9 or 90% (default: 95%).",
+    ),
 )
 target_options = _all(
-    click.option("--at", multiple=True, metavar="T", help="Add reliability at this time."),
-    click.option("--power", multiple=True, metavar="Q", help="Add this power of the parameter."),
+    click.option(
+        "--at", multiple=True, metavar="T", help="Add reliability at this time; repeatable."
+    ),
+    click.option(
+        "--power",
+        multiple=True,
+        metavar="Q",
+        help="Add this power of the main parameter; repeatable.",
+    ),
     click.option("--prior-limit", metavar="C", help="A second unknown is uniform on (0, C)."),
 )
 
@@ -51,16 +70,7 @@ def _checked(context: click.Context, parameter: click.Parameter, path: str | Non
     return path
 
 
-output_options = _all(
-    click.option(
-        "--plot",
-        "plot_path",
-        metavar="FILE",
-        callback=_checked,
-        help="Draw charts, as PNG, SVG or PDF.",
-    ),
-    json_option,
-)
+output_options = _all(plot_option("the result", callback=_checked), json_option)
 
 
 def show(result: Any, text: Callable[[Any], str], plot_path: str | None, as_json: bool) -> None:

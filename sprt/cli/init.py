@@ -13,7 +13,9 @@ from sprt.shell import command_line
 
 @click.command("init")
 @click.argument("family", required=False)
-@click.option("-o", "--output", metavar="PLAN", help="Where to write it (standard output).")
+@click.option(
+    "-o", "--output", metavar="PLAN", help="Where to write the plan (default: standard output)."
+)
 @click.option("--force", is_flag=True, help="Replace that file if it exists.")
 def command(family: str | None, output: str | None, force: bool) -> None:
     """Write a commented plan to begin from.

@@ -8,7 +8,8 @@ from itertools import islice
 import click
 
 from sprt.cli.output import echo_json, json_option
-from sprt.errors import DataError
+from sprt.cli.parsing import SuggestingGroup, Word
+from sprt.errors import DataError, SprtError
 from sprt.files import check_writable, replacing
 from sprt.line.audit import differences
 from sprt.line.database import storage_errors
@@ -19,7 +20,7 @@ from sprt.report.text import counted
 _LISTED = 1000
 
 
-@click.group("ledger")
+@click.group("ledger", cls=SuggestingGroup)
 def command() -> None:
     """Verify or export a ledger. Both are safe while the service runs."""
 
@@ -49,14 +50,21 @@ def verify(path: str, as_json: bool) -> None:
 @command.command("export")
 @click.argument("path", metavar="FILE")
 @click.option(
-    "--format", "kind", type=click.Choice(["csv", "jsonl"]), help="(by the output's name, or csv)"
+    "--format",
+    "kind",
+    type=Word(["csv", "jsonl"]),
+    help="The format (default: by the output's name, or csv).",
 )
-@click.option("-o", "--output", metavar="FILE", help="Where to write (standard output).")
-def export_command(path: str, kind: str | None, output: str | None) -> None:
+@click.option(
+    "-o", "--output", metavar="FILE", help="Where to write the records (default: standard output)."
+)
+@click.option("--json", "as_json", is_flag=True, help="The same as --format jsonl.")
+def export_command(path: str, kind: str | None, output: str | None, as_json: bool) -> None:
     """Write every lot, observation, void and decision."""
-    kind = kind or (
-        "jsonl" if (output or "").lower().endswith((".jsonl", ".ndjson", ".json")) else "csv"
-    )
+    if as_json and kind == "csv":
+        raise SprtError("--json means --format jsonl, not csv. Give only one of them.")
+    named_json = (output or "").lower().endswith((".jsonl", ".ndjson", ".json"))
+    kind = kind or ("jsonl" if as_json or named_json else "csv")
     with closing(Ledger(path, writing=False)) as ledger, storage_errors(ledger.path):
         if output is None:
             export(ledger, kind, sys.stdout)

@@ -12,6 +12,7 @@ from typing import Any
 import click
 
 from sprt import __version__
+from sprt.cli.parsing import SuggestingGroup, naming_the_flag
 from sprt.errors import SprtError, SprtWarning
 from sprt.progress import showing_progress
 
@@ -51,16 +52,20 @@ def _allow_no_home() -> None:
         )
 
 
-class _Commands(click.Group):
+class _Commands(SuggestingGroup):
     """Imports only the command that was asked for."""
 
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 
+    def known_commands(self, ctx: click.Context) -> list[str]:
+        return [*COMMANDS, "ledger verify", "ledger export"]
+
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in COMMANDS:
             return None
         command: click.Command = import_module(f"sprt.cli.{cmd_name.replace('-', '_')}").command
+        command.short_help = command.get_short_help_str(200)  # wrapped in the list, not cut
         return command
 
     def invoke(self, ctx: click.Context) -> Any:
@@ -73,13 +78,14 @@ class _Commands(click.Group):
         for stream in (sys.stdout, sys.stderr):  # a console that cannot show a name still works
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
+        args = list(ctx.args)
         with warnings.catch_warnings(), showing_progress():
             warnings.simplefilter("default", SprtWarning)
             warnings.showwarning = _show_warning
             try:
                 return super().invoke(ctx)
             except SprtError as error:
-                raise _BadInput(str(error)) from None
+                raise _BadInput(naming_the_flag(str(error), args)) from None
             except KeyboardInterrupt:
                 click.echo("\nInterrupted.", err=True)
                 ctx.exit(130)
@@ -89,6 +95,8 @@ class _Commands(click.Group):
 @click.version_option(__version__, prog_name="sprt")
 def main() -> None:
     """Sequential acceptance testing: accept, reject or continue after each measurement.
+
+    Begin with `sprt init`. `sprt COMMAND --help` lists a command's flags.
 
     Exit codes: 0 accepted or done, 3 rejected, 4 undecided, 2 bad plan, data or usage.
     """

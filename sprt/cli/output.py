@@ -1,7 +1,7 @@
 """What the commands' flags and output have in common."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import click
@@ -10,6 +10,11 @@ from sprt.errors import SprtError, quote
 from sprt.records import plain
 
 json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
+
+
+def plot_option(what: str, **settings: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    text = f"Draw {what}, as PNG, SVG or PDF."
+    return click.option("--plot", "--chart", "plot_path", metavar="FILE", help=text, **settings)
 
 
 def echo_json(content: Any) -> None:

@@ -1,5 +1,6 @@
 """The flags that say how to read a data file, for every command that reads one."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any
@@ -7,7 +8,8 @@ from typing import Any
 import click
 from pydantic import ValidationError
 
-from sprt.errors import SprtError, quote
+from sprt.cli.parsing import Whole
+from sprt.errors import SprtError, SprtWarning, quote
 from sprt.plan import DataOptions
 
 
@@ -17,7 +19,7 @@ def _column(flag: str, what: str) -> Callable[..., Any]:
 
 _OPTIONS = (
     _column("--column", "the observations, by name or counted from 1"),
-    _column("--lot-column", "lot names; each lot gets its own test"),
+    _column("--lot-column", "lot names"),
     _column("--trials-column", "each row's sample size (binomial)"),
     _column("--exposure-column", "each row's exposure (poisson)"),
     _column("--status-column", "failed or suspended (lifetimes)"),
@@ -26,10 +28,10 @@ _OPTIONS = (
         "--fail", multiple=True, metavar="VALUE", help="A value that means failed; repeatable."
     ),
     click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
-    click.option("--sheet", metavar="NAME", help="The sheet of a workbook."),
+    click.option("--sheet", metavar="NAME|NUMBER", help="The sheet of a workbook."),
     click.option("--encoding", metavar="NAME", help="The text's encoding, such as shift_jis."),
     click.option(
-        "--skip-rows", type=click.IntRange(min=0), metavar="N", help="Ignore the first N lines."
+        "--skip-rows", type=Whole(0), metavar="N", help="Ignore the first N lines or rows."
     ),
     click.option("--skip-invalid", is_flag=True, help="Count invalid rows and go on."),
 )
@@ -48,6 +50,14 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
     for option in reversed(_OPTIONS):
         decorated = option(decorated)
     return decorated
+
+
+def warn_unread(reading: Mapping[str, Any], remedy: str) -> None:
+    """For a command that was given no file to read."""
+    if reading:
+        flags = ", ".join("--" + name.replace("_", "-") for name in reading)
+        message = f"no data is read, so there is no use for {flags}. Give {remedy}."
+        warnings.warn(message, SprtWarning, stacklevel=2)
 
 
 def merge_options(reading: Mapping[str, Any], defaults: DataOptions | None = None) -> DataOptions:

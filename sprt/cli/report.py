@@ -1,13 +1,16 @@
 """`sprt report`."""
 
+import warnings
 from typing import Any
 
 import click
 
 from sprt.analysis import analyze, robustness
+from sprt.cli.analysis_options import max_risk_option, method_option
 from sprt.cli.cluster_option import scheduler_option
-from sprt.cli.reading_options import merge_options, reading_options
+from sprt.cli.reading_options import merge_options, reading_options, warn_unread
 from sprt.cli.sample_files import SampleFiles, history_option
+from sprt.errors import SprtWarning
 from sprt.files import check_writable, write_whole
 from sprt.plan import load_plan
 from sprt.reading import decide_lots
@@ -17,9 +20,11 @@ from sprt.reading.request import Request
 @click.command("report")
 @click.argument("plan_path", metavar="PLAN")
 @click.argument("data", required=False)
-@click.option("-o", "--output", required=True, metavar="FILE.html", help="Where to write it.")
-@click.option("--max-risk", metavar="R", help="The tolerable risk (twice each stated one).")
-@click.option("--method", type=click.Choice(["exact", "simulation"]), help="As for analyze.")
+@click.option(
+    "-o", "--output", required=True, metavar="FILE.html", help="Where to write the report."
+)
+@max_risk_option
+@method_option(["exact", "simulation"])
 @history_option
 @scheduler_option
 @reading_options
@@ -40,6 +45,11 @@ def command(
 
     plan = load_plan(plan_path)
     check_writable(output, [plan_path, data or plan_path, history or plan_path])
+    if output.lower().endswith((".pdf", ".docx", ".xlsx", ".png", ".svg")):
+        message = f"{output} will hold HTML. End its name in .html; a browser prints that as PDF."
+        warnings.warn(message, SprtWarning, stacklevel=1)
+    if data is None and history is None:
+        warn_unread(reading, "DATA or --history DATA")
     run = None
     if data is not None:
         run = decide_lots(plan, data, merge_options(reading, plan.data), record=True)

@@ -5,10 +5,15 @@ from typing import Any
 import click
 
 from sprt.analysis import robustness
-from sprt.cli.analysis_options import analysis_options, check_outputs, write_outputs
+from sprt.cli.analysis_options import (
+    analysis_options,
+    check_outputs,
+    max_risk_option,
+    write_outputs,
+)
 from sprt.cli.cluster_option import scheduler_option
 from sprt.cli.output import echo_json, named_values
-from sprt.cli.reading_options import merge_options, reading_options
+from sprt.cli.reading_options import merge_options, reading_options, warn_unread
 from sprt.cli.sample_files import SampleFiles, history_option
 from sprt.plan import load_plan
 from sprt.reading.request import Request
@@ -23,8 +28,10 @@ from sprt.report.analysis_text import robustness_text
     metavar="NAME=V,V,...",
     help="True values to try: shape=1.9,2.1 or shape=-4%,+4%. Several give every combination.",
 )
-@click.option("--max-risk", metavar="R", help="The tolerable risk (twice each stated one).")
-@click.option("--true-family", metavar="NAME", help="For time on test: weibull or gamma lives.")
+@max_risk_option
+@click.option(
+    "--true-family", metavar="NAME", help="The real family, for time on test: weibull or gamma."
+)
 @history_option
 @analysis_options
 @scheduler_option
@@ -43,7 +50,11 @@ def command(
     """Show how wrong a plan's assumptions may be."""
     plan = load_plan(plan_path)
     check_outputs([plan_path, history or plan_path], csv_path, plot_path)
-    varied = {name: text.split(",") for name, text in named_values("--vary", vary, "V,V").items()}
+    if history is None:
+        warn_unread(reading, "--history DATA")
+    varied = {
+        name: text.split(",") for name, text in named_values("--vary", vary, "V,V,...").items()
+    }
     curves_wanted = as_json or csv_path or plot_path
     values = at or (None if curves_wanted else (plan.acceptable, plan.rejectable))
     files = SampleFiles(Request.for_plan(plan, merge_options(reading, plan.data)), quiet=as_json)

@@ -11,7 +11,7 @@ from typing import Any
 
 import click
 
-from sprt.cli.output import echo_json, json_option
+from sprt.cli.output import echo_json, json_option, plot_option
 from sprt.cli.reading_options import merge_options, reading_options
 from sprt.engine import Decision, Step
 from sprt.errors import SprtError
@@ -122,7 +122,7 @@ def _reader_may_leave() -> Iterator[None]:
 @click.argument("data", default="-")
 @reading_options
 @click.option("--trace", is_flag=True, help="List the standing after each observation.")
-@click.option("--chart", metavar="FILE", help="Draw the walk between its boundaries.")
+@plot_option("the walk between its boundaries")
 @click.option(
     "--outlook",
     is_flag=True,
@@ -130,14 +130,14 @@ def _reader_may_leave() -> Iterator[None]:
 )
 @click.option("--estimate", is_flag=True, help="Estimate the tested quantity, with a 95% interval.")
 @click.option("--ledger", metavar="FILE", help="Record the rows, and continue lots that are in it.")
-@click.option("--lot", metavar="ID", help="The lot to continue in the ledger.")
+@click.option("--lot", metavar="NAME", help="The lot to continue in the ledger.")
 @json_option
 def command(
     plan_path: str,
     data: str,
     reading: dict[str, Any],
     trace: bool,
-    chart: str | None,
+    plot_path: str | None,
     outlook: bool,
     estimate: bool,
     ledger: str | None,
@@ -146,25 +146,33 @@ def command(
 ) -> None:
     """Accept or reject lots from their observations.
 
-    DATA is a text file or a workbook. Without it, or with -, observations come from a pipe or are
-    typed in. Exit codes: 0 accepted, 3 rejected, 4 undecided, 2 bad plan, data or usage.
+    DATA is a text file, a workbook or Parquet. Without it, or with -, observations come from a pipe
+    or are typed in. With --lot-column, each lot gets its own test.
+
+    Exit codes: 0 accepted, 3 rejected, 4 undecided, 2 bad plan, data or usage.
     """
     plan = load_plan(plan_path)
     options = merge_options(reading, plan.data)
-    if chart is not None:
+    if plot_path is not None:
         from sprt.report import figures
 
-        figures.check_path(chart)
+        figures.check_path(plot_path)
     typed = data == "-" and sys.stdin is not None and sys.stdin.isatty()
-    record = estimate or chart is not None or (trace and as_json)
+    record = estimate or plot_path is not None or (trace and as_json)
     display = _Display(
         as_json=as_json, trace=trace, typed=typed, outlook=outlook, estimate=estimate
     )
     if ledger is not None or lot is not None:
         if ledger is None or not (lot or options.lot_column):
-            raise click.UsageError("--ledger FILE goes with --lot ID, or with --lot-column.")
+            raise SprtError(
+                "--lot names a lot in a ledger. Add --ledger FILE, or leave it out."
+                if ledger is None
+                else "--ledger needs the lot's name. Add --lot NAME, or --lot-column."
+            )
+        from sprt.files import check_writable
         from sprt.line.feeding import feed_ledger
 
+        check_writable(ledger)
         stem, terminal = Path(plan_path).stem, sys.stdin if typed else None
         run = feed_ledger(ledger, plan, stem, data, options, lot, display, terminal)
         for each in run.lots if trace and not (as_json or typed) else ():
@@ -175,6 +183,6 @@ def command(
     else:
         run = decide_lots(plan, data, options, record=record, watcher=display)
     display.finish(run, plan)
-    if chart is not None:
-        figures.save_walks({lot.name: lot.walk for lot in run.lots if lot.walk}, chart)
+    if plot_path is not None:
+        figures.save_walks({lot.name: lot.walk for lot in run.lots if lot.walk}, plot_path)
     sys.exit(_EXIT_CODES[run.decision])

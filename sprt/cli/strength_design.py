@@ -11,10 +11,10 @@ from sprt.report.estimate_text import strength_text
 
 
 @click.command("strength-design")
-@click.option("--family", required=True, metavar="NAME", help="Of the stress.")
+@click.option("--family", required=True, metavar="NAME", help="The family of the stress.")
 @flags.values_option("--known", "Each parameter of the stress")
-@click.option("--scale", multiple=True, metavar="S", help="A largest strength to try.")
-@click.option("--exponent", multiple=True, metavar="E", help="An exponent to try.")
+@click.option("--scale", multiple=True, metavar="S", help="A largest strength to try; repeatable.")
+@click.option("--exponent", multiple=True, metavar="E", help="An exponent to try; repeatable.")
 @click.option("--disaster", metavar="D", help="The most that P(stress > scale) may be.")
 @click.option("--target", metavar="P", help="The least that P(strength > stress) may be.")
 @click.option("--max-scale", metavar="S", help="The largest scale allowed.")

@@ -18,11 +18,18 @@ def _one_sample_options(command: flags.Command) -> flags.Command:
     for side in reversed(_SIDES):
         for option in (
             click.option(
-                f"--{side}-lot", metavar="NAME", help=f"The {side}'s lot of --lot-column."
+                f"--{side}-lot",
+                metavar="NAME",
+                help=f"Use only this lot of --lot-column for the {side}.",
             ),
-            click.option(f"--{side}-past", multiple=True, metavar="FILE", help="A past sample."),
+            click.option(
+                f"--{side}-past",
+                multiple=True,
+                metavar="DATA",
+                help=f"A past sample of the {side}, for empirical Bayes; repeatable.",
+            ),
             flags.prior_option(f"--{side}-prior", f" of the {side}"),
-            flags.values_option(f"--{side}-known", f"Known of the {side} alone"),
+            flags.values_option(f"--{side}-known", f"As --known, for the {side} alone"),
         ):
             command = option(command)
     return command
@@ -31,7 +38,7 @@ def _one_sample_options(command: flags.Command) -> flags.Command:
 @click.command("stress-strength")
 @click.argument("stress")
 @click.argument("strength")
-@click.option("--family", required=True, metavar="NAME", help="Of both samples.")
+@click.option("--family", required=True, metavar="NAME", help="The family of both samples.")
 @flags.known_option
 @flags.method_option
 @flags.bayes_options
@@ -39,7 +46,10 @@ def _one_sample_options(command: flags.Command) -> flags.Command:
 @reading_options
 @flags.output_options
 def command(reading: dict[str, Any], plot_path: str | None, as_json: bool, **options: Any) -> None:
-    """Estimate the chance that a strength exceeds a stress."""
+    """Estimate the chance that a strength exceeds a stress.
+
+    STRESS and STRENGTH are data files, read with the same flags.
+    """
     files = SampleFiles.of_family(None, merge_options(reading), quiet=as_json)
     for side in _SIDES:
         options[side] = files.read(options[side], options.pop(f"{side}_lot"))

@@ -1,0 +1,96 @@
+"""One idea has one flag, and one mistake has one answer, in every command."""
+
+import json
+import shlex
+from collections import defaultdict
+
+import pytest
+
+from sprt.cli.parsing import naming_the_flag
+from tests.cli.commands import COMMANDS
+from tests.twins import ROOT
+
+PLAN, DATA = "plans/defectives.yaml", "examples/data/defectives.csv"
+STUDY = "compare-estimators --family exponential --true rate=1 --size 10"
+STRENGTH = "strength-design --family weibull --known shape=3"
+
+
+@pytest.fixture
+def sprt(cli, tmp_path, monkeypatch):
+    for folder in ("plans", "examples"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
+    monkeypatch.chdir(tmp_path)
+    return lambda line: cli(*shlex.split(line))
+
+
+def test_a_flag_is_spelt_and_explained_alike_everywhere():
+    forms = defaultdict(set)
+    for command in COMMANDS.values():
+        for option in (p for p in command.params if p.param_type_name == "option"):
+            assert option.help[0].isupper(), option
+            assert not option.multiple or "repeatable" in option.help or option.name == "vary"
+            for flag in option.opts:
+                forms[flag].add((tuple(option.opts), option.metavar))
+    # --at is a tested value or a time, and --output says what it writes.
+    assert {flag for flag, seen in forms.items() if len(seen) > 1} == {"--at", "-o", "--output"}
+
+
+def test_the_list_of_commands_is_not_cut_short(sprt):
+    assert "..." not in sprt("--help").output.partition("Commands:")[2]
+
+
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        ("analyse", "there is no command 'analyse'. Did you mean analyze?"),
+        ("verify", "Did you mean ledger verify?"),
+        ("ledger exprot", "there is no command 'exprot'. Did you mean export?"),
+        ("xyzzy", "Use one of: init, run,"),
+        (f"analyze {PLAN} --method exat", "--method is 'exat', which is not one of its choices."),
+        (f"design {PLAN} -o new.yaml --method minmax", "Did you mean minimax?"),
+        (f"analyze {PLAN} --at x", "--at is 'x', but it must be a number"),
+        (f"analyze {PLAN} --lot-size 1.5", "--lot-size is '1.5', but it must be a whole number"),
+        (f"analyze {PLAN} --lot-size 0", "--lot-size is 0, but it must be a whole number"),
+        (f"{STUDY} --runs inf", "--runs is 'inf', but it must be a whole number"),
+        (f"{STUDY} --confidence=95", "--confidence is 95, but"),
+        (f"{STRENGTH} --known scale=x --scale 3", "Error: scale is 'x'"),
+        (f"run {PLAN} --skip-rows -1", "--skip-rows is -1, but it must be a whole number, 0 or"),
+        ("serve --plans plans --ledger a.db --port 70000", "a whole number from 0 to 65535."),
+        (f"run {PLAN} {DATA} --lot A", "Add --ledger FILE"),
+        (f"run {PLAN} {DATA} --ledger a.db", "Add --lot NAME"),
+        (f"run {PLAN} {DATA} --lot A --ledger no/a.db", "there is no folder no. Create it."),
+        ("serve --plans plans --ledger no/a.db", "there is no folder no. Create it."),
+        (f"run {PLAN} {DATA} --plot no/a.png", "there is no folder no. Create it."),
+        (f"analyze {PLAN} --chart no/a.png", "there is no folder no. Create it."),
+        ("ledger export a.db --json --format csv", "Give only one of them."),
+    ],
+)
+def test_mistake(sprt, line, expected):
+    result = sprt(line)
+    assert result.exit_code == 2
+    assert expected in result.stderr
+
+
+def test_a_keyword_that_was_not_typed_is_not_called_a_flag():
+    assert naming_the_flag("lot_size is 0.", ["--lot-size", "0"]) == "--lot-size is 0."
+    assert naming_the_flag("shape is 0.", ["--lot-size", "0"]) == "shape is 0."
+
+
+def test_words_take_any_case_and_whole_numbers_an_exponent(sprt):
+    plain = sprt(f"analyze {PLAN} --at 0.02 --method exact --lot-size 1000 --json")
+    other = sprt(f"analyze {PLAN} --at 2% --method Exact --lot-size 1e3 --json")
+    assert json.loads(other.stdout) == json.loads(plain.stdout)
+
+
+def test_a_ledger_exports_json_under_the_usual_flag(sprt):
+    sprt(f"run {PLAN} {DATA} --ledger a.db --lot A")
+    lines = sprt("ledger export a.db --json").stdout
+    assert lines == sprt("ledger export a.db --format jsonl").stdout
+    assert json.loads(lines.splitlines()[0])["lot"] == "A"
+
+
+def test_flags_that_cannot_do_what_they_suggest_are_warned_of(sprt):
+    assert "no use for --column. Give --history" in sprt(f"robustness {PLAN} --column 2").stderr
+    warned = sprt(f"report {PLAN} -o a.pdf --sheet 2 --max-risk x").stderr  # ends before the work
+    assert "a.pdf will hold HTML" in warned
+    assert "no use for --sheet" in warned
