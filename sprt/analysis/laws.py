@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from sprt.analysis.censoring import Censoring
+from sprt.analysis.effort import spend
 from sprt.analysis.truths import is_discrete
 from sprt.engine.weighing import weigh_draws
 from sprt.errors import SprtError, TooLargeError
@@ -185,6 +186,7 @@ class ContinuousLaw(Law):
         return z.ravel(), weight.ravel()
 
     def _readings(self, t: np.ndarray) -> np.ndarray:
+        spend(4e-4 + 1e-6 * len(t))  # as for a quantile that has to be searched for
         tail, upper = 1 / (1 + np.exp(np.abs(t))), t > 0
         x = np.empty(len(t))
         with np.errstate(all="ignore"):

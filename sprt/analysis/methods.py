@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from sprt.analysis.censoring import censoring_at
+from sprt.analysis.effort import spend
 from sprt.analysis.outcome import Lengths, Outcome
 from sprt.analysis.solver import Solver
 from sprt.analysis.timed import TimedSolver
@@ -31,6 +32,7 @@ METHODS = WalkSolver.methods
 DEFAULT_PATHS = 50_000
 MAX_PATHS = 20_000_000
 MAX_DRAWS = 3e10  # some ten minutes on two cores
+_DRAW_SECONDS = 2e-8
 
 Point = tuple[Any, bool]  # a true distribution, and whether the law of the sample size is wanted
 
@@ -98,18 +100,19 @@ class Method:
         """Refuse a simulation that would not finish, before it starts."""
         if not self.simulated or self._decision is not Decision.CONTINUE:
             return
-        draws = (
-            repeats
-            * self.paths
-            * sum(self._solver.draws(checked(self.plan.model, t)) for t in truths)
-        )
-        if draws > MAX_DRAWS:
+        tests = repeats * self.paths
+        each = [tests * self._solver.draws(checked(self.plan.model, t)) for t in truths]
+        if (draws := sum(each)) > MAX_DRAWS:
             fewer = int(self.paths * MAX_DRAWS / draws)
             instead = f"at most {fewer:,} paths" if fewer >= 100 else "hypotheses further apart"
+            others = [name for name in self._solver.methods[:2] if name != "simulation"]
+            other = f"the {' or '.join(others)} method" if others else "max_samples in the plan"
             raise TooLargeError(
                 f"this simulation would draw about {draws:.1e} observations, and the limit is "
-                f"{MAX_DRAWS:.0e}. Use {instead}, fewer values, or the exact or wald method."
+                f"{MAX_DRAWS:.0e}. Use {instead}, fewer values, or {other}."
             )
+        for part in each:
+            spend(part * _DRAW_SECONDS)
 
     def outcome(self, truth: Any) -> Outcome:
         """One point. Only a simulation is worth sharing out."""

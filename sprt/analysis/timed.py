@@ -9,6 +9,7 @@ from typing import Any, cast
 import numpy as np
 
 from sprt.analysis.censoring import Censoring
+from sprt.analysis.effort import about, spend
 from sprt.analysis.outcome import Lengths, Outcome
 from sprt.analysis.solver import Solver
 from sprt.engine import SequentialTest
@@ -18,6 +19,7 @@ from sprt.families import Distribution
 from sprt.plan.timed import Schedule, TimedModel
 
 MAX_FAILURES = 2_000_000  # the most that a test is followed for
+MAX_WORK = 5e11  # arithmetic operations in one solution: some minutes
 _EXHAUSTED = "all units can fail before a verdict, which counts here as no acceptance (add units)"
 
 
@@ -32,13 +34,24 @@ def constant_rate(truth: Any) -> float | None:
     return None
 
 
+def _too_long(schedule: Schedule) -> TooLargeError:
+    return TooLargeError(
+        f"this test takes {about(schedule.usual_failures)} failures, too many to analyze. "
+        "Move the hypotheses apart, or give a lower max_failures."
+    )
+
+
+def _work(times: np.ndarray) -> float:
+    """At each of the time points, every undecided count spreads over some fifty others."""
+    undecided = np.maximum(np.searchsorted(times[0], times[1]) - np.arange(times.shape[1]), 1.0)
+    return 2 * float(undecided @ np.minimum(undecided, 50))
+
+
 def _times(schedule: Schedule, first: int, count: float) -> np.ndarray:
     """`Schedule.at` for so many numbers of failures from `first` on, as two rows."""
     if count > MAX_FAILURES:
-        raise TooLargeError(
-            f"this test takes about {schedule.usual_failures:,.0f} failures, too many to analyze. "
-            "Move the hypotheses apart, or give max_failures."
-        )
+        raise _too_long(schedule)
+    spend(2e-6 * count)
     return np.array([schedule.at(first + more) for more in range(int(count))]).T.copy()
 
 
@@ -51,7 +64,11 @@ def solve_timed(
     count = min(
         40 * schedule.usual_failures + 100, min(schedule.last_failure, supply) - failures + 1
     )
-    stops, lost = poisson_recursion((_times(schedule, failures, count) - time) * rate)
+    times = _times(schedule, failures, count)
+    if (work := _work(times)) > MAX_WORK:
+        raise _too_long(schedule)
+    spend(5e-10 * work)
+    stops, lost = poisson_recursion((times - time) * rate)
     by_failures = stops.sum(axis=0)
     by_failures[-1] += lost  # these reached the last count in the arrays without a verdict
     more = np.arange(len(by_failures), dtype=float)

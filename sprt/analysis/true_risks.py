@@ -3,15 +3,19 @@
 import warnings
 
 from sprt.analysis.curves import analyze
+from sprt.analysis.effort import allowance
 from sprt.analysis.results import Analysis
 from sprt.errors import SprtWarning, TooLargeError
 from sprt.plan import Plan
+
+SECONDS = 6.0
 
 
 def true_risks(plan: Plan) -> Analysis | None:
     """None, with a warning, where they are too much work."""
     try:
-        result = analyze(plan, at=[])
+        with allowance(SECONDS):
+            result = analyze(plan, at=[])
     except TooLargeError as error:
         warnings.warn(f"the true risks are not shown: {error}", SprtWarning, stacklevel=2)
         return None
@@ -33,6 +37,7 @@ def _without_cap(plan: Plan, name: str) -> float:
     if plan.boundaries is not None:
         return 0.0
     try:
-        return float(getattr(analyze(plan.replace(max_samples=None), at=[]), name))
+        with allowance(SECONDS / 3):
+            return float(getattr(analyze(plan.replace(max_samples=None), at=[]), name))
     except TooLargeError:
         return 0.0

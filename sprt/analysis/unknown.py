@@ -1,13 +1,12 @@
 """The analysis of tests with an unknown parameter, by simulation."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache, partial
 from typing import Any, cast
 
 import numpy as np
 
 from sprt.analysis.censoring import Censoring
-from sprt.analysis.laws import law_of
 from sprt.analysis.outcome import Outcome
 from sprt.analysis.solver import Solver
 from sprt.engine import SequentialTest
@@ -17,6 +16,8 @@ from sprt.plan.rule import continuation
 from sprt.plan.unknown import UnknownModel
 
 _LONGEST_BATCH = 2e9  # draws
+_TRIAL_PATHS, _TRIAL_DRAWS = 32, 2_000_000
+_STEP_COST = 5  # in steps of a plain sum
 
 
 @cache
@@ -52,29 +53,35 @@ def _kernel(add: Any, summary: Any, ratio: Any) -> Callable[..., Any]:
     return cast(Callable[..., Any], numba.njit(run, nogil=True, error_model="numpy"))
 
 
-def unknown_paths(
-    model: Any, truth: Any, rule: Rule, generator: Any, paths: int, *, exact: bool | None = None
-) -> tuple[np.ndarray, ...]:
-    """Each path's length and verdict, and unless `exact` is None, every llr of each in turn."""
+def _blocks(
+    model: Any, truth: Any, rule: Rule, generator: Any, verdicts: Any, exact: bool = False
+) -> Iterator[tuple[int, np.ndarray]]:
+    """Fill `verdicts`. After each block of draws, yield the paths done and the block's llrs."""
     from sprt.analysis.simulation import block_size
 
-    invariant, record = cast(UnknownModel, model).invariant, exact is not None
+    invariant, paths = cast(UnknownModel, model).invariant, len(verdicts[0])
     run = _kernel(invariant.add, invariant.summary, invariant.ratio)
-    verdicts = np.zeros(paths, np.int64), np.zeros(paths, bool)
-    standing, drawn, walks = (0, 0, (0.0, 0.0, 0.0)), 0, []
+    standing, drawn = (0, 0, (0.0, 0.0, 0.0)), 0
     while standing[0] < paths:
         size = block_size(paths, standing[0], drawn)
         values = np.array(truth.rvs(size=size, random_state=generator), float)
         if invariant.on_logs:
             values = np.log(np.maximum(values, 5e-324))
-        standing = run(
-            values, invariant.constants, continuation(rule), bool(exact), verdicts, standing
-        )
-        walks += [values] * record
+        standing = run(values, invariant.constants, continuation(rule), exact, verdicts, standing)
+        yield standing[0], values
         if (drawn := drawn + size) > _LONGEST_BATCH:
             raise TooLargeError(
                 "under this truth tests hardly ever end. Give the plan max_samples."
             )
+
+
+def unknown_paths(
+    model: Any, truth: Any, rule: Rule, generator: Any, paths: int, *, exact: bool | None = None
+) -> tuple[np.ndarray, ...]:
+    """Each path's length and verdict, and unless `exact` is None, every llr of each in turn."""
+    verdicts, record = (np.zeros(paths, np.int64), np.zeros(paths, bool)), exact is not None
+    blocks = _blocks(model, truth, rule, generator, verdicts, bool(exact))
+    walks = [values for _, values in blocks if record]
     return (*verdicts, np.concatenate(walks)[: verdicts[0].sum()]) if record else verdicts
 
 
@@ -97,7 +104,10 @@ class UnknownSolver(Solver):
         return partial(unknown_paths, self.plan.model, truth, self.plan.rule)
 
     def draws(self, truth: Any) -> float:
-        """As the test that knows the parameter, at its slowest, but dearer by the step."""
-        model = self.plan.model
-        _, size = law_of(model, model.acceptable).moments(10)
-        return 20 * min(self.plan.max_samples or np.inf, 2 + 20 / size**2)
+        """By a short trial: not knowing the parameter can make a test hundreds of times longer."""
+        generator, drawn = np.random.default_rng(0), 0
+        verdicts = np.zeros(_TRIAL_PATHS, np.int64), np.zeros(_TRIAL_PATHS, bool)
+        for done, values in _blocks(self.plan.model, truth, self.plan.rule, generator, verdicts):
+            if done < _TRIAL_PATHS and (drawn := drawn + len(values)) > _TRIAL_DRAWS:
+                return _STEP_COST * min(drawn / max(done, 1), self.plan.max_samples or np.inf)
+        return _STEP_COST * float(verdicts[0].mean())

@@ -53,8 +53,7 @@ class Transformed(Family):
 
     def _member(self, p: Values) -> tuple[Values, float, float]:
         k = float(self.k(p))
-        stirling = math.log(2 * math.pi * k) / 2 + 1 / (12 * k)
-        return p, k, stirling if k > _LARGE_SHAPE else math.lgamma(k)
+        return p, k, _stirling(k) if k > _LARGE_SHAPE else math.lgamma(k)
 
     def support(self, p: Values) -> tuple[float, float]:
         return self.bounds(p)
@@ -157,6 +156,11 @@ def mirror(y: Any, m: Any) -> Any:
     return m.log1p(1 / m.expm1(y))
 
 
+def _stirling(k: float) -> float:
+    """ln k! less k ln k - k, for a large k."""
+    return (math.log(2 * math.pi) + math.log(k)) / 2 + 1 / (12 * k)
+
+
 def _gamma_quantile(k: float, tail: Array, upper: bool, m: Any) -> Array:
     if k == 1:
         return -m.log(tail) if upper else -m.log1p(-tail)
@@ -172,7 +176,12 @@ def _log_upper_gamma(k: float, u: Array) -> Array:
     if np.any(tail < 1e-290):
         fraction = np.zeros_like(u)
         for i in range(30, 0, -1):
-            fraction = i * (k - i) / (u + 2 * i + 1 - k + fraction)
-        far = k * np.log(u) - u - math.lgamma(k) - np.log(u + 1 - k + fraction)
+            fraction = i * ((k - i) / (u - k + 2 * i + 1 + fraction))
+        if k > _LARGE_SHAPE:  # about the mode, where the plain form's terms cancel or overflow
+            excess = (u - k) / k
+            front = k * (np.log1p(excess) - excess) + math.log(k) - _stirling(k)
+        else:
+            front = k * np.log(u) - u - math.lgamma(k)
+        far = front - np.log(u - k + 1 + fraction)
         result = np.where((tail < 1e-290) & np.isfinite(u), far, result)
     return result

@@ -5,7 +5,10 @@ import sys
 
 import pytest
 
-from sprt import PlanError, SequentialTest
+from sprt import PlanError, SequentialTest, analyze
+from sprt.analysis.effort import OverAllowanceError, allowance
+from sprt.analysis.true_risks import true_risks
+from sprt.errors import SprtWarning, TooLargeError
 from sprt.plan import load_plan, parse_plan
 from sprt.plan.writing import plan_yaml
 from sprt.report.plan_words import table_text
@@ -65,3 +68,69 @@ def test_an_odd_file_name_and_empty_boundaries_survive_writing(tmp_path):
     path.write_text(plan_yaml(plan(RATE)) + "boundaries: {}\n")
     loaded = load_plan(path)
     assert (loaded.name, parse_plan(plan_yaml(loaded))) == ("pr\ufffdfung", loaded)
+
+
+def test_a_table_with_a_boundary_at_the_end_of_floating_point_prints():
+    lists = "boundaries: {accept: [-.inf, -1.7e308, 0], reject: [0.05, .inf, 0]}"
+    life = f"family: weibull; known: {{shape: 2}}; acceptable: 1; rejectable: 0.5; {lists}"
+    assert max(map(len, table_text(plan(life)).splitlines())) < 200
+
+
+def test_a_suspension_under_a_vast_shape_is_weighed():
+    known = "known: {shape: 3e305, power: 1}"
+    test = SequentialTest(plan(f"family: generalized-gamma; {known}; acceptable: 2; rejectable: 1"))
+    test.update(1.7e308, suspended=True)
+    assert (test.decision, math.isfinite(test.llr)) == ("reject", True)
+
+
+@pytest.mark.parametrize(
+    ("entries", "said"),
+    [
+        ("family: bernoulli; acceptable: 0.0491; rejectable: 0.05", "Run `sprt analyze`"),
+        ("family: poisson; acceptable: 1; rejectable: 8e305", "counts this large"),
+        (
+            "family: erlang; test: shape; known: {rate: 1}; acceptable: 13; rejectable: 15; "
+            "boundaries: {accept: -4.61e5, reject: 1e155}",
+            "too many for the exact method",
+        ),
+    ],
+    ids=range(3),
+)
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_true_risks_that_are_too_much_work_are_left_out(entries, said):
+    with pytest.warns(SprtWarning, match=f"not shown.*{said}"):
+        assert true_risks(plan(entries)) is None
+
+
+@pytest.mark.parametrize(
+    "entries",
+    [
+        "family: weibexpo; test: shape; known: {scale: 1, linear: 1, weight: 1}; "
+        "acceptable: 9.11e6; rejectable: 1",
+        "family: bernoulli; acceptable: 1e-9; rejectable: 2e-9",
+        f"{RATE}; time_on_test:",
+    ],
+    ids=range(3),
+)
+def test_every_solver_keeps_to_an_allowance(entries):
+    with allowance(1e-4), pytest.raises(OverAllowanceError):
+        analyze(plan(entries), at=[])
+
+
+def test_defects_too_rare_to_count_in_a_float_scale_as_commoner_ones_do():
+    common, rare = (
+        analyze(
+            plan(f"family: bernoulli; acceptable: {p}; rejectable: {5 * p}"),
+            at=3 * p,
+            quantiles=True,
+        )
+        for p in (1e-11, 1e-18)
+    )
+    assert rare.producer_risk == pytest.approx(common.producer_risk, rel=1e-8)
+    assert rare.n_95 == pytest.approx(1e7 * common.n_95, rel=1e-8)
+
+
+def test_a_simulation_that_an_unknown_sd_makes_endless_is_refused():
+    entries = "family: normal; test: nonconforming; unknown: sd; limits: {upper: 74}"
+    with pytest.raises(TooLargeError, match="would draw about"):
+        analyze(plan(f"{entries}; acceptable: 5e-309; rejectable: 5e-308"), at=[])

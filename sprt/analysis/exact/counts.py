@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from sprt.analysis.effort import about, spend
 from sprt.analysis.exact.tally import tally
 from sprt.analysis.laws import LARGE_COUNTS, CountLaw
 from sprt.analysis.outcome import Outcome
@@ -14,6 +15,20 @@ from sprt.plan import Rule
 from sprt.plan.rule import Continuation, continuation
 
 MAX_WORK = 2e10
+_SECONDS = 9e-10  # for each unit of it
+_FEW = 16  # counts in one observation
+
+
+@kernel
+def _spread(mass: np.ndarray, pmf: np.ndarray, start: int, moved: np.ndarray) -> None:
+    """Add the convolution from `start` on, a count at a time: many totals then move at once."""
+    for j in range(len(pmf) - 1, -1, -1):
+        least, most = max(start - j, 0), min(start + len(moved) - j, len(mass))
+        if least < most:
+            target, source = moved[least + j - start : most + j - start], mass[least:most]
+            chance = pmf[j]
+            for i in range(len(source)):
+                target[i] += source[i] * chance
 
 
 @kernel
@@ -41,12 +56,19 @@ def _advance(
         for j in range(stop - start):
             moved[j] = 0
         accept = reject = 0.0
-        for i in range(size):
+        by_counts = widest < _FEW and size > 2 * _FEW
+        if by_counts:
+            _spread(mass[:size], pmf, start, moved[: stop - start])
+            for i in range(min(start, size)):
+                accept += mass[i] * under[min(start - i, widest)]
+            for i in range(max(stop - widest + 1, 0), size):
+                reject += mass[i] * over[max(stop - i, 0)]
+        for i in range(0 if by_counts else size):
             least, most = min(max(start - i, 0), widest), min(max(stop - i, 0), widest)
             here = mass[i]
             accept += here * under[least]
             reject += here * over[most]
-            if most - least < 16:
+            if most - least < _FEW:
                 for j in range(least, most):
                     moved[i + j - start] += here * pmf[j]
             else:  # the same over slices, which cost more to set up but run several at a time
@@ -62,8 +84,12 @@ def _advance(
         size, first, left = end - skip, first + start + skip, 0.0
         if size > len(mass):
             mass = np.empty(len(moved))
+        kept = moved[skip:end]
         for i in range(size):
-            mass[i] = moved[skip + i]
+            mass[i] = kept[i]
+        if size and mass[size // 2] > leave and index + 1 < stops.shape[1]:
+            continue  # no need of the sum, which is slower than all the rest
+        for i in range(size):
             left += mass[i]
         if left <= leave:
             return index + 1, left, mass[:size], first
@@ -80,13 +106,15 @@ def _rising(law: CountLaw) -> tuple[float, float, np.ndarray]:
 
 def solve_counts(law: CountLaw, rule: Rule, *, lengths: bool, leave: float) -> Outcome:
     surely_small = (rule.max_samples or math.inf) * len(law.mass) < 1e4
-    if not (surely_small or _work(law, rule) <= MAX_WORK):
+    work = 0.0 if surely_small else _work(law, rule)
+    if not work <= MAX_WORK:
         if len(law.mass) > 2000:
             raise TooLargeError(LARGE_COUNTS)
         raise TooLargeError(
-            f"this plan takes about {law.rough_length(rule):,.0f} samples, too many for the exact "
+            f"this plan takes {about(law.rough_length(rule))} samples, too many for the exact "
             "method. Use `sprt analyze --method wald`, or move the hypotheses apart."
         )
+    spend(work * _SECONDS)
     offset, slope, pmf = _rising(law)
     under = np.concatenate([[0], np.cumsum(pmf)])
     over = np.concatenate([np.cumsum(pmf[::-1])[::-1], [0]])

@@ -19,10 +19,11 @@ def direct_work(step: Step) -> float:
     return step.count * (up - down + 2) * ORDER**3 * max(min(up, -down) + 1, 100)
 
 
-def solve_direct(step: Step, low: float, high: float) -> Outcome:
+def solve_direct(step: Step, low: float, high: float) -> Outcome | None:
     """Solve V = payoff + Kᵀ C V, where K is the step and C keeps what lies between the boundaries.
 
     The payoffs are acceptance, rejection and one sample, so one factorisation serves OC and ASN.
+    None if the system is singular, as when a step is lost in the rounding of a vast panel.
     """
     count = step.count
     bottom, top = step.position(np.array([low, high]))
@@ -59,8 +60,10 @@ def solve_direct(step: Step, low: float, high: float) -> Outcome:
     order = slice(None, None, -1 if flipped else 1)
     start_at = step.landed.ravel()[order]
     values, _ = dgbtrs(factors, lower, upper, payoff.reshape(-1, 3)[order], pivots)
-    later_accept, later_reject, later_samples = start_at @ values
     waiting, _ = dgbtrs(factors, lower, upper, values[:, :1], pivots)
+    if not (np.isfinite(values).all() and np.isfinite(waiting).all()):
+        return None
+    later_accept, later_reject, later_samples = start_at @ values
     p_accept = step.first_below + later_accept
     return Outcome(
         p_accept=p_accept,

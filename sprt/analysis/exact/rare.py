@@ -9,11 +9,15 @@ from functools import cache
 
 import numpy as np
 
+from sprt.analysis.effort import spend
 from sprt.analysis.laws import CountLaw
 from sprt.analysis.outcome import QUANTILES, Lengths, Outcome
 from sprt.plan import Rule
 
 MAX_STRETCHES = 20_000
+_LONGEST = 1e300  # samples
+_DIGITS = 53  # of a float: in a longer count of samples, the last bits change nothing
+_UNSEEN = 1e-15  # a gain in probability that smaller leaps would lose in rounding
 # After the undecided totals, a state holds: the chance of having left above, the sum over samples
 # of the undecided chance, and the same sum of the first.
 _ABOVE, _SAMPLES, _WAITED = -3, -2, -1
@@ -22,16 +26,17 @@ _ABOVE, _SAMPLES, _WAITED = -3, -2, -1
 def suits(law: CountLaw, rule: Rule) -> bool:
     """Whether nearly every observation is the same, and moves the sum only a little."""
     z, mass = law.points
-    usual = int(mass.argmax())
+    usual, length = int(mass.argmax()), law.rough_length(rule)
     low, high = rule.before_cap(1)
     return (
         rule.constant
         and usual in (0, len(mass) - 1)
         and len(mass) > 1
-        and z[usual] * z[1 if usual == 0 else -2] < 0
+        and np.sign(z[usual]) * np.sign(z[1 if usual == 0 else -2]) < 0
         and abs(z[usual]) < abs(law.slope) / 500
         and high - low < 60 * abs(law.slope)
-        and 50 * law.rough_length(rule) * abs(z[usual] / law.slope) < MAX_STRETCHES
+        and length < _LONGEST
+        and 50 * length * abs(z[usual] / law.slope) < MAX_STRETCHES
     )
 
 
@@ -47,19 +52,21 @@ def solve_rare(law: CountLaw, rule: Rule, leave: float) -> Outcome:
         start = max(math.floor((low + n * fall) / jump) + 1, 0)
         return start, max(math.ceil((high + n * fall) / jump), start)
 
+    longest = int(min(jump / fall, last, _LONGEST)).bit_length()
+
     @cache
-    def change(width: int, doublings: int) -> np.ndarray:
-        """The matrix of 2**doublings samples, less the identity, which would cost its digits."""
-        if doublings:
-            half = change(width, doublings - 1)
-            return np.asarray(2 * half + half @ half)
+    def changes(width: int) -> list[np.ndarray]:
+        """The matrices of 1, 2, 4, … samples, less the identity, which would cost their digits."""
         matrix = np.zeros((width + 3, width + 3))
         for i in range(width):
             moves = pmf[1 : width - i]
             matrix[i, i], matrix[i + 1 : i + 1 + len(moves), i] = -pmf[1:].sum(), moves
             matrix[_ABOVE, i] = pmf[width - i :].sum()
         matrix[_SAMPLES, :width] = matrix[_WAITED, _ABOVE] = 1
-        return matrix
+        matrices = [matrix]
+        while len(matrices) <= longest:
+            matrices.append(2 * matrices[-1] + matrices[-1] @ matrices[-1])
+        return matrices
 
     n, first, state = 0, 0, np.array([1.0, 0, 0, 0])
     below = below_samples = 0.0
@@ -75,15 +82,21 @@ def solve_rare(law: CountLaw, rule: Rule, leave: float) -> Outcome:
         first, state = start, np.concatenate([kept, books])
         below, below_samples = below + gone, below_samples + gone * n
         curve.append((n, below + state[_ABOVE]))
-        for doublings in range(int(jump / fall).bit_length(), -1, -1):
+        spend(1e-4 + 4e-6 * min(longest, _DIGITS))
+        for doublings in range(longest, -1, -1):
+            if 2**doublings < n >> _DIGITS:
+                n = int(min(n + (n >> _DIGITS), max(last - 1, n)))
+                break
             if (later := n + 2**doublings) < last and totals(later) == now and stop > start:
-                leapt = state + change(stop - start, doublings) @ state
-                if doublings and any(curve[-1][1] < m <= below + leapt[_ABOVE] for m in marks):
+                leapt = state + changes(stop - start)[doublings] @ state
+                before, after = curve[-1][1], below + leapt[_ABOVE]
+                crosses = after - before > _UNSEEN and any(before < m <= after for m in marks)
+                if doublings and crosses:
                     continue  # approach a quantile in smaller leaps
                 n, state = later, leapt
                 curve.append((n, below + state[_ABOVE]))
     above, undecided = float(state[_ABOVE]), abs(float(state[:-3].sum()))
-    at, stopped = np.array(curve).T
+    at, stopped = np.array(curve, float).T
     return Outcome(
         p_accept=below if sign > 0 else above,
         p_reject=above if sign > 0 else below,

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from sprt.analysis.effort import about, spend
 from sprt.analysis.exact.direct import direct_work, solve_direct
 from sprt.analysis.exact.panels import ORDER, Step, build_step
 from sprt.analysis.laws import ContinuousLaw
@@ -15,6 +16,7 @@ from sprt.plan.rule import continuation
 
 TARGET = 1e-6  # on OC, and relative on ASN
 MAX_WORK = 3e10  # arithmetic operations in one solution
+_SECONDS = 2e-10  # for each of them
 MAX_PANELS = 200_000
 SETTLED = TARGET / 30  # far inside the target, since one change can be small by luck
 
@@ -60,12 +62,14 @@ class Grid:
         return steps * (3000 + 30 * step.count + occupied * moves * ORDER**2)
 
     def solve(self, step: Step) -> Outcome | None:
-        """None if it is too much work."""
+        """None if it is too much work, or the panels are too wide for a step to show."""
         endless = self.rule.max_samples is None
         if endless and not self._hurried and direct_work(step) <= MAX_WORK:
+            spend(direct_work(step) * _SECONDS)
             return solve_direct(step, *self.rule.continues(1))
         if self.forward_work(step) > MAX_WORK:
             return None
+        spend(self.forward_work(step) * _SECONDS)
         from sprt.analysis.exact.forward import solve_forward
 
         return solve_forward(step, continuation(self.rule), lengths=True)
@@ -120,7 +124,7 @@ def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool, settled: 
     if len(results) < 2:
         other = "wald" if rule.max_samples is None else "simulation"
         raise TooLargeError(
-            f"this plan takes about {grid.length:,.0f} samples, too many for the exact method. "
+            f"this plan takes {about(grid.length)} samples, too many for the exact method. "
             f"Use `sprt analyze --method {other}`, or move the hypotheses apart."
         )
     result = results[-1]

@@ -10,6 +10,7 @@ from sprt.report.kinds.view import USUAL_ROWS, Sheet, View
 from sprt.report.text import number
 
 _SCORE_TAILS = (0.0001, 0.001, 0.003, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4)
+_WHOLE = 2.0**53  # a larger float has no fraction to round
 
 
 class WalkView(View):
@@ -54,8 +55,11 @@ def _sheet(plan: Plan, length: int | None) -> Sheet:
         if total is None:
             return "-"
         if not table.counts and outward and abs(decimals) < 300:
-            total = outward * math.ceil(outward * total * 10.0**decimals - 1e-6) / 10.0**decimals
-        return f"{total:.{decimals}f}" if 0 <= decimals <= 12 else number(total, 12)
+            steps = outward * float(total) * 10.0**decimals
+            if abs(steps) < _WHOLE:
+                total = outward * math.ceil(steps - 1e-6) / 10.0**decimals
+        fixed = 0 <= decimals <= 12 and (table.counts or abs(total) < _WHOLE)
+        return f"{total:.{decimals}f}" if fixed else number(total, 12)
 
     cells = [
         (
