@@ -118,4 +118,4 @@ def limit_at(weigh: Callable[[float], float], edge: float, typical: float) -> fl
     points = (edge + (typical - edge) * 10.0**-digits for digits in range(1, 300, 3))
     values = [z for x in points if x != edge and math.isfinite(z := weigh(x))]
     settled = len(values) > 1 and math.isclose(values[-1], values[-2], rel_tol=1e-9, abs_tol=1e-9)
-    return values[-1] if settled else None
+    return max(-LARGEST, min(LARGEST, values[-1])) if settled else None

@@ -134,3 +134,10 @@ def test_a_simulation_that_an_unknown_sd_makes_endless_is_refused():
     entries = "family: normal; test: nonconforming; unknown: sd; limits: {upper: 74}"
     with pytest.raises(TooLargeError, match="would draw about"):
         analyze(plan(f"{entries}; acceptable: 5e-309; rejectable: 5e-308"), at=[])
+
+
+def test_a_vast_limit_at_zero_leaves_llr_finite():
+    lists = "boundaries: {accept: [-.inf, -1, 0], reject: [1, 1, 0]}"
+    entries = "family: chi; known: {degrees: 1.7e308}; acceptable: 0.5; rejectable: 0.94"
+    test = SequentialTest(plan(f"{entries}; {lists}"))
+    assert (test.update(0.0, quantity=3), math.isfinite(test.llr)) == ("accept", True)
