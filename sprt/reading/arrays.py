@@ -28,6 +28,12 @@ def pick(array: Array, rows: np.ndarray) -> Array:
     return pc.take(array, pa.Array.from_buffers(pa.int64(), len(rows), [None, places]))
 
 
+def is_complete(array: Array) -> bool:
+    """Whether no entry is null, NaN or infinite."""
+    finite = not pa.types.is_floating(array.type) or pc.all(pc.is_finite(array.cast("f8"))).as_py()
+    return bool(finite) and not array.null_count
+
+
 def _layout(cells: Array) -> tuple[np.ndarray, np.ndarray]:
     """Where each cell starts, and then where the last ends; and the bytes."""
     _, offsets, data = cells.buffers()

@@ -7,14 +7,16 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from sprt.errors import DataError
-from sprt.reading.arrays import Array, as_mask, as_numpy, ends_of, pick
-from sprt.reading.cells import Kind, Row, is_missing, trim
+from sprt.reading.arrays import Array, as_mask, as_numpy, ends_of, is_complete, pick
+from sprt.reading.cells import Kind, Row, is_missing, kind_of, trim
 from sprt.reading.codes import Code
 from sprt.reading.converting import Converter, lot_name
 from sprt.reading.decoding import Block
+from sprt.reading.labels import is_subtotal
 from sprt.reading.layout import Layout
 from sprt.reading.margins import Margins
 from sprt.reading.numbers import NumberReader
@@ -26,6 +28,7 @@ _THREADS = 2  # with more, the thread that weighs the slabs cannot keep up
 _BYTES = [bytes([byte]) for byte in range(256)]
 _IS_DIGIT = np.array([byte.isdigit() for byte in _BYTES])
 _STARTS_NAME = np.array([byte.isalnum() for byte in _BYTES])
+_ENDS_STAMP = np.array([byte in b"0123456789ZMmC" for byte in _BYTES])  # as no subtotal does
 _SPLITS_LABEL = re.compile(r"[\s:=,;]")
 
 
@@ -33,6 +36,7 @@ class _Draft(NamedTuple):
     numbers: dict[str, np.ndarray]
     codes: dict[str, Array]  # dictionary-encoded
     lots: Lookup | None
+    names: Array = None  # the lot column
 
 
 class Bulk:
@@ -49,6 +53,9 @@ class Bulk:
         }
         # Unread columns in which a word could mark the row as a summary.
         self._watched = sorted((margins.naming | self._numeric) - set(self._columns.values()))
+        # A row that starts with an empty value is headed by one of these.
+        lot = self._columns.get("lot", len(layout.names))
+        self._heads = list(range(1, lot)) if self._columns["value"] == 0 else []
         self._line = 0
 
     def read(
@@ -93,7 +100,7 @@ class Bulk:
         texts = [index for index in self._columns.values() if index not in marks]
         if (columns := piece.columns(marks, texts, self._watched)) is None:
             return None
-        if not all(self._is_plain(i, columns[i], piece) for i in self._watched if i in columns):
+        if not all(self._is_plain(i, columns[i], piece) for i in self._watched):
             return None
         numbers = {}
         for role in self._numbers:
@@ -109,23 +116,40 @@ class Bulk:
         codes = {r: columns[self._columns[r]].dictionary_encode("encode") for r in self._codes}
         if "lot" not in self._columns:
             return _Draft(numbers, codes, None)
-        lots = self._roster.look_up(columns[self._columns["lot"]])
-        return lots and _Draft(numbers, codes, lots)
+        names = columns[self._columns["lot"]]
+        lots = self._roster.look_up(names)
+        return lots and _Draft(numbers, codes, lots, names)
 
     def _is_plain(self, index: int, cells: Array, piece: Piece) -> bool:
         """Whether no cell of an unread column is a label, or the start of a comment."""
+        if not pa.types.is_binary(cells.type):
+            return index not in self._margins.keys or is_complete(cells)
         first, last = ends_of(cells)
         if index in self._numeric:
             usual = _IS_DIGIT[first] | ((first == ord("-")) & _IS_DIGIT[last])
+            if index in self._margins.naming:
+                usual &= _ENDS_STAMP[last]
         else:
             usual = _STARTS_NAME[first] & _IS_DIGIT[last]
         others = _texts(pc.unique(pick(cells, np.flatnonzero(~usual))).to_pylist(), piece)
         if index in self._numeric:
             return all(
-                _is_number(cell) or (is_missing(cell) and index not in self._margins.naming)
+                (_is_number(cell) and not is_subtotal(cell))
+                or (is_missing(cell) and index not in self._margins.naming)
                 for cell in others
             )
         return are_plain_names(others)
+
+    def _heads_are_plain(self, gaps: np.ndarray, piece: Piece) -> bool:
+        """Whether none of these rows, which have no value, is a summary or a comment."""
+        if not (self._heads and len(gaps)):
+            return True
+        if (columns := piece.columns({}, self._heads, [])) is None:
+            return False
+        cells = [cell for c in columns.values() for cell in pc.unique(pick(c, gaps)).to_pylist()]
+        return are_plain_names(
+            [c for c in _texts(cells, piece) if c and kind_of(c) is not Kind.NUMBER]
+        )
 
     def _finish(self, draft: _Draft, piece: Piece) -> Slab | None:
         numbers = dict(draft.numbers)
@@ -138,14 +162,18 @@ class Bulk:
             numbers[role] = meanings[as_numpy(cells.indices)]
         if any(np.isnan(column).any() for role, column in numbers.items() if role != "value"):
             return None
+        gaps = np.flatnonzero(np.isnan(numbers["value"]))
+        if not self._heads_are_plain(gaps, piece):
+            return None
         lots = None
         if draft.lots:
+            # A row with nothing but words in it may be a note, such as "End of shift". That is
+            # settled first, since every cell that the roster numbers becomes a lot.
+            bare = pc.unique(pick(draft.names, gaps)).to_pylist()
+            if _SPLITS_LABEL.search("".join(_texts(bare, piece))):
+                return None
             lots = self._roster.number(draft.lots, lambda cells: self._names(cells, piece))
             if lots is None:
-                return None
-            # A row with nothing but words in it may be a note, such as "End of shift".
-            bare = set(lots[np.isnan(numbers["value"])].tolist())
-            if _SPLITS_LABEL.search("".join([self._roster.names[lot] for lot in bare])):
                 return None
         column = self._converter.describe("value")
         return Slab(self._line, numbers, lots, self._roster.names, column)

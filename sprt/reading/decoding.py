@@ -21,7 +21,8 @@ _BYTE_ORDER_MARKS = {
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _OTHER_SIGNATURES = (b"%PDF-", b"\x89PNG", b"\x1f\x8b", b"\xff\xd8\xff")
 _CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
-LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\n")
+_LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\n")
+LINE_END = "|".join(_LINE_ENDS)
 _PARQUET_SIGNATURE = b"PAR1"
 
 
@@ -94,7 +95,9 @@ def _unify_line_ends(texts: Iterator[str]) -> Iterator[str]:
         held = "\r\r" if text.endswith("\r\r") else "\r" if text.endswith("\r") else ""
         if "\r" in text:
             text = text.removesuffix(held)
-            for end in LINE_ENDS:
+            if "\r\r\r" in text:  # one replacement after another would join two ends
+                text = re.sub(LINE_END, "\n", text)
+            for end in _LINE_ENDS:
                 text = text.replace(end, "\n")
             text += "\n" if held else ""
         yield text[1:] if already_ended else text

@@ -1,5 +1,6 @@
 """The rest of a large text file, as pieces of bytes for Arrow's CSV parser."""
 
+import codecs
 import mmap
 import re
 from collections.abc import Iterator
@@ -13,7 +14,7 @@ from pyarrow import csv
 from sprt.reading import words
 from sprt.reading.arrays import Array
 from sprt.reading.cells import Row
-from sprt.reading.decoding import LINE_ENDS, LONGEST_LINE, Block, blocks_of, read_errors
+from sprt.reading.decoding import LINE_END, LONGEST_LINE, Block, blocks_of, read_errors
 from sprt.reading.splitting import split_line
 
 PIECE = 1 << 23  # bytes
@@ -43,6 +44,8 @@ class TextPiece:
 
     def _parse(self, types: dict[str, Any], mark: str | None) -> Any:
         data, quoted = self.data, b'"' in self.data
+        if data.startswith(codecs.BOM_UTF8) or (quoted and self._has_odd_quoting()):
+            return None
         names = [str(index) for index in range(self.width)]
         try:
             table = csv.read_csv(
@@ -60,8 +63,17 @@ class TextPiece:
             )
         except pa.ArrowInvalid:
             return None
-        spans_lines = quoted and (table.num_rows != data.count(b"\n") or data.count(b'"') % 2)
+        spans_lines = quoted and table.num_rows != data.count(b"\n") + (data[-1:] != b"\n")
         return None if spans_lines else table
+
+    def _has_odd_quoting(self) -> bool:
+        """To Arrow, a quoted CR ends no line, and a mark after a space opens no quotation."""
+        data, start = self.data, re.escape(self.separator.encode())
+        return bool(
+            data.count(b'"') % 2
+            or (b"\r" in data and re.search(rb"\r(?!\n)", data))
+            or (b' "' in data and re.search(rb'[\n%b] +"' % start, b"\n" + data))
+        )
 
     def last_row(self, line: int) -> Row:
         tail = self.data[self.data.rfind(b"\n", 0, -1) + 1 :].splitlines()[-1]
@@ -84,7 +96,7 @@ def pieces_from(file: BinaryIO, line: int, model: TextPiece) -> Iterator[TextPie
     """The file from this line on, in pieces like `model` that end with a line."""
     with read_errors(model.name):
         with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
-            ends = (end.end() for end in re.finditer("|".join(LINE_ENDS).encode(), content))
+            ends = (end.end() for end in re.finditer(LINE_END.encode(), content))
             file.seek(next(islice(ends, line - 2, None), len(content)))
             del ends  # a map cannot close while a search holds it
         while True:
@@ -94,4 +106,7 @@ def pieces_from(file: BinaryIO, line: int, model: TextPiece) -> Iterator[TextPie
             file.seek(start)
             if not (data := file.read(size)):
                 return
+            if len(data) == size and not data.endswith(b"\n"):  # lines that end in CR alone
+                data = data[: max(map(data.rstrip(b"\r").rfind, (b"\r", b"\n"))) + 1] or data
+                file.seek(start + len(data))
             yield replace(model, data=data)

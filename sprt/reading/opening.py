@@ -90,7 +90,8 @@ def _cutter(
         from sprt.reading.large_text import TextPiece, pieces_from
 
         width = len(table.layout.names) or table.layout.width
-        model = TextPiece(b"", table.name, codec, table.separator or "", width)
+        encoding = codecs.lookup(codec[0]).name.removesuffix("-sig")  # no piece starts the file
+        model = TextPiece(b"", table.name, (encoding, codec[1]), table.separator or "", width)
         return _told(pieces_from(file, line, model), file, reach)
 
     return cut

@@ -22,6 +22,7 @@ from sprt.reading.request import Request
 from sprt.reading.table import HEAD_ROWS, Table
 
 _CELLS = 1_000_000  # in a piece
+_BYTES = 1 << 26  # likewise, where cells are long
 _HEAD_CELLS = 200_000
 _SMALLEST_PIECE = 1000  # rows
 
@@ -40,7 +41,8 @@ class _Piece:
             return None
         worded = [index for index in watched if _is_text(arrays[index])]
         with _errors(self.name):
-            columns = {index: _spelt(arrays[index]) for index in (*texts, *worded)}
+            columns = {index: arrays[index] for index in watched}
+            columns |= {index: _spelt(arrays[index]) for index in (*texts, *worded)}
             return columns | {index: _floats(arrays[index]) for index in numbers}
 
     def last_row(self, line: int) -> Row:
@@ -92,12 +94,25 @@ def read_parquet(stream: BinaryIO, name: str, request: Request, stack: ExitStack
     return Table(name, layout, columns, iter(()), row_word="row", pieces=later)
 
 
+def _batches(file: Any, names: list[str], size: int) -> Iterator[Any]:
+    """A name also selects any nested column that shares it, which is dropped again."""
+    for batch in file.iter_batches(size, columns=names, use_threads=False):
+        yield batch.select([i for i, f in enumerate(batch.schema) if not types.is_nested(f.type)])
+
+
+def _rows_in_a_piece(file: Any, names: list[str]) -> int:
+    """Judged by the first rows: the file's own sizes count a repeated text only once."""
+    first = next(_batches(file, names, 16), None)
+    row = sum(_decoded(array).nbytes for array in first.columns) // len(first) if first else 0
+    return max(min(_CELLS // max(len(names), 4), _BYTES // (row + 1)), 1)
+
+
 def _pieces(
     file: Any, names: list[str], name: str, skip: int, reach: Callable[[int], None]
 ) -> Iterator[_Piece]:
-    size, done = max(_CELLS // max(len(names), 4), 1), 0
     with _errors(name):
-        for batch in file.iter_batches(size, columns=names, use_threads=False):
+        size, done = _rows_in_a_piece(file, names), 0
+        for batch in _batches(file, names, size):
             reach(done := done + len(batch))
             if done > skip:
                 yield _Piece(batch.slice(max(skip - done + len(batch), 0)), name)

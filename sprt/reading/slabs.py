@@ -22,7 +22,7 @@ class Piece(Protocol):
         """Arrow arrays by column, of floats and of bytes; None if the rows are not regular.
 
         `numbers` gives each one's decimal mark, if it has shown one. Those that are only `watched`
-        for words are left out if their type can hold none.
+        for words stay as they are if their type can hold none.
         """
 
     def last_row(self, line: int) -> Row:

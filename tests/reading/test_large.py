@@ -18,9 +18,11 @@ from pyarrow import parquet
 from pytest import approx
 
 from sprt import SequentialTest, load_plan
+from sprt.errors import SprtWarning
 from sprt.plan import DataOptions
 from sprt.reading import Request, decide_lots, read_all
 from sprt.reading.back_testing import TabledTests
+from sprt.reading.parquet import _rows_in_a_piece
 from sprt.reading.roster import Roster
 from tests.twins import ROOT
 
@@ -238,3 +240,47 @@ def test_parquet_that_is_cut_short_empty_or_piped_is_refused(cli, tmp_path):
     assert "is empty" in cli("run", plan, path).stderr
     path.write_text("PAR1\n0.5\n")
     assert read_all(path).numbers == {"value": [0.5]}
+
+
+@pytest.mark.parametrize(
+    ("heading", "usual", "odd"),
+    [
+        ("lot,value", "A,{x}\n", "End of shift,\n"),
+        ("lot,value", "A,{x}\n", '"B\r",1\n'),
+        ("lot,value", "A,{x}\n", '"B\nC",1'),
+        ("id,lot,value", "{n},A,{x}\n", "12 Total,A,1\n"),
+        ("value,by,lot", "{x},Ann,A\n", ",Total,A\n"),
+        ("lot,value,note", "A,{x},ok\n", 'A,1, "a\nA,1,b"\n'),
+        ("lot,value", "A,{x}\r\r\r\n", ""),
+        ("lot,value", "A,{x}.000000\r", ""),
+    ],
+    ids=range(8),
+)
+def test_what_arrow_would_read_otherwise_is_read_row_by_row(cli, tmp_path, heading, usual, odd):
+    rows = "".join(usual.format(n=n + 1, x=n % 2) for n in range(60))
+    (tmp_path / "data").write_bytes(f"{heading}\n{rows}{odd}".encode())
+    (tmp_path / "plan.yaml").write_text("family: exponential\n" + RATES.replace("2\n", "1.01\n", 1))
+    flags = "--lot-column", "lot", "--column", "value", "--skip-invalid", "--json"
+    command = "run", tmp_path / "plan.yaml", tmp_path / "data", *flags
+    with patch("sprt.reading.text.HEAD_ROWS", 12):
+        careful = cli(*command)
+        with small_pieces(), patch("sprt.reading.large_text.LONGEST_LINE", 10):
+            fast = cli(*command)
+    assert (fast.exit_code, fast.stdout, fast.stderr) == (4, careful.stdout, careful.stderr)
+
+
+def test_a_total_under_a_long_parquet_table_is_left_out(tmp_path):
+    table = {"day": [datetime(2026, 1, 5)] * 1499 + [None], "value": [0.5] * 1499 + [749.5]}
+    parquet.write_table(pa.table(table), tmp_path / "data")
+    with pytest.warns(SprtWarning, match="left out"):
+        assert read_all(tmp_path / "data").numbers == {"value": [0.5] * 1499}
+
+
+def test_a_nested_parquet_column_does_not_hide_its_namesake(tmp_path):
+    parquet.write_table(pa.table([[{"b": 5.0}], [1.5]], ["a", "a.b"]), tmp_path / "data")
+    assert read_all(tmp_path / "data").numbers == {"value": [1.5]}
+
+
+def test_parquet_with_long_repeated_cells_is_read_in_small_pieces(tmp_path):
+    parquet.write_table(pa.table({"note": ["x" * 10_000] * 20}), tmp_path / "data")
+    assert _rows_in_a_piece(parquet.ParquetFile(tmp_path / "data"), ["note"]) < 10_000
