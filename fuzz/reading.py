@@ -53,7 +53,7 @@ class _Pipe(io.BytesIO):
 
 
 @contextmanager
-def _messages_checked() -> Iterator[None]:
+def messages_checked() -> Iterator[None]:
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", SprtWarning)
         try:
@@ -72,7 +72,7 @@ def check(data: bytes, scratch: Path) -> None:
     options = DataOptions(**_CHOICES[first % len(_CHOICES)] | _CHOICES[second % len(_CHOICES)])
     path.write_bytes(data[HEADER:])
     source = _Pipe(data[HEADER:]) if manner % 4 == 3 else path
-    with _messages_checked():
+    with messages_checked():
         if manner // 4 % 2:
             for lot in decide_lots(plan, source, options).lots:
                 assert math.isfinite(lot.test.llr), f"llr is {lot.test.llr}"
