@@ -61,7 +61,7 @@ class TextPiece:
                     decimal_point=mark or "\n",  # with no mark yet, only whole numbers will parse
                 ),
             )
-        except pa.ArrowInvalid:
+        except (pa.ArrowInvalid, pa.ArrowKeyError):  # the second, if rows outgrow the header
             return None
         spans_lines = quoted and table.num_rows != data.count(b"\n") + (data[-1:] != b"\n")
         return None if spans_lines else table
@@ -88,7 +88,10 @@ class TextPiece:
         return parts if len(parts) > 1 else []
 
     def rows(self, line: int) -> Iterator[tuple[Block | list[Row], int]]:
-        for block in blocks_of(iter([self.data.decode(*self.codec)]), self.name, line):
+        text = self.data.decode(*self.codec)
+        if text.endswith("\r"):  # which no newline will follow, as it might on a pipe
+            text = re.sub(LINE_END, "\n", text)
+        for block in blocks_of(iter([text]), self.name, line):
             yield block, block.line + block.text.count("\n")
 
 

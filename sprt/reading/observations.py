@@ -50,6 +50,8 @@ class Observations:
     def _read(self, large: Cutter | None) -> "Iterator[Batch | Fault | Slab]":
         table, splitter = self._table, Splitter(self._table.separator or "")
         yield from self._convert(table.layout.rows)
+        for block in table.again:
+            yield from self._convert_block(block, splitter)
         parts: Iterator[Slab | Block | list[Row]] = table.rest
         pieces = table.pieces
         if large and isinstance(first := next(parts, None), Block):

@@ -1,6 +1,6 @@
 """A source of rows, whatever its format."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -26,6 +26,7 @@ class Table:
     rest: Iterator[list[Row] | Block]
     separator: str | None = None  # splits the blocks of a text file
     row_word: str = "line"
+    again: Sequence[Block] = ()  # the last lines of the head, if they must be split anew
     pieces: "tuple[int, Iterator[Piece]] | None" = None  # in place of `rest`, from this line on
 
     def place(self, line: int, column: str = "") -> str:

@@ -87,10 +87,11 @@ def _table(head: list[Line], rest: Iterator[Block], name: str, request: Request)
         )
     # The last rows may be one whose quoted cell goes on beyond the head: read those again.
     cut = next((row.line for row in layout.rows[-MOST_LINES_IN_A_CELL:] if row.fault), None)
+    again = []
     if cut is not None and cut > layout.rows[0].line:
         layout = replace(layout, rows=[row for row in layout.rows if row.line < cut])
-        rest = chain((Block(n, text + "\n") for n, text in head if n >= cut), rest)
-    return Table(name, layout, choose_columns(layout, request, name), rest, separator)
+        again = [Block(n, text + "\n") for n, text in head if n >= cut]
+    return Table(name, layout, choose_columns(layout, request, name), rest, separator, again=again)
 
 
 def _is_list(layout: Layout) -> bool:

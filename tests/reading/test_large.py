@@ -22,6 +22,7 @@ from sprt.errors import SprtWarning
 from sprt.plan import DataOptions
 from sprt.reading import Request, decide_lots, read_all
 from sprt.reading.back_testing import TabledTests
+from sprt.reading.large_text import TextPiece
 from sprt.reading.parquet import _rows_in_a_piece
 from sprt.reading.roster import Roster
 from tests.twins import ROOT
@@ -253,8 +254,9 @@ def test_parquet_that_is_cut_short_empty_or_piped_is_refused(cli, tmp_path):
         ("lot,value,note", "A,{x},ok\n", 'A,1, "a\nA,1,b"\n'),
         ("lot,value", "A,{x}\r\r\r\n", ""),
         ("lot,value", "A,{x}.000000\r", ""),
+        ("lot,value", "A,{x}.000000\r\r", "A,x"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_what_arrow_would_read_otherwise_is_read_row_by_row(cli, tmp_path, heading, usual, odd):
     rows = "".join(usual.format(n=n + 1, x=n % 2) for n in range(60))
@@ -267,6 +269,11 @@ def test_what_arrow_would_read_otherwise_is_read_row_by_row(cli, tmp_path, headi
         with small_pieces(), patch("sprt.reading.large_text.LONGEST_LINE", 10):
             fast = cli(*command)
     assert (fast.exit_code, fast.stdout, fast.stderr) == (4, careful.stdout, careful.stderr)
+
+
+def test_a_piece_with_fewer_columns_than_are_watched_is_left_to_the_careful_reader():
+    piece = TextPiece(b"1,A\n", "data", ("utf-8", "strict"), ",", 2)
+    assert piece.columns({0: None}, [1], [2]) is None
 
 
 def test_a_total_under_a_long_parquet_table_is_left_out(tmp_path):
