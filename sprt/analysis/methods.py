@@ -77,7 +77,7 @@ class Method:
         self.simulated = self.name == "simulation"
         if paths is not None and not self.simulated:
             raise SprtError(
-                "paths applies only to the simulation method. Choose it, or drop paths."
+                "paths applies only to the simulation method. Choose that, or leave it out."
             )
         self.paths = whole_number("paths", DEFAULT_PATHS if paths is None else paths, 2)
         self.seed = whole_number("seed", seed or 0, 0)

@@ -4,6 +4,7 @@ import click
 
 from sprt.analysis.true_risks import true_risks
 from sprt.cli.output import echo_json, json_option
+from sprt.cli.parsing import Whole
 from sprt.plan import load_plan
 from sprt.report.analysis_text import finding_lines
 from sprt.report.findings import risk_findings
@@ -12,9 +13,7 @@ from sprt.report.plan_words import plan_json, plan_text, table_text
 
 @click.command("check")
 @click.argument("plan_path", metavar="PLAN")
-@click.option(
-    "--rows", type=click.IntRange(1, 100_000), metavar="N", help="Tabulate samples 1 to N."
-)
+@click.option("--rows", type=Whole(1, 100_000), metavar="N", help="Tabulate samples 1 to N.")
 @json_option
 def command(plan_path: str, rows: int | None, as_json: bool) -> None:
     """Show a plan in words, its true risks, and a decision table to print."""

@@ -178,11 +178,17 @@ def compare_estimators(
         raise SprtError(
             "with two samples the target is P(strength > stress). Drop --at and --power."
         )
+    if censor_at is not None:
+        censor_at = number_for("censor_at", censor_at)
+        if censor_at < (least := max(member.support()[0] for member in members)):
+            raise SprtError(
+                f"censor_at is {censor_at:g}, but no life is below {least:g}. Raise it."
+            )
     experiment = _Experiment(
         sizes,
         [{k: v for k, v in m.parameters.items() if k not in hidden} for m in members],
         [prior, prior if strength_prior is None else strength_prior][: len(members)],
-        None if censor_at is None else number_for("censor_at", censor_at),
+        censor_at,
         None if failures is None else whole_number("failures", failures, 1),
         whole_number("past_samples", past_samples, 2),
         [*targets, ("power", 1.0)],

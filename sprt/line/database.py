@@ -80,7 +80,7 @@ def connect(path: Path, *, writing: bool) -> sqlite3.Connection:
                 header = file.read(72)
     except OSError as error:
         raise DataError(
-            f"cannot open the ledger {path}: {error.strerror}. Check the path."
+            f"the ledger {path} cannot be read: {error.strerror}. Check the path."
         ) from None
     if header or not writing:  # judged by its first bytes, before SQLite can change anything
         is_sqlite = len(header) == 72 and header.startswith(b"SQLite format 3\0")

@@ -25,7 +25,9 @@ def load_plan(path: str | Path) -> Plan:
         with open(path, "rb") as file:
             content = file.read(MAX_BYTES + 1)
     except OSError as error:
-        raise PlanError(f"cannot read the plan {path}: {error.strerror}. Check the path.") from None
+        raise PlanError(
+            f"the plan {path} cannot be read: {error.strerror}. Check the path."
+        ) from None
     if len(content) > MAX_BYTES:
         raise PlanError(
             f"{path}: a plan is at most {MAX_BYTES // 2**20} MiB. "

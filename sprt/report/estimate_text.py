@@ -10,7 +10,7 @@ from sprt.report.text import columns, counted, number, paragraph, percent
 _INTERVALS = {
     "exact": "exact",
     "conservative": "conservative: they hold at least their level",
-    "normal": "from the normal approximation, which needs more than a few failures",
+    "normal": "from the normal approximation, which needs more than a few complete observations",
     "credible": "posterior quantiles",
 }
 
