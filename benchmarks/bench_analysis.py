@@ -38,8 +38,9 @@ def curves() -> list[Result]:
     lives = sprt.analyze(EXPONENTIAL, rates)
     assert lives.p_accept_error.max() < 1e-6
     their_error = np.abs(their_lives() - lives.p_accept).max()
-    theirs = best_times(their_counts, their_lives, rounds=1)
-    counts, exponential, erlang, quantiles = best_times(
+    (slow,) = best_times(their_lives, rounds=1)
+    quick, counts, exponential, erlang, quantiles = best_times(
+        their_counts,
         lambda: sprt.analyze(BERNOULLI, fractions),
         lambda: sprt.analyze(EXPONENTIAL, rates),
         lambda: sprt.analyze(ERLANG, RATES),
@@ -49,24 +50,24 @@ def curves() -> list[Result]:
     return [
         Result(
             "exact curve, Bernoulli: speed over the peer",
-            theirs[0] / counts,
+            quick / counts,
             20,
             True,
-            detail(counts, theirs[0]),
+            detail(counts, quick),
         ),
         Result(
             "exact curve, exponential: speed over the peer",
-            theirs[1] / exponential,
+            slow / exponential,
             100,
             True,
-            f"{detail(exponential, theirs[1])}, whose error is {their_error:.0e}",
+            f"{detail(exponential, slow)}, whose error is {their_error:.0e}",
         ),
         Result(
             "exact curve, Erlang-2: speed over that peer curve",
-            theirs[1] / erlang,
+            slow / erlang,
             20,
             True,
-            detail(erlang, theirs[1]),
+            detail(erlang, slow),
         ),
         Result(
             "the same with quantiles: time over without",

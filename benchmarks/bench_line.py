@@ -122,7 +122,7 @@ def measure() -> list[Result]:
             ]
             bare, single, *lists = (max(runs) for runs in zip(*rounds, strict=True))
         ledgers = [with_closed_lots(Path(scratch, f"{n}.db"), n) for n in (10_000, 100_000)]
-        small, large = np.min([list(map(costs, ledgers)) for _ in range(5)], axis=0)
+        small, large = np.min([list(map(costs, ledgers)) for _ in range(8)], axis=0)
     detail = "{:,.0f} a second; p50 {:.0f} ms, p99 {:.0f} ms".format
     growth = zip(
         ("start-up", "memory", "an observation"), ("s", "MB", "us"), small, large, strict=True

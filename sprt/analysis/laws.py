@@ -219,7 +219,7 @@ class ContinuousLaw(Law):
         return [z for _, z in found]
 
     def _crossings(self, levels: np.ndarray) -> np.ndarray:
-        """Every t at which z crosses a level, by the Anderson-Björck form of false position."""
+        """Every t at which z crosses a level, by Anderson-Björck false position if need be."""
         below = np.searchsorted(levels, self._z)
         counts = np.abs(below[1:] - below[:-1])
         gap = np.repeat(np.arange(len(counts)), counts)
@@ -228,6 +228,13 @@ class ContinuousLaw(Law):
         scale = levels[-1] - levels[0] + 1e-300
         t0, t1 = self._t[gap], self._t[gap + 1]
         with np.errstate(all="ignore"):
+            if (
+                self._model.increment.statistic is None
+            ):  # z is straight in x, so no search is needed
+                x = self._model.increment.total_at(target, 1)
+                t = np.log(self._truth.cdf(x) / self._truth.sf(x))
+                if ((t0 - 1e-7 <= t) & (t <= t1 + 1e-7)).all():
+                    return np.asarray(np.minimum(np.maximum(t, t0), t1))
             f0, f1 = (np.arcsinh((self._z[i] - target) / scale) for i in (gap, gap + 1))
             for _ in range(100):
                 move = f1 * (t1 - t0) / (f1 - f0)

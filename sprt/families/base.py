@@ -184,8 +184,9 @@ class Distribution:
             return self.family.sample(random_state, size, self.values)
 
     def _within(self, function: Callable[[Array, Values], Array], x: Array) -> Array:
+        low, high = self.support()  # `np.clip` takes several times as long to start
         with np.errstate(all="ignore"):
-            return function(np.clip(np.asarray(x, float), *self.support()), self.values)
+            return function(np.minimum(np.maximum(np.asarray(x, float), low), high), self.values)
 
 
 def over_quantiles(

@@ -66,7 +66,9 @@ class _Index:
     def _probe(self, words: np.ndarray, slots: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The number in each slot, and the rows whose slot holds another key."""
         numbers = self._slots.take(slots, mode="wrap")
-        differs = (self.keys.take(numbers, axis=1) != words).any(axis=0)
+        places, differs = numbers.astype(np.intp), np.zeros(len(slots), bool)
+        for keys, word in zip(self.keys, words, strict=True):
+            differs |= keys.take(places, mode="clip") != word
         return numbers, np.flatnonzero(differs & (numbers >= 0))
 
 

@@ -44,7 +44,7 @@ def solve_direct(step: Step, low: float, high: float) -> Outcome | None:
     # The work grows with the square of the band below the diagonal, so the narrow side goes there.
     flipped = up < -down
     upper, lower = (up + 1) * ORDER - 1, (1 - down) * ORDER - 1
-    kinds = np.stack([column, column - column @ accepted, column @ kept])
+    kinds = np.array([column, column - column @ accepted, column @ kept])
     if flipped:
         kinds, upper, lower = kinds[[0, 2, 1], ::-1, ::-1], lower, upper
     shapes = np.zeros((3, ORDER, 2 * lower + upper + 1))
