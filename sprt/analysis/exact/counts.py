@@ -116,8 +116,8 @@ def solve_counts(law: CountLaw, rule: Rule, *, lengths: bool, leave: float) -> O
         )
     spend(work * _SECONDS)
     offset, slope, pmf = _rising(law)
-    under = np.concatenate([[0], np.cumsum(pmf)])
-    over = np.concatenate([np.cumsum(pmf[::-1])[::-1], [0]])
+    under = np.concatenate([[0], pmf.cumsum()])
+    over = np.concatenate([pmf[::-1].cumsum()[::-1], [0]])
     limits = continuation(rule)
     mass, first = np.ones(1), 0
 

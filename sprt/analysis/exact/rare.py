@@ -26,7 +26,7 @@ _ABOVE, _SAMPLES, _WAITED = -3, -2, -1
 def suits(law: CountLaw, rule: Rule) -> bool:
     """Whether nearly every observation is the same, and moves the sum only a little."""
     z, mass = law.points
-    usual, length = int(mass.argmax()), law.rough_length(rule)
+    usual = int(mass.argmax())
     low, high = rule.before_cap(1)
     return (
         rule.constant
@@ -35,7 +35,7 @@ def suits(law: CountLaw, rule: Rule) -> bool:
         and np.sign(z[usual]) * np.sign(z[1 if usual == 0 else -2]) < 0
         and abs(z[usual]) < abs(law.slope) / 500
         and high - low < 60 * abs(law.slope)
-        and length < _LONGEST
+        and (length := law.rough_length(rule)) < _LONGEST
         and 50 * length * abs(z[usual] / law.slope) < MAX_STRETCHES
     )
 
