@@ -99,7 +99,7 @@ def mutate(data: bytes, random: Random) -> bytes:
 
 
 def check(data: bytes, scratch: Path) -> None:
-    with patch.multiple(reader, HEAD_ROWS=8, _CELLS=100, _SMALLEST_PIECE=4):
+    with patch.multiple(reader, head_rows=lambda _: 8, _CELLS=100, _SMALLEST_PIECE=4):
         reading.check(data, scratch)
         if not data[HEADER:].startswith(b"PAR1\x15"):
             return

@@ -228,9 +228,7 @@ class ContinuousLaw(Law):
         scale = levels[-1] - levels[0] + 1e-300
         t0, t1 = self._t[gap], self._t[gap + 1]
         with np.errstate(all="ignore"):
-            if (
-                self._model.increment.statistic is None
-            ):  # z is straight in x, so no search is needed
+            if self._model.increment.statistic is None:  # z is straight in x: no search
                 x = self._model.increment.total_at(target, 1)
                 t = np.log(self._truth.cdf(x) / self._truth.sf(x))
                 if ((t0 - 1e-7 <= t) & (t <= t1 + 1e-7)).all():

@@ -22,6 +22,10 @@ from sprt.reading.rowwise import Tests
 from sprt.reading.typing_in import feed_typed
 
 
+def _file_key(source: str) -> str:
+    return hashlib.sha256(bytes(Path(source).resolve())).hexdigest()[:12]
+
+
 class _LedgerTests(Tests):
     """A file's row is known by the file's full path and its place among the lot's rows in it."""
 
@@ -39,7 +43,7 @@ class _LedgerTests(Tests):
     ) -> None:
         super().__init__(plan, False, watcher, live=data is None or data.live)
         self._ledger, self._plan_name, self._only, self._data = ledger, plan_name, only, data
-        self._file = None if self._live else hashlib.sha256(bytes(Path(source).resolve()))
+        self._file = None if self._live else _file_key(source)
         self._stored: Counter[str] = Counter()
         self._repeats = 0
 
@@ -118,7 +122,7 @@ class _LedgerTests(Tests):
             **row,
             "lot": lot.name,
             "plan": None if self._ledger.find(lot.name) else self._plan_name,
-            "id": self._file and f"{self._file.hexdigest()[:12]}:{self._stored[lot.name] + 1}",
+            "id": self._file and f"{self._file}:{self._stored[lot.name] + 1}",
             "status": "failed" if row.get("status", 1) else "suspended",
             "quantity": quantity if quantity % 1 else int(quantity),
         }

@@ -57,7 +57,6 @@ def serve(
         "Serving on http://%s:%d", f"[{host}]" if ":" in host else host, listener.getsockname()[1]
     )
     gc.freeze()  # start-up's objects need not be searched for cycles again and again
-    gc.set_threshold(20_000)
     config = uvicorn.Config(
         Guard(app, token, hosts),
         log_level="warning",

@@ -95,9 +95,8 @@ class TabledTests(Tests):
         quiet = decided | many.out_of_reach(rule, lots, z, columns["n"] + counts, columns["llr"])
         quiet = orders.follow_unchanged(columns, lots, x, counts, quiet)
         going = quiet & ~decided
-        np.add.at(
-            columns["llr"], lots, np.where(going.take(lots), z, 0.0)
-        )  # in the order of the rows
+        steps = np.where(going.take(lots), z, 0.0)
+        np.add.at(columns["llr"], lots, steps)  # in the order of the rows
         columns["n"] += counts * going
         columns["unused"] += counts * (quiet & decided)
         return np.flatnonzero((~quiet).take(lots))

@@ -19,11 +19,10 @@ from sprt.reading.layout import Layout
 from sprt.reading.numbers import Exact
 from sprt.reading.profile import Profile
 from sprt.reading.request import Request
-from sprt.reading.table import HEAD_ROWS, Table
+from sprt.reading.table import Table, head_rows
 
 _CELLS = 1_000_000  # in a piece
 _BYTES = 1 << 26  # likewise, where cells are long
-_HEAD_CELLS = 200_000
 _SMALLEST_PIECE = 1000  # rows
 
 
@@ -83,7 +82,7 @@ def read_parquet(stream: BinaryIO, name: str, request: Request, stack: ExitStack
     pieces = _pieces(file, names, name, skip, reach)
     if not names or (first := next(pieces, None)) is None:
         raise DataError(f"{name} is empty. Give a file with one observation a row.")
-    count = min(HEAD_ROWS, _HEAD_CELLS // len(names) + 1)
+    count = head_rows(len(names))
     rows = _Piece(first.batch.slice(0, count), name).as_rows(skip + 1)
     layout = Layout(
         Profile(rows, request), list(map(trim, first.batch.schema.names)), None, [], rows

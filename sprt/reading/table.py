@@ -14,6 +14,13 @@ if TYPE_CHECKING:
 
 # A table is looked for in this many rows; the rest are never held in memory.
 HEAD_ROWS = 1000
+_HEAD_CELLS = 200_000
+_FEWEST_ROWS = 40
+
+
+def head_rows(width: int) -> int:
+    """Return how many rows of a grid this wide are examined."""
+    return min(HEAD_ROWS, max(_FEWEST_ROWS, _HEAD_CELLS // (width or 1)))
 
 
 @dataclass(frozen=True, slots=True)

@@ -13,11 +13,8 @@ from sprt.reading.layout import Layout, find_layout
 from sprt.reading.numbers import Exact
 from sprt.reading.request import Request
 from sprt.reading.sheets import OversizedError, Rows, Wanted, load_sheets
-from sprt.reading.table import HEAD_ROWS, Table
+from sprt.reading.table import HEAD_ROWS, Table, head_rows
 from sprt.reading.xlsx import ErrorCells, oversized, survey
-
-_HEAD_CELLS = 200_000
-_FEWEST_ROWS = 40
 
 _Sheet = tuple[Layout, Iterator[Row]]
 
@@ -91,7 +88,7 @@ def _listing(titles: list[str]) -> str:
 def _open_sheet(grid: Rows, errors: ErrorCells, request: Request) -> _Sheet:
     rows = _rows(grid, errors, request.options.skip_rows or 0)
     width = len(grid[0][1]) if grid else 0
-    count = min(HEAD_ROWS, max(_FEWEST_ROWS, _HEAD_CELLS // (width or 1)))
+    count = head_rows(width)
     return find_layout(list(islice(rows, count)), request), rows
 
 

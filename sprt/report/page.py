@@ -4,6 +4,7 @@ import base64
 import datetime
 from collections.abc import Sequence
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import jinja2
@@ -53,7 +54,7 @@ def _lots(run: Run) -> dict[str, Any]:
     walks = [partial(draw_walk, walk=lot.walk, lot=lot.name) for lot in run.lots if lot.walk]
     shown = walks[:MAX_LOTS]
     return {
-        "verdicts": [verdict.describe_lot(lot) for lot in list(run.lots)[:_LISTED_LOTS]],
+        "verdicts": [verdict.describe_lot(lot) for lot in islice(run.lots, _LISTED_LOTS)],
         "unlisted": max(len(run.lots) - _LISTED_LOTS, 0),
         "source": verdict.describe_run(run, run.lots[0].test.plan).splitlines(),
         "pictures": [_picture(shown[start : start + 4]) for start in range(0, len(shown), 4)],
@@ -66,7 +67,7 @@ def _verdict_finding(run: Run) -> Finding:
     if len(run.lots) == 1:
         text = ("" if first.name else "This lot: ") + verdict.describe_lot(first)
     else:
-        text = verdict.summary(run).splitlines()[0]
+        text = verdict.describe_decisions(run)
     return Finding(text, alarm=run.decision is Decision.REJECT)
 
 

@@ -100,13 +100,18 @@ def describe_run(run: Run, plan: Plan) -> str:
     return "\n".join([*lines, summary(run)] if run.lots[0].name else lines)
 
 
-def summary(run: Run) -> str:
-    """Return the lots with each decision, and the samples that deciding early saved."""
+def describe_decisions(run: Run) -> str:
+    """Return how many lots have each decision."""
     lots = run.tally().decisions
-    text = (
+    return (
         f"{counted(len(run.lots), 'lot')}: {lots[Decision.ACCEPT]:,} accepted, "
         f"{lots[Decision.REJECT]:,} rejected, {lots[Decision.CONTINUE]:,} undecided."
     )
+
+
+def summary(run: Run) -> str:
+    """Return the decisions, and the samples that deciding early saved."""
+    text = describe_decisions(run)
     if run.rows:
         text += f"\nSamples saved: {run.saved:,} of {run.rows:,} ({percent(run.saved / run.rows)})."
     return text
