@@ -1,5 +1,7 @@
 """The analyzer beside sequential-analysis 0.4, and simulation beside numpy's own draws."""
 
+from functools import partial
+from sprt.kinds.walk.paths import walk_paths
 import tracemalloc
 from unittest import mock
 
@@ -106,7 +108,8 @@ def simulations() -> list[Result]:
 
     def simulate(cores):
         with mock.patch.object(simulation, "cores", return_value=cores):
-            return simulation.simulate(ERLANG.model, ERLANG.model.at(14), ERLANG.rule, paths, 1)
+            job = partial(walk_paths, ERLANG.model, ERLANG.model.at(14), ERLANG.rule, None)
+            return simulation.summarise(simulation.in_batches(job, paths, 1))
 
     draws = round(simulate(1).asn * paths)
 

@@ -14,9 +14,9 @@ from sprt.analysis.true_risks import true_risks
 from sprt.engine import SequentialTest
 from sprt.errors import ObservationError, PlanError, SprtError
 from sprt.families import family_names, get_family
+from sprt.kinds.time_on_test.section import TimeOnTest
 from sprt.plan import DataOptions, Plan, load_plan, parse_plan, timed, unknown  # noqa: F401
 from sprt.plan.hypotheses import quantities
-from sprt.plan.sections import TimeOnTest
 from sprt.plan.writing import plan_yaml
 from sprt.records import plain
 from sprt.report.analysis_text import finding_lines

@@ -15,7 +15,7 @@ class Censoring:
 
 
 def censoring_at(model: Model, time: Any) -> Censoring:
-    if not model.lifetime or model.kind != "walk":
+    if not (model.lifetime and model.additive):
         raise SprtError(
             "censoring applies only to plans on lives, one unit to a sample, with every other "
             "parameter known. Drop it."

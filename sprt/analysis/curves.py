@@ -97,11 +97,10 @@ def analyze(
     0.221
     """
     at_value, true = build_truth(plan.model, truth, true_family)
-    typical = at_value(plan.acceptable) if plan.time_on_test else None
     solver = Method(
         plan,
         method,
-        typical,
+        at_value,
         paths=paths,
         seed=seed,
         state=state,

@@ -11,7 +11,6 @@ from sprt.estimation.results import Estimate, Estimated
 from sprt.estimation.samples import OutsideSupportError, as_sample
 from sprt.families import get_family
 from sprt.plan import Model
-from sprt.plan.timed import TimedModel
 from sprt.records import plain
 
 MISFIT = 0.05  # a p-value below this rejects the family
@@ -61,7 +60,7 @@ class History:
 
 
 def learn_from(model: Model, data: Any) -> History:
-    family = model.lives if isinstance(model, TimedModel) else model.family
+    family = model.lives or model.family
     family = (
         get_family("gamma") if family.name == "erlang" else family
     )  # a true shape need not be whole

@@ -15,11 +15,7 @@ import numpy as np
 from sprt.analysis.censoring import censoring_at
 from sprt.analysis.effort import spend
 from sprt.analysis.outcome import Lengths, Outcome
-from sprt.analysis.solver import Solver
-from sprt.analysis.timed import TimedSolver
-from sprt.analysis.truths import checked
-from sprt.analysis.unknown import UnknownSolver
-from sprt.analysis.walks import WalkSolver
+from sprt.analysis.truths import Truth, checked
 from sprt.engine import Decision, SequentialTest
 from sprt.errors import SprtError, SprtWarning, TooLargeError, quote, suggest
 from sprt.families import Distribution
@@ -28,19 +24,13 @@ from sprt.plan import Plan
 from sprt.plan.arguments import number_for, whole_number
 from sprt.progress import track
 
-METHODS = WalkSolver.methods
+METHODS = ("exact", "wald", "series", "simulation")
 DEFAULT_PATHS = 50_000
 MAX_PATHS = 20_000_000
 MAX_DRAWS = 3e10  # some ten minutes on two cores
 _DRAW_SECONDS = 2e-8
 
 Point = tuple[Any, bool]  # a true distribution, and whether the law of the sample size is wanted
-
-_SOLVERS: dict[str, type[Solver]] = {
-    "walk": WalkSolver,
-    "unknown": UnknownSolver,
-    "time_on_test": TimedSolver,
-}
 
 
 class Method:
@@ -53,7 +43,7 @@ class Method:
         self,
         plan: Plan,
         name: str | None,
-        typical: Any,
+        typical: Truth | None,
         *,
         paths: int | None = None,
         seed: int | None = None,
@@ -65,7 +55,7 @@ class Method:
         test = SequentialTest(plan, state)
         self.censor_at = None if censor_at is None else number_for("censor_at", censor_at)
         censoring = None if censor_at is None else censoring_at(plan.model, self.censor_at)
-        self._solver = solver = _SOLVERS[plan.model.kind](test, censoring)
+        self._solver = solver = plan.kind.solver()(test, censoring)
         self.plan, self.name = plan, name or solver.default_method(typical)
         if self.name not in METHODS:
             raise SprtError(f"there is no method {quote(name)}. {suggest(name, METHODS)}")

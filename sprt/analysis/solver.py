@@ -4,9 +4,11 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import Any
 
+from sprt.analysis.after_stopping import Quality, by_sequence, independent_likelihood
 from sprt.analysis.censoring import Censoring
 from sprt.analysis.outcome import Outcome
-from sprt.engine import SequentialTest
+from sprt.analysis.truths import Truth
+from sprt.engine import SequentialTest, Walk
 
 
 class Solver(ABC):
@@ -18,7 +20,7 @@ class Solver(ABC):
     def __init__(self, test: SequentialTest, censoring: Censoring | None) -> None:
         self.plan, self.censoring = test.plan, censoring
 
-    def default_method(self, truth: Any) -> str:
+    def default_method(self, truth: Truth | None) -> str:
         return self.methods[0]
 
     @abstractmethod
@@ -41,3 +43,11 @@ class Solver(ABC):
     def settled(self) -> dict[str, float]:
         """The extras of a test that has ended."""
         return {}
+
+    def quality(self, walk: Walk) -> Quality:
+        """What a lot's steps, of which there is at least one, say of the tested value."""
+        return by_sequence(self.plan, self.log_likelihood(walk))
+
+    def log_likelihood(self, walk: Walk) -> Callable[[float], float]:
+        """Of the lot's data at a tested value, but for a constant."""
+        return independent_likelihood(walk)

@@ -16,7 +16,6 @@ from sprt.analysis.truths import assumed_value, checked, same_family, true_value
 from sprt.errors import SprtError, quote
 from sprt.plan import Model, Plan
 from sprt.plan.arguments import number_for, one_or_many, whole_number
-from sprt.plan.timed import TimedModel
 from sprt.progress import track
 
 SWEEP_PATHS = 10_000  # a sweep has many curves, and looks for large effects
@@ -107,7 +106,7 @@ def robustness(
         plan=plan,
         nominal=scenarios[0],
         scenarios=tuple(scenarios[1:]),
-        lives=model.lives.name if isinstance(model, TimedModel) else None,
+        lives=model.lives.name if model.lives else None,
         max_producer_risk=max_risks[0],
         max_consumer_risk=max_risks[1],
         tolerance=tolerance,

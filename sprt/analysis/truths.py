@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Callable, Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,6 @@ from sprt.families import Distribution, Family, fix, get_family
 from sprt.plan import Model
 from sprt.plan.arguments import number_for
 from sprt.plan.hypotheses import quantities, underlying
-from sprt.plan.timed import TimedModel
 
 Truth = Callable[[float], Any]
 
@@ -68,15 +66,16 @@ def same_family(model: Model, true: Mapping[str, float]) -> Truth:
 
 
 def with_lives(model: Model, family: str | None) -> Model:
-    """Time on test, with the true lives of this family."""
+    """The model, with the true lives of this family."""
     if family is None:
         return model
-    if not (isinstance(model, TimedModel) and get_family(family).name in ("weibull", "gamma")):
+    other = model.with_lives(get_family(family)) if model.lives else None
+    if other is None:
         raise SprtError(
             "a true family can be varied only under time_on_test, as weibull or gamma. For any "
             "other, use `sprt analyze --true-family`."
         )
-    return replace(model, lives=get_family(family))
+    return other
 
 
 def other_family(model: Model, family: Family, true: Mapping[str, float]) -> Truth:

@@ -1,10 +1,8 @@
 """From a plan to the best one for its purpose."""
 
 from collections.abc import Iterable, Mapping
-from importlib import import_module
-from typing import Any
 
-from sprt.designer import robust as ranging
+from sprt.designer.ranges import Ranges, checked_ranges, flags
 from sprt.designer.results import Design, Draft, FixedPlan, Summary
 from sprt.errors import SprtError, quote, suggest
 from sprt.plan import Plan
@@ -12,13 +10,6 @@ from sprt.plan.writing import plan_yaml
 
 METHODS = ("calibrated", "minimax")
 SMALLEST_RISK = 1e-9
-
-# Each module has `draft`, `fixed_plan`, `summarise` and `summarise_fixed`.
-_KINDS = {"walk": "walks", "unknown": "unknown", "time_on_test": "timed"}
-
-
-def _designer(plan: Plan) -> Any:
-    return import_module(f"sprt.designer.{_KINDS[plan.model.kind]}")
 
 
 def design(
@@ -42,16 +33,15 @@ def design(
         raise SprtError(f"there is no method {quote(method)}. {suggest(method, METHODS)}")
     if min(plan.producer_risk, plan.consumer_risk) < SMALLEST_RISK:
         raise SprtError(f"a design's risks must be {SMALLEST_RISK:g} or more. Raise them.")
-    wald = plan.replace(boundaries=None, increment=None, robust={})
-    if plan.model.kind != "walk" and (robust or method != METHODS[0]):
+    designer = plan.kind.designer()
+    if method not in designer.methods or (robust and not designer.robust):
         raise SprtError(
-            f"a plan with `{plan.model.kind}` can be calibrated, but has no "
+            f"a plan with `{plan.kind.name}` can be {' or '.join(designer.methods)}, but has no "
             f"{'robust' if robust else method} design. Drop that option."
         )
-    ranges = ranging.checked_ranges(wald, robust or {})
-    draft: Draft = _designer(plan).draft(
-        wald, *([method, ranges] if plan.model.kind == "walk" else [])
-    )
+    wald = designer.undesigned(plan)
+    ranges = checked_ranges(wald, robust or {})
+    draft = designer.draft(wald, method, ranges)
     return Design(
         plan=draft.plan,
         method=method,
@@ -66,13 +56,13 @@ def design(
 
 def against_fixed(plan: Plan) -> tuple[FixedPlan, Summary, Summary]:
     """The fixed-size plan with a plan's stated risks, and the figures of both."""
-    designer = _designer(plan)
+    designer = plan.kind.designer()
     fixed = designer.fixed_plan(plan)
     return fixed, designer.summarise_fixed(plan, fixed), designer.summarise("this plan", plan)
 
 
-def _provenance(method: str, ranges: ranging.Ranges, draft: Draft) -> list[str]:
-    command = f"sprt design --method {method} {ranging.flags(ranges)}".strip()
+def _provenance(method: str, ranges: Ranges, draft: Draft) -> list[str]:
+    command = f"sprt design --method {method} {flags(ranges)}".strip()
     done, fixed = draft.comparison[-1], draft.fixed
     what, costs = "samples", (done.asn_acceptable, done.asn_rejectable, done.worst_asn)
     yardstick = f"A fixed-size plan needs {fixed.n}."

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from sprt.designer.problem import Problem
 from sprt.plan import Plan, Rule
-from sprt.plan.rule import TOLERANCE
 
 LONGEST_LISTS = 100_000
 
@@ -30,17 +28,6 @@ def curtail(rule: Rule, steps: tuple[float, float], margin: float) -> Rule:
     if (accept, reject) == original:
         return rule
     return Rule(tuple(accept), tuple(reject), length, rule.final)
-
-
-def finish(problem: Problem, rule: Rule) -> Plan:
-    decimals = problem.decimals
-    if problem.stepped and rule.constant:  # the search chose its own digits
-        decimals = max(
-            decimals, *(len(f"{b:.12f}".rstrip("0").partition(".")[2]) for b in rule.before_cap(1))
-        )
-    return with_rule(
-        problem.plan, curtail(rule, problem.steps, 10.0**-decimals + TOLERANCE), decimals
-    )
 
 
 def with_rule(plan: Plan, rule: Rule, decimals: int) -> Plan:

@@ -7,6 +7,11 @@ import numpy as np
 from sprt.plan import Rule
 
 
+def smooth_margin(stated: np.ndarray) -> np.ndarray:
+    """A smooth search aims a hair inside the risks, which leaves room to round the boundaries."""
+    return np.asarray(np.minimum(2e-6, 4e-5 * stated))
+
+
 class Goal(Protocol):
     aim: np.ndarray  # the two risks to reach, a little inside the stated ones
     tolerance: float  # on the logarithm of each

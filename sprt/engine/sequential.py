@@ -1,9 +1,6 @@
 """The running test."""
 
-import math
-import sys
 from collections.abc import Iterable, Mapping
-from importlib import import_module
 from itertools import repeat
 from typing import Any, ClassVar
 
@@ -15,11 +12,6 @@ from sprt.plan.rule import NO_CAP
 
 _CONTINUE = Decision.CONTINUE
 _SMALL_INT = 2**30 - 1  # CPython compares integers up to this without a call
-_BLOCK = 65_536
-_KINDS = {
-    "unknown": ("sprt.engine.unknown", "UnknownTest"),
-    "time_on_test": ("sprt.engine.timed", "TimedTest"),
-}
 
 
 class SequentialTest:
@@ -34,18 +26,14 @@ class SequentialTest:
 
     __slots__ = (
         "_cap",
-        "_centre",
         "_consumed",
         "_decision",
         "_high",
-        "_least",
         "_llr",
         "_low",
         "_n",
-        "_offset",
         "_plan",
         "_reason",
-        "_slope",
     )
 
     _n: int
@@ -54,30 +42,23 @@ class SequentialTest:
     _high: float
     _cap: int  # from this n on, `_low` and `_high` must be looked up again
 
-    _STATE: ClassVar[type[State]] = State
+    STATE: ClassVar[type[State]] = State
 
     def __new__(cls, plan: Plan, state: Any = None) -> "SequentialTest":
         if not isinstance(plan, Plan):
             raise SprtError(f"{quote(plan)} is not a plan. Read one with `sprt.load_plan(path)`.")
-        if plan.model.kind in _KINDS:
-            module, name = _KINDS[plan.model.kind]
-            return object.__new__(getattr(import_module(module), name))
-        return object.__new__(_CountTest if plan.model.whole and cls is SequentialTest else cls)
+        own = plan.kind.test(plan)
+        # A user's subclass inherits only the definition here, which suits a plain sum.
+        return object.__new__(cls if cls is not SequentialTest and plan.model.additive else own)
 
     def __init__(self, plan: Plan, state: State | Mapping[str, Any] | None = None) -> None:
         self._plan = plan
         self._consumed = 0
         self._start()
         if state is not None:
-            self._resume(as_state(state, self._STATE))
+            self._resume(as_state(state, self.STATE))
 
     def _start(self) -> None:
-        # What `update` needs to weigh the commonest observations without a call.
-        model, increment = self._plan.model, self._plan.model.increment
-        self._offset = increment.offset * increment.size
-        self._slope, self._centre = increment.slope, increment.centre
-        is_straight = increment.statistic is None and not model.whole
-        self._least = model.support[0] if is_straight else math.nan
         self._move(0, 0.0)
 
     @property
@@ -105,7 +86,7 @@ class SequentialTest:
 
     @property
     def boundaries(self) -> tuple[float, float]:
-        """What accepts and what rejects at this n: in llr, or under time on test in total time."""
+        """What accepts and what rejects at this n: in llr, or in total time if it has one."""
         return self._plan.rule.at(self._n)
 
     @property
@@ -135,13 +116,6 @@ class SequentialTest:
         `ObservationError` and changes nothing, as does every update after the decision.
         """
         # The options are not keyword-only because CPython calls such a function far more slowly.
-        if trials is None and exposure is None and suspended is False and quantity == 1:  # noqa: SIM102
-            if type(x) is float and x >= self._least:
-                llr = self._llr + (self._offset + self._slope * (x - self._centre))
-                if self._low < llr and llr < self._high and (n := self._n + 1) < self._cap:
-                    self._llr = llr
-                    self._n = n
-                    return _CONTINUE
         return self._update(x, trials, exposure, suspended, quantity)
 
     def update_many(
@@ -168,12 +142,7 @@ class SequentialTest:
         before = self.state
         self._consumed = 0
         try:
-            # Both routes give the same bits, so a short batch need not wait for numba to load.
-            shortest = 64 if "sprt.engine.batch" in sys.modules else 4096
-            if hasattr(values, "__len__") and len(values) >= shortest:
-                self._update_blocks(values, columns)
-            else:
-                self._update_rows(values, columns)
+            self._update_batch(values, columns)
         except ObservationError as error:
             error.index, self._consumed = self._consumed, 0
             self._resume(before)
@@ -191,14 +160,17 @@ class SequentialTest:
     ) -> Decision:
         if self._decision is not _CONTINUE:
             return self._decision
-        model = self._plan.model
-        x = weighing.as_float(x)
+        x, model = weighing.as_float(x), self._plan.model
         size = None if trials is exposure is None else weighing.size_of(model, trials, exposure)
-        if suspended is not False and weighing.as_flag(suspended):
-            z = weighing.weigh_suspension(model, x)
-        else:
-            z = weighing.weigh(model, x, size)
-        for _ in range(1 if quantity == 1 else weighing.as_quantity(quantity)):
+        suspended = suspended is not False and weighing.as_flag(suspended)
+        self._weigh(x, size, suspended, 1 if quantity == 1 else weighing.as_quantity(quantity))
+        return self._decision
+
+    def _weigh(self, x: float, size: float | None, suspended: bool, quantity: int) -> None:
+        """Take in one row, or refuse it and change nothing. Here, add its increment to the llr."""
+        model = self._plan.model
+        z = weighing.weigh_suspension(model, x) if suspended else weighing.weigh(model, x, size)
+        for _ in range(quantity):
             n, llr = self._n + 1, self._llr + z
             if self._low < llr < self._high and n < self._cap:
                 self._n, self._llr = n, llr
@@ -206,7 +178,6 @@ class SequentialTest:
             self._move(n, llr)
             if self._decision is not _CONTINUE:
                 break
-        return self._decision
 
     def _move(self, n: int, llr: float) -> None:
         """Stand here, and note the sums that the next observation leaves undecided."""
@@ -229,7 +200,7 @@ class SequentialTest:
             f"{state.llr:.6g}. Resume with the plan that the test was started with."
         )
 
-    def _update_rows(self, values: Any, columns: dict[str, Any]) -> None:
+    def _update_batch(self, values: Any, columns: dict[str, Any]) -> None:
         if self._decision is not _CONTINUE:
             return
         options = [columns.get(name, repeat(default)) for name, default in _DEFAULTS.items()]
@@ -239,90 +210,12 @@ class SequentialTest:
             if decision is not _CONTINUE:
                 return
 
-    def _update_blocks(self, values: Any, columns: dict[str, Any]) -> None:
-        from sprt.engine.batch import Batch, as_numbers
-
-        for start in range(0, len(values), _BLOCK):
-            if self._decision is not _CONTINUE:
-                return
-            block = values[start : start + _BLOCK]
-            details = {name: column[start : start + _BLOCK] for name, column in columns.items()}
-            numbers = as_numbers(block, details)
-            if numbers is None:
-                self._update_rows(block, details)
-                continue
-            batch, row = Batch(self._plan, *numbers), 0
-            while row < len(block) and self._decision is _CONTINUE:
-                # The kernel stops short of a row that decides or needs care; `update` takes it.
-                stop, llr = batch.advance(row, self._n, self._llr)
-                if stop > row:
-                    self._move(self._n + stop - row, llr)
-                self._consumed, row = start + stop, stop + 1
-                if stop < len(block):
-                    self.update(block[stop], **{k: column[stop] for k, column in details.items()})
-                    self._consumed += 1
-
-
-class _CountTest(SequentialTest):
-    """Looks up the commonest counts. A branch for them in `update` would slow both kinds."""
-
-    __slots__ = ("_weights",)
-
-    def _start(self) -> None:
-        super()._start()
-        self._weights: dict[float, float] = {x: self._plan.model.increment.at(x) for x in (0, 1)}
-
-    def update(
-        self,
-        x: float,
-        trials: float | None = None,
-        exposure: float | None = None,
-        suspended: bool = False,
-        quantity: int = 1,
-    ) -> Decision:
-        if trials is None and exposure is None and suspended is False and quantity == 1:
-            try:
-                llr = self._llr + self._weights[x]
-            except (KeyError, TypeError):
-                llr = math.nan
-            if self._low < llr and llr < self._high and (n := self._n + 1) < self._cap:
-                self._llr = llr
-                self._n = n
-                return _CONTINUE
-        return self._update(x, trials, exposure, suspended, quantity)
-
 
 def standing_at(plan: Plan, n: int, llr: float) -> SequentialTest:
     """A walk that the package itself has taken this far, and so needs none of `state`'s checks."""
     test = SequentialTest(plan)
     test._move(n, llr)
     return test
-
-
-class RowByRowTest(SequentialTest):
-    """The base of the kinds of test whose llr is no sum of increments, and so has no fast path."""
-
-    __slots__ = ()
-
-    def _start(self) -> None:
-        super()._start()
-        self._least = math.nan
-
-    def _update(
-        self, x: Any, trials: Any, exposure: Any, suspended: Any, quantity: Any
-    ) -> Decision:
-        if self._decision is _CONTINUE:
-            x = weighing.as_float(x)
-            weighing.size_of(self._plan.model, trials, exposure)
-            weighing.check_support(self._plan.model, x)
-            self._weigh(x, weighing.as_flag(suspended), weighing.as_quantity(quantity))
-        return self._decision
-
-    def _weigh(self, x: float, suspended: bool, quantity: int) -> None:
-        raise NotImplementedError
-
-    def _update_blocks(self, values: Any, columns: dict[str, Any]) -> None:
-        self._update_rows(values, columns)
 
 
 _DEFAULTS = {"trials": None, "exposure": None, "suspended": False, "quantity": 1}

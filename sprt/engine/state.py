@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import Field, asdict, dataclass, fields
 from enum import StrEnum
-from typing import Any
+from typing import Any, get_args
 
 from sprt.errors import SprtError, quote
 from sprt.plan import TOLERANCE, Rule
@@ -29,13 +29,19 @@ class State:
         """Plain values, fit for JSON. `SequentialTest(plan, state)` takes them back."""
         return {**asdict(self), "decision": self.decision.value}
 
+    @classmethod
+    def shown(cls) -> list[Field[Any]]:
+        """The fields that mean something to a reader. The others serve only to resume."""
+        return [field for field in fields(cls) if field.metadata.get("shown", True)]
+
 
 def as_state(saved: State | Mapping[str, Any], kind: type[State]) -> State:
     """A checked state, from one or from its `to_dict()`."""
     try:
         entries = saved.to_dict() if isinstance(saved, State) else dict(saved)
         state = kind(**{**entries, "decision": Decision(entries["decision"])})
-        numbers = [v for k, v in entries.items() if k not in ("decision", "reason", "accept_at")]
+        optional = [field.name for field in fields(kind) if type(None) in get_args(field.type)]
+        numbers = [v for k, v in entries.items() if k not in ("decision", *optional)]
         flat = [x for v in numbers for x in (v if isinstance(v, list | tuple) else [v])]
         if state.n >= 0 and state.n == int(state.n) and all(map(math.isfinite, flat)):
             return state

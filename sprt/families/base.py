@@ -6,14 +6,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sprt.families.example import Example
 from sprt.families.increment import Increment, Values
 from sprt.lazy import np
-
-if TYPE_CHECKING:
-    from sprt.families.invariant import Invariant
 
 Array = Any  # a float, or a numpy array of them
 
@@ -78,7 +75,6 @@ class Family(ABC):
     discrete = False
     lifetime = False  # whether a unit can be suspended
     size: str | None = None  # the parameter that a row of data may override
-    unknowns: frozenset[tuple[str, str]] = frozenset()  # each: what is tested, whatever which is
     counted = "readings"  # what a sum of observations is a sum of
     example: Example | None = None  # for `sprt init`, which otherwise makes one from `parameters`
 
@@ -116,10 +112,6 @@ class Family(ABC):
     @abstractmethod
     def increment(self, p0: Values, p1: Values) -> Increment:
         """ln f(x; p1) - ln f(x; p0)."""
-
-    def invariant(self, p0: Values, p1: Values, limit: tuple[float, bool] | None) -> "Invariant":
-        """The test that `unknowns` promises. `limit` is a value, and whether it is the upper."""
-        raise TypeError(f"{self.name} has no test with an unknown parameter")
 
     def total(self, p: Values, n: int) -> "Distribution":
         """The distribution of the sum of n observations. Counts only."""

@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from functools import cache
+from typing import Any, cast
 
-from msgspec import Struct
+from msgspec import Struct, defstruct
 
-from sprt.engine import Decision, SequentialTest
-from sprt.engine.timed import TimedTest
+from sprt.engine import Decision, SequentialTest, State
 from sprt.errors import ObservationError
 from sprt.plan import Plan
 
@@ -31,11 +31,12 @@ class Receipt(Struct, gc=False):
     repeat: bool
 
 
-class TimedReceipt(Receipt):
-    total_time: float
-    failures: int
-    accept_at: float | None
-    clock: float
+@cache
+def _receipt_for(test: type) -> type[Receipt]:
+    """With whatever else this kind of test has to show."""
+    shown = cast(SequentialTest, test).STATE.shown()
+    more = [field.name for field in shown if field.name not in Receipt.__struct_fields__]
+    return cast(type[Receipt], defstruct("Receipt", more, bases=(Receipt,))) if more else Receipt
 
 
 def counted(
@@ -102,13 +103,13 @@ class LotRecord:
 
     def standing(self) -> Standing:
         state = self.test.state.to_dict()
-        state.pop("sums", None)  # only for resuming
-        return {"lot": self.name, "plan": self.plan_name, **state}
+        shown = {field.name: state[field.name] for field in self.test.STATE.shown()}
+        return {"lot": self.name, "plan": self.plan_name, **shown}
 
     def answer(self, key: str, late: bool, repeat: bool) -> Receipt:
         test = self.test
-        if type(test) is TimedTest:
-            return TimedReceipt(**self.standing(), id=key, late=late, repeat=repeat)
+        if test.STATE is not State:
+            return _receipt_for(test.__class__)(**self.standing(), id=key, late=late, repeat=repeat)
         decision = _WORDS[test.decision]
         return Receipt(
             self.name, self.plan_name, decision, test.n, test.llr, test.reason, key, late, repeat

@@ -1,12 +1,14 @@
 """What the OpenAPI document says of each route. No request or answer passes through these."""
 
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from fastapi.responses import Response
 from msgspec.json import schema_components
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from sprt.line import messages
+from sprt.plan import Plan
+from sprt.plan.kind import kinds
 
 Responses = dict[int | str, dict[str, Any]]
 Verdict = Literal["continue", "accept", "reject"]
@@ -36,19 +38,30 @@ class Refusal(_Answer):
     detail: str = Field(description="What is wrong, and what to do.")
 
 
-class LotState(_Answer):
-    """Where a lot stands."""
-
+class _SharedState(_Answer):
     lot: str
     plan: str
     decision: Verdict
     n: int
     llr: float
     reason: str | None
-    total_time: float | None = Field(None, description="Under time on test only.")
-    failures: int | None = Field(None, description="Under time on test only.")
-    accept_at: float | None = Field(None, description="Under time on test only.")
-    clock: float | None = Field(None, description="Under time on test only.")
+
+
+def _with_every_kinds_fields() -> type[_SharedState]:
+    more: dict[str, Any] = {}
+    for kind in kinds():
+        plan = Plan(**kind.examples[0])
+        for field in kind.test(plan).STATE.shown():
+            if field.name not in _SharedState.model_fields:
+                only = Field(None, description=f"Under {kind.name.replace('_', ' ')} only.")
+                more[field.name] = cast(Any, field.type) | None, only
+    return create_model("LotState", __base__=_SharedState, __doc__="Where a lot stands.", **more)
+
+
+if TYPE_CHECKING:
+    LotState = _SharedState
+else:
+    LotState = _with_every_kinds_fields()
 
 
 class Receipt(LotState):
@@ -69,10 +82,11 @@ class Offer(_Answer):
     plan: str
     name: str | None
     family: str
-    kind: Literal["walk", "unknown", "time_on_test"]
+    kind: str = Field(json_schema_extra={"enum": [kind.name for kind in kinds()]})
     pass_fail: bool
     size: Literal["trials", "exposure"] | None
     lifetime: bool
+    clocked: bool = Field(description="Each value is the clock time since the test began.")
 
 
 class BrokenPlan(_Answer):

@@ -26,6 +26,7 @@ def about(stem: str, plan: Plan) -> dict[str, Any]:
         "family": plan.family,
         **entries,
         "lifetime": model.lifetime,
+        "clocked": model.clocked,
     }
 
 

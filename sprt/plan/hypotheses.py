@@ -2,20 +2,23 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, ClassVar
 
 from sprt.errors import KeyPath, PlanError, SprtError, quote, suggest
 from sprt.families import Distribution, Domain, Family, Increment, Limit, Statistic, domain_of, fix
 from sprt.families.base import POSITIVE
-from sprt.plan.sections import IncrementValues, Limits
+from sprt.plan.sections import Limits
 
 
 @dataclass(frozen=True, slots=True)
 class Model:
-    """Each observation adds `increment` to the sum. Subclasses are the other kinds of test."""
+    """What a plan says of its observations. Each kind of test adds to it what it needs."""
 
-    kind: ClassVar[str] = "walk"
+    additive: ClassVar[bool] = False  # whether the llr is just the sum of each row's `increment`
+    clocked: ClassVar[bool] = False  # whether rows are a log of clock times, which may be empty
+
+    kind: str = field(default="", kw_only=True)
     family: Family
     test: str
     known: Mapping[str, float]
@@ -53,6 +56,19 @@ class Model:
             return self.acceptable.support()
         return statistic.least, math.inf
 
+    @property
+    def lives(self) -> Family | None:
+        """The family of the true lives, where the assumed values are not of the plan's family."""
+        return None
+
+    def with_lives(self, family: Family) -> "Model | None":
+        """None if the true lives cannot be of this family."""
+        return None
+
+    def shared(self) -> dict[str, Any]:
+        """The fields with which a kind's own model begins."""
+        return {each.name: getattr(self, each.name) for each in fields(Model)}
+
     def at(self, value: float, known: Mapping[str, float] | None = None) -> Distribution:
         """The distribution at this tested value, with the plan's known values or with others."""
         stated = {**(self.known if known is None else known), self.test: value}
@@ -79,10 +95,10 @@ def build_model(
     test = _tested(family, test, known)
     limit = _limit(family, test, limits)
     members = [
-        _with_whole_values(_member(family, known, test, limit, value, (key,)), known, key)
+        _with_whole_values(member_at(family, known, test, limit, value, (key,)), known, key)
         for key, value in zip(("acceptable", "rejectable"), values, strict=True)
     ]
-    increment = _increment(*members)
+    increment = increment_between(*members)
     support = members[0].support()
     if family.discrete and limits is not None:
         lower = -math.inf if limits.lower is None else limits.lower
@@ -92,24 +108,7 @@ def build_model(
     return Model(family, test, known, limit, members[0], members[1], increment, support)
 
 
-def move_increment(model: Model, values: tuple[float, float], moved: IncrementValues) -> Model:
-    if (moved.rejectable - moved.acceptable) * math.copysign(1, values[1] - values[0]) <= 0:
-        raise PlanError(
-            "increment.acceptable and increment.rejectable must differ, and in the same direction "
-            "as the plan's own. Swap them, or remove increment.",
-            ("increment",),
-        )
-    acceptable, rejectable = (
-        _member(model.family, model.known, model.test, model.limit, value, ("increment", key))
-        for key, value in moved
-    )
-    increment = _increment(acceptable, rejectable)
-    if model.family.discrete:
-        increment = replace(increment, statistic=model.increment.statistic)
-    return replace(model, acceptable=acceptable, rejectable=rejectable, increment=increment)
-
-
-def _member(
+def member_at(
     family: Family,
     known: Mapping[str, float],
     test: str,
@@ -243,7 +242,7 @@ def _with_whole_values(member: Distribution, known: Mapping[str, float], key: st
     return Distribution(family, tuple(values))
 
 
-def _increment(acceptable: Distribution, rejectable: Distribution) -> Increment:
+def increment_between(acceptable: Distribution, rejectable: Distribution) -> Increment:
     key = ("rejectable",)
     if acceptable.values == rejectable.values:
         raise PlanError(

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from sprt.errors import PlanError, SprtWarning
 from sprt.plan.document import Document
+from sprt.plan.kind import kind_keys
 from sprt.plan.model import Plan
 
 MAX_BYTES = 4 * 2**20
@@ -52,8 +53,9 @@ def parse_plan(text: str, *, source: str = "plan", name: str | None = None) -> P
             f"{source}: {found}. A plan is lines of `key: value` that give at least family, "
             "acceptable, rejectable, producer_risk and consumer_risk."
         )
-    if document.content.get("time_on_test", {}) is None:  # each of its keys is optional
-        document.content["time_on_test"] = {}
+    for section in kind_keys():
+        if section.may_be_empty and document.content.get(section.name, {}) is None:
+            document.content[section.name] = {}
     entries = {
         key: value
         for key, value in document.content.items()

@@ -1,24 +1,24 @@
 """The plan: validated once, then frozen."""
 
-import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import (
     AfterValidator,
-    BeforeValidator,
     Field,
     ValidationError,
-    WithJsonSchema,
+    create_model,
     model_validator,
 )
 
 from sprt.errors import PlanError, SprtError, quote
 from sprt.families import family_names, get_family
 from sprt.plan.faults import explain
-from sprt.plan.hypotheses import Model, build_model, move_increment
-from sprt.plan.rule import Rule, build_rule, wald_boundaries
+from sprt.plan.hypotheses import Model
+from sprt.plan.kind import Kind, kind_keys, kind_of, kinds
+from sprt.plan.rule import Rule
 from sprt.plan.scalars import (
     Count,
     FrozenValues,
@@ -28,9 +28,8 @@ from sprt.plan.scalars import (
     Risk,
     Text,
     to_finite,
-    to_tuple,
 )
-from sprt.plan.sections import Boundaries, DataOptions, IncrementValues, Limits, Section, TimeOnTest
+from sprt.plan.sections import Boundaries, DataOptions, Limits, Section
 
 VERSION = 1
 
@@ -53,28 +52,11 @@ def _stated_version(entries: Any) -> float:
         return VERSION  # the field's own check will name any fault
 
 
-def _implied_acceptable(entries: Any) -> float | None:
-    """What a discrimination ratio makes of `rejectable`, if the plan has one."""
-    section = entries.get("time_on_test") if isinstance(entries, dict) else None
-    try:
-        ratio = to_finite(dict(section or {})["discrimination_ratio"])
-        rejectable = to_finite(entries["rejectable"])
-        return (
-            rejectable * ratio if str(entries.get("test")).lower() == "mean" else rejectable / ratio
-        )
-    except (KeyError, TypeError, ValueError, ZeroDivisionError):
-        return None  # each field's own check will name any fault
+def _implied(entries: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for kind in kinds() for key, value in kind.implied(entries).items()}
 
 
-class Plan(Section):
-    """A sequential acceptance plan. A fault in it raises `PlanError`.
-
-    >>> plan = Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15,
-    ...             producer_risk="5%", consumer_risk=0.05)
-    >>> [round(boundary, 4) for boundary in plan.rule.at(1)]
-    [-2.9444, 2.9444]
-    """
-
+class _SharedKeys(Section):
     version: Count = Field(VERSION, description="The version of the plan format.")
     name: Text | None = Field(None, description="The file's stem, if left out.")
     family: Annotated[str, AfterValidator(_family_name)] = Field(
@@ -86,9 +68,6 @@ class Plan(Section):
     known: NamedValues = Field(
         default_factory=FrozenValues, description="The values that the plan assumes."
     )
-    unknown: Annotated[
-        tuple[str, ...], BeforeValidator(to_tuple), WithJsonSchema({"type": ["array", "string"]})
-    ] = Field((), description="A parameter that the test does without, in place of a known value.")
     limits: Limits | None = None
     acceptable: Number = Field(description="A lot this good is accepted, but for producer_risk.")
     rejectable: Number = Field(description="A lot this bad is rejected, but for consumer_risk.")
@@ -96,13 +75,35 @@ class Plan(Section):
     consumer_risk: Risk = Field(description="The chance of accepting a rejectable lot.")
     max_samples: Count | None = Field(None, description="A verdict is forced at this sample.")
     data: DataOptions = Field(default_factory=DataOptions.model_construct)
-    time_on_test: TimeOnTest | None = None
     robust: NamedRanges = Field(
         default_factory=FrozenValues,
         description="The ranges of assumed values that it was designed for. No verdict uses them.",
     )
-    increment: IncrementValues | None = None
     boundaries: Boundaries | None = None
+
+
+def _with_every_kinds_keys() -> type[Section]:
+    fields: dict[str, Any] = {}
+    for name, field in _SharedKeys.model_fields.items():
+        fields[name] = field.annotation, field
+        fields |= {k.name: (k.annotation, k.default) for k in kind_keys() if k.after == name}
+    return create_model("Keys", __base__=Section, __module__=__name__, **fields)
+
+
+if TYPE_CHECKING:
+    _Keys = _SharedKeys
+else:
+    _Keys = _with_every_kinds_keys()
+
+
+class Plan(_Keys):
+    """A sequential acceptance plan. A fault in it raises `PlanError`.
+
+    >>> plan = Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15,
+    ...             producer_risk="5%", consumer_risk=0.05)
+    >>> [round(boundary, 4) for boundary in plan.rule.at(1)]
+    [-2.9444, 2.9444]
+    """
 
     def __init__(self, /, **entries: Any) -> None:
         try:
@@ -120,8 +121,7 @@ class Plan(Section):
                 f"{VERSION}. Upgrade to a later release.",
                 ("version",),
             )
-        implied = _implied_acceptable(entries)
-        return entries if implied is None else {"acceptable": implied, **entries}
+        return {**_implied(entries), **entries} if isinstance(entries, dict) else entries
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -132,50 +132,24 @@ class Plan(Section):
                 "Lower them; 0.05 and 0.10 are usual.",
                 ("consumer_risk",),
             )
-        implied = _implied_acceptable(self._entries())
-        if implied is not None and not math.isclose(implied, self.acceptable, rel_tol=1e-9):
-            raise PlanError(
-                f"acceptable is {quote(self.acceptable)}, but the discrimination ratio makes it "
-                f"{quote(implied)}. Remove one of them.",
-                ("acceptable",),
-            )
-        self._check_combination()
         _ = self.model
         object.__setattr__(self, "max_samples", self.rule.max_samples)  # lists imply it
         return self
 
-    def _check_combination(self) -> None:
-        table = self.time_on_test and self.time_on_test.table
-        kinds = [key for key in ("time_on_test", "unknown", "increment") if getattr(self, key)]
-        for pair in (kinds, ["time_on_test.table", "boundaries"] * bool(table and self.boundaries)):
-            if len(pair) > 1:
-                message = f"a plan cannot have both {pair[0]} and {pair[1]}. Remove one."
-                raise PlanError(message, (pair[1],))
+    @cached_property
+    def kind(self) -> Kind:
+        """The kind of test that the plan's keys ask for."""
+        return kind_of(self)
 
     @cached_property
     def model(self) -> Model:
         """The distributions that the plan compares."""
-        values = self.acceptable, self.rejectable
-        stated = get_family(self.family), self.test, self.known, values, self.limits
-        if self.unknown:
-            from sprt.plan.unknown import build_unknown
-
-            return build_unknown(*stated, self.unknown)
-        model = build_model(*stated)
-        if self.time_on_test:
-            from sprt.plan.timed import build_timed
-
-            return build_timed(model, self.time_on_test, self.rule)
-        return model if self.increment is None else move_increment(model, values, self.increment)
+        return replace(self.kind.model(self), kind=self.kind.name)
 
     @cached_property
     def rule(self) -> Rule:
         """The boundaries in force."""
-        wald = wald_boundaries(self.producer_risk, self.consumer_risk)
-        timed = self.time_on_test
-        ends = bool(timed and timed.max_time and timed.max_failures)
-        given = self.boundaries or Boundaries.model_construct()
-        return build_rule(given, wald, self.max_samples, ends=ends)
+        return self.kind.rule(self)
 
     @property
     def pass_fail(self) -> bool:
@@ -185,8 +159,8 @@ class Plan(Section):
     def replace(self, **changes: Any) -> Self:
         """Another plan, with these entries changed and everything checked again."""
         entries = {**self._entries(), **changes}
-        if "acceptable" not in changes and _implied_acceptable(entries) is not None:
-            del entries["acceptable"]
+        for key in _implied(entries).keys() - changes.keys():
+            del entries[key]
         return type(self)(**entries)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:

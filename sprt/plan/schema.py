@@ -2,13 +2,22 @@
 
 from typing import Any
 
+from sprt.plan.kind import kind_keys
 from sprt.plan.model import Plan
 
 
 def plan_schema() -> dict[str, Any]:
     schema = Plan.model_json_schema()
-    schema["required"].remove("acceptable")  # a discrimination ratio can stand for it
-    schema["anyOf"] = [{"required": ["acceptable"]}, {"required": ["time_on_test"]}]
+    stand_ins = [key for key in kind_keys() if key.stands_for]
+    implied = [name for name in schema["required"] if any(name in k.stands_for for k in stand_ins)]
+    schema["required"] = [name for name in schema["required"] if name not in implied]
+    schema["anyOf"] = [
+        {"required": implied},
+        *(
+            {"required": [k.name, *(n for n in implied if n not in k.stands_for)]}
+            for k in stand_ins
+        ),
+    ]
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         **schema,

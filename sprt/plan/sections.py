@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from sprt.plan.scalars import Bound, Column, Count, CountFromZero, Number, Positive, Text, to_tuple
+from sprt.plan.scalars import Bound, Column, CountFromZero, Number, Text, to_tuple
 
 
 class Section(BaseModel):
@@ -44,13 +44,6 @@ class Boundaries(Section):
     )
 
 
-class IncrementValues(Section):
-    """The tested values that form the increment, where they are not the plan's own."""
-
-    acceptable: Number
-    rejectable: Number
-
-
 class Limits(Section):
     """Specification limits. A measurement on a limit conforms."""
 
@@ -64,32 +57,6 @@ class Limits(Section):
         if self.lower is not None and self.upper is not None and self.lower >= self.upper:
             raise ValueError("lower must be less than upper. Swap them.")
         return self
-
-
-class TableRow(Section):
-    """With this many failures: reject if the last came by one total time; accept at another."""
-
-    failures: CountFromZero
-    reject_by: Positive | None = None
-    accept_at: Positive | None = None
-
-
-class TimeOnTest(Section):
-    """Units run together, and the data are the clock times of their failures."""
-
-    units: Count = 1
-    replace: bool = Field(
-        True, description="Whether a failed unit is repaired or replaced at once."
-    )
-    max_time: Positive | None = Field(None, description="A total time on test that accepts.")
-    max_failures: Count | None = Field(None, description="A number of failures that rejects.")
-    discrimination_ratio: Positive | None = Field(
-        None, description="In place of acceptable: how many times the rejectable MTBF it is."
-    )
-    table_unit: Literal["time", "rejectable"] = Field(
-        "time", description="Whether the table is in time, or in multiples of the rejectable MTBF."
-    )
-    table: tuple[TableRow, ...] | None = None
 
 
 _CODE = {"type": ["string", "number", "boolean"]}

@@ -7,6 +7,7 @@ from typing import Any
 
 import yaml
 
+from sprt.plan.kind import kind_keys
 from sprt.plan.model import Plan
 
 _WIDTH = 96
@@ -23,11 +24,8 @@ def _tidy(value: Any) -> Any:
 
 def plan_yaml(plan: Plan, comments: Iterable[str] = ()) -> str:
     entries = {"version": plan.version, **plan.model_dump(exclude_defaults=True)}
-    entries = {
-        key: value
-        for key, value in _tidy(entries).items()
-        if value not in ({}, []) or key in ("time_on_test", "boundaries")
-    }
+    kept = ["boundaries", *(key.name for key in kind_keys() if key.may_be_empty)]
+    entries = {k: v for k, v in _tidy(entries).items() if v not in ({}, []) or k in kept}
     top: Any = yaml.representer.SafeRepresenter(sort_keys=False)
     top.default_flow_style = None
     node: Any = top.represent_data(entries)

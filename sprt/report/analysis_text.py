@@ -13,9 +13,9 @@ from sprt.errors import printable
 from sprt.report import findings
 from sprt.report.findings import Finding, chance, samples
 from sprt.report.history_findings import history_findings
-from sprt.report.kinds import view_of
 from sprt.report.plan_words import quality, quality_name
 from sprt.report.text import Table, columns, number, paragraph
+from sprt.report.view import view_of
 
 
 def finding_lines(found: Iterable[Finding]) -> list[str]:

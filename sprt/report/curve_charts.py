@@ -9,9 +9,9 @@ from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 from sprt.analysis import Analysis
 from sprt.plan import Plan
 from sprt.report import style
-from sprt.report.kinds import view_of
 from sprt.report.plan_words import quality, quality_name
 from sprt.report.text import percent
+from sprt.report.view import view_of
 
 Series = Sequence[tuple[Analysis, dict[str, Any]]]  # each with the look of its line
 

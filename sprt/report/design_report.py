@@ -5,16 +5,14 @@ from typing import Any
 
 from sprt.analysis import analyze
 from sprt.designer import Design
-from sprt.designer.fixed import FixedPlan
-from sprt.designer.results import Summary
+from sprt.designer.results import FixedPlan, Summary
 from sprt.engine import Walk
 from sprt.plan import Plan
 from sprt.report import curve_charts, style
 from sprt.report.findings import Finding, chance, samples
-from sprt.report.kinds import view_of
 from sprt.report.plan_words import quality, ranges_words
 from sprt.report.text import Table, columns, number, paragraph, percent
-from sprt.report.walk_chart import draw_walk
+from sprt.report.view import draw_walk, view_of
 
 
 def comparison_table(plan: Plan, summaries: dict[str, Summary]) -> Table:
@@ -27,7 +25,7 @@ def comparison_table(plan: Plan, summaries: dict[str, Summary]) -> Table:
         "95% end by (at worst)": lambda s: "-" if s.n_95 is None else f"{s.n_95:,}",
         "longest run": lambda s: "no limit" if s.longest is None else f"{s.longest:,}",
     }
-    if plan.time_on_test:
+    if any(summary.time for summary in summaries.values()):
         rows = {
             name.replace("ASN", "failures").replace("longest run", "most failures"): cell
             for name, cell in rows.items()
@@ -75,7 +73,7 @@ def saving_finding(plan: Plan, fixed: FixedPlan, theirs: Summary, ours: Summary)
 def _names(result: Design) -> list[str]:
     cut = f", cut at {result.wald.max_samples:,}" if result.wald.max_samples else ""
     return [
-        "fixed duration" if result.plan.time_on_test else "fixed size",
+        view_of(result.plan).fixed_name,
         f"Wald{cut}",
         "robust " * bool(result.robust) + result.method,
     ]
@@ -124,6 +122,6 @@ def design_panels(result: Design) -> list[Any]:
         partial(curve_charts.draw_oc, series=series),
         partial(draw_walk, walk=Walk(result.plan.replace(name="The designed boundaries"))),
         partial(curve_charts.draw_time, series=series)
-        if result.plan.time_on_test
+        if result.comparison[-1].time
         else partial(curve_charts.draw_lengths, result=designed),
     ]

@@ -41,7 +41,7 @@ def save(figure: Any, path: str | Path) -> None:
 
 def save_walks(walks: Mapping[str, Walk], path: str | Path) -> None:
     """One decision chart for each lot."""
-    from sprt.report.walk_chart import draw_walk
+    from sprt.report.view import draw_walk
 
     shown = list(walks.items())[:MAX_LOTS]
     if len(walks) > MAX_LOTS:

@@ -10,9 +10,10 @@ from sprt.analysis.results import Tolerance
 from sprt.analysis.tolerance import unit_of
 from sprt.analysis.truths import assumed_value
 from sprt.plan import Plan
-from sprt.plan.unknown import can_be_unknown
+from sprt.plan.kind import kinds
 from sprt.report.plan_words import lot_at, quality
 from sprt.report.text import number, percent
+from sprt.report.view import view_of
 
 FRAGILE = 0.2  # a spread from 50 past readings is known only to about a fifth
 FRAGILE_SHIFT = 0.5  # for a location, in standard deviations
@@ -114,9 +115,8 @@ def length_finding(result: Analysis) -> Finding:
 def robustness_findings(result: Robustness) -> list[Finding]:
     plan = result.plan
     if not result.tolerance:
-        other = "For another shape of distribution, use `sprt analyze --true-family`."
-        if plan.unknown:
-            other = f"It holds whatever the {plan.unknown[0]} is. {other}"
+        other = view_of(plan).holds()
+        other += "For another shape of distribution, use `sprt analyze --true-family`."
         if plan.model.family.discrete:
             other = "It does need units drawn independently: defects in clusters raise both risks."
         return [Finding(f"The plan assumes no value that could be wrong. {other}")]
@@ -136,13 +136,13 @@ def robustness_findings(result: Robustness) -> list[Finding]:
 
 def _remedy(plan: Plan, name: str, span: Tolerance | None) -> Finding | None:
     """What to do about a fragile assumption, other than to measure it well."""
-    if span is None or not is_fragile(plan, name, span) or plan.time_on_test:
+    if span is None or not is_fragile(plan, name, span):
         return None
-    if can_be_unknown(plan.model.family, plan.model.test, name):
-        return Finding(
-            f"A test exists that needs no {name}: write `unknown: [{name}]` in place of "
-            "its known value."
-        )
+    for kind in kinds():
+        if how := kind.doing_without(plan, name):
+            return Finding(f"A test exists that needs no {name}: {how}.")
+    if not plan.kind.designer().robust:
+        return None
     return Finding(
         f"To keep the risks over a range of {name}, use `sprt design --robust {name}=LOW,HIGH`."
     )

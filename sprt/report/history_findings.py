@@ -2,7 +2,6 @@
 
 from sprt.analysis import Robustness
 from sprt.analysis.truths import assumed_value
-from sprt.designer.robust import can_be_covered
 from sprt.report.findings import Finding, chance
 from sprt.report.text import counted, number
 
@@ -39,10 +38,10 @@ def history_findings(result: Robustness) -> list[Finding]:
     remedy = "`sprt estimate DATA` ranks other families."
     if history.family_fits and history.assumed:
         remedy = "More past data would narrow the interval."
-        if plan.model.kind == "walk":
+        if (designer := plan.kind.designer()).robust:
             command = f"`sprt design PLAN {history.flags} -o NEW`"
             ranges = {name: (v.lower, v.upper) for name, v in history.assumed.items()}
-            if can_be_covered(plan, ranges):
+            if designer.can_cover(plan, ranges):
                 remedy = f"To cover it: {command}."
             else:
                 remedy += f" As it is, no plan can cover it; {command} says how much can be."

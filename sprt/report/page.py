@@ -23,10 +23,9 @@ from sprt.report.design_report import comparison_table, saving_finding
 from sprt.report.figures import MAX_LOTS, render
 from sprt.report.findings import Finding
 from sprt.report.history_findings import history_findings
-from sprt.report.kinds import view_of
 from sprt.report.plots import Panel, figure_of, panels
 from sprt.report.text import percent
-from sprt.report.walk_chart import draw_walk
+from sprt.report.view import draw_walk, view_of
 
 _TABLE_BLOCKS = 3
 _TABLE_DEPTH = 50  # rows that fit a printed page under the instructions
@@ -87,7 +86,7 @@ def _saving(plan: Plan) -> dict[str, Any] | None:
     except TooLargeError:
         return None
     words = view_of(plan).fixed_words(fixed)
-    if plan.unknown:
+    if plan.kind.solver().methods[0] == "simulation":
         words += " This table has a simulation of its own, so its last digits differ from the rest."
     return {
         "finding": saving_finding(plan, fixed, theirs, own),

@@ -6,8 +6,8 @@ from typing import Any
 
 from sprt.errors import printable
 from sprt.plan import Plan
-from sprt.report.kinds import view_of
 from sprt.report.text import columns, number, paragraph, percent, side_by_side
+from sprt.report.view import view_of
 
 
 def is_fraction(plan: Plan) -> bool:
@@ -57,12 +57,7 @@ def describe(plan: Plan) -> list[str]:
         paragraphs.append(
             f"It was designed to keep both risks for any {ranges_words(plan.robust)}."
         )
-    if moved := plan.increment:
-        paragraphs.append(
-            f"Each observation is weighed between {quality(plan, moved.acceptable)} and "
-            f"{quality(plan, moved.rejectable)}."
-        )
-    return [*paragraphs, view.stopping()]
+    return [*paragraphs, *view.notes(), view.stopping()]
 
 
 def _nonconforming(plan: Plan) -> str:

@@ -17,7 +17,7 @@ from sprt.plan import Plan
 from sprt.report import curve_charts, estimate_charts, findings, robustness_charts
 from sprt.report.design_report import design_panels
 from sprt.report.figures import new_figure
-from sprt.report.walk_chart import draw_walk
+from sprt.report.view import draw_walk
 
 Panel = Callable[[Any], None]  # draws on the axes that it is given
 

@@ -11,8 +11,8 @@ from sprt.errors import printable, quote
 from sprt.plan import Plan
 from sprt.reading import Lot, Run
 from sprt.reading.lots import describe_origin
-from sprt.report.kinds import view_of
 from sprt.report.text import counted, percent
+from sprt.report.view import view_of
 
 if TYPE_CHECKING:
     from sprt.reading.lot_table import LotTable

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from sprt import Plan, SequentialTest
-from sprt.report.kinds import view_of
 from sprt.report.plan_words import plan_json
+from sprt.report.view import view_of
 from tests.twins import CASES, RISKS, entries, reference
 
 PUBLISHED = {source["name"]: source for source in reference("standards.json")["attributes"]}

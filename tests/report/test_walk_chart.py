@@ -5,7 +5,7 @@ from pytest import approx
 from sprt import SequentialTest, SprtError, load_plan
 from sprt.engine import Walk
 from sprt.report.figures import new_figure, save_walks
-from sprt.report.walk_chart import draw_walk
+from sprt.report.view import draw_walk
 from tests.twins import ROOT
 
 

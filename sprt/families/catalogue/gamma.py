@@ -1,7 +1,6 @@
 """Gamma lives, by rate and shape; `cv` may stand for the shape, which is 1/cv²."""
 
 import math
-from typing import TYPE_CHECKING
 
 from sprt.families.base import Alias, Parameter
 from sprt.families.catalogue.exponential import FAMILY as EXPONENTIAL
@@ -9,18 +8,8 @@ from sprt.families.example import mean_life
 from sprt.families.increment import LOG, Increment, Values
 from sprt.families.transformed import Transformed
 
-if TYPE_CHECKING:
-    from sprt.families.invariant import Invariant
-
 
 class Gamma(Transformed):
-    unknowns = frozenset({("shape", "rate")})
-
-    def invariant(self, p0: Values, p1: Values, limit: tuple[float, bool] | None) -> "Invariant":
-        from sprt.families.invariant import shape_test
-
-        return shape_test(p0[1], p1[1])
-
     def match_mean(self, name: str, mean: float, p: Values) -> float | None:
         return mean * p[0] if name == "shape" else super().match_mean(name, mean, p)
 

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sprt.families.base import REAL, Array, Family, Parameter
 from sprt.families.catalogue.normal import FAMILY as NORMAL
@@ -10,9 +10,6 @@ from sprt.families.catalogue.normal import log_density, squared_deviation
 from sprt.families.example import mean_life
 from sprt.families.increment import LOG, Increment, Statistic, Values, log_ratio
 from sprt.lazy import np
-
-if TYPE_CHECKING:
-    from sprt.families.invariant import Invariant
 
 
 def _squared_log_deviation(x: Any, p: Any, m: Any) -> Any:
@@ -27,7 +24,6 @@ class Lognormal(Family):
     name = "lognormal"
     parameters = (Parameter("log_mean", REAL), Parameter("log_sd"))
     lifetime = True
-    unknowns = frozenset({("nonconforming", "log_sd"), ("log_sd", "log_mean")})
     example = mean_life({"log_sd": 0.8}, {"log_sd": "the standard deviation of ln(life)"})
 
     def support(self, p: Values) -> tuple[float, float]:
@@ -65,9 +61,6 @@ class Lognormal(Family):
         if x <= 0:
             return math.nan
         return NORMAL.match_tail(name.removeprefix("log_"), math.log(x), tail, upper, p)
-
-    def invariant(self, p0: Values, p1: Values, limit: tuple[float, bool] | None) -> "Invariant":
-        return NORMAL.invariant(p0, p1, limit and (math.log(limit[0]), limit[1]), on_logs=True)
 
     def increment(self, p0: Values, p1: Values) -> Increment:
         if p0[0] != p1[0] and p0[1] != p1[1]:

@@ -1,15 +1,12 @@
 """Normal measurements, by mean and standard deviation."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from sprt.families.base import REAL, Array, Family, Parameter
 from sprt.families.example import Example
 from sprt.families.increment import Increment, Statistic, Values
 from sprt.lazy import np, special
-
-if TYPE_CHECKING:
-    from sprt.families.invariant import Invariant
 
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
 
@@ -26,7 +23,6 @@ def log_density(x: Any, p: Any, m: Any) -> Any:
 class Normal(Family):
     name = "normal"
     parameters = (Parameter("mean", REAL), Parameter("sd"))
-    unknowns = frozenset({("nonconforming", "sd"), ("sd", "mean")})
     example = Example(
         observation="one measurement",
         test="mean",
@@ -71,17 +67,6 @@ class Normal(Family):
         if name == "mean":
             return x - score * p[1]
         return (x - p[0]) / score if score else math.nan
-
-    def invariant(
-        self, p0: Values, p1: Values, limit: tuple[float, bool] | None, *, on_logs: bool = False
-    ) -> "Invariant":
-        from sprt.families.invariant import fraction_test, spread_test
-
-        if limit is None:
-            return spread_test(p0[1], p1[1], on_logs=on_logs)
-        edge, upper = limit
-        scores = tuple((edge - mean) / sd * (1 if upper else -1) for mean, sd in (p0, p1))
-        return fraction_test(edge, upper, scores, on_logs=on_logs)
 
     def increment(self, p0: Values, p1: Values) -> Increment:
         (mean0, sd0), (mean1, sd1) = p0, p1

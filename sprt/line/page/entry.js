@@ -6,7 +6,7 @@ import { parseNumber } from "./numbers.js";
 const PASS_FAIL = new Map([["p", 0], ["pass", 0], ["f", 1], ["fail", 1]]);
 
 function survivorStatus(about) {
-  if (about?.kind === "time_on_test") return "running";
+  if (about?.clocked) return "running";
   return about?.lifetime ? "suspended" : null;
 }
 
@@ -28,7 +28,7 @@ function interpret(text, survived, about) {
 
 /** Fit the controls to the plan `about`. */
 export function showEntry(about, enabled) {
-  const [passFail, timed] = [Boolean(about?.pass_fail), about?.kind === "time_on_test"];
+  const [passFail, timed] = [Boolean(about?.pass_fail), Boolean(about?.clocked)];
   for (const id of ["reading", "size", "add", "survived", "pass", "fail"]) $(id).disabled = !enabled;
   $("pass").hidden = $("fail").hidden = !passFail;
   $("add").hidden = passFail;

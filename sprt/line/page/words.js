@@ -7,7 +7,7 @@ export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s
 
 export function readingText(reading, about) {
   if (about?.pass_fail) return ["Pass", "Fail"][reading.value] ?? String(reading.value);
-  const timed = about?.kind === "time_on_test";
+  const timed = about?.clocked;
   const survived = reading.suspended || (reading.status ?? "failed") !== "failed";
   return [
     reading.value,

@@ -1,0 +1,44 @@
+"""What each kind of test supplies to `design`."""
+
+from abc import ABC, abstractmethod
+from typing import ClassVar
+
+from sprt.designer.ranges import Ranges
+from sprt.designer.results import Draft, FixedPlan, Summary
+from sprt.plan import Plan
+
+
+class Designer(ABC):
+    methods: ClassVar[tuple[str, ...]] = ("calibrated",)
+    robust: ClassVar[bool] = False  # whether it takes ranges of assumed values
+
+    def undesigned(self, plan: Plan) -> Plan:
+        """The plan without whatever a design writes."""
+        return plan.replace(boundaries=None, robust={})
+
+    @abstractmethod
+    def draft(self, plan: Plan, method: str, ranges: Ranges) -> Draft:
+        """From an undesigned plan, by one of `methods`. Its risks must have been verified."""
+
+    @abstractmethod
+    def fixed_plan(self, plan: Plan) -> FixedPlan:
+        """The smallest plan of a fixed size with the stated risks."""
+
+    @abstractmethod
+    def summarise(self, name: str, plan: Plan) -> Summary: ...
+
+    def summarise_fixed(self, plan: Plan, fixed: FixedPlan) -> Summary:
+        return Summary(
+            name="fixed",
+            producer_risk=fixed.producer_risk,
+            consumer_risk=fixed.consumer_risk,
+            asn_acceptable=fixed.n,
+            asn_rejectable=fixed.n,
+            worst_asn=fixed.n,
+            n_95=fixed.n,
+            longest=fixed.n,
+        )
+
+    def can_cover(self, plan: Plan, ranges: Ranges) -> bool:
+        """Whether a robust design exists."""
+        return False

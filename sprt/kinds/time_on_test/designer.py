@@ -1,0 +1,187 @@
+"""Calibrating and truncating a time-on-test plan."""
+
+import math
+import warnings
+from dataclasses import replace
+from typing import cast
+
+import numpy as np
+from scipy.special import gammainccinv, gammaincinv
+
+from sprt.analysis import analyze
+from sprt.analysis.grid import between
+from sprt.designer.calibrated import constant_rule, tune
+from sprt.designer.designer import Designer
+from sprt.designer.goal import smooth_margin
+from sprt.designer.ranges import Ranges
+from sprt.designer.results import Draft, FixedPlan, Summary, Times
+from sprt.designer.tuning import least
+from sprt.errors import SprtError, SprtWarning, TooLargeError
+from sprt.kinds.time_on_test.model import Schedule, TimedModel
+from sprt.kinds.time_on_test.section import TIME_ON_TEST
+from sprt.kinds.time_on_test.solver import solve_timed
+from sprt.plan import Plan, Rule
+from sprt.plan.rule import wald_boundaries
+
+MAX_FIXED = 3000  # failures
+_STRETCH = 1.6  # a cap this many times the fixed plan's failures costs a few percent of time
+_CAPS_ALONE = Rule((-math.inf,), (math.inf,))  # a fixed-duration plan
+
+
+class _Goal:
+    """Boundaries under one pair of caps."""
+
+    def __init__(self, plan: Plan, max_failures: int, max_time: float) -> None:
+        model = cast(TimedModel, plan.model)
+        self._rates = model.acceptable.values[0], model.rejectable.values[0]
+        self.schedule = replace(model.schedule, max_failures=max_failures, max_time=max_time)
+        stated = np.array([plan.producer_risk, plan.consumer_risk])
+        self.aim = stated - smooth_margin(stated)
+        self.tolerance = float(np.min(1 - self.aim / stated)) / 3
+
+    def _with(self, rule: Rule) -> Schedule:
+        return replace(self.schedule, accept=rule.accept[0], reject=rule.reject[0])
+
+    def risks(self, rule: Rule) -> np.ndarray:
+        good, bad = (solve_timed(self._with(rule), rate, math.inf) for rate in self._rates)
+        return np.asarray(np.maximum([good.p_reject, bad.p_accept], 1e-300))
+
+    def cost(self, rule: Rule) -> float:
+        outcomes = (solve_timed(self._with(rule), rate, math.inf) for rate in self._rates)
+        return sum(outcome.extras["expected_time"] for outcome in outcomes)
+
+
+def _durations(plan: Plan, failures: int) -> tuple[float, float]:
+    """The least and the most total time of a fixed-duration plan that this many failures reject."""
+    (good,), (bad,) = plan.model.acceptable.values, plan.model.rejectable.values
+    return (
+        float(gammainccinv(failures, plan.consumer_risk)) / bad,
+        float(gammaincinv(failures, plan.producer_risk)) / good,
+    )
+
+
+def _rounded_up(time: float) -> float:
+    unit = 10.0 ** (math.floor(math.log10(time)) - 5)
+    return float(f"{(math.floor(time / unit) + 1) * unit:.7g}")
+
+
+def _changed(plan: Plan, **keys: object) -> dict[str, object]:
+    """The plan's `time_on_test` section, with these keys."""
+    return {**dict(TIME_ON_TEST.of(plan)), **keys}
+
+
+def _capped(plan: Plan, failures: int, time: float, rule: Rule = _CAPS_ALONE) -> Plan:
+    section = _changed(plan, max_failures=failures, max_time=time)
+    boundaries = {"accept": round(rule.accept[0], 6), "reject": round(rule.reject[0], 6)}
+    return plan.replace(time_on_test=section, boundaries=boundaries)
+
+
+def _fixed_duration(plan: Plan) -> tuple[FixedPlan, Plan]:
+    def enough(failures: int) -> bool:
+        shortest, longest = _durations(plan, failures)
+        return _rounded_up(shortest) <= longest
+
+    if (failures := least(enough, 1, MAX_FIXED)) is None:
+        raise TooLargeError(
+            f"these risks need more than {MAX_FIXED:,} failures. Move the hypotheses apart."
+        )
+    time = _rounded_up(_durations(plan, failures)[0])
+    as_plan = _capped(plan, failures, time)
+    true = analyze(as_plan.replace(time_on_test=_changed(as_plan, replace=True)), [])
+    fixed = FixedPlan(
+        n=failures,
+        constant=time,
+        accept_when=">=",
+        llr=cast(TimedModel, plan.model).schedule.llr(failures - 0.5, time),
+        producer_risk=true.producer_risk,
+        consumer_risk=true.consumer_risk,
+    )
+    return fixed, as_plan
+
+
+def _without_table(plan: Plan) -> Plan:
+    return plan.replace(time_on_test=_changed(plan, table=None, table_unit="time"))
+
+
+class TimedDesigner(Designer):
+    def draft(self, plan: Plan, method: str, ranges: Ranges) -> Draft:
+        plan = _without_table(plan)
+        model = cast(TimedModel, plan.model)
+        schedule, (fixed, fixed_as_plan) = model.schedule, _fixed_duration(plan)
+        most = min(schedule.max_failures, math.inf if model.replace else model.units)
+        if most < fixed.n or schedule.max_time < fixed.constant:
+            units = "" if model.replace else " (and as many units, since none is replaced)"
+            raise SprtError(
+                "no plan was found that keeps these risks within these limits. The least that can "
+                f"are max_failures {fixed.n}{units} and max_time {fixed.constant:g}. "
+                "Raise them to those."
+            )
+        # The two caps suit each other where they meet near the line on which the sum stays level.
+        per_failure = schedule.jump / schedule.fall
+        top = min(most, (schedule.max_time / per_failure + 3), 50 * fixed.n)
+        if math.isinf(schedule.max_time) and math.isinf(schedule.max_failures):
+            top = min(top, math.ceil(_STRETCH * fixed.n))
+        low, high = wald_boundaries(plan.producer_risk, plan.consumer_risk)
+        found: list[tuple[float, int, float, Rule]] = []
+        for failures in range(max(int(top), fixed.n), fixed.n - 1, -1):
+            level = (failures - 0.5) * per_failure - fixed.llr / schedule.fall
+            shortest, longest = _durations(plan, failures)
+            times = [
+                *np.linspace(shortest, longest, 7)[1:-1],
+                *(level + np.linspace(-1, 1, 5) / schedule.fall),
+            ]
+            for time in {min(_rounded_up(t), schedule.max_time) for t in times if t > shortest}:
+                goal = _Goal(plan, failures, time)
+                if (
+                    knobs := tune(goal, None, 0.0, np.array([high, -low]), goal.tolerance)
+                ) is not None:
+                    rule = constant_rule(knobs, None)
+                    found.append((goal.cost(rule), failures, time, rule))
+            if found and (math.isinf(schedule.max_time) or failures < top - 4):
+                break
+        designed = _capped(plan, *min(found, key=lambda f: f[0])[1:]) if found else fixed_as_plan
+        summary = self.summarise("designed", designed)
+        if summary.producer_risk > plan.producer_risk or summary.consumer_risk > plan.consumer_risk:
+            raise SprtError("no boundaries were found that pass verification. Raise the limits.")
+        return Draft(
+            designed,
+            plan,
+            fixed,
+            (self.summarise("fixed", fixed_as_plan), self.summarise("wald", plan), summary),
+        )
+
+    def fixed_plan(self, plan: Plan) -> FixedPlan:
+        return _fixed_duration(_without_table(plan))[0]
+
+    def summarise(self, name: str, plan: Plan) -> Summary:
+        values = [
+            plan.acceptable,
+            plan.rejectable,
+            *(between(plan, s / 50) for s in range(-25, 76)),
+        ]
+        with warnings.catch_warnings():  # too few units show in the comparison, as a higher risk
+            warnings.simplefilter("ignore", SprtWarning)
+            curve, schedule = analyze(plan, values), cast(TimedModel, plan.model).schedule
+        time, worst = curve.extras["expected_time"], int(curve.asn.argmax())
+        last = schedule.last_failure
+        longest = schedule.max_time if math.isinf(last) else schedule.at(int(last) - 1)[1]
+        return Summary(
+            name=name,
+            producer_risk=curve.producer_risk,
+            consumer_risk=curve.consumer_risk,
+            asn_acceptable=float(curve.asn[0]),
+            asn_rejectable=float(curve.asn[1]),
+            worst_asn=float(curve.asn[worst]),
+            n_95=int(curve.n_95[worst]),
+            longest=None if math.isinf(last) else int(last),
+            time=Times(
+                acceptable=float(time[0]),
+                rejectable=float(time[1]),
+                worst=float(time.max()),
+                longest=None if math.isinf(longest) else longest,
+            ),
+        )
+
+    def summarise_fixed(self, plan: Plan, fixed: FixedPlan) -> Summary:
+        supplied = _without_table(plan).replace(time_on_test={"units": TIME_ON_TEST.of(plan).units})
+        return self.summarise("fixed", _capped(supplied, fixed.n, fixed.constant))

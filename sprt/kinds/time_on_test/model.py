@@ -1,0 +1,188 @@
+"""Plans with `time_on_test:`: failures against the total running time V of all units."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import ClassVar
+
+from sprt.errors import KeyPath, PlanError, quote
+from sprt.families import Distribution, Family, fix, get_family
+from sprt.families.increment import LARGEST
+from sprt.kinds.time_on_test.section import TIME_ON_TEST, TimeOnTest
+from sprt.plan import Plan
+from sprt.plan.hypotheses import Model, build_model
+from sprt.plan.kind import both_given
+from sprt.plan.rule import TOLERANCE
+
+Row = tuple[float, float]  # with this many failures: reject at or before, accept at
+
+
+@dataclass(frozen=True, slots=True)
+class Schedule:
+    """The boundaries as values of V. The llr is failures · `jump` - `fall` · V."""
+
+    jump: float
+    fall: float
+    accept: float  # in llr; unused where there is a table
+    reject: float
+    max_time: float
+    max_failures: float
+    table: tuple[Row, ...] | None
+
+    @property
+    def tolerance(self) -> float:
+        return TOLERANCE / self.fall
+
+    @property
+    def last_failure(self) -> float:
+        """The number of failures that rejects whenever it comes; infinite if there is none."""
+        if self.table is None:
+            return self.max_failures
+        return min(self.max_failures, len(self.table) - (self.table[-1][1] == math.inf))
+
+    @property
+    def usual_failures(self) -> float:
+        """Roughly the expected failures where tests are longest."""
+        by_time = 2 + 2 * self.max_time * self.fall / self.jump
+        if self.table is not None or math.isinf(self.reject - self.accept):
+            return self.last_failure
+        return min(self.last_failure, 2 - self.accept * self.reject / self.jump**2, by_time)
+
+    def usual_end(self) -> float:
+        """A number of failures that few tests pass."""
+        return self.last_failure if self.last_failure < math.inf else 3 * int(self.usual_failures)
+
+    def llr(self, failures: float, total_time: float) -> float:
+        return max(failures * self.jump - self.fall * total_time, -LARGEST)
+
+    def uncapped(self, failures: int) -> Row:
+        if self.table is None:
+            level = failures * self.jump
+            return (level - self.reject) / self.fall, (level - self.accept) / self.fall
+        return self.table[failures] if failures < len(self.table) else (-math.inf, math.inf)
+
+    def at(self, failures: int) -> Row:
+        """This failure rejects at or before the first time; with this many, the second accepts."""
+        if failures >= self.last_failure:
+            return math.inf, math.inf
+        reject_by, accept_at = self.uncapped(failures)
+        return min(reject_by, self.max_time), min(accept_at, self.max_time)
+
+
+@dataclass(frozen=True, slots=True)
+class TimedModel(Model):
+    """Lives are exponential. A truth may give them a `shape` in the family `lives`."""
+
+    clocked: ClassVar[bool] = True
+
+    units: int
+    replace: bool
+    schedule: Schedule
+    true_lives: Family
+
+    @property
+    def lives(self) -> Family:
+        return self.true_lives
+
+    def with_lives(self, family: Family) -> "TimedModel | None":
+        return replace(self, true_lives=family) if family.name in ("weibull", "gamma") else None
+
+    def at(self, value: float, known: Mapping[str, float] | None = None) -> Distribution:
+        exponential = Model.at(self, value, {})
+        if known is None or known == self.known:
+            return exponential
+        return fix(self.lives, {**known, "mean": exponential.mean()})
+
+
+def _fault(message: str, *key: str | int) -> PlanError:
+    path: KeyPath = ("time_on_test", *key)
+    return PlanError(message, path)
+
+
+def _check_keys(plan: Plan) -> None:
+    implied = plan.kind.implied(dict(plan)).get("acceptable", plan.acceptable)
+    if not math.isclose(implied, plan.acceptable, rel_tol=1e-9):
+        raise PlanError(
+            f"acceptable is {quote(plan.acceptable)}, but the discrimination ratio makes it "
+            f"{quote(implied)}. Remove one of them.",
+            ("acceptable",),
+        )
+    if TIME_ON_TEST.of(plan).table and plan.boundaries:
+        raise both_given("time_on_test.table", "boundaries")
+
+
+def build_timed(plan: Plan) -> TimedModel:
+    _check_keys(plan)
+    values = plan.acceptable, plan.rejectable
+    model = build_model(get_family(plan.family), plan.test, plan.known, values, plan.limits)
+    section, rule = TIME_ON_TEST.of(plan), plan.rule
+    if model.family.name != "exponential" or model.test == "nonconforming":
+        raise _fault("time_on_test needs `family: exponential`, testing the mean or the rate.")
+    (good,), (bad,) = model.acceptable.values, model.rejectable.values
+    if bad < good:
+        raise PlanError(
+            "under time_on_test the rejectable lot must be the one that fails sooner. Swap the two "
+            "values, or, if they are MTBFs, add `test: mean`.",
+            ("rejectable",),
+        )
+    if not rule.constant or rule.max_samples:
+        raise _fault(
+            "time_on_test is cut short by its own max_time and max_failures, not by max_samples or "
+            "lists of boundaries. Use those."
+        )
+    unit = 1 / bad if section.table_unit == "rejectable" else 1.0
+    schedule = Schedule(
+        jump=model.increment.offset,
+        fall=bad - good,
+        accept=rule.accept[0],
+        reject=rule.reject[0],
+        max_time=section.max_time or math.inf,
+        max_failures=section.max_failures or math.inf,
+        table=None if section.table is None else _table(section, unit),
+    )
+    if math.isinf(schedule.at(0)[1]):
+        raise _fault(
+            "the time that accepts is too large to compute with. State the plan in a longer unit "
+            "of time, or add max_time."
+        )
+    return TimedModel(
+        **replace(model, known={"shape": 1.0}).shared(),
+        units=section.units,
+        replace=section.replace,
+        schedule=schedule,
+        true_lives=get_family("weibull"),
+    )
+
+
+def _table(section: TimeOnTest, unit: float) -> tuple[Row, ...]:
+    given = section.table or ()
+    if not given or given[0].accept_at is None:
+        raise _fault("the table must start with `{failures: 0, accept_at: ...}`.", "table")
+    for index, row in enumerate(given):
+        place = "table", index
+        if row.failures != index:
+            message = f"this row has failures {row.failures}, but rows count up from 0: {index}."
+            raise _fault(message, *place)
+        if row.accept_at is None and index < len(given) - 1:
+            raise _fault("only the last row can go without accept_at. Add it.", *place)
+        if row.reject_by is not None and not (
+            index and row.reject_by < (row.accept_at or math.inf)
+        ):
+            raise _fault("reject_by needs a failure, and must be less than accept_at.", *place)
+    for index, (before, row) in enumerate(pairwise(given), 1):
+        earlier = before.accept_at or 0.0
+        if row.accept_at is None and (row.reject_by or math.inf) < earlier:
+            raise _fault(
+                f"with {index} failures after {quote(row.reject_by)} the table has no verdict. "
+                f"Add accept_at, or raise reject_by to {quote(earlier)}.",
+                "table",
+                index,
+            )
+        if row.accept_at and (
+            row.accept_at < earlier or (row.reject_by or 0) < (before.reject_by or 0)
+        ):
+            raise _fault("times must not fall from one row to the next. Check it.", "table", index)
+    return tuple(
+        (unit * (row.reject_by or -math.inf), unit * (row.accept_at or math.inf)) for row in given
+    )

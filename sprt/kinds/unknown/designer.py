@@ -1,0 +1,189 @@
+"""Calibrating a test with an unknown parameter, by simulation.
+
+A risk is measured under the other hypothesis: the producer's risk is the mean of exp(-llr) over
+rejected paths of a rejectable lot. That is some ten times as precise as counting wrong verdicts,
+and as precise for a small risk as for a large one.
+"""
+
+import math
+from functools import cache, partial
+from typing import Any
+
+import numpy as np
+from scipy.special import ndtri
+
+from sprt.analysis import analyze
+from sprt.analysis.grid import between
+from sprt.analysis.simulation import in_batches
+from sprt.compiling import kernel
+from sprt.designer.calibrated import constant_rule, tune, tune_capped
+from sprt.designer.designer import Designer
+from sprt.designer.finishing import with_rule
+from sprt.designer.ranges import Ranges
+from sprt.designer.results import Draft, FixedPlan, Summary
+from sprt.designer.tuning import least
+from sprt.engine.batch import undecided
+from sprt.errors import SprtError, TooLargeError
+from sprt.kinds.unknown.model import UnknownModel
+from sprt.kinds.unknown.solver import unknown_paths
+from sprt.plan import Plan, Rule
+from sprt.plan.rule import Continuation, continuation, wald_boundaries
+
+MAX_FIXED = 2000
+_OBSERVATIONS = 600_000  # kept for each hypothesis
+
+
+@kernel
+def _replay(lengths: np.ndarray, walks: np.ndarray, limits: Continuation, side: int) -> np.ndarray:
+    """Over recorded paths of one hypothesis: the other's risk, its mean square, and the ASN."""
+    totals, start = np.zeros(3), 0
+    for length in lengths:
+        for n in range(1, length + 1):
+            llr, (low, high) = walks[start + n - 1], undecided(limits, n)
+            if not low < llr < high or n == length:
+                if (llr <= low or low < llr < min(high, 0)) == (side == 0):
+                    weight = math.exp(-llr if side else llr)
+                    totals[0], totals[1] = totals[0] + weight, totals[1] + weight * weight
+                totals[2] += n
+                break
+        start += length
+    return totals / len(lengths)
+
+
+class _Recorded:
+    """Paths under both hypotheses, followed to an outer rule, on which narrower ones are tried."""
+
+    def __init__(self, plan: Plan, outer: Rule, paths: int, seed: int) -> None:
+        self._paths, self._sides = paths, []
+        for truth in (plan.model.acceptable, plan.model.rejectable):
+            batches = in_batches(
+                partial(unknown_paths, plan.model, truth, outer, exact=True), paths, seed
+            )
+            self._sides.append([np.concatenate([batch[i] for batch in batches]) for i in (0, 2)])
+        self.aim = np.array([plan.producer_risk, plan.consumer_risk])
+        self.tolerance = 1e-3
+
+    def _replay(self, rule: Rule) -> np.ndarray:
+        limits = continuation(rule)
+        return np.array(
+            [_replay(self._sides[i][0], self._sides[i][1], limits, i) for i in (1, 0)]
+        ).T
+
+    def risks(self, rule: Rule) -> np.ndarray:
+        return np.asarray(np.maximum(self._replay(rule)[0], 1e-300))
+
+    def errors(self, rule: Rule) -> np.ndarray:
+        mean, square, _ = self._replay(rule)
+        return np.asarray(np.sqrt(np.maximum(square - mean**2, 0) / self._paths))
+
+    def cost(self, rule: Rule) -> float:
+        return float(self._replay(rule)[2].mean())
+
+
+def _final_ratios(model: UnknownModel, n: int, generator: Any, paths: int) -> list[np.ndarray]:
+    """Each hypothesis's llr after n observations."""
+    rule = Rule((-math.inf,), (math.inf,), n)
+    return [
+        unknown_paths(model, truth, rule, generator, paths, exact=False)[2][n - 1 :: n]
+        for truth in (model.acceptable, model.rejectable)
+    ]
+
+
+class UnknownDesigner(Designer):
+    def draft(self, plan: Plan, method: str, ranges: Ranges) -> Draft:
+        cap, fixed = plan.max_samples, self.fixed_plan(plan)
+        stated = np.array([plan.producer_risk, plan.consumer_risk])
+        low, high = wald_boundaries(*stated)
+        room = 0.3 if cap is None or cap > 3 * fixed.n else 3.0
+        outer = Rule((low - room,), (high + room,), cap)
+        paths = min(100_000, max(_OBSERVATIONS * 2 // fixed.n, 20_000))
+        goal, start = _Recorded(plan, outer, paths, 1), np.array([high, -low]) * 0.85
+        errors = goal.errors(constant_rule(start, cap)) / goal.risks(constant_rule(start, cap))
+        goal.aim = stated * np.exp(-3 * errors - goal.tolerance)  # three standard errors inside
+        rule = None
+        if cap is None:
+            knobs = tune(goal, None, 0.0, start, goal.tolerance)
+            rule = constant_rule(start / 0.85 if knobs is None else knobs, None)
+        elif cap >= fixed.n:
+            rule = tune_capped(goal, cap, fixed, start)
+        if rule is not None:
+            designed = with_rule(plan, rule, 4)
+            fresh = _Recorded(designed, designed.rule, paths // 2, 2)
+            risks, errors = fresh.risks(designed.rule), fresh.errors(designed.rule)
+            if np.all(risks <= stated + 2 * errors):
+                summary = self.summarise(
+                    "designed", designed, (2 * goal.risks(designed.rule) + risks) / 3
+                )
+                return Draft(
+                    designed,
+                    plan,
+                    fixed,
+                    (self.summarise_fixed(plan, fixed), self.summarise("wald", plan), summary),
+                    "simulation",
+                )
+        enough = max(fixed.n + 1 + fixed.n // 25, (cap or 0) + 1 + fixed.n // 25)
+        raise SprtError(
+            f"no plan was found that keeps these risks within max_samples {cap}: a fixed-size plan "
+            f"needs {fixed.n}, and simulation a little room. Raise max_samples to {enough} or more."
+        )
+
+    def fixed_plan(self, plan: Plan) -> FixedPlan:
+        """The least size at which a limit on the test's own statistic keeps both risks."""
+        model: Any = plan.model
+        stated = np.array([plan.producer_risk, plan.consumer_risk])
+
+        @cache
+        def balanced(n: int) -> tuple[float, np.ndarray]:
+            job = partial(_final_ratios, model, n)
+            paths = min(50_000, max(_OBSERVATIONS * 2 // n, 5000))
+            good, bad = (
+                np.concatenate(side) for side in zip(*in_batches(job, paths, 0), strict=True)
+            )
+            # Both samples inform both risks: each point is weighted against their even mixture.
+            both = np.sort(np.concatenate([good, bad]))
+            producer = np.cumsum(np.exp(-np.logaddexp(0, both))[::-1])[::-1] / paths + 1e-300
+            consumer = np.cumsum(np.exp(-np.logaddexp(0, -both))) / paths + 1e-300
+            best = int(np.argmin(np.maximum(producer / stated[0], consumer / stated[1])))
+            return float(both[best]), np.array([producer[best], consumer[best]])
+
+        def enough(n: int) -> bool:
+            return bool(np.all(balanced(n)[1] <= stated))
+
+        pilot = 20
+        separation = float(
+            np.ptp(np.mean(_final_ratios(model, pilot, np.random.default_rng(0), 4000), axis=1))
+        )
+        guess = pilot * ndtri(stated).sum() ** 2 / max(separation, 1e-9)
+        start = max(2, int(0.7 * guess))
+        while start > 2 and start < MAX_FIXED and enough(start):
+            start = max(start // 2, 2)
+        if start >= MAX_FIXED or (n := least(enough, start, MAX_FIXED, start // 4 + 1)) is None:
+            raise TooLargeError(
+                f"these risks need more than {MAX_FIXED:,} samples, too many to calibrate by "
+                "simulation. Wald's boundaries waste little in so long a test; use them."
+            )
+        llr, risks = balanced(n)
+        return FixedPlan(
+            n=n,
+            constant=model.invariant.summary_at(n, llr),
+            accept_when="<=" if model.invariant.low_accepts else ">=",
+            llr=llr,
+            producer_risk=float(risks[0]),
+            consumer_risk=float(risks[1]),
+        )
+
+    def summarise(self, name: str, plan: Plan, risks: np.ndarray | None = None) -> Summary:
+        values = [plan.acceptable, plan.rejectable, *(between(plan, s / 8) for s in range(1, 8))]
+        curve = analyze(plan, values, paths=20_000)
+        producer, consumer = (curve.producer_risk, curve.consumer_risk) if risks is None else risks
+        worst = int(curve.asn.argmax())
+        return Summary(
+            name=name,
+            producer_risk=float(producer),
+            consumer_risk=float(consumer),
+            asn_acceptable=float(curve.asn[0]),
+            asn_rejectable=float(curve.asn[1]),
+            worst_asn=float(curve.asn[worst]),
+            n_95=int(curve.n_95[worst]),
+            longest=plan.max_samples,
+        )

@@ -1,0 +1,89 @@
+"""Plans with `unknown:`, which assume no value for one parameter."""
+
+import math
+from dataclasses import dataclass
+
+from sprt.errors import PlanError, quote, shorten, suggest
+from sprt.families import Distribution, Family, domain_of, get_family
+from sprt.kinds.unknown.invariants import Invariant, fraction_test, shape_test, spread_test
+from sprt.kinds.unknown.section import UNKNOWN
+from sprt.plan import Plan
+from sprt.plan.hypotheses import Model, build_model, out_of_range, underlying
+
+_TESTS = {  # the family, what is tested, and whatever which is
+    ("gamma", "shape", "rate"),
+    ("erlang", "shape", "rate"),
+    ("normal", "nonconforming", "sd"),
+    ("normal", "sd", "mean"),
+    ("lognormal", "nonconforming", "log_sd"),
+    ("lognormal", "log_sd", "log_mean"),
+}
+_AVAILABLE = (
+    "a gamma or erlang shape with `unknown: [rate]`; a normal or lognormal nonconforming with "
+    "`unknown: [sd]` or `[log_sd]`; and their sd or log_sd with `unknown: [mean]` or `[log_mean]`"
+)
+
+
+@dataclass(frozen=True, slots=True)
+class UnknownModel(Model):
+    """`known` holds a stand-in for the unknown value, on which nothing the test does depends."""
+
+    unknown: str
+    invariant: Invariant
+
+    @property
+    def assumptions(self) -> dict[str, float]:
+        return {}
+
+    @property
+    def lifetime(self) -> bool:
+        return False
+
+
+def can_be_unknown(family: Family, test: str, name: str) -> bool:
+    return (family.name, underlying(family, test), name) in _TESTS
+
+
+def invariant_of(model: Model, other: Distribution) -> Invariant:
+    """The test of the acceptable hypothesis against this one."""
+    members, limit = (model.acceptable.values, other.values), model.limit
+    if "shape" in model.family.names:
+        return shape_test(members[0][1], members[1][1])
+    on_logs = "log_sd" in model.family.names
+    if limit is None:
+        return spread_test(members[0][1], members[1][1], on_logs=on_logs)
+    edge = math.log(limit.value) if on_logs else limit.value
+    scores = tuple((edge - mean) / sd * (1 if limit.upper else -1) for mean, sd in members)
+    return fraction_test(edge, limit.upper, scores, on_logs=on_logs)
+
+
+def build_unknown(plan: Plan) -> UnknownModel:
+    family, test, known, limits = get_family(plan.family), plan.test, plan.known, plan.limits
+    values, unknown = (plan.acceptable, plan.rejectable), UNKNOWN.of(plan)
+    key, name = ("unknown",), unknown[0].lower()
+    if name not in family.names:
+        hint = suggest(name, family.names)
+        raise PlanError(f"{family.name} has no parameter {quote(name)}. {hint}", key)
+    if name in known:
+        raise PlanError(f"{name} is both known and unknown. Remove it from one.", key)
+    if test is None and len(left := set(family.names) - {name}) == 1:
+        test = left.pop()
+    if len(unknown) > 1 or test is None or not can_be_unknown(family, test, name):
+        raise PlanError(
+            f"there is no test of a {family.name} {shorten(test or 'parameter')} with unknown "
+            f"{shorten(' and '.join(unknown))}. Give it under known; these tests exist: "
+            f"{_AVAILABLE}.",
+            key,
+        )
+    stand_in = 0.0 if 0 in domain_of(family, name) else 1.0
+    if limits is not None and name == "sd":
+        stand_in = max(
+            abs(limits.lower or 0), abs(limits.upper or 0), 1.0
+        )  # keeps the mean's digits
+    model = build_model(family, test, {**known, name: stand_in}, values, limits)
+    try:
+        invariant = invariant_of(model, model.rejectable)
+        invariant.ratio(1000, 1.0, invariant.constants, 0.0, 0.0)  # past any usual table
+    except (ArithmeticError, ValueError):
+        raise out_of_range() from None
+    return UnknownModel(**model.shared(), unknown=name, invariant=invariant)

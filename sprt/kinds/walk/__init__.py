@@ -1,0 +1,54 @@
+"""Wald's own test: each observation adds an increment to a sum, until that meets a boundary."""
+
+from typing import TYPE_CHECKING
+
+
+from sprt.kinds.walk.section import INCREMENT
+from sprt.plan.hypotheses import Model
+from sprt.plan.kind import Kind
+
+if TYPE_CHECKING:
+    from sprt.analysis.solver import Solver
+    from sprt.designer.designer import Designer
+    from sprt.engine import SequentialTest
+    from sprt.plan import Plan
+    from sprt.report.view import View
+
+_RISKS = {"producer_risk": 0.05, "consumer_risk": 0.1}
+
+
+class WalkKind(Kind):
+    keys = (INCREMENT,)
+    takes_the_rest = True
+    examples = (
+        {"family": "bernoulli", "acceptable": 0.02, "rejectable": 0.15, **_RISKS},
+        {"family": "erlang", "known": {"shape": 2}, "acceptable": 1, "rejectable": 2, **_RISKS},
+    )
+
+    def model(self, plan: "Plan") -> Model:
+        from sprt.kinds.walk.model import build_walk
+
+        return build_walk(plan)
+
+    def test(self, plan: "Plan") -> "type[SequentialTest]":
+        from sprt.kinds.walk.running import CountTest, WalkTest
+
+        return CountTest if plan.model.whole else WalkTest
+
+    def solver(self) -> "type[Solver]":
+        from sprt.kinds.walk.solver import WalkSolver
+
+        return WalkSolver
+
+    def designer(self) -> "Designer":
+        from sprt.kinds.walk.designer import WalkDesigner
+
+        return WalkDesigner()
+
+    def view(self) -> "type[View]":
+        from sprt.kinds.walk.view import WalkView
+
+        return WalkView
+
+
+KIND = WalkKind()

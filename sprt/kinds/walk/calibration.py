@@ -1,0 +1,54 @@
+"""Constant boundaries for a walk: by a smooth search for measurements, and in steps for counts."""
+
+import math
+
+import numpy as np
+
+from sprt.designer.calibrated import WIDEST, constant_rule, tune, tune_capped
+from sprt.designer.results import FixedPlan
+from sprt.designer.tuning import solve_steps
+from sprt.kinds.walk.problem import Problem
+from sprt.plan import Rule
+from sprt.plan.rule import wald_boundaries
+
+
+def calibrate(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | None:
+    """None if no constant boundaries keep the risks within the cap."""
+    if problem.stepped:
+        return _for_counts(problem, cap, fixed)
+    low, high = wald_boundaries(*problem.aim)
+    start = np.array([high, -low]) - np.minimum(
+        0.6 * problem.law(0.5).moments(2)[1], [high / 2, -low / 2]
+    )
+    if cap is not None:
+        return tune_capped(problem, cap, fixed, start)
+    knobs = tune(problem, None, 0.0, start, problem.tolerance)
+    if knobs is not None:
+        return constant_rule(knobs, None)
+    # In a very short test both boundaries can lie on one side of 0, which only lists may state.
+    return tune_capped(problem, 8 * fixed.n + 8, fixed, start)
+
+
+def _for_counts(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | None:
+    increment = problem.plan.model.increment
+    spacing = abs(increment.slope)
+    # Fine enough to move the first acceptance, or rejection, by a single sample.
+    smallest = min(abs(z) for z in (increment.from_statistic(0.0), spacing, 1.0) if z)
+    unit = 10.0 ** min(-4, max(-6, math.floor(math.log10(smallest / 4))))
+
+    def tightest(final: float) -> Rule | None:
+        def holds(knobs: np.ndarray, side: int) -> bool:
+            return bool(
+                problem.risk(constant_rule(knobs, cap, final), side) <= problem.stated[side]
+            )
+
+        knobs = solve_steps(holds, np.full(2, unit), WIDEST, unit)
+        return None if knobs is None else constant_rule(knobs.round(12), cap, final)
+
+    if cap is None:
+        return tightest(0.0)
+    stride = spacing * max(1, round(0.15 / spacing))
+    nearby = fixed.llr + stride * np.arange(-6, 7)
+    finals = problem.off_lattice(nearby[np.abs(nearby - fixed.llr) < 2 + spacing], np.array(cap))
+    rules = filter(None, map(tightest, sorted(finals.round(problem.decimals).tolist(), key=abs)))
+    return min(rules, key=lambda rule: round(problem.cost(rule), 6), default=None)

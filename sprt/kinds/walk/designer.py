@@ -1,0 +1,162 @@
+"""Designs for a sum of increments: the search, and its verification."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from sprt.analysis import exact
+from sprt.designer.designer import Designer
+from sprt.designer.finishing import curtail, with_rule
+from sprt.designer.ranges import Ranges, checked_ranges
+from sprt.designer.results import Draft, FixedPlan, Summary
+from sprt.designer.tuning import least
+from sprt.errors import SprtError, TooLargeError
+from sprt.kinds.walk import robust as ranging
+from sprt.kinds.walk.calibration import calibrate
+from sprt.kinds.walk.fixed_size import smallest_fixed
+from sprt.kinds.walk.problem import Assumed, Problem
+from sprt.plan import Plan, Rule, parse_plan
+from sprt.plan.rule import TOLERANCE
+from sprt.plan.writing import plan_yaml
+from sprt.progress import track
+
+
+class WalkDesigner(Designer):
+    methods = ("calibrated", "minimax")
+    robust = True
+
+    def undesigned(self, plan: Plan) -> Plan:
+        return plan.replace(boundaries=None, increment=None, robust={})
+
+    def draft(self, plan: Plan, method: str, ranges: Ranges) -> Draft:
+        scenarios = ranging.corners(plan, ranges)
+        checks = ranging.spread_over(ranges, 17 if len(ranges) < 2 else 5)
+        for _ in range(4):
+            designed, fixed = _design(plan, method, ranges, scenarios)
+            designed = parse_plan(plan_yaml(designed.replace(robust=ranges)))  # verify what is read
+            missed = [true for true in checks if not _keeps_risks(Problem(designed, [true]))]
+            if all(true in scenarios for true in missed):
+                break
+            scenarios += missed[:: max(len(missed) // 3, 1)]  # the worst case lay inside the range
+        if missed:
+            raise SprtError(
+                "no boundaries were found that pass verification by the exact analyzer. "
+                "Try the other method, or a larger max_samples."
+            )
+        summaries = (
+            self.summarise("wald", plan, scenarios),
+            self.summarise("designed", designed, checks),
+        )
+        return Draft(designed, plan, fixed, (self.summarise_fixed(plan, fixed), *summaries))
+
+    def fixed_plan(self, plan: Plan) -> FixedPlan:
+        return smallest_fixed(
+            Problem(plan, ranging.corners(plan, checked_ranges(plan, plan.robust)))
+        )
+
+    def summarise(self, name: str, plan: Plan, scenarios: Sequence[Assumed] = ({},)) -> Summary:
+        problem, rule = Problem(plan, scenarios), plan.rule
+        worst, share = problem.worst(rule)
+        lengths = exact.solve(problem.law(share), rule, lengths=True).lengths
+        producer, consumer = problem.risks(rule, in_full=True).tolist()
+        return Summary(
+            name=name,
+            producer_risk=producer,
+            consumer_risk=consumer,
+            asn_acceptable=float(exact.solve(problem.law(0), rule).asn),
+            asn_rejectable=float(exact.solve(problem.law(1), rule).asn),
+            worst_asn=worst,
+            n_95=None if lengths is None or math.isnan(n := lengths.quantile(0.95)) else int(n),
+            longest=plan.max_samples,
+        )
+
+    def can_cover(self, plan: Plan, ranges: Ranges) -> bool:
+        return ranging.can_be_covered(plan, ranges)
+
+
+def _finish(problem: Problem, rule: Rule) -> Plan:
+    decimals = problem.decimals
+    if problem.stepped and rule.constant:  # the search chose its own digits
+        decimals = max(
+            decimals, *(len(f"{b:.12f}".rstrip("0").partition(".")[2]) for b in rule.before_cap(1))
+        )
+    return with_rule(
+        problem.plan, curtail(rule, problem.steps, 10.0**-decimals + TOLERANCE), decimals
+    )
+
+
+def _keeps_risks(problem: Problem) -> bool:
+    return bool(np.all(problem.risks(problem.plan.rule, in_full=True) <= problem.stated))
+
+
+def _design(
+    plan: Plan, method: str, ranges: Ranges, scenarios: list[Assumed]
+) -> tuple[Plan, FixedPlan]:
+    cap = plan.max_samples
+    shares = ranging.least_favourable(plan, ranges) if ranges else None
+    problem = Problem(ranging.with_increment(plan, *shares) if shares else plan, scenarios)
+    fixed = smallest_fixed(problem)
+    rule = _search(problem, method, cap, fixed)
+    if rule is None:
+        raise _cap_too_low(problem, fixed, ranges)
+    if shares and method == "calibrated" and cap is None and fixed.n > 1:
+        problem, rule = _shifted(plan, shares, problem, rule, fixed)
+    return _finish(problem, rule), fixed
+
+
+def _search(problem: Problem, method: str, cap: int | None, fixed: FixedPlan) -> Rule | None:
+    """None only where the cap is below the fixed size."""
+    if cap is not None and cap < fixed.n and not problem.stepped:
+        return None  # by the Neyman-Pearson lemma; counts have slack that a sequence can use
+    rule = None
+    if fixed.n > 1 and method == "minimax":
+        from sprt.kinds.walk.minimax import minimax
+
+        rule = minimax(problem, cap, fixed)
+    if fixed.n > 1 and rule is None:
+        rule = calibrate(problem, cap or (2 * fixed.n if method == "minimax" else None), fixed)
+    if rule is not None or (cap is not None and cap < fixed.n):
+        return rule
+    if fixed.n > 1 and cap != fixed.n:
+        return _search(problem, method, fixed.n, fixed)
+    return Rule((-math.inf,), (math.inf,), fixed.n, fixed.llr)
+
+
+def _shifted(
+    plan: Plan, shares: tuple[float, float], problem: Problem, rule: Rule, fixed: FixedPlan
+) -> tuple[Problem, Rule]:
+    """Move the increment's two values together, to where the plan costs least."""
+    low, high = shares
+    best = problem.cost(rule), 0.0, problem, rule
+    for size in track((0.16, 0.08, 0.04, 0.02), "Designing"):
+        for shift in (best[1] - size, best[1] + size):
+            try:
+                moved = ranging.with_increment(plan, *(np.array(shares) + shift * (high - low)))
+                trial = Problem(moved, problem.scenarios)
+                found = calibrate(trial, None, replace(fixed, llr=0.0))
+            except SprtError:
+                continue
+            if found is not None and (cost := trial.cost(found)) < best[0]:
+                best = cost, shift, trial, found
+                break
+    return best[2], best[3]
+
+
+def _cap_too_low(problem: Problem, fixed: FixedPlan, ranges: Ranges) -> SprtError:
+    cap, enough = problem.plan.max_samples or 0, fixed.n
+    if problem.stepped:
+        try:
+            start = max(cap + 1, int(0.7 * fixed.n))
+            stride = (fixed.n - start) // 2 + 1
+            found = least(lambda n: bool(calibrate(problem, n, fixed)), start, fixed.n, stride)
+            enough = found or fixed.n
+        except TooLargeError:
+            pass
+    aside = f" (a fixed-size plan needs {fixed.n})" if enough != fixed.n else ""
+    other = "narrow the range" if ranges else "allow higher risks"
+    return SprtError(
+        f"no plan was found that keeps these risks within max_samples {cap}. The least max_samples "
+        f"that can is {enough}{aside}. Raise it to that or more, or {other}."
+    )

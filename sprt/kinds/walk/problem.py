@@ -1,0 +1,113 @@
+"""What a design must achieve, and how a candidate rule is judged."""
+
+import math
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from sprt.analysis import exact
+from sprt.analysis.grid import between
+from sprt.analysis.laws import ContinuousLaw, CountLaw, law_of
+from sprt.analysis.truths import same_family
+from sprt.designer.goal import smooth_margin
+from sprt.errors import SprtError, TooLargeError
+from sprt.plan import Plan, Rule
+
+Assumed = Mapping[str, float]  # true values of assumed parameters; empty for the plan's own
+
+
+class Problem:
+    """Both risks must hold for each of the `scenarios`. Cost is judged as the plan assumes."""
+
+    def __init__(self, plan: Plan, scenarios: Sequence[Assumed] = ({},)) -> None:
+        self.plan, self.scenarios = plan, scenarios
+        self.counts = plan.model.family.discrete
+        self.stated = np.array([plan.producer_risk, plan.consumer_risk])
+        self.truths = [
+            [same_family(plan.model, true)(value) for true in scenarios]
+            for value in (plan.acceptable, plan.rejectable)
+        ]
+        self.laws = [[law_of(plan.model, truth) for truth in side] for side in self.truths]
+        self._nominal: dict[float, CountLaw | ContinuousLaw] = {}
+        self.stepped, margin = self.counts, smooth_margin(self.stated)
+        self._settled = exact.SETTLED
+        if isinstance(law := self.laws[0][0], CountLaw):
+            length, spacing = law.rough_length(plan.rule), abs(law.slope)
+            # Large counts move the risks in steps too fine, and too dear, to search one by one.
+            self.stepped = spacing > 0.1 or length * len(law.mass) / spacing < 2e5
+            margin = self.stated * (
+                0 if self.stepped else max(1e-3, 2 * spacing / math.sqrt(length))
+            )
+            self._settled = exact.SETTLED if self.stepped else max(margin.min(), exact.SETTLED)
+        self.aim = self.stated - margin
+        self.tolerance = float(np.min(margin / self.stated)) / 3  # on the log of a risk
+
+    def risk(self, rule: Rule, side: int, *, in_full: bool = False) -> float:
+        """The worst producer's risk (side 0) or consumer's risk (side 1)."""
+        settled = exact.SETTLED if in_full else self._settled
+        outcomes = (exact.solve(law, rule, settled=settled) for law in self.laws[side])
+        return max(max(o.p_accept if side else o.p_reject for o in outcomes), 1e-300)
+
+    def risks(self, rule: Rule, *, in_full: bool = False) -> np.ndarray:
+        return np.array([self.risk(rule, side, in_full=in_full) for side in (0, 1)])
+
+    def law(self, share: float) -> CountLaw | ContinuousLaw:
+        """At the quality this share of the way from acceptable to rejectable."""
+        if share not in self._nominal:
+            model = self.plan.model
+            self._nominal[share] = law_of(model, model.at(between(self.plan, share)))
+        return self._nominal[share]
+
+    def cost(self, rule: Rule) -> float:
+        """The average of the ASNs at the two hypotheses."""
+        return sum(exact.solve(self.law(share), rule, settled=1e-5).asn for share in (0, 1)) / 2
+
+    def worst(self, rule: Rule, precision: float = 2e-3) -> tuple[float, float]:
+        """The highest ASN over all qualities, and the share at which it lies."""
+        from scipy.optimize import minimize_scalar
+
+        def asn(share: float) -> float:
+            try:
+                return exact.solve(self.law(share), rule, settled=1e-5).asn
+            except TooLargeError:
+                raise
+            except SprtError:  # the family has no member this far out
+                return 0.0
+
+        shares = [-0.3, 0, 0.25, 0.5, 0.75, 1, 1.3]
+        heights = list(map(asn, shares))
+        for _ in range(6):  # lopsided risks can put the peak beyond a hypothesis
+            if heights[0] > max(heights[1:]) * (1 + 1e-9):
+                shares, heights = [2 * shares[0], *shares], [asn(2 * shares[0]), *heights]
+            elif heights[-1] > max(heights[:-1]) * (1 + 1e-9):
+                shares, heights = [*shares, 2 * shares[-1]], [*heights, asn(2 * shares[-1])]
+        best = min(max(int(np.argmax(heights)), 1), len(shares) - 2)
+        bounds = shares[best - 1], shares[best + 1]
+        peak = minimize_scalar(lambda s: -asn(s), bounds=bounds, options={"xatol": precision})
+        return max((-float(peak.fun), float(peak.x)), *zip(heights, shares, strict=True))
+
+    @cached_property
+    def steps(self) -> tuple[float, float]:
+        """The least and the most that any valid observation can add to the sum."""
+        model, law = self.plan.model, self.law(0.5)
+        least, most = sorted(map(model.increment.from_statistic, model.statistic_range))
+        if isinstance(law, ContinuousLaw) and not model.increment.straight and len(law.turns) == 1:
+            # With one turning point, z falls away from it on both sides or rises on both.
+            (turn,) = law.turns
+            peak = abs(turn - law.extent[1]) < abs(turn - law.extent[0])
+            least, most = (-math.inf, turn) if peak else (turn, math.inf)
+        return least, most
+
+    def off_lattice(self, llr: np.ndarray, n: np.ndarray) -> np.ndarray:
+        """For counts: the same boundary, moved midway between two sums that can occur."""
+        increment = self.plan.model.increment
+        total = np.floor(increment.total_at(llr, n)) + 0.5
+        return np.asarray(increment.from_statistic(total, n * increment.size))
+
+    @property
+    def decimals(self) -> int:
+        """As many as the written boundaries need."""
+        if not self.stepped:
+            return 6
+        return max(3, math.ceil(2 - math.log10(abs(self.plan.model.increment.slope))))

@@ -1,0 +1,100 @@
+"""The running walk: `SequentialTest`'s own sum, with short cuts that give the same bits."""
+
+import math
+import sys
+from typing import Any
+
+from sprt.engine import Decision, SequentialTest
+
+_CONTINUE = Decision.CONTINUE
+_BLOCK = 65_536
+
+
+class WalkTest(SequentialTest):
+    __slots__ = ("_centre", "_least", "_offset", "_slope")
+
+    def _start(self) -> None:
+        # What `update` needs to weigh the commonest observations without a call.
+        model, increment = self._plan.model, self._plan.model.increment
+        self._offset = increment.offset * increment.size
+        self._slope, self._centre = increment.slope, increment.centre
+        is_straight = increment.statistic is None and not model.whole
+        self._least = model.support[0] if is_straight else math.nan
+        super()._start()
+
+    def update(
+        self,
+        x: float,
+        trials: float | None = None,
+        exposure: float | None = None,
+        suspended: bool = False,
+        quantity: int = 1,
+    ) -> Decision:
+        if trials is None and exposure is None and suspended is False and quantity == 1:  # noqa: SIM102
+            if type(x) is float and x >= self._least:
+                llr = self._llr + (self._offset + self._slope * (x - self._centre))
+                if self._low < llr and llr < self._high and (n := self._n + 1) < self._cap:
+                    self._llr = llr
+                    self._n = n
+                    return _CONTINUE
+        return self._update(x, trials, exposure, suspended, quantity)
+
+    def _update_batch(self, values: Any, columns: dict[str, Any]) -> None:
+        # Both routes give the same bits, so a short batch need not wait for numba to load.
+        shortest = 64 if "sprt.engine.batch" in sys.modules else 4096
+        if hasattr(values, "__len__") and len(values) >= shortest:
+            self._update_blocks(values, columns)
+        else:
+            super()._update_batch(values, columns)
+
+    def _update_blocks(self, values: Any, columns: dict[str, Any]) -> None:
+        from sprt.engine.batch import Batch, as_numbers
+
+        for start in range(0, len(values), _BLOCK):
+            if self._decision is not _CONTINUE:
+                return
+            block = values[start : start + _BLOCK]
+            details = {name: column[start : start + _BLOCK] for name, column in columns.items()}
+            numbers = as_numbers(block, details)
+            if numbers is None:
+                super()._update_batch(block, details)
+                continue
+            batch, row = Batch(self._plan, *numbers), 0
+            while row < len(block) and self._decision is _CONTINUE:
+                # The kernel stops short of a row that decides or needs care; `update` takes it.
+                stop, llr = batch.advance(row, self._n, self._llr)
+                if stop > row:
+                    self._move(self._n + stop - row, llr)
+                self._consumed, row = start + stop, stop + 1
+                if stop < len(block):
+                    self.update(block[stop], **{k: column[stop] for k, column in details.items()})
+                    self._consumed += 1
+
+
+class CountTest(WalkTest):
+    """Looks up the commonest counts. A branch for them in `update` would slow both kinds."""
+
+    __slots__ = ("_weights",)
+
+    def _start(self) -> None:
+        super()._start()
+        self._weights: dict[float, float] = {x: self._plan.model.increment.at(x) for x in (0, 1)}
+
+    def update(
+        self,
+        x: float,
+        trials: float | None = None,
+        exposure: float | None = None,
+        suspended: bool = False,
+        quantity: int = 1,
+    ) -> Decision:
+        if trials is None and exposure is None and suspended is False and quantity == 1:
+            try:
+                llr = self._llr + self._weights[x]
+            except (KeyError, TypeError):
+                llr = math.nan
+            if self._low < llr and llr < self._high and (n := self._n + 1) < self._cap:
+                self._llr = llr
+                self._n = n
+                return _CONTINUE
+        return self._update(x, trials, exposure, suspended, quantity)

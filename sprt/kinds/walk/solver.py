@@ -1,0 +1,67 @@
+"""The analysis of a sum of increments."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from sprt.analysis import exact
+from sprt.analysis.after_stopping import Quality
+from sprt.analysis.censoring import Censoring
+from sprt.analysis.laws import Law, law_of
+from sprt.analysis.outcome import Outcome
+from sprt.analysis.solver import Solver
+from sprt.engine import SequentialTest, Walk
+from sprt.engine.weighing import weigh_draws
+from sprt.errors import SprtError, TooLargeError
+from sprt.kinds.walk.ordering import by_ordering
+from sprt.kinds.walk.series import solve_series
+from sprt.kinds.walk.wald import solve_wald
+
+
+class WalkSolver(Solver):
+    methods: tuple[str, ...] = ("exact", "wald", "series", "simulation")
+    what = "this plan"
+
+    def __init__(self, test: SequentialTest, censoring: Censoring | None) -> None:
+        super().__init__(test, censoring)
+        self.rule = test.plan.rule.after(test.n, test.llr) if test.n else test.plan.rule
+
+    def compute(self, method: str, truth: Any, lengths: bool) -> Outcome:
+        model = self.plan.model
+        if method == "series":
+            if self.censoring:
+                raise SprtError("the series method knows no censoring. Use the exact method.")
+            return solve_series(model, truth, self.rule)
+        law = law_of(model, truth, self.censoring, deep=method == "wald")
+        if method == "wald":
+            return solve_wald(law, self.rule)
+        return exact.solve(law, self.rule, lengths=lengths)
+
+    def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
+        from sprt.kinds.walk.paths import walk_paths
+
+        return partial(walk_paths, self.plan.model, truth, self.rule, self.censoring)
+
+    def draws(self, truth: Any) -> float:
+        model = self.plan.model
+        if model.family.discrete or self.censoring:  # a rare event would be missed in a sample
+            try:
+                return law_of(model, truth, self.censoring).rough_length(self.rule)
+            except SprtError:
+                pass
+        x = np.asarray(truth.rvs(size=4000, random_state=np.random.default_rng(0)), float)
+        z = model.increment.from_statistic(x) if model.family.discrete else weigh_draws(model, x)
+        sample = Law()
+        sample.points = z, np.full(len(z), 1 / len(z))
+        return sample.rough_length(self.rule)
+
+    def quality(self, walk: Walk) -> Quality:
+        increment, last = self.plan.model.increment, walk.steps[-1]
+        plain = not any(s.suspended or s.size not in (None, increment.size) for s in walk.steps)
+        if plain and increment.straight:
+            with suppress(TooLargeError):
+                return by_ordering(self.plan, last.n, last.llr)
+        return super().quality(walk)

@@ -1,0 +1,137 @@
+"""A sum of increments: the decision table of a running total."""
+
+import math
+from itertools import islice
+from typing import Any
+
+from sprt.kinds.walk.section import INCREMENT
+from sprt.plan import Plan
+from sprt.plan.table import DecisionTable
+from sprt.report.plan_words import quality
+from sprt.report.text import number
+from sprt.report.view import USUAL_ROWS, Sheet, View
+
+_SCORE_TAILS = (0.0001, 0.001, 0.003, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4)
+_WHOLE = 2.0**53  # a larger float has no fraction to round
+
+
+class WalkView(View):
+    def statistic(self) -> str:
+        return f"the total of {total_name(self.plan)}"
+
+    def total_name(self) -> str:
+        return total_name(self.plan)
+
+    def notes(self) -> list[str]:
+        if (moved := INCREMENT.of(self.plan)) is None:
+            return []
+        good, bad = (quality(self.plan, value) for value in (moved.acceptable, moved.rejectable))
+        return [f"Each observation is weighed between {good} and {bad}."]
+
+    def sheet(self, length: int | None = None) -> Sheet:
+        return _sheet(self.plan, length)
+
+    def table_json(self, length: int | None = None) -> dict[str, Any]:
+        table, rule = DecisionTable(self.plan), self.plan.rule
+        length = length or min(table.usual_length(), 10_000 if rule.constant else len(rule.accept))
+        samples = range(1, min(length, rule.max_samples or length) + 1)
+        starts = table.intercepts
+        return {
+            "total": total_name(self.plan),
+            "accept_when": "<=" if table.low_accepts else ">=",
+            "lines": starts and {"slope": table.slope, "accept": starts[0], "reject": starts[1]},
+            "table": [
+                dict(zip(("n", "accept", "reject"), (n, *table.numbers(n)), strict=True))
+                for n in samples
+            ],
+        }
+
+
+def total_name(plan: Plan) -> str:
+    """What the running total is a total of."""
+    model = plan.model
+    if model.family.discrete or model.increment.statistic is None:
+        return model.family.counted
+    return model.increment.statistic.label or "scores"
+
+
+def _sheet(plan: Plan, length: int | None) -> Sheet:
+    table = DecisionTable(plan)
+    most = length or (plan.max_samples if not plan.rule.constant else USUAL_ROWS)
+    rows = list(islice(table.rows(length or table.usual_length()), most))
+    decimals = 0 if table.counts else math.ceil(-math.log10(table.gap / 2000))
+    sign = 1 if table.low_accepts else -1
+
+    def cell(total: float | None, outward: int) -> str:
+        if total is None:
+            return "-"
+        if not table.counts and outward and abs(decimals) < 300:
+            steps = outward * float(total) * 10.0**decimals
+            if abs(steps) < _WHOLE:
+                total = outward * math.ceil(steps - 1e-6) / 10.0**decimals
+        fixed = 0 <= decimals <= 12 and (table.counts or abs(total) < _WHOLE)
+        return f"{total:.{decimals}f}" if fixed else number(total, 12)
+
+    cells = [
+        (
+            str(row.first) if row.first == row.last else f"{row.first}-{row.last}",
+            cell(row.accept, -sign * (row.accept != row.reject)),
+            cell(row.reject, sign * (row.accept != row.reject)),
+        )
+        for row in rows
+    ]
+    signs = ("<=", ">=") if table.low_accepts else (">=", "<=")
+    return Sheet(
+        _instructions(table),
+        ("n", f"accept {signs[0]}", f"reject {signs[1]}"),
+        cells,
+        [] if table.increment.straight else _scores(plan),
+        _footnotes(table, rows[-1].last, signs),
+    )
+
+
+def _instructions(table: DecisionTable) -> list[str]:
+    plan, family = table.plan, table.plan.model.family
+    what = total_name(plan)
+    if table.counts or table.increment.statistic is None:
+        keep = f"add up the {what} so far"
+    elif table.increment.straight:
+        keep = f"work out {what} for the reading x, and add these up"
+    else:
+        keep = "look up the reading's score below, interpolating, and add up the scores"
+    size = f" ({family.size} {number(table.increment.size)} each)" if family.size else ""
+    sides = ("at most", "at least") if table.low_accepts else ("at least", "at most")
+    return [
+        f"After each sample{size}, {keep}. Find n, the number of samples so far. Accept if the "
+        f"total is {sides[0]} the accept number. Otherwise reject if it is {sides[1]} the reject "
+        "number. Otherwise take another sample. A dash means that no total decides that way yet."
+    ]
+
+
+def _scores(plan: Plan) -> list[tuple[str, str]]:
+    model = plan.model
+    readings = {
+        float(f"{quantile(tail):.4g}")
+        for member in (model.acceptable, model.rejectable)
+        for quantile in (member.ppf, member.isf)
+        for tail in (*_SCORE_TAILS, 0.5)
+    }
+    scores = ((x, model.increment.at(x)) for x in sorted(readings))
+    return [(number(x), f"{z:.3f}" if abs(z) < 1e6 else f"{z:.3g}") for x, z in scores if z == z]
+
+
+def _footnotes(table: DecisionTable, last: int, signs: tuple[str, str]) -> list[str]:
+    notes = []
+    if table.intercepts is not None and table.increment.straight:
+        before = f" below {table.plan.max_samples:,}" if table.plan.max_samples else ""
+        notes += [
+            f"For any n{before}, {word} when total {sign} {number(table.slope, 10)} n "
+            f"{'-' if start < 0 else '+'} {number(abs(start))}."
+            for word, sign, start in zip(("accept", "reject"), signs, table.intercepts, strict=True)
+            if math.isfinite(start)
+        ]
+    if last != table.plan.max_samples:
+        notes.append(f"The test may go on past {last:,} samples; --rows N prints N of them.")
+    if table.plan.model.family.lifetime:
+        notes.append("The table is for complete lives. With suspended units, use `sprt run`.")
+    return notes

@@ -1,0 +1,119 @@
+"""What a kind of test supplies to the rest of the package, and how a plan finds its own."""
+
+import pkgutil
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
+
+from sprt.errors import PlanError
+from sprt.plan.hypotheses import Model
+from sprt.plan.rule import Rule, build_rule, wald_boundaries
+from sprt.plan.sections import Boundaries
+
+if TYPE_CHECKING:
+    from sprt.analysis.solver import Solver
+    from sprt.designer.designer import Designer
+    from sprt.engine import SequentialTest
+    from sprt.plan.model import Plan
+    from sprt.report.view import View
+
+_HOME = "sprt.kinds"
+Value = TypeVar("Value")
+
+
+@dataclass(frozen=True)
+class Key(Generic[Value]):
+    """A key that a kind adds to every plan, with its type and default as pydantic takes them."""
+
+    name: str
+    annotation: Any
+    default: Any
+    after: str  # the shared key that it follows in a written plan
+    may_be_empty: bool = False  # whether it says something with nothing under it
+    stands_for: tuple[str, ...] = ()  # required keys that it can imply
+
+    def of(self, plan: "Plan") -> Value:
+        value: Value = getattr(plan, self.name)
+        return value
+
+
+class Kind(ABC):
+    """One way of turning observations into a verdict.
+
+    Every plan loads every kind, so a kind imports each of its parts only when asked for it.
+    """
+
+    keys: ClassVar[tuple[Key[Any], ...]] = ()
+    takes_the_rest: ClassVar[bool] = False  # whether plans that no kind claims are this one's
+    examples: ClassVar[tuple[Mapping[str, Any], ...]]  # plans, which the contract suite tries
+
+    @property
+    def name(self) -> str:
+        """That of its folder."""
+        return type(self).__module__.rpartition(".")[2]
+
+    def claim(self, plan: "Plan") -> str | None:
+        """The key by which the plan asks for this kind, if it does."""
+        return next((key.name for key in self.keys if key.of(plan)), None)
+
+    def implied(self, entries: Mapping[str, Any]) -> dict[str, Any]:
+        """Values that its keys give to others. The entries are as typed, and may be invalid."""
+        return {}
+
+    def rule(self, plan: "Plan") -> Rule:
+        return stated_rule(plan, ends=False)
+
+    @abstractmethod
+    def model(self, plan: "Plan") -> Model:
+        """Raises `PlanError` for a plan that the kind cannot run."""
+
+    @abstractmethod
+    def test(self, plan: "Plan") -> "type[SequentialTest]": ...
+
+    @abstractmethod
+    def solver(self) -> "type[Solver]": ...
+
+    @abstractmethod
+    def designer(self) -> "Designer": ...
+
+    @abstractmethod
+    def view(self) -> "type[View]": ...
+
+    def doing_without(self, plan: "Plan", name: str) -> str | None:
+        """How another kind's plan could become one of this kind, and not assume this value."""
+        return None
+
+    def draw_lot(self, plan: "Plan", value: float, generator: Any, size: int) -> Any:
+        """The observations of a simulated lot of this quality, as `update` takes them."""
+        return plan.model.at(value).rvs(size, generator)
+
+
+def stated_rule(plan: "Plan", *, ends: bool) -> Rule:
+    """The plan's boundaries or Wald's. `ends`: something besides `max_samples` limits the test."""
+    wald = wald_boundaries(plan.producer_risk, plan.consumer_risk)
+    given = plan.boundaries or Boundaries.model_construct()
+    return build_rule(given, wald, plan.max_samples, ends=ends)
+
+
+@cache
+def kinds() -> tuple[Kind, ...]:
+    folders = pkgutil.iter_modules(import_module(_HOME).__path__)
+    return tuple(import_module(f"{_HOME}.{folder.name}").KIND for folder in folders)
+
+
+def kind_keys() -> list[Key[Any]]:
+    return [key for kind in kinds() for key in kind.keys]
+
+
+def kind_of(plan: "Plan") -> Kind:
+    claims = [(key, kind) for kind in kinds() if (key := kind.claim(plan))]
+    if len(claims) > 1:
+        raise both_given(claims[0][0], claims[1][0])
+    return claims[0][1] if claims else next(kind for kind in kinds() if kind.takes_the_rest)
+
+
+def both_given(first: str, second: str) -> PlanError:
+    return PlanError(f"a plan cannot have both {first} and {second}. Remove one.", (second,))

@@ -1,0 +1,149 @@
+"""What a kind of test must be able to say, with the wording for tests that count samples."""
+
+import math
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+from sprt.engine import Decision, SequentialTest, Step, Walk
+from sprt.plan import Plan
+from sprt.plan.rule import NO_CAP
+from sprt.report.text import counted, number
+
+USUAL_ROWS = 600  # four printed pages
+
+
+@dataclass(frozen=True, slots=True)
+class Sheet:
+    """The decision table, worded and rounded for print."""
+
+    instructions: list[str]
+    header: tuple[str, str, str]
+    rows: list[tuple[str, str, str]]
+    scores: list[tuple[str, str]]  # reading and score, where no simple total decides
+    footnotes: list[str]
+
+
+def signed(llr: float) -> str:
+    return f"{llr:+.5g}" if math.isfinite(llr) else "none"
+
+
+class View(ABC):
+    counts = "samples"  # what n and the ASN count
+    fixed_name = "fixed size"  # of the plan that this one is measured against
+
+    def __init__(self, plan: Plan) -> None:
+        self.plan = plan
+
+    @abstractmethod
+    def sheet(self, length: int | None = None) -> Sheet: ...
+
+    @abstractmethod
+    def table_json(self, length: int | None = None) -> dict[str, Any]: ...
+
+    @abstractmethod
+    def statistic(self) -> str:
+        """What a fixed-size plan sets a limit on."""
+
+    def assumes(self) -> str:
+        """The end of the sentence that says what is tested."""
+        known = self.plan.known.items()
+        assumed = " and ".join(f"{key} {number(value, 12)}" for key, value in known)
+        return f", assuming {assumed}" if assumed else ""
+
+    def notes(self) -> list[str]:
+        """What else its keys say, a paragraph each."""
+        return []
+
+    def holds(self) -> str:
+        """For a plan with no assumed value: a sentence on what it does without."""
+        return ""
+
+    def stopping(self) -> str:
+        plan = self.plan
+        rule = plan.rule
+        if not rule.constant:
+            return f"The boundaries change from sample to sample, and meet at {rule.max_samples:,}."
+        whose = "The" if plan.boundaries and plan.boundaries.accept is not None else "Wald's"
+        cap = (
+            "There is no limit on the number of samples."
+            if rule.max_samples is None
+            else f"At sample {rule.max_samples:,} an undecided lot is accepted if the ratio is at "
+            f"most {number(rule.final)}, and otherwise rejected."
+        )
+        return (
+            f"{whose} boundaries on the log-likelihood ratio (llr) accept at "
+            f"{number(rule.accept[0])} and reject at {number(rule.reject[0])}. {cap}"
+        )
+
+    def fixed_words(self, fixed: Any) -> str:
+        side = "at most" if fixed.accept_when == "<=" else "at least"
+        return (
+            f"The best fixed-size plan takes {counted(fixed.n, 'sample')}, and accepts if "
+            f"{self.statistic()} is {side} {number(fixed.constant, 9)}."
+        )
+
+    def progress(self, test: SequentialTest) -> str:
+        return counted(test.n, "observation")
+
+    def why(self, test: SequentialTest) -> str:
+        accept, reject = map(signed, test.boundaries)
+        llr = f"llr {test.llr:+.5g}"
+        if test.decision is Decision.CONTINUE:
+            return f"{llr} is between the boundaries (accept {accept}, reject {reject})."
+        accepted = test.decision is Decision.ACCEPT
+        if test.reason == "max_samples":
+            side = f"at or below {accept}" if accepted else f"above {accept}"
+            return f"the plan's max_samples was reached with {llr}, {side}."
+        boundary = f"acceptance boundary, {accept}" if accepted else f"rejection boundary, {reject}"
+        return f"{llr} reached the {boundary}."
+
+    def step(self, step: Step) -> str:
+        value = f"{step.value:.10g}"
+        if step.size is not None:
+            value += f" in {step.size:.10g}"
+        if step.suspended:
+            value += " suspended"
+        return (
+            f"n {step.n:<5} value {value:<12} llr {step.llr:<+10.5g} "
+            f"accept {signed(step.accept):<8} reject {signed(step.reject):<8} {step.decision}"
+        )
+
+    def draw(self, axes: Any, walk: Walk, lot: str) -> None:
+        """The decision chart: the boundaries, and the walk if it has any steps."""
+        from sprt.report.sum_chart import draw_sum
+
+        draw_sum(axes, walk, lot, self.total_name(), self.chart_length)
+
+    def chart_length(self, usual: int) -> int:
+        """The samples to chart for a plan with no cap, given those of a plain sum."""
+        return usual
+
+    def total_name(self) -> str | None:
+        """What is summed, if a chart may show that total in place of the llr."""
+        return None
+
+    def page_chart(self, walk: Walk) -> dict[str, Any]:
+        """The lines of the decision chart, for the operator's page to draw."""
+        plan, steps = walk.plan, walk.steps
+        last = min(page_span(walk), plan.max_samples or NO_CAP)
+        samples = sorted({*range(0, last, last // 400 + 1), max(last - 1, 0), last})
+        return {
+            "x_label": "samples",
+            "y_label": "log-likelihood ratio",
+            "walk": [(0, 0.0), *((step.n, max(-1e3, min(step.llr, 1e3))) for step in steps)],
+            "accept": [(n, plan.rule.at(n)[0]) for n in samples],
+            "reject": [(n, plan.rule.at(n)[1]) for n in samples],
+        }
+
+
+def page_span(walk: Walk) -> int:
+    return max(math.ceil((walk.steps[-1].n if walk.steps else 0) * 1.2) + 2, 10)
+
+
+def view_of(plan: Plan) -> View:
+    return plan.kind.view()(plan)
+
+
+def draw_walk(axes: Any, walk: Walk, lot: str = "") -> None:
+    view_of(walk.plan).draw(axes, walk, lot)
