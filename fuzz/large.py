@@ -8,8 +8,9 @@ from unittest.mock import patch
 
 from fuzz import awkward, reading
 from fuzz.outcomes import assert_same, outcome
+from sprt.lots import back_testing  # noqa: F401 (so that they guide)
 from sprt.plan import DataOptions, parse_plan
-from sprt.reading import back_testing, bulk, large_text  # noqa: F401 (so that they guide)
+from sprt.reading.fast import arrow_csv, arrow_reader  # noqa: F401 (so that they guide)
 
 HEADER, LONGEST = 3, 6000  # the first bytes choose the plan, the flags and the size of a piece
 _HEAD_ROWS = 12
@@ -147,7 +148,7 @@ def mutate(data: bytes, random: Random) -> bytes:
 
 def _sizes(sizes: dict[str, int]) -> ExitStack:
     stack = ExitStack()
-    for name, size in ({"text.HEAD_ROWS": _HEAD_ROWS} | sizes).items():
+    for name, size in ({"table.from_text.HEAD_ROWS": _HEAD_ROWS} | sizes).items():
         stack.enter_context(patch(f"sprt.reading.{name}", size))
     return stack
 
@@ -157,8 +158,11 @@ def check(data: bytes, scratch: Path) -> None:
     plan, path = _PLANS[kind % len(_PLANS)], scratch / "data"
     options = DataOptions(column="value", lot_column="lot", **_FLAGS[flags % len(_FLAGS)])
     path.write_bytes(data[HEADER:])
-    with _sizes({"observations._SHORTEST_RUN": 10**9}):  # without `plain`, too
+    with _sizes({"stream._SHORTEST_RUN": 10**9}):  # without `regular_lines`, too
         careful = outcome(plan, path, options)
-    pieces = {"large_text.PIECE": 40 + 3 * piece, "large_text.SMALLEST_PIECE": 20 + piece // 4}
+    pieces = {
+        "fast.arrow_csv.PIECE": 40 + 3 * piece,
+        "fast.arrow_csv.SMALLEST_PIECE": 20 + piece // 4,
+    }
     with _sizes({"opening.LARGE": 0} | pieces):
         assert_same(outcome(plan, path, options), careful, plan)

@@ -14,9 +14,10 @@ from pyarrow import parquet
 from fuzz import awkward, reading
 from fuzz.outcomes import assert_same, outcome
 from fuzz.reading import HEADER, PLANS, header, plain_header
+from sprt.lots import back_testing  # noqa: F401 (so that they guide)
 from sprt.plan import DataOptions
-from sprt.reading import back_testing, bulk  # noqa: F401 (so that they guide)
-from sprt.reading import parquet as reader
+from sprt.reading.fast import arrow_reader  # noqa: F401 (so that they guide)
+from sprt.reading.formats import parquet as reader
 
 WORDS, LONGEST = ("PAR1", "value", "lot", "ARROW:schema"), 20_000
 _NAMES = ("value", "lot", "status", "quantity", "id", "", " lot", "a.b", "a", "__index_level_0__")

@@ -12,8 +12,8 @@ from sprt.cli.reading_options import merge_options, reading_options, warn_unread
 from sprt.cli.sample_files import SampleFiles, history_option
 from sprt.errors import SprtWarning
 from sprt.files import check_writable, write_whole
+from sprt.lots import decide_lots
 from sprt.plan import load_plan
-from sprt.reading import decide_lots
 from sprt.reading.request import Request
 
 

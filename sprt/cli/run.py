@@ -15,8 +15,8 @@ from sprt.cli.output import echo_json, json_option, plot_option
 from sprt.cli.reading_options import merge_options, reading_options
 from sprt.engine import Decision, Step
 from sprt.errors import SprtError
+from sprt.lots import Lot, Run, Watcher, decide_lots, decide_typed
 from sprt.plan import Plan, load_plan
-from sprt.reading import Lot, Run, Watcher, decide_lots, decide_typed
 from sprt.report import verdict
 
 _EXIT_CODES = {Decision.ACCEPT: 0, Decision.REJECT: 3, Decision.CONTINUE: 4}

@@ -13,13 +13,14 @@ from sprt.errors import DataError, ObservationError, quote
 from sprt.line.ledger import Ledger
 from sprt.line.messages import ConflictError, parse_observations
 from sprt.line.records import walk_of
+from sprt.lots import Lot, Run, Watcher
+from sprt.lots.deciding import feed
+from sprt.lots.row_by_row import Tests
+from sprt.lots.typed_entry import feed_typed
 from sprt.plan import DataOptions, Plan
-from sprt.reading import Batch, Lot, Request, Run, Watcher
-from sprt.reading.checks import warn
-from sprt.reading.feeding import feed
-from sprt.reading.observations import Observations
-from sprt.reading.rowwise import Tests
-from sprt.reading.typing_in import feed_typed
+from sprt.reading import Batch, Request
+from sprt.reading.stream import Observations
+from sprt.reading.table.doubts import warn
 
 
 def _file_key(source: str) -> str:

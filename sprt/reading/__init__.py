@@ -1,10 +1,39 @@
-"""Users' files and streams into observations, and those into one test per lot."""
+"""Users' files and streams into observations.
 
-from sprt.reading.converting import Batch
-from sprt.reading.feeding import decide_lots
-from sprt.reading.lots import Lot, Run, Watcher
-from sprt.reading.request import Request
-from sprt.reading.typing_in import decide_typed
-from sprt.reading.whole import read_all
+Data go through `formats`, `table` and `observations`, in that order; `opening` and `stream` join
+the steps. The names for running lots were released here, and live in `sprt.lots`.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sprt.lots import Lot, Run, Watcher, decide_lots, decide_typed
+    from sprt.reading.all_at_once import read_all
+    from sprt.reading.observations.batches import Batch
+    from sprt.reading.request import Request
 
 __all__ = ["Batch", "Lot", "Request", "Run", "Watcher", "decide_lots", "decide_typed", "read_all"]
+
+# Each name is imported on first use, since `sprt.lots` itself imports this package.
+_HOMES = {
+    "Batch": "reading.observations.batches",
+    "Request": "reading.request",
+    "read_all": "reading.all_at_once",
+    "Lot": "lots",
+    "Run": "lots",
+    "Watcher": "lots",
+    "decide_lots": "lots",
+    "decide_typed": "lots",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'sprt.reading' has no attribute {name!r}")
+    globals()[name] = getattr(import_module(f"sprt.{_HOMES[name]}"), name)
+    return globals()[name]
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -11,11 +11,11 @@ from typing import Any, cast
 
 from sprt.errors import DataError, printable
 from sprt.progress import meter
-from sprt.reading.decoding import codec_of, is_parquet, is_workbook, read_blocks
-from sprt.reading.observations import Cutter, Observations
+from sprt.reading.formats.decoding import codec_of, is_parquet, is_workbook, read_blocks
 from sprt.reading.request import Request
-from sprt.reading.table import Table
-from sprt.reading.text import read_text
+from sprt.reading.stream import Cutter, Observations
+from sprt.reading.table.found import Table
+from sprt.reading.table.from_text import read_text
 
 STANDARD_INPUT = "-"
 LARGE = 3_000_000  # bytes; a smaller file is read in less time than Arrow takes to load
@@ -53,11 +53,11 @@ def _from_path(path: str | os.PathLike[str], request: Request, stack: ExitStack)
     if start is None:
         return _from_pipe(file, name, request)
     if is_workbook(start):
-        from sprt.reading.workbook import read_workbook
+        from sprt.reading.formats.workbook import read_workbook
 
         return Observations(read_workbook(file, name, request), request, live=False)
     if is_parquet(start):
-        from sprt.reading.parquet import read_parquet
+        from sprt.reading.formats.parquet import read_parquet
 
         return Observations(read_parquet(file, name, request, stack), request, live=False)
     reach = stack.enter_context(meter("Reading", status.st_size, "B"))
@@ -87,7 +87,7 @@ def _cutter(
     file: BufferedReader, table: Table, codec: tuple[str, str], reach: Callable[[int], None]
 ) -> Cutter:
     def cut(line: int) -> Iterator[Any]:
-        from sprt.reading.large_text import TextPiece, pieces_from
+        from sprt.reading.fast.arrow_csv import TextPiece, pieces_from
 
         width = len(table.layout.names) or table.layout.width
         encoding = codecs.lookup(codec[0]).name.removesuffix("-sig")  # no piece starts the file

@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from sprt.errors import DataError
 from sprt.plan import DataOptions, Plan
-from sprt.reading import words
-from sprt.reading.cells import key_of
+from sprt.reading.cells import words
+from sprt.reading.cells.contents import key_of
 
 _USERS = {
     "trials": "a binomial plan",

@@ -14,8 +14,8 @@ from sprt.analysis import Analysis, Robustness
 from sprt.designer.designing import against_fixed
 from sprt.engine import Decision
 from sprt.errors import TooLargeError
+from sprt.lots import Run
 from sprt.plan import Plan
-from sprt.reading import Run
 from sprt.report import findings, plan_words, verdict
 from sprt.report.analysis_text import point_table, scenario_table
 from sprt.report.curve_charts import draw_lengths

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 
 from sprt.engine import Decision, Step
 from sprt.errors import printable, quote
+from sprt.lots import Lot, Run
 from sprt.plan import Plan
-from sprt.reading import Lot, Run
-from sprt.reading.lots import describe_origin
+from sprt.reading.observations.batches import describe_origin
 from sprt.report.text import counted, percent
 from sprt.report.view import view_of
 
 if TYPE_CHECKING:
-    from sprt.reading.lot_table import LotTable
+    from sprt.lots.lot_table import LotTable
 
 _USUAL_FAILURE = {True: "1, or a word such as 'fail'", False: "the status 'failed'"}
 _VERDICTS = {Decision.ACCEPT: "ACCEPT", Decision.REJECT: "REJECT", Decision.CONTINUE: "UNDECIDED"}

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from sprt.errors import DataError
 from sprt.reading import read_all
-from sprt.reading.decoding import read_blocks
+from sprt.reading.formats.decoding import read_blocks
 
 TEXT = "lot;Größe\nÉ1;1,5\nÉ1;2,5\n"
 

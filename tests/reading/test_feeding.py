@@ -9,9 +9,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sprt import DataError, Plan, SprtWarning
+from sprt.lots import row_by_row as rowwise
 from sprt.plan import DataOptions
-from sprt.reading import Request, decide_lots, observations, read_all, rowwise, text
-from sprt.reading.plain import PlainRows
+from sprt.reading import Request, decide_lots, read_all
+from sprt.reading import stream as observations
+from sprt.reading.fast.regular_lines import PlainRows
+from sprt.reading.table import from_text as text
 
 pytestmark = pytest.mark.filterwarnings("error::sprt.errors.SprtWarning")
 

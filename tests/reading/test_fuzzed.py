@@ -11,7 +11,8 @@ import pytest
 
 from sprt.errors import DataError
 from sprt.plan import DataOptions
-from sprt.reading import Request, read_all, sheets
+from sprt.reading import Request, read_all
+from sprt.reading.formats import calamine_process as sheets
 
 ODS = Path(__file__).parent / "workbooks" / "sample.ods"
 LAST_CELL = b'<c r="A3" t="n"><v>2.5'

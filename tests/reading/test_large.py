@@ -19,12 +19,12 @@ from pytest import approx
 
 from sprt import SequentialTest, load_plan
 from sprt.errors import SprtWarning
+from sprt.lots.back_testing import TabledTests
 from sprt.plan import DataOptions
 from sprt.reading import Request, decide_lots, read_all
-from sprt.reading.back_testing import TabledTests
-from sprt.reading.large_text import TextPiece
-from sprt.reading.parquet import _rows_in_a_piece
-from sprt.reading.roster import Roster
+from sprt.reading.fast.arrow_csv import TextPiece
+from sprt.reading.fast.lot_numbering import Roster
+from sprt.reading.formats.parquet import _rows_in_a_piece
 from tests.twins import ROOT
 
 RISKS = "producer_risk: 0.02\nconsumer_risk: 0.02\n"
@@ -63,7 +63,7 @@ ODD_LINES = ["", "# note", "Total", "---", "a|b|c|d|e|f", "|", "\r"]
 
 def small_pieces():
     stack = ExitStack()
-    sizes = {"opening.LARGE": 0, "large_text.PIECE": 300, "large_text.SMALLEST_PIECE": 30}
+    sizes = {"opening.LARGE": 0, "fast.arrow_csv.PIECE": 300, "fast.arrow_csv.SMALLEST_PIECE": 30}
     for name, size in sizes.items():
         stack.enter_context(patch(f"sprt.reading.{name}", size))
     return stack
@@ -106,7 +106,7 @@ def test_a_large_file_gives_what_row_by_row_gives(cli, tmp_path_factory, case):
     (folder / "plan.yaml").write_text(plan)
     (folder / "data.csv").write_bytes(content)
     command = "run", folder / "plan.yaml", folder / "data.csv", *flags
-    with patch("sprt.reading.text.HEAD_ROWS", 12):
+    with patch("sprt.reading.table.from_text.HEAD_ROWS", 12):
         careful = cli(*command)
         with small_pieces():
             fast = cli(*command)
@@ -129,7 +129,7 @@ def test_each_lot_ends_where_its_own_test_does(tmp_path, name, mixed):
         (expected.get(lot) or expected.setdefault(lot, SequentialTest(plan))).update(x)
     with (
         patch("sprt.reading.opening.LARGE", 0),
-        patch("sprt.reading.large_text.PIECE", 100_000),
+        patch("sprt.reading.fast.arrow_csv.PIECE", 100_000),
         patch.object(TabledTests, "weigh", autospec=True, side_effect=TabledTests.weigh) as by_rows,
     ):
         run = decide_lots(plan, tmp_path / "lots.csv", DataOptions(lot_column="lot"))
@@ -264,9 +264,9 @@ def test_what_arrow_would_read_otherwise_is_read_row_by_row(cli, tmp_path, headi
     (tmp_path / "plan.yaml").write_text("family: exponential\n" + RATES.replace("2\n", "1.01\n", 1))
     flags = "--lot-column", "lot", "--column", "value", "--skip-invalid", "--json"
     command = "run", tmp_path / "plan.yaml", tmp_path / "data", *flags
-    with patch("sprt.reading.text.HEAD_ROWS", 12):
+    with patch("sprt.reading.table.from_text.HEAD_ROWS", 12):
         careful = cli(*command)
-        with small_pieces(), patch("sprt.reading.large_text.LONGEST_LINE", 10):
+        with small_pieces(), patch("sprt.reading.fast.arrow_csv.LONGEST_LINE", 10):
             fast = cli(*command)
     assert (fast.exit_code, fast.stdout, fast.stderr) == (4, careful.stdout, careful.stderr)
 

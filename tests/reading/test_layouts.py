@@ -8,8 +8,8 @@ import pytest
 from sprt.errors import DataError, SprtWarning
 from sprt.plan import DataOptions
 from sprt.reading import Request, read_all
-from sprt.reading.decoding import read_blocks
-from sprt.reading.text import read_text
+from sprt.reading.formats.decoding import read_blocks
+from sprt.reading.table.from_text import read_text
 
 pytestmark = pytest.mark.filterwarnings("error::sprt.errors.SprtWarning")
 

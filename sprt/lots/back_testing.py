@@ -1,0 +1,138 @@
+"""Weighing a large file's lots a slab at a time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from sprt.engine import many
+from sprt.lots import sortedness_arrays
+from sprt.lots.lot import Lot
+from sprt.lots.lot_table import LotTable
+from sprt.lots.row_by_row import Tests
+from sprt.lots.run import Watcher
+from sprt.plan import Plan
+from sprt.reading.fast.slabs import Slab
+from sprt.reading.observations.batches import Fault
+from sprt.reading.observations.skipping import Skips
+from sprt.reading.stream import Observations
+
+
+class TabledTests(Tests):
+    """Lots stand in a table. One is taken out into `lots` for rows that need care, and put back."""
+
+    def __init__(self, plan: Plan, watcher: Watcher) -> None:
+        super().__init__(plan, False, watcher, live=False)
+        self._table = LotTable(plan)
+        self._places = np.zeros(0, np.intp)  # in the table, of each of the slabs' names
+
+    def lot(self, name: str) -> Lot:
+        if name not in self.lots:
+            self.lots[name] = self._table[self._table.place([name])[0]]
+        return self.lots[name]
+
+    def all_decided(self) -> bool:
+        return len(self.finish()) > 0 and bool(self._table.columns["line"].all())
+
+    def finish(self) -> LotTable:
+        if self.lots:
+            self._table.put(list(self.lots.values()))
+            self.lots.clear()
+        return self._table
+
+    def names(self) -> list[str]:
+        return self._table.names
+
+    def saved(self) -> int:
+        return self.finish().tally().unused
+
+    def sorted_names(self) -> list[str]:
+        table = self.finish()
+        return [
+            table.names[place] for place in sortedness_arrays.sorted_lots(table.columns).tolist()
+        ]
+
+    def faults(self, data: Observations, skips: Skips) -> Iterator[Fault]:
+        """Missing values in a slab are not yielded, but counted in `skips` all at once."""
+        for item in data.in_slabs():
+            if isinstance(item, Slab):
+                yield from self._take_slab(item, skips)
+            else:
+                yield from self._take(item, data.columns["value"])
+
+    def _take_slab(self, slab: Slab, skips: Skips) -> Iterator[Fault]:
+        assert slab.lots is not None
+        table = self.finish()
+        if new := slab.names[len(self._places) :]:
+            self._places = np.append(self._places, table.place(new))
+        lots, x = self._places.take(slab.lots), slab.numbers["value"]
+        details = {role: column for role, column in slab.numbers.items() if role != "value"}
+        if "status" in details:
+            details["suspended"] = 1 - details.pop("status")
+        z = many.increments(self._plan.model, x, details)
+        gaps, plain = np.isnan(x), ~np.isnan(z)
+        if not plain.all():
+            odd = lots[~plain & ~gaps]
+            careful = np.isin(lots, odd[table.columns["line"][odd] == 0]) & ~gaps
+            if careful.any():
+                yield from self._take(slab.batch(np.flatnonzero(careful)), slab.column)
+                self.finish()
+            plain = ~careful & ~gaps
+            self.rows -= int(careful.sum())
+        self.rows += len(slab)
+        rows = np.flatnonzero(plain)
+        ours = (lots, x, z) if len(rows) == len(slab) else (lots[rows], x[rows], z[rows])
+        if not (ours[0][1:] >= ours[0][:-1]).all():
+            left = self._step_at_once(*ours)
+            left = left[_stable_order(ours[0][left])]
+            rows, ours = rows[left], (ours[0][left], ours[1][left], ours[2][left])
+        self._walk(*ours, slab.line + rows)
+        if gaps.any():
+            self._skip(slab, lots, np.flatnonzero(gaps), skips)
+
+    def _step_at_once(self, lots: np.ndarray, x: np.ndarray, z: np.ndarray) -> np.ndarray:
+        """Spare the sorting of mixed lots to which nothing can happen. Returns the other rows."""
+        columns, rule, size = self._table.columns, self._plan.rule, len(self._table)
+        if size > 2 * len(lots):  # this looks at every lot
+            return np.arange(len(lots))
+        counts, decided = np.bincount(lots, minlength=size), columns["line"] > 0
+        quiet = decided | many.out_of_reach(rule, lots, z, columns["n"] + counts, columns["llr"])
+        quiet = sortedness_arrays.follow_unchanged(columns, lots, x, counts, quiet)
+        going = quiet & ~decided
+        steps = np.where(going.take(lots), z, 0.0)
+        np.add.at(columns["llr"], lots, steps)  # in the order of the rows
+        columns["n"] += counts * going
+        columns["unused"] += counts * (quiet & decided)
+        return np.flatnonzero((~quiet).take(lots))
+
+    def _walk(self, lots: np.ndarray, x: np.ndarray, z: np.ndarray, lines: np.ndarray) -> None:
+        """Each lot's rows are together."""
+        if not len(lots):
+            return
+        columns, rule = self._table.columns, self._plan.rule
+        starts = np.flatnonzero(np.append(True, lots[1:] != lots[:-1]))
+        lots, lengths = lots[starts], np.diff(starts, append=len(x))
+        sortedness_arrays.follow(columns, lots, starts, x)
+        columns["unused"][lots] += lengths
+        running = columns["line"][lots] == 0
+        lots, starts, lengths = lots[running], starts[running], lengths[running]
+        n = columns["n"][lots]
+        taken, llr = many.advance(rule, z, starts, lengths, n, columns["llr"][lots])
+        decided = many.sides(rule, n + taken, llr) != 0
+        columns["n"][lots], columns["llr"][lots] = n + taken, llr
+        columns["unused"][lots] -= taken
+        columns["line"][lots] = lines[starts + taken - 1] * decided
+
+    def _skip(self, slab: Slab, lots: np.ndarray, gaps: np.ndarray, skips: Skips) -> None:
+        columns = self._table.columns
+        decided_at = columns["line"][lots[gaps]]
+        late = (decided_at > 0) & (decided_at < slab.line + gaps)
+        np.add.at(columns["unused"], lots[gaps[late]], 1)
+        if len(gaps := gaps[~late]):
+            np.add.at(columns["skipped"], lots[gaps], 1)
+            skips.skip(slab.gap(int(gaps[0])), count=len(gaps))
+
+
+def _stable_order(lots: np.ndarray) -> np.ndarray:
+    """numpy sorts 16-bit keys by radix, several times as fast as wider ones."""
+    order = np.argsort(lots.astype(np.uint16), kind="stable")
+    return order[np.argsort((lots >> 16).astype(np.uint8)[order], kind="stable")]

@@ -1,0 +1,129 @@
+"""Feeding observations to one test per lot."""
+
+from collections.abc import Callable
+
+from sprt.errors import DataError, quote
+from sprt.lots.row_by_row import Tests
+from sprt.lots.run import Run, Watcher
+from sprt.plan import DataOptions, Plan
+from sprt.reading.cells.words import words_of
+from sprt.reading.observations.batches import Fault
+from sprt.reading.observations.skipping import Skips
+from sprt.reading.opening import Source, open_observations
+from sprt.reading.request import Request
+from sprt.reading.stream import Observations
+from sprt.reading.table.column_roles import HeaderOnlyError
+from sprt.reading.table.doubts import warn
+
+
+def decide_lots(
+    plan: Plan,
+    source: Source,
+    options: DataOptions | None = None,
+    *,
+    record: bool = False,
+    watcher: Watcher | None = None,
+) -> Run:
+    """Run the plan on each lot in a file, in standard input (``-``) or in a binary stream.
+
+    `options` are the plan's own unless given. `record` keeps each lot's steps in its `walk`.
+    A pipe with one lot is read only as far as the decision.
+
+    >>> import io
+    >>> plan = Plan(family="bernoulli", acceptable=0.01, rejectable=0.10,
+    ...             producer_risk=0.05, consumer_risk=0.10)
+    >>> decide_lots(plan, io.BytesIO(b"result\\npass\\nfail\\nfail\\n")).decision.value
+    'reject'
+    """
+    watcher = watcher or Watcher()
+
+    def start(data: Observations | None) -> Tests:
+        stepwise = record or watcher.wants_steps or plan.model.kind != "walk"
+        if data and data.is_large and "lot" in data.columns and not stepwise:
+            from sprt.lots.back_testing import TabledTests
+
+            return TabledTests(plan, watcher)
+        return Tests(plan, record, watcher, live=bool(data and data.live))
+
+    return feed(plan, source, Request.for_plan(plan, options), start)
+
+
+def feed(
+    plan: Plan, source: Source, request: Request, start: Callable[[Observations | None], Tests]
+) -> Run:
+    """Give all the data to the tests that `start` makes, and warn of whatever was doubtful."""
+    try:
+        with open_observations(source, request) as data:
+            return _run(plan, data, start(data), request)
+    except HeaderOnlyError as empty:
+        if plan.time_on_test is None or not {"time", "hours"} & set(words_of(empty.header)):
+            raise
+        tests = start(None)  # a log in which nothing has happened yet
+        return Run(lots=list(tests.finish()) or [tests.lot("")], source=empty.source)
+
+
+def _run(plan: Plan, data: Observations, tests: Tests, request: Request) -> Run:
+    skips = Skips(data, request.options.skip_invalid)
+    try:
+        _feed(data, tests, skips)
+    finally:
+        skips.warn()
+        data.warn_of_margins()
+    lots = tests.finish()
+    if not (any(lot.has_begun for lot in lots) or (plan.time_on_test and not skips.count)):
+        raise skips.nothing_left()
+    _warn_of_lots(tests, data.name)
+    data.warn_of_unmet_fail()
+    return Run(
+        lots=lots if tests.watcher.takes_a_table else list(lots),
+        source=data.name,
+        columns=data.columns,
+        first_row=data.first_row,
+        failures=data.failures,
+        rows=tests.rows,
+        saved=tests.saved(),
+    )
+
+
+def _feed(data: Observations, tests: Tests, skips: Skips) -> None:
+    def skip(fault: Fault) -> None:
+        if not tests.wants(fault.lot):
+            return
+        lot = None if fault.lot is None else tests.lot(fault.lot)
+        if lot is None:
+            # A row that names no lot matters only while some lot could still need it.
+            if not tests.all_decided():
+                skips.skip(fault)
+        elif lot.is_decided:
+            tests.pass_over(lot, 1)
+        else:
+            skips.skip(fault, tests.standing(lot))
+            lot.skipped += 1
+
+    try:
+        for fault in tests.faults(data, skips):
+            skip(fault)
+    except DataError:
+        if not tests.is_finished:
+            raise
+        tests.lot("").unused = None  # what follows the decision cannot fail it
+
+
+def _warn_of_lots(tests: Tests, source: str) -> None:
+    names = tests.names()
+    if in_order := tests.sorted_names():
+        which = f" of lot {quote(in_order[0])}" if in_order[0] else ""
+        others = f" and of {len(in_order) - 1:,} more" if len(in_order) > 1 else ""
+        # Among many short lots, about one in a thousand is in order by chance.
+        if len(in_order) > len(names) / 100:
+            warn(
+                f"{source}: the values{which}{others} are sorted. The verdict holds only if this "
+                "is the order in which they were observed."
+            )
+    if len(set(map(str.casefold, names))) == len(names):
+        return
+    spellings: dict[str, str] = {}
+    for name in names:
+        if (twin := spellings.setdefault(name.casefold(), name)) != name:
+            warn(f"{source}: {quote(twin)} and {quote(name)} are tested as separate lots.")
+            break

@@ -1,0 +1,1 @@
+"""Bytes into rows, with no knowledge of which rows or columns are data."""

@@ -1,0 +1,91 @@
+"""Lines of text into cells, given their separator."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+
+from sprt.reading.cells.contents import SPREADSHEET_ERROR, Row, trim
+from sprt.reading.formats.decoding import Block
+
+WHOLE_LINE = ""
+SPACES = " "
+MOST_LINES_IN_A_CELL = 50
+WORD = re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+)')
+_TRAILING_COMMENT = re.compile(r"[ \t]#[ a-z].*")
+_UNCLOSED = "opens a quotation that its row does not close. Add or remove the quotation mark"
+
+Line = tuple[int, str]
+
+
+def lines_of(block: Block) -> Iterator[Line]:
+    """Number a block's lines."""
+    return enumerate(block.text.split("\n")[:-1], block.line)
+
+
+def is_comment(text: str) -> bool:
+    """Whether a line is a comment or a code fence. ``#DIV/0!`` is neither."""
+    start = trim(text).removeprefix('"')
+    return start.startswith(("#", "//", "```")) and not SPREADSHEET_ERROR.match(start)
+
+
+def split_line(text: str, separator: str) -> list[str]:
+    """Split one row's text into trimmed cells."""
+    if separator in (WHOLE_LINE, SPACES):
+        text = trim(_TRAILING_COMMENT.sub("", text))
+        if separator == SPACES:
+            return [trim(quoted or bare) for quoted, bare in WORD.findall(text)]
+        return [trim(text[1:-1]) if re.fullmatch(r'"[^"]*"', text) else text]
+    if '"' in text and len(text) < csv.field_size_limit():
+        cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
+    else:
+        cells = text.split(separator)
+    return [trim(cell) for cell in cells]
+
+
+class Splitter:
+    """Turns lines into rows, joining those that a quoted cell runs across."""
+
+    def __init__(self, separator: str) -> None:
+        self.separator = separator
+        self.open_lines: list[Line] = []
+        mark = re.escape(separator)
+        self._quoted_cell = re.compile(rf'(?:^|(?<={mark})) *"(?:[^"]|"")*+("?)')
+
+    def rows(self, lines: Iterable[Line]) -> Iterator[Row]:
+        """Yield a row for each line that is neither blank nor a comment."""
+        for number, text in lines:
+            if self.open_lines:
+                yield from self._continue_cell(number, text)
+            elif not trim(text) or is_comment(text):
+                continue
+            elif self._is_open(text):
+                self.open_lines.append((number, text))
+            elif any(cells := split_line(text, self.separator)):
+                yield Row(number, cells, text=text)
+
+    def finish(self) -> Iterator[Row]:
+        """Give up on a quotation still open, and read the lines after it as rows."""
+        while self.open_lines:
+            (number, text), *later = self.open_lines
+            self.open_lines = []
+            yield Row(number, [trim(cell) for cell in text.split(self.separator)], _UNCLOSED, text)
+            yield from self.rows(later)
+
+    def _is_open(self, text: str) -> bool:
+        if '"' not in text or self.separator in (WHOLE_LINE, SPACES):
+            return False
+        return "" in self._quoted_cell.findall(text)
+
+    def _continue_cell(self, number: int, text: str) -> Iterator[Row]:
+        self.open_lines.append((number, text))
+        first, opening = self.open_lines[0]
+        joined = "\n".join(line for _, line in self.open_lines)
+        # A stray mark, or ditto marks on two rows, would otherwise swallow whole observations.
+        inside = text.partition('"')[0]
+        separators = opening.count(self.separator)
+        swallows_a_row = 0 < separators <= inside.count(self.separator) and re.search(r"\d", inside)
+        if swallows_a_row or len(self.open_lines) > MOST_LINES_IN_A_CELL:
+            yield from self.finish()
+        elif not self._is_open(joined):
+            self.open_lines = []
+            yield Row(first, split_line(joined, self.separator))

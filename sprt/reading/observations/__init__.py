@@ -1,0 +1,1 @@
+"""A table's cells into observations, and faults where a row yields none."""

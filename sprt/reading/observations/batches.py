@@ -1,0 +1,42 @@
+"""What reading yields: batches of observations, and the faults between them."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass(slots=True)
+class Batch:
+    """Consecutive observations, as columns."""
+
+    lines: list[int] | range = field(default_factory=list)
+    lots: list[str] = field(default_factory=list)  # empty without a lot column
+    # "value", and any of "trials", "exposure", "quantity" and "status" (1 failed, 0 suspended)
+    numbers: dict[str, list[float]] = field(default_factory=dict)
+    origin: str = ""  # of a whole file: what was read
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+
+@dataclass(frozen=True, slots=True)
+class Fault:
+    """A row that yields no observation."""
+
+    line: int
+    lot: str | None  # None where the row does not say; "" without a lot column
+    column: str  # as `describe` gives it, or empty if the whole row is at fault
+    complaint: str  # the value, the rule and the remedy
+    missing: bool = False
+    ambiguous: bool = False
+
+    @classmethod
+    def of_empty_cell(cls, line: int, lot: str | None, column: str) -> "Fault":
+        """Return the fault of a row that has no value."""
+        return cls(line, lot, column, "is empty", missing=True)
+
+
+def describe_origin(source: str, columns: dict[str, str], first_row: str) -> str:
+    """Say what was read: the file, each column in its role, and the first row."""
+    roles = (
+        f"column {c}" if role == "value" else f"{role} in column {c}" for role, c in columns.items()
+    )
+    return ", ".join([source, *roles, *([f"from {first_row}"] if first_row else [])])

@@ -1,0 +1,49 @@
+"""What becomes of rows that yield no observation."""
+
+from collections import Counter
+
+from sprt.errors import DataError
+from sprt.reading.observations.batches import Fault
+from sprt.reading.stream import Observations
+from sprt.reading.table.doubts import warn
+
+
+class Skips:
+    """Counts the rows that may be skipped, and raises `DataError` for any other."""
+
+    def __init__(self, data: Observations, skip_invalid: bool) -> None:
+        self._data, self._skip_invalid = data, skip_invalid
+        self._counts: Counter[bool] = Counter()
+        self._first: dict[bool, Fault] = {}
+
+    @property
+    def count(self) -> int:
+        """How many rows have been skipped."""
+        return self._counts.total()
+
+    def skip(self, fault: Fault, standing: str = "", count: int = 1) -> None:
+        """Skip the row, or `count` from it on, if the options allow. `standing` ends the error."""
+        if not fault.missing and (fault.ambiguous or not self._skip_invalid):
+            offer = "" if fault.ambiguous else " To leave out such rows, give --skip-invalid."
+            if fault.line == self._data.first_line and not fault.ambiguous:
+                offer += " If the table starts further down, give --skip-rows."
+            place = self._data.place(fault.line, fault.column)
+            raise DataError(f"{place}: {fault.complaint}.{offer} {standing}".rstrip())
+        self._counts[fault.missing] += count
+        self._first.setdefault(fault.missing, fault)
+
+    def warn(self) -> None:
+        """Say what has been skipped."""
+        for missing, fault in sorted(self._first.items(), key=lambda item: item[1].line):
+            count = self._counts[missing]
+            what = "empty or NA cell" if missing else "invalid row"
+            which = f"{count:,} {what}s, of which this is the first" if count > 1 else f"1 {what}"
+            why = "" if missing else f": {fault.complaint}"
+            warn(f"{self._data.place(fault.line, fault.column)}: skipped {which}{why}.")
+
+    def nothing_left(self) -> DataError:
+        """Return the error for a table in which no row gave an observation."""
+        return DataError(
+            f"{self._data.name} has no observations in column {self._data.columns['value']}. "
+            "Check the file, or choose another column with --column."
+        )

@@ -1,0 +1,147 @@
+"""A file or a pipe as a stream of observations."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING
+
+from sprt.errors import quote
+from sprt.reading.cells.contents import Row
+from sprt.reading.fast.regular_lines import PlainRows
+from sprt.reading.formats.decoding import Block
+from sprt.reading.formats.delimited import Splitter, lines_of
+from sprt.reading.observations.batches import Batch, Fault
+from sprt.reading.observations.converting import Converter
+from sprt.reading.observations.outcome_codes import Code
+from sprt.reading.request import Request
+from sprt.reading.table.doubts import check_table, warn
+from sprt.reading.table.found import Table
+from sprt.reading.table.margins import Margins
+
+if TYPE_CHECKING:
+    from sprt.reading.fast.slabs import Piece, Slab
+
+Cutter = Callable[[int], Iterator["Piece"]]
+_SHORTEST_RUN = 200  # characters; fewer are read as quickly row by row
+
+
+class Observations:
+    """Iterates over a table once, in order: batches of observations, and the faults between."""
+
+    def __init__(
+        self, table: Table, request: Request, *, live: bool, large: Cutter | None = None
+    ) -> None:
+        """`large` cuts the rest of a large text file into pieces, from a given line on."""
+        check_table(table, request)
+        self.name = table.name
+        self.place = table.place
+        self.first_line = table.layout.rows[0].line
+        self.live = live  # a pipe, whose end is not waited for
+        self.is_large = bool(large or table.pieces)  # and so worth reading `in_slabs`
+        self._table, self._request, self._large = table, request, large
+        self._converter = Converter(table.layout, table.columns, table.separator, request)
+        self._margins = Margins(table.layout, table.columns)
+
+    def __iter__(self) -> Iterator[Batch | Fault]:
+        for item in self._read(None):
+            yield from [item] if isinstance(item, Batch | Fault) else item.in_batches()
+
+    def in_slabs(self) -> "Iterator[Batch | Fault | Slab]":
+        """Iterate, with the regular stretches of a large table as arrays."""
+        return self._read(self._large)
+
+    def _read(self, large: Cutter | None) -> "Iterator[Batch | Fault | Slab]":
+        table, splitter = self._table, Splitter(self._table.separator or "")
+        yield from self._convert(table.layout.rows)
+        for block in table.again:
+            yield from self._convert_block(block, splitter)
+        parts: Iterator[Slab | Block | list[Row]] = table.rest
+        pieces = table.pieces
+        if large and isinstance(first := next(parts, None), Block):
+            pieces = first.line, large(first.line)
+        if pieces:
+            from sprt.reading.fast.arrow_reader import Bulk
+
+            parts = Bulk(table.layout, self._converter, self._margins).read(
+                *pieces, lambda: self._margins.is_idle and not splitter.open_lines
+            )
+        for part in parts:
+            if isinstance(part, Block):
+                yield from self._convert_block(part, splitter)
+            elif isinstance(part, list):
+                yield from self._convert(part)
+            else:
+                yield part
+        yield from self._convert(splitter.finish())
+        self._margins.finish()
+
+    @property
+    def columns(self) -> dict[str, str]:
+        """The number and name of each column that is read, by role."""
+        return {role: self._converter.describe(role) for role in self._table.columns}
+
+    @property
+    def first_row(self) -> str:
+        """Where the observations start, such as ``line 26``."""
+        return f"{self._table.row_word} {self.first_line}"
+
+    @property
+    def failures(self) -> list[str] | None:
+        """The values that count as a failure; None where no column has such values."""
+        codes = [code for code in self._converter.readers.values() if isinstance(code, Code)]
+        seen = [cell for code in codes for cell, failed in code.spellings.items() if failed]
+        return list(self._request.options.fail) or seen if codes else None
+
+    def warn_of_unmet_fail(self) -> None:
+        """A mistyped --fail value would pass every unit."""
+        for code in self._converter.readers.values():
+            if isinstance(code, Code) and (other := code.doubtful_pass):
+                warn(
+                    f"{self.name}: no row has a --fail value, and {quote(other)} was taken for no "
+                    "failure. Check the spelling of --fail."
+                )
+
+    def warn_of_margins(self) -> None:
+        """Say which of the rows read so far were left out as summaries, or perhaps should be."""
+        for line, label in self._margins.doubtful:
+            warn(
+                f"{self.place(line)}: the row labelled {quote(label)} is read as an observation. "
+                "If it is a summary or a setting, remove it."
+            )
+        rows, count = self._margins.left_out, self._margins.count
+        if count:
+            listed = [f"{row.line} ({quote(next(filter(None, row.cells)))})" for row in rows]
+            more = f" and {count - len(rows):,} more" if count > len(rows) else ""
+            warn(
+                f"{self.name}: left out as a summary or a note, not an observation: "
+                f"{self._table.row_word}{'s' * (count > 1)} {', '.join(listed)}{more}."
+            )
+
+    def _convert(self, rows: Iterable[Row]) -> Iterator[Batch | Fault]:
+        batch = Batch()
+        for arrived in rows:
+            for row in self._margins.sift(arrived):
+                if fault := self._converter.add(row, batch):
+                    if batch:
+                        yield batch
+                        batch = Batch()
+                    yield fault
+        if batch:
+            yield batch
+
+    def _convert_block(self, block: Block, splitter: Splitter) -> Iterator[Batch | Fault]:
+        plain = PlainRows(self._table.layout, splitter.separator, self._converter, self._margins)
+        pattern = plain.pattern() if len(block.text) >= _SHORTEST_RUN else None
+        line, text, start = block.line, block.text, 0
+        while start < len(text):
+            end, batch = start, None
+            if pattern and self._margins.is_idle and not splitter.open_lines:
+                run = pattern.match(text, start)
+                end = run.end() if run else start
+            if end - start >= _SHORTEST_RUN:
+                batch = plain.read(text[start:end], line)
+            else:
+                end = text.find("\n", start + _SHORTEST_RUN) + 1 or len(text)
+            if batch:
+                yield batch
+            else:
+                yield from self._convert(splitter.rows(lines_of(Block(line, text[start:end]))))
+            line, start = line + text.count("\n", start, end), end
