@@ -18,6 +18,7 @@ from sprt.lots import back_testing  # noqa: F401 (so that they guide)
 from sprt.plan import DataOptions
 from sprt.reading.fast import arrow_reader  # noqa: F401 (so that they guide)
 from sprt.reading.formats import parquet as reader
+from sprt.reading.table import from_parquet
 
 WORDS, LONGEST = ("PAR1", "value", "lot", "ARROW:schema"), 20_000
 _NAMES = ("value", "lot", "status", "quantity", "id", "", " lot", "a.b", "a", "__index_level_0__")
@@ -100,7 +101,10 @@ def mutate(data: bytes, random: Random) -> bytes:
 
 
 def check(data: bytes, scratch: Path) -> None:
-    with patch.multiple(reader, head_rows=lambda _: 8, _CELLS=100, _SMALLEST_PIECE=4):
+    with (
+        patch.object(from_parquet, "head_rows", lambda _: 8),
+        patch.multiple(reader, _CELLS=100, _SMALLEST_PIECE=4),
+    ):
         reading.check(data, scratch)
         if not data[HEADER:].startswith(b"PAR1\x15"):
             return

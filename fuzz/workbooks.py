@@ -12,7 +12,7 @@ import openpyxl
 
 from fuzz import ROOT, awkward, reading
 from fuzz.reading import HEADER, PLANS, header, plain_header
-from sprt.reading.formats import workbook  # noqa: F401  (imported now, so that it is instrumented)
+from sprt.reading.table import from_workbook  # noqa: F401 (so that it is instrumented)
 
 check, WORDS, LONGEST = reading.check, reading.WORDS, 16384
 _VALUES = ("XFD1048576", "A0", "ZZZZZZZ1", "A4294967295", "A1:XFD1048576", "e", "s", "b", "d", "n")

@@ -20,7 +20,7 @@ from sprt.lots.typed_entry import feed_typed
 from sprt.plan import DataOptions, Plan
 from sprt.reading import Batch, Request
 from sprt.reading.stream import Observations
-from sprt.reading.table.doubts import warn
+from sprt.reading.warning import warn
 
 
 def _file_key(source: str) -> str:

@@ -13,7 +13,7 @@ from sprt.reading.opening import Source, open_observations
 from sprt.reading.request import Request
 from sprt.reading.stream import Observations
 from sprt.reading.table.column_roles import HeaderOnlyError
-from sprt.reading.table.doubts import warn
+from sprt.reading.warning import warn
 
 
 def decide_lots(
@@ -63,7 +63,7 @@ def feed(
 
 
 def _run(plan: Plan, data: Observations, tests: Tests, request: Request) -> Run:
-    skips = Skips(data, request.options.skip_invalid)
+    skips = Skips(data.table, request.options.skip_invalid)
     try:
         _feed(data, tests, skips)
     finally:

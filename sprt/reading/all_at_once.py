@@ -17,7 +17,7 @@ def read_all(source: Source, request: Request | None = None) -> Batch:
     lines: list[int] = []
     whole = Batch(lines)
     with open_observations(source, request) as data:
-        skips = Skips(data, request.options.skip_invalid)
+        skips = Skips(data.table, request.options.skip_invalid)
         for item in data:
             if isinstance(item, Fault):
                 skips.skip(item)

@@ -53,11 +53,11 @@ def _from_path(path: str | os.PathLike[str], request: Request, stack: ExitStack)
     if start is None:
         return _from_pipe(file, name, request)
     if is_workbook(start):
-        from sprt.reading.formats.workbook import read_workbook
+        from sprt.reading.table.from_workbook import read_workbook
 
         return Observations(read_workbook(file, name, request), request, live=False)
     if is_parquet(start):
-        from sprt.reading.formats.parquet import read_parquet
+        from sprt.reading.table.from_parquet import read_parquet
 
         return Observations(read_parquet(file, name, request, stack), request, live=False)
     reach = stack.enter_context(meter("Reading", status.st_size, "B"))

@@ -8,18 +8,20 @@ from sprt.reading.cells.contents import Row
 from sprt.reading.fast.regular_lines import PlainRows
 from sprt.reading.formats.decoding import Block
 from sprt.reading.formats.delimited import Splitter, lines_of
+from sprt.reading.formats.pieces import Piece
 from sprt.reading.observations.batches import Batch, Fault
 from sprt.reading.observations.converting import Converter
 from sprt.reading.observations.outcome_codes import Code
 from sprt.reading.request import Request
-from sprt.reading.table.doubts import check_table, warn
+from sprt.reading.table.doubts import check_table
 from sprt.reading.table.found import Table
 from sprt.reading.table.margins import Margins
+from sprt.reading.warning import warn
 
 if TYPE_CHECKING:
-    from sprt.reading.fast.slabs import Piece, Slab
+    from sprt.reading.fast.slabs import Slab
 
-Cutter = Callable[[int], Iterator["Piece"]]
+Cutter = Callable[[int], Iterator[Piece]]
 _SHORTEST_RUN = 200  # characters; fewer are read as quickly row by row
 
 
@@ -33,10 +35,10 @@ class Observations:
         check_table(table, request)
         self.name = table.name
         self.place = table.place
-        self.first_line = table.layout.rows[0].line
+        self.first_line = table.first_line
         self.live = live  # a pipe, whose end is not waited for
         self.is_large = bool(large or table.pieces)  # and so worth reading `in_slabs`
-        self._table, self._request, self._large = table, request, large
+        self.table, self._request, self._large = table, request, large
         self._converter = Converter(table.layout, table.columns, table.separator, request)
         self._margins = Margins(table.layout, table.columns)
 
@@ -49,7 +51,7 @@ class Observations:
         return self._read(self._large)
 
     def _read(self, large: Cutter | None) -> "Iterator[Batch | Fault | Slab]":
-        table, splitter = self._table, Splitter(self._table.separator or "")
+        table, splitter = self.table, Splitter(self.table.separator or "")
         yield from self._convert(table.layout.rows)
         for block in table.again:
             yield from self._convert_block(block, splitter)
@@ -76,12 +78,12 @@ class Observations:
     @property
     def columns(self) -> dict[str, str]:
         """The number and name of each column that is read, by role."""
-        return {role: self._converter.describe(role) for role in self._table.columns}
+        return {role: self._converter.describe(role) for role in self.table.columns}
 
     @property
     def first_row(self) -> str:
         """Where the observations start, such as ``line 26``."""
-        return f"{self._table.row_word} {self.first_line}"
+        return f"{self.table.row_word} {self.first_line}"
 
     @property
     def failures(self) -> list[str] | None:
@@ -112,7 +114,7 @@ class Observations:
             more = f" and {count - len(rows):,} more" if count > len(rows) else ""
             warn(
                 f"{self.name}: left out as a summary or a note, not an observation: "
-                f"{self._table.row_word}{'s' * (count > 1)} {', '.join(listed)}{more}."
+                f"{self.table.row_word}{'s' * (count > 1)} {', '.join(listed)}{more}."
             )
 
     def _convert(self, rows: Iterable[Row]) -> Iterator[Batch | Fault]:
@@ -128,7 +130,7 @@ class Observations:
             yield batch
 
     def _convert_block(self, block: Block, splitter: Splitter) -> Iterator[Batch | Fault]:
-        plain = PlainRows(self._table.layout, splitter.separator, self._converter, self._margins)
+        plain = PlainRows(self.table.layout, splitter.separator, self._converter, self._margins)
         pattern = plain.pattern() if len(block.text) >= _SHORTEST_RUN else None
         line, text, start = block.line, block.text, 0
         while start < len(text):

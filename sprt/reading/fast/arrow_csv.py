@@ -13,9 +13,9 @@ from pyarrow import csv
 
 from sprt.reading.cells import words
 from sprt.reading.cells.contents import Row
-from sprt.reading.fast.arrow_numpy import Array
 from sprt.reading.formats.decoding import LINE_END, LONGEST_LINE, Block, blocks_of, read_errors
 from sprt.reading.formats.delimited import split_line
+from sprt.reading.formats.pieces import Array
 
 PIECE = 1 << 23  # bytes
 SMALLEST_PIECE = 1 << 15

@@ -1,12 +1,11 @@
 """Between Arrow and numpy. Arrow's own conversions import pandas, if it is there, and are slow."""
 
-from typing import Any
-
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-Array = Any  # of Arrow, which has no type annotations
+from sprt.reading.formats.pieces import Array
+
 _FIRST_BYTES = np.array([256**count - 1 for count in range(9)], np.uint64)
 
 

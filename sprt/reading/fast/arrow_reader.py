@@ -13,11 +13,12 @@ import pyarrow.compute as pc
 from sprt.errors import DataError
 from sprt.reading.cells.contents import Kind, Row, is_missing, kind_of, trim
 from sprt.reading.cells.numbers import NumberReader
-from sprt.reading.fast.arrow_numpy import Array, as_mask, as_numpy, ends_of, is_complete, pick
+from sprt.reading.fast.arrow_numpy import as_mask, as_numpy, ends_of, is_complete, pick
 from sprt.reading.fast.lot_numbering import Lookup, Roster
 from sprt.reading.fast.regular_lines import are_plain_names
-from sprt.reading.fast.slabs import Piece, Slab
+from sprt.reading.fast.slabs import Slab
 from sprt.reading.formats.decoding import Block
+from sprt.reading.formats.pieces import Array, Piece
 from sprt.reading.observations.converting import Converter, lot_name
 from sprt.reading.observations.outcome_codes import Code
 from sprt.reading.table.layout import Layout

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import pyarrow.compute as pc
 
-from sprt.reading.fast.arrow_numpy import Array, as_mask, as_numpy, as_words, pick
+from sprt.reading.fast.arrow_numpy import as_mask, as_numpy, as_words, pick
+from sprt.reading.formats.pieces import Array
 
 _LONGEST = 200  # bytes; longer names are left to the careful reader
 _MIXER = np.uint64(0x9E3779B97F4A7C15)  # 2^64 over the golden ratio

@@ -1,38 +1,11 @@
-"""What the readers of large tables pass on: pieces of a file, and slabs of observations."""
+"""What the reader of large tables passes on: observations as arrays."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any, Protocol
 
 import numpy as np
 
-from sprt.reading.cells.contents import Row
-from sprt.reading.formats.decoding import Block
 from sprt.reading.observations.batches import Batch, Fault
-
-
-class Piece(Protocol):
-    """Some whole rows of a file, not yet parsed."""
-
-    @property
-    def codec(self) -> tuple[str, str]:
-        """The encoding of its text, and the handler of errors."""
-
-    def columns(self, numbers: dict[int, str | None], texts: list[int], watched: list[int]) -> Any:
-        """Arrow arrays by column, of floats and of bytes; None if the rows are not regular.
-
-        `numbers` gives each one's decimal mark, if it has shown one. Those that are only `watched`
-        for words stay as they are if their type can hold none.
-        """
-
-    def last_row(self, line: int) -> Row:
-        """Of a piece that is regular."""
-
-    def parts(self) -> Sequence["Piece"]:
-        """Smaller pieces that make up this one; none if it is small already."""
-
-    def rows(self, line: int) -> Iterator[tuple[Block | list[Row], int]]:
-        """The same for the careful reader, each with the number of the line that follows."""
 
 
 @dataclass(frozen=True, slots=True)

@@ -8,13 +8,7 @@ from typing import Any
 from sprt.errors import DataError
 from sprt.reading.cells.contents import Row, trim
 from sprt.reading.cells.numbers import Exact
-from sprt.reading.formats.decoding import Block
-from sprt.reading.formats.delimited import Line, is_comment, lines_of
-from sprt.reading.request import Request
-from sprt.reading.table.column_roles import choose_columns
-from sprt.reading.table.found import Table
-from sprt.reading.table.layout import Layout
-from sprt.reading.table.row_profile import Profile
+from sprt.reading.formats.delimited import Line, is_comment
 
 _START = re.compile(r'\{\s*(?:"|$)|\[\s*(?:[{\[]|$|[-\d][-+\d.eE\s]*[,\]][-+\d.eE,\s\]]*$)')
 _DECODER = json.JSONDecoder(parse_float=Exact, parse_int=Exact, parse_constant=str)
@@ -26,8 +20,8 @@ def is_json(first_line: str) -> bool:
     return _START.match(trim(first_line)) is not None
 
 
-def layout_of(head: list[Line], name: str, request: Request) -> Layout:
-    """Make a table of the first records, with a column for each key that any of them has."""
+def keys_of(head: list[Line], name: str) -> list[str]:
+    """Return the columns: each key that any of the first records has."""
     number, first = head[0]
     if trim(first).startswith("[") or trim(first) == "{":
         raise DataError(
@@ -35,18 +29,11 @@ def layout_of(head: list[Line], name: str, request: Request) -> Layout:
             'Write one object a line, such as {"value": 1.5}.'
         )
     keys = list(dict.fromkeys(key for _, text in head for key in _record(text) or ()))
-    rows = _rows(head, keys[:_MOST_KEYS] or ["value"])
-    return Layout(Profile(rows, request), keys[:_MOST_KEYS] or ["value"], None, [], rows)
+    return keys[:_MOST_KEYS] or ["value"]
 
 
-def read_records(head: list[Line], rest: Iterator[Block], name: str, request: Request) -> Table:
-    """Return the records as a table."""
-    layout = layout_of(head, name, request)
-    later = (_rows(lines_of(block), layout.names) for block in rest)
-    return Table(name, layout, choose_columns(layout, request, name), later)
-
-
-def _rows(lines: Iterable[Line], keys: list[str]) -> list[Row]:
+def rows_of(lines: Iterable[Line], keys: list[str]) -> list[Row]:
+    """Return a row for each record, with a cell for each key."""
     rows = []
     for number, text in lines:
         if trim(text) and not is_comment(text):

@@ -13,13 +13,8 @@ from sprt.errors import DataError, printable
 from sprt.progress import meter
 from sprt.reading.cells.contents import Row, trim
 from sprt.reading.cells.numbers import Exact
-from sprt.reading.fast.arrow_numpy import Array
 from sprt.reading.formats.decoding import Block
-from sprt.reading.request import Request
-from sprt.reading.table.column_roles import choose_columns
-from sprt.reading.table.found import Table, head_rows
-from sprt.reading.table.layout import Layout
-from sprt.reading.table.row_profile import Profile
+from sprt.reading.formats.pieces import Array, Piece
 
 _CELLS = 1_000_000  # in a piece
 _BYTES = 1 << 26  # likewise, where cells are long
@@ -68,8 +63,13 @@ class _Piece:
         return cells
 
 
-def read_parquet(stream: BinaryIO, name: str, request: Request, stack: ExitStack) -> Table:
-    """Return the file's table. Its rows are numbered from 1."""
+def open_parquet(
+    stream: BinaryIO, name: str, skip: int, head_rows: Callable[[int], int], stack: ExitStack
+) -> tuple[list[str], list[Row], Iterator[Piece]]:
+    """Return the columns' names, the first rows after `skip`, and the rest in pieces.
+
+    `head_rows` says how many are wanted at a given width. Rows are numbered from 1.
+    """
     with _errors(name):
         file = parquet.ParquetFile(stream, buffer_size=1 << 20, pre_buffer=False)
         names = [
@@ -77,20 +77,14 @@ def read_parquet(stream: BinaryIO, name: str, request: Request, stack: ExitStack
             for field in file.schema_arrow
             if not (types.is_nested(field.type) or field.name.startswith("__index_level_"))
         ]
-    skip = request.options.skip_rows or 0
     reach = stack.enter_context(meter("Reading", file.metadata.num_rows, " rows"))
     pieces = _pieces(file, names, name, skip, reach)
     if not names or (first := next(pieces, None)) is None:
         raise DataError(f"{name} is empty. Give a file with one observation a row.")
     count = head_rows(len(names))
     rows = _Piece(first.batch.slice(0, count), name).as_rows(skip + 1)
-    layout = Layout(
-        Profile(rows, request), list(map(trim, first.batch.schema.names)), None, [], rows
-    )
     rest = [_Piece(first.batch.slice(count), name)] if len(first.batch) > count else []
-    columns = choose_columns(layout, request, name)
-    later = skip + len(rows) + 1, chain(rest, pieces)
-    return Table(name, layout, columns, iter(()), row_word="row", pieces=later)
+    return list(map(trim, first.batch.schema.names)), rows, chain(rest, pieces)
 
 
 def _batches(file: Any, names: list[str], size: int) -> Iterator[Any]:

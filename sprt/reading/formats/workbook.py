@@ -2,28 +2,30 @@
 
 import math
 from collections.abc import Iterator
-from itertools import dropwhile, islice
-from typing import Any, BinaryIO
+from itertools import dropwhile
+from typing import Any, BinaryIO, NamedTuple
 
 from sprt.errors import DataError, printable, quote
+from sprt.plan import DataOptions
 from sprt.reading.cells import words
 from sprt.reading.cells.contents import Row, trim
 from sprt.reading.cells.numbers import Exact
 from sprt.reading.formats.calamine_process import OversizedError, Rows, Wanted, load_sheets
 from sprt.reading.formats.xlsx_survey import ErrorCells, oversized, survey
-from sprt.reading.request import Request
-from sprt.reading.table.column_roles import choose_columns
-from sprt.reading.table.found import HEAD_ROWS, Table, head_rows
-from sprt.reading.table.layout import Layout, find_layout
-
-_Sheet = tuple[Layout, Iterator[Row]]
 
 
-def read_workbook(stream: BinaryIO, name: str, request: Request) -> Table:
-    """Return the table on the sheet that the options name, or on the only one with data."""
+class Sheet(NamedTuple):
+    """A sheet's filled rows, each of this many cells."""
+
+    width: int
+    rows: Iterator[Row]
+
+
+def read_sheets(stream: BinaryIO, name: str, options: DataOptions) -> dict[str, Sheet]:
+    """Return, by title, the sheet that the options name, or else all that are visible."""
 
     def wanted(visible: dict[str, bool]) -> Wanted:
-        titles = _titles(visible, request.options.sheet, name)
+        titles = _titles(visible, options.sheet, name)
         return {title: {row for row, _ in errors.get(title, ())} for title in titles}
 
     try:
@@ -39,14 +41,11 @@ def read_workbook(stream: BinaryIO, name: str, request: Request) -> Table:
             f"{name} cannot be read as a workbook ({printable(str(error)[:80])}). "
             "Save it again without a password, or as CSV."
         ) from error
-    sheets = {
-        title: _open_sheet(grid, errors.get(title, {}), request) for title, grid in grids.items()
+    skip = options.skip_rows or 0
+    return {
+        title: Sheet(len(grid[0][1]) if grid else 0, _rows(grid, errors.get(title, {}), skip))
+        for title, grid in grids.items()
     }
-    title = _choose(sheets, request, name)
-    layout, rows = sheets[title]
-    place = f"{name}, sheet {quote(title)}"
-    rest = iter(lambda: list(islice(rows, HEAD_ROWS)), [])
-    return Table(place, layout, choose_columns(layout, request, place), rest, row_word="row")
 
 
 def _titles(visible: dict[str, bool], wanted: str | None, name: str) -> list[str]:
@@ -60,36 +59,14 @@ def _titles(visible: dict[str, bool], wanted: str | None, name: str) -> list[str
     )
     if not found:
         raise DataError(
-            f"{name} has no sheet {quote(wanted)}. Give --sheet one of {_listing(titles)}."
+            f"{name} has no sheet {quote(wanted)}. Give --sheet one of {list_titles(titles)}."
         )
     return found
 
 
-def _choose(sheets: dict[str, _Sheet], request: Request, name: str) -> str:
-    layouts = {title: layout for title, (layout, _) in sheets.items()}
-    filled = [title for title, layout in layouts.items() if layout.rows or layout.above]
-    valued = [title for title in filled if layouts[title].typical_rows]
-    named = [title for title in valued if any(map(request.names_column, layouts[title].names))]
-    found = named or valued or filled
-    if not found:
-        raise DataError(f"{name} is empty. Give a workbook with one observation a row.")
-    if len(found) > 1:
-        raise DataError(
-            f"{name}: the observations could be on any of the sheets {_listing(found)}. "
-            "Choose one with --sheet."
-        )
-    return found[0]
-
-
-def _listing(titles: list[str]) -> str:
+def list_titles(titles: list[str]) -> str:
+    """Name some sheets in a message."""
     return ", ".join(map(quote, titles))
-
-
-def _open_sheet(grid: Rows, errors: ErrorCells, request: Request) -> _Sheet:
-    rows = _rows(grid, errors, request.options.skip_rows or 0)
-    width = len(grid[0][1]) if grid else 0
-    count = head_rows(width)
-    return find_layout(list(islice(rows, count)), request), rows
 
 
 def _rows(grid: Rows, errors: ErrorCells, skip: int) -> Iterator[Row]:

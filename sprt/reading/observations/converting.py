@@ -9,15 +9,13 @@ from sprt.reading.cells.numbers import (
     AmbiguousCellError,
     CellError,
     NumberReader,
-    has_two_readings,
-    marks_shown,
-    readings,
 )
 from sprt.reading.formats.delimited import SPACES
 from sprt.reading.observations.batches import Batch, Fault
 from sprt.reading.observations.outcome_codes import PassFail, Status
 from sprt.reading.request import Request
 from sprt.reading.table.column_roles import Columns, describe
+from sprt.reading.table.decimal_marks import infer_mark
 from sprt.reading.table.layout import Layout
 
 _MINUS = ("-", "\u2212")
@@ -44,7 +42,7 @@ class Converter:
                 self.readers[role] = PassFail(request.fail_keys, head, heading)
             elif role != "lot":
                 stated = request.options.decimal
-                mark = stated or _infer_mark(layout, index, separator)
+                mark = stated or infer_mark(layout, index, separator)
                 self.readers[role] = NumberReader(mark, stated=bool(stated))
 
     def add(self, row: Row, batch: Batch) -> Fault | None:
@@ -121,47 +119,9 @@ def lot_name(cell: str) -> str:
     return str(normalize("NFC", cell))
 
 
-def awaits_mark(layout: Layout, index: int, separator: str | None, request: Request) -> bool:
-    """Whether a column has shown a number such as ``1,234``, and nothing yet to settle it."""
-    return (
-        not request.options.decimal
-        and _infer_mark(layout, index, separator) is None
-        and any("," in cell and has_two_readings(cell) for cell in layout.cells(index))
-    )
-
-
 def _column_of_signs(layout: Layout, value: int) -> int | None:
     """Return the column before the values if it is unnamed and holds signs, as a balance prints."""
     if value == 0 or any(layout.names[value - 1 : value]):
         return None
     signs = {cell_at(row, value - 1) for row in layout.typical_rows}
     return value - 1 if signs <= {"+", *_MINUS} else None
-
-
-def _infer_mark(layout: Layout, index: int, separator: str | None) -> str | None:
-    """Return the decimal mark that a column, or failing that its table, shows first."""
-    own = layout.cells(index)
-    first = next((cell for cell in own if marks_shown([cell]) or has_two_readings(cell)), "")
-    if shown := marks_shown([first]):
-        return shown[0]
-    if "," in first and (shown := marks_shown(own)):
-        return shown[0]
-    if not first:
-        return None
-    if separator == ";" and _dots_may_group(own):
-        return ","
-    beside = set(
-        marks_shown(cell for row in layout.rows for i, cell in enumerate(row.cells) if i != index)
-    )
-    if beside == {","}:
-        return ","
-    return "," if "," in first and separator == ";" and not beside else None
-
-
-def _dots_may_group(cells: list[str]) -> bool:
-    """Whether a column mixes numbers such as 987 and 1.234, as grouped thousands would."""
-    hundreds = [int(cell) for cell in cells if len(cell) == 3 and cell.isdecimal()]
-    if not hundreds or marks_shown(cells):
-        return False
-    dotted = [readings(cell)["."] for cell in cells if "." in cell and has_two_readings(cell)]
-    return bool(dotted) and max(hundreds) > 10 * min(map(abs, dotted))

@@ -4,15 +4,16 @@ from collections import Counter
 
 from sprt.errors import DataError
 from sprt.reading.observations.batches import Fault
-from sprt.reading.stream import Observations
-from sprt.reading.table.doubts import warn
+from sprt.reading.table.column_roles import describe
+from sprt.reading.table.found import Table
+from sprt.reading.warning import warn
 
 
 class Skips:
     """Counts the rows that may be skipped, and raises `DataError` for any other."""
 
-    def __init__(self, data: Observations, skip_invalid: bool) -> None:
-        self._data, self._skip_invalid = data, skip_invalid
+    def __init__(self, table: Table, skip_invalid: bool) -> None:
+        self._table, self._skip_invalid = table, skip_invalid
         self._counts: Counter[bool] = Counter()
         self._first: dict[bool, Fault] = {}
 
@@ -25,9 +26,9 @@ class Skips:
         """Skip the row, or `count` from it on, if the options allow. `standing` ends the error."""
         if not fault.missing and (fault.ambiguous or not self._skip_invalid):
             offer = "" if fault.ambiguous else " To leave out such rows, give --skip-invalid."
-            if fault.line == self._data.first_line and not fault.ambiguous:
+            if fault.line == self._table.first_line and not fault.ambiguous:
                 offer += " If the table starts further down, give --skip-rows."
-            place = self._data.place(fault.line, fault.column)
+            place = self._table.place(fault.line, fault.column)
             raise DataError(f"{place}: {fault.complaint}.{offer} {standing}".rstrip())
         self._counts[fault.missing] += count
         self._first.setdefault(fault.missing, fault)
@@ -39,11 +40,12 @@ class Skips:
             what = "empty or NA cell" if missing else "invalid row"
             which = f"{count:,} {what}s, of which this is the first" if count > 1 else f"1 {what}"
             why = "" if missing else f": {fault.complaint}"
-            warn(f"{self._data.place(fault.line, fault.column)}: skipped {which}{why}.")
+            warn(f"{self._table.place(fault.line, fault.column)}: skipped {which}{why}.")
 
     def nothing_left(self) -> DataError:
         """Return the error for a table in which no row gave an observation."""
+        column = describe(self._table.layout.names, self._table.columns["value"])
         return DataError(
-            f"{self._data.name} has no observations in column {self._data.columns['value']}. "
+            f"{self._table.name} has no observations in column {column}. "
             "Check the file, or choose another column with --column."
         )

@@ -1,19 +1,13 @@
 """Doubts about a table that can be raised before its rows are read."""
 
-import warnings
-
-from sprt.errors import DataError, SprtWarning, quote
+from sprt.errors import DataError, quote
 from sprt.reading.cells import words
 from sprt.reading.cells.contents import Kind, cell_at
 from sprt.reading.request import Request
 from sprt.reading.table.column_roles import describe, doubts_about
 from sprt.reading.table.found import Table
 from sprt.reading.table.layout import header_may_be_a_pass, is_rule, numbers_the_columns
-
-
-def warn(message: str) -> None:
-    """Point out something doubtful about the data."""
-    warnings.warn(message, SprtWarning, stacklevel=2)
+from sprt.reading.warning import warn
 
 
 def check_table(table: Table, request: Request) -> None:

@@ -2,15 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from sprt.reading.cells.contents import Row
 from sprt.reading.formats.decoding import Block
+from sprt.reading.formats.pieces import Piece
 from sprt.reading.table.column_roles import Columns
 from sprt.reading.table.layout import Layout
-
-if TYPE_CHECKING:
-    from sprt.reading.fast.slabs import Piece
 
 # A table is looked for in this many rows; the rest are never held in memory.
 HEAD_ROWS = 1000
@@ -34,7 +31,12 @@ class Table:
     separator: str | None = None  # splits the blocks of a text file
     row_word: str = "line"
     again: Sequence[Block] = ()  # the last lines of the head, if they must be split anew
-    pieces: "tuple[int, Iterator[Piece]] | None" = None  # in place of `rest`, from this line on
+    pieces: tuple[int, Iterator[Piece]] | None = None  # in place of `rest`, from this line on
+
+    @property
+    def first_line(self) -> int:
+        """The number of the first row of data."""
+        return self.layout.rows[0].line
 
     def place(self, line: int, column: str = "") -> str:
         """Say where a row or a cell is."""

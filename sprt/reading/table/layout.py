@@ -72,6 +72,11 @@ def find_layout(rows: Sequence[Row], request: Request, *, aligned: bool = False)
     return _Search(_without_outsized(rows), request, aligned).layout()
 
 
+def named_layout(names: list[str], rows: list[Row], request: Request) -> Layout:
+    """Return the layout of a format that names its own columns, and holds nothing but data."""
+    return Layout(Profile(rows, request), names, None, [], rows)
+
+
 def _without_outsized(rows: Sequence[Row]) -> list[Row]:
     """Fault a vast row among short ones, each of which would otherwise be searched to its width."""
     affordable = _SPARE_CELLS + 4 * sum(len(row.cells) for row in rows)
