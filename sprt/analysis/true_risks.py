@@ -3,9 +3,10 @@
 import warnings
 
 from sprt.analysis.curves import analyze
-from sprt.analysis.effort import allowance
+from sprt.analysis.effort import OverAllowanceError, allowance
 from sprt.analysis.results import Analysis
-from sprt.errors import SprtWarning, TooLargeError
+from sprt.analysis.truths import build_truth
+from sprt.errors import SprtError, SprtWarning, TooLargeError
 from sprt.plan import Plan
 
 SECONDS = 6.0
@@ -17,7 +18,8 @@ def true_risks(plan: Plan) -> Analysis | None:
         with allowance(SECONDS):
             result = analyze(plan, at=[])
     except TooLargeError as error:
-        warnings.warn(f"the true risks are not shown: {error}", SprtWarning, stacklevel=2)
+        reason = _refusal(plan) if isinstance(error, OverAllowanceError) else None
+        warnings.warn(f"the true risks are not shown: {reason or error}", SprtWarning, stacklevel=2)
         return None
     for whose in ("producer", "consumer") if plan.max_samples else ():
         name = f"{whose}_risk"
@@ -30,6 +32,24 @@ def true_risks(plan: Plan) -> Analysis | None:
                 stacklevel=2,
             )
     return result
+
+
+def _refusal(plan: Plan) -> SprtError | None:
+    """Why no allowance would be enough, if a glance at each hypothesis shows it.
+
+    The first to be tried can use up the allowance before the other is seen to be out of reach.
+    The reason given should not depend on that, nor send anyone to a command that will refuse.
+    """
+    truth, _ = build_truth(plan.model, None, None)
+    for value in (plan.acceptable, plan.rejectable):
+        try:
+            with allowance(SECONDS / 20), warnings.catch_warnings():
+                warnings.simplefilter("ignore", SprtWarning)  # of figures that are not shown
+                analyze(plan, truth=truth(value))
+        except SprtError as error:
+            if not isinstance(error, OverAllowanceError):
+                return error
+    return None
 
 
 def _without_cap(plan: Plan, name: str) -> float:

@@ -102,6 +102,15 @@ def test_true_risks_that_are_too_much_work_are_left_out(entries, said):
         assert true_risks(plan(entries)) is None
 
 
+@pytest.mark.parametrize("endless", ["acceptable", "rejectable"])
+def test_a_plan_beyond_the_exact_method_is_not_called_merely_slow(monkeypatch, endless):
+    monkeypatch.setattr("sprt.analysis.true_risks.SECONDS", 1.0)  # too little for either to begin
+    ends = "-4.61e5, reject: 1e155" if endless == "rejectable" else "-1e155, reject: 4.61e5"
+    entries = "family: erlang; test: shape; known: {rate: 1}; acceptable: 13; rejectable: 15"
+    with pytest.warns(SprtWarning, match="not shown.*too many for the exact method"):
+        assert true_risks(plan(f"{entries}; boundaries: {{accept: {ends}}}")) is None
+
+
 @pytest.mark.parametrize(
     "entries",
     [
