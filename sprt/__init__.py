@@ -3,7 +3,14 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from sprt.errors import DataError, ObservationError, PlanError, SprtError, SprtWarning
+from sprt.errors import (
+    ArgumentError,
+    DataError,
+    ObservationError,
+    PlanError,
+    SprtError,
+    SprtWarning,
+)
 
 if TYPE_CHECKING:
     from sprt.analysis import Analysis, Robustness, analyze, robustness
@@ -17,6 +24,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "Analysis",
+    "ArgumentError",
     "DataError",
     "Decision",
     "Design",

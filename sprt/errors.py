@@ -1,12 +1,37 @@
 """What the package raises and warns of. A message gives the place, the value and a next step."""
 
 from collections.abc import Iterable
+from typing import Any
 
 KeyPath = tuple[str | int, ...]
 
 
 class SprtError(ValueError):
     """A request that cannot be met as it stands; the base of every error here."""
+
+
+class ArgumentError(SprtError):
+    """One argument is at fault. `argument` is its keyword, and `rest` what is said of it.
+
+    The message begins with the keyword, or with `subject` if there is a better way to say it. An
+    empty `subject` means that `rest` is a sentence by itself.
+
+    >>> error = ArgumentError("lot_size", "is 0.", subject="the lot size")
+    >>> str(error), error.naming("--lot-size")
+    ('the lot size is 0.', '--lot-size is 0.')
+    """
+
+    def __init__(self, argument: str, rest: str, subject: str | None = None) -> None:
+        self.argument, self.rest = argument, rest
+        self.subject = argument if subject is None else subject
+        super().__init__(f"{self.subject} {rest}" if self.subject else rest)
+
+    def naming(self, name: str) -> str:
+        """The message for someone who knows the argument by another name."""
+        return f"{name} {self.rest}" if self.subject else f"{name}: {self.rest}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.argument, self.rest, self.subject), vars(self)
 
 
 class PlanError(SprtError):
@@ -31,6 +56,10 @@ class ObservationError(DataError):
 
 class TooLargeError(SprtError):
     """Work that would not finish in a reasonable time or memory."""
+
+
+class TooLargeArgumentError(ArgumentError, TooLargeError):
+    """One argument asks for too much work."""
 
 
 class SprtWarning(UserWarning):

@@ -65,6 +65,7 @@ def command(
     **options: Any,
 ) -> None:
     """Compare estimators on simulated samples."""
+    named_values("--known", known)  # by itself first, so that its faults are not put down to --true
     result = compare_estimators(
         true=named_values("--true", (*true, *known)),
         strength_true=named_values("--strength-true", strength_true) or None,

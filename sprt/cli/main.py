@@ -12,7 +12,7 @@ from typing import Any
 import click
 
 from sprt import __version__
-from sprt.cli.parsing import SuggestingGroup, naming_the_flag
+from sprt.cli.parsing import SuggestingGroup, worded_for
 from sprt.errors import SprtError, SprtWarning
 from sprt.progress import showing_progress
 
@@ -78,14 +78,14 @@ class _Commands(SuggestingGroup):
         for stream in (sys.stdout, sys.stderr):  # a console that cannot show a name still works
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
-        args = list(ctx.args)
         with warnings.catch_warnings(), showing_progress():
             warnings.simplefilter("default", SprtWarning)
             warnings.showwarning = _show_warning
             try:
                 return super().invoke(ctx)
             except SprtError as error:
-                raise _BadInput(naming_the_flag(str(error), args)) from None
+                running = self.get_command(ctx, ctx.invoked_subcommand or "")
+                raise _BadInput(worded_for(running, error)) from None
             except KeyboardInterrupt:
                 click.echo("\nInterrupted.", err=True)
                 ctx.exit(130)

@@ -1,12 +1,11 @@
 """Commands, words and whole numbers as they are typed, with one wording for each mistake."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
 import click
 
-from sprt.errors import SprtError, quote, suggest
+from sprt.errors import ArgumentError, SprtError, quote, suggest
 
 
 class SuggestingGroup(click.Group):
@@ -71,13 +70,10 @@ def _as_whole(value: Any) -> int | None:
             return None
 
 
-def naming_the_flag(message: str, args: Sequence[str]) -> str:
-    """The library begins a complaint with its keyword; on the command line, that was a flag."""
-    found = re.match(r"(?:the )?([a-z_]+(?: [a-z]+)??) (?:is|applies) ", message)
-    if found is None:
-        return message
-    name = found[1].replace(" ", "_")
-    flag = "--" + name.replace("_", "-")
-    words = {word.strip().lower() for arg in args for word in arg.split("=")[:2]}
-    # `scale` and `power` are both flags and parameters, as in `--known scale=2`.
-    return flag + message[found.end(1) :] if flag in words and name not in words else message
+def worded_for(command: click.Command | None, error: SprtError) -> str:
+    """An error's message, with the command's flag for the argument at fault, if it has one."""
+    if command is not None and isinstance(error, ArgumentError):
+        for param in command.params:
+            if isinstance(param, click.Option) and param.name == error.argument:
+                return error.naming(param.opts[-1])
+    return str(error)

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from sprt.errors import SprtError, SprtWarning
+from sprt.errors import ArgumentError, SprtError, SprtWarning
 from sprt.estimation.counts import Counted
 from sprt.estimation.estimators import (
     Bayes,
@@ -87,7 +87,9 @@ def estimator_for(
         options.confidence,
     )
     if sample.sizes is not None and not family.size:
-        raise SprtError(f"{family.name} data have no trials or exposure. Drop the sizes.")
+        raise ArgumentError(
+            "sizes", f"{family.name} data have no trials or exposure. Drop the sizes.", subject=""
+        )
     if method != "mle" and not isinstance(family, Transformed):
         raise SprtError(
             f"the {family.name} family has no {method} estimate here. Use --method mle."
@@ -119,7 +121,11 @@ def estimator_for(
         )
     reduced = Reduced(family, known, sample).require_usable()
     if options.prior_limit:
-        raise SprtError("a prior limit is for a second unknown, and there is none. Drop it.")
+        raise ArgumentError(
+            "prior_limit",
+            "is for a second unknown, and there is none. Drop it.",
+            subject="a prior limit",
+        )
     if method == "umvue":
         return Unbiased(reduced, confidence)
     if method == "mle" and reduced.conjugate:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sprt.errors import SprtError, quote, suggest
+from sprt.errors import ArgumentError, SprtError, quote, suggest
 from sprt.estimation.reduction import log_sum
 from sprt.plan.arguments import number_for
 
@@ -108,14 +108,16 @@ class Loss:
 def loss_named(name: str | None, parameter: Any) -> Loss:
     name = (name or "squared").lower()
     if name not in LOSSES:
-        raise SprtError(f"there is no loss {quote(name)}. {suggest(name, LOSSES)}")
+        raise ArgumentError(
+            "loss", f"there is no loss {quote(name)}. {suggest(name, LOSSES)}", subject=""
+        )
     if name not in ("entropy", "linex", "ewmelo"):
         if parameter is not None:
             raise SprtError(f"the {name} loss has no parameter. Drop --loss-parameter.")
         return Loss(name, 0.0)
     if parameter is None and name != "entropy":
         raise SprtError(f"the {name} loss needs its constant c. Give --loss-parameter.")
-    c = 1.0 if parameter is None else number_for("the loss parameter", parameter)
+    c = 1.0 if parameter is None else number_for("loss_parameter", parameter, "the loss parameter")
     if c == 0 and name != "ewmelo":
         raise SprtError(f"the {name} loss needs a c other than 0. Change --loss-parameter.")
     return Loss(name, c)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from sprt.errors import SprtError, quote, suggest
+from sprt.errors import ArgumentError, SprtError, quote, suggest
 from sprt.estimation.losses import Loss, loss_named
 from sprt.plan.arguments import number_for, one_or_many
 
@@ -24,21 +24,23 @@ class Options:
 
 def as_confidence(typed: Any) -> float:
     if not 0 < (confidence := number_for("confidence", typed)) < 1:
-        raise SprtError(
-            f"confidence is {quote(confidence)}, but it lies strictly between 0 and 1. "
-            "For 95%, write 0.95."
+        raise ArgumentError(
+            "confidence",
+            f"is {quote(confidence)}, but it lies strictly between 0 and 1. For 95%, write 0.95.",
         )
     return confidence
 
 
-def as_prior(typed: Any) -> tuple[float, float]:
+def as_prior(typed: Any, argument: str = "prior") -> tuple[float, float]:
     if typed is None:
         return 0.0, 0.0
     parts = typed.split(",") if isinstance(typed, str) else one_or_many(typed)
-    values = [number_for("the prior", part) for part in parts]
+    values = [number_for(argument, part, "the prior") for part in parts]
     if len(values) != 2 or values[1] < 0:
-        raise SprtError(
-            f"the prior is {quote(typed)}, but it must be SHAPE,RATE, with a rate of 0 or more."
+        raise ArgumentError(
+            argument,
+            f"is {quote(typed)}, but it must be SHAPE,RATE, with a rate of 0 or more.",
+            subject="the prior",
         )
     return values[0], values[1]
 
@@ -53,10 +55,16 @@ def as_options(
 ) -> Options:
     """`bayes_only` are further options that a classical method would silently ignore."""
     if method not in METHODS:
-        raise SprtError(f"there is no method {quote(method)}. {suggest(method, METHODS)}")
-    limit = None if prior_limit is None else number_for("the prior limit", prior_limit)
+        raise ArgumentError(
+            "method", f"there is no method {quote(method)}. {suggest(method, METHODS)}", subject=""
+        )
+    limit = (
+        None if prior_limit is None else number_for("prior_limit", prior_limit, "the prior limit")
+    )
     if limit is not None and limit <= 0:
-        raise SprtError(f"the prior limit is {quote(limit)}, but it must be above 0.")
+        raise ArgumentError(
+            "prior_limit", f"is {quote(limit)}, but it must be above 0.", subject="the prior limit"
+        )
     options = Options(method, loss_named(loss, loss_parameter), as_confidence(confidence), limit)
     given = [
         o

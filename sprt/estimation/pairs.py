@@ -7,12 +7,12 @@ from typing import Any, cast
 import numpy as np
 from scipy.special import betainc, betaincinv, expit, fdtri
 
-from sprt.errors import SprtError
+from sprt.errors import ArgumentError, SprtError
 from sprt.estimation.estimating import estimator_for, report
 from sprt.estimation.estimators import Bayes, Estimator, Lindley, OneParameter, Searched
 from sprt.estimation.fitting import Fit, Members
 from sprt.estimation.losses import Nodes
-from sprt.estimation.options import Options, as_options
+from sprt.estimation.options import Options, as_options, as_prior
 from sprt.estimation.reduction import Reduced
 from sprt.estimation.results import Estimated, StressStrength
 from sprt.estimation.samples import Sample, as_sample, known_values, unknown_names
@@ -60,6 +60,8 @@ def stress_strength(
     priors = [prior if own is None else own for own in (stress_prior, strength_prior)]
     pasts = list(stress_past), list(strength_past)
     options = as_options(method, loss, loss_parameter, confidence, None, *priors, *pasts)
+    as_prior(stress_prior, "stress_prior")  # here, where it is still known whose each prior is
+    as_prior(strength_prior, "strength_prior")
     value, estimators = probability(chosen, knowns, samples, options, priors, pasts)
     if math.isnan(value.estimate):
         raise SprtError("that estimate needs an infinite expectation. Use another --loss.")
@@ -102,9 +104,15 @@ def probability(
     near: Members | None = None,
 ) -> tuple[Estimated, list[Estimator]]:
     if family.discrete:
-        raise SprtError("stress and strength are measurements. Use a continuous family.")
+        raise ArgumentError(
+            "family", "stress and strength are measurements. Use a continuous family.", subject=""
+        )
     if options.loss.name in ("melo", "ewmelo"):
-        raise SprtError(f"the {options.loss.name} loss weighs one parameter, not two. Use another.")
+        raise ArgumentError(
+            "loss",
+            f"the {options.loss.name} loss weighs one parameter, not two. Use another.",
+            subject="",
+        )
     unknowns = [unknown_names(family, k, s) for k, s in zip(knowns, samples, strict=True)]
     simple = isinstance(family, Transformed) and all(u == [family.names[0]] for u in unknowns)
     alike = simple and knowns[0] == knowns[1]

@@ -8,7 +8,7 @@ import numpy as np
 
 from sprt.errors import DataError, ObservationError, SprtError, quote, suggest
 from sprt.families import Distribution, Family, domain_of
-from sprt.plan.arguments import number_for
+from sprt.plan.arguments import parameter_value
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -122,7 +122,7 @@ def known_values(family: Family, typed: Mapping[str, Any] | None) -> dict[str, f
     for name, value in (typed or {}).items():
         if name not in (valid := [*family.names, *family.aliases]):
             raise SprtError(f"{family.name} has no parameter {quote(name)}. {suggest(name, valid)}")
-        if (number := number_for(name, value)) not in (domain := domain_of(family, name)):
+        if (number := parameter_value(name, value)) not in (domain := domain_of(family, name)):
             raise SprtError(f"{name} is {quote(number)}, but it must be {domain.words}.")
         if alias := family.aliases.get(name):
             name, number = alias.parameter, alias.to_parameter(number)
@@ -165,4 +165,7 @@ class OutsideSupportError(DataError):
         super().__init__(
             f"the data hold {value:.12g}, but {rule}. Correct it, or choose another family."
         )
-        self.value = float(value)
+        self.value, self._rule = float(value), rule
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.value, self._rule), vars(self)

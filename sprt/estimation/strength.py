@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from sprt.errors import SprtError, quote
+from sprt.errors import ArgumentError, SprtError, quote
 from sprt.estimation.samples import known_values
 from sprt.families import Distribution, fix, get_family
 from sprt.families.base import over_quantiles
@@ -33,16 +33,27 @@ class StrengthDesign:
         return {name: plain(getattr(self, name)) for name in names}
 
 
-def _positive(name: str, typed: Any, below: float = math.inf) -> list[float]:
+def _positive(
+    argument: str, typed: Any, below: float = math.inf, subject: str | None = None
+) -> list[float]:
     parts = (
         [] if typed is None else typed.split(",") if isinstance(typed, str) else one_or_many(typed)
     )
-    values = [number_for(name, part) for part in parts]
+    values = [number_for(argument, part, subject) for part in parts]
     for value in values:
         if not 0 < value < below:
             rule = "above 0" if below == math.inf else "strictly between 0 and 1"
-            raise SprtError(f"{name} is {quote(value)}, but it must be {rule}.")
+            raise ArgumentError(argument, f"is {quote(value)}, but it must be {rule}.", subject)
     return values
+
+
+def _single(
+    argument: str, typed: Any, below: float = math.inf, subject: str | None = None
+) -> float | None:
+    values = _positive(argument, typed, below, subject)
+    if len(values) > 1:
+        raise ArgumentError(argument, f"is {quote(typed)}, but it must be one number.", subject)
+    return values[0] if values else None
 
 
 def strength_design(
@@ -66,20 +77,21 @@ def strength_design(
     """
     chosen = get_family(family)
     if chosen.discrete:
-        raise SprtError("a stress is a measurement. Use a continuous family.")
+        raise ArgumentError(
+            "family", "a stress is a measurement. Use a continuous family.", subject=""
+        )
     stress = fix(chosen, known_values(chosen, known))
     scales, exponents, prices = (
         _positive("scale", scale),
         _positive("exponent", exponent),
-        _positive("a cost", costs),
+        _positive("costs", costs, subject="a cost"),
     )
-    (limit,), (goal,) = (
-        _positive("disaster", disaster, 1) or [1.0],
-        _positive("target", target, 1) or [0.0],
-    )
-    (most,) = _positive("the largest scale", max_scale) or [math.inf]
+    limit, goal = _single("disaster", disaster, 1) or 1.0, _single("target", target, 1) or 0.0
+    most = _single("max_scale", max_scale, subject="the largest scale") or math.inf
     if costs is not None and (len(prices) != 2 or not (goal or exponents)):
-        raise SprtError("costs must be C1,C2, for the scale and the exponent, and need a --target.")
+        raise ArgumentError(
+            "costs", "must be C1,C2, for the scale and the exponent, and need a --target."
+        )
     if costs is None and (len(scales) > 1 or len(exponents) > 1):
         raise SprtError("to choose among several designs, give --costs C1,C2.")
     if not scales and limit == 1 and not goal:

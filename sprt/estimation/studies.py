@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from scipy.special import expit
 
-from sprt.errors import SprtError, TooLargeError
+from sprt.errors import ArgumentError, SprtError, TooLargeArgumentError
 from sprt.estimation.estimating import estimator_for
 from sprt.estimation.estimators import Bayes, Lindley
 from sprt.estimation.options import Options, as_options, as_prior
@@ -161,11 +161,15 @@ def compare_estimators(
     chosen = get_family(family)
     stated = [true] if strength_true is None else [true, {**true, **strength_true}]
     members = [fix(chosen, known_values(chosen, values)) for values in stated]
-    sizes = [whole_number("a size", n, 1) for n in (size, strength_size or size)[: len(members)]]
+    given = {"size": size, "strength_size": strength_size or size}
+    sizes = [whole_number(name, n, 1, "a size") for name, n in [*given.items()][: len(members)]]
     runs, seed = whole_number("runs", runs, 2), whole_number("seed", seed, 0)
     if runs > MAX_RUNS or runs * sum(sizes) > MAX_DRAWS:
-        raise TooLargeError(
-            f"a study takes up to {MAX_RUNS:,} runs and {MAX_DRAWS:.0e} values. Use fewer."
+        largest = "size" if sizes[0] == max(sizes) else "strength_size"
+        raise TooLargeArgumentError(
+            "runs" if runs > max(sizes) else largest,
+            f"a study takes up to {MAX_RUNS:,} runs and {MAX_DRAWS:.0e} values. Use fewer.",
+            subject="",
         )
     hidden = {
         chosen.names[0],
@@ -181,8 +185,8 @@ def compare_estimators(
     if censor_at is not None:
         censor_at = number_for("censor_at", censor_at)
         if censor_at < (least := max(member.support()[0] for member in members)):
-            raise SprtError(
-                f"censor_at is {censor_at:g}, but no life is below {least:g}. Raise it."
+            raise ArgumentError(
+                "censor_at", f"is {censor_at:g}, but no life is below {least:g}. Raise it."
             )
     experiment = _Experiment(
         sizes,
@@ -194,9 +198,8 @@ def compare_estimators(
         [*targets, ("power", 1.0)],
     )
     judged = as_options("bayes", loss, loss_parameter, confidence, prior_limit)
-    proper = isinstance(chosen, Transformed) and all(
-        min(as_prior(p)) > 0 for p in experiment.priors
-    )
+    priors = map(as_prior, experiment.priors, ("prior", "strength_prior"))
+    proper = isinstance(chosen, Transformed) and min(map(min, priors)) > 0
     methods = []
     for name in one_or_many(method) or ["mle"]:
         as_options(name, None, None, confidence)

@@ -5,7 +5,7 @@ from functools import cache
 from importlib import import_module
 from types import ModuleType
 
-from sprt.errors import SprtError, quote, suggest
+from sprt.errors import ArgumentError, quote, suggest
 from sprt.families import catalogue
 from sprt.families.base import Family
 
@@ -16,11 +16,15 @@ def family_names() -> tuple[str, ...]:
     return tuple(sorted(module.name.replace("_", "-") for module in modules))
 
 
-def get_family(name: str) -> Family:
-    """The family of this name, in any letter case."""
+def get_family(name: str, argument: str = "family") -> Family:
+    """The family of this name, in any letter case. A refusal blames `argument`."""
     spelling = name.strip().lower().replace("_", "-").replace(" ", "-")
     if spelling not in family_names():
-        raise SprtError(f"there is no family {quote(name)}. {suggest(name, family_names())}")
+        raise ArgumentError(
+            argument,
+            f"there is no family {quote(name)}. {suggest(name, family_names())}",
+            subject="",
+        )
     family: Family = _module(spelling).FAMILY
     return family
 

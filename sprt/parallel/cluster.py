@@ -12,7 +12,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import sprt
-from sprt.errors import SprtError, printable, quote
+from sprt.errors import ArgumentError, SprtError, printable, quote
 from sprt.extras import needing
 
 ANSWER_SECONDS = 5.0  # for the scheduler to take a connection; twice as long once it is busy
@@ -32,9 +32,11 @@ def full_address(typed: str) -> str:
         stray = any(letter in address for letter in " @") or not address.isprintable()
         if plain and not stray and parts.scheme in ("tcp", "tls") and parts.hostname and parts.port:
             return address.removesuffix("/")
-    raise SprtError(
+    raise ArgumentError(
+        "scheduler",
         f"{quote(typed)} is no scheduler address. Write tcp://HOST:PORT or tls://HOST:PORT, as "
-        "`dask scheduler` prints it."
+        "`dask scheduler` prints it.",
+        subject="",
     )
 
 

@@ -5,7 +5,7 @@ from concurrent.futures import Executor
 from contextlib import closing, contextmanager
 from typing import Any, TypeVar
 
-from sprt.errors import SprtError, quote
+from sprt.errors import ArgumentError, quote
 from sprt.parallel.executors import on_executor
 from sprt.parallel.local import on_local_cores
 from sprt.progress import track
@@ -18,8 +18,8 @@ def check_executor(executor: Any) -> Executor | None:
     if executor is None or isinstance(executor, Executor):
         return executor
     remedy = "client.get_executor()" if hasattr(executor, "get_executor") else "one, or None"
-    raise SprtError(
-        f"executor is {quote(executor)}, which is no concurrent.futures.Executor. Pass {remedy}."
+    raise ArgumentError(
+        "executor", f"is {quote(executor)}, which is no concurrent.futures.Executor. Pass {remedy}."
     )
 
 

@@ -1,18 +1,45 @@
 """One idea has one flag, and one mistake has one answer, in every command."""
 
 import json
+import re
 import shlex
 from collections import defaultdict
 
 import pytest
 
-from sprt.cli.parsing import naming_the_flag
+from sprt.cli.parsing import Whole
 from tests.cli.commands import COMMANDS
 from tests.twins import ROOT
 
 PLAN, DATA = "plans/defectives.yaml", "examples/data/defectives.csv"
 STUDY = "compare-estimators --family exponential --true rate=1 --size 10"
 STRENGTH = "strength-design --family weibull --known shape=3"
+ESTIMATE = "estimate examples/data/erlang-rate.csv"
+LIFE = "plans/weibull-life.yaml"
+# For each command, a line in which any of its flags would be heeded.
+WORKING = {
+    "run": f"run {PLAN} {DATA}",
+    "check": f"check {PLAN}",
+    "analyze": f"analyze {PLAN} --method simulation",
+    "robustness": "robustness plans/time-on-test.yaml --method simulation",
+    "design": f"design {LIFE} -o new.yaml",
+    "report": f"report {LIFE} -o new.html",
+    "estimate": "estimate lives.csv --family exponential --method bayes --loss entropy",
+    "stress-strength": "stress-strength lives.csv lives.csv --family exponential --method bayes "
+    "--loss entropy",
+    "strength-design": f"{STRENGTH} --known scale=1 --disaster 0.1",
+    "compare-estimators": f"{STUDY} --strength-true rate=2 --loss entropy",
+    "serve": "serve --plans plans --ledger no/a.db",
+    "ledger export": "ledger export a.db",
+}
+# These take the name of a file, a host, a parameter or something in the data. Any word may be one,
+# and a refusal speaks of the thing named.
+NAMES = {
+    *("--output", "--csv", "--chart", "--history", "--ledger", "--plans", "--unknown"),
+    *("--host", "--allow-host", "--mqtt", "--mqtt-ca", "--sheet", "--encoding", "--fail"),
+    *(f"--{side}{what}" for side in ("", "stress-", "strength-") for what in ("lot", "past")),
+    *(f"--{r}column" for r in ("", "lot-", "trials-", "exposure-", "status-", "quantity-")),
+}
 
 
 @pytest.fixture
@@ -71,9 +98,43 @@ def test_mistake(sprt, line, expected):
     assert expected in result.stderr
 
 
-def test_a_keyword_that_was_not_typed_is_not_called_a_flag():
-    assert naming_the_flag("lot_size is 0.", ["--lot-size", "0"]) == "--lot-size is 0."
-    assert naming_the_flag("shape is 0.", ["--lot-size", "0"]) == "shape is 0."
+@pytest.mark.parametrize(
+    ("line", "expected"),
+    [
+        (f"{STRENGTH} --known scale=2 --scale x", "--scale is 'x'"),
+        (f"{STRENGTH} --known scale=0 --scale 3", "scale is 0"),
+        (f"{ESTIMATE} --family generalized-gamma --known power=x --power 2", "power is 'x'"),
+        (f"{ESTIMATE} --family generalized-gamma --known power=2 --power x", "--power is 'x'"),
+        (f"{STRENGTH} --known scale=2 --disaster 0.1,0.2", "--disaster is '0.1,0.2'"),
+        (f"{STUDY} --runs 1e12", "--runs: a study takes up to"),
+        (f"{STUDY} --size 1e12", "--size: a study takes up to"),
+        (f"analyze {PLAN} --method simulation --paths 1e12", "--paths: 1,000,000,000,000 paths"),
+        (f"analyze {PLAN} --censor-at 5", "--censor-at applies only to"),
+        ("init xyzzy", "there is no family 'xyzzy'"),  # this command has no --family
+    ],
+)
+def test_the_flag_at_fault_is_named_and_no_other(sprt, line, expected):
+    assert f"Error: {expected}" in sprt(line).stderr
+
+
+@pytest.mark.parametrize("name", WORKING)
+def test_every_refusal_of_a_flag_names_it(sprt, tmp_path, name):
+    (tmp_path / "lives.csv").write_text("1\n2\n3\n5\n")
+    for option in COMMANDS[name].params:
+        flag = option.opts[-1]
+        if option.param_type_name != "option" or option.is_flag or flag in NAMES:
+            continue
+        # Whole numbers get past the parser, so that it is the library that refuses them.
+        for value in ["x", "-1"] if isinstance(option.type, Whole) else ["x"]:
+            result = sprt(f"{WORKING[name]} {flag}={value}")
+            assert result.exit_code == 2, flag
+            assert re.search(f"Error: (Invalid value for ')?{flag}[ :']", result.stderr), flag
+
+
+def test_every_command_with_such_flags_is_tried():
+    for name in COMMANDS.keys() - WORKING.keys():
+        options = [p for p in COMMANDS[name].params if p.param_type_name == "option"]
+        assert {p.opts[-1] for p in options if not p.is_flag} <= NAMES, name
 
 
 def test_words_take_any_case_and_whole_numbers_an_exponent(sprt):
