@@ -9,20 +9,22 @@ from sprt.analysis.grid import between
 from sprt.analysis.methods import Method
 from sprt.analysis.outcome import Outcome
 from sprt.analysis.results import Inspection
-from sprt.errors import SprtError, SprtWarning
+from sprt.errors import ArgumentError, SprtError, SprtWarning
 from sprt.plan.arguments import whole_number
 from sprt.records import frozen
 
 
 def check_lot_size(method: Method, lot_size: int) -> int:
     if method.plan.model.domain.high != 1:
-        raise SprtError(
-            "a lot size applies only to plans on a fraction nonconforming: bernoulli, binomial or "
-            "`test: nonconforming`. Drop it."
+        raise ArgumentError(
+            "lot_size",
+            "applies only to plans on a fraction nonconforming: bernoulli, binomial or "
+            "`test: nonconforming`. Drop it.",
+            subject="a lot size",
         )
     if method.name in ("wald", "series"):
         raise SprtError(f"the {method.name} method cannot give AOQ or ATI. Use the exact method.")
-    return whole_number("the lot size", lot_size, 1)
+    return whole_number("lot_size", lot_size, 1, "the lot size")
 
 
 def inspect(
@@ -34,9 +36,11 @@ def inspect(
     units = plan.model.increment.size
 
     if (needed := units * outcome_at(plan.acceptable).asn) > lot_size:
-        raise SprtError(
+        raise ArgumentError(
+            "lot_size",
             f"an acceptable lot takes {needed:,.0f} units on average, more than a lot of "
-            f"{lot_size:,} holds. Inspect such lots in full, or give a larger lot size."
+            f"{lot_size:,} holds. Inspect such lots in full, or give a larger lot size.",
+            subject="",
         )
 
     def ati(p: float) -> float:

@@ -17,7 +17,14 @@ from sprt.analysis.effort import spend
 from sprt.analysis.outcome import Lengths, Outcome
 from sprt.analysis.truths import Truth, checked
 from sprt.engine import Decision, SequentialTest
-from sprt.errors import SprtError, SprtWarning, TooLargeError, quote, suggest
+from sprt.errors import (
+    ArgumentError,
+    SprtWarning,
+    TooLargeArgumentError,
+    TooLargeError,
+    quote,
+    suggest,
+)
 from sprt.families import Distribution
 from sprt.parallel import check_executor, sweep
 from sprt.plan import Plan
@@ -58,23 +65,29 @@ class Method:
         self._solver = solver = plan.kind.solver()(test, censoring)
         self.plan, self.name = plan, name or solver.default_method(typical)
         if self.name not in METHODS:
-            raise SprtError(f"there is no method {quote(name)}. {suggest(name, METHODS)}")
+            raise ArgumentError(
+                "method", f"there is no method {quote(name)}. {suggest(name, METHODS)}", subject=""
+            )
         if self.name not in solver.methods:
-            raise SprtError(
+            raise ArgumentError(
+                "method",
                 f"the {name} method does not apply to {solver.what}. "
-                f"Use {' or '.join(solver.methods)}."
+                f"Use {' or '.join(solver.methods)}.",
+                subject="",
             )
         self.simulated = self.name == "simulation"
         if paths is not None and not self.simulated:
-            raise SprtError(
-                "paths applies only to the simulation method. Choose that, or leave it out."
+            raise ArgumentError(
+                "paths", "applies only to the simulation method. Choose that, or leave it out."
             )
         self.paths = whole_number("paths", DEFAULT_PATHS if paths is None else paths, 2)
         self.seed = whole_number("seed", seed or 0, 0)
         if self.paths > MAX_PATHS:
-            raise TooLargeError(
+            raise TooLargeArgumentError(
+                "paths",
                 f"{self.paths:,} paths are more than the limit of {MAX_PATHS:,}. "
-                "Use fewer, or the exact method, which is more accurate than any simulation."
+                "Use fewer, or the exact method, which is more accurate than any simulation.",
+                subject="",
             )
         self._decision, self._state = test.decision, None if state is None else test.state
 

@@ -13,7 +13,7 @@ from sprt.analysis.methods import Method, warn_of_caveats
 from sprt.analysis.results import Robustness, Tolerance
 from sprt.analysis.tolerance import find_tolerance, unit_of
 from sprt.analysis.truths import assumed_value, checked, same_family, true_value, with_lives
-from sprt.errors import SprtError, quote
+from sprt.errors import ArgumentError, SprtError, quote
 from sprt.plan import Model, Plan
 from sprt.plan.arguments import number_for, one_or_many, whole_number
 from sprt.progress import track
@@ -139,11 +139,12 @@ def _possible(plan: Plan, true: Mapping[str, float]) -> bool:
 def _max_risks(plan: Plan, max_risk: Any) -> tuple[float, float]:
     if max_risk is None:
         return min(2 * plan.producer_risk, 1.0), min(2 * plan.consumer_risk, 1.0)
-    risk = number_for("the tolerable risk", max_risk)
+    risk = number_for("max_risk", max_risk, "the tolerable risk")
     if not 0 < risk < 1:
-        raise SprtError(
-            f"the tolerable risk is {quote(risk)}, but a risk lies strictly between 0 and 1. "
-            "For 10%, write 0.1."
+        raise ArgumentError(
+            "max_risk",
+            f"is {quote(risk)}, but a risk lies strictly between 0 and 1. For 10%, write 0.1.",
+            subject="the tolerable risk",
         )
     return risk, risk
 

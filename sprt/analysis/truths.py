@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from sprt.errors import SprtError, quote, suggest
+from sprt.errors import ArgumentError, SprtError, quote, suggest
 from sprt.families import Distribution, Family, fix, get_family
 from sprt.plan import Model
-from sprt.plan.arguments import number_for
+from sprt.plan.arguments import parameter_value
 from sprt.plan.hypotheses import quantities, underlying
 
 Truth = Callable[[float], Any]
@@ -40,7 +40,7 @@ def assumed_value(model: Model, name: str) -> float:
 
 def true_value(model: Model, name: str, typed: Any) -> float:
     """A value as typed: `1.92`, or with a sign and a percent sign, `-4%` of what is assumed."""
-    assumed, value = assumed_value(model, name), number_for(name, typed)
+    assumed, value = assumed_value(model, name), parameter_value(name, typed)
     if not (isinstance(typed, str) and typed.strip().endswith("%")):
         return value
     if typed.strip()[0] in "+-−" or value == 0:
@@ -69,7 +69,7 @@ def with_lives(model: Model, family: str | None) -> Model:
     """The model, with the true lives of this family."""
     if family is None:
         return model
-    other = model.with_lives(get_family(family)) if model.lives else None
+    other = model.with_lives(get_family(family, "true_family")) if model.lives else None
     if other is None:
         raise SprtError(
             "a true family can be varied only under time_on_test, as weibull or gamma. For any "
@@ -170,21 +170,24 @@ def build_truth(model: Model, truth: Any, family: str | None) -> tuple[Truth, di
     """The truth as a function of the tested value, and a description of it."""
     if truth is None or isinstance(truth, Mapping):
         typed = {str(name).lower(): value for name, value in (truth or {}).items()}
-        if family is None or get_family(family) is model.family:
+        if family is None or get_family(family, "true_family") is model.family:
             true = {name: true_value(model, name, value) for name, value in typed.items()}
             return same_family(model, true), true
         if model.family.discrete and not model.whole:
             raise SprtError("under limits a bernoulli plan assumes no family. Drop --true-family.")
-        true = {name: number_for(name, value) for name, value in typed.items()}
+        true = {name: parameter_value(name, value) for name, value in typed.items()}
         other = get_family(family)
         return other_family(model, other, true), {"family": other.name, **true}
     if family is not None:
-        raise SprtError("true_family goes with a dict of its parameters, not with a distribution.")
+        raise ArgumentError(
+            "true_family", "goes with a dict of its parameters, not with a distribution."
+        )
     if is_distribution(truth):
         return (lambda value: truth), {"family": "given"}
     if not callable(truth):
-        raise SprtError(
-            f"truth is {quote(truth)}, but it must be a dict of assumed values, a scipy.stats "
-            "distribution, or a function from the tested value to one."
+        raise ArgumentError(
+            "truth",
+            f"is {quote(truth)}, but it must be a dict of assumed values, a scipy.stats "
+            "distribution, or a function from the tested value to one.",
         )
     return truth, {"family": "given"}

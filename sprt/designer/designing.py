@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from sprt.designer.ranges import Ranges, checked_ranges, flags
 from sprt.designer.results import Design, Draft, FixedPlan, Summary
-from sprt.errors import SprtError, quote, suggest
+from sprt.errors import ArgumentError, SprtError, quote, suggest
 from sprt.plan import Plan
 from sprt.plan.writing import plan_yaml
 
@@ -30,7 +30,9 @@ def design(
     [265, 132, 124]
     """
     if method not in METHODS:
-        raise SprtError(f"there is no method {quote(method)}. {suggest(method, METHODS)}")
+        raise ArgumentError(
+            "method", f"there is no method {quote(method)}. {suggest(method, METHODS)}", subject=""
+        )
     if min(plan.producer_risk, plan.consumer_risk) < SMALLEST_RISK:
         raise SprtError(f"a design's risks must be {SMALLEST_RISK:g} or more. Raise them.")
     designer = plan.kind.designer()

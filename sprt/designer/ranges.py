@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from sprt.analysis.truths import assumed_value, true_value
-from sprt.errors import SprtError, SprtWarning
+from sprt.errors import ArgumentError, SprtWarning
 from sprt.plan import Plan
 from sprt.plan.arguments import one_or_many
 
@@ -17,7 +17,11 @@ def checked_ranges(plan: Plan, typed: Mapping[str, Any]) -> Ranges:
     for name, ends in typed.items():
         values = [true_value(plan.model, name, end) for end in one_or_many(ends)]
         if len(values) != 2 or values[0] > values[1]:
-            raise SprtError(f"the range of {name} must be LOW,HIGH, such as {name}=-2%,+2%.")
+            raise ArgumentError(
+                "robust",
+                f"the range of {name} must be LOW,HIGH, such as {name}=-2%,+2%.",
+                subject="",
+            )
         assumed = assumed_value(plan.model, name)
         ranges[name] = min(values[0], assumed), max(values[1], assumed)
         if not values[0] <= assumed <= values[1]:
