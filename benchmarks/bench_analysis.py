@@ -1,8 +1,7 @@
 """The analyzer beside sequential-analysis 0.4, and simulation beside numpy's own draws."""
 
-from functools import partial
-from sprt.kinds.walk.paths import walk_paths
 import tracemalloc
+from functools import partial
 from unittest import mock
 
 import numpy as np
@@ -11,6 +10,7 @@ from sequential_analysis import design as peer
 import sprt
 from benchmarks.harness import Result, best_times
 from sprt.analysis import simulation
+from sprt.kinds.walk.paths import walk_paths
 
 RISKS = {"producer_risk": 0.05, "consumer_risk": 0.10}
 BERNOULLI = sprt.Plan(

@@ -32,11 +32,10 @@ class Receipt(Struct, gc=False):
 
 
 @cache
-def _receipt_for(test: type) -> type[Receipt]:
-    """With whatever else this kind of test has to show."""
-    shown = cast(SequentialTest, test).STATE.shown()
-    more = [field.name for field in shown if field.name not in Receipt.__struct_fields__]
-    return cast(type[Receipt], defstruct("Receipt", more, bases=(Receipt,))) if more else Receipt
+def _receipt_with(fields: tuple[str, ...]) -> type[Receipt]:
+    """For a kind of test that has more to show."""
+    more = [name for name in fields if name not in Receipt.__struct_fields__]
+    return cast(type[Receipt], defstruct("Receipt", more, bases=(Receipt,)))
 
 
 def counted(
@@ -109,7 +108,8 @@ class LotRecord:
     def answer(self, key: str, late: bool, repeat: bool) -> Receipt:
         test = self.test
         if test.STATE is not State:
-            return _receipt_for(test.__class__)(**self.standing(), id=key, late=late, repeat=repeat)
+            shown = self.standing()
+            return _receipt_with(tuple(shown))(**shown, id=key, late=late, repeat=repeat)
         decision = _WORDS[test.decision]
         return Receipt(
             self.name, self.plan_name, decision, test.n, test.llr, test.reason, key, late, repeat

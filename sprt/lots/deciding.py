@@ -38,7 +38,7 @@ def decide_lots(
     watcher = watcher or Watcher()
 
     def start(data: Observations | None) -> Tests:
-        stepwise = record or watcher.wants_steps or plan.model.kind != "walk"
+        stepwise = record or watcher.wants_steps or not plan.model.additive
         if data and data.is_large and "lot" in data.columns and not stepwise:
             from sprt.lots.back_testing import TabledTests
 
@@ -56,7 +56,7 @@ def feed(
         with open_observations(source, request) as data:
             return _run(plan, data, start(data), request)
     except HeaderOnlyError as empty:
-        if plan.time_on_test is None or not {"time", "hours"} & set(words_of(empty.header)):
+        if not plan.model.clocked or not {"time", "hours"} & set(words_of(empty.header)):
             raise
         tests = start(None)  # a log in which nothing has happened yet
         return Run(lots=list(tests.finish()) or [tests.lot("")], source=empty.source)
@@ -70,7 +70,7 @@ def _run(plan: Plan, data: Observations, tests: Tests, request: Request) -> Run:
         skips.warn()
         data.warn_of_margins()
     lots = tests.finish()
-    if not (any(lot.has_begun for lot in lots) or (plan.time_on_test and not skips.count)):
+    if not (any(lot.has_begun for lot in lots) or (plan.model.clocked and not skips.count)):
         raise skips.nothing_left()
     _warn_of_lots(tests, data.name)
     data.warn_of_unmet_fail()

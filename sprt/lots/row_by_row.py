@@ -52,7 +52,7 @@ class Tests:
             walk = Walk(self._plan) if self._stepwise else None
             unused = None if self._live else 0
             self.lots[name] = Lot(name, SequentialTest(self._plan), walk, unused=unused)
-            self.lots[name].order.monotonic = self._plan.time_on_test is None  # a log is in order
+            self.lots[name].order.monotonic = not self._plan.model.clocked  # a log is in order
         return self.lots[name]
 
     def all_decided(self) -> bool:

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-
 from sprt.kinds.time_on_test.section import TIME_ON_TEST
 from sprt.lazy import np
 from sprt.plan.hypotheses import Model

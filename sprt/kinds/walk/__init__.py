@@ -2,7 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-
 from sprt.kinds.walk.section import INCREMENT
 from sprt.plan.hypotheses import Model
 from sprt.plan.kind import Kind

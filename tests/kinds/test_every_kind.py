@@ -1,0 +1,167 @@
+"""One suite for every registered kind of test, on the example plans that it declares."""
+
+import json
+import pickle
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from pytest import approx
+
+from sprt import Decision, Plan, SequentialTest, analyze, design
+from sprt.plan import parse_plan
+from sprt.plan.kind import kinds
+from sprt.plan.writing import plan_yaml
+from tests.line.servers import Service
+
+PLANS = {
+    f"{kind.name}-{number}": Plan(**example)
+    for kind in kinds()
+    for number, example in enumerate(kind.examples, 1)
+}
+EXITS = {Decision.ACCEPT: 0, Decision.REJECT: 3, Decision.CONTINUE: 4}
+LOTS = 1500
+SIGMAS = 4.5  # seeded, but a new kind should not fail by chance
+
+
+@pytest.fixture(params=PLANS, scope="module")
+def name(request):
+    return request.param
+
+
+def lot(plan, value, seed, size=400):
+    drawn = plan.kind.draw_lot(plan, value, np.random.default_rng(seed), size)
+    return drawn.astype(float).tolist()
+
+
+def streamed(plan, values, state=None):
+    test = SequentialTest(plan, state)
+    for x in values:
+        if test.update(x) is not Decision.CONTINUE:
+            break
+    return test
+
+
+def simulated(plan, value):
+    """Whether the engine itself accepted each lot, and its n."""
+    tests = [streamed(plan, lot(plan, value, seed)) for seed in range(LOTS)]
+    assert all(test.decision is not Decision.CONTINUE for test in tests)
+    return np.array([[test.decision is Decision.ACCEPT, test.n] for test in tests]).T
+
+
+@pytest.mark.parametrize("kind", kinds(), ids=lambda kind: kind.name)
+def test_its_examples_are_its_own_and_read_back_as_written(kind):
+    assert kind.examples
+    for example in kind.examples:
+        plan = Plan(**example)
+        assert plan.kind is kind
+        assert parse_plan(plan_yaml(plan)) == plan == pickle.loads(pickle.dumps(plan))
+
+
+@settings(max_examples=20)
+@given(seed=st.integers(0, 2**32), bad=st.booleans(), cut=st.integers(0, 100))
+def test_batch_equals_stream(name, seed, bad, cut):
+    plan = PLANS[name]
+    values = lot(plan, plan.rejectable if bad else plan.acceptable, seed)
+    test = SequentialTest(plan)
+    test.update_many(values[:cut])
+    test.update_many(np.array(values[cut:]))
+    assert test.state == streamed(plan, values).state
+
+
+@settings(max_examples=20)
+@given(seed=st.integers(0, 2**32), bad=st.booleans(), cut=st.integers(0, 30))
+def test_a_saved_test_resumes(name, seed, bad, cut):
+    plan = PLANS[name]
+    values = lot(plan, plan.rejectable if bad else plan.acceptable, seed)
+    begun, whole = streamed(plan, values[:cut]), streamed(plan, values)
+    saved = json.loads(json.dumps(begun.state.to_dict(), allow_nan=False))
+    assert streamed(plan, values[cut:], saved).state == whole.state
+    assert pickle.loads(pickle.dumps(begun)).state == begun.state
+
+
+def test_a_refused_observation_changes_nothing(name):
+    plan = PLANS[name]
+    test = streamed(plan, lot(plan, plan.acceptable, 0)[:1])
+    before = test.state
+    with pytest.raises(ValueError, match="finite number"):
+        test.update(float("nan"))
+    assert test.state == before
+
+
+def test_analysis_agrees_with_a_simulation_of_the_engine(name):
+    plan = PLANS[name]
+    values = plan.acceptable, (plan.acceptable + plan.rejectable) / 2
+    engine = [simulated(plan, value) for value in values]
+    for method in {"exact", "simulation"} & set(plan.kind.solver().methods):
+        result = analyze(plan, values, method=method)
+        for (accepted, n), p, asn in zip(engine, result.p_accept, result.asn, strict=True):
+            assert accepted.mean() == approx(p, abs=SIGMAS * (p * (1 - p) / LOTS) ** 0.5)
+            assert n.mean() == approx(asn, abs=SIGMAS * n.std() / LOTS**0.5 + 1e-9)
+
+
+def test_a_design_keeps_its_risks_in_the_engine(name):
+    plan = PLANS[name]
+    designed = parse_plan(design(plan).text)
+    assert designed.kind is plan.kind
+    risks = plan.producer_risk, plan.consumer_risk
+    wrong = (
+        1 - simulated(designed, plan.acceptable)[0].mean(),
+        simulated(designed, plan.rejectable)[0].mean(),
+    )
+    true = analyze(designed, [])
+    for stated, seen, computed in zip(
+        risks, wrong, (true.producer_risk, true.consumer_risk), strict=True
+    ):
+        assert seen <= stated + SIGMAS * (stated * (1 - stated) / LOTS) ** 0.5
+        assert not true.exceeds(computed, stated)
+
+
+def test_every_command_accepts_it(name, cli, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    plan = PLANS[name]
+    values = lot(plan, plan.rejectable, 1)
+    expected = streamed(plan, values)
+    (tmp_path / "plan.yaml").write_text(plan_yaml(plan))
+    (tmp_path / "lot.csv").write_text("value\n" + "".join(f"{x!r}\n" for x in values))
+
+    run = ["run", "plan.yaml", "lot.csv"]
+    for more in (
+        ["--estimate", "--trace", "--plot", "lot.svg"],
+        ["--ledger", "l.db", "--lot", "A"],
+    ):
+        result = cli(*run, *more, "--json")
+        assert result.exit_code == EXITS[expected.decision], result.output
+        assert json.loads(result.stdout)["n"] == expected.n
+    assert cli(*run, "--trace").exit_code == EXITS[expected.decision]
+    for command in (
+        ["check", "plan.yaml"],
+        ["check", "plan.yaml", "--json"],
+        ["analyze", "plan.yaml", "--at", plan.acceptable],
+        ["robustness", "plan.yaml"],
+        ["design", "plan.yaml", "-o", "designed.yaml"],
+        ["report", "plan.yaml", "lot.csv", "-o", "report.html"],
+        ["ledger", "verify", "l.db"],
+    ):
+        result = cli(*command)
+        assert (result.exit_code, bool(result.stdout)) == (0, True), (command, result.output)
+    assert expected.decision.value.upper() in (tmp_path / "report.html").read_text()
+
+
+def test_the_service_accepts_each(tmp_path):
+    (tmp_path / "plans").mkdir()
+    for name, plan in PLANS.items():
+        (tmp_path / "plans" / f"{name}.yaml").write_text(plan_yaml(plan))
+    with Service(tmp_path / "line.db", plans=tmp_path / "plans") as service:
+        schemas = service.get("/openapi.json").json()["components"]["schemas"]
+        offers = {offer["plan"]: offer["kind"] for offer in service.get("/api/plans").json()}
+        for name, plan in PLANS.items():
+            values = lot(plan, plan.rejectable, 1)
+            expected = streamed(plan, values)
+            sent = [{"lot": name, "plan": name, "value": x} for x in values]
+            last = service.post("/api/observations", sent).json()[-1]
+            assert (last["decision"], last["n"]) == (expected.decision, expected.n)
+            assert set(last) <= set(schemas["Receipt"]["properties"])
+            assert offers[name] == plan.kind.name
+            assert service.get("/api/history", params={"lot": name}).json()["chart"]["walk"]
