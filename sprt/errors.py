@@ -1,5 +1,6 @@
 """What the package raises and warns of. A message gives the place, the value and a next step."""
 
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -63,7 +64,16 @@ class TooLargeArgumentError(ArgumentError, TooLargeError):
 
 
 class SprtWarning(UserWarning):
-    """The answer is usable, but something about it deserves a look."""
+    """The answer is usable, but something about it deserves a look. `code` names its kind."""
+
+    def __init__(self, message: str = "", code: str = "other") -> None:
+        super().__init__(message)
+        self.code = code
+
+
+def warn(code: str, message: str) -> None:
+    """Point out something doubtful, and go on. The manual's page on warnings lists each code."""
+    warnings.warn(SprtWarning(message, code), stacklevel=2)
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:

@@ -5,7 +5,6 @@ whose outcomes can be put in order may do better.
 """
 
 import math
-import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -14,7 +13,7 @@ import numpy as np
 
 from sprt.analysis.grid import between
 from sprt.engine import SequentialTest, Walk
-from sprt.errors import SprtError, SprtWarning, TooLargeError
+from sprt.errors import SprtError, TooLargeError, warn
 from sprt.estimation.reduction import log_sum
 from sprt.estimation.samples import as_sample
 from sprt.plan import Plan
@@ -39,7 +38,7 @@ def quality_after(walk: Walk) -> Quality | None:
     try:
         return plan.kind.solver()(SequentialTest(plan), None).quality(walk)
     except SprtError as error:
-        warnings.warn(f"there is no estimate: {error}", SprtWarning, stacklevel=2)
+        warn("no-estimate", f"there is no estimate: {error}")
         return None
 
 

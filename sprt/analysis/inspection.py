@@ -1,6 +1,5 @@
 """Rectifying inspection of lots of a given size: AOQ, AOQL and ATI (Dodge and Romig)."""
 
-import warnings
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -9,7 +8,7 @@ from sprt.analysis.grid import between
 from sprt.analysis.methods import Method
 from sprt.analysis.outcome import Outcome
 from sprt.analysis.results import Inspection
-from sprt.errors import ArgumentError, SprtError, SprtWarning
+from sprt.errors import ArgumentError, SprtError, warn
 from sprt.plan.arguments import whole_number
 from sprt.records import frozen
 
@@ -68,11 +67,10 @@ def inspect(
     worst = max([between(plan, peak.x), *values], key=aoq)
     longest = max(outcome_at(between(plan, share)).asn for share in (0, 0.5, 1))
     if units * min(3 * longest, plan.max_samples or np.inf) > lot_size:
-        warnings.warn(
+        warn(
+            "lot-size",
             f"a lot of {lot_size:,} may run out before the test ends, which these figures ignore. "
             "Give the plan a max_samples that the lot can supply.",
-            SprtWarning,
-            stacklevel=4,
         )
     return Inspection(
         lot_size=lot_size,

@@ -1,7 +1,6 @@
 """Choosing and applying a method: from a plan and true distributions to outcomes."""
 
 import math
-import warnings
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
@@ -19,11 +18,11 @@ from sprt.analysis.truths import Truth, checked
 from sprt.engine import Decision, SequentialTest
 from sprt.errors import (
     ArgumentError,
-    SprtWarning,
     TooLargeArgumentError,
     TooLargeError,
     quote,
     suggest,
+    warn,
 )
 from sprt.families import Distribution
 from sprt.parallel import check_executor, sweep
@@ -197,4 +196,4 @@ def warn_of_caveats(outcomes: Iterable[tuple[float, Outcome]]) -> None:
         listed = sorted(value for value in values if not math.isnan(value))
         where = ", ".join(f"{value:.6g}" for value in listed[:6])
         where += f" and {len(listed) - 6} more" if len(listed) > 6 else ""
-        warnings.warn(f"at {where or 'this truth'}, {caveat}.", SprtWarning, stacklevel=4)
+        warn("method", f"at {where or 'this truth'}, {caveat}.")

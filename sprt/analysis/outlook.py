@@ -1,12 +1,10 @@
 """What lies ahead of a running test."""
 
-import warnings
-
 from sprt.analysis.curves import analyze
 from sprt.analysis.grid import between
 from sprt.analysis.results import Analysis
 from sprt.engine import Decision, SequentialTest
-from sprt.errors import SprtError, SprtWarning
+from sprt.errors import SprtError, warn
 
 
 def outlook(test: SequentialTest) -> Analysis | None:
@@ -22,5 +20,5 @@ def outlook(test: SequentialTest) -> Analysis | None:
     try:
         return analyze(plan, values, state=test.state)
     except SprtError as error:
-        warnings.warn(f"there is no outlook: {error}", SprtWarning, stacklevel=2)
+        warn("no-outlook", f"there is no outlook: {error}")
         return None

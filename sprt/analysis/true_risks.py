@@ -6,7 +6,7 @@ from sprt.analysis.curves import analyze
 from sprt.analysis.effort import OverAllowanceError, allowance
 from sprt.analysis.results import Analysis
 from sprt.analysis.truths import build_truth
-from sprt.errors import SprtError, SprtWarning, TooLargeError
+from sprt.errors import SprtError, SprtWarning, TooLargeError, warn
 from sprt.plan import Plan
 
 SECONDS = 6.0
@@ -19,17 +19,16 @@ def true_risks(plan: Plan) -> Analysis | None:
             result = analyze(plan, at=[])
     except TooLargeError as error:
         reason = _refusal(plan) if isinstance(error, OverAllowanceError) else None
-        warnings.warn(f"the true risks are not shown: {reason or error}", SprtWarning, stacklevel=2)
+        warn("no-risks", f"the true risks are not shown: {reason or error}")
         return None
     for whose in ("producer", "consumer") if plan.max_samples else ():
         name = f"{whose}_risk"
         true, stated = getattr(result, name), getattr(plan, name)
         if result.exceeds(true, stated) and true > _without_cap(plan, name) + 1e-6:
-            warnings.warn(
+            warn(
+                "cap",
                 f"with max_samples {plan.max_samples:,}, the true {whose}'s risk is {true:.2%}, "
                 f"above the stated {100 * stated:g}%. `sprt design` finds boundaries that keep it.",
-                SprtWarning,
-                stacklevel=2,
             )
     return result
 

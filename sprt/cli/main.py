@@ -5,7 +5,6 @@ import gc
 import io
 import os
 import sys
-import warnings
 from importlib import import_module
 from typing import Any
 
@@ -13,6 +12,7 @@ import click
 
 from sprt import __version__
 from sprt.cli.parsing import SuggestingGroup, worded_for
+from sprt.cli.warning_log import logging_warnings
 from sprt.errors import SprtError, SprtWarning
 from sprt.progress import showing_progress
 
@@ -36,10 +36,6 @@ COMMANDS = (
 
 class _BadInput(click.ClickException):
     exit_code = 2
-
-
-def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    click.echo(f"Warning: {message}", err=True)
 
 
 def _allow_no_home() -> None:
@@ -78,14 +74,14 @@ class _Commands(SuggestingGroup):
         for stream in (sys.stdout, sys.stderr):  # a console that cannot show a name still works
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
-        with warnings.catch_warnings(), showing_progress():
-            warnings.simplefilter("default", SprtWarning)
-            warnings.showwarning = _show_warning
+        with logging_warnings(ctx), showing_progress():
             try:
                 return super().invoke(ctx)
             except SprtError as error:
                 running = self.get_command(ctx, ctx.invoked_subcommand or "")
                 raise _BadInput(worded_for(running, error)) from None
+            except SprtWarning as doubt:
+                raise _BadInput(f"{doubt} (--strict stops at the warning {doubt.code}.)") from None
             except KeyboardInterrupt:
                 click.echo("\nInterrupted.", err=True)
                 ctx.exit(130)

@@ -1,15 +1,20 @@
 """What the commands' flags and output have in common."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import click
 
+from sprt.cli.warning_log import strict_option, warnings_so_far
 from sprt.errors import SprtError, quote
 from sprt.records import plain
 
-json_option = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
+
+def json_option(command: Callable[..., Any]) -> Callable[..., Any]:
+    """`--json`, and with it `--strict`: the two flags for a command that a program runs."""
+    as_json = click.option("--json", "as_json", is_flag=True, help="Print JSON instead of text.")
+    return as_json(strict_option(command))
 
 
 def plot_option(what: str, **settings: Any) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -17,9 +22,10 @@ def plot_option(what: str, **settings: Any) -> Callable[[Callable[..., Any]], Ca
     return click.option("--plot", "--chart", "plot_path", metavar="FILE", help=text, **settings)
 
 
-def echo_json(content: Any) -> None:
+def echo_json(content: Mapping[str, Any]) -> None:
     """One line of strict JSON, at full precision; what is not finite becomes null."""
-    click.echo(json.dumps(plain(content), allow_nan=False))
+    record = {**content, "warnings": content.get("warnings", warnings_so_far())}
+    click.echo(json.dumps(plain(record), allow_nan=False))
 
 
 def named_values(flag: str, typed: Iterable[str], form: str = "VALUE") -> dict[str, str]:

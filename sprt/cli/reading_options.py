@@ -1,6 +1,5 @@
 """The flags that say how to read a data file, for every command that reads one."""
 
-import warnings
 from collections.abc import Callable, Mapping
 from functools import wraps
 from typing import Any
@@ -9,12 +8,29 @@ import click
 from pydantic import ValidationError
 
 from sprt.cli.parsing import Whole
-from sprt.errors import SprtError, SprtWarning, quote
+from sprt.errors import SprtError, quote, warn
 from sprt.plan import DataOptions
 
 
+def _once(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> str | None:
+    """click would keep the last, and the other columns would go unread in silence."""
+    if len(set(given)) > 1:
+        several = "For several readings a row, give --across; for several checks, --any-of."
+        remedy = several if param.name == "column" else "Give it once."
+        raise click.UsageError(f"{param.opts[0]} is given {len(given)} times. {remedy}")
+    return given[0] if given else None
+
+
+def _columns(flag: str, text: str) -> Callable[..., Any]:
+    def joined(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> str | None:
+        return ",".join(given) if given else None
+
+    return click.option(flag, metavar="COLUMNS", multiple=True, callback=joined, help=text)
+
+
 def _column(flag: str, what: str) -> Callable[..., Any]:
-    return click.option(flag, metavar="NAME|NUMBER", help=f"The column of {what}.")
+    text = f"The column of {what}."
+    return click.option(flag, metavar="NAME|NUMBER", multiple=True, callback=_once, help=text)
 
 
 _OPTIONS = (
@@ -24,6 +40,19 @@ _OPTIONS = (
     _column("--exposure-column", "each row's exposure (poisson)"),
     _column("--status-column", "failed or suspended (lifetimes)"),
     _column("--quantity-column", "how many units a row stands for (lifetimes)"),
+    _columns("--across", "Several readings a row, as x1,x2,x3 or x1:x5 or 2:6."),
+    _columns("--any-of", "Pass/fail checks of one unit, which fails if any does."),
+    click.option("--transpose", is_flag=True, help="Parts run across the columns."),
+    click.option(
+        "--where", multiple=True, metavar="NAME=VALUE", help="Only these rows; repeatable."
+    ),
+    click.option("--fill-down", is_flag=True, help="An empty lot cell means the lot above."),
+    click.option(
+        "--pattern", metavar="REGEX", help="Read each line's group `value`, and `lot` if any."
+    ),
+    click.option(
+        "--missing", multiple=True, metavar="MARK", help="A mark for a missing value; repeatable."
+    ),
     click.option(
         "--fail", multiple=True, metavar="VALUE", help="A value that means failed; repeatable."
     ),
@@ -57,7 +86,7 @@ def warn_unread(reading: Mapping[str, Any], remedy: str) -> None:
     if reading:
         flags = ", ".join("--" + name.replace("_", "-") for name in reading)
         message = f"no data is read, so there is no use for {flags}. Give {remedy}."
-        warnings.warn(message, SprtWarning, stacklevel=2)
+        warn("unused-flag", message)
 
 
 def merge_options(reading: Mapping[str, Any], defaults: DataOptions | None = None) -> DataOptions:

@@ -1,6 +1,5 @@
 """`sprt report`."""
 
-import warnings
 from typing import Any
 
 import click
@@ -10,7 +9,8 @@ from sprt.cli.analysis_options import max_risk_option, method_option
 from sprt.cli.cluster_option import scheduler_option
 from sprt.cli.reading_options import merge_options, reading_options, warn_unread
 from sprt.cli.sample_files import SampleFiles, history_option
-from sprt.errors import SprtWarning
+from sprt.cli.warning_log import strict_option
+from sprt.errors import warn
 from sprt.files import check_writable, write_whole
 from sprt.lots import decide_lots
 from sprt.plan import load_plan
@@ -28,6 +28,7 @@ from sprt.reading.request import Request
 @history_option
 @scheduler_option
 @reading_options
+@strict_option
 def command(
     plan_path: str,
     data: str | None,
@@ -47,7 +48,7 @@ def command(
     check_writable(output, [plan_path, data or plan_path, history or plan_path])
     if output.lower().endswith((".pdf", ".docx", ".xlsx", ".png", ".svg")):
         message = f"{output} will hold HTML. End its name in .html; a browser prints that as PDF."
-        warnings.warn(message, SprtWarning, stacklevel=1)
+        warn("file-name", message)
     if data is None and history is None:
         warn_unread(reading, "DATA or --history DATA")
     run = None

@@ -1,11 +1,10 @@
 """The ranges of assumed values that a robust design is asked to cover."""
 
-import warnings
 from collections.abc import Mapping
 from typing import Any
 
 from sprt.analysis.truths import assumed_value, true_value
-from sprt.errors import ArgumentError, SprtWarning
+from sprt.errors import ArgumentError, warn
 from sprt.plan import Plan
 from sprt.plan.arguments import one_or_many
 
@@ -26,7 +25,7 @@ def checked_ranges(plan: Plan, typed: Mapping[str, Any]) -> Ranges:
         ranges[name] = min(values[0], assumed), max(values[1], assumed)
         if not values[0] <= assumed <= values[1]:
             message = f"the range of {name} was widened to hold the assumed value, {assumed:g}."
-            warnings.warn(message, SprtWarning, stacklevel=3)
+            warn("range", message)
     return ranges
 
 

@@ -1,11 +1,10 @@
 """`sprt.estimate`: choosing the estimator that the data and the unknowns allow."""
 
 import math
-import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from sprt.errors import ArgumentError, SprtError, SprtWarning
+from sprt.errors import ArgumentError, SprtError, warn
 from sprt.estimation.counts import Counted
 from sprt.estimation.estimators import (
     Bayes,
@@ -183,15 +182,9 @@ def report(
         if math.isnan(getattr(row, key))
     ]
     if missing:
-        warnings.warn(
-            f"there is no estimate of {', '.join(missing)}: {why}.", SprtWarning, stacklevel=3
-        )
+        warn("no-estimate", f"there is no estimate of {', '.join(missing)}: {why}.")
     if any(not 0 <= row.estimate <= 1 for row in rows if not math.isnan(row.estimate)):
-        warnings.warn(
-            "Lindley's approximation has left [0, 1]. Use --method bayes.",
-            SprtWarning,
-            stacklevel=3,
-        )
+        warn("method", "Lindley's approximation has left [0, 1]. Use --method bayes.")
     values = {
         name: min(max(v.estimate, 1e-300) if v.lower >= 0 else v.estimate, 1e300)
         for name, v in parameters.items()

@@ -9,7 +9,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
-from sprt.errors import DataError, ObservationError, quote
+from sprt.errors import DataError, ObservationError, quote, warn
 from sprt.line.ledger import Ledger
 from sprt.line.messages import ConflictError, parse_observations
 from sprt.line.records import walk_of
@@ -20,7 +20,6 @@ from sprt.lots.typed_entry import feed_typed
 from sprt.plan import DataOptions, Plan
 from sprt.reading import Batch, Request
 from sprt.reading.stream import Observations
-from sprt.reading.warning import warn
 
 
 def _file_key(source: str) -> str:
@@ -85,11 +84,15 @@ class _LedgerTests(Tests):
         names = [self._only] if self._only else [name for name in self.lots if self._stored[name]]
         lots = list(map(self._with_walk, names))
         if self._repeats:
-            warn(f"{self._repeats:,} rows were already in the ledger, and were not counted again.")
+            warn(
+                "repeated",
+                f"{self._repeats:,} rows were already in the ledger, and were not counted again.",
+            )
         for lot in [lot for lot in lots if lot.test.plan != self._plan][:3]:
             warn(
+                "plan-changed",
                 f"lot {quote(lot.name)} keeps the plan that it began with, which differs from "
-                "this one."
+                "this one.",
             )
         return lots
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from sprt.errors import DataError, quote
+from sprt.errors import DataError, quote, warn
 from sprt.lots.row_by_row import Tests
 from sprt.lots.run import Run, Watcher
 from sprt.plan import DataOptions, Plan
@@ -13,7 +13,6 @@ from sprt.reading.opening import Source, open_observations
 from sprt.reading.request import Request
 from sprt.reading.stream import Observations
 from sprt.reading.table.column_roles import HeaderOnlyError
-from sprt.reading.warning import warn
 
 
 def decide_lots(
@@ -117,13 +116,17 @@ def _warn_of_lots(tests: Tests, source: str) -> None:
         # Among many short lots, about one in a thousand is in order by chance.
         if len(in_order) > len(names) / 100:
             warn(
+                "order",
                 f"{source}: the values{which}{others} are sorted. The verdict holds only if this "
-                "is the order in which they were observed."
+                "is the order in which they were observed.",
             )
     if len(set(map(str.casefold, names))) == len(names):
         return
     spellings: dict[str, str] = {}
     for name in names:
         if (twin := spellings.setdefault(name.casefold(), name)) != name:
-            warn(f"{source}: {quote(twin)} and {quote(name)} are tested as separate lots.")
+            warn(
+                "lot-names",
+                f"{source}: {quote(twin)} and {quote(name)} are tested as separate lots.",
+            )
             break

@@ -7,7 +7,9 @@ from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-Notice = tuple[str, type[Warning], str, int]  # text, category, file and line
+from sprt.errors import SprtWarning
+
+Notice = tuple[str, type[Warning], str, int, str | None]  # text, category, file, line and code
 
 # `catch_warnings` is not thread-safe and a worker can have several threads, so they share one.
 _lock = threading.Lock()
@@ -24,7 +26,8 @@ def _start_catching() -> None:
         if (notices := _collectors.get(threading.get_ident())) is None:
             show(message, category, file, line, *rest)
         else:
-            notices[str(message), category, file, line] = None
+            code = message.code if type(message) is SprtWarning else None
+            notices[str(message), category, file, line, code] = None
 
     warnings.showwarning = collect  # type: ignore[assignment]
 
@@ -51,8 +54,14 @@ def relay(notices: Iterable[Notice], seen: set[Notice]) -> None:
         if notice in seen:
             continue
         seen.add(notice)
+        text, category, file, line, code = notice
         spaces = (getattr(module, "__dict__", {}) for module in list(sys.modules.values()))
-        home = next((space for space in spaces if space.get("__file__") == notice[2]), {})
+        home = next((space for space in spaces if space.get("__file__") == file), {})
         warnings.warn_explicit(
-            *notice, home.get("__name__", notice[2]), home.setdefault("__warningregistry__", {})
+            text if code is None else SprtWarning(text, code),
+            category,
+            file,
+            line,
+            home.get("__name__", file),
+            home.setdefault("__warningregistry__", {}),
         )

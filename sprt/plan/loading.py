@@ -2,10 +2,9 @@
 
 import codecs
 import re
-import warnings
 from pathlib import Path
 
-from sprt.errors import PlanError, SprtWarning
+from sprt.errors import PlanError, warn
 from sprt.plan.document import Document
 from sprt.plan.kind import kind_keys
 from sprt.plan.model import Plan
@@ -81,10 +80,9 @@ def _decode(content: bytes, path: str | Path) -> str:
     except UnicodeDecodeError:
         text = content.decode("cp1252", errors="replace")
     if not re.sub(r"(?m)(^|\s)#.*", "", text).isascii() and "\0" not in text:
-        warnings.warn(
+        warn(
+            "encoding",
             f"{path} is not UTF-8, so it was read as Windows-1252. "
             "If a name in it looks wrong, save it as UTF-8.",
-            SprtWarning,
-            stacklevel=3,
         )
     return text

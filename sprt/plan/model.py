@@ -69,6 +69,8 @@ class _SharedKeys(Section):
         default_factory=FrozenValues, description="The values that the plan assumes."
     )
     limits: Limits | None = None
+    plausible: Limits | None = Field(None, description="A reading outside this range is invalid.")
+    unit: Text | None = Field(None, description="Of the readings. Nothing is converted to it.")
     acceptable: Number = Field(description="A lot this good is accepted, but for producer_risk.")
     rejectable: Number = Field(description="A lot this bad is rejected, but for consumer_risk.")
     producer_risk: Risk = Field(description="The chance of rejecting an acceptable lot.")

@@ -3,6 +3,7 @@
 from typing import Annotated, Any, Literal
 
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -60,6 +61,32 @@ class Limits(Section):
 
 
 _CODE = {"type": ["string", "number", "boolean"]}
+_ONE_OR_MORE: dict[str, Any] = {"anyOf": [_CODE, {"type": "array", "items": _CODE}]}
+
+
+def _listed(value: Any) -> Any:
+    return tuple(map(str.strip, value.split(","))) if isinstance(value, str) else to_tuple(value)
+
+
+def _as_conditions(value: Any) -> Any:
+    return (
+        tuple(f"{k}={v}" for k, v in value.items()) if isinstance(value, dict) else to_tuple(value)
+    )
+
+
+def _condition(text: str) -> str:
+    if not text.partition("=")[0].strip() or "=" not in text:
+        raise ValueError("it must be NAME=VALUE.")
+    return text
+
+
+Texts = Annotated[tuple[Text, ...], BeforeValidator(to_tuple), WithJsonSchema(_ONE_OR_MORE)]
+ColumnList = Annotated[tuple[Text, ...], BeforeValidator(_listed), WithJsonSchema(_ONE_OR_MORE)]
+Conditions = Annotated[
+    tuple[Annotated[str, AfterValidator(_condition)], ...],
+    BeforeValidator(_as_conditions),
+    WithJsonSchema({"type": ["string", "array", "object"]}),
+]
 
 
 class DataOptions(Section):
@@ -71,13 +98,16 @@ class DataOptions(Section):
     exposure_column: Column | None = None
     status_column: Column | None = None
     quantity_column: Column | None = None
-    fail: Annotated[
-        tuple[Text, ...],
-        BeforeValidator(to_tuple),
-        WithJsonSchema({"anyOf": [_CODE, {"type": "array", "items": _CODE}]}),
-    ] = ()
+    fail: Texts = ()
     decimal: Literal[".", ","] | None = None
     sheet: Text | None = None
     encoding: str | None = None
     skip_rows: CountFromZero | None = None
     skip_invalid: bool = False
+    across: ColumnList = ()
+    any_of: ColumnList = ()
+    transpose: bool = False
+    where: Conditions = ()
+    pattern: str | None = None
+    missing: Texts = ()
+    fill_down: bool = False

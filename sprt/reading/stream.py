@@ -1,9 +1,10 @@
 """A file or a pipe as a stream of observations."""
 
 from collections.abc import Callable, Iterable, Iterator
+from itertools import chain
 from typing import TYPE_CHECKING
 
-from sprt.errors import quote
+from sprt.errors import quote, warn
 from sprt.reading.cells.contents import Row
 from sprt.reading.fast.regular_lines import PlainRows
 from sprt.reading.formats.decoding import Block
@@ -16,7 +17,6 @@ from sprt.reading.request import Request
 from sprt.reading.table.doubts import check_table
 from sprt.reading.table.found import Table
 from sprt.reading.table.margins import Margins
-from sprt.reading.warning import warn
 
 if TYPE_CHECKING:
     from sprt.reading.fast.slabs import Slab
@@ -97,30 +97,35 @@ class Observations:
         for code in self._converter.readers.values():
             if isinstance(code, Code) and (other := code.doubtful_pass):
                 warn(
+                    "fail-unmet",
                     f"{self.name}: no row has a --fail value, and {quote(other)} was taken for no "
-                    "failure. Check the spelling of --fail."
+                    "failure. Check the spelling of --fail.",
                 )
 
     def warn_of_margins(self) -> None:
         """Say which of the rows read so far were left out as summaries, or perhaps should be."""
+        self._converter.finish()
         for line, label in self._margins.doubtful:
             warn(
+                "doubtful-row",
                 f"{self.place(line)}: the row labelled {quote(label)} is read as an observation. "
-                "If it is a summary or a setting, remove it."
+                "If it is a summary or a setting, remove it.",
             )
         rows, count = self._margins.left_out, self._margins.count
         if count:
             listed = [f"{row.line} ({quote(next(filter(None, row.cells)))})" for row in rows]
             more = f" and {count - len(rows):,} more" if count > len(rows) else ""
             warn(
+                "left-out",
                 f"{self.name}: left out as a summary or a note, not an observation: "
-                f"{self.table.row_word}{'s' * (count > 1)} {', '.join(listed)}{more}."
+                f"{self.table.row_word}{'s' * (count > 1)} {', '.join(listed)}{more}.",
             )
 
     def _convert(self, rows: Iterable[Row]) -> Iterator[Batch | Fault]:
         batch = Batch()
         for arrived in rows:
-            for row in self._margins.sift(arrived):
+            sifted = self._margins.sift(arrived)
+            for row in chain.from_iterable(map(self._converter.expand, sifted)):
                 if fault := self._converter.add(row, batch):
                     if batch:
                         yield batch
@@ -131,7 +136,8 @@ class Observations:
 
     def _convert_block(self, block: Block, splitter: Splitter) -> Iterator[Batch | Fault]:
         plain = PlainRows(self.table.layout, splitter.separator, self._converter, self._margins)
-        pattern = plain.pattern() if len(block.text) >= _SHORTEST_RUN else None
+        is_worthwhile = len(block.text) >= _SHORTEST_RUN and self._converter.is_regular
+        pattern = plain.pattern() if is_worthwhile else None
         line, text, start = block.line, block.text, 0
         while start < len(text):
             end, batch = start, None

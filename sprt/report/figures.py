@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from sprt.engine import Walk
-from sprt.errors import SprtError, SprtWarning
+from sprt.errors import SprtError, warn
 from sprt.files import check_writable, write_whole
 
 FORMATS = ("png", "svg", "pdf")
@@ -46,7 +46,7 @@ def save_walks(walks: Mapping[str, Walk], path: str | Path) -> None:
     shown = list(walks.items())[:MAX_LOTS]
     if len(walks) > MAX_LOTS:
         message = f"the chart shows the first {MAX_LOTS} of {len(walks):,} lots."
-        warnings.warn(message, SprtWarning, stacklevel=2)
+        warn("chart", message)
     across = 1 if len(shown) == 1 else 2 if len(shown) <= 6 else 3
     down = -(-len(shown) // across)
     figure = new_figure() if across == 1 else new_figure(5.6 * across, 3.6 * max(down, 1))

@@ -45,6 +45,26 @@ class Converter:
                 mark = stated or infer_mark(layout, index, separator)
                 self.readers[role] = NumberReader(mark, stated=bool(stated))
 
+    @property
+    def is_regular(self) -> bool:
+        """Whether a fast path may read `columns` by `readers`, one observation to a row."""
+        return self._sign is None
+
+    @property
+    def guards(self) -> dict[int, set[str]]:
+        """For unread columns that `add` watches: the trimmed cells known to be harmless.
+
+        A fast path leaves any other to `add`, which may then put it here.
+        """
+        return {}
+
+    def expand(self, row: Row) -> list[Row]:
+        """Return what `add` is to be given for a row of data: it, several rows, or none."""
+        return [row]
+
+    def finish(self) -> None:
+        """Warn of whatever the rows so far have left in doubt."""
+
     def add(self, row: Row, batch: Batch) -> Fault | None:
         """Append the row's observation to the batch, or say why it has none."""
         lot = lot_name(cell_at(row, self.columns["lot"])) if "lot" in self.columns else ""

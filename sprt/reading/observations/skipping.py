@@ -2,11 +2,10 @@
 
 from collections import Counter
 
-from sprt.errors import DataError
+from sprt.errors import DataError, warn
 from sprt.reading.observations.batches import Fault
 from sprt.reading.table.column_roles import describe
 from sprt.reading.table.found import Table
-from sprt.reading.warning import warn
 
 
 class Skips:
@@ -40,7 +39,7 @@ class Skips:
             what = "empty or NA cell" if missing else "invalid row"
             which = f"{count:,} {what}s, of which this is the first" if count > 1 else f"1 {what}"
             why = "" if missing else f": {fault.complaint}"
-            warn(f"{self._table.place(fault.line, fault.column)}: skipped {which}{why}.")
+            warn("skipped", f"{self._table.place(fault.line, fault.column)}: skipped {which}{why}.")
 
     def nothing_left(self) -> DataError:
         """Return the error for a table in which no row gave an observation."""

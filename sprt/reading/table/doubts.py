@@ -1,13 +1,12 @@
 """Doubts about a table that can be raised before its rows are read."""
 
-from sprt.errors import DataError, quote
+from sprt.errors import DataError, quote, warn
 from sprt.reading.cells import words
 from sprt.reading.cells.contents import Kind, cell_at
 from sprt.reading.request import Request
 from sprt.reading.table.column_roles import describe, doubts_about
 from sprt.reading.table.found import Table
 from sprt.reading.table.layout import header_may_be_a_pass, is_rule, numbers_the_columns
-from sprt.reading.warning import warn
 
 
 def check_table(table: Table, request: Request) -> None:
@@ -21,11 +20,12 @@ def check_table(table: Table, request: Request) -> None:
     if request.options.fail and not request.pass_fail and "status" not in table.columns:
         raise DataError(f"{table.name}: --fail needs a status column. Give --status-column.")
     for doubt in doubts_about(layout, request, table.columns):
-        warn(f"{table.name}: {doubt}")
+        warn("unread-column", f"{table.name}: {doubt}")
     if request.size and words.suggests_success("".join(layout.names[index : index + 1])):
         warn(
+            "heading",
             f"{table.name}: column {describe(layout.names, index)} is read as the count of "
-            "nonconforming units or defects, although its name suggests good ones."
+            "nonconforming units or defects, although its name suggests good ones.",
         )
     lookalikes = [
         row.line
@@ -35,4 +35,7 @@ def check_table(table: Table, request: Request) -> None:
         and layout.profile.kind(cell_at(row, index)) is Kind.NUMBER
     ]
     if lookalikes and not any(map(is_rule, layout.above)):
-        warn(f"{table.place(lookalikes[0])}: taken as part of the heading, not as an observation.")
+        warn(
+            "heading",
+            f"{table.place(lookalikes[0])}: taken as part of the heading, not as an observation.",
+        )

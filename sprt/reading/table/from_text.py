@@ -6,7 +6,6 @@ from itertools import chain
 
 from sprt.errors import DataError
 from sprt.reading.cells.contents import Row, is_missing, trim
-from sprt.reading.formats import jsonl
 from sprt.reading.formats.decoding import Block
 from sprt.reading.formats.delimited import (
     MOST_LINES_IN_A_CELL,
@@ -20,7 +19,8 @@ from sprt.reading.request import Request
 from sprt.reading.table.column_roles import choose_columns, is_bookkeeping
 from sprt.reading.table.decimal_marks import awaits_mark
 from sprt.reading.table.found import HEAD_ROWS, Table
-from sprt.reading.table.layout import CONVINCING_ROWS, Layout, find_layout, named_layout
+from sprt.reading.table.from_records import find_records
+from sprt.reading.table.layout import CONVINCING_ROWS, Layout, find_layout
 from sprt.reading.table.pipe_evidence import is_evident
 from sprt.reading.table.separators import find_separator
 
@@ -76,8 +76,9 @@ def _table(head: list[Line], rest: Iterator[Block], name: str, request: Request)
     if not content:
         skipped = " after the rows that --skip-rows leaves out" * bool(request.options.skip_rows)
         raise DataError(f"{name} is empty{skipped}. Give a file with one observation a line.")
-    if jsonl.is_json(content[0][1]):
-        return _json_table(content, rest, name, request)
+    if records := find_records(head, name, request):
+        layout, later = records
+        return Table(name, layout, choose_columns(layout, request, name), later(rest))
     separator, layout = find_separator(head, request, name)
     if len(content) == 1 and not request.named_columns and _is_list(layout):
         (row,) = layout.rows
@@ -94,17 +95,6 @@ def _table(head: list[Line], rest: Iterator[Block], name: str, request: Request)
     return Table(name, layout, choose_columns(layout, request, name), rest, separator, again=again)
 
 
-def _json_layout(head: list[Line], name: str, request: Request) -> Layout:
-    keys = jsonl.keys_of(head, name)
-    return named_layout(keys, jsonl.rows_of(head, keys), request)
-
-
-def _json_table(head: list[Line], rest: Iterator[Block], name: str, request: Request) -> Table:
-    layout = _json_layout(head, name, request)
-    later = (jsonl.rows_of(lines_of(block), layout.names) for block in rest)
-    return Table(name, layout, choose_columns(layout, request, name), later)
-
-
 def _is_list(layout: Layout) -> bool:
     """Whether a file's only line is a list of values rather than a row of a table."""
     return len(layout.typical_rows) == 1 and len(layout.profile.value_columns) == layout.width > 2
@@ -115,8 +105,8 @@ def _is_enough(head: list[Line], name: str, request: Request) -> bool:
     content = [line for line in head if not is_comment(line[1])]
     if not content:
         return False
-    if jsonl.is_json(content[0][1]):
-        separator, layout = None, _json_layout(content, name, request)
+    if records := find_records(head, name, request):
+        separator, layout = None, records[0]
     else:
         try:
             separator, layout = find_separator(head, request, name)
