@@ -14,6 +14,7 @@ from sprt.reading.observations.batches import Batch, Fault
 from sprt.reading.observations.converting import Converter
 from sprt.reading.observations.outcome_codes import Code
 from sprt.reading.request import Request
+from sprt.reading.table.doubtful_rows import warn_of_rows
 from sprt.reading.table.doubts import check_table
 from sprt.reading.table.found import Table
 from sprt.reading.table.margins import Margins
@@ -37,10 +38,11 @@ class Observations:
         self.place = table.place
         self.first_line = table.first_line
         self.live = live  # a pipe, whose end is not waited for
-        self.is_large = bool(large or table.pieces)  # and so worth reading `in_slabs`
-        self.table, self._request, self._large = table, request, large
+        self.table, self._request = table, request
         self._converter = Converter(table.layout, table.columns, table.separator, request)
         self._margins = Margins(table.layout, table.columns)
+        self._large = large if self._converter.is_regular else None
+        self.is_large = bool(self._large or table.pieces)  # and so worth reading `in_slabs`
 
     def __iter__(self) -> Iterator[Batch | Fault]:
         for item in self._read(None):
@@ -105,21 +107,7 @@ class Observations:
     def warn_of_margins(self) -> None:
         """Say which of the rows read so far were left out as summaries, or perhaps should be."""
         self._converter.finish()
-        for line, label in self._margins.doubtful:
-            warn(
-                "doubtful-row",
-                f"{self.place(line)}: the row labelled {quote(label)} is read as an observation. "
-                "If it is a summary or a setting, remove it.",
-            )
-        rows, count = self._margins.left_out, self._margins.count
-        if count:
-            listed = [f"{row.line} ({quote(next(filter(None, row.cells)))})" for row in rows]
-            more = f" and {count - len(rows):,} more" if count > len(rows) else ""
-            warn(
-                "left-out",
-                f"{self.name}: left out as a summary or a note, not an observation: "
-                f"{self.table.row_word}{'s' * (count > 1)} {', '.join(listed)}{more}.",
-            )
+        warn_of_rows(self.table, self._margins, self._request)
 
     def _convert(self, rows: Iterable[Row]) -> Iterator[Batch | Fault]:
         batch = Batch()

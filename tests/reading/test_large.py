@@ -61,6 +61,13 @@ ODD_NAMES += ["End of shift", "\x1b[1m", "-", '"A\nB"', "Mean 5"]
 ODD_LINES = ["", "# note", "Total", "---", "a|b|c|d|e|f", "|", "\r"]
 
 
+def short_head():
+    stack = ExitStack()
+    for name in ("from_text.HEAD_ROWS", "precedent.LEARNING_ROWS"):
+        stack.enter_context(patch(f"sprt.reading.table.{name}", 12))
+    return stack
+
+
 def small_pieces():
     stack = ExitStack()
     sizes = {"opening.LARGE": 0, "fast.arrow_csv.PIECE": 300, "fast.arrow_csv.SMALLEST_PIECE": 30}
@@ -106,7 +113,7 @@ def test_a_large_file_gives_what_row_by_row_gives(cli, tmp_path_factory, case):
     (folder / "plan.yaml").write_text(plan)
     (folder / "data.csv").write_bytes(content)
     command = "run", folder / "plan.yaml", folder / "data.csv", *flags
-    with patch("sprt.reading.table.from_text.HEAD_ROWS", 12):
+    with short_head():
         careful = cli(*command)
         with small_pieces():
             fast = cli(*command)
@@ -264,7 +271,7 @@ def test_what_arrow_would_read_otherwise_is_read_row_by_row(cli, tmp_path, headi
     (tmp_path / "plan.yaml").write_text("family: exponential\n" + RATES.replace("2\n", "1.01\n", 1))
     flags = "--lot-column", "lot", "--column", "value", "--skip-invalid", "--json"
     command = "run", tmp_path / "plan.yaml", tmp_path / "data", *flags
-    with patch("sprt.reading.table.from_text.HEAD_ROWS", 12):
+    with short_head():
         careful = cli(*command)
         with small_pieces(), patch("sprt.reading.fast.arrow_csv.LONGEST_LINE", 10):
             fast = cli(*command)

@@ -105,6 +105,7 @@ def test_a_setting_that_resembles_the_data_is_pointed_out(read):
         "part,load\nA,1.5\nB,2.5\nÉcart-type (n=2):,0.7\n",
         "part,load\nA,1.5\nB,2.5\n平均,2\n",
         "load,part\n1.5,A\n2.5,B\n4,Total\n",
+        "load,\n1.5,\n2.5,\n2,mean\n",
         "id load\n1 1.5\n2 2.5\nStandard deviation 0.7\n",
         "load\n1.5\n2.5\nMean: 2\n",
         "A;1,5\nB;2,5\nStd. Dev.;0,7\n",
@@ -245,7 +246,7 @@ def test_lot_names_stay_text(read):
     [
         ("operator,load\nMax,1.5\nAnna,2\nMax,2.5\n", "line 4: .*'Max'"),
         ("operator,load\n" + "Max,1.5\nAnna,2\n" * 600 + "Max,2.5\n", "line 1202: .*'Max'"),
-        ("load,\n1.5,\n2.5,\n2,mean\n", "line 4: .*'mean'"),
+        ("load,op,\n1.5,a,\n2.5,b,\n2,c,mean\n", "line 4: .*'mean'"),
         ("part,load\nNominal,2\nA,1.5\nB,2.5\n", "line 2: .*'Nominal'"),
     ],
     ids=["Max", "Max in a long file", "label on the right", "Nominal"],

@@ -83,7 +83,12 @@ class Bulk:
     def _take(
         self, piece: Piece, draft: _Draft | None, is_ready: Callable[[], bool]
     ) -> Iterator[Slab | Block | list[Row]]:
-        if draft and is_ready() and (slab := self._finish(draft, piece)):
+        if (
+            draft
+            and is_ready()
+            and self._converter.is_regular
+            and (slab := self._finish(draft, piece))
+        ):
             self._line += len(slab)
             self._margins.note_data(piece.last_row(self._line - 1))
             yield slab
@@ -139,7 +144,7 @@ class Bulk:
                 or (is_missing(cell) and index not in self._margins.naming)
                 for cell in others
             )
-        return are_plain_names(others)
+        return are_plain_names(others, index, self._margins)
 
     def _heads_are_plain(self, gaps: np.ndarray, piece: Piece) -> bool:
         """Whether none of these rows, which have no value, is a summary or a comment."""
@@ -147,9 +152,21 @@ class Bulk:
             return True
         if (columns := piece.columns({}, self._heads, [])) is None:
             return False
-        cells = [cell for c in columns.values() for cell in pc.unique(pick(c, gaps)).to_pylist()]
-        return are_plain_names(
-            [c for c in _texts(cells, piece) if c and kind_of(c) is not Kind.NUMBER]
+        for index, column in columns.items():
+            cells = _texts(pc.unique(pick(column, gaps)).to_pylist(), piece)
+            worded = [cell for cell in cells if cell and kind_of(cell) is not Kind.NUMBER]
+            if not are_plain_names(worded, index, self._margins):
+                return False
+        return True
+
+    def _passes_guards(self, piece: Piece) -> bool:
+        """Whether each column that the converter watches holds only what it has already seen."""
+        if not (guards := self._converter.guards):
+            return True
+        columns = piece.columns({}, list(guards), [])
+        return columns is not None and all(
+            harmless.issuperset(_texts(pc.unique(columns[index]).to_pylist(), piece))
+            for index, harmless in guards.items()
         )
 
     def _finish(self, draft: _Draft, piece: Piece) -> Slab | None:
@@ -164,7 +181,7 @@ class Bulk:
         if any(np.isnan(column).any() for role, column in numbers.items() if role != "value"):
             return None
         gaps = np.flatnonzero(np.isnan(numbers["value"]))
-        if not self._heads_are_plain(gaps, piece):
+        if not (self._heads_are_plain(gaps, piece) and self._passes_guards(piece)):
             return None
         lots = None
         if draft.lots:
@@ -182,7 +199,9 @@ class Bulk:
     def _names(self, cells: list[bytes], piece: Piece) -> list[str] | None:
         names, index = _texts(cells, piece), self._columns["lot"]
         heading = "".join(self._heading[index : index + 1])
-        if not are_plain_names(names) or heading.lower() in map(str.lower, names):
+        if not are_plain_names(names, index, self._margins) or heading.lower() in map(
+            str.lower, names
+        ):
             return None
         return names if "".join(names).isascii() else list(map(lot_name, names))
 

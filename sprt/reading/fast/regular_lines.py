@@ -6,32 +6,25 @@ from itertools import chain
 
 from sprt.reading.cells.contents import Kind, Row, trim
 from sprt.reading.cells.numbers import NumberReader
-from sprt.reading.formats.delimited import SPACES, WHOLE_LINE
+from sprt.reading.formats.delimited import SPACES, TAB_RUNS, WHOLE_LINE
 from sprt.reading.observations.batches import Batch
 from sprt.reading.observations.converting import Converter, lot_name
 from sprt.reading.observations.outcome_codes import Code
 from sprt.reading.table.layout import Layout
 from sprt.reading.table.margins import Margins
-from sprt.reading.table.summary_labels import may_be_summary, may_hold_subtotal
+from sprt.reading.table.summary_labels import may_hold_subtotal
 
 _MOST_SPELLINGS = 20
 _LONGEST_CELL = 1000
 _WIDEST = 200  # columns; the pattern for more takes longer to compile than it saves
-# A label has no digit outside its brackets, so most names of parts need no closer look.
-_POSSIBLE_LABEL = re.compile(r"^[^\d\n(\[]+(?:[(\[].*)?$", re.MULTILINE)
 _ODD_START = re.compile(r"\n\W")
 
 
-def _may_hold_label(names: str) -> bool:
-    return any(map(may_be_summary, _POSSIBLE_LABEL.findall(names)))
-
-
-def are_plain_names(cells: list[str]) -> bool:
-    """Whether each trimmed cell starts as a name does, is not quoted, and labels no summary."""
+def are_plain_names(cells: list[str], index: int, margins: Margins) -> bool:
+    """Whether each trimmed cell of a column starts as a name does, and labels no odd row."""
     text = "\n".join(["", *cells, ""])
-    return not (
-        '"' in text or _ODD_START.search(text) or may_hold_subtotal(text) or _may_hold_label(text)
-    )
+    is_odd = '"' in text or _ODD_START.search(text) or may_hold_subtotal(text)
+    return not is_odd and margins.are_plain(index, text)
 
 
 class PlainRows:
@@ -48,7 +41,7 @@ class PlainRows:
 
     def pattern(self) -> re.Pattern[str] | None:
         """Match a run of plain lines, given the marks and spellings that are settled so far."""
-        if self._width > _WIDEST:
+        if self._width > _WIDEST or self._separator == TAB_RUNS:
             return None
         cells = [self._cell(index) for index in range(self._width)]
         if self._separator in (SPACES, WHOLE_LINE):
@@ -72,6 +65,9 @@ class PlainRows:
             separator = self._separator or "\n"
             cells = text[:-1].replace("\n", separator).split(separator)
         batch = Batch(range(line, line + len(cells) // self._width))
+        for index, harmless in self._converter.guards.items():
+            if not harmless.issuperset(map(trim, set(cells[index :: self._width]))):
+                return None
         for index, kind in enumerate(self._kinds):
             role = self._roles.get(index)
             may_label = index in self._margins.naming and kind not in (Kind.NUMBER, Kind.DATE)
@@ -85,7 +81,7 @@ class PlainRows:
                 batch.numbers[self._roles[index]] = list(map(float, column))
                 continue
             distinct = set(column)
-            if not reader and _may_hold_label("\n".join(distinct)):
+            if not reader and not self._margins.are_plain(index, "\n".join(distinct)):
                 return None
             if role == "lot":
                 names = {cell: lot_name(trim(cell)) for cell in distinct}

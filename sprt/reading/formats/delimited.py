@@ -4,14 +4,18 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 
-from sprt.reading.cells.contents import SPREADSHEET_ERROR, Row, trim
+from sprt.reading.cells import words
+from sprt.reading.cells.contents import SPREADSHEET_ERROR, Kind, Row, key_of, kind_of, trim
 from sprt.reading.formats.decoding import Block
 
 WHOLE_LINE = ""
 SPACES = " "
+TAB_RUNS = "\t\t"  # columns lined up by as many tabs as it takes
 MOST_LINES_IN_A_CELL = 50
 WORD = re.compile(r'"([^"]*)"(?![^ \t])|([^ \t]+)')
 _TRAILING_COMMENT = re.compile(r"[ \t]#[ a-z].*")
+_HASHED_NAME = re.compile(r"#(?: ?\d|[^\s#])\S*")
+_HASHED_VALUE = re.compile(r"#{3,}|#[A-Z][A-Z\d/_.!?-]+|# ?[-+]?\d[\d.,]*(?:[eE][-+]?\d+)?")
 _UNCLOSED = "opens a quotation that its row does not close. Add or remove the quotation mark"
 
 Line = tuple[int, str]
@@ -28,6 +32,27 @@ def is_comment(text: str) -> bool:
     return start.startswith(("#", "//", "```")) and not SPREADSHEET_ERROR.match(start)
 
 
+def is_hashed_row(text: str, separator: str) -> bool:
+    """Whether a line that starts as a comment has the shape of data, as ``#12,fail`` has."""
+    if not trim(text).removeprefix('"').startswith("#"):
+        return False
+    lead, *rest = split_line(text, separator) or [""]
+    if not any(rest):
+        return _HASHED_VALUE.fullmatch(lead) is not None
+    if not _HASHED_NAME.fullmatch(lead):
+        return _HASHED_VALUE.fullmatch(lead) is not None
+    is_numbered = any(map(str.isdigit, lead)) and (separator != SPACES or len(rest) == 1)
+    return is_numbered or any(
+        kind_of(cell) is Kind.NUMBER or key_of(cell) in words.PASSES | words.FAILS for cell in rest
+    )
+
+
+def is_remark(text: str) -> bool:
+    """Whether a line is a comment whatever the separator."""
+    separators = (WHOLE_LINE, SPACES, ",", ";", "\t", "|")
+    return is_comment(text) and not any(is_hashed_row(text, m) for m in separators if m in text)
+
+
 def split_line(text: str, separator: str) -> list[str]:
     """Split one row's text into trimmed cells."""
     if separator in (WHOLE_LINE, SPACES):
@@ -35,6 +60,8 @@ def split_line(text: str, separator: str) -> list[str]:
         if separator == SPACES:
             return [trim(quoted or bare) for quoted, bare in WORD.findall(text)]
         return [trim(text[1:-1]) if re.fullmatch(r'"[^"]*"', text) else text]
+    if separator == TAB_RUNS:
+        text, separator = re.sub("\t+", "\t", text.rstrip()), "\t"
     if '"' in text and len(text) < csv.field_size_limit():
         cells = next(csv.reader([text], delimiter=separator, skipinitialspace=True))
     else:
@@ -56,7 +83,7 @@ class Splitter:
         for number, text in lines:
             if self.open_lines:
                 yield from self._continue_cell(number, text)
-            elif not trim(text) or is_comment(text):
+            elif not trim(text) or (is_comment(text) and not is_hashed_row(text, self.separator)):
                 continue
             elif self._is_open(text):
                 self.open_lines.append((number, text))
@@ -72,7 +99,7 @@ class Splitter:
             yield from self.rows(later)
 
     def _is_open(self, text: str) -> bool:
-        if '"' not in text or self.separator in (WHOLE_LINE, SPACES):
+        if '"' not in text or self.separator in (WHOLE_LINE, SPACES, TAB_RUNS):
             return False
         return "" in self._quoted_cell.findall(text)
 

@@ -12,7 +12,7 @@ from sprt.reading.formats.delimited import (
     SPACES,
     WHOLE_LINE,
     Line,
-    is_comment,
+    is_remark,
     lines_of,
 )
 from sprt.reading.request import Request
@@ -50,7 +50,7 @@ def _fill_head(
         for number, text in lines_of(block):
             if number <= (request.options.skip_rows or 0) or not trim(text):
                 continue
-            if head and is_comment(text) and is_comment(head[-1][1]):
+            if head and is_remark(text) and is_remark(head[-1][1]):
                 size -= len(head.pop()[1])
             head.append((number, text))
             size += len(text)
@@ -72,7 +72,7 @@ def _failing(error: DataError) -> Iterator[Block]:
 
 
 def _table(head: list[Line], rest: Iterator[Block], name: str, request: Request) -> Table:
-    content = [line for line in head if not is_comment(line[1])]
+    content = [line for line in head if not is_remark(line[1])]
     if not content:
         skipped = " after the rows that --skip-rows leaves out" * bool(request.options.skip_rows)
         raise DataError(f"{name} is empty{skipped}. Give a file with one observation a line.")
@@ -102,7 +102,7 @@ def _is_list(layout: Layout) -> bool:
 
 def _is_enough(head: list[Line], name: str, request: Request) -> bool:
     """Whether the lines that a pipe has sent settle how to read it."""
-    content = [line for line in head if not is_comment(line[1])]
+    content = [line for line in head if not is_remark(line[1])]
     if not content:
         return False
     if records := find_records(head, name, request):

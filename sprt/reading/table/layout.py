@@ -1,12 +1,14 @@
 """Where a file's table starts, and what its columns are called."""
 
+import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import accumulate, pairwise
 
 from sprt.reading.cells import words
 from sprt.reading.cells.contents import Kind, Row, cell_at, key_of
+from sprt.reading.cells.numbers import readings
 from sprt.reading.request import Request
 from sprt.reading.table import summary_labels
 from sprt.reading.table.heading_alignment import align_names, lacks_row_names, names_by_phrase
@@ -17,6 +19,7 @@ CONVINCING_ROWS = 8
 _MOST_SETTINGS = 300
 _WIDE, _SPARE_CELLS = 2000, 500_000
 _NAMED = 1000  # a name that the user gave outweighs any number of usual ones
+_NAME_WITH_DIGITS = re.compile(r"[^\W\dOolI][^\W\d]*\d[\d.]*[^\W\d]{2,}")  # as F3.13da
 _RULE_CHARACTERS = "-=_+|: "
 
 
@@ -69,7 +72,23 @@ def find_layout(rows: Sequence[Row], request: Request, *, aligned: bool = False)
     mistyped first value is reported rather than taken for a title. `aligned` says that spaces
     separate the columns.
     """
-    return _Search(_without_outsized(rows), request, aligned).layout()
+    rows = _without_outsized(rows)
+    layout = _Search(rows, request, aligned).layout()
+    if request.options.column is None or any(map(request.names_column, layout.names)):
+        return layout
+    earlier = table_above(layout, request, aligned=aligned)
+    if earlier is None or not any(map(request.names_column, earlier.names)):
+        return layout
+    return replace(earlier, rows=list(rows[len(earlier.above) :]))
+
+
+def table_above(layout: Layout, request: Request, *, aligned: bool) -> Layout | None:
+    """Return a shorter table, with a header of its own, that stands above this one."""
+    rows = [row for row in layout.above if row.line < (layout.header_line or 0)]
+    if len(rows) < 3:
+        return None
+    earlier = _Search(rows, request, aligned).layout()
+    return earlier if earlier.names and len(earlier.typical_rows) > 1 else None
 
 
 def named_layout(names: list[str], rows: list[Row], request: Request) -> Layout:
@@ -174,7 +193,8 @@ class _Search:
             and Kind.NUMBER not in map(profile.kind, cells)
             and not self._is_data(row)
         )
-        if profile.has_values(cells) and not (heads_a_counter or is_named):
+        is_coded = len(cells) == 1 and _NAME_WITH_DIGITS.fullmatch(cells[0])
+        if profile.has_values(cells) and not (heads_a_counter or is_named or is_coded):
             return None
         return cells
 
@@ -207,6 +227,10 @@ class _Search:
         if self.request.pass_fail:  # results have no unit, and A or N may well be one of them
             return all(cell[0] in "([" for cell in row.cells if cell)
         under_values = [cell_at(row, index) for index in profile.value_columns]
+        if any(readings(cell.strip("()[]")) for cell in under_values):
+            return False  # (0.02) is no unit
+        if under_values and not any(under_values) and row.cells[0][:1] not in "([":
+            return False  # a unit or a lot that has no reading, though its name be A or N
         return (
             all(words.is_unit(cell) for cell in row.cells if cell)
             or any(map(words.is_unit, under_values))

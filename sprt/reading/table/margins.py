@@ -1,18 +1,46 @@
-"""Rows among and under the data that are not data: summaries, repeated headers, closing notes."""
+"""Rows among and under the data that are not data: summaries, settings, notes, another table.
+
+A row is in doubt when its label breaks its column's pattern, when it lacks the number or date that
+other rows have, or when it stands apart. Its words and its value then settle the doubt if they can.
+"""
 
 import re
 from enum import Enum, auto
+from typing import NamedTuple
 
 from sprt.reading.cells import words
 from sprt.reading.cells.contents import Kind, Row, cell_at, kind_of
+from sprt.reading.table import summary_labels as labels
 from sprt.reading.table.column_roles import Columns, is_bookkeeping, is_counter
 from sprt.reading.table.layout import Layout, is_rule
-from sprt.reading.table.summary_labels import is_subtotal, is_summary, is_target, may_be_summary
+from sprt.reading.table.precedent import Precedent
+from sprt.reading.table.summary_values import value_of
 
 _LABEL = re.compile(
     r"(?P<label>[^\d(\[=:,;]+)(?:[(\[].*[)\]])?[\s:=,;]*(?P<number>(?<=[\s:=,;])[-+]?\d.*)?"
 )
+# A label has no digit outside its brackets, so most names of parts need no closer look.
+_POSSIBLE_LABEL = re.compile(r"^[^\d\n(\[]+(?:[(\[].*)?$", re.MULTILINE)
 _MOST_HELD = 20
+_ENOUGH_TO_COMPARE = 5  # readings, before a value's size may condemn a label that keeps the pattern
+_MOST_LISTED = 1000
+
+
+class Reason(Enum):
+    """Why a row is left out, as `sprt read` says it."""
+
+    SUMMARY = "a summary, a specification or a setting"
+    NOTE = "a note"
+    DISABLED = "commented out"
+    HEADING = "a heading, a rule or a comment"
+    END = "the end of the table"
+    OTHER_TABLE = "the heading of another table"
+    BEYOND = "after the end of the table"
+
+
+class LeftOut(NamedTuple):
+    row: Row
+    reason: Reason
 
 
 class _Place(Enum):
@@ -25,24 +53,29 @@ class Margins:
     """Sifts rows. One that is a summary only if no data follows is held until that is known."""
 
     def __init__(self, layout: Layout, columns: Columns) -> None:
-        self.left_out: list[Row] = []  # the first few
-        self.count = 0
-        self._layout, self._value = layout, columns["value"]
+        self.left_out: list[LeftOut] = []  # the first of each reason
+        self.counts = dict.fromkeys(Reason, 0)
+        self.first: Row | None = None  # of the rows taken as data
+        self.last: Row | None = None
+        self.late_oddities: dict[str, Row] = {}  # taken as data once the precedent was fixed
+        self._layout, self._value, self._lot = layout, columns["value"], columns.get("lot")
         self._headings = {_spelling(row.cells) for row in layout.above} | {_spelling(layout.names)}
+        self._settings = {
+            row.cells[0] for row in layout.above if row.line < (layout.header_line or 0)
+        } - {"", *layout.names}
         self._held: dict[str, Row] = {}
         self._data_labels: set[str] = set()
-        self._in_summary = self._label_above = self._has_unlabelled = False
-        self._first: Row | None = None  # of the rows taken as data
-        self._last: Row | None = None
+        self._in_summary = self._label_above = self._apart = self._ended = False
+        self.last_is_apart = False
         first = layout.rows[0] if layout.rows else Row(0, [])
         # Columns that name or date each unit: a row with words or nothing there stands out.
         headings = layout.names if layout.header_line else []
+        notes = {i for i, name in enumerate(headings) if words.stem(name) in words.NOTES}
         self.keys = [
             index
             for index, kind in enumerate(layout.profile.kinds)
-            if index not in columns.values()
+            if index not in {*columns.values(), *notes}
             and cell_at(first, index)
-            and words.stem("".join(headings[index : index + 1])) not in words.NOTES
             and (
                 kind is Kind.DATE
                 or (headings and is_bookkeeping(layout, index))
@@ -50,89 +83,128 @@ class Margins:
             )
         ]
         self.naming = {0, *self.keys, columns.get("lot", 0)}
+        if self._value == 0 and layout.width > 1 and 1 not in {*columns.values(), *notes}:
+            self.naming.add(1)  # a label then stands to the right of its value
         numeric = [
             i for i, kind in enumerate(layout.profile.kinds) if kind in (Kind.NUMBER, Kind.DATE)
         ]
         self._telling = self.naming.union(numeric)
-        self.line = first.line  # of the latest row
+        read = {index for role, index in columns.items() if role != "lot"}
+        self.labelled = sorted(self.naming - read - notes)
+        valued = [row for row in layout.rows if self._has_value(row)]
+        self.precedent = Precedent(valued, self.labelled, self._value)
+        self._line = first.line  # of the latest row
 
     @property
     def is_idle(self) -> bool:
-        """Whether a row of plain data would pass straight through."""
-        return self._first is not None and not (self._held or self._in_summary)
+        """Whether a row of plain data would pass straight through, and teach nothing."""
+        return self.precedent.is_fixed and not (self._held or self._in_summary or self._ended)
 
-    @property
-    def doubtful(self) -> list[tuple[int, str]]:
-        """The line and label of a first or last row that is taken as data but may not be."""
-        if not (self._first and self._last and self._has_unlabelled):
-            return []
-        top, foot = self._stray_label(self._first), self._stray_label(self._last)
-        ends = {self._first.line: top if is_target(top) else "", self._last.line: foot}
-        return [(line, label) for line, label in ends.items() if label]
+    def are_plain(self, index: int, cells: str) -> bool:
+        """Whether none of these cells of a naming column, one to a line, needs a closer look."""
+        return not any(
+            labels.may_be_summary(label)
+            or label in self._settings
+            or self.precedent.broken(index, label)
+            for label in map(str.strip, _POSSIBLE_LABEL.findall(cells))
+        )
 
     def note_data(self, row: Row) -> None:
         """Record the latest row to be taken as data, whether or not it was sifted."""
-        self._first, self._last, self.line = self._first or row, row, row.line
-        self._has_unlabelled = self._has_unlabelled or not self._stray_label(row)
+        self.first, self.last, self._line = self.first or row, row, row.line
+        self.last_is_apart = self._apart = False
 
     def sift(self, row: Row) -> list[Row]:
         """Return the rows that are now known to be data."""
-        follows_gap, self.line = row.line > self.line + 1, row.line
+        self._apart, self._line = self._apart or row.line > self._line + 1, row.line
         label_above, self._label_above = self._label_above, False
+        if self._ended:
+            self._ended = not (self._layout.names and self._is_header(row))
+            return self._leave_out(row, Reason.BEYOND if self._ended else Reason.HEADING)
         if row.fault or (not label_above and self._is_plain(row)):
             return self._release(row)
-        if self._repeats_heading(row):
-            return []
+        if reason := self._reason_by_shape(row):
+            self._ended = reason in (Reason.END, Reason.OTHER_TABLE)
+            if self._ended or (self._is_header(row) and self.first):
+                self.finish()  # what was held closed this table, or opened the next
+            return self._leave_out(row, reason)
         index, label = self._label(row)
-        place = self._place(row, index, label, follows_gap)
+        place = self._place(row, index, label) if label else self._place_unlabelled(row)
         if place is _Place.SUMMARY or (label_above and not label):
             # In a single column, a label may have its number on the next line.
             self._label_above = self._layout.width == 1 and not re.search(r"\d", row.cells[0])
-            self._in_summary = not is_subtotal(label)  # another group may follow
+            self._in_summary = not labels.is_subtotal(label)  # another group may follow
             self.finish()
-            self._leave_out(row)
-        elif self._is_note(row):
-            self._leave_out(row)
-        elif place is _Place.DATA:
-            return self._release(row)
-        elif self._may_hold(label):
-            self._held[label] = row
-        else:
+            return self._leave_out(row, Reason.SUMMARY)
+        if self._is_note(row):
+            return self._leave_out(row, Reason.NOTE)
+        if place is _Place.EITHER:
+            if self._may_hold(index, label):
+                self._held[label] = row
+                return []
             self._data_labels.add(label)
-            return self._release(row)
-        return []
+        return self._release(row)
 
     def finish(self) -> None:
         """Leave out the rows still held: no data followed them."""
         for row in self._held.values():
-            self._leave_out(row)
+            self._leave_out(row, Reason.SUMMARY)
         self._held.clear()
+
+    def odd_label(self, row: Row) -> str:
+        """Return a label that breaks its column's pattern, if nothing vouches for the row."""
+        for index in self.labelled:
+            if pattern := self.precedent.broken(index, label := cell_at(row, index)):
+                vouched = any(self.precedent.keeps(i, cell_at(row, i)) for i in self.keys)
+                if (pattern.is_series and index == self.labelled[0]) or not vouched:
+                    return label
+        return ""
 
     def _release(self, row: Row) -> list[Row]:
-        rows = [*self._held.values(), row]
+        if self.first is None and sum(map(bool, map(self.odd_label, self._held.values()))) > 1:
+            self.finish()  # several such rows above the first unit are its specification
+        rows, apart = [*self._held.values(), row], self._apart
         self._data_labels.update(self._held)
         self._held.clear()
+        if self._in_summary:
+            self.precedent.close_group()
         self._in_summary = False
         for released in rows:
+            if self.precedent.is_fixed and not self._is_plain(released):
+                self._note_oddity(released)
+            self.precedent.take(released)
             self.note_data(released)
+        self.last_is_apart = apart
         return rows
 
-    def _may_hold(self, label: str) -> bool:
+    def _note_oddity(self, row: Row) -> None:
+        if not (label := self.odd_label(row)):
+            return
+        index = row.cells.index(label)
+        if label in self.late_oddities and (
+            index == self._lot or (self.last and label == cell_at(self.last, index))
+        ):
+            self.precedent.names.add(label)
+            del self.late_oddities[label]
+        elif len(self.late_oddities) < _MOST_LISTED:
+            self.late_oddities.setdefault(label, row)
+
+    def _may_hold(self, index: int, label: str) -> bool:
         has_room = label not in self._held and len(self._held) < _MOST_HELD
-        return has_room and (self._first is not None or is_target(label))
+        may_lead = labels.is_target(label) or self.precedent.broken(index, label) is not None
+        return has_room and (self.first is not None or may_lead)
 
-    def _stray_label(self, row: Row) -> str:
-        """Return a word for a summary from a row of data that no number or date identifies."""
-        if any(cell_at(row, key)[-1:].isdecimal() for key in self.keys):
-            return ""
-        notes = {i for i, name in enumerate(self._layout.names) if words.stem(name) in words.NOTES}
-        cells = (cell for i, cell in enumerate(row.cells) if i not in notes and i != self._value)
-        return next((cell for cell in cells if len(cell) > 1 and may_be_summary(cell)), "")
+    def _leave_out(self, row: Row, reason: Reason) -> list[Row]:
+        self.counts[reason] += 1
+        if self.counts[reason] <= _MOST_LISTED:
+            self.left_out.append(LeftOut(row, reason))
+        return []
 
-    def _leave_out(self, row: Row) -> None:
-        self.count += 1
-        if len(self.left_out) < 5:
-            self.left_out.append(row)
+    def _kind(self, row: Row, index: int) -> Kind:
+        return self._layout.profile.kind(cell_at(row, index))
+
+    def _has_value(self, row: Row) -> bool:
+        return self._kind(row, self._value) in (Kind.NUMBER, Kind.OUTCOME)
 
     def _is_plain(self, row: Row) -> bool:
         """Whether a row is data at a glance: no cell that could hold a label does."""
@@ -144,42 +216,126 @@ class Margins:
             and cells != self._layout.names
         )
 
-    def _repeats_heading(self, row: Row) -> bool:
-        if self._layout.profile.is_typical(row):
-            return False
-        return is_rule(row) or _spelling(row.cells) in self._headings
+    def _is_header(self, row: Row) -> bool:
+        return _spelling(row.cells) == _spelling(self._layout.names)
 
-    def _place(self, row: Row, index: int, label: str, follows_gap: bool) -> _Place:
-        """Judge a row by the label in its column `index`, and by the cells that it leaves empty."""
-        keys = [cell_at(row, key) for key in self.keys if key != index or not label]
-        if not label:
-            is_bare = keys and sum(map(bool, row.cells)) == 1 and cell_at(row, self._value)
-            return _Place.EITHER if is_bare and "" not in self._data_labels else _Place.DATA
-        if is_summary(label) or self._closes_group(index, label):
+    def _reason_by_shape(self, row: Row) -> Reason | None:
+        """Judge a row that is no observation whatever its label says."""
+        layout, lead = self._layout, row.cells[0]
+        if lead.startswith("#"):
+            if self._value == 0 and value_of(lead.lstrip("# ")) is not None:
+                return Reason.DISABLED
+            is_short = len(row.cells) <= self._value or len(row.cells) == 1 < layout.width
+            is_numbered = any(map(str.isdigit, lead))
+            displaces = not is_numbered and layout.profile.kinds[:1] in ([Kind.NUMBER], [Kind.DATE])
+            is_foreign = self.precedent.broken(0, lead) or (
+                displaces and (self._value or lead[1:2].islower())
+            )
+            misfits = len(row.cells) != layout.width and not (is_numbered and self._has_value(row))
+            if is_short or is_foreign or (misfits and not self._is_header(row)):
+                return Reason.HEADING
+        if layout.profile.is_typical(row):
+            return None
+        if is_rule(row) or _spelling(row.cells) in self._headings:
+            return Reason.HEADING
+        filled = [cell for cell in row.cells if cell]
+        if (
+            self.first
+            and filled == [lead]
+            and labels.is_end(lead)
+            and lead not in self.precedent.names
+        ):
+            return Reason.END
+        return Reason.OTHER_TABLE if self._heads_another_table(row) else None
+
+    def _heads_another_table(self, row: Row) -> bool:
+        """Whether a row is all words, and not just a unit whose reading was mistyped."""
+        filled, names = [cell for cell in row.cells if cell], self._layout.names
+        kinds = set(map(self._layout.profile.kind, filled))
+        if (
+            not self.first
+            or len(filled) < 2
+            or kinds != {Kind.TEXT}
+            or row.cells[0] in self._settings
+        ):
+            return False
+        if any(self.precedent.keeps(i, cell_at(row, i)) for i in self.labelled):
+            return False
+        shares_a_name = any(
+            cell and cell == name for cell, name in zip(row.cells, names, strict=False)
+        )
+        is_foreign = any(self.precedent.broken(i, cell_at(row, i)) for i in self.labelled)
+        is_new = row.cells[0] not in self.precedent.labels
+        is_sentence = self._layout.width == 1 or len(row.cells) > 2 * self._layout.width + 2
+        return shares_a_name or (self._apart and (is_foreign or is_new) and not is_sentence)
+
+    def _place_unlabelled(self, row: Row) -> _Place:
+        is_bare = self.keys and sum(map(bool, row.cells)) == 1 and cell_at(row, self._value)
+        if is_bare and "" not in self._data_labels:
+            return _Place.EITHER
+        if (self._held or self._in_summary) and self.precedent.is_alone_in_form(0, row.cells[0]):
+            return _Place.SUMMARY  # such as 3σ, under a mean
+        return _Place.DATA
+
+    def _place(self, row: Row, index: int, label: str) -> _Place:
+        """Judge a row by the label in its column `index`, its value, and the cells left empty."""
+        precedent, cell = self.precedent, row.cells[index]
+        keys = [cell_at(row, key) for key in self.keys if key != index]
+        pattern, is_new = precedent.broken(index, cell), label not in self._data_labels
+        usual = self._layout.profile.kinds[index : index + 1]
+        displaces = usual not in ([Kind.TEXT], [Kind.DAMAGED])
+        is_result = self._kind(row, self._value) is Kind.OUTCOME  # which no summary holds
+
+        is_setting = cell in self._settings and self.first and cell not in precedent.names
+        if self._closes_group(index, label) or (is_setting and (pattern or is_new)):
             return _Place.SUMMARY
-        others = [cell for i, cell in enumerate(row.cells) if i not in (index, self._value)]
-        described = len(row.cells) == self._layout.width and any(
-            self._layout.profile.kind(cell) is Kind.TEXT and not words.is_unit(cell)
-            for cell in others
-        )
-        if any(keys) or (described and not self._in_summary):
-            return _Place.DATA
-        displaces = self._layout.profile.kinds[index : index + 1] not in (
-            [Kind.TEXT],
-            [Kind.DAMAGED],
-        )
-        if may_be_summary(label):
-            if keys or displaces or self._in_summary:
+        if labels.is_summary(label) and not is_result:
+            is_odd = pattern or displaces or (keys and not any(keys)) or not self._has_value(row)
+            is_name = cell in precedent.names or not is_new
+            if is_odd or (
+                not is_name
+                and (
+                    self._in_summary
+                    or self._apart
+                    or labels.is_limit(label)
+                    or precedent.sums_up(row, named=True)
+                    or precedent.is_unlike(row, _ENOUGH_TO_COMPARE)
+                )
+            ):
                 return _Place.SUMMARY
-            if follows_gap or self._held or (label != "N" and label not in self._data_labels):
+            if not is_name and labels.names_a_statistic(label):
+                return _Place.SUMMARY if precedent.is_fixed else _Place.EITHER
+            if len(self._data_labels) < _MOST_LISTED:
+                self._data_labels.add(label)
+            return _Place.DATA
+        others = [i for i in range(len(row.cells)) if i not in (index, self._value)]
+        described = len(row.cells) == self._layout.width and any(
+            self._kind(row, i) is Kind.TEXT and not words.is_unit(row.cells[i]) for i in others
+        )
+        if is_result or any(keys) or (described and not self._in_summary):
+            return _Place.DATA
+        if labels.may_be_summary(label):
+            if keys or displaces or pattern or self._in_summary:
+                return _Place.SUMMARY
+            if self._apart or self._held or (label != "N" and is_new):
                 return _Place.EITHER
-        suspect = self._in_summary or (displaces and index in self.keys)
-        return _Place.EITHER if suspect and label not in self._data_labels else _Place.DATA
+        in_series = pattern and pattern.is_series and index != self._lot
+        if (
+            in_series
+            and self._has_value(row)
+            and (precedent.is_unlike(row) or precedent.sums_up(row))
+        ):
+            return _Place.SUMMARY
+        in_summary = self._in_summary and not (
+            precedent.keeps(index, cell) or cell in precedent.labels
+        )
+        suspect = in_series or in_summary or (displaces and index in self.keys)
+        return _Place.EITHER if suspect and is_new else _Place.DATA
 
     def _closes_group(self, index: int, label: str) -> bool:
         """Whether a label is ``A Total`` under a row of A, and so no feature's name."""
-        group = cell_at(self._last, index) if self._last else None
-        return is_subtotal(label) and label.rpartition(" ")[0] == group
+        group = cell_at(self.last, index) if self.last else None
+        return labels.is_subtotal(label) and label.rpartition(" ")[0] == group
 
     def _label(self, row: Row) -> tuple[int, str]:
         """Return the words that head a row, if any do, and their column."""
@@ -187,7 +343,8 @@ class Margins:
         filled = [index for index, cell in enumerate(row.cells) if cell]
         worded = [i for i in filled if profile.kind(row.cells[i]) in (Kind.TEXT, Kind.DAMAGED)]
         for index in worded:
-            if index in self.naming and index != self._value and is_subtotal(row.cells[index]):
+            is_naming = index in self.naming
+            if is_naming and index != self._value and labels.is_subtotal(row.cells[index]):
                 return index, row.cells[index]
             match = _LABEL.fullmatch(row.cells[index][:200])
             if not match or (match["number"] and len(filled) > 1):
@@ -197,30 +354,27 @@ class Margins:
                 label = " ".join(row.cells[i] for i in worded)
             # Where the value should be, any other words are a bad value.
             is_known = (
-                may_be_summary
+                labels.may_be_summary
                 if match["number"] or self._in_summary or len(filled) > 1
-                else is_summary
+                else labels.is_summary
             )
-            if index == self._value and not is_known(label):
+            if index == self._value and not is_known(label) and label not in self._settings:
                 continue
             displaces = profile.kinds[index : index + 1] in ([Kind.NUMBER], [Kind.DATE])
-            if index == filled[0] or displaces or (index in self.naming and is_summary(label)):
+            is_odd = labels.is_summary(label) or self.precedent.broken(index, row.cells[index])
+            if index == filled[0] or displaces or (is_naming and is_odd):
                 return index, label
         return 0, ""
 
     def _is_note(self, row: Row) -> bool:
-        """Whether a row is a sentence, such as ``End of report``, where a table has columns."""
-        filled = [cell for cell in row.cells if cell]
-        profile = self._layout.profile
-        return (
-            self._layout.width > 1
-            and self._value > 0
-            and len(filled) == 1
-            and filled[0] == row.cells[0]
-            and profile.kind(filled[0]) is Kind.TEXT
-            and len(re.findall(r"[^\W\d]{2,}", filled[0])) > 1
-            and (len(row.cells) == 1 or profile.kinds[:1] != [Kind.TEXT])
-        )
+        """Whether a row is words alone, such as ``End of report``, where a table has columns."""
+        lead, profile = row.cells[0], self._layout.profile
+        if self._value == 0 or any(row.cells[1:]) or profile.kind(lead) is not Kind.TEXT:
+            return False
+        is_sentence = len(re.findall(r"[^\W\d]{2,}", lead)) > 1
+        if len(row.cells) == 1:
+            return is_sentence or self._apart
+        return is_sentence and profile.kinds[:1] != [Kind.TEXT]
 
 
 def _spelling(cells: list[str]) -> str:

@@ -14,6 +14,8 @@ def is_evident(layout: Layout, request: Request, *, aligned: bool = False) -> bo
         return False  # a number, or the header that pandas gives to unnamed columns
     if layout.width == 1 and layout.names:
         return True
+    if "\t\t" in layout.rows[0].text and "" in layout.names[1:-1]:
+        return False  # tabs may only line up the columns
     if _is_settled_by_flags(layout, request) and not (aligned and _may_be_prose(layout)):
         return True
     profile, names, first = layout.profile, layout.names, layout.rows[0]

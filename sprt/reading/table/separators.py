@@ -5,15 +5,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from sprt.errors import DataError, quote
-from sprt.reading.cells.contents import Kind, Row, trim
+from sprt.reading.cells.contents import Kind, Row, kind_of, trim
 from sprt.reading.cells.numbers import readings
 from sprt.reading.cells.words import is_familiar
 from sprt.reading.formats.delimited import (
     SPACES,
+    TAB_RUNS,
     WHOLE_LINE,
     Line,
     Splitter,
     is_comment,
+    is_hashed_row,
+    is_remark,
     split_line,
 )
 from sprt.reading.request import Request
@@ -28,7 +31,8 @@ def find_separator(lines: Sequence[Line], request: Request, name: str) -> tuple[
     """Return the separator under which the lines make the best table, and that table."""
     if declared := _DECLARED.fullmatch(lines[0][1]):
         return declared[1], _layout(lines[1:], declared[1], request)
-    text = "\n".join(line.replace("\t", "\t ") for _, line in lines if not is_comment(line))
+    lines = _without_banners(lines)
+    text = "\n".join(line.replace("\t", "\t ") for _, line in lines if not is_remark(line))
     layouts = {mark: _layout(lines, mark, request) for mark in _SEPARATORS if mark in text}
     layouts = {
         mark: layout for mark, layout in layouts.items() if mark == WHOLE_LINE or layout.width > 1
@@ -58,6 +62,8 @@ def find_separator(lines: Sequence[Line], request: Request, name: str) -> tuple[
         )
 
     best = max(layouts, key=merit)
+    if best == "\t" and _is_lined_up_by_tabs(layouts[best]):
+        return TAB_RUNS, _layout(lines, TAB_RUNS, request)
     for rival in (WHOLE_LINE, SPACES):
         if best in (rival, ",") and 0 < counts.get(",", 0) == counts.get(rival):
             is_close = rival == WHOLE_LINE or merit(rival) == merit(",")
@@ -68,6 +74,33 @@ def find_separator(lines: Sequence[Line], request: Request, name: str) -> tuple[
                     best = ","
             break
     return best, layouts[best]
+
+
+def _without_banners(lines: Sequence[Line]) -> Sequence[Line]:
+    """Drop the lines such as ``######`` that frame a comment, or stand above the first words."""
+    is_single = [is_comment(text) and is_hashed_row(text, WHOLE_LINE) for _, text in lines]
+    if not any(is_single):
+        return lines
+    remarks = {number for number, text in lines if is_remark(text)}
+    start, text = next(((n, text) for n, text in lines if not is_comment(text)), (0, "0"))
+    top = start if kind_of(trim(text)) is Kind.TEXT else 0
+    return [
+        (number, text)
+        for (number, text), single in zip(lines, is_single, strict=True)
+        if not single
+        or any(map(str.isdigit, text))
+        or (number > top and remarks.isdisjoint((number - 1, number + 1)))
+    ]
+
+
+def _is_lined_up_by_tabs(layout: Layout) -> bool:
+    """Whether rows differ in their tabs, yet each fills as many cells as the header does."""
+    header = [row for row in layout.above if row.line == layout.header_line]
+    texts = [row.text.rstrip() for row in (*header, *layout.rows) if not row.fault]
+    if len({text.count("\t") for text in texts}) < 2 or not any(TAB_RUNS in t for t in texts):
+        return False
+    widths = [len(split_line(text, TAB_RUNS)) for text in texts]
+    return bool(header) and widths.count(widths[0]) >= 0.9 * len(widths)
 
 
 def _has_header(split: Layout, request: Request) -> bool:
@@ -103,6 +136,8 @@ def _layout(lines: Sequence[Line], separator: str, request: Request) -> Layout:
     splitter = Splitter(separator)
     rows = [*splitter.rows(lines), *splitter.finish()]
     layout = find_layout(rows, request, aligned=separator == SPACES)
+    if layout.names and is_comment(layout.names[0]) and layout.names[0][1:2].isalpha():
+        layout = replace(layout, names=[layout.names[0][1:], *layout.names[1:]])  # as in #x1,x2
     return (
         layout if layout.names or not layout.rows else _headed_by_comment(layout, lines, separator)
     )
@@ -117,7 +152,7 @@ def _headed_by_comment(layout: Layout, lines: Sequence[Line], separator: str) ->
     names = split_line(text, separator)
     if len(names) != layout.width or names[0] != "#":
         names = split_line(text.lstrip("# "), separator)
-    is_remark = layout.width == 1 and " " in names[0]
-    if len(names) != layout.width or is_remark or layout.profile.has_values(names):
+    is_prose = layout.width == 1 and " " in names[0]
+    if len(names) != layout.width or is_prose or layout.profile.has_values(names):
         return layout
     return replace(layout, names=names, header_line=number, above=[Row(number, names)])

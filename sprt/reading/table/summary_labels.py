@@ -1,4 +1,4 @@
-"""The labels of rows that summarise the observations or state their specification."""
+"""Words for summaries and specifications, which settle the doubts that a table's shape raises."""
 
 import re
 from contextlib import suppress
@@ -27,6 +27,7 @@ _LIMIT = re.compile(
 )
 # A spreadsheet labels a group's subtotal with the group's name and one of these.
 _ENDINGS = (" total", " subtotal", " average", " mean", " ergebnis", " 汇总", " 集計")
+_ENDS = frozenset({"end", "eof", "end of data", "ende", "fin", "fim", "fine", "einde", "koniec"})
 _TARGETS = frozenset({"nominal", "target"})
 # Also the names of people, lots and conditions, so their place must show them to be summaries.
 _NAMES_TOO = _TARGETS | {
@@ -37,12 +38,27 @@ _NAMES_TOO = _TARGETS | {
 
 @lru_cache(maxsize=4096)
 def is_summary(label: str) -> bool:
-    """Whether a label, such as ``Mean diameter (mm):`` or ``USL``, cannot head an observation."""
+    """Whether a label, such as ``Mean diameter (mm):`` or ``USL``, reads as a summary's."""
     name = stem(label)
-    if _LIMIT.fullmatch(name) or (not name.isascii() and name in _garbled()):
-        return True
     starts = (" ".join(name.split()[:length]) for length in (1, 2))
-    return not _FOLDED_STATISTICS.isdisjoint(starts) and not any(map(str.isdigit, name))
+    opens_so = not _FOLDED_STATISTICS.isdisjoint(starts) and not any(map(str.isdigit, name))
+    return opens_so or is_limit(label) or names_a_statistic(label)
+
+
+def names_a_statistic(label: str) -> bool:
+    """Whether a label is such a word and nothing more, as ``Total Plastics`` is not."""
+    name = stem(label)
+    return name in _FOLDED_STATISTICS or (not name.isascii() and name in _garbled())
+
+
+def is_limit(label: str) -> bool:
+    """Whether a label, such as ``USL``, is that of a specification."""
+    return _LIMIT.fullmatch(stem(label)) is not None
+
+
+def is_end(label: str) -> bool:
+    """Whether a label, alone on its line, closes a table."""
+    return fold(label.strip("*<>[]=#$ ")) in _ENDS
 
 
 def may_be_summary(label: str) -> bool:
