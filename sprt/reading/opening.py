@@ -7,18 +7,30 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from io import BufferedIOBase, BufferedReader
+from itertools import chain
 from typing import Any, cast
 
 from sprt.errors import DataError, printable
 from sprt.progress import meter
-from sprt.reading.formats.decoding import codec_of, is_parquet, is_workbook, read_blocks
+from sprt.reading.formats.decoding import (
+    GZIP,
+    ZIP,
+    codec_of,
+    decode,
+    first_bytes,
+    is_parquet,
+    is_workbook,
+    read_chunks,
+    read_errors,
+)
 from sprt.reading.request import Request
 from sprt.reading.stream import Cutter, Observations
 from sprt.reading.table.found import Table
-from sprt.reading.table.from_text import read_text
+from sprt.reading.table.from_any_text import read_any_text, refuse_flags
 
 STANDARD_INPUT = "-"
 LARGE = 3_000_000  # bytes; a smaller file is read in less time than Arrow takes to load
+_MOST_LAYERS = 3  # of gzip and zip, one inside another
 Source = str | os.PathLike[str] | BufferedIOBase
 
 
@@ -27,44 +39,78 @@ def open_observations(source: Source, request: Request) -> Iterator[Observations
     """Open a path, ``-`` for standard input, or a binary stream, which is read as a pipe."""
     with ExitStack() as stack:
         if isinstance(source, BufferedIOBase):
-            yield _from_pipe(source, "the stream", request)
+            yield _from_pipe(read_chunks(source, "the stream"), "the stream", request, stack)
         elif source == STANDARD_INPUT:
             if sys.stdin is None:
                 raise DataError("standard input is closed. Give a data file.")
-            yield _from_pipe(cast(BufferedIOBase, sys.stdin.buffer), "standard input", request)
+            chunks = read_chunks(cast(BufferedIOBase, sys.stdin.buffer), "standard input")
+            yield _from_pipe(chunks, "standard input", request, stack)
         else:
             yield _from_path(source, request, stack)
 
 
-def _from_pipe(stream: BufferedIOBase, name: str, request: Request) -> Observations:
-    blocks = read_blocks(stream, name, request.options.encoding)
-    return Observations(read_text(blocks, name, request, live=True), request, live=True)
+def _from_pipe(
+    chunks: Iterator[bytes], name: str, request: Request, stack: ExitStack, layers: int = 0
+) -> Observations:
+    start = first_bytes(chunks)
+    chunks = chain([start], chunks)
+    if start.startswith((GZIP, ZIP)):
+        from sprt.reading.formats.packing import gunzip, spool
+
+        if start.startswith(GZIP):
+            return _from_pipe(gunzip(chunks, name), name, request, stack, _deeper(layers, name))
+        return _from_file(spool(chunks, name, stack), name, request, stack, layers)
+    table = read_any_text(decode(chunks, name, request.options.encoding), name, request, live=True)
+    return Observations(table, request, live=True)
+
+
+def _deeper(layers: int, name: str) -> int:
+    if layers == _MOST_LAYERS:
+        raise DataError(f"{name} is packed more than {_MOST_LAYERS} times over. Unpack it first.")
+    return layers + 1
 
 
 def _from_path(path: str | os.PathLike[str], request: Request, stack: ExitStack) -> Observations:
     name = printable(os.fspath(path))
     try:
         file = stack.enter_context(open(path, "rb"))  # noqa: SIM115
-        status = os.fstat(file.fileno())
-        start = file.peek(4096) if stat.S_ISREG(status.st_mode) else None
+        is_regular = stat.S_ISREG(os.fstat(file.fileno()).st_mode)
     except OSError as error:
         reason = "it is a folder" if os.path.isdir(path) else error.strerror
         raise DataError(f"{name} cannot be read: {reason}. Check the path.") from error
-    if start is None:
-        return _from_pipe(file, name, request)
+    if is_regular:
+        return _from_file(file, name, request, stack)
+    return _from_pipe(read_chunks(file, name), name, request, stack)
+
+
+def _from_file(
+    file: BufferedReader, name: str, request: Request, stack: ExitStack, layers: int = 0
+) -> Observations:
+    with read_errors(name):
+        start, size = file.peek(4096), os.fstat(file.fileno()).st_size
+    if start.startswith((GZIP, ZIP)):
+        from sprt.reading.formats.packing import gunzip, spool, unzip
+
+        # Unpacked whole, so that damage is found before any verdict, and large files read fast.
+        is_zip = start.startswith(ZIP)
+        if inner := unzip(file, name) if is_zip else (name, gunzip(read_chunks(file, name), name)):
+            layers = _deeper(layers, name)
+            return _from_file(spool(inner[1], name, stack), inner[0], request, stack, layers)
     if is_workbook(start):
         from sprt.reading.table.from_workbook import read_workbook
 
+        refuse_flags(request, name, "is a workbook", "pattern")
         return Observations(read_workbook(file, name, request), request, live=False)
     if is_parquet(start):
         from sprt.reading.table.from_parquet import read_parquet
 
+        refuse_flags(request, name, "is Parquet", "pattern", "transpose")
         return Observations(read_parquet(file, name, request, stack), request, live=False)
-    reach = stack.enter_context(meter("Reading", status.st_size, "B"))
-    blocks = _told(read_blocks(file, name, request.options.encoding), file, reach)
-    table = read_text(blocks, name, request, live=False)
+    reach = stack.enter_context(meter("Reading", size, "B"))
+    chunks = _told(read_chunks(file, name), file, reach)
+    table = read_any_text(decode(chunks, name, request.options.encoding), name, request, live=False)
     codec = codec_of(start, name, request.options.encoding)
-    is_large = status.st_size >= LARGE and b"\n" in start and _suits_arrow(table, codec[0])
+    is_large = size >= LARGE and b"\n" in start and _suits_arrow(table, codec[0])
     cutter = _cutter(file, table, codec, reach) if is_large else None
     return Observations(table, request, live=False, large=cutter)
 
@@ -80,7 +126,7 @@ def _told(
 def _suits_arrow(table: Table, encoding: str) -> bool:
     """It takes one separator between cells, in an encoding that never uses its byte otherwise."""
     simple = codecs.lookup(encoding).name.startswith(("utf-8", "ascii", "cp125", "iso8859"))
-    return simple and table.separator in (",", ";", "\t", "|")
+    return simple and table.separator in (",", ";", "\t", "|") and table.row_word == "line"
 
 
 def _cutter(

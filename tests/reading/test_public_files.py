@@ -39,6 +39,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::sprt.errors.SprtWarning")
         ("geocomposite_puncture.xlsx", "tensão máxima (N)", 52, 84915.51),
         ("geocomposite_puncture.xlsx", 3, 52, 84915.51),
         ("genesys150_absorbance.csv", "Absorbance", 28, 23.12580),
+        ("testmeasures.dfq", "Diameter", 5, 1249.38),
+        ("three.dfq", 1, 3, 5.1),
+        ("multi_time_column.lvm", "Voltage", 3, -0.104302),
+        ("no_decimal_separator.lvm", "ay", 4, -0.093938),
     ],
 )
 def test_count_and_sum(shared_data, trickle, name, column, count, total):

@@ -1,4 +1,5 @@
 import datetime
+import zipfile
 from pathlib import Path
 
 import openpyxl
@@ -13,13 +14,19 @@ ROWS = [["id", "when", "load"], [1, datetime.date(2024, 1, 5), 1.234], [2, None,
 
 @pytest.fixture
 def book(tmp_path):
-    def read(sheets, pass_fail=False, **options):
+    def read(sheets, pass_fail=False, merged=(), hidden=(), formats=(), **options):
         workbook = openpyxl.Workbook()
         workbook.remove(workbook.active)
         for title, rows in sheets.items():
             sheet = workbook.create_sheet(title)
             for row in rows:
                 sheet.append(row)
+            for cells in merged:
+                sheet.merge_cells(cells)
+            for number in hidden:
+                sheet.row_dimensions[number].hidden = True
+            for cell, code in formats:
+                sheet[cell].number_format = code
         workbook.save(tmp_path / "data.xlsx")
         return read_all(tmp_path / "data.xlsx", Request(DataOptions(**options), pass_fail))
 
@@ -61,6 +68,60 @@ def test_errors_booleans_and_dates_are_not_numbers(book, cell):
 def test_booleans_as_results(book):
     batch = book({"Data": [["ok"], [True], [False]]}, pass_fail=True, fail="false")
     assert batch.numbers["value"] == [0, 1]
+
+
+def test_a_merged_lot_holds_for_its_rows_but_a_merged_reading_counts_once(book):
+    rows = [["Report"], [], ["lot", "note", "load"], ["A", "x", 1.5], [None, "y"], [None, "z", 2.5]]
+    with pytest.warns(SprtWarning, match="row 5.*empty"):
+        batch = book({"Data": rows}, merged=["A1:C2", "A4:A6", "C4:C5"], lot_column="lot")
+    assert (batch.lots, batch.numbers["value"]) == (["A", "A"], [1.5, 2.5])
+
+
+def test_a_transposed_sheet(book):
+    rows = [["lot", "A", None, "B"], ["load", 1.5, 2.5, 3.5]]
+    batch = book({"Data": rows}, merged=["B1:C1"], lot_column="lot", transpose=True)
+    assert (batch.lots, batch.numbers["value"]) == (["A", "A", "B"], [1.5, 2.5, 3.5])
+
+
+def test_hidden_rows_are_read_with_a_warning(book):
+    with pytest.warns(SprtWarning, match="row 3 is hidden"):
+        assert len(book({"Data": [["load"], [1.5], [2.5]]}, hidden=[3, 9])) == 2
+
+
+def test_percentages_are_read_as_shown(book):
+    formats = [("A2", "0.0%"), ("A3", "0%"), ("A4", '0.0"%"')]
+    with pytest.warns(SprtWarning, match="row 2.*4.5% is 4.5"):
+        batch = book({"Data": [["ash"], [0.045], [0.07], [3.5]]}, formats=formats)
+    assert batch.numbers["value"] == [4.5, 7, 3.5]
+
+
+def test_durations_and_hash_signs_are_data(book):
+    rows = [["# rig 4"], ["lot", "load"], [datetime.timedelta(hours=451.5), 1.5], ["# 12", 2.5]]
+    assert book({"Data": rows}, lot_column="lot").lots == ["451:30:00", "# 12"]
+
+
+def test_merged_hidden_and_percent_cells_in_ods(tmp_path):
+    text = '<table:table-cell office:value-type="string"{}><text:p>{}</text:p></table:table-cell>'
+    share = '<table:table-cell office:value-type="percentage" office:value="{}"/>'
+    rows = (
+        f"<table:table-row>{text.format('', 'lot')}{text.format('', 'ash')}</table:table-row>"
+        "<table:table-row>"
+        + text.format(' table:number-rows-spanned="2"', "A")
+        + f'{share.format(0.045)}</table:table-row><table:table-row table:visibility="filter">'
+        f"<table:covered-table-cell/>{share.format(0.05)}</table:table-row>"
+    )
+    sample, path = Path(__file__).parent / "workbooks" / "sample.ods", tmp_path / "data.ods"
+    with zipfile.ZipFile(sample) as before, zipfile.ZipFile(path, "w") as after:
+        for name in before.namelist():
+            content = before.read(name).decode()
+            if name == "content.xml":
+                start, end = content.index("<table:table "), content.rindex("</table:table>")
+                content = f'{content[:start]}<table:table table:name="D">{rows}{content[end:]}'
+            after.writestr(name, content)
+    with pytest.warns(SprtWarning) as caught:
+        batch = read_all(path, Request(DataOptions(lot_column="lot")))
+    assert (batch.lots, batch.numbers["value"]) == (["A", "A"], [4.5, 5])
+    assert [warning.message.code for warning in caught] == ["hidden-rows", "percent"]
 
 
 def test_a_stray_far_cell_is_refused_before_loading(tmp_path):

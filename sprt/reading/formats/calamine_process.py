@@ -16,6 +16,7 @@ _BYTES, _BYTES_PER_BYTE = 50 * MOST_CELLS, 16  # of memory; and more for each by
 _SECONDS, _SECONDS_PER_BYTE = 30, 1e-6
 
 Rows = list[tuple[int, list[Any]]]  # each with its number
+Ranges = list[tuple[tuple[int, int], tuple[int, int]]]  # merged cells, by their corners from 0
 Wanted = dict[str, Collection[int]]  # by title, the rows to keep although they look blank
 
 
@@ -29,8 +30,8 @@ class OversizedError(Exception):
 
 def load_sheets(
     content: bytes, unpacked: int, choose: Callable[[dict[str, bool]], Wanted]
-) -> dict[str, Rows]:
-    """Return the filled rows of some sheets. `choose` is told whether each title is visible."""
+) -> dict[str, tuple[Rows, Ranges]]:
+    """Return some sheets' filled rows and merged cells. `choose` is told which are visible."""
     from subprocess import DEVNULL, PIPE, Popen
 
     limits = _BYTES + _BYTES_PER_BYTE * unpacked, _SECONDS + int(_SECONDS_PER_BYTE * unpacked)
@@ -52,7 +53,7 @@ def load_sheets(
             return answer
 
         try:
-            sheets: dict[str, Rows] = ask(choose(ask((sys.path, content, limits))))
+            sheets: dict[str, tuple[Rows, Ranges]] = ask(choose(ask((sys.path, content, limits))))
         finally:
             loader.kill()
     return sheets
@@ -76,13 +77,14 @@ def _limit(memory: int, seconds: int) -> None:
                 resource.setrlimit(kind, (most, most))
 
 
-def _filled_rows(book: Any, title: str, kept: Collection[int]) -> Rows:
+def _filled_rows(book: Any, title: str, kept: Collection[int]) -> tuple[Rows, Ranges]:
     sheet = book.get_sheet_by_name(title)
     height, width = (last + 1 for last in sheet.end or (0, 0))
     if height * width > MOST_CELLS:
         raise OversizedError(title, height, width)
     rows = enumerate(sheet.to_python(skip_empty_area=False), 1)
-    return [(number, row) for number, row in rows if row.count("") < len(row) or number in kept]
+    filled = [(number, row) for number, row in rows if row.count("") < len(row) or number in kept]
+    return filled, sheet.merged_cell_ranges or []
 
 
 def _serve(questions: IO[bytes], answers: IO[bytes]) -> None:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 from sprt.errors import DataError, quote
 
 LONGEST_LINE = 1_000_000
-_READ_SIZE = 1 << 18
+READ_SIZE = 1 << 18
 _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
     codecs.BOM_UTF32_BE: "utf-32",
@@ -18,9 +18,11 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8",
 }
-_WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_OTHER_SIGNATURES = (b"%PDF-", b"\x89PNG", b"\x1f\x8b", b"\xff\xd8\xff")
-_CONTROL = re.compile(r"[\0-\x08\x0e-\x19]")
+GZIP, ZIP = b"\x1f\x8b", b"PK\x03\x04"
+_WORKBOOK_SIGNATURES = (ZIP, b"\xd0\xcf\x11\xe0")
+_OTHER_SIGNATURES = (b"%PDF-", b"\x89PNG", b"\xff\xd8\xff")
+# Gauges frame their lines with 02 and 03, and Q-DAS files part their fields with 0F and 14.
+_CONTROL = re.compile(r"[\0\x01\x04-\x08\x0e\x10-\x13\x15-\x19]")
 _LINE_ENDS = ("\r\r\n", "\r\n", "\r", "\n")
 LINE_END = "|".join(_LINE_ENDS)
 _PARQUET_SIGNATURE = b"PAR1"
@@ -61,7 +63,22 @@ def is_parquet(start: bytes) -> bool:
 
 def read_blocks(stream: BufferedIOBase, name: str, encoding: str | None) -> Iterator[Block]:
     """Yield the stream's lines, never waiting for more input while a whole line is in hand."""
-    return blocks_of(_decode(stream, name, encoding), name, 1)
+    return blocks_of(decode(read_chunks(stream, name), name, encoding), name, 1)
+
+
+def read_chunks(stream: BufferedIOBase, name: str) -> Iterator[bytes]:
+    """Yield the stream's bytes as they arrive."""
+    with read_errors(name):
+        while chunk := stream.read1(READ_SIZE):
+            yield chunk
+
+
+def first_bytes(chunks: Iterator[bytes]) -> bytes:
+    """Take enough to tell the format and the encoding."""
+    start = next(chunks, b"")
+    while _too_short_to_tell(start) and (more := next(chunks, b"")):
+        start += more
+    return start
 
 
 def blocks_of(texts: Iterator[str], name: str, line: int) -> Iterator[Block]:
@@ -112,20 +129,18 @@ def read_errors(name: str) -> Iterator[None]:
         raise DataError(f"{name} cannot be read: {error.strerror}.") from error
 
 
-def _decode(stream: BufferedIOBase, name: str, encoding: str | None) -> Iterator[str]:
+def decode(chunks: Iterator[bytes], name: str, encoding: str | None) -> Iterator[str]:
+    """Yield the text in these bytes, as it arrives."""
     try:
-        with read_errors(name):
-            data = stream.read1(_READ_SIZE)
-            while _too_short_to_tell(data) and (more := stream.read1(_READ_SIZE)):
-                data += more
-            chosen, errors = codec_of(data, name, encoding)
-            decoder = codecs.getincrementaldecoder(chosen)(errors)
-            text = decoder.decode(data)
-            _refuse_binary(data, text, name)
-            yield text.removeprefix("\ufeff")
-            while data:
-                data = stream.read1(_READ_SIZE)
-                yield decoder.decode(data, final=not data)
+        data = first_bytes(chunks)
+        chosen, errors = codec_of(data, name, encoding)
+        decoder = codecs.getincrementaldecoder(chosen)(errors)
+        text = decoder.decode(data)
+        _refuse_binary(data, text, name)
+        yield text.removeprefix("\ufeff")
+        while data:
+            data = next(chunks, b"")
+            yield decoder.decode(data, final=not data)
     except UnicodeError as error:
         raise DataError(f"{name} is not {encoding} text. Name another --encoding.") from error
 
@@ -160,6 +175,8 @@ def _refuse_binary(start: bytes, text: str, name: str) -> None:
     if is_workbook(start) or is_parquet(start):
         kind = "a workbook" if is_workbook(start) else "Parquet"
         raise DataError(f"{name} holds {kind}, which cannot be piped. Give its file's path.")
+    if start[257:263] in (b"ustar\0", b"ustar "):
+        raise DataError(f"{name} is a tar archive. Unpack it, and give the file of observations.")
     sample = text[:4096].rstrip("\0") or text[:4096]
     unprintable = len(_CONTROL.findall(sample.replace("\0", "") or sample))
     if start.startswith(_OTHER_SIGNATURES) or unprintable > 2 + len(sample) / 50:

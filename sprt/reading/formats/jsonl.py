@@ -10,14 +10,22 @@ from sprt.reading.cells.contents import Row, trim
 from sprt.reading.cells.numbers import Exact
 from sprt.reading.formats.delimited import Line, is_comment
 
-_START = re.compile(r'\{\s*(?:"|$)|\[\s*(?:[{\[]|$|[-\d][-+\d.eE\s]*[,\]][-+\d.eE,\s\]]*$)')
-_DECODER = json.JSONDecoder(parse_float=Exact, parse_int=Exact, parse_constant=str)
+_OBJECT = re.compile(r'\{\s*(?:"|$)')
+_ARRAY = re.compile(
+    r'\[\s*(?:[{\[]|\]?$|(?:-?\d[.\d]*(?:[eE][-+]?\d+)?|"[^"]*"|null|true|false|NaN)\s*(?:,|\]?$))'
+)
+DECODER = json.JSONDecoder(parse_float=Exact, parse_int=Exact, parse_constant=str)
 _MOST_KEYS = 1000
 
 
 def is_json(first_line: str) -> bool:
     """Whether a text that starts with this line is JSON."""
-    return _START.match(trim(first_line)) is not None
+    return _OBJECT.match(trim(first_line)) is not None or is_array(trim(first_line))
+
+
+def is_array(first_line: str) -> bool:
+    """Whether a text that starts so is a JSON array, and not a heading such as ``[mm]``."""
+    return _ARRAY.match(first_line) is not None
 
 
 def keys_of(head: list[Line], name: str) -> list[str]:
@@ -25,10 +33,14 @@ def keys_of(head: list[Line], name: str) -> list[str]:
     number, first = head[0]
     if trim(first).startswith("[") or trim(first) == "{":
         raise DataError(
-            f"{name}, line {number}: this is one JSON document, not JSON Lines. "
-            'Write one object a line, such as {"value": 1.5}.'
+            f"{name}, line {number}: a JSON document must start its file. Remove what is above it."
         )
-    keys = list(dict.fromkeys(key for _, text in head for key in _record(text) or ()))
+    return columns_of(_record(text) or {} for _, text in head)
+
+
+def columns_of(records: Iterable[dict[str, str]]) -> list[str]:
+    """Return each key that any of the records has."""
+    keys = list(dict.fromkeys(key for record in records for key in record))
     return keys[:_MOST_KEYS] or ["value"]
 
 
@@ -46,9 +58,17 @@ def rows_of(lines: Iterable[Line], keys: list[str]) -> list[Row]:
 
 def _record(text: str) -> dict[str, str] | None:
     try:
-        record = _DECODER.decode(trim(text).removesuffix(","))
-        return dict(_flatten(record)) if isinstance(record, dict) else None
+        record = DECODER.decode(trim(text).removesuffix(","))
     except (ValueError, RecursionError):
+        return None
+    return flatten(record)
+
+
+def flatten(record: Any) -> dict[str, str] | None:
+    """Return an object's cells by key, or None if it is no object."""
+    try:
+        return dict(_flatten(record)) if isinstance(record, dict) else None
+    except RecursionError:
         return None
 
 

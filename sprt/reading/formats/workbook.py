@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Iterator
+from datetime import timedelta
+from decimal import Decimal
 from itertools import dropwhile
 from typing import Any, BinaryIO, NamedTuple
 
@@ -11,7 +13,8 @@ from sprt.reading.cells import words
 from sprt.reading.cells.contents import Row, trim
 from sprt.reading.cells.numbers import Exact
 from sprt.reading.formats.calamine_process import OversizedError, Rows, Wanted, load_sheets
-from sprt.reading.formats.xlsx_survey import ErrorCells, oversized, survey
+from sprt.reading.formats.sheet_marks import Marks, Merge
+from sprt.reading.formats.xlsx_survey import oversized, survey
 
 
 class Sheet(NamedTuple):
@@ -19,6 +22,8 @@ class Sheet(NamedTuple):
 
     width: int
     rows: Iterator[Row]
+    marks: Marks
+    filled: list[int]  # the numbers of the rows
 
 
 def read_sheets(stream: BinaryIO, name: str, options: DataOptions) -> dict[str, Sheet]:
@@ -26,10 +31,10 @@ def read_sheets(stream: BinaryIO, name: str, options: DataOptions) -> dict[str, 
 
     def wanted(visible: dict[str, bool]) -> Wanted:
         titles = _titles(visible, options.sheet, name)
-        return {title: {row for row, _ in errors.get(title, ())} for title in titles}
+        return {title: {row for row, _ in marks.get(title, Marks()).errors} for title in titles}
 
     try:
-        unpacked, errors = survey(stream, name)
+        unpacked, marks = survey(stream, name)
         stream.seek(0)
         grids = load_sheets(stream.read(), unpacked, wanted)
     except DataError:
@@ -41,11 +46,13 @@ def read_sheets(stream: BinaryIO, name: str, options: DataOptions) -> dict[str, 
             f"{name} cannot be read as a workbook ({printable(str(error)[:80])}). "
             "Save it again without a password, or as CSV."
         ) from error
-    skip = options.skip_rows or 0
-    return {
-        title: Sheet(len(grid[0][1]) if grid else 0, _rows(grid, errors.get(title, {}), skip))
-        for title, grid in grids.items()
-    }
+    sheets = {}
+    for title, (grid, ranges) in grids.items():
+        own = marks.get(title, Marks())
+        own.merges += [Merge(*(index + 1 for index in (*start, *end))) for start, end in ranges]
+        rows = _rows(grid, own, options.skip_rows or 0)
+        sheets[title] = Sheet(len(grid[0][1]) if grid else 0, rows, own, [n for n, _ in grid])
+    return sheets
 
 
 def _titles(visible: dict[str, bool], wanted: str | None, name: str) -> list[str]:
@@ -69,15 +76,25 @@ def list_titles(titles: list[str]) -> str:
     return ", ".join(map(quote, titles))
 
 
-def _rows(grid: Rows, errors: ErrorCells, skip: int) -> Iterator[Row]:
+def _rows(grid: Rows, marks: Marks, skip: int) -> Iterator[Row]:
+    errors, percentages = marks.errors, marks.percentages
     for number, values in dropwhile(lambda row: row[0] <= skip, grid):
-        cells = [errors.get((number, i), "") or _as_cell(value) for i, value in enumerate(values)]
-        first = next(filter(None, cells), "")
-        if first and not first.startswith("# "):
+        cells = [
+            errors.get((number, i), "") or _as_cell(value, (number, i) in percentages)
+            for i, value in enumerate(values)
+        ]
+        filled = list(filter(None, cells))
+        # Beside a number, "# 12" names a part; beside words, "# of defects" heads a column.
+        if filled[1:] or (filled and not filled[0].startswith("# ")):
             yield Row(number, cells)
 
 
-def _as_cell(value: Any) -> str:
+def _as_cell(value: Any, is_percentage: bool) -> str:
     if isinstance(value, int | float) and not isinstance(value, bool) and not math.isnan(value):
-        return Exact(repr(value).removesuffix(".0"))
+        shown = float(Decimal(repr(value)).scaleb(2)) if is_percentage else value
+        return Exact(repr(shown).removesuffix(".0"))
+    if isinstance(value, timedelta):
+        minutes, seconds = divmod(round(abs(value.total_seconds()), 3), 60)
+        clock = f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}".removesuffix(".000")
+        return "-" * (value < timedelta()) + clock
     return trim(str(value))

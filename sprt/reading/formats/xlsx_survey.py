@@ -1,4 +1,4 @@
-"""What calamine does not tell of an xlsx file: its size before loading, and its error cells."""
+"""What calamine does not tell of an xlsx file: its size before loading, and its marks."""
 
 import os
 import re
@@ -8,35 +8,40 @@ from xml.etree import ElementTree
 
 from sprt.errors import DataError, quote
 from sprt.reading.formats.calamine_process import MOST_CELLS
+from sprt.reading.formats.ods_survey import survey_ods
+from sprt.reading.formats.packing import MOST_BYTES
+from sprt.reading.formats.sheet_marks import Marks
 
-# The text of each error cell, by row number and column index. calamine reads these as empty,
-# and a failed formula would then be skipped as if the unit had not been measured.
-ErrorCells = dict[tuple[int, int], str]
-
-MOST_BYTES = 1_000_000_000
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,9})"[^<>]*(?<!/)>')
 _TAG = re.compile(rb"<(?:\w+:)?(row|c)(?=[\s/>])([^<>]*)>")
 _PLACE = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]{0,3})(\d{1,9})["']""")
 _ERROR = re.compile(rb"""t\s*=\s*["']e["']""")
+_HIDDEN = re.compile(rb"""\shidden\s*=\s*["'](?:1|true)["']""")
+_STYLE = re.compile(rb"""\ss\s*=\s*["'](\d{1,9})["']""")
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^]]*\]')  # in a number format, a % here scales nothing
+_BUILT_IN_PERCENT = {"9": "0%", "10": "0.00%"}
 _VALUE = re.compile(rb"<(?:\w+:)?v>([^<]{1,40})<")
 
 
-def survey(stream: BinaryIO, name: str) -> tuple[int, dict[str, ErrorCells]]:
-    """Refuse a workbook too large to load; return its unpacked size and its sheets' error cells."""
+def survey(stream: BinaryIO, name: str) -> tuple[int, dict[str, Marks]]:
+    """Refuse a workbook too large to load; return its unpacked size and its sheets' marks."""
     if not zipfile.is_zipfile(stream):
         return stream.seek(0, os.SEEK_END), {}
     with zipfile.ZipFile(stream) as archive:
         unpacked = sum(member.file_size for member in archive.infolist())
         if unpacked > MOST_BYTES:
             raise DataError(f"{name} unpacks to more than {MOST_BYTES:,} bytes. Save it as CSV.")
-        errors = {}
+        if "content.xml" in archive.namelist():
+            return unpacked, survey_ods(archive)
+        marks, percent = {}, _percent_styles(archive)
         for title, path in _sheet_paths(archive).items():
             xml = archive.read(path)
             height, width = _span(xml)
             if height * width > MOST_CELLS:
                 raise oversized(name, title, height, width)
-            errors[title] = _error_cells(xml) if _ERROR.search(xml) else {}
-        return unpacked, errors
+            is_marked = percent or _ERROR.search(xml) or _HIDDEN.search(xml)
+            marks[title] = _marks(xml, percent) if is_marked else Marks()
+        return unpacked, marks
 
 
 def oversized(name: str, title: str, height: int, width: int) -> DataError:
@@ -70,21 +75,44 @@ def _span(xml: bytes) -> tuple[int, int]:
     return height, max(map(_column_number, letters), default=0)
 
 
-def _error_cells(xml: bytes) -> ErrorCells:
+def _percent_styles(archive: zipfile.ZipFile) -> set[int]:
+    """The styles that show a number as a hundred times what is stored."""
+    if "xl/styles.xml" not in archive.namelist():
+        return set()
+    styles = ElementTree.fromstring(archive.read("xl/styles.xml"))
+    codes = _BUILT_IN_PERCENT | {
+        each.get("numFmtId", ""): each.get("formatCode", "")
+        for each in styles.iterfind("{*}numFmts/{*}numFmt")
+    }
+    return {
+        index
+        for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf"))
+        if "%" in _LITERAL.sub("", codes.get(style.get("numFmtId", ""), "")[:255])
+    }
+
+
+def _marks(xml: bytes, percent: set[int]) -> Marks:
     """A row or a cell that gives no place of its own follows the one before."""
-    errors: ErrorCells = {}
+    marks = Marks()
     row = column = 0
     for tag in _TAG.finditer(xml):
         place = _PLACE.search(tag[2])
         if tag[1] == b"row":
             row, column = int(place[2]) if place else row + 1, 0
+            if _HIDDEN.search(tag[2]):
+                marks.hidden.add(row)
             continue
         column = _column_number(place[1].upper()) if place else column + 1
-        if _ERROR.search(tag[2]) and not tag[2].endswith(b"/"):
+        if tag[2].endswith(b"/"):
+            continue
+        cell = int(place[2]) if place else row, column - 1
+        if percent and (style := _STYLE.search(tag[2])) and int(style[1]) in percent:
+            marks.percentages.add(cell)
+        if _ERROR.search(tag[2]):
             value = _VALUE.search(xml, tag.end(), tag.end() + 10_000)
             text = value[1].decode(errors="replace") if value else "#VALUE!"
-            errors[int(place[2]) if place else row, column - 1] = text
-    return errors
+            marks.errors[cell] = text
+    return marks
 
 
 def _column_number(letters: bytes) -> int:
