@@ -26,6 +26,7 @@ FORMS = [
     "A1;ST;GS;{sign}  {size} кг;OK",
     "Net weight:  {sign}{size} g",
     "{sign}  {size} g S",
+    "AB,GS,{sign}  {size} kg",
     "01A{sign}000{size}",
     "\x02{sign}00{size}\x03",
     "\x02ST,GS,{sign} {size} kg\x03",
@@ -77,6 +78,7 @@ def test_a_line_that_is_no_reading(read, form, odd, code):
         ("state,mode,weight,unit\nST,GS,1.5,g\nST,GS,2.5,g\n", {"column": "weight"}),
         ("\x02+001.5\x03\x02+002.5\x03", {}),
         ("country,growth\nUS,+1.5\nUK,+2.5\n", {}),
+        ("US,TX,1.5,kg\nUS,CA,2.5,kg\n", {}),
         ("B 1.5\nT 2.5\n", {}),
     ],
 )
@@ -105,6 +107,8 @@ def test_an_instruments_line_is_not_split_for_a_lot(read):
 def test_a_garbled_line_is_invalid(read):
     with pytest.raises(DataError, match=r"line 3.*is not a reading"):
         read("ST,GS,+ 1.5 g\nST,GS,+ 1.5 g\nST,GS,+ 1.?5 g\n")
+    with pytest.raises(DataError, match=r"line 2.*'911' is not a reading"):
+        read("01A+00012.34\n911\n")
 
 
 @pytest.mark.parametrize("text", ["1,12.5", "US,12.5", "12.5", "12.5 g", "- 1.5", "A - 1.5", "N 4"])

@@ -44,13 +44,15 @@ _STAMP = re.compile(
     r"(?:(?: ->|[ \t,;T:])[ \t]*|$)){1,2}"
 )
 _VALUE = (
-    r"(?P<sign>[-+\u2212]?)(?P<gap> *)(?P<digits>(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:\[\d\])?(?:E[-+]\d+)?)"
+    r"(?P<sign>[-+\u2212]?)(?P<gap> *)"
+    r"(?P<digits>(?:\d+(?:[.,]\d+|\.)?|\.\d+)(?:\[\d\])?(?:E[-+]\d+)?)"
     r"(?:[ ,;]*(?P<unit>[^\W\d_]{1,4}|%))?"
 )
 _HEADED = re.compile(  # A&D, and most weighing indicators
     r"(?:[\w#-]+[,; ] *)??(?P<state>ST|US|QT|WT|OL|OV|UL)[,; ](?: ?(?P<kind>[A-Z]{1,2}) ?[,; ])?"
     rf"(?P<pad> *+){_VALUE}(?: *[,;]\D*)?"
 )
+_OTHER_HEADED = re.compile(rf"(?P<kind>[^\W\d]+[,;][^\W\d]+)[,;](?=[-+] ){_VALUE}")
 _SICS = re.compile(rf"S ?(?P<state>[SD]) ++{_VALUE}")  # Mettler Toledo
 _CHANNEL = re.compile(r"(?P<kind>\d{2,3}A)(?P<number>[-+](?=[\d.]{7})\d+\.?\d*)")  # Mitutoyo
 _PLAIN = re.compile(  # Sartorius, Kern, Ohaus
@@ -70,19 +72,21 @@ def parse(text: str) -> GaugeLine | None:
     >>> parse("ST,GS,-  0.500 kg")[1:4], parse("S D    12.3 g").state.name, parse("7,12.5")
     (('-0.500', 'kg', 'GS'), 'UNSTABLE', None)
     """
-    line = text.strip(f' \t\0"{STX}{ETX}')
+    line = text.replace('"', "").replace("\xa0", " ").strip(f" \t\0{STX}{ETX}")
     if len(line) > _LONGEST:
         return None
     if stamp := _STAMP.match(line):
         line = line[stamp.end() :]
-    line = line.lstrip(STX).replace("\t", " ")
+    line = re.sub(r"([,;])\1+", r"\1", line.lstrip(STX).replace("\t", " "))
     if found := _CHANNEL.fullmatch(line):
         return GaugeLine(State.STABLE, found["number"], kind=found["kind"])
     if found := _HEADED.fullmatch(line):
-        is_padded = found["pad"] or found["gap"] or re.match(r"0\d", found["digits"])
-        signs = map(bool, (found["kind"], found["sign"], found["unit"], is_padded))
+        is_padded = found["pad"][1:] or found["gap"] or re.match(r"0\d", found["digits"])
+        signs = map(bool, (weight_of(found["kind"] or ""), found["sign"], found["unit"], is_padded))
         state = _STATES.get(found["state"], State.STABLE)
         return _reading(found, state, found["kind"], is_distinct=sum(signs) > 1)
+    if found := _OTHER_HEADED.fullmatch(line):
+        return _reading(found, State.STABLE, found["kind"], is_distinct=True)
     if found := _SICS.fullmatch(line):
         state = _STATES.get("S" + found["state"], State.STABLE)
         return _reading(found, state, "", is_distinct=bool(found["unit"]))
@@ -99,7 +103,7 @@ def is_stamp(text: str) -> bool:
 
 def weight_of(kind: str) -> str | None:
     """Return ``gross``, ``net`` or ``tare``, if that is what a line's kind means."""
-    return _WEIGHT_OF.get(kind.casefold().partition(" ")[0])
+    return _WEIGHT_OF.get(kind.casefold().rpartition(",")[2].partition(" ")[0])
 
 
 def _plain(found: re.Match[str], text: str) -> GaugeLine | None:

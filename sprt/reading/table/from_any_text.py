@@ -47,7 +47,11 @@ def read_any_text(texts: Iterator[str], name: str, request: Request, *, live: bo
         from sprt.reading.table.from_lvm import read_lvm
 
         return read_lvm(blocks, name, request, live=live)
-    if _Q_DAS.match(start[:_ENOUGH].lstrip()) or "\x14" in first or "\x0f" in first:
+    if (
+        _Q_DAS.match(start[:_ENOUGH].lstrip().replace("\r", "\n"))
+        or "\x14" in first
+        or "\x0f" in first
+    ):
         from sprt.reading.table.from_dfq import read_dfq
 
         refuse_flags(request, name, "is a Q-DAS file", "transpose")

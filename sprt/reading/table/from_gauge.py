@@ -82,6 +82,8 @@ def _may_hold_a_reading(text: str, *, is_title: bool) -> bool:
     text = trim(text)
     if is_stamp(text) or text in (STX, ETX):
         return False
+    if re.search(r"[-+] +\d+[.,]\d|\b(?:ST|US)[,;]", text):
+        return True
     if is_title:
         return bool(re.search(r"\d", text)) and not re.match(r"\W*[^\W\d_]{3}", text)
     return not _NOTE.fullmatch(text) or bool(_ERROR.match(text))
@@ -114,9 +116,11 @@ class _Log:
 
     def rows(self, lines: Iterable[Line]) -> Iterator[Row]:
         for number, text in lines:
-            line, bare = parse(text), trim(text).strip(STX + ETX)
+            line, bare = parse(text), trim(text).strip(f",;{STX}{ETX}")
             if not bare or is_stamp(bare) or is_comment(text):
                 continue
+            if line and self._has_kinds and not (line.kind or line.unit or line.is_distinct):
+                line = line if line.state is not State.STABLE else None  # 911 is an error's code
             if is_missing(bare):
                 yield Row(number, self._cells("", ""))
             elif line is None and _may_hold_a_reading(text, is_title=False):

@@ -10,7 +10,7 @@ from sprt.reading.table.layout import Layout, named_layout
 
 # Every instrument's line has one of these, and few rows of a table do.
 _GAUGE_SIGN = re.compile(
-    r"\b(?:ST|US|QT|WT|O[LV]|UL|S ?[SD])[,; ]|[-+\u2212] +\d|\dA[-+]|\x02"
+    r"\b(?:ST|US|QT|WT|O[LV]|UL|S ?[SD])[,; ]|[-+\u2212] +\.?\d|\dA[-+]|\x02"
     r"|\d *[A-Za-z]{1,3}\b *(?:[?A-Z]|$)"
 )
 
