@@ -12,7 +12,7 @@ import click
 
 from fuzz import ROOT
 
-TARGETS = ("plans", "text", "workbooks", "large", "parquet", "messages", "api")
+TARGETS = ("plans", "text", "formats", "workbooks", "large", "parquet", "messages", "api")
 
 
 def _fuzz(target: str, folder: Path, seconds: int, seed: int) -> str:

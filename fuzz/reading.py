@@ -26,6 +26,8 @@ _OPTIONS = {
     "sheet": ("Loads", "1", "2"),
     "encoding": ("utf-16", "shift_jis", "cp1251", "utf-7", "hex", "idna", "unicode_escape", "\0"),
     "skip_rows": (0, 1, 3, 10**15),
+    "transpose": (True,) * 3,
+    "pattern": (r"(?P<value>[-+\d.,]+)", r"(?P<lot>\w+)\W+(?P<value>\S+)?", "(?P<value>"),
     "skip_invalid": (True,) * 8,
 }
 _CHOICES = [{key: value} for key, values in _OPTIONS.items() for value in values]

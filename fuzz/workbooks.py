@@ -18,7 +18,8 @@ check, WORDS, LONGEST = reading.check, reading.WORDS, 16384
 _VALUES = ("XFD1048576", "A0", "ZZZZZZZ1", "A4294967295", "A1:XFD1048576", "e", "s", "b", "d", "n")
 _ATTRIBUTES = (
     *("table:number-rows-repeated", "table:number-columns-repeated", "text:c", "office:value"),
-    *("r", "t", "s", "uniqueCount", "state"),
+    *("r", "t", "s", "uniqueCount", "state", "hidden", "ref", "numFmtId"),
+    *("table:number-rows-spanned", "table:visibility", "office:value-type"),
 )
 _FIELDS = (0, 1, 255, 0x7FFF, 0xFFFF, 0x7FFFFFFF, 0xFFFFFFFE, 0xFFFFFFFF, 0x7FF00000, 0x7FF80000)
 
@@ -29,6 +30,9 @@ def _xlsx() -> bytes:
     book.active.append(["lot", "when", "load"])
     for load in (1.5, "2,5", None, 3, "#DIV/0!"):
         book.active.append(["A", datetime.date(2024, 1, 5), load])
+    book.active.merge_cells("A2:A4")
+    book.active.row_dimensions[3].hidden = True
+    book.active["C2"].number_format = "0.0%"
     book.create_sheet("Notes").append(["Measured on rig four"])
     book.save(file)
     return file.getvalue()
