@@ -11,6 +11,9 @@ from sprt.cli.parsing import Whole
 from sprt.errors import SprtError, quote, warn
 from sprt.plan import DataOptions
 
+# Each says where the observations are, so a flag for one overrides the plan's key for any.
+_OBSERVATION_KEYS = frozenset({"column", "across", "any_of"})
+
 
 def _once(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> str | None:
     """click would keep the last, and the other columns would go unread in silence."""
@@ -39,7 +42,7 @@ _OPTIONS = (
     _column("--trials-column", "each row's sample size (binomial)"),
     _column("--exposure-column", "each row's exposure (poisson)"),
     _column("--status-column", "failed or suspended (lifetimes)"),
-    _column("--quantity-column", "how many units a row stands for (lifetimes)"),
+    _column("--quantity-column", "how many units a row stands for"),
     _columns("--across", "Several readings a row, as x1,x2,x3 or x1:x5 or 2:6."),
     _columns("--any-of", "Pass/fail checks of one unit, which fails if any does."),
     click.option("--transpose", is_flag=True, help="Parts run across the columns."),
@@ -92,6 +95,8 @@ def warn_unread(reading: Mapping[str, Any], remedy: str) -> None:
 def merge_options(reading: Mapping[str, Any], defaults: DataOptions | None = None) -> DataOptions:
     """Return the flags laid over a plan's `data` section."""
     base = defaults.model_dump(exclude_defaults=True) if defaults else {}
+    if not _OBSERVATION_KEYS.isdisjoint(reading):
+        base = {name: value for name, value in base.items() if name not in _OBSERVATION_KEYS}
     for name, value in reading.items():
         try:
             DataOptions.model_validate({name: value})

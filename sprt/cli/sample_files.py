@@ -27,7 +27,8 @@ class SampleFiles:
         cls, family: Family | None, options: DataOptions, *, quiet: bool
     ) -> "SampleFiles":
         if family is None or not family.discrete:
-            return cls(Request(options, lifetime=True), quiet=quiet)
+            in_doubt = family is None or not family.lifetime
+            return cls(Request(options, lifetime=True, lifetime_in_doubt=in_doubt), quiet=quiet)
         return cls(Request(options, pass_fail=family.size is None, size=family.size), quiet=quiet)
 
     def read(self, path: str, lot: str | None = None) -> Sample:

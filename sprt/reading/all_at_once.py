@@ -14,18 +14,14 @@ def read_all(source: Source, request: Request | None = None) -> Batch:
     {'value': [12.5, 13.0]}
     """
     request = request or Request()
-    lines: list[int] = []
-    whole = Batch(lines)
+    whole = Batch()
     with open_observations(source, request) as data:
         skips = Skips(data.table, request.options.skip_invalid)
         for item in data:
             if isinstance(item, Fault):
                 skips.skip(item)
                 continue
-            lines += item.lines
-            whole.lots += item.lots
-            for role, numbers in item.numbers.items():
-                whole.numbers.setdefault(role, []).extend(numbers)
+            whole.extend(item)
         skips.warn()
         data.warn_of_unmet_fail()
         whole.origin = describe_origin(data.name, data.columns, data.first_row)

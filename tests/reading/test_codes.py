@@ -2,7 +2,7 @@
 
 import pytest
 
-from sprt.errors import DataError, SprtWarning
+from sprt.errors import DataError
 
 pytestmark = pytest.mark.filterwarnings("error::sprt.errors.SprtWarning")
 
@@ -83,8 +83,9 @@ def test_an_unknown_status_names_its_row(read):
 
 def test_trials_are_read_by_name_and_a_likely_column_is_pointed_out(read):
     assert read("d,trials\n1,50\n", size="trials").numbers == {"value": [1], "trials": [50]}
-    with pytest.warns(SprtWarning, match="--trials-column 2"):
-        read("d,sample size\n1,50\n", size="trials", column="d")
+    assert read("d,sample size\n1,50\n", size="trials", column="d").numbers["trials"] == [50]
+    with pytest.raises(DataError, match="--trials-column 2"):
+        read("d,size\n1,50\n", size="trials", column="d")
 
 
 @pytest.mark.parametrize("option", ["trials_column", "exposure_column", "status_column", "fail"])

@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from sprt.reading.cells import words
+from sprt.reading.cells.notation import is_trimmed_number
 from sprt.reading.cells.numbers import Exact, readings
 
 _PADDING = " \t\n\v\f\0\x1a\x1f\u00a0\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
@@ -65,7 +66,7 @@ def kind_of(cell: str) -> Kind:
         return Kind.EMPTY
     if len(cell) > _LONGEST_VALUE:
         return Kind.TEXT
-    if readings(cell):
+    if readings(cell) or is_trimmed_number(cell):
         return Kind.NUMBER
     if _DATE.fullmatch(cell):
         return Kind.DATE

@@ -29,6 +29,14 @@ class CellError(Exception):
     """A cell holds no usable value. The message gives the value, the rule and the remedy."""
 
 
+class NoNumberError(CellError):
+    """A cell is not a plain number."""
+
+
+class BiasingCellError(CellError):
+    """A cell is likely to be one of a kind, so that skipping it is never advised."""
+
+
 class AmbiguousCellError(CellError):
     """A cell has two readings. Skipping it would bias the test, so it always stops the run."""
 
@@ -79,8 +87,8 @@ class NumberReader:
         found = readings(cell)
         if not found:
             stands_in = cell.lower() in _STAND_INS
-            remedy = "If the reading is missing, write NA" if stands_in else "Correct it"
-            raise CellError(f"is not a number. {remedy}")
+            remedy = f"If the reading is missing, write NA or give --missing {cell!r}"
+            raise NoNumberError(f"is not a number. {remedy if stands_in else 'Correct it'}")
         if len(set(found.values())) > 1:
             value = self._settle(found)
         elif len(found) > 1:

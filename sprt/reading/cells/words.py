@@ -6,13 +6,14 @@ from functools import lru_cache
 
 _BRACKETED = re.compile(r"[(\[].*[)\]]\s*$")
 _LONGEST_NAME = 200
+_AS_EMOJI = "\ufe0f"
 _PUNCTUATION = re.compile(r"[\s_.:?'\"/-]+")
 
 
 @lru_cache(maxsize=4096)
 def fold(text: str) -> str:
     """Drop case, accents and punctuation: ``Std. Dev.:`` becomes ``std dev``."""
-    plain = unicodedata.normalize("NFKD", text.casefold())
+    plain = unicodedata.normalize("NFKD", text.casefold().replace(_AS_EMOJI, ""))
     if not plain.isascii():
         plain = "".join(letter for letter in plain if not unicodedata.combining(letter))
     return _PUNCTUATION.sub(" ", plain).strip()
@@ -37,12 +38,14 @@ MISSING = frozenset({"", "na", "n/a", "n.a.", "#n/a", "<na>", "null"})
 
 PASSES = _words(
     "pass, passed, p, ok, okay, good, go, accept, accepted, conforming, conform, conforms,"
-    "conforme, in spec, io, i.o., gut, bon, aprovado, aprobado, 合格"
+    "conforme, in spec, io, i.o., gut, bon, aprovado, aprobado, 合格,"
+    "acc, ✓, ✔, ☑, ✅, √, ○, ◯, \u3007, ◎, ⭕"
 )
 FAILS = _words(
     "fail, failed, failure, f, nok, n.ok, not ok, ko, ng, no good, bad, no-go, nogo, reject,"
     "rejected, defect, defective, scrap, nonconforming, non-conforming, nonconform,"
-    "non conforme, out of spec, nio, n.i.o., schlecht, mauvais, reprovado, rechazado, 不合格"
+    "non conforme, out of spec, nio, n.i.o., schlecht, mauvais, reprovado, rechazado, 不合格,"
+    "rej, ✗, ✘, \u00d7, ✕, ✖, ☒, ❌, ❎"
 )
 # Answers to a question that the file does not state, so either could be the failure.
 ANSWERS = _words("true, false, t, yes, no, y, n, wahr, falsch, ja, nein, vrai, faux, oui, non")
@@ -58,6 +61,22 @@ SUSPENDED = _words(
     "still running, survived, survivor, surviving, working, alive, unfailed, not failed,"
     "no failure, runout, run-out, removed, withdrawn"
 )
+# These speak of suspension even within a heading or a sentence.
+CENSORING = _words("censored, censor, censoring, cens, suspended, runout")
+_UNFINISHED = re.compile(
+    rf"\b(?:{'|'.join(sorted(CENSORING))}|survived|run out|still \w+ing|not? fail\w*)\b"
+)
+
+# Headings that settle what the shape of a column leaves open.
+QUANTITIES = _words("quantity, qty, count, freq, frequency")
+SAMPLE_SIZES = _words("inspected, checked, tested, sampled, sample size")
+SIZES = {
+    "trials": SAMPLE_SIZES | _words("n, size, total"),
+    "exposure": _words("area, size, length, hours, units"),
+}
+UNIT_HEADINGS = _words("unit, units, uom, einheit, unité, unidad, unità, 単位, 单位")
+SIGN_HEADINGS = _words("sign, vorzeichen, signe, signo, segno, 符号")
+_CONDITION = re.compile(r"\b(?:temp|humid|rh\b|cavit|week|month|year)|°|温度")
 
 MEASUREMENTS = _words(
     "value, values, reading, readings, measurement, measurements, result, results, outcome, data,"
@@ -93,6 +112,26 @@ def is_identifier(name: str) -> bool:
     """Whether a column's name says that it numbers or groups the units, as ``Part No.`` does."""
     parts = words_of(name)
     return bool(parts) and name != "0" and all(part in IDENTIFIERS for part in parts)
+
+
+def is_condition(name: str) -> bool:
+    """Whether a column's name says that it gives the conditions of a reading."""
+    return _CONDITION.search(fold(name[:_LONGEST_NAME])) is not None
+
+
+def says_suspended(remark: str) -> bool:
+    """Whether a folded remark is a word for a suspension, and no mere letter."""
+    return len(remark) > 1 and remark in SUSPENDED
+
+
+def mentions_suspension(remark: str) -> bool:
+    """Whether a folded remark speaks of a unit that had not failed."""
+    return _UNFINISHED.search(remark) is not None
+
+
+def are_status_letters(keys: set[str]) -> bool:
+    """Whether codes are F and one letter for a survivor. One alone could be the name of a lot."""
+    return keys in ({"f", "s"}, {"f", "c"})
 
 
 def suggests_success(name: str) -> bool:

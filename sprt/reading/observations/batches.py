@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+FAILED, SUSPENDED = 1.0, 0.0
+
 
 @dataclass(slots=True)
 class Batch:
@@ -16,6 +18,18 @@ class Batch:
     def __len__(self) -> int:
         return len(self.lines)
 
+    def extend(self, later: "Batch") -> None:
+        """Append a batch. Where only one of the two has a status, the other's units failed."""
+        assert isinstance(self.lines, list)
+        if "status" in later.numbers:
+            self.numbers.setdefault("status", [FAILED] * len(self))
+        elif "status" in self.numbers:
+            self.numbers["status"] += [FAILED] * len(later)
+        self.lines += later.lines
+        self.lots += later.lots
+        for role, numbers in later.numbers.items():
+            self.numbers.setdefault(role, []).extend(numbers)
+
 
 @dataclass(frozen=True, slots=True)
 class Fault:
@@ -27,6 +41,7 @@ class Fault:
     complaint: str  # the value, the rule and the remedy
     missing: bool = False
     ambiguous: bool = False
+    biasing: bool = False  # it may be skipped, but that is not advised
 
     @classmethod
     def of_empty_cell(cls, line: int, lot: str | None, column: str) -> "Fault":

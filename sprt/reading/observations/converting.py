@@ -4,22 +4,36 @@ from collections.abc import Callable
 from unicodedata import normalize
 
 from sprt.errors import quote
+from sprt.reading.cells import words
 from sprt.reading.cells.contents import Kind, Row, cell_at, is_missing
+from sprt.reading.cells.notation import BOUNDS, SIGNS
 from sprt.reading.cells.numbers import (
     AmbiguousCellError,
+    BiasingCellError,
     CellError,
     NumberReader,
+    readings,
 )
 from sprt.reading.formats.delimited import SPACES
-from sprt.reading.observations.batches import Batch, Fault
+from sprt.reading.observations.batches import FAILED, SUSPENDED, Batch, Fault
+from sprt.reading.observations.measures import MeasureReader, Suspension
 from sprt.reading.observations.outcome_codes import PassFail, Status
+from sprt.reading.observations.side_columns import SideCellError, SideColumns
 from sprt.reading.request import Request
-from sprt.reading.table.column_roles import Columns, describe
+from sprt.reading.table.column_names import describe, heading_of, reading_columns
+from sprt.reading.table.column_roles import Columns, roles_of
 from sprt.reading.table.decimal_marks import infer_mark
 from sprt.reading.table.layout import Layout
+from sprt.reading.table.row_choice import RowChoice, chosen_rows
+from sprt.reading.table.stated_units import stated_units
 
-_MINUS = ("-", "\u2212")
-_JOIN_SIGN = "Join it to the number if it is one, and remove it if not"
+_EMPTY_LOT = "the lot is empty. Fill it in, or give --fill-down if it is the lot above"
+
+
+class _Part(Row):
+    """A row, of which one of several columns is to be read."""
+
+    column: int
 
 
 class Converter:
@@ -29,41 +43,96 @@ class Converter:
         self, layout: Layout, columns: Columns, separator: str | None, request: Request
     ) -> None:
         self.columns = columns
-        self._layout, self._separator = layout, separator
-        may_be_signed = separator == SPACES and not request.pass_fail
-        self._sign = _column_of_signs(layout, columns["value"]) if may_be_signed else None
-        self.readers: dict[str, Callable[[str], float]] = {}
-        for role, index in columns.items():
-            head = layout.cells(index)
-            if role == "status":
-                self.readers[role] = Status(request.fail_keys, head)
-            elif role == "value" and request.pass_fail:
-                heading = "".join(layout.names[index : index + 1])
-                self.readers[role] = PassFail(request.fail_keys, head, heading)
-            elif role != "lot":
-                stated = request.options.decimal
-                mark = stated or infer_mark(layout, index, separator)
-                self.readers[role] = NumberReader(mark, stated=bool(stated))
+        self._layout, self._separator, self._request = layout, separator, request
+        self._width = len(layout.names) or layout.width
+        # What is typed at a terminal has no table, and so no columns for flags to name.
+        plain = request if layout.rows else Request()
+        self._spread = reading_columns(layout, plain)
+        self._choice = RowChoice(layout, plain, columns.get("lot"))
+        self._reshapes = bool(plain.spread or plain.options.where or plain.options.fill_down)
+        self._roles = roles_of(layout, plain, columns)
+        self._is_missing = request.is_missing if request.options.missing else is_missing
+        head = chosen_rows(layout, plain)
+        self.readers: dict[str, Callable[[str], float]] = {
+            role: self._reader(role, head) for role in columns if role != "lot"
+        }
+        value = self.readers.get("value")
+        self._measures = value if isinstance(value, MeasureReader) else None
+        unread = [index for index in range(layout.width) if index not in self._roles]
+        self._sides = (
+            SideColumns(head, request, columns, unread, self._measures) if unread else None
+        )
+
+    def _reader(self, role: str, layout: Layout) -> Callable[[str], float]:
+        request = self._request
+        indices = (role == "value" and self._spread) or [self.columns[role]]
+        head = [cell for i in indices for cell in layout.cells(i) if not self._is_missing(cell)]
+        if role == "status":
+            return Status(request, head)
+        if role == "value" and request.pass_fail:
+            headings = [heading_of(layout, index) for index in indices]
+            return PassFail(request.fail_keys, head, max(headings, key=words.suggests_success))
+        marks = (infer_mark(layout, index, self._separator) for index in indices)
+        mark = request.options.decimal or next(filter(None, marks), None)
+        if role == "value" and request.measures:
+            unit = next(stated_units(layout, indices, request), None)
+            return MeasureReader(mark, request, head, unit)
+        return NumberReader(mark, stated=bool(request.options.decimal))
 
     @property
     def is_regular(self) -> bool:
         """Whether a fast path may read `columns` by `readers`, one observation to a row."""
-        return self._sign is None
+        return not self._reshapes and not any(map(readings, self._request.options.missing))
 
     @property
     def guards(self) -> dict[int, set[str]]:
         """For unread columns that `add` watches: the trimmed cells known to be harmless.
 
-        A fast path leaves any other to `add`, which may then put it here.
+        A fast path leaves any other to `add`, which may then put it here. A column that proves
+        to have many distinct cells ceases to be watched.
         """
-        return {}
+        return self._sides.guards if self._sides else {}
+
+    def roles(self) -> dict[int, str]:
+        """Return the role of each column that has had one so far, by index.
+
+        Besides those of `columns`, the roles are across, any-of, where, sign, bound and unit.
+        """
+        return dict(sorted((self._roles | (self._sides.roles if self._sides else {})).items()))
 
     def expand(self, row: Row) -> list[Row]:
         """Return what `add` is to be given for a row of data: it, several rows, or none."""
-        return [row]
+        if len(row.cells) > self._width and self._separator == SPACES:
+            row = self._rejoined(row)
+        if not self._reshapes:
+            return [row]
+        across = self._spread if self._request.options.across else []
+        if across and across[0] < len(row.cells) <= across[-1] == self._width - 1:
+            row = row._replace(cells=row.cells + [""] * (self._width - len(row.cells)))
+        if row.fault or self._misshapen(row):
+            return [row]  # its cells cannot be trusted to say that it is unwanted
+        row = self._choice.fill(row)
+        if not self._choice.keeps(row):
+            return []
+        if not across:
+            return [row]
+        last = max((index for index in across if cell_at(row, index)), default=across[0])
+        parts: list[Row] = []
+        for index in across[: across.index(last) + 1]:
+            parts.append(part := _Part(*row))
+            part.column = index
+        return parts
 
     def finish(self) -> None:
-        """Warn of whatever the rows so far have left in doubt."""
+        """Warn of whatever the rows so far have left in doubt.
+
+        Raises `DataError` if ``--where`` has matched none of them.
+        """
+        self._choice.finish()
+        if self._measures:
+            self._measures.warn_of_doubts(self.describe("value"))
+        if self._sides:
+            self._sides.finish()
 
     def add(self, row: Row, batch: Batch) -> Fault | None:
         """Append the row's observation to the batch, or say why it has none."""
@@ -71,22 +140,39 @@ class Converter:
         owner = lot or None if "lot" in self.columns else ""
         if complaint := row.fault or self._misshapen(row):
             return Fault(row.line, owner, "", f"{quote(row.text or row.cells)} {complaint}")
-        if self._sign is not None and cell_at(row, self._sign) in _MINUS:
-            complaint = f"{quote(row.text)} has a dash that may be a minus sign. {_JOIN_SIGN}"
-            return Fault(row.line, owner, self.describe("value"), complaint, ambiguous=True)
         numbers = {}
+        is_suspended = False
         for role, read in self.readers.items():
-            cell = cell_at(row, self.columns[role])
-            if is_missing(cell):
-                return Fault.of_empty_cell(row.line, owner, self.describe(role))
+            index = self.columns[role]
+            if self._spread and role == "value":
+                index = row.column if isinstance(row, _Part) else self._deciding_check(row)
+            cell = cell_at(row, index)
             try:
+                if self._is_missing(cell):
+                    blank = self._of_blank(read, row)
+                    if blank is None:
+                        return Fault.of_empty_cell(row.line, owner, self._name(index))
+                    numbers[role] = blank
+                    continue
+                if self._sides and role == "value":
+                    cell, is_suspended = self._sides.apply(row, cell)
                 numbers[role] = read(cell)
             except CellError as error:
-                ambiguous = isinstance(error, AmbiguousCellError)
-                complaint = f"{quote(cell)} {error}"
-                return Fault(row.line, owner, self.describe(role), complaint, ambiguous=ambiguous)
+                if isinstance(error, SideCellError):
+                    index, cell = error.index, cell_at(row, error.index)
+                return self._fault(row, owner, index, cell, error)
         if owner is None:
-            return Fault(row.line, None, self.describe("lot"), "the lot is empty. Fill it in")
+            return Fault(row.line, None, self.describe("lot"), _EMPTY_LOT, biasing=True)
+        if is_suspended or type(numbers.get("value")) is Suspension:
+            if numbers.get("status") == FAILED:
+                clash = AmbiguousCellError("is an unfinished life, but has failed. Correct one")
+                index = self.columns["value"]
+                return self._fault(row, owner, index, cell_at(row, index), clash)
+            numbers |= {"value": float(numbers["value"]), "status": SUSPENDED}
+            if "status" not in batch.numbers:
+                batch.numbers["status"] = [FAILED] * len(batch)
+        elif "status" in batch.numbers:
+            numbers.setdefault("status", FAILED)
         assert isinstance(batch.lines, list)
         batch.lines.append(row.line)
         if lot:
@@ -94,6 +180,45 @@ class Converter:
         for role, number in numbers.items():
             batch.numbers.setdefault(role, []).append(number)
         return None
+
+    def _of_blank(self, read: Callable[[str], float], row: Row) -> float | None:
+        """Beside a life, an empty status may be a code like any other."""
+        has_life = not self._is_missing(cell_at(row, self.columns["value"]))
+        return read.of_blank() if has_life and isinstance(read, Status) else None
+
+    def _fault(self, row: Row, lot: str | None, index: int, cell: str, error: CellError) -> Fault:
+        return Fault(
+            row.line,
+            lot,
+            self._name(index),
+            f"{quote(cell)} {error}",
+            ambiguous=isinstance(error, AmbiguousCellError),
+            biasing=isinstance(error, BiasingCellError),
+        )
+
+    def _deciding_check(self, row: Row) -> int:
+        """Return the check that speaks for a unit: an invalid, a failed or an empty one first."""
+        empty, failed = [], []
+        for index in self._spread:
+            cell = cell_at(row, index)
+            try:
+                if self._is_missing(cell):
+                    empty.append(index)
+                elif self.readers["value"](cell):
+                    failed.append(index)
+            except CellError:
+                return index
+        return (failed or empty or self._spread)[0]
+
+    def _rejoined(self, row: Row) -> Row:
+        """Give a reading back the sign or bound that spaces have split from it."""
+        cells = list(row.cells)
+        for index in self._spread or [self.columns["value"]]:
+            while len(cells) > max(self._width, index + 1) and (
+                cells[index] in SIGNS or cells[index] in BOUNDS
+            ):
+                cells[index : index + 2] = [cells[index] + cells[index + 1]]
+        return row._replace(cells=cells)
 
     def forget_marks(self) -> None:
         """Let the next numbers show their own decimal mark."""
@@ -103,12 +228,18 @@ class Converter:
 
     def describe(self, role: str) -> str:
         """Return the number and name of the column in a role."""
-        return describe(self._layout.names, self.columns[role])
+        if role != "value" or len(spread := self._spread) < 2:
+            return self._name(self.columns[role])
+        if len(spread) > 2 and spread[-1] - spread[0] == len(spread) - 1:
+            return f"{self._name(spread[0])} to {self._name(spread[-1])}"
+        return " and ".join(map(self._name, spread))
+
+    def _name(self, index: int) -> str:
+        return describe(self._layout.names, index)
 
     def _misshapen(self, row: Row) -> str:
         """Complain of a row that is too long or short, unless only free text makes it so."""
-        layout, cells = self._layout, row.cells
-        width = len(layout.names) or layout.width
+        layout, cells, width = self._layout, row.cells, self._width
         if len(cells) == width or self._separator is None:
             return ""
         profile, last = layout.profile, max(self.columns.values())
@@ -137,11 +268,3 @@ class Converter:
 def lot_name(cell: str) -> str:
     """Return a lot's name: text as written, so that 007 is not 7."""
     return str(normalize("NFC", cell))
-
-
-def _column_of_signs(layout: Layout, value: int) -> int | None:
-    """Return the column before the values if it is unnamed and holds signs, as a balance prints."""
-    if value == 0 or any(layout.names[value - 1 : value]):
-        return None
-    signs = {cell_at(row, value - 1) for row in layout.typical_rows}
-    return value - 1 if signs <= {"+", *_MINUS} else None

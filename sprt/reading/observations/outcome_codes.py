@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from sprt.errors import quote
 from sprt.reading.cells import words
 from sprt.reading.cells.contents import is_missing, key_of
-from sprt.reading.cells.numbers import AmbiguousCellError, CellError, readings
+from sprt.reading.cells.numbers import AmbiguousCellError, BiasingCellError, CellError, readings
+from sprt.reading.request import Request
 
 _ASK = "Say which value means a failure with --fail"
 _MOST_SPELLINGS = 1000
@@ -101,10 +102,38 @@ class PassFail(Code):
 class Status(Code):
     """How a unit's life ended: 1.0 failed, 0.0 was still working when last seen."""
 
+    def __init__(self, request: Request, head: Sequence[str]) -> None:
+        super().__init__(request.fail_keys, head)
+        self._blank_marks = request.options.fail
+        self._failed, self._suspended = words.FAILED, words.SUSPENDED
+        if not request.lifetime_in_doubt:
+            self._failed, self._suspended = (
+                words.FAILED | words.FAILS,
+                words.SUSPENDED | words.PASSES,
+            )
+
+    def of_blank(self) -> float | None:
+        """Return what an empty cell means, or None where both ends have codes of their own."""
+        if any(map(is_missing, self._blank_marks)):
+            self.spellings[""] = 1.0
+            return 1.0
+        keys = {*self._counts, *map(key_of, self.spellings)}
+        failed = keys & (self._fail_keys or self._failed)
+        if failed and keys - failed:
+            return None
+        if self._fail_keys and keys == failed:
+            return 0.0
+        if keys and keys <= self._suspended:
+            return 1.0
+        raise AmbiguousCellError(
+            "could mean failed or suspended. Give --fail NA if an empty cell means failed, and "
+            "--fail with the code for a failure if it does not"
+        )
+
     def _by_convention(self, key: str) -> float:
-        if key in words.FAILED or key in words.SUSPENDED:
-            return float(key in words.FAILED)
+        if key in self._failed or key in self._suspended:
+            return float(key in self._failed)
         remedy = f"{_ASK}, or give --status-column none if this column is something else"
         if key in words.ANSWERS or key.lstrip("-").isdecimal():
             raise AmbiguousCellError(f"could mean failed or suspended. {remedy}")
-        raise CellError(f"is neither failed nor suspended. {remedy}")
+        raise BiasingCellError(f"is neither failed nor suspended. {remedy}")

@@ -4,7 +4,7 @@ from collections import Counter
 
 from sprt.errors import DataError, warn
 from sprt.reading.observations.batches import Fault
-from sprt.reading.table.column_roles import describe
+from sprt.reading.table.column_names import describe
 from sprt.reading.table.found import Table
 
 
@@ -24,8 +24,9 @@ class Skips:
     def skip(self, fault: Fault, standing: str = "", count: int = 1) -> None:
         """Skip the row, or `count` from it on, if the options allow. `standing` ends the error."""
         if not fault.missing and (fault.ambiguous or not self._skip_invalid):
-            offer = "" if fault.ambiguous else " To leave out such rows, give --skip-invalid."
-            if fault.line == self._table.first_line and not fault.ambiguous:
+            is_harmless = not (fault.ambiguous or fault.biasing)
+            offer = is_harmless * " To leave out such rows, give --skip-invalid."
+            if fault.line == self._table.first_line and is_harmless:
                 offer += " If the table starts further down, give --skip-rows."
             place = self._table.place(fault.line, fault.column)
             raise DataError(f"{place}: {fault.complaint}.{offer} {standing}".rstrip())

@@ -2,11 +2,15 @@
 
 from sprt.errors import DataError, quote, warn
 from sprt.reading.cells import words
-from sprt.reading.cells.contents import Kind, cell_at
+from sprt.reading.cells.contents import Kind, Row, cell_at, key_of
 from sprt.reading.request import Request
-from sprt.reading.table.column_roles import describe, doubts_about
+from sprt.reading.table.column_names import describe, reading_columns
+from sprt.reading.table.column_roles import roles_of
 from sprt.reading.table.found import Table
 from sprt.reading.table.layout import header_may_be_a_pass, is_rule, numbers_the_columns
+from sprt.reading.table.row_choice import RowChoice
+from sprt.reading.table.stated_units import mismatch, stated_units
+from sprt.reading.table.unread_columns import Unread
 
 
 def check_table(table: Table, request: Request) -> None:
@@ -19,8 +23,14 @@ def check_table(table: Table, request: Request) -> None:
         )
     if request.options.fail and not request.pass_fail and "status" not in table.columns:
         raise DataError(f"{table.name}: --fail needs a status column. Give --status-column.")
-    for doubt in doubts_about(layout, request, table.columns):
-        warn("unread-column", f"{table.name}: {doubt}")
+    _check_units(table, request)
+    _check_unread(table, request)
+    if "quantity" in table.columns and not request.lifetime:
+        warn(
+            "order",
+            f"{table.name}: each row counts as that many like units in succession. The verdict "
+            "holds only if this is the order in which they were observed.",
+        )
     if request.size and words.suggests_success("".join(layout.names[index : index + 1])):
         warn(
             "heading",
@@ -39,3 +49,35 @@ def check_table(table: Table, request: Request) -> None:
             "heading",
             f"{table.place(lookalikes[0])}: taken as part of the heading, not as an observation.",
         )
+
+
+def _check_units(table: Table, request: Request) -> None:
+    indices = reading_columns(table.layout, request) or [table.columns["value"]]
+    units = list(stated_units(table.layout, indices, request)) if request.measures else []
+    for unit in units[1:]:
+        if complaint := mismatch(unit.spelling, units[0]):
+            raise DataError(f"{table.name}: {unit.source} {complaint}.")
+
+
+def _check_unread(table: Table, request: Request) -> None:
+    """Stop for a grave doubt. The others are warned of when more rows have been seen."""
+    layout, columns = table.layout, table.columns
+    roles = roles_of(layout, request, columns)
+    if not (unread := [index for index in range(layout.width) if index not in roles]):
+        return
+    choice = RowChoice(layout, request, columns.get("lot"))
+    rows = list(filter(choice.keeps, map(choice.fill, layout.typical_rows)))
+    if request.lifetime and "status" not in {*columns, *request.named_columns}:
+        columns = columns | _remarks(rows, unread)
+        unread = [index for index in unread if index not in columns.values()]
+    for doubt in Unread(layout, request, columns, rows).doubts(unread):
+        if doubt.is_grave:
+            raise DataError(f"{table.name}: {doubt.message}")
+
+
+def _remarks(rows: list[Row], unread: list[int]) -> dict[str, int]:
+    """Return as the status a column whose words for a suspension will be read row by row."""
+    for index in unread:
+        if any(words.says_suspended(key_of(cell)) for cell in {cell_at(r, index) for r in rows}):
+            return {"status": index}
+    return {}

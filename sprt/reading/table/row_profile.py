@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from sprt.reading.cells import words
 from sprt.reading.cells.contents import Kind, Row, cell_at, key_of, kind_of
+from sprt.reading.cells.notation import hours_in, outlasts_a_day
 from sprt.reading.request import Request
 
 _WORDS = re.compile(r"[^\W\d]+(?: [^\W\d]+)?")
@@ -20,6 +21,8 @@ class Profile:
 
     def __init__(self, rows: Sequence[Row], request: Request) -> None:
         self._outcomes = _outcome_keys(rows, request)
+        self._is_marked = request.is_missing if request.options.missing else None
+        self._has_durations = any(outlasts_a_day(cell) for row in rows for cell in row.cells)
         valued = [row for row in rows if self._has_value(row)]
         # Ties go to the later rows here and below, since titles and headers come first.
         widths = Counter(len(row.cells) for row in reversed(valued or rows))
@@ -37,7 +40,11 @@ class Profile:
 
     def kind(self, cell: str) -> Kind:
         """Classify a cell, with pass/fail words as outcomes where the plan reads those."""
+        if self._is_marked and self._is_marked(cell):
+            return Kind.EMPTY
         kind = kind_of(cell)
+        if self._has_durations and kind is Kind.DATE and hours_in(cell) is not None:
+            return Kind.NUMBER
         if kind is Kind.TEXT and self._outcomes and key_of(cell) in self._outcomes:
             return Kind.OUTCOME
         return kind
