@@ -8,6 +8,7 @@ from typing import NamedTuple
 from sprt.reading.cells import words
 from sprt.reading.cells.notation import is_trimmed_number
 from sprt.reading.cells.numbers import Exact, readings
+from sprt.reading.cells.units import known_unit
 
 _PADDING = " \t\n\v\f\0\x1a\x1f\u00a0\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 _TIME = r"\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[AaPp][Mm])?(?: ?(?:Z|UTC|[-+]\d\d:?\d\d))?"
@@ -23,6 +24,7 @@ _DAMAGED = re.compile(
     r"|[^\W\d]\d{3,}|(?i:about|approx\.?|ca\.?) ?\d+"
     r"|[-+]?(?i:nan|inf|infinity|∞)"
 )
+_CODE = re.compile(r"[^\W\dOolI]\d+\.\d+([^\W\d]{2,3})")  # no one slip puts letters at both ends
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,100}(?:[.,][0-9]{1,100})?")
 _LONGEST_VALUE = 400
 
@@ -70,6 +72,8 @@ def kind_of(cell: str) -> Kind:
         return Kind.NUMBER
     if _DATE.fullmatch(cell):
         return Kind.DATE
+    if (code := _CODE.fullmatch(cell)) and not known_unit(code[1]):
+        return Kind.TEXT
     if _DAMAGED.fullmatch(cell) or SPREADSHEET_ERROR.fullmatch(cell):
         return Kind.DAMAGED
     return Kind.TEXT

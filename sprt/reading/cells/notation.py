@@ -58,7 +58,7 @@ def outlasts_a_day(cell: str) -> bool:
 
 def is_trimmed_number(cell: str) -> bool:
     """Whether a cell is surely a value. ``12A`` and ``451 F`` may be a name and a status."""
-    if written := take_apart(cell):
+    if ":" not in cell and (written := take_apart(cell)):
         unit = written.unit
         return not unit or bool(known_unit(unit) and not (len(unit) == 1 and unit.isupper()))
     return outlasts_a_day(cell)

@@ -63,6 +63,7 @@ SUSPENDED = _words(
 )
 # These speak of suspension even within a heading or a sentence.
 CENSORING = _words("censored, censor, censoring, cens, suspended, runout")
+_TAKEN_OFF = _words("removed, withdrawn")  # as a remark, perhaps because it had failed
 _UNFINISHED = re.compile(
     rf"\b(?:{'|'.join(sorted(CENSORING))}|survived|run out|still \w+ing|not? fail\w*)\b"
 )
@@ -74,6 +75,7 @@ SIZES = {
     "trials": SAMPLE_SIZES | _words("n, size, total"),
     "exposure": _words("area, size, length, hours, units"),
 }
+LIVES = _words("time, life, lifetime, duration, age, ttf, km, miles")
 UNIT_HEADINGS = _words("unit, units, uom, einheit, unité, unidad, unità, 単位, 单位")
 SIGN_HEADINGS = _words("sign, vorzeichen, signe, signo, segno, 符号")
 _CONDITION = re.compile(r"\b(?:temp|humid|rh\b|cavit|week|month|year)|°|温度")
@@ -121,12 +123,12 @@ def is_condition(name: str) -> bool:
 
 def says_suspended(remark: str) -> bool:
     """Whether a folded remark is a word for a suspension, and no mere letter."""
-    return len(remark) > 1 and remark in SUSPENDED
+    return len(remark) > 1 and remark in SUSPENDED and remark not in _TAKEN_OFF
 
 
 def mentions_suspension(remark: str) -> bool:
     """Whether a folded remark speaks of a unit that had not failed."""
-    return _UNFINISHED.search(remark) is not None
+    return remark in _TAKEN_OFF or _UNFINISHED.search(remark) is not None
 
 
 def are_status_letters(keys: set[str]) -> bool:

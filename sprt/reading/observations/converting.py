@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from unicodedata import normalize
 
-from sprt.errors import quote
+from sprt.errors import quote, warn
 from sprt.reading.cells import words
 from sprt.reading.cells.contents import Kind, Row, cell_at, is_missing
 from sprt.reading.cells.notation import BOUNDS, SIGNS
@@ -14,6 +14,7 @@ from sprt.reading.cells.numbers import (
     NumberReader,
     readings,
 )
+from sprt.reading.cells.units import are_commensurate
 from sprt.reading.formats.delimited import SPACES
 from sprt.reading.observations.batches import FAILED, SUSPENDED, Batch, Fault
 from sprt.reading.observations.measures import MeasureReader, Suspension
@@ -73,7 +74,7 @@ class Converter:
             headings = [heading_of(layout, index) for index in indices]
             return PassFail(request.fail_keys, head, max(headings, key=words.suggests_success))
         marks = (infer_mark(layout, index, self._separator) for index in indices)
-        mark = request.options.decimal or next(filter(None, marks), None)
+        mark = request.options.decimal or next((mark for mark in marks if mark), None)
         if role == "value" and request.measures:
             unit = next(stated_units(layout, indices, request), None)
             return MeasureReader(mark, request, head, unit)
@@ -133,6 +134,24 @@ class Converter:
             self._measures.warn_of_doubts(self.describe("value"))
         if self._sides:
             self._sides.finish()
+        status = self.readers.get("status")
+        if isinstance(status, Status) and status.took_a_pass and not self._is_surely_a_life():
+            warn(
+                "status",
+                f"column {self.describe('status')}: a pass is read as a unit that had not yet "
+                f"failed. If that is right, give --status-column {self.columns['status'] + 1}; if "
+                "it means a reading within its limits, --status-column none.",
+            )
+
+    def _is_surely_a_life(self) -> bool:
+        """The families for lives also describe strengths and roughnesses."""
+        unit = self._measures and self._measures.unit
+        heading = words.words_of(heading_of(self._layout, self.columns["value"]))
+        return (
+            "status" in self._request.named_columns
+            or not words.LIVES.isdisjoint(heading)
+            or any(are_commensurate(name, "h") for name in [*heading, *(unit or ())[:1]])
+        )
 
     def add(self, row: Row, batch: Batch) -> Fault | None:
         """Append the row's observation to the batch, or say why it has none."""

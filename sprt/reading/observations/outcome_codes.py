@@ -112,6 +112,11 @@ class Status(Code):
                 words.SUSPENDED | words.PASSES,
             )
 
+    @property
+    def took_a_pass(self) -> bool:
+        """Whether a word such as Pass has been read as a suspension."""
+        return any(key_of(cell) in words.PASSES for cell in self.spellings)
+
     def of_blank(self) -> float | None:
         """Return what an empty cell means, or None where both ends have codes of their own."""
         if any(map(is_missing, self._blank_marks)):

@@ -2,7 +2,7 @@
 
 from collections import Counter
 
-from sprt.errors import warn
+from sprt.errors import quote, warn
 from sprt.reading.cells import words
 from sprt.reading.cells.contents import Kind, Row, cell_at, key_of
 from sprt.reading.cells.notation import BOUNDS, MINUSES, SIGNS
@@ -113,6 +113,14 @@ class SideColumns:
             doubts.append(split)
         for doubt in doubts:
             warn(doubt.code, doubt.message)
+        remarks = self._counts.get(columns.get("status", -1), ())
+        if passes := [cell for cell in remarks if key_of(cell) in words.PASSES]:
+            warn(
+                "unread-column",
+                f"column {describe(self._layout.names, columns['status'])} marks some units as "
+                f"suspended, but those marked {quote(passes[0])} count as failures. If they had "
+                f"not failed, give --status-column {columns['status'] + 1}.",
+            )
         for index in coded:
             signs = set(self._counts[index])
             is_beside = index == self._columns["value"] - 1 or "+" in signs
@@ -144,7 +152,7 @@ class SideColumns:
             key = key_of(side)
             if words.says_suspended(key):
                 return "status"
-            if words.mentions_suspension(key):
+            if words.mentions_suspension(key) and not self._request.lifetime_in_doubt:
                 raise SideCellError(
                     index,
                     "may mean that the unit had not failed. Add a column headed status, or give "

@@ -24,7 +24,8 @@ def heading_of(layout: Layout, index: int) -> str:
 
 def reading_columns(layout: Layout, request: Request, source: str = "") -> list[int]:
     """Return the columns of ``--across`` or ``--any-of``, from left to right."""
-    role, found = request.spread_role, []
+    role = request.spread_role
+    found: list[int] = []
     for item in request.spread:
         first, colon, last = map(str.strip, item.partition(":"))
         ends = [first, last] if colon and item not in layout.names else [item]

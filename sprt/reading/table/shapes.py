@@ -16,6 +16,7 @@ _RARE_SCORE = 3.7  # standard deviations of a rank sum, to the same end
 _SMALLEST_SAMPLE = 5
 _LARGEST_CODE = 16  # cavities, shifts and stations are numbered up to about this
 _SERIAL = 1000
+_FEWEST_STEPS = 10  # of the last decimal place, in a gap
 # How many pooled standard deviations make a gap, by the degrees of freedom of that estimate.
 _GAPS = (math.inf, 300, 50, 20, 12, 10, 8, 8, 6)
 
@@ -148,7 +149,7 @@ def lie_far_apart(codes: Sequence[str], values: Numbers, resolution: float) -> b
     means = [sum(group) / len(group) for group in groups]
     deviations = [x - mean for group, mean in zip(groups, means, strict=True) for x in group]
     scatter = max(math.hypot(*deviations) / math.sqrt(freedom), resolution / 2)
-    wide = scatter * _GAPS[min(freedom, len(_GAPS) - 1)]
+    wide = max(scatter * _GAPS[min(freedom, len(_GAPS) - 1)], _FEWEST_STEPS * resolution)
     reach, below = -math.inf, 0
     for group in groups:
         if 1 < below < len(values) - 1 and min(group) - reach > wide:
