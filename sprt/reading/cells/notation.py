@@ -16,7 +16,9 @@ _WRITTEN = re.compile(
     r"(?P<digits>[.,]?\d(?:[\d.,'\u2019\u00a0\u202f\u2009]*\d)?(?:[eE][-+]?\d+)?)"
     r"(?P<plus>\+)?\s*(?P<unit>[^\s\d.,+-]\S{0,14}?)?(?P<late>\+)?"
 )
-_DURATION = re.compile(r"([0-9]{1,7}):([0-5][0-9]):([0-5][0-9](?:[.,][0-9]+)?)")
+_DURATION = re.compile(
+    r"(?:([0-9]{1,6}) days?,? )?([0-9]{1,7}):([0-5][0-9]):([0-5][0-9](?:[.,][0-9]+)?)"
+)
 _LONGEST = 100
 HOURS_A_DAY = 24
 
@@ -45,10 +47,11 @@ def take_apart(cell: str) -> Written | None:
 
 
 def hours_in(cell: str) -> float | None:
-    """Return the hours of a duration such as ``451:30:00``."""
+    """Return the hours of a duration such as ``451:30:00`` or ``18 days, 19:30:00``."""
     if not (match := _DURATION.fullmatch(cell)):
         return None
-    return int(match[1]) + int(match[2]) / 60 + float(match[3].replace(",", ".")) / 3600
+    hours = int(match[1] or 0) * HOURS_A_DAY + int(match[2])
+    return hours + int(match[3]) / 60 + float(match[4].replace(",", ".")) / 3600
 
 
 def outlasts_a_day(cell: str) -> bool:

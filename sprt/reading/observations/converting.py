@@ -74,7 +74,8 @@ class Converter:
             headings = [heading_of(layout, index) for index in indices]
             return PassFail(request.fail_keys, head, max(headings, key=words.suggests_success))
         marks = (infer_mark(layout, index, self._separator) for index in indices)
-        mark = request.options.decimal or next((mark for mark in marks if mark), None)
+        shown = next(filter(None, marks), None)
+        mark = request.options.decimal or shown
         if role == "value" and request.measures:
             unit = next(stated_units(layout, indices, request), None)
             return MeasureReader(mark, request, head, unit)

@@ -4,7 +4,7 @@ Nothing here knows a word: these rules hold in any language.
 """
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from itertools import pairwise
 
@@ -12,7 +12,7 @@ Numbers = Sequence[float]
 
 _MOST_CODES = 6
 _RARE = 1e-3  # a chance below which a pattern is taken for no accident
-_RARE_SCORE = 3.7  # standard deviations of a rank sum, to the same end
+_UNLIKELY = 0.05
 _SMALLEST_SAMPLE = 5
 _LARGEST_CODE = 16  # cavities, shifts and stations are numbered up to about this
 _SERIAL = 1000
@@ -50,20 +50,25 @@ def marks_longest(codes: Sequence[str], lives: Numbers) -> bool:
     groups, count, longest = _grouped(codes, lives), len(lives), max(lives)
     if not 1 < len(groups) <= min(_MOST_CODES, count - 1):
         return False
-    ordered = sorted(lives)
-    first = {life: rank for rank, life in reversed(list(enumerate(ordered)))}
-    ties = Counter(lives)
+    shorter = {life: rank for rank, life in reversed(list(enumerate(sorted(lives))))}
+    ties = lives.count(longest)
     for group in groups:
-        size, as_long = len(group), count - first[min(group)]
+        size, as_long = len(group), count - shorter[min(group)]
         # A test that is ended by the clock leaves its survivors at one time, often a round one.
-        if as_long == size == ties[longest] and (size > 1 or _alone_round(longest, lives)):
+        if as_long == size == ties and (size > 1 or _alone_round(longest, lives)):
             return True
         if math.comb(as_long, size) * len(groups) * round(1 / _RARE) < math.comb(count, size):
             return True
-        excess = sum(first[life] + (ties[life] - count) / 2 for life in group)
-        if excess > _RARE_SCORE * math.sqrt(size * (count - size) * (count + 1) / 12):
-            return True
     return False
+
+
+def holds_last_tie(codes: Sequence[str], lives: Numbers) -> bool:
+    """Whether the units that share the longest life share a code, as may some withdrawn early."""
+    longest = max(lives)
+    last = [code for code, life in zip(codes, lives, strict=True) if life == longest]
+    share = codes.count(last[0]) / len(codes)
+    is_one_code = len(last) > 2 and len(set(last)) == 1 and len(set(codes)) <= _MOST_CODES
+    return is_one_code and share ** len(last) < _UNLIKELY
 
 
 def _alone_round(longest: float, lives: Numbers) -> bool:

@@ -73,6 +73,9 @@ class Unread:
         if not self._request.lifetime or (numbers := self._numbers(index, blank=0.0)) is None:
             return None
         lives = self._values
+        units = {in_brackets(heading_of(self._layout, i)) for i in (index, self._columns["value"])}
+        if len(units - {""}) > 1:
+            return None
         if is_bookkeeping(self._layout, index) or not (
             shapes.start_intervals(numbers, lives) or shapes.start_intervals(lives, numbers)
         ):
@@ -93,13 +96,16 @@ class Unread:
         keys, lives = set(codes), self._values
         heading = words.words_of(heading_of(self._layout, index))
         is_flag = keys - {""} <= _FLAG_CODES and keys != {""}
+        is_pair = len(keys) == 2 and all(len(key) == 1 for key in keys)
         is_sure = not self._request.lifetime_in_doubt
         if words.CENSORING.intersection(heading):
             is_grave = True
-        elif is_flag and words.FAILED.intersection(heading):
+        elif (is_flag or is_pair) and words.FAILED.intersection(heading):
             is_grave = is_sure and keys != {"1"}
         elif not is_sure or keys == {""} or self._is_label(index):
             return None
+        elif any(number % 1 for number in self._numbers(index) or ()):
+            return None  # another measurement
         elif len(keys) == 1:
             ends_together = len(lives) > 2 and len(set(lives)) == 1
             is_word = kind_of(self._cells(index)[0]) is Kind.TEXT and codes[0] not in words.FAILS
@@ -108,7 +114,7 @@ class Unread:
             is_grave = True
         elif shapes.marks_longest(codes, lives) or words.are_status_letters(keys):
             is_grave = True
-        elif is_flag:
+        elif is_flag or shapes.holds_last_tie(codes, lives):
             is_grave = False
         else:
             return None
