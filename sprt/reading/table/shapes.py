@@ -136,10 +136,10 @@ def start_intervals(starts: Numbers, ends: Numbers) -> bool:
     spans = [(end, start) for end, start in pairs if start != end]
     if len(set(starts)) < 2 or len(spans) < 2 or any(not 0 <= s < e for e, s in spans):
         return False
-    visits = {0.0, *ends}
-    if sum(start in visits for _, start in spans) >= 0.75 * len(spans):
+    visits, later = set(ends), [start for _, start in spans if start]
+    if sum(start in visits for start in later) >= 0.75 * len(later):
         return True
-    keeps_order = all(one[1] <= later[1] for one, later in pairwise(spans))
+    keeps_order = all(one[1] <= other[1] for one, other in pairwise(spans))
     shares = [start / end for end, start in spans]
     # One amount in two units keeps its order too, but at a fixed ratio.
     is_near = _middle(shares) >= 0.5 and max(shares) > 1.1 * min(shares)
