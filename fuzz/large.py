@@ -148,7 +148,10 @@ def mutate(data: bytes, random: Random) -> bytes:
 
 def _sizes(sizes: dict[str, int]) -> ExitStack:
     stack = ExitStack()
-    for name, size in ({"table.from_text.HEAD_ROWS": _HEAD_ROWS} | sizes).items():
+    for name, size in (
+        dict.fromkeys(("table.from_text.HEAD_ROWS", "table.precedent.LEARNING_ROWS"), _HEAD_ROWS)
+        | sizes
+    ).items():
         stack.enter_context(patch(f"sprt.reading.{name}", size))
     return stack
 

@@ -46,3 +46,9 @@ def replacing(path: str | Path) -> Iterator[BinaryIO]:
 def write_whole(path: str | Path, content: bytes) -> None:
     with replacing(path) as file:
         file.write(content)
+
+
+def as_spreadsheet_cell(value: object) -> object:
+    """An apostrophe keeps a spreadsheet from running users' text as a formula."""
+    risky = isinstance(value, str) and value.lstrip()[:1] in ("=", "+", "-", "@", "'")
+    return f"'{value}" if risky else value

@@ -18,6 +18,7 @@ from sprt.progress import showing_progress
 
 COMMANDS = (
     "init",
+    "read",
     "run",
     "check",
     "analyze",

@@ -97,6 +97,9 @@ def merge_options(reading: Mapping[str, Any], defaults: DataOptions | None = Non
     base = defaults.model_dump(exclude_defaults=True) if defaults else {}
     if not _OBSERVATION_KEYS.isdisjoint(reading):
         base = {name: value for name, value in base.items() if name not in _OBSERVATION_KEYS}
+    places = {"column", "across", "any_of"}  # a flag for one overrides the plan's key for another
+    if places & reading.keys():
+        base = {name: value for name, value in base.items() if name not in places}
     for name, value in reading.items():
         try:
             DataOptions.model_validate({name: value})

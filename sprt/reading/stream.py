@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from sprt.errors import quote, warn
 from sprt.reading.cells.contents import Row
@@ -14,7 +14,8 @@ from sprt.reading.observations.batches import Batch, Fault
 from sprt.reading.observations.converting import Converter
 from sprt.reading.observations.outcome_codes import Code
 from sprt.reading.request import Request
-from sprt.reading.table.doubtful_rows import warn_of_rows
+from sprt.reading.table.column_names import describe, heading_of
+from sprt.reading.table.doubtful_rows import end_of, warn_of_rows
 from sprt.reading.table.doubts import check_table
 from sprt.reading.table.found import Table
 from sprt.reading.table.margins import Margins
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
     from sprt.reading.fast.slabs import Slab
 
 Cutter = Callable[[int], Iterator[Piece]]
+_MOST_NAMED = 12
 _SHORTEST_RUN = 200  # characters; fewer are read as quickly row by row
 
 
@@ -41,6 +43,7 @@ class Observations:
         self.table, self._request = table, request
         self._converter = Converter(table.layout, table.columns, table.separator, request)
         self._margins = Margins(table.layout, table.columns)
+        self.on_unwanted: Callable[[Row], None] = lambda row: None  # of each that --where drops
         self._large = large if self._converter.is_regular else None
         self.is_large = bool(self._large or table.pieces)  # and so worth reading `in_slabs`
 
@@ -82,6 +85,34 @@ class Observations:
         """The number and name of each column that is read, by role."""
         return {role: self._converter.describe(role) for role in self.table.columns}
 
+    def roles(self) -> list[dict[str, Any]]:
+        """Each column's number, name and role, which is None for one that is not read."""
+        layout, roles = self.table.layout, self._converter.roles()
+        return [
+            {"number": index + 1, "name": heading_of(layout, index), "role": roles.get(index)}
+            for index in range(layout.width)
+            if index in roles or heading_of(layout, index) or any(layout.cells(index))
+        ]
+
+    def margin_rows(self) -> Iterator[tuple[Row, str]]:
+        """The first rows that were left out as no part of the data, each with the reason."""
+        header = self.table.layout.header_line or 0
+        for row in self.table.layout.above:
+            under = "units or a rule" if 0 < header < row.line else "a title or a setting"
+            yield row, "the header" if row.line == header else under
+        yield from ((row, reason.value) for row, reason in self._margins.left_out)
+
+    def notes(self) -> list[str]:
+        """What was not read, although nothing about it is in doubt."""
+        names, notes = self.table.layout.names, []
+        if unread := [describe(names, c["number"] - 1) for c in self.roles() if not c["role"]]:
+            more = f" and {len(unread) - _MOST_NAMED:,} more" * (len(unread) > _MOST_NAMED)
+            notes.append(f"Columns not read: {', '.join(unread[:_MOST_NAMED])}{more}")
+        if end := end_of(self._margins):
+            closing = quote(" ".join(end.cells).strip())
+            notes.append(f"The table ends at {self.table.row_word} {end.line}: {closing}")
+        return notes
+
     @property
     def first_row(self) -> str:
         """Where the observations start, such as ``line 26``."""
@@ -109,11 +140,15 @@ class Observations:
         self._converter.finish()
         warn_of_rows(self.table, self._margins, self._request)
 
+    def _expand(self, row: Row) -> list[Row]:
+        if not (parts := self._converter.expand(row)):
+            self.on_unwanted(row)
+        return parts
+
     def _convert(self, rows: Iterable[Row]) -> Iterator[Batch | Fault]:
         batch = Batch()
         for arrived in rows:
-            sifted = self._margins.sift(arrived)
-            for row in chain.from_iterable(map(self._converter.expand, sifted)):
+            for row in chain.from_iterable(map(self._expand, self._margins.sift(arrived))):
                 if fault := self._converter.add(row, batch):
                     if batch:
                         yield batch

@@ -65,6 +65,8 @@ SAME = {
     "a condition named Nominal": "supply,load\nNominal,1.5\nNominal,2.25\nNominal,3\n",
     "a note that says total": "load,note\n1.5,\n2.25,\n3,total rework\n",
     "a feature named Total": "what,load\nBore,1.5\nRunout Total,2.25\nBore,3\n",
+    "units in the cells": "id,load\n1,1.5 kN\n2,2.25 kN\n3,3 kN\n",
+    "a JSON array": "[1.5, 2.25, 3]\n",
     "end-of-file mark": "1.5\n2.25\n3\n\x1a",
 }
 
@@ -161,7 +163,6 @@ def test_a_mistyped_number_is_no_header_or_footer(read, form, line, slip):
         ("a,b\n1,5.5\n2,6.5\n", "1 \\('a'\\), 2 \\('b'\\).*--column"),
         ("1 5.5\n2 6.5\n", "--column"),
         ("temp,load\n20,5 kN\n21,6 kN\n", "--column"),
-        ("id,load\n1,5 kN\n2,6 kN\n", "'5 kN' is not a number"),
         ("1,5\n2,25\n", "one number or two columns.*--decimal"),
         ("A 1,5\nB 2,25\n", "one number or two columns.*--decimal"),
         ("load\n1,234\n2,345\n", "could be 1234 or 1.234.*--decimal"),
@@ -175,10 +176,8 @@ def test_a_mistyped_number_is_no_header_or_footer(read, form, line, slip):
         ('id,load,note\n1,1.5,"\n2,2.5,"\n3,3.5,x\n', "line 2.*quotation"),
         ('{"load": 1.5}\n{"load": 2\n', "line 2.*JSON"),
         ("Lot 17, line 3\nA 428,5\n", "one number or two columns"),
-        ("+  1.5 g\n-  2.5 g\n", "line 2.*minus sign"),
         ("load\n1.5\nNaN\n", "line 3.*write NA"),
         ("load\n*\n1.5\n", "line 2.*write NA"),
-        ("[1.5, 2.5]\n", "JSON Lines"),
         ("load\n1.5\n\x1b[2J\n", r"'\\x1b\[2J'"),
     ],
 )

@@ -88,11 +88,12 @@ def test_hidden_rows_are_read_with_a_warning(book):
         assert len(book({"Data": [["load"], [1.5], [2.5]]}, hidden=[3, 9])) == 2
 
 
-def test_percentages_are_read_as_shown(book):
+def test_percentages_are_read_as_stored_unless_the_plan_is_in_percent(book, tmp_path):
     formats = [("A2", "0.0%"), ("A3", "0%"), ("A4", '0.0"%"')]
-    with pytest.warns(SprtWarning, match="row 2.*4.5% is 4.5"):
+    with pytest.warns(SprtWarning, match="row 2.*4.5% is 0.045"):
         batch = book({"Data": [["ash"], [0.045], [0.07], [3.5]]}, formats=formats)
-    assert batch.numbers["value"] == [4.5, 7, 3.5]
+    assert batch.numbers["value"] == [0.045, 0.07, 3.5]
+    assert read_all(tmp_path / "data.xlsx", Request(unit="%")).numbers["value"] == [4.5, 7, 3.5]
 
 
 def test_durations_and_hash_signs_are_data(book):
@@ -120,7 +121,7 @@ def test_merged_hidden_and_percent_cells_in_ods(tmp_path):
             after.writestr(name, content)
     with pytest.warns(SprtWarning) as caught:
         batch = read_all(path, Request(DataOptions(lot_column="lot")))
-    assert (batch.lots, batch.numbers["value"]) == (["A", "A"], [4.5, 5])
+    assert (batch.lots, batch.numbers["value"]) == (["A", "A"], [0.045, 0.05])
     assert [warning.message.code for warning in caught] == ["hidden-rows", "percent"]
 
 

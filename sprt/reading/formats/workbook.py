@@ -26,8 +26,13 @@ class Sheet(NamedTuple):
     filled: list[int]  # the numbers of the rows
 
 
-def read_sheets(stream: BinaryIO, name: str, options: DataOptions) -> dict[str, Sheet]:
-    """Return, by title, the sheet that the options name, or else all that are visible."""
+def read_sheets(
+    stream: BinaryIO, name: str, options: DataOptions, *, in_percent: bool
+) -> dict[str, Sheet]:
+    """Return, by title, the sheet that the options name, or else all that are visible.
+
+    `in_percent` takes a cell shown as 4.5% for 4.5, in place of the 0.045 that is stored.
+    """
 
     def wanted(visible: dict[str, bool]) -> Wanted:
         titles = _titles(visible, options.sheet, name)
@@ -50,7 +55,7 @@ def read_sheets(stream: BinaryIO, name: str, options: DataOptions) -> dict[str, 
     for title, (grid, ranges) in grids.items():
         own = marks.get(title, Marks())
         own.merges += [Merge(*(index + 1 for index in (*start, *end))) for start, end in ranges]
-        rows = _rows(grid, own, options.skip_rows or 0)
+        rows = _rows(grid, own, options.skip_rows or 0, in_percent)
         sheets[title] = Sheet(len(grid[0][1]) if grid else 0, rows, own, [n for n, _ in grid])
     return sheets
 
@@ -76,8 +81,8 @@ def list_titles(titles: list[str]) -> str:
     return ", ".join(map(quote, titles))
 
 
-def _rows(grid: Rows, marks: Marks, skip: int) -> Iterator[Row]:
-    errors, percentages = marks.errors, marks.percentages
+def _rows(grid: Rows, marks: Marks, skip: int, in_percent: bool) -> Iterator[Row]:
+    errors, percentages = marks.errors, marks.percentages if in_percent else ()
     for number, values in dropwhile(lambda row: row[0] <= skip, grid):
         cells = [
             errors.get((number, i), "") or _as_cell(value, (number, i) in percentages)

@@ -183,6 +183,10 @@ class SideColumns:
             return
         if not (known_unit(side) or index in self._unit_headed):
             return
+        if not (is_sure or self._reader.unit):  # codes such as US or IN may only look like units
+            if known_unit(side) == known_unit(first):
+                return
+            self._reader.hold_to(Unit(first, "an earlier reading"))
         try:
             self._reader.hold_to(Unit(side, "an earlier reading"))
         except AmbiguousCellError as error:

@@ -132,7 +132,9 @@ def _stands_out_at_the_foot(margins: Margins, last: Row) -> bool:
     own = [(index, cell_at(last, index)) for index in margins.labelled]
     if any(precedent.keeps(*label) or label[1] in precedent.names - {""} for label in own):
         return False
-    is_newcomer = len(precedent.taken) > 4 and any(precedent.is_newcomer(*label) for label in own)
+    is_newcomer = len(precedent.taken) > 4 and any(
+        precedent.is_newcomer(index, label) and not words.is_unit(label) for index, label in own
+    )
     return (
         precedent.is_total(last)
         or ((is_newcomer or margins.last_is_apart) and precedent.sums_up(last))

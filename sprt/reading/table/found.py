@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from sprt.errors import DataError
 from sprt.reading.cells import words
@@ -82,7 +82,7 @@ def first_rows(
     except DataError as error:
         if not head:
             raise
-        parts = _failing(error)  # the rows before the fault may be enough to decide
+        parts = failing(error)  # the rows before the fault may be enough to decide
     return head[:HEAD_ROWS], chain([head[HEAD_ROWS:]], parts)
 
 
@@ -97,7 +97,8 @@ def until_fault(rows: Iterable[Row]) -> Iterator[list[Row]]:
     yield taken
 
 
-def _failing(error: DataError) -> Iterator[list[_Item]]:
+def failing(error: DataError) -> Iterator[Any]:
+    """Raise the error when the first item is asked for."""
     yield from ()
     raise error
 

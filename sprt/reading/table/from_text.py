@@ -18,7 +18,7 @@ from sprt.reading.formats.delimited import (
 from sprt.reading.request import Request
 from sprt.reading.table.column_roles import choose_columns, is_bookkeeping
 from sprt.reading.table.decimal_marks import awaits_mark
-from sprt.reading.table.found import HEAD_ROWS, Table
+from sprt.reading.table.found import HEAD_ROWS, Table, failing
 from sprt.reading.table.from_records import find_records
 from sprt.reading.table.layout import CONVINCING_ROWS, Layout, find_layout
 from sprt.reading.table.pipe_evidence import is_evident
@@ -37,7 +37,7 @@ def read_text(blocks: Iterator[Block], name: str, request: Request, *, live: boo
     except DataError as error:
         if len(head) < 2:
             raise
-        rest = _failing(error)  # the lines before the fault may be enough to decide
+        rest = failing(error)  # the lines before the fault may be enough to decide
     return _table(head, rest, name, request)
 
 
@@ -64,11 +64,6 @@ def _fill_head(
                 break
             examined = len(head)
     return blocks
-
-
-def _failing(error: DataError) -> Iterator[Block]:
-    yield from ()
-    raise error
 
 
 def _table(head: list[Line], rest: Iterator[Block], name: str, request: Request) -> Table:

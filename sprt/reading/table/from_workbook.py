@@ -17,7 +17,8 @@ from sprt.reading.table.merged_cells import MergedCells
 
 def read_workbook(stream: BinaryIO, name: str, request: Request) -> Table:
     """Return the table on the sheet that the options name, or on the only one with data."""
-    sheets = read_sheets(stream, name, request.options)
+    in_percent = request.unit == "%"
+    sheets = read_sheets(stream, name, request.options, in_percent=in_percent)
     is_turned = request.options.transpose
     if is_turned:
         sheets = {title: _turned(sheet, name) for title, sheet in sheets.items()}
@@ -36,7 +37,8 @@ def read_workbook(stream: BinaryIO, name: str, request: Request) -> Table:
     table = Table(place, layout, columns, rest, row_word=row_word, column_word=column_word)
     if not is_turned:
         _warn_of_hidden_rows(table, sheet)
-    _warn_of_percentages(table, sheet, request)
+    if not in_percent:
+        _warn_of_percentages(table, sheet, request)
     return table
 
 
@@ -62,7 +64,7 @@ def _warn_of_hidden_rows(table: Table, sheet: Sheet) -> None:
 
 
 def _warn_of_percentages(table: Table, sheet: Sheet, request: Request) -> None:
-    """A plan may have been written for the stored fraction."""
+    """A plan may have been written for the figure that is shown."""
     places = [
         (row, index)
         for row, index in sheet.marks.percentages
@@ -73,8 +75,7 @@ def _warn_of_percentages(table: Table, sheet: Sheet, request: Request) -> None:
         warn(
             "percent",
             f"{table.place(row, describe(table.layout.names, index))}: percentages are read as "
-            "they are shown, so 4.5% is 4.5, not the 0.045 that is stored. If the plan is in "
-            "fractions, format the cells as numbers.",
+            "they are stored, so 4.5% is 0.045. If the plan is in percent, give it `unit: '%'`.",
         )
 
 

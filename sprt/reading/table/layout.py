@@ -1,6 +1,5 @@
 """Where a file's table starts, and what its columns are called."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -19,7 +18,6 @@ CONVINCING_ROWS = 8
 _MOST_SETTINGS = 300
 _WIDE, _SPARE_CELLS = 2000, 500_000
 _NAMED = 1000  # a name that the user gave outweighs any number of usual ones
-_NAME_WITH_DIGITS = re.compile(r"[^\W\dOolI][^\W\d]*\d[\d.]*[^\W\d]{2,}")  # as F3.13da
 _RULE_CHARACTERS = "-=_+|: "
 
 
@@ -193,8 +191,7 @@ class _Search:
             and Kind.NUMBER not in map(profile.kind, cells)
             and not self._is_data(row)
         )
-        is_coded = len(cells) == 1 and _NAME_WITH_DIGITS.fullmatch(cells[0])
-        if profile.has_values(cells) and not (heads_a_counter or is_named or is_coded):
+        if profile.has_values(cells) and not (heads_a_counter or is_named):
             return None
         return cells
 

@@ -1,0 +1,102 @@
+"""`sprt read`: show what would be read."""
+
+import csv
+import io
+import sys
+import warnings
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import click
+
+from sprt.cli.output import echo_json, json_option
+from sprt.cli.reading_options import merge_options, reading_options
+from sprt.engine import SequentialTest
+from sprt.errors import DataError
+from sprt.files import as_spreadsheet_cell, check_writable, write_whole
+from sprt.plan import DataOptions, Plan, load_plan
+from sprt.reading.cells.contents import Kind
+from sprt.reading.opening import STANDARD_INPUT, Source, open_observations
+from sprt.reading.preview import Observation, preview
+from sprt.reading.request import Request
+from sprt.reading.table.summary_values import value_of
+from sprt.report.preview_text import preview_text
+
+
+@click.command("read")
+@click.argument("data")
+@click.option("--plan", "plan_path", metavar="PLAN", help="Read the data as this plan would.")
+@reading_options
+@click.option("-o", "--output", metavar="FILE.csv", help="Write the observations as a clean table.")
+@json_option
+def command(
+    data: str, plan_path: str | None, reading: dict[str, Any], output: str | None, as_json: bool
+) -> None:
+    """Show what would be read from a file, and what left out. Nothing is judged.
+
+    The exit code is 2 if a run would stop at one of its rows.
+    """
+    plan = None if plan_path is None else load_plan(plan_path)
+    options = merge_options(reading, plan.data if plan else None)
+    if output is not None:
+        check_writable(output, [data, plan_path or data])
+    is_piped = data == STANDARD_INPUT and sys.stdin is not None
+    piped = sys.stdin.buffer.read() if is_piped and plan is None else None  # it is read twice
+
+    def source() -> Source:
+        return data if piped is None else io.BytesIO(piped)
+
+    request = Request.for_plan(plan, options) if plan else _without_a_plan(source(), options)
+    kept: list[Observation] = []
+    result = preview(
+        source(), request, partial(_check, plan) if plan else None, kept.append if output else None
+    )
+    if as_json:
+        echo_json(result.to_dict())
+    else:
+        click.echo(preview_text(result))
+    if result.stop:
+        raise result.stop
+    if output is not None:
+        write_whole(output, _clean_table(kept, pass_fail=request.pass_fail))
+        click.echo(f"Wrote {output}", err=as_json)
+
+
+def _without_a_plan(source: Source, options: DataOptions) -> Request:
+    """The flags say what kind of data it is, or else the first rows do."""
+    size = "trials" if options.trials_column else "exposure" if options.exposure_column else None
+    if size or options.status_column:
+        return Request(options, size=size, lifetime=not size)
+    if options.fail or options.any_of:
+        return Request(options, pass_fail=True)
+    results = Request(options, pass_fail=True)
+    with warnings.catch_warnings(action="ignore"), suppress(DataError):
+        with open_observations(source, results) as data:
+            layout, value = data.table.layout, data.table.columns["value"]
+        cells = (cell for row in layout.typical_rows for cell in row.cells)
+        is_measured = any((value_of(cell) or 0) % 1 for cell in cells)
+        if layout.profile.kinds[value : value + 1] == [Kind.OUTCOME] and not is_measured:
+            return results
+    return Request(options, lifetime=True, lifetime_in_doubt=True)
+
+
+def _check(plan: Plan, observation: Observation) -> None:
+    details = {k: v for k, v in observation.items() if k not in ("value", "lot", "status")}
+    suspended = not observation.get("status", 1)
+    SequentialTest(plan).update(observation["value"], suspended=suspended, **details)
+
+
+def _clean_table(observations: list[Observation], *, pass_fail: bool) -> bytes:
+    names = list(dict.fromkeys(name for observation in observations for name in observation))
+    buffer = io.StringIO()
+    writer = csv.writer(buffer, lineterminator="\n")
+    writer.writerow(names)
+    for observation in observations:
+        cells = {k: v if k == "lot" else repr(v).removesuffix(".0") for k, v in observation.items()}
+        cells["lot"] = as_spreadsheet_cell(observation.get("lot"))
+        cells["status"] = "failed" if observation.get("status", 1) else "suspended"
+        if pass_fail:
+            cells["value"] = "fail" if observation["value"] else "pass"
+        writer.writerow(cells[name] for name in names)
+    return buffer.getvalue().encode()

@@ -1,0 +1,34 @@
+"""What `sprt read` shows."""
+
+from sprt.errors import printable, shorten
+from sprt.reading.preview import Preview
+from sprt.report.text import columns, counted, number, paragraph
+
+_MOST_LOTS = 10
+
+
+def preview_text(result: Preview) -> str:
+    roles = [
+        [str(column["number"]), printable(shorten(column["name"])), column["role"] or "not read"]
+        for column in result.columns
+    ]
+    parts = [[f"Data: {result.source}"], columns(("column", "name", "role"), roles, left=3)]
+    if result.count:
+        first = ", ".join(number(value, 12) for value in result.first)
+        found = [
+            f"{counted(result.count, 'observation')}, from {number(result.minimum, 12)} to "
+            f"{number(result.maximum, 12)}.",
+            paragraph(first + ", ..." * (result.count > len(result.first)), "First: "),
+        ]
+        if lots := [f"{printable(name)} ({count:,})" for name, count in result.lots.items()]:
+            listed = ", ".join(lots[:_MOST_LOTS]) + ", ..." * (len(lots) > _MOST_LOTS)
+            found.append(paragraph(listed, "Lots: "))
+        parts.append(found)
+    left_out = [
+        f"  {result.row_word} {entry['line']}: {printable(entry['reason'])}"
+        + f": {printable(entry['text'])}" * bool(entry["text"])
+        for entry in result.left_out
+    ]
+    left_out += [f"  and {result.unlisted:,} more"] * bool(result.unlisted)
+    parts.append(["Left out:", *left_out] if left_out else ["No line is left out."])
+    return "\n\n".join("\n".join(map(str.rstrip, lines)) for lines in parts)
