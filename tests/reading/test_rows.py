@@ -106,3 +106,7 @@ def test_either_of_two_tables_is_read_only_with_a_warning(read):
     with pytest.warns(SprtWarning, match="table (starts|ends)"):
         batch = read("id,by,size\n1,a,7.5\n2,b,8.5\n\nid,load\n1,1.5\n2,2.25\n3,3\n")
     assert batch.numbers["value"] in ([7.5, 8.5], [1.5, 2.25, 3])
+
+
+def test_a_sign_stays_with_its_number_when_it_touches_the_label(read):
+    assert read("W=- 0.5\nW=+ 0.7\nW=- 0.2\n").numbers == {"value": [-0.5, 0.7, -0.2]}

@@ -22,6 +22,7 @@ _ROWS_A_CODE = 8  # kept as evidence, after which a code that means nothing is h
 _MOST_LATE_ROWS = 2000
 _MOST_REMARKS = 5000
 _WIDEST = 200
+_LEAD_INS = frozenset("=:,;")
 
 
 class SideCellError(AmbiguousCellError):
@@ -89,7 +90,7 @@ class SideColumns:
             if role:
                 self.roles[index] = role
             if role == "sign":
-                sign = side
+                sign = side[-1]
             elif role == "bound":
                 bound = side
             elif role == "status":
@@ -142,6 +143,12 @@ class SideColumns:
         if index == self._sign and side in MINUSES:
             self._check_dash(index)
             return "sign"
+        if (
+            index == self._columns["value"] - 1
+            and side[-1:] in MINUSES
+            and side[-2:-1] in _LEAD_INS
+        ):
+            return "sign"  # as in "W=- 0.5", which spaces have split after the sign
         if index == self._sign and side and side not in SIGNS and index in self.roles:
             raise SideCellError(index, "is in a column of signs, but is not one. Correct it")
         if index in self._bounds and side in BOUNDS:
