@@ -5,6 +5,8 @@ family: normal
 test: nonconforming
 unknown: [sd]
 limits: {upper: 74.03}
+unit: mm
+plausible: {lower: 73, upper: 75}  # a reading outside this is a mistake
 acceptable: 0.5%
 rejectable: 5%
 producer_risk: 5%

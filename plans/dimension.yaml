@@ -6,6 +6,8 @@ family: normal
 test: nonconforming
 known: {sd: 0.01}       # mm, from a control chart of the process
 limits: {upper: 74.03}  # mm
+unit: mm
+plausible: {lower: 73, upper: 75}  # a reading outside this is a mistake
 acceptable: 0.5%        # of bores above the limit
 rejectable: 5%
 producer_risk: 5%

@@ -4,6 +4,7 @@
 name: Pump MTBF, 2000 h against 1000 h
 family: exponential
 test: mean
+unit: h
 acceptable: 2000
 rejectable: 1000
 producer_risk: 10%

@@ -5,6 +5,8 @@ name: Bearing life
 family: weibull
 test: scale           # the characteristic life, by which 63% have failed
 known: {shape: 1.5}
+unit: h
+plausible: {upper: 20000}  # a longer life is a mistake
 acceptable: 1000      # hours; here the larger value is the good one
 rejectable: 600
 producer_risk: 5%

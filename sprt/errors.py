@@ -70,6 +70,9 @@ class SprtWarning(UserWarning):
         super().__init__(message)
         self.code = code
 
+    def to_dict(self) -> dict[str, str]:
+        return {"code": self.code, "message": str(self)}
+
 
 def warn(code: str, message: str) -> None:
     """Point out something doubtful, and go on. The manual's page on warnings lists each code."""

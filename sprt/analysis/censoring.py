@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from sprt.engine.weighing import weigh_suspension
-from sprt.errors import ArgumentError, quote
+from sprt.errors import ArgumentError
 from sprt.plan import Model
 
 
@@ -14,19 +14,7 @@ class Censoring:
     increment: float  # of a unit that survives to `time`
 
 
-def censoring_at(model: Model, time: Any) -> Censoring:
-    if not (model.lifetime and model.additive):
-        raise ArgumentError(
-            "censor_at",
-            "applies only to plans on lives, one unit to a sample, with every other "
-            "parameter known. Drop it.",
-            subject="censoring",
-        )
-    if not model.support[0] < time < model.support[1]:
-        raise ArgumentError(
-            "censor_at",
-            f"units are censored at {quote(time)}, but that must be a time at which they can still "
-            f"fail, above {model.support[0]:g}.",
-            subject="",
-        )
-    return Censoring(time, weigh_suspension(model, time))
+def censoring_at(model: Model, time: Any) -> Censoring | None:
+    if fault := model.censoring_fault(time):
+        raise ArgumentError("censor_at", fault, subject="censoring")
+    return None if time is None else Censoring(time, weigh_suspension(model, time))

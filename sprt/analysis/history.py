@@ -65,6 +65,10 @@ def learn_from(model: Model, data: Any) -> History:
         get_family("gamma") if family.name == "erlang" else family
     )  # a true shape need not be whole
     sample = as_sample(data)
+    low, high = model.plausible
+    for x in (*sample.failures, *sample.suspensions):
+        if not low <= x <= high:
+            raise OutsideSupportError(x, "that is outside the plan's plausible range", "")
     if model.family.discrete and not model.whole:
         sample = as_sample(
             model.increment.transform(sample.failures), quantity=sample.failure_counts

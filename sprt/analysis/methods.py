@@ -59,8 +59,8 @@ class Method:
     ) -> None:
         self._executor = check_executor(executor)
         test = SequentialTest(plan, state)
-        self.censor_at = None if censor_at is None else number_for("censor_at", censor_at)
-        censoring = None if censor_at is None else censoring_at(plan.model, self.censor_at)
+        self.censor_at = plan.censor_at if censor_at is None else number_for("censor_at", censor_at)
+        censoring = censoring_at(plan.model, self.censor_at)
         self._solver = solver = plan.kind.solver()(test, censoring)
         self.plan, self.name = plan, name or solver.default_method(typical)
         if self.name not in METHODS:

@@ -39,7 +39,9 @@ def find_tolerance(
         try:
             risks = Curve(method, same_family(model, true), true).risks()
         except TooLargeError:
-            raise
+            if not departure:  # the plan itself, which nothing else could analyze either
+                raise
+            return math.nan
         except SprtError:
             return math.nan
         if math.isnan(sum(risks)):
@@ -56,6 +58,9 @@ def find_tolerance(
 def _edge(excess: Callable[[float], float], sign: int, precision: float) -> float | None:
     from scipy.optimize import brentq
 
+    def unseen_as_over(departure: float) -> float:
+        return 1.0 if math.isnan(over := excess(departure)) else over
+
     inside = 0.0
     for departure in _DEPARTURES if precision < 1e-4 else _DEPARTURES[2:-2]:  # simulation is dear
         outside = sign * departure
@@ -67,6 +72,6 @@ def _edge(excess: Callable[[float], float], sign: int, precision: float) -> floa
                 inside, outside = (middle, outside) if excess(middle) <= 0 else (inside, middle)
             return inside
         if over > 0:
-            return float(brentq(excess, inside, outside, xtol=1e-10, rtol=precision))
+            return float(brentq(unseen_as_over, inside, outside, xtol=1e-10, rtol=precision))
         inside = outside
     return None

@@ -1,5 +1,7 @@
 """`sprt design`."""
 
+from typing import Any
+
 import click
 
 from sprt.cli.analysis_options import check_outputs, write_outputs
@@ -28,6 +30,7 @@ from sprt.report.design_report import design_text
     help="Keep the risks over this range of an assumed value: shape=1.96,2.04 or "
     "shape=-2%,+2%; repeatable.",
 )
+@click.option("--censor-at", metavar="T", help="Design for units that are taken off at this time.")
 @click.option("-o", "--output", required=True, metavar="PLAN", help="Where to write the plan.")
 @plot_option("the comparison")
 @json_option
@@ -35,6 +38,7 @@ def command(
     plan_path: str,
     method: str,
     robust: tuple[str, ...],
+    censor_at: Any,
     output: str,
     plot_path: str | None,
     as_json: bool,
@@ -44,7 +48,7 @@ def command(
     check_writable(output)
     check_outputs([plan_path], None, plot_path)
     ranges = {k: v.split(",") for k, v in named_values("--robust", robust, "LOW,HIGH").items()}
-    result = design(plan, method, robust=ranges)
+    result = design(plan, method, robust=ranges, censor_at=censor_at)
     write_outputs(result, [], None, plot_path)
     result.save(output)
     if as_json:

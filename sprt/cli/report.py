@@ -9,7 +9,7 @@ from sprt.cli.analysis_options import max_risk_option, method_option
 from sprt.cli.cluster_option import scheduler_option
 from sprt.cli.reading_options import merge_options, reading_options, warn_unread
 from sprt.cli.sample_files import SampleFiles, history_option
-from sprt.cli.warning_log import strict_option
+from sprt.cli.warning_log import strict_option, warnings_so_far
 from sprt.errors import warn
 from sprt.files import check_writable, write_whole
 from sprt.lots import decide_lots
@@ -54,10 +54,11 @@ def command(
     run = None
     if data is not None:
         run = decide_lots(plan, data, merge_options(reading, plan.data), record=True)
+    doubts = [each["message"] for each in warnings_so_far() if each["code"] != "file-name"]
     files = SampleFiles(Request.for_plan(plan, merge_options(reading, plan.data)), quiet=True)
     with files.naming_rows():
         past = None if history is None else files.read(history)
         wrong = robustness(plan, max_risk=max_risk, steps=4, history=past, **options)
     curves = analyze(plan, quantiles=True, **options)
-    write_whole(output, report_page(curves, wrong, run).encode(errors="replace"))
+    write_whole(output, report_page(curves, wrong, run, doubts).encode(errors="replace"))
     click.echo(f"Wrote {output}")

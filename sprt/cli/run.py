@@ -13,9 +13,11 @@ import click
 
 from sprt.cli.output import echo_json, json_option, plot_option
 from sprt.cli.reading_options import merge_options, reading_options
+from sprt.cli.warning_log import is_strict, warnings_so_far
 from sprt.engine import Decision, Step
 from sprt.errors import SprtError
 from sprt.lots import Lot, Run, Watcher, decide_lots, decide_typed
+from sprt.lots.announcing import LOT_CODES
 from sprt.plan import Plan, load_plan
 from sprt.report import verdict
 
@@ -59,6 +61,7 @@ class _Display(Watcher):
             ahead = outlook(lot.test)
             keys = ("value", "p_accept", "asn")
             record["outlook"] = ahead and [{k: row[k] for k in keys} for row in ahead.points()]
+        record["warnings"] = [*_shared_warnings(), *(each.to_dict() for each in lot.warnings)]
         with _reader_may_leave():
             echo_json(record)
 
@@ -67,7 +70,11 @@ class _Display(Watcher):
             for lot in run.lots:
                 self.decided(lot)
         else:
-            lines = (verdict.table_records if self._as_json else verdict.describe_table)(run.lots)
+            lines = (
+                verdict.table_records(run.lots, _shared_warnings())
+                if self._as_json
+                else verdict.describe_table(run.lots)
+            )
             with _reader_may_leave():
                 while some := list(islice(lines, 2000)):
                     click.echo("\n".join(some), color=True)  # no search for colours: it has none
@@ -104,6 +111,11 @@ class _Display(Watcher):
     def say(self, text: str) -> None:
         with _reader_may_leave():
             click.echo(text, err=self._as_json)
+
+
+def _shared_warnings() -> list[dict[str, str]]:
+    """Those of the data as a whole, which belong in every lot's record."""
+    return [each for each in warnings_so_far() if each["code"] not in LOT_CODES]
 
 
 @contextmanager
@@ -162,6 +174,10 @@ def command(
     display = _Display(
         as_json=as_json, trace=trace, typed=typed, outlook=outlook, estimate=estimate
     )
+    # A trace ends in the verdict, which must not be seen before --strict has had its say.
+    steps_wait = display.wants_steps and not typed and (ledger or (is_strict() and data != "-"))
+    if steps_wait:
+        display.wants_steps, record = False, True
     if ledger is not None or lot is not None:
         if ledger is None or not (lot or options.lot_column):
             raise SprtError(
@@ -175,13 +191,13 @@ def command(
         check_writable(ledger)
         stem, terminal = Path(plan_path).stem, sys.stdin if typed else None
         run = feed_ledger(ledger, plan, stem, data, options, lot, display, terminal)
-        for each in run.lots if trace and not (as_json or typed) else ():
-            for step in each.walk.steps if each.walk else ():
-                display.step(each, step)
     elif typed:
         run = decide_typed(plan, sys.stdin, options, display, record=record)
     else:
         run = decide_lots(plan, data, options, record=record, watcher=display)
+    for each in run.lots if steps_wait else ():
+        for step in each.walk.steps if each.walk else ():
+            display.step(each, step)
     display.finish(run, plan)
     if plot_path is not None:
         figures.save_walks({lot.name: lot.walk for lot in run.lots if lot.walk}, plot_path)

@@ -10,6 +10,7 @@ import click
 from sprt.errors import SprtWarning
 
 _KEY = __name__
+_STRICT = f"{__name__}.strict"
 
 
 @contextmanager
@@ -32,7 +33,12 @@ def warnings_so_far() -> list[dict[str, str]]:
     return [{"code": getattr(each, "code", "other"), "message": str(each)} for each in log]
 
 
+def is_strict() -> bool:
+    return bool(click.get_current_context().meta.get(_STRICT))
+
+
 def _be_strict(ctx: click.Context, param: click.Parameter, strict: bool) -> None:
+    ctx.meta[_STRICT] = strict
     if strict:
         warnings.simplefilter("error", SprtWarning)
 

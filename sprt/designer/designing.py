@@ -2,10 +2,13 @@
 
 from collections.abc import Iterable, Mapping
 
+from sprt.analysis.censoring import censoring_at
 from sprt.designer.ranges import Ranges, checked_ranges, flags
 from sprt.designer.results import Design, Draft, FixedPlan, Summary
 from sprt.errors import ArgumentError, SprtError, quote, suggest
 from sprt.plan import Plan
+from sprt.plan.arguments import number_for
+from sprt.plan.conditions import designed_for
 from sprt.plan.writing import plan_yaml
 
 METHODS = ("calibrated", "minimax")
@@ -17,12 +20,14 @@ def design(
     method: str = "calibrated",
     *,
     robust: Mapping[str, Iterable[float | str]] | None = None,
+    censor_at: float | None = None,
 ) -> Design:
     """Boundaries that keep the plan's risks with the fewest samples.
 
     `calibrated` has the least ASN at the two hypotheses, and `minimax` the least at the worst
     quality. With `robust={"shape": (low, high)}` both risks hold over that range. The plan's own
-    boundaries are ignored, and its limits on length are kept to.
+    boundaries are ignored, and its limits on length are kept to. `censor_at` designs for units
+    that are taken off at that time; by default, at the plan's own.
 
     >>> plan = Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15,
     ...             producer_risk=0.05, consumer_risk=0.05)
@@ -42,6 +47,10 @@ def design(
             f"{'robust' if robust else method} design. Drop that option."
         )
     wald = designer.undesigned(plan)
+    if censor_at is not None:
+        censor_at = number_for("censor_at", censor_at)
+        censoring_at(plan.model, censor_at)  # so that a refusal names the argument
+        wald = wald.replace(censor_at=censor_at)
     ranges = checked_ranges(wald, robust or {})
     draft = designer.draft(wald, method, ranges)
     return Design(
@@ -65,6 +74,9 @@ def against_fixed(plan: Plan) -> tuple[FixedPlan, Summary, Summary]:
 
 def _provenance(method: str, ranges: Ranges, draft: Draft) -> list[str]:
     command = f"sprt design --method {method} {flags(ranges)}".strip()
+    if draft.plan.censor_at is not None:
+        command += f" --censor-at {draft.plan.censor_at:.12g}"
+    rows = designed_for(draft.plan)
     done, fixed = draft.comparison[-1], draft.fixed
     what, costs = "samples", (done.asn_acceptable, done.asn_rejectable, done.worst_asn)
     yardstick = f"A fixed-size plan needs {fixed.n}."
@@ -76,6 +88,7 @@ def _provenance(method: str, ranges: Ranges, draft: Draft) -> list[str]:
         f"True risks{', at worst over that range' if ranges else ''}: producer's "
         f"{100 * done.producer_risk:.4g}%, consumer's {100 * done.consumer_risk:.4g}% "
         f"({draft.analysis}).",
+        *([f"These risks assume {rows}."] if rows else []),
         f"Average {what}: {costs[0]:.5g} for an acceptable lot, {costs[1]:.5g} for a rejectable "
         f"one, {costs[2]:.5g} at worst.",
         f"{yardstick} After changing any value here, design the plan again.",

@@ -3,8 +3,7 @@
 import numpy as np
 
 from sprt.plan import Plan, Rule
-
-LONGEST_LISTS = 100_000
+from sprt.plan.certainty import LONGEST_LISTS, sure_sums
 
 
 def curtail(rule: Rule, steps: tuple[float, float], margin: float) -> Rule:
@@ -18,13 +17,10 @@ def curtail(rule: Rule, steps: tuple[float, float], margin: float) -> Rule:
         return rule
     accept, reject = (list(side) for side in zip(*map(rule.at, range(1, length + 1)), strict=True))
     original = accept.copy(), reject.copy()
-    sure_accept = sure_reject = rule.final
-    for index in range(length - 2, -1, -1):
-        low, high = accept[index], reject[index]
-        sure_accept = max(low, min(high, sure_accept - steps[1]))
-        sure_reject = min(high, max(low, sure_reject - steps[0]))
-        accept[index] = max(low, sure_accept - margin)
-        reject[index] = min(high, sure_reject + margin)
+    samples = range(length - 1, 0, -1)
+    for n, sure in zip(samples, sure_sums(map(rule.at, samples), rule.final, steps), strict=True):
+        accept[n - 1] = max(accept[n - 1], sure[0] - margin)
+        reject[n - 1] = min(reject[n - 1], sure[1] + margin)
     if (accept, reject) == original:
         return rule
     return Rule(tuple(accept), tuple(reject), length, rule.final)

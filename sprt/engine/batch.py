@@ -10,6 +10,7 @@ import numpy as np
 
 from sprt.compiling import kernel, make_callable
 from sprt.engine.many import increments
+from sprt.engine.weighing import valid_range
 from sprt.families.increment import LARGEST, Formula, Statistic
 from sprt.plan import Plan
 from sprt.plan.rule import Continuation, continuation
@@ -98,7 +99,7 @@ class Batch:
         else:
             self._values = values
             self._line = increment.offset, increment.slope, increment.centre
-            self._support = model.support
+            self._support = valid_range(model)
 
     def advance(self, row: int, n: int, llr: float) -> tuple[int, float]:
         added, llr = walk(self._values[row:], self._line, self._support, self._limits, n, llr)

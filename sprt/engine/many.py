@@ -30,6 +30,8 @@ def increments(
     with np.errstate(all="ignore"):
         most = size if size is not None and family.size == "trials" else model.support[1]
         plain = np.isfinite(x) & (x >= model.support[0]) & (x <= most)
+        if model.plausible != (-np.inf, np.inf):
+            plain &= (x >= model.plausible[0]) & (x <= model.plausible[1])
         if model.whole:
             plain &= x == np.floor(x)
         if size is not None:

@@ -85,6 +85,15 @@ class SequentialTest:
         return self._reason
 
     @property
+    def certain(self) -> Decision | None:
+        """The only verdict that a running, capped test can reach on rows of the plan's size."""
+        certainty = self._plan.certainty
+        if certainty is None or self._decision is not _CONTINUE:
+            return None
+        verdict = certainty.verdict(self._n, self._llr)
+        return Decision(verdict) if verdict else None
+
+    @property
     def boundaries(self) -> tuple[float, float]:
         """What accepts and what rejects at this n: in llr, or in total time if it has one."""
         return self._plan.rule.at(self._n)
@@ -161,6 +170,8 @@ class SequentialTest:
         if self._decision is not _CONTINUE:
             return self._decision
         x, model = weighing.as_float(x), self._plan.model
+        if not model.plausible[0] <= x <= model.plausible[1]:
+            raise ObservationError(weighing.implausible(model, x))
         size = None if trials is exposure is None else weighing.size_of(model, trials, exposure)
         suspended = suspended is not False and weighing.as_flag(suspended)
         self._weigh(x, size, suspended, 1 if quantity == 1 else weighing.as_quantity(quantity))

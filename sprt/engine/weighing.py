@@ -56,6 +56,21 @@ def size_of(model: Model, trials: Any, exposure: Any) -> float | None:
     return size
 
 
+def implausible(model: Model, x: float) -> str:
+    """The complaint of a reading outside the plan's `plausible` range."""
+    low, high = model.plausible
+    side = f"below {quote(low)}" if x < low else f"above {quote(high)}"
+    return (
+        f"the observation is {quote(x)}, but the plan says that no reading {side} is plausible. "
+        "Correct it, or measure again."
+    )
+
+
+def valid_range(model: Model) -> tuple[float, float]:
+    """The readings that are both possible and plausible."""
+    return max(model.support[0], model.plausible[0]), min(model.support[1], model.plausible[1])
+
+
 def check_support(model: Model, x: float, size: float | None = None) -> None:
     low, high = model.support
     family = model.family

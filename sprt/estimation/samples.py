@@ -161,11 +161,9 @@ def unknown_names(family: Family, known: Mapping[str, float], sample: Sample) ->
 class OutsideSupportError(DataError):
     """A value that the family cannot have. A caller that read a file can name its line."""
 
-    def __init__(self, value: float, rule: str) -> None:
-        super().__init__(
-            f"the data hold {value:.12g}, but {rule}. Correct it, or choose another family."
-        )
-        self.value, self._rule = float(value), rule
+    def __init__(self, value: float, rule: str, other: str = ", or choose another family") -> None:
+        super().__init__(f"the data hold {value:.12g}, but {rule}. Correct it{other}.")
+        self.value, self._rule, self._other = float(value), rule, other
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.value, self._rule), vars(self)
+        return type(self), (self.value, self._rule, self._other), vars(self)

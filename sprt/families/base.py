@@ -10,6 +10,7 @@ from typing import Any
 
 from sprt.families.example import Example
 from sprt.families.increment import Increment, Values
+from sprt.families.yardstick import Yardstick
 from sprt.lazy import np
 
 Array = Any  # a float, or a numpy array of them
@@ -117,6 +118,10 @@ class Family(ABC):
         """The distribution of the sum of n observations. Counts only."""
         raise TypeError(f"{self.name} sums have no closed form here")
 
+    def yardstick(self, p: Values) -> Yardstick | None:
+        """Without one, unusual readings are found more slowly, and their scatter is not judged."""
+        return None
+
     def fault(self, p: Values) -> str | None:
         """What is wrong with values that are each valid alone."""
         return None
@@ -163,6 +168,10 @@ class Distribution:
 
     def logsf(self, x: Array) -> Array:
         return self._within(self.family.log_sf, x)
+
+    def tails(self, x: float) -> tuple[float, float]:
+        """The probabilities of x or less, and of x or more."""
+        return float(self.cdf(x)), float(self.sf(x - 1 if self.family.discrete else x))
 
     def ppf(self, tail: Array) -> Array:
         with np.errstate(all="ignore"):

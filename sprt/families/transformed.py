@@ -8,6 +8,7 @@ from typing import Any
 from sprt.families.base import Alias, Array, Distribution, Family, Parameter, over_quantiles
 from sprt.families.example import Example
 from sprt.families.increment import Formula, Increment, Statistic, Values, log_ratio
+from sprt.families.yardstick import Yardstick, gamma_deviance
 from sprt.lazy import np, special
 
 _LARGE_SHAPE = 1e4
@@ -114,6 +115,12 @@ class Transformed(Family):
         except OverflowError:
             return math.inf
         return over_quantiles(Distribution(self, p), lambda x: x)
+
+    def yardstick(self, p: Values) -> Yardstick:
+        k, standard = self.k(p), self.standard
+        return Yardstick(
+            lambda x, m: standard(x, p, m), k, gamma_deviance(k), not self.falling, 1 / (6 * k)
+        )
 
     def match_mean(self, name: str, mean: float, p: Values) -> float | None:
         if name != self.names[0] or self.mean_power is None:

@@ -2,15 +2,17 @@
 
 import hashlib
 import json
+import warnings
 from collections import Counter
-from collections.abc import Iterator
-from contextlib import ExitStack, closing
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
-from sprt.errors import DataError, ObservationError, quote, warn
+from sprt.errors import DataError, ObservationError, SprtError, SprtWarning, quote, warn
 from sprt.line.ledger import Ledger
+from sprt.line.lots import LotRecord
 from sprt.line.messages import ConflictError, parse_observations
 from sprt.line.records import walk_of
 from sprt.lots import Lot, Run, Watcher
@@ -19,11 +21,23 @@ from sprt.lots.row_by_row import Tests
 from sprt.lots.typed_entry import feed_typed
 from sprt.plan import DataOptions, Plan
 from sprt.reading import Batch, Request
+from sprt.reading.opening import open_observations
 from sprt.reading.stream import Observations
 
 
 def _file_key(source: str) -> str:
     return hashlib.sha256(bytes(Path(source).resolve())).hexdigest()[:12]
+
+
+def _lot_names(source: str, request: Request) -> list[str]:
+    """From a first reading of the file. The second will report whatever is wrong with it."""
+    names: dict[str, None] = {}
+    with warnings.catch_warnings(), suppress(DataError):
+        warnings.simplefilter("ignore", SprtWarning)
+        with open_observations(source, request) as data:
+            for item in data:
+                names |= dict.fromkeys(item.lots if isinstance(item, Batch) else [item.lot or ""])
+    return list(names)
 
 
 class _LedgerTests(Tests):
@@ -57,7 +71,9 @@ class _LedgerTests(Tests):
     def lot(self, name: str) -> Lot:
         lot = super().lot(name or self._only or "")
         if record := self._ledger.find(lot.name):
-            lot.test = record.test
+            if lot.test is not record.test:
+                self._check_plan(record)
+            lot.test, lot.seen = record.test, record.seen
         return lot
 
     def standing(self, lot: Lot) -> str:
@@ -88,13 +104,50 @@ class _LedgerTests(Tests):
                 "repeated",
                 f"{self._repeats:,} rows were already in the ledger, and were not counted again.",
             )
-        for lot in [lot for lot in lots if lot.test.plan != self._plan][:3]:
-            warn(
-                "plan-changed",
-                f"lot {quote(lot.name)} keeps the plan that it began with, which differs from "
-                "this one.",
-            )
         return lots
+
+    def check_lots(self, source: str, request: Request) -> None:
+        """Refuse lots under another plan before anything is stored, as far as they can be known."""
+        if self._only:
+            names: Iterable[str] = [self._only]
+        elif self._live or not Path(source).is_file():
+            names = []
+        elif any(not self._suits(*used) for used in self._ledger.plans_in_use()):
+            names = _lot_names(source, request)
+        else:
+            return
+        for name in names:
+            if record := self._ledger.find(name):
+                self._check_plan(record)
+
+    def _suits(self, name: str, plan: Plan) -> bool:
+        """Whether a lot's own plan is this one, renamed or else harmlessly edited."""
+        ours = self._plan
+        if name != self._plan_name:
+            return plan.replace(name=ours.name) == ours
+        same_unit = not (plan.unit and ours.unit) or plan.unit == ours.unit
+        return same_unit and plan.model.meaning == ours.model.meaning
+
+    def _check_plan(self, record: LotRecord) -> None:
+        """The error is not one of data, so that no flag can skip it."""
+        if not self._suits(record.plan_name, record.test.plan):
+            why = (
+                "as it was then, when its readings meant something else"
+                if record.plan_name == self._plan_name
+                else f"not {quote(self._plan_name)}"
+            )
+            raise SprtError(
+                f"lot {quote(record.name)} is under plan {quote(record.plan_name)}, {why}. "
+                "Give that plan, or use another lot name."
+            )
+
+    def _doubtful(self) -> list[Lot]:
+        return [self.lot(name) for name in list(self.lots) if self._stored[name] or self._only]
+
+    def _doubts(self, lot: Lot) -> list[SprtWarning]:
+        changed = "it keeps the plan that it began with, which differs from this one."
+        same = lot.test.plan == self._plan
+        return [*super()._doubts(lot), *([] if same else [SprtWarning(changed, "plan-changed")])]
 
     def _with_walk(self, name: str) -> Lot:
         lot = self.lot(name)
@@ -154,7 +207,9 @@ def feed_ledger(
 
         def start(data: Observations | None) -> Tests:
             ledger = stack.enter_context(closing(Ledger(path)))
-            return _LedgerTests(ledger, plan, plan_name, lot, watcher or Watcher(), data, source)
+            tests = _LedgerTests(ledger, plan, plan_name, lot, watcher or Watcher(), data, source)
+            tests.check_lots(source, request)
+            return tests
 
         run = (
             feed_typed(start(None), request, terminal)

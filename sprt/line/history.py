@@ -18,12 +18,14 @@ def history(ledger: Ledger, name: str) -> dict[str, Any]:
     kept = [row for row in rows if not row["void"]]
     for place in counted:  # a void can bring a late one in, or leave one out
         kept[place]["counted"] = True
+    standing = lot.standing()
+    why = view.why(lot.test) + view.foregone(standing["certain"])
     return {
-        **lot.standing(),
+        **standing,
         "opened": lot.opened,
         "about": about(lot.plan_name, plan),
         "description": describe(plan),
-        "summary": f"After {view.progress(lot.test)}: {view.why(lot.test)}",
+        "summary": f"After {view.progress(lot.test)}: {why}",
         "observations": rows,
         "decisions": decisions_of(ledger, lot.id),
         "chart": plain(view.page_chart(walk)),

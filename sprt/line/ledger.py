@@ -12,8 +12,18 @@ from typing import Any
 from sprt.engine import Decision, SequentialTest
 from sprt.errors import DataError, quote
 from sprt.line.database import READING, connect, in_full, insert_observations, storage_errors
-from sprt.line.lots import KeyFilter, LotRecord, Reading, Receipt, Standing, is_revised, replay
+from sprt.line.lots import (
+    KeyFilter,
+    LotRecord,
+    Reading,
+    Receipt,
+    Standing,
+    is_revised,
+    note_used,
+    replay_with_doubts,
+)
 from sprt.line.messages import ConflictError, NotFoundError, Observation, Void
+from sprt.lots.scrutiny import Scrutiny
 from sprt.plan import Plan, parse_plan
 from sprt.plan.writing import plan_yaml
 
@@ -82,9 +92,8 @@ class Ledger:
                 FROM lots JOIN plans ON plans.id = plan WHERE name = ?"""
             if (row := self.db.execute(query, (name,)).fetchone()) is None:
                 return None
-            lot = LotRecord(
-                row[0], name, row[1], row[2], replay(stored_plan(row[3]), self.readings(row[0]))
-            )
+            replayed = self._replay(stored_plan(row[3]), row[0])
+            lot = LotRecord(row[0], name, row[1], row[2], *replayed)
             self._lots[name] = lot
         return lot
 
@@ -94,11 +103,17 @@ class Ledger:
             raise NotFoundError(f"there is no lot {quote(name)}.")
         return lot
 
-    def readings(self, lot: int) -> list[Reading]:
+    def readings(self, lot: int, columns: str = READING) -> list[Reading]:
         """All that are not void, in order of arrival, as far as they have been written."""
-        query = f"""SELECT {READING} FROM observations WHERE lot = ?
+        query = f"""SELECT {columns} FROM observations WHERE lot = ?
             AND NOT EXISTS (SELECT 1 FROM voids WHERE observation = observations.id) ORDER BY id"""
         return self.db.execute(query, (lot,)).fetchall()
+
+    def plans_in_use(self) -> list[tuple[str, Plan]]:
+        """Each plan under which a lot was opened, with the name that it had."""
+        query = """SELECT plan_name, text FROM (SELECT DISTINCT plan_name, plan FROM lots)
+            JOIN plans ON plans.id = plan"""
+        return [(name, stored_plan(text)) for name, text in self.db.execute(query)]
 
     def add(
         self, observations: Sequence[Observation], plans: Callable[[str], Plan], source: str
@@ -132,10 +147,15 @@ class Ledger:
         if self.db.execute(
             insert, (row[0], void.reason, self._now, void.source or source)
         ).rowcount:
-            before, lot.test = lot.test, replay(lot.test.plan, self.readings(lot.id))
+            before = lot.test
+            lot.test, lot.seen = self._replay(before.plan, lot.id)
             if is_revised(before, lot.test):
                 self._record_decision(lot, "void", before.decision)
         return lot.standing()
+
+    def _replay(self, plan: Plan, lot: int) -> tuple[SequentialTest, Scrutiny]:
+        rows = self.readings(lot, f"{READING}, source")
+        return replay_with_doubts(plan, [row[:-1] for row in rows], [row[-1] for row in rows])
 
     def _make_room(self) -> None:
         """Only between requests, when no lot holds anything that may yet be taken back."""
@@ -181,15 +201,24 @@ class Ledger:
                 answers.append(lot.answer(key, False, True))
                 continue
             late = test.decision is not _CONTINUE
+            sender = item.source or source
             if late:  # a decided test checks nothing, but a void could bring this into play
                 SequentialTest(test.plan).update(*reading)
-            elif test.update(*reading) is not _CONTINUE:
-                self._record_decision(lot, "observation", _CONTINUE)
+                lot.seen.witness(sender, *reading)
+            else:
+                if len(reading) == 1:
+                    decision = test.update(reading[0])
+                    lot.seen.note(sender, reading[0])
+                else:
+                    before, decision = test.n, test.update(*reading)
+                    note_used(lot.seen, sender, reading, test.n - before)
+                if decision is not _CONTINUE:
+                    self._record_decision(lot, "observation", _CONTINUE)
             answer = lot.answer(key, late, False)
             answers.append(answer)
             if not lot.unwritten:
                 self._waiting.append(lot)
-            row = lot.id, key, answer.llr, item.source or source, reading[0]
+            row = lot.id, key, answer.llr, sender, reading[0]
             lot.unwritten[key] = (*row, *in_full(reading)[1:], late) if late or reading[1:] else row
 
     def _read_keys(self, lot: LotRecord) -> KeyFilter:
@@ -219,7 +248,8 @@ class Ledger:
             SELECT ?, ?, id, ? FROM plans WHERE text = ?"""
         number = self.db.execute(insert, (item.lot, item.plan, self._now, text)).lastrowid or 0
         self.db.execute("INSERT INTO open_lots VALUES (?)", (number,))
-        lot = LotRecord(number, item.lot, item.plan, self._now, SequentialTest(stored_plan(text)))
+        fresh = replay_with_doubts(stored_plan(text), (), ())
+        lot = LotRecord(number, item.lot, item.plan, self._now, *fresh)
         self._lots[item.lot] = lot
         return lot
 

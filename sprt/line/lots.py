@@ -1,6 +1,6 @@
 """A lot as the ledger holds it in memory, and how its standing is replayed."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, cast
@@ -9,6 +9,9 @@ from msgspec import Struct, defstruct
 
 from sprt.engine import Decision, SequentialTest, State
 from sprt.errors import ObservationError
+from sprt.lots.doubts import certain_verdict, doubts_of
+from sprt.lots.expectation import expectation_of
+from sprt.lots.scrutiny import Scrutiny
 from sprt.plan import Plan
 
 Standing = dict[str, Any]
@@ -26,6 +29,8 @@ class Receipt(Struct, gc=False):
     n: int
     llr: float
     reason: str | None
+    certain: str | None
+    warnings: Sequence[dict[str, str]]
     id: str
     late: bool
     repeat: bool
@@ -65,6 +70,25 @@ def replay(plan: Plan, readings: Iterable[Reading]) -> SequentialTest:
     return test
 
 
+def replay_with_doubts(
+    plan: Plan, readings: Sequence[Reading], sources: Sequence[str]
+) -> tuple[SequentialTest, Scrutiny]:
+    test, seen = SequentialTest(plan), Scrutiny(expectation_of(plan))
+    place, before = -1, 0
+    for place in counted(test, readings):
+        note_used(seen, sources[place], readings[place], test.n - before)
+        before = test.n
+    for late in range(place + 1, len(readings)) if seen.suspects else ():
+        seen.witness(sources[late], *readings[late])
+    return test, seen
+
+
+def note_used(seen: Scrutiny, source: str, reading: Reading, units: int) -> None:
+    if units:
+        value, trials, exposure, suspended, _ = reading
+        seen.note(source, value, trials, exposure, bool(suspended), units)
+
+
 def is_revised(before: SequentialTest, after: SequentialTest) -> bool:
     """Whether a void has changed a verdict, or the evidence on which one rests."""
     undecided = before.decision is after.decision is Decision.CONTINUE
@@ -97,20 +121,35 @@ class LotRecord:
     plan_name: str
     opened: str
     test: SequentialTest
+    seen: Scrutiny
     keys: KeyFilter | None = None  # read when the lot is first added to
     unwritten: dict[str, tuple[Any, ...]] = field(default_factory=dict)  # rows, by id
 
     def standing(self) -> Standing:
         state = self.test.state.to_dict()
         shown = {field.name: state[field.name] for field in self.test.STATE.shown()}
-        return {"lot": self.name, "plan": self.plan_name, **shown}
+        doubts = {"certain": certain_verdict(self.seen, self.test), "warnings": self.warnings()}
+        return {"lot": self.name, "plan": self.plan_name, **shown, **doubts}
+
+    def warnings(self) -> list[dict[str, str]]:
+        return [each.to_dict() for each in doubts_of(self.seen, self.test)]
 
     def answer(self, key: str, late: bool, repeat: bool) -> Receipt:
         test = self.test
         if test.STATE is not State:
             shown = self.standing()
             return _receipt_with(tuple(shown))(**shown, id=key, late=late, repeat=repeat)
-        decision = _WORDS[test.decision]
+        seen = self.seen
         return Receipt(
-            self.name, self.plan_name, decision, test.n, test.llr, test.reason, key, late, repeat
+            self.name,
+            self.plan_name,
+            _WORDS[test.decision],
+            test.n,
+            test.llr,
+            test.reason,
+            certain_verdict(seen, test) if seen.expected.capped else None,
+            () if seen.deviance <= seen.calm else self.warnings(),
+            key,
+            late,
+            repeat,
         )

@@ -38,6 +38,11 @@ class Refusal(_Answer):
     detail: str = Field(description="What is wrong, and what to do.")
 
 
+class Doubt(_Answer):
+    code: str
+    message: str
+
+
 class _SharedState(_Answer):
     lot: str
     plan: str
@@ -45,6 +50,10 @@ class _SharedState(_Answer):
     n: int
     llr: float
     reason: str | None
+    certain: Literal["accept", "reject"] | None = Field(
+        description="The only verdict that an undecided lot under a capped plan can still reach."
+    )
+    warnings: list[Doubt]
 
 
 def _with_every_kinds_fields() -> type[_SharedState]:
@@ -84,6 +93,7 @@ class Offer(_Answer):
     family: str
     kind: str = Field(json_schema_extra={"enum": [kind.name for kind in kinds()]})
     pass_fail: bool
+    unit: str | None
     size: Literal["trials", "exposure"] | None
     lifetime: bool
     clocked: bool = Field(description="Each value is the clock time since the test began.")

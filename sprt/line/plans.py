@@ -25,6 +25,7 @@ def about(stem: str, plan: Plan) -> dict[str, Any]:
         "name": plan.name,
         "family": plan.family,
         **entries,
+        "unit": plan.unit,
         "lifetime": model.lifetime,
         "clocked": model.clocked,
     }

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from sprt.engine import many
-from sprt.lots import sortedness_arrays
+from sprt.errors import SprtWarning
+from sprt.lots import scrutiny_arrays, sortedness_arrays
 from sprt.lots.lot import Lot
 from sprt.lots.lot_table import LotTable
 from sprt.lots.row_by_row import Tests
@@ -51,6 +52,19 @@ class TabledTests(Tests):
             table.names[place] for place in sortedness_arrays.sorted_lots(table.columns).tolist()
         ]
 
+    def add_warning(self, name: str, warning: SprtWarning) -> None:
+        place, warnings = self._table.places[name], self._table.warnings
+        warnings[place] = (*warnings.get(place, ()), warning)
+
+    def _doubtful(self) -> Iterator[Lot]:
+        table = self.finish()
+        return map(table.__getitem__, table.doubtful())
+
+    def _settle(self, lot: Lot) -> None:
+        super()._settle(lot)
+        if lot.warnings:
+            self._table.warnings[self._table.places[lot.name]] = lot.warnings
+
     def faults(self, data: Observations, skips: Skips) -> Iterator[Fault]:
         """Missing values in a slab are not yielded, but counted in `skips` all at once."""
         for item in data.in_slabs():
@@ -70,9 +84,11 @@ class TabledTests(Tests):
             details["suspended"] = 1 - details.pop("status")
         z = many.increments(self._plan.model, x, details)
         gaps, plain = np.isnan(x), ~np.isnan(z)
-        if not plain.all():
+        plain[scrutiny_arrays.suspects(table.expected, x, details)] = False
+        if table.wanting_witnesses or not plain.all():
             odd = lots[~plain & ~gaps]
-            careful = np.isin(lots, odd[table.columns["line"][odd] == 0]) & ~gaps
+            wanted = np.fromiter(table.wanting_witnesses, np.intp)
+            careful = np.isin(lots, np.append(odd[table.columns["line"][odd] == 0], wanted)) & ~gaps
             if careful.any():
                 yield from self._take(slab.batch(np.flatnonzero(careful)), slab.column)
                 self.finish()
@@ -86,8 +102,23 @@ class TabledTests(Tests):
             left = left[_stable_order(ours[0][left])]
             rows, ours = rows[left], (ours[0][left], ours[1][left], ours[2][left])
         self._walk(*ours, slab.line + rows)
+        self._note(slab, lots, details, plain)
         if gaps.any():
             self._skip(slab, lots, np.flatnonzero(gaps), skips)
+
+    def _note(
+        self, slab: Slab, lots: np.ndarray, details: dict[str, np.ndarray], walked: np.ndarray
+    ) -> None:
+        """Of the rows that were walked, scrutinise those up to each lot's decision."""
+        expected, columns = self._table.expected, self._table.columns
+        if not (expected.anchored or expected.relative):
+            return
+        lines = np.arange(slab.line, slab.line + len(slab))
+        decided_at = columns["line"].take(lots)
+        used = np.flatnonzero(walked & ((decided_at == 0) | (lines <= decided_at)))
+        ours = {role: column.take(used) for role, column in details.items()}
+        x = slab.numbers["value"].take(used)
+        scrutiny_arrays.note(expected, columns, lots.take(used), x, ours, used + slab.line)
 
     def _step_at_once(self, lots: np.ndarray, x: np.ndarray, z: np.ndarray) -> np.ndarray:
         """Spare the sorting of mixed lots to which nothing can happen. Returns the other rows."""

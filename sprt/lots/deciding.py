@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from sprt.errors import DataError, quote, warn
+from sprt.errors import DataError, SprtWarning, quote, warn
 from sprt.lots.row_by_row import Tests
 from sprt.lots.run import Run, Watcher
 from sprt.plan import DataOptions, Plan
@@ -13,6 +13,11 @@ from sprt.reading.opening import Source, open_observations
 from sprt.reading.request import Request
 from sprt.reading.stream import Observations
 from sprt.reading.table.column_roles import HeaderOnlyError
+
+_SORTED = (
+    "{}: the values{} are sorted. The verdict holds only if this is the order in which they were "
+    "observed."
+)
 
 
 def decide_lots(
@@ -26,7 +31,8 @@ def decide_lots(
     """Run the plan on each lot in a file, in standard input (``-``) or in a binary stream.
 
     `options` are the plan's own unless given. `record` keeps each lot's steps in its `walk`.
-    A pipe with one lot is read only as far as the decision.
+    A pipe with one lot is read only as far as the decision. What is doubtful about a lot is in
+    its `warnings`, and is raised as `SprtWarning` for the first few lots.
 
     >>> import io
     >>> plan = Plan(family="bernoulli", acceptable=0.01, rejectable=0.10,
@@ -63,6 +69,7 @@ def feed(
 
 def _run(plan: Plan, data: Observations, tests: Tests, request: Request) -> Run:
     skips = Skips(data.table, request.options.skip_invalid)
+    tests.row_word = data.table.row_word
     try:
         _feed(data, tests, skips)
     finally:
@@ -71,6 +78,7 @@ def _run(plan: Plan, data: Observations, tests: Tests, request: Request) -> Run:
     lots = tests.finish()
     if not (any(lot.has_begun for lot in lots) or (plan.model.clocked and not skips.count)):
         raise skips.nothing_left()
+    tests.warn_of_doubts()
     _warn_of_lots(tests, data.name)
     data.warn_of_unmet_fail()
     return Run(
@@ -115,11 +123,10 @@ def _warn_of_lots(tests: Tests, source: str) -> None:
         others = f" and of {len(in_order) - 1:,} more" if len(in_order) > 1 else ""
         # Among many short lots, about one in a thousand is in order by chance.
         if len(in_order) > len(names) / 100:
-            warn(
-                "order",
-                f"{source}: the values{which}{others} are sorted. The verdict holds only if this "
-                "is the order in which they were observed.",
-            )
+            warn("order", _SORTED.format(source, which + others))
+            own = SprtWarning(_SORTED.format(source, ""), "order")
+            for name in in_order:
+                tests.add_warning(name, own)
     if len(set(map(str.casefold, names))) == len(names):
         return
     spellings: dict[str, str] = {}

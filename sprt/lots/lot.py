@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sprt.engine import Decision, SequentialTest, Walk
-from sprt.errors import DataError, quote
+from sprt.errors import DataError, SprtWarning, quote
+from sprt.lots.doubts import certain_verdict
+from sprt.lots.expectation import expectation_of
+from sprt.lots.scrutiny import Scrutiny
 from sprt.lots.sortedness import Order
 
 MOST_LOTS = 1_000_000
@@ -28,6 +31,16 @@ class Lot:
     unused: int | None = 0  # rows after the decision; None where they were not read
     line: int | None = None  # of the deciding row
     order: Order = field(default_factory=Order)
+    warnings: tuple[SprtWarning, ...] = ()  # about this lot alone
+    seen: Scrutiny = field(default=None, repr=False, compare=False)  # type: ignore[assignment]
+
+    def __post_init__(self) -> None:
+        self.seen = self.seen or Scrutiny(expectation_of(self.test.plan))
+
+    @property
+    def certain(self) -> Decision | None:
+        """The only verdict that an undecided lot can still reach, if there is just one."""
+        return certain_verdict(self.seen, self.test)
 
     @property
     def is_decided(self) -> bool:

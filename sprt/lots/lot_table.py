@@ -2,18 +2,23 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from operator import attrgetter
 
 import numpy as np
 
 from sprt.engine import Decision, many
 from sprt.engine.sequential import standing_at
 from sprt.engine.state import is_forced
-from sprt.lots import sortedness_arrays
+from sprt.errors import SprtWarning
+from sprt.lots import scrutiny_arrays, sortedness_arrays
+from sprt.lots.expectation import expectation_of
 from sprt.lots.lot import Lot, Tally, check_lot_count
+from sprt.lots.scrutiny import OTHER_SIZE, Scrutiny, Suspect
 from sprt.lots.sortedness import Order
 from sprt.plan import Plan
 
 _FIELDS = {"llr": float} | dict.fromkeys(("n", "skipped", "unused", "line"), np.int64)
+_ALL_FIELDS = _FIELDS | scrutiny_arrays.FIELDS | sortedness_arrays.FIELDS
 
 
 class LotTable:
@@ -23,9 +28,12 @@ class LotTable:
         self.plan = plan
         self.names: list[str] = []
         self.places: dict[str, int] = {}
-        self._room = {
-            key: np.zeros(0, kind) for key, kind in (_FIELDS | sortedness_arrays.FIELDS).items()
-        }
+        self._room = {key: np.zeros(0, kind) for key, kind in _ALL_FIELDS.items()}
+        self.expected = expectation_of(plan)
+        # By place, for the few lots that have any.
+        self.warnings: dict[int, tuple[SprtWarning, ...]] = {}
+        self.suspects: dict[int, tuple[tuple[Suspect, ...], tuple[Suspect, ...]]] = {}
+        self.wanting_witnesses: set[int] = set()
         self.columns = dict(self._room)
 
     def __len__(self) -> int:
@@ -36,9 +44,15 @@ class LotTable:
 
     def __getitem__(self, place: int) -> Lot:
         """A copy, which can go on row by row until it is `put` back."""
-        llr, n, skipped, unused, line, *order = (c.item(place) for c in self.columns.values())
+        llr, n, skipped, unused, line, *rest = (c.item(place) for c in self.columns.values())
         test = standing_at(self.plan, n, llr)
-        return Lot(self.names[place], test, None, skipped, unused, line or None, Order(*order))
+        sums = len(scrutiny_arrays.FIELDS)
+        seen = Scrutiny(self.expected, *rest[:sums])
+        seen.suspects, seen.witnesses = self.suspects.get(place, ((), ()))
+        seen.calm = -np.inf
+        order, warnings = Order(*rest[sums:]), self.warnings.get(place, ())
+        name = self.names[place]
+        return Lot(name, test, None, skipped, unused, line or None, order, warnings, seen)
 
     def place(self, names: list[str]) -> list[int]:
         """Each lot's place, adding those that are new."""
@@ -51,16 +65,33 @@ class LotTable:
                 self._room = {key: np.pad(c, (0, len(self))) for key, c in self._room.items()}
             self.columns = {key: column[: len(self)] for key, column in self._room.items()}
             self.columns["monotonic"][before:] = True
+            self.columns["low"][before:], self.columns["high"][before:] = np.inf, -np.inf
         return list(map(places.__getitem__, names))
 
     def put(self, lots: list[Lot]) -> None:
         places = self.place([lot.name for lot in lots])
+        sums = attrgetter(*scrutiny_arrays.FIELDS)
         rows = (
-            (lot.test.llr, lot.test.n, lot.skipped, lot.unused, lot.line or 0, *lot.order.state())
+            (
+                *(lot.test.llr, lot.test.n, lot.skipped, lot.unused, lot.line or 0),
+                *sums(lot.seen),
+                *lot.order.state(),
+            )
             for lot in lots
         )
         for column, values in zip(self.columns.values(), zip(*rows, strict=True), strict=False):
             column[places] = values
+        for place, lot in zip(places, lots, strict=True):
+            if lot.seen.suspects:
+                self.suspects[place] = lot.seen.suspects, lot.seen.witnesses
+                self.wanting_witnesses.discard(place)
+                if lot.seen.wants_witnesses:
+                    self.wanting_witnesses.add(place)
+
+    def doubtful(self) -> list[int]:
+        """The places of the lots that may deserve a warning."""
+        found = scrutiny_arrays.doubtful(self.expected, self.columns)
+        return sorted({*np.flatnonzero(found).tolist(), *self.suspects})
 
     def sides(self) -> np.ndarray:
         return many.sides(self.plan.rule, self.columns["n"], self.columns["llr"])
@@ -72,10 +103,16 @@ class LotTable:
         return Tally(Counter(dict(zip(words, counts, strict=True))), skipped, unused)
 
     def alike(self) -> tuple[list[Lot], list[int]]:
-        """A lot for each distinct n, decision and reason, and the one that each lot is like."""
+        """A lot for each distinct n, decision, reason and certainty, and which each lot is like."""
         rule, n, llr = self.plan.rule, self.columns["n"], self.columns["llr"]
         keys = 3 * n + self.sides() + 1
         if rule.max_samples:  # at the last sample, the reason depends on the boundaries before it
             keys = 2 * keys + is_forced(rule, llr)
+        if certainty := self.plan.certainty:
+            keys = 3 * keys
+            open_lots = (self.columns["line"] == 0) & (self.columns["odd"] & OTHER_SIZE == 0)
+            for place in np.flatnonzero(open_lots).tolist():
+                verdict = certainty.verdict(n.item(place), llr.item(place))
+                keys[place] += (None, "accept", "reject").index(verdict)
         _, firsts, which = np.unique(keys, return_index=True, return_inverse=True)
         return [self[first] for first in firsts.tolist()], which.tolist()

@@ -1,13 +1,18 @@
 """One test for each lot, fed row by row."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from sprt.engine import Decision, SequentialTest, Walk
-from sprt.errors import ObservationError
+from sprt.errors import ObservationError, SprtWarning
+from sprt.lazy import np
+from sprt.lots.announcing import Announcer
+from sprt.lots.doubts import doubts_of
+from sprt.lots.expectation import expectation_of
 from sprt.lots.lot import Lot, check_lot_count
 from sprt.lots.run import Watcher
+from sprt.lots.scrutiny import Scrutiny
 from sprt.plan import Plan
 from sprt.reading.observations.batches import Batch, Fault
 from sprt.reading.observations.skipping import Skips
@@ -31,6 +36,8 @@ class Tests:
         self._stepwise = record or watcher.wants_steps
         self.rows = 0
         self._passed = 0  # rows after a decision, which on a pipe the lots do not count
+        self.row_word = "line"
+        self._expected, self._announcer = expectation_of(plan), Announcer()
 
     @property
     def is_finished(self) -> bool:
@@ -51,7 +58,8 @@ class Tests:
             check_lot_count(len(self.lots) + 1)
             walk = Walk(self._plan) if self._stepwise else None
             unused = None if self._live else 0
-            self.lots[name] = Lot(name, SequentialTest(self._plan), walk, unused=unused)
+            test, seen = SequentialTest(self._plan), Scrutiny(self._expected)
+            self.lots[name] = Lot(name, test, walk, unused=unused, seen=seen)
             self.lots[name].order.monotonic = not self._plan.model.clocked  # a log is in order
         return self.lots[name]
 
@@ -75,6 +83,27 @@ class Tests:
     def sorted_names(self) -> list[str]:
         """Return the lots whose values seem to have been sorted."""
         return [name for name, lot in self.lots.items() if lot.order.is_sorted]
+
+    def warn_of_doubts(self) -> None:
+        """Give each lot its warnings, once all the rows are in, and raise a summary of them."""
+        for lot in self._doubtful():
+            if not lot.warnings:  # on a pipe, a decided lot has had them
+                self._settle(lot)
+        self._announcer.finish()
+
+    def add_warning(self, name: str, warning: SprtWarning) -> None:
+        """Give a lot a warning that has been raised for it."""
+        self.lots[name].warnings += (warning,)
+
+    def _doubtful(self) -> Iterable[Lot]:
+        return self.lots.values()
+
+    def _doubts(self, lot: Lot) -> list[SprtWarning]:
+        return doubts_of(lot.seen, lot.test, self.row_word)
+
+    def _settle(self, lot: Lot) -> None:
+        lot.warnings = tuple(self._doubts(lot))
+        self._announcer.announce(lot)
 
     def saved(self) -> int:
         """Return the number of rows that came after their lot's decision."""
@@ -106,6 +135,7 @@ class Tests:
             self.lot("").order.follow(values)
             if self._weigh_at_once(self.lot(""), batch, details):
                 return
+        noting = self._expected.anchored or self._expected.relative
         rows = zip(batch.lines, batch.lots or repeat(""), values, strict=False)
         for index, (line, name, value) in enumerate(rows):
             lot = self.lots.get(name) or self.lot(name)
@@ -113,27 +143,39 @@ class Tests:
                 lot.order.follow((value,))
             if lot.line is not None:
                 self.pass_over(lot, 1)
+                if lot.seen.suspects:
+                    lot.seen.witness(line, value, **_row(details, index))
                 continue
-            keywords = {role: column[index] for role, column in details.items()} if details else {}
+            keywords = _row(details, index) if details else details
+            before = lot.test.n if keywords else 0
             try:
                 decision = self._weigh_one(lot, value, keywords)
             except ObservationError as error:
                 yield line, lot, error
                 continue
+            if not keywords:
+                if noting:
+                    lot.seen.note(line, value)
+            elif used := lot.test.n - before:
+                keywords["quantity"] = used
+                lot.seen.note(line, value, **keywords)
             if decision is not Decision.CONTINUE:
                 self._close(lot, line)
 
     def _weigh_at_once(self, lot: Lot, batch: Batch, details: dict[str, Any]) -> bool:
         if lot.is_decided:
+            _witness(lot, batch, details, 0)
             self.pass_over(lot, len(batch))
             return True
-        if self._stepwise or self.rows <= _ROWS_BEFORE_KERNEL:
+        if self._stepwise or self.rows <= _ROWS_BEFORE_KERNEL or "quantity" in details:
             return False
         try:
             decision = lot.test.update_many(batch.numbers["value"], **details)
         except ObservationError:
             return False  # nothing has changed, and row by row will find each refusal
+        _note_at_once(lot, batch, details)
         if decision is not Decision.CONTINUE:
+            _witness(lot, batch, details, lot.test.consumed)
             self.pass_over(lot, len(batch) - lot.test.consumed)
             self._close(lot, batch.lines[lot.test.consumed - 1])
         return True
@@ -150,4 +192,28 @@ class Tests:
     def _close(self, lot: Lot, line: int) -> None:
         lot.line = line
         if self._live and lot.name:
+            self._settle(lot)
             self.watcher.decided(lot)
+
+
+def _row(details: dict[str, Any], index: int) -> dict[str, Any]:
+    return {role: column[index] for role, column in details.items()}
+
+
+def _witness(lot: Lot, batch: Batch, details: dict[str, Any], start: int) -> None:
+    for index in range(start, len(batch)):
+        if not lot.seen.wants_witnesses:
+            return
+        lot.seen.witness(batch.lines[index], batch.numbers["value"][index], **_row(details, index))
+
+
+def _note_at_once(lot: Lot, batch: Batch, details: dict[str, Any]) -> None:
+    from sprt.lots.scrutiny_arrays import note_lot
+
+    used, lines = lot.test.consumed, batch.lines
+    note_lot(
+        lot.seen,
+        np.array(batch.numbers["value"][:used], float),
+        {role: np.array(column[:used], float) for role, column in details.items()},
+        np.arange(used) + lines.start if isinstance(lines, range) else np.array(lines[:used]),
+    )

@@ -60,6 +60,7 @@ def feed_typed(tests: Tests, request: Request, terminal: TextIO) -> Run:
         if tests.is_finished:
             break
     lots = [lot for lot in tests.finish() if lot.has_begun] or [tests.lot("")]
+    tests.warn_of_doubts()
     return Run(lots=lots, source="the terminal")
 
 

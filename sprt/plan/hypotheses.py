@@ -8,7 +8,10 @@ from typing import Any, ClassVar
 from sprt.errors import KeyPath, PlanError, SprtError, quote, suggest
 from sprt.families import Distribution, Domain, Family, Increment, Limit, Statistic, domain_of, fix
 from sprt.families.base import POSITIVE
+from sprt.families.yardstick import student_tail
 from sprt.plan.sections import Limits
+
+_BEYOND_SKEW = 20  # standard deviations
 
 
 @dataclass(frozen=True, slots=True)
@@ -19,6 +22,7 @@ class Model:
     clocked: ClassVar[bool] = False  # whether rows are a log of clock times, which may be empty
 
     kind: str = field(default="", kw_only=True)
+    plausible: tuple[float, float] = field(default=(-math.inf, math.inf), kw_only=True)
     family: Family
     test: str
     known: Mapping[str, float]
@@ -57,6 +61,51 @@ class Model:
         return statistic.least, math.inf
 
     @property
+    def steps(self) -> tuple[float, float]:
+        """The least and the most that a row of the plan's own size can add to the llr."""
+        if not self.additive:
+            return -math.inf, math.inf
+        least, most = sorted(map(self.increment.from_statistic, self.statistic_range))
+        return least, most
+
+    @property
+    def anchored(self) -> bool:
+        """Whether each hypothesis says where the readings lie, and how they scatter."""
+        return not self.clocked and self.whole == self.family.discrete
+
+    @property
+    def meaning(self) -> tuple[Any, ...]:
+        """What a row stands for. Two plans that differ here cannot take each other's readings."""
+        return self.family.name, self.whole, self.clocked, self.increment.size
+
+    def measure(self, x: Any, m: Any = math) -> Any:
+        """Where not `anchored`: a reading, on the scale on which it is compared with others."""
+        return x
+
+    def tail_beside(self, y: float, count: float, mean: float, sd: float) -> float:
+        """Where not `anchored`: the tail of a measure, beside `count` others of its lot.
+
+        No shape is assumed here, so it must stand further off than a skewed one would explain.
+        """
+        return student_tail(y, count, mean, sd) if abs(y - mean) > _BEYOND_SKEW * sd else 1.0
+
+    def censoring_fault(self, time: float | None) -> str | None:
+        """Why units cannot be taken off at this time, after the name of the setting."""
+        if time is None:
+            return None
+        if not (self.lifetime and self.additive):
+            return (
+                "applies only to plans on lives, one unit to a sample, with every other "
+                "parameter known. Drop it."
+            )
+        if not self.support[0] < time < self.support[1]:
+            return (
+                f"is {quote(time)}, but that must be a time at which units can still fail, "
+                f"above {self.support[0]:g}."
+            )
+        return None
+
+    @property
     def lives(self) -> Family | None:
         """The family of the true lives, where the assumed values are not of the plan's family."""
         return None
@@ -73,6 +122,12 @@ class Model:
         """The distribution at this tested value, with the plan's known values or with others."""
         stated = {**(self.known if known is None else known), self.test: value}
         return fix(self.family, stated, self.limit)
+
+
+def ends(limits: Limits | None) -> tuple[float, float]:
+    """A range with its open sides at infinity."""
+    lower, upper = (limits.lower, limits.upper) if limits else (None, None)
+    return -math.inf if lower is None else lower, math.inf if upper is None else upper
 
 
 def quantities(family: Family) -> list[str]:
@@ -101,9 +156,7 @@ def build_model(
     increment = increment_between(*members)
     support = members[0].support()
     if family.discrete and limits is not None:
-        lower = -math.inf if limits.lower is None else limits.lower
-        upper = math.inf if limits.upper is None else limits.upper
-        increment = replace(increment, statistic=Statistic(_outside, (lower, upper), "outside"))
+        increment = replace(increment, statistic=Statistic(_outside, ends(limits), "outside"))
         support = -math.inf, math.inf
     return Model(family, test, known, limit, members[0], members[1], increment, support)
 

@@ -15,9 +15,11 @@ from pydantic import (
 
 from sprt.errors import PlanError, SprtError, quote
 from sprt.families import family_names, get_family
+from sprt.plan.certainty import Certainty, certainty_of
 from sprt.plan.faults import explain
-from sprt.plan.hypotheses import Model
+from sprt.plan.hypotheses import Model, ends
 from sprt.plan.kind import Kind, kind_keys, kind_of, kinds
+from sprt.plan.plausible import check_plausible
 from sprt.plan.rule import Rule
 from sprt.plan.scalars import (
     Count,
@@ -81,6 +83,9 @@ class _SharedKeys(Section):
         default_factory=FrozenValues,
         description="The ranges of assumed values that it was designed for. No verdict uses them.",
     )
+    censor_at: Number | None = Field(
+        None, description="Units still working at this time are taken off. No verdict uses it."
+    )
     boundaries: Boundaries | None = None
 
 
@@ -134,7 +139,11 @@ class Plan(_Keys):
                 "Lower them; 0.05 and 0.10 are usual.",
                 ("consumer_risk",),
             )
-        _ = self.model
+        if fault := self.model.censoring_fault(self.censor_at):
+            raise PlanError(f"censor_at {fault}", ("censor_at",))
+        if self.plausible:
+            members = [self.model.at(value) for value in (self.acceptable, self.rejectable)]
+            check_plausible(self.model, members, self.limits, pass_fail=self.pass_fail)
         object.__setattr__(self, "max_samples", self.rule.max_samples)  # lists imply it
         return self
 
@@ -146,12 +155,17 @@ class Plan(_Keys):
     @cached_property
     def model(self) -> Model:
         """The distributions that the plan compares."""
-        return replace(self.kind.model(self), kind=self.kind.name)
+        return replace(self.kind.model(self), kind=self.kind.name, plausible=ends(self.plausible))
 
     @cached_property
     def rule(self) -> Rule:
         """The boundaries in force."""
         return self.kind.rule(self)
+
+    @cached_property
+    def certainty(self) -> Certainty | None:
+        """None where no verdict can be certain before it is given."""
+        return certainty_of(self.rule, self.model.steps)
 
     @property
     def pass_fail(self) -> bool:

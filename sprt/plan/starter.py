@@ -13,6 +13,8 @@ from sprt.plan.model import VERSION, Plan
 
 _WIDTH = 96
 _REMARKS_AT = 24
+_NEVER = 1e-15  # a tail probability
+_HEAVY = 1000  # interquartile ranges between the two such tails
 _PLAIN_SIGNS = str.maketrans({"·": "*", "²": "^2"})
 
 
@@ -27,6 +29,7 @@ def starter_yaml(family: Family) -> str:
         _tested(example),
         _assumed(plan, example),
         _qualities(plan),
+        _plausible(plan),
         _options(plan, example),
     )
     text = "\n\n".join(filter(None, map("\n".join, sections))) + "\n"
@@ -147,6 +150,26 @@ def _qualities(plan: Plan) -> list[str]:
         *_comment("How often the verdict may be wrong. Smaller risks take more observations."),
         _entry("producer_risk", f"{plan.producer_risk:.0%}", "of rejecting an acceptable lot"),
         _entry("consumer_risk", f"{plan.consumer_risk:.0%}", "of accepting a rejectable lot"),
+    ]
+
+
+def _plausible(plan: Plan) -> list[str]:
+    """Round ends that no honest reading passes. Counts and heavy tails have none to offer."""
+    members = plan.model.acceptable, plan.model.rejectable
+    if plan.model.family.discrete:
+        return []
+    low = min(float(member.ppf(_NEVER)) for member in members)
+    high = max(float(member.isf(_NEVER)) for member in members)
+    usual = max(float(member.isf(0.25) - member.ppf(0.25)) for member in members)
+    if not (0 < high - low < _HEAVY * usual and plan.model.support[1] == math.inf):
+        return []
+    step = 10.0 ** math.floor(math.log10(high - low))
+    ends = f"upper: {math.ceil(high / step) * step:.12g}"
+    if plan.model.support[0] == -math.inf:
+        ends = f"lower: {math.floor(low / step) * step:.12g}, {ends}"
+    return [
+        *_comment("A reading outside this range is refused as a mistake. Change it with the rest."),
+        _entry("plausible", f"{{{ends}}}"),
     ]
 
 

@@ -95,13 +95,16 @@ def _saving(plan: Plan) -> dict[str, Any] | None:
     }
 
 
-def report_page(analysis: Analysis, robustness: Robustness, run: Run | None = None) -> str:
-    """`analysis` is on the default grid, with quantiles."""
+def report_page(
+    analysis: Analysis, robustness: Robustness, run: Run | None = None, doubts: Sequence[str] = ()
+) -> str:
+    """`analysis` is on the default grid, with quantiles. `doubts` are the run's warnings."""
     plan = analysis.plan
     sheet = view_of(plan).sheet()
     saving = _saving(plan)
     found = [
         *([_verdict_finding(run)] if run else []),
+        *(Finding(f"Warning: {doubt}", alarm=True) for doubt in doubts),
         *findings.risk_findings(analysis),
         findings.length_finding(analysis),
         *([saving["finding"]] if saving else []),

@@ -5,9 +5,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from sprt.errors import printable
-from sprt.plan import Plan
+from sprt.plan import Limits, Plan
 from sprt.report.text import columns, number, paragraph, percent, side_by_side
-from sprt.report.view import view_of
+from sprt.report.view import unit_after, view_of
 
 
 def is_fraction(plan: Plan) -> bool:
@@ -57,15 +57,26 @@ def describe(plan: Plan) -> list[str]:
         paragraphs.append(
             f"It was designed to keep both risks for any {ranges_words(plan.robust)}."
         )
+    if plan.unit or plan.plausible:
+        unit = f"Readings are in{unit_after(plan)}." if plan.unit else ""
+        invalid = f"A reading {_beyond(plan, plan.plausible)} is invalid." if plan.plausible else ""
+        paragraphs.append(f"{unit} {invalid}".strip())
+    if plan.censor_at is not None:
+        paragraphs.append(
+            f"Units still working at {number(plan.censor_at, 12)}{unit_after(plan)} are taken off."
+        )
     return [*paragraphs, *view.notes(), view.stopping()]
 
 
 def _nonconforming(plan: Plan) -> str:
-    if plan.limits is None:
-        return ""
-    sides = (("below", plan.limits.lower), ("above", plan.limits.upper))
-    beyond = " or ".join(f"{side} {number(x, 12)}" for side, x in sides if x is not None)
-    return f" A unit {beyond} is nonconforming."
+    return f" A unit {_beyond(plan, plan.limits)} is nonconforming." if plan.limits else ""
+
+
+def _beyond(plan: Plan, limits: Limits) -> str:
+    sides = (("below", limits.lower), ("above", limits.upper))
+    return " or ".join(
+        f"{side} {number(x, 12)}{unit_after(plan)}" for side, x in sides if x is not None
+    )
 
 
 def plan_text(plan: Plan) -> str:

@@ -11,6 +11,7 @@ from sprt.engine import Walk
 from sprt.plan.table import DecisionTable
 from sprt.report import style
 from sprt.report.text import number
+from sprt.report.view import with_unit
 
 
 class _Scale:
@@ -39,6 +40,8 @@ class _Scale:
             term = "reading" if increment.statistic is None else total
             sign = "-" if self.reference > 0 else "+"
             self.y_name = f"total of ({term} {sign} {number(abs(self.reference), 15)})"
+        if increment.statistic is None:
+            self.y_name = with_unit(walk.plan, self.y_name)
 
     def point(self, n: np.ndarray, llr: Any) -> tuple[np.ndarray, np.ndarray]:
         beyond = np.maximum(n - self.n[-1], 0) * self.increment.size

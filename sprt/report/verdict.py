@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
@@ -12,7 +12,7 @@ from sprt.lots import Lot, Run
 from sprt.plan import Plan
 from sprt.reading.observations.batches import describe_origin
 from sprt.report.text import counted, percent
-from sprt.report.view import view_of
+from sprt.report.view import unit_after, view_of
 
 if TYPE_CHECKING:
     from sprt.lots.lot_table import LotTable
@@ -25,6 +25,7 @@ def lot_record(lot: Lot, *, trace: bool = False) -> dict[str, Any]:
     """Return a lot's JSON object."""
     record: dict[str, Any] = {"lot": lot.name} if lot.name else {}
     record |= lot.test.state.to_dict() | {"skipped": lot.skipped, "unused": lot.unused}
+    record["certain"] = lot.certain and lot.certain.value
     if trace and lot.walk:
         record["trace"] = [_step_record(step) for step in lot.walk.steps]
     return record
@@ -42,7 +43,8 @@ def describe_step(lot: Lot, step: Step) -> str:
 def describe_lot(lot: Lot) -> str:
     """Return one line with a lot's verdict and why."""
     test, view = lot.test, view_of(lot.test.plan)
-    return f"{_prefix(lot)}{_VERDICTS[test.decision]} after {view.progress(test)}: {view.why(test)}"
+    why = view.why(test) + view.foregone(lot.certain)
+    return f"{_prefix(lot)}{_VERDICTS[test.decision]} after {view.progress(test)}: {why}"
 
 
 def describe_quality(lot: Lot, value: float, lower: float, upper: float) -> str:
@@ -66,27 +68,36 @@ def describe_table(table: "LotTable") -> Iterator[str]:
         yield f"Lot {name}: {before}llr {llr:+.5g}{after}"
 
 
-def table_records(table: "LotTable") -> Iterator[str]:
-    """Yield `lot_record` of each lot, as JSON."""
+def table_records(table: "LotTable", shared: Sequence[dict[str, str]] = ()) -> Iterator[str]:
+    """Yield `lot_record` of each lot as JSON, with the `shared` warnings and its own."""
     models, which = table.alike()
     forms = [
-        (f'"decision": "{m.test.decision}", "n": {m.test.n}', json.dumps(m.test.reason))
+        (
+            f'"decision": "{m.test.decision}", "n": {m.test.n}',
+            json.dumps(m.test.reason),
+            json.dumps(m.certain),
+        )
         for m in models
     ]
     columns = (table.columns[key].tolist() for key in ("llr", "skipped", "unused"))
     names = map(json.encoder.encode_basestring_ascii, table.names)
-    for name, model, llr, skipped, unused in zip(names, which, *columns, strict=True):
-        verdict, reason = forms[model]
+    usual = json.dumps(shared)
+    rows = zip(names, which, *columns, strict=True)
+    for place, (name, model, llr, skipped, unused) in enumerate(rows):
+        verdict, reason, certain = forms[model]
+        own = table.warnings.get(place)
+        warnings = json.dumps([*shared, *(each.to_dict() for each in own)]) if own else usual
         yield (
             f'{{"lot": {name}, {verdict}, "llr": {repr(llr) if llr - llr == 0 else "null"}, '
-            f'"reason": {reason}, "skipped": {skipped}, "unused": {unused}}}'
+            f'"reason": {reason}, "skipped": {skipped}, "unused": {unused}, '
+            f'"certain": {certain}, "warnings": {warnings}}}'
         )
 
 
 def describe_run(run: Run, plan: Plan) -> str:
     """Return what follows the lots' own lines: what was read, and for many lots a summary."""
     lines, tally = [], run.tally()
-    if not (run.lots[0].name or run.lots[0].is_decided):
+    if not (run.lots[0].name or run.lots[0].is_decided or run.lots[0].certain):
         lines.append("The data ended before a decision. Add more observations and run again.")
     if plan.name:
         lines.append(f"Plan: {printable(plan.name)}")
@@ -129,6 +140,8 @@ def _failure(run: Run, plan: Plan) -> str:
         )
     if plan.limits and plan.model.family.discrete:
         sides = {"below": plan.limits.lower, "above": plan.limits.upper}
-        beyond = [f"{side} {limit:.12g}" for side, limit in sides.items() if limit is not None]
+        beyond = [
+            f"{side} {x:.12g}{unit_after(plan)}" for side, x in sides.items() if x is not None
+        ]
         return f"a value {' or '.join(beyond)}"
     return ""

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from sprt.engine import Decision, SequentialTest, Step, Walk
+from sprt.errors import printable
 from sprt.plan import Plan
+from sprt.plan.conditions import designed_for
 from sprt.plan.rule import NO_CAP
 from sprt.report.text import counted, number
 
@@ -26,6 +28,16 @@ class Sheet:
 
 def signed(llr: float) -> str:
     return f"{llr:+.5g}" if math.isfinite(llr) else "none"
+
+
+def unit_after(plan: Plan) -> str:
+    """What follows a reading's number."""
+    return f" {printable(plan.unit)}" if plan.unit else ""
+
+
+def with_unit(plan: Plan, label: str) -> str:
+    """The label of an axis that is in the readings' unit."""
+    return f"{label} ({printable(plan.unit)})" if plan.unit else label
 
 
 class View(ABC):
@@ -98,8 +110,19 @@ class View(ABC):
         boundary = f"acceptance boundary, {accept}" if accepted else f"rejection boundary, {reject}"
         return f"{llr} reached the {boundary}."
 
+    def foregone(self, certain: Decision | None) -> str:
+        """What follows `why` for a lot that can reach only one verdict."""
+        if certain is None:
+            return ""
+        plan = self.plan
+        rows = f"{designed_for(plan)} show" if plan.model.family.size else "readings are"
+        return (
+            f" It is certain to be {certain}ed by sample {plan.max_samples:,}, whatever the "
+            f"remaining {rows}."
+        )
+
     def step(self, step: Step) -> str:
-        value = f"{step.value:.10g}"
+        value = f"{step.value:.10g}{unit_after(self.plan)}"
         if step.size is not None:
             value += f" in {step.size:.10g}"
         if step.suspended:

@@ -6,6 +6,8 @@ from scipy.linalg.lapack import dgbtrf, dgbtrs
 from sprt.analysis.exact.panels import ORDER, Step, below
 from sprt.analysis.outcome import Outcome
 
+_LEAK = 1e-3  # of probability; rounding loses far less, even in the longest tests
+
 
 def _band(step: Step) -> tuple[int, int]:
     """The least and the greatest move, in panels, that the matrix holds."""
@@ -65,9 +67,12 @@ def solve_direct(step: Step, low: float, high: float) -> Outcome | None:
         return None
     later_accept, later_reject, later_samples = start_at @ values
     p_accept = step.first_below + later_accept
+    p_reject = step.first_above + later_reject
+    if not abs(p_accept + p_reject - 1) < _LEAK:  # finite noise: every walk must end somewhere
+        return None
     return Outcome(
         p_accept=p_accept,
-        p_reject=step.first_above + later_reject,
+        p_reject=p_reject,
         asn=1 + later_samples,
         accepted_samples=p_accept + start_at @ waiting[:, 0],
     )

@@ -37,6 +37,8 @@ class Grid:
             drift = weight @ z
             spread = math.sqrt(weight @ (z - drift) ** 2)
         self._hurried = abs(drift) > 3 * spread
+        # A walk that hardly strays has crossed the window by then: its length has no long tail.
+        self._longest = 2 * span / abs(drift) + 25 if self._hurried else math.inf
         extent = min(law.extent[1], span) - max(law.extent[0], -span)
         coarsest = math.sqrt(span * max(extent, 0)) / 400  # keeps the first matrix modest
         self.width = min(max(1.5 * spread, coarsest, 4 * span / MAX_PANELS), span / 4)
@@ -56,7 +58,7 @@ class Grid:
         )
 
     def forward_work(self, step: Step, lifetimes: float = 25) -> float:
-        steps = min(lifetimes * self.length, self.rule.max_samples or math.inf)
+        steps = min(lifetimes * self.length, self._longest, self.rule.max_samples or math.inf)
         moves = min(len(step.blocks), step.count)
         occupied = min(step.count, moves * math.sqrt(steps)) if self._hurried else step.count
         return steps * (3000 + 30 * step.count + occupied * moves * ORDER**2)

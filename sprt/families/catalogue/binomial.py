@@ -6,6 +6,7 @@ from typing import Any
 from sprt.families.base import FRACTION, Array, Distribution, Family, Parameter
 from sprt.families.example import Example
 from sprt.families.increment import Increment, Values
+from sprt.families.yardstick import Yardstick, binomial_deviance, unchanged
 from sprt.lazy import np, special
 
 
@@ -59,6 +60,9 @@ class Binomial(Family):
 
     def total(self, p: Values, n: int) -> Distribution:
         return Distribution(FAMILY, (p[0], n * self.trials(p)))
+
+    def yardstick(self, p: Values) -> Yardstick:
+        return Yardstick(unchanged, p[0], binomial_deviance)
 
     def match_mean(self, name: str, mean: float, p: Values) -> float:
         return mean / self.trials(p)

@@ -9,6 +9,7 @@ from sprt.families.catalogue.normal import FAMILY as NORMAL
 from sprt.families.catalogue.normal import log_density, squared_deviation
 from sprt.families.example import mean_life
 from sprt.families.increment import LOG, Increment, Statistic, Values, log_ratio
+from sprt.families.yardstick import Yardstick
 from sprt.lazy import np
 
 
@@ -50,6 +51,10 @@ class Lognormal(Family):
     def mean(self, p: Values) -> float:
         log_of_mean = p[0] + p[1] * p[1] / 2
         return math.exp(log_of_mean) if log_of_mean < 709 else math.inf
+
+    def yardstick(self, p: Values) -> Yardstick:
+        of_logs = NORMAL.yardstick(p)
+        return replace(of_logs, value=lambda x, m: of_logs.value(m.log(x), m))
 
     def match_mean(self, name: str, mean: float, p: Values) -> float:
         if name == "log_mean":

@@ -6,6 +6,7 @@ from typing import Any
 from sprt.families.base import Array, Distribution, Family, Parameter
 from sprt.families.example import Example
 from sprt.families.increment import Increment, Values
+from sprt.families.yardstick import Yardstick, poisson_deviance, unchanged
 from sprt.lazy import np, special
 
 
@@ -49,6 +50,9 @@ class Poisson(Family):
 
     def total(self, p: Values, n: int) -> Distribution:
         return Distribution(self, (p[0], n * p[1]))
+
+    def yardstick(self, p: Values) -> Yardstick:
+        return Yardstick(unchanged, p[0], poisson_deviance)
 
     def match_mean(self, name: str, mean: float, p: Values) -> float:
         return mean / p[1]

@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from itertools import pairwise
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from sprt.errors import KeyPath, PlanError, quote
 from sprt.families import Distribution, Family, fix, get_family
@@ -84,6 +84,10 @@ class TimedModel(Model):
     @property
     def lives(self) -> Family:
         return self.true_lives
+
+    @property
+    def meaning(self) -> tuple[Any, ...]:
+        return self.clocked, self.units, self.replace
 
     def with_lives(self, family: Family) -> "TimedModel | None":
         return replace(self, true_lives=family) if family.name in ("weibull", "gamma") else None

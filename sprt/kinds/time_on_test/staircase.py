@@ -10,6 +10,7 @@ from sprt.engine import Walk
 from sprt.kinds.time_on_test.model import TimedModel
 from sprt.report import style
 from sprt.report.text import counted, number
+from sprt.report.view import with_unit
 
 
 def draw_staircase(axes: Any, walk: Walk, lot: str) -> None:
@@ -48,5 +49,5 @@ def draw_staircase(axes: Any, walk: Walk, lot: str) -> None:
         axes.plot(times[-1], seen, marker, color=colour, markersize=10, clip_on=False)
     axes.set(xlim=(0, right), ylim=(-0.03 * visible, visible))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    style.label(axes, title, "total time on test", "failures")
+    style.label(axes, title, with_unit(walk.plan, "total time on test"), "failures")
     axes.legend(loc="lower right", ncols=3, frameon=False, borderaxespad=0.1)

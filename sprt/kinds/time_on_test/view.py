@@ -7,7 +7,7 @@ from sprt.engine import Decision, SequentialTest, Step, Walk
 from sprt.kinds.time_on_test.model import TimedModel
 from sprt.kinds.time_on_test.running import TimedTest
 from sprt.report.text import counted, number
-from sprt.report.view import USUAL_ROWS, Sheet, View, page_span
+from sprt.report.view import USUAL_ROWS, Sheet, View, page_span, unit_after, with_unit
 
 
 def _time(value: float | None) -> str:
@@ -112,8 +112,9 @@ class TimedView(View):
         )
 
     def step(self, step: Step) -> str:
+        time = f"{step.value:.8g}{unit_after(self.plan)}"
         return (
-            f"time {step.value:<10.8g} {'running' if step.suspended else 'failed ':<8} failures "
+            f"time {time:<10} {'running' if step.suspended else 'failed ':<8} failures "
             f"{step.n:<4} total {step.total_time:<10.7g} accept at {_time(step.accept):<9} "
             f"reject by {_time(step.reject):<9} {step.decision}"
         )
@@ -132,7 +133,7 @@ class TimedView(View):
         for step in walk.steps:
             corners += [(step.total_time or 0.0, corners[-1][1]), (step.total_time or 0.0, step.n)]
         return {
-            "x_label": "total time on test",
+            "x_label": with_unit(self.plan, "total time on test"),
             "y_label": "failures",
             "walk": corners,
             "accept": [(min(accept, longest), r) for (_, accept), r in rows],

@@ -2,11 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import Any
 
 from sprt.errors import PlanError, quote, shorten, suggest
 from sprt.families import Distribution, Family, domain_of, get_family
+from sprt.families.yardstick import ORDINARY, gamma_deviance, student_tail
 from sprt.kinds.unknown.invariants import Invariant, fraction_test, shape_test, spread_test
 from sprt.kinds.unknown.section import UNKNOWN
+from sprt.lazy import special
 from sprt.plan import Plan
 from sprt.plan.hypotheses import Model, build_model, out_of_range, underlying
 
@@ -38,6 +41,26 @@ class UnknownModel(Model):
     @property
     def lifetime(self) -> bool:
         return False
+
+    @property
+    def anchored(self) -> bool:
+        return False
+
+    def measure(self, x: Any, m: Any = math) -> Any:
+        return m.log(x) if "log_sd" in self.family.names else x
+
+    def tail_beside(self, y: float, count: float, mean: float, sd: float) -> float:
+        if self.limit is not None:  # it is the spread that is unknown
+            return student_tail(y, count, mean, sd)
+        stated = self.acceptable.values[1], self.rejectable.values[1]
+        if self.unknown != "rate":
+            score = abs(y - mean) / max(stated) / math.sqrt(1 + 1 / count)
+            return math.erfc(score / math.sqrt(2)) / 2
+        shape = min(stated)
+        if min(y, mean) <= 0 or gamma_deviance(shape)(y, mean, math) < ORDINARY:
+            return 1.0
+        side = special.fdtr if y < mean else special.fdtrc
+        return float(side(2 * shape, 2 * shape * count, y / mean))
 
 
 def can_be_unknown(family: Family, test: str, name: str) -> bool:

@@ -30,9 +30,11 @@ class WalkKind(Kind):
         return build_walk(plan)
 
     def test(self, plan: "Plan") -> "type[SequentialTest]":
-        from sprt.kinds.walk.running import CountTest, WalkTest
+        from sprt.kinds.walk.running import CeilingTest, CountTest, WalkTest
 
-        return CountTest if plan.model.whole else WalkTest
+        if plan.model.whole:
+            return CountTest
+        return WalkTest if plan.plausible is None or plan.plausible.upper is None else CeilingTest
 
     def solver(self) -> "type[Solver]":
         from sprt.kinds.walk.solver import WalkSolver

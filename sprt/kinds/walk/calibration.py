@@ -11,11 +11,15 @@ from sprt.kinds.walk.problem import Problem
 from sprt.plan import Rule
 from sprt.plan.rule import wald_boundaries
 
+_CENSORED_UNIT = 0.002  # of llr, and so about this share of a risk
+
 
 def calibrate(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | None:
     """None if no constant boundaries keep the risks within the cap."""
     if problem.stepped:
         return _for_counts(problem, cap, fixed)
+    if problem.censoring:
+        return _for_survivors(problem, cap, fixed)
     low, high = wald_boundaries(*problem.aim)
     start = np.array([high, -low]) - np.minimum(
         0.6 * problem.law(0.5).moments(2)[1], [high / 2, -low / 2]
@@ -29,6 +33,21 @@ def calibrate(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | Non
     return tune_capped(problem, 8 * fixed.n + 8, fixed, start)
 
 
+def _tightest(problem: Problem, cap: int | None, final: float, unit: float) -> Rule | None:
+    """The narrowest boundaries, in steps of `unit`, for risks that move in jumps."""
+
+    def holds(knobs: np.ndarray, side: int) -> bool:
+        return bool(problem.risk(constant_rule(knobs, cap, final), side) <= problem.aim[side])
+
+    knobs = solve_steps(holds, np.full(2, unit), WIDEST, unit)
+    return None if knobs is None else constant_rule(knobs.round(12), cap, final)
+
+
+def _for_survivors(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | None:
+    """Both risks at their aim may fall within a jump, where a smooth search finds nothing."""
+    return _tightest(problem, cap, round(fixed.llr, 6) if cap else 0.0, _CENSORED_UNIT)
+
+
 def _for_counts(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | None:
     increment = problem.plan.model.increment
     spacing = abs(increment.slope)
@@ -37,13 +56,7 @@ def _for_counts(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | N
     unit = 10.0 ** min(-4, max(-6, math.floor(math.log10(smallest / 4))))
 
     def tightest(final: float) -> Rule | None:
-        def holds(knobs: np.ndarray, side: int) -> bool:
-            return bool(
-                problem.risk(constant_rule(knobs, cap, final), side) <= problem.stated[side]
-            )
-
-        knobs = solve_steps(holds, np.full(2, unit), WIDEST, unit)
-        return None if knobs is None else constant_rule(knobs.round(12), cap, final)
+        return _tightest(problem, cap, final, unit)
 
     if cap is None:
         return tightest(0.0)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from sprt.analysis.laws import ContinuousLaw, CountLaw, law_of
+from sprt.analysis.laws import ContinuousLaw, CountLaw
 from sprt.compiling import kernel
 from sprt.kinds.walk.fixed_size import Lattice, spread_of
 from sprt.kinds.walk.problem import Problem
@@ -88,7 +88,7 @@ class Induction:
     def __init__(self, problem: Problem, horizon: int) -> None:
         self._problem, self.horizon = problem, horizon
         model = problem.plan.model
-        laws = [law_of(model, member) for member in (model.acceptable, model.rejectable)]
+        laws = [problem.law_under(member) for member in (model.acceptable, model.rejectable)]
         continuous = [law for law in laws if isinstance(law, ContinuousLaw)]
         if continuous:
             self._spacing = min(*map(spread_of, continuous), 1) / (16 if horizon < 200 else 6)

@@ -55,9 +55,7 @@ class _Search:
 
     def attempt(self, tilt: float) -> float | None:
         """Meet the risks at this tilt, and return the tilt at which that rule's ASN peaks."""
-        knobs = (
-            self._stepped(tilt) if self.problem.stepped else self._smooth(tilt, self.start, 2e-4)
-        )
+        knobs = self._stepped(tilt) if self.problem.jumps else self._smooth(tilt, self.start, 2e-4)
         if knobs is None:
             return None
         worst, share = self.problem.worst(self.induction.rule(tilt, knobs), 0.01)
@@ -67,9 +65,7 @@ class _Search:
 
     def best(self) -> Rule | None:
         for _, tilt, near in sorted(self.found, key=lambda found: found[0]):
-            knobs = (
-                near if self.problem.stepped else self._smooth(tilt, near, self.problem.tolerance)
-            )
+            knobs = near if self.problem.jumps else self._smooth(tilt, near, self.problem.tolerance)
             if knobs is not None:
                 return self.induction.rule(tilt, knobs)
         return None

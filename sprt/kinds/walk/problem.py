@@ -7,11 +7,13 @@ from functools import cached_property
 import numpy as np
 
 from sprt.analysis import exact
+from sprt.analysis.censoring import censoring_at
 from sprt.analysis.grid import between
 from sprt.analysis.laws import ContinuousLaw, CountLaw, law_of
 from sprt.analysis.truths import same_family
 from sprt.designer.goal import smooth_margin
 from sprt.errors import SprtError, TooLargeError
+from sprt.families import Distribution
 from sprt.plan import Plan, Rule
 
 Assumed = Mapping[str, float]  # true values of assumed parameters; empty for the plan's own
@@ -22,13 +24,14 @@ class Problem:
 
     def __init__(self, plan: Plan, scenarios: Sequence[Assumed] = ({},)) -> None:
         self.plan, self.scenarios = plan, scenarios
+        self.censoring = censoring_at(plan.model, plan.censor_at)
         self.counts = plan.model.family.discrete
         self.stated = np.array([plan.producer_risk, plan.consumer_risk])
         self.truths = [
             [same_family(plan.model, true)(value) for true in scenarios]
             for value in (plan.acceptable, plan.rejectable)
         ]
-        self.laws = [[law_of(plan.model, truth) for truth in side] for side in self.truths]
+        self.laws = [[self.law_under(truth) for truth in side] for side in self.truths]
         self._nominal: dict[float, CountLaw | ContinuousLaw] = {}
         self.stepped, margin = self.counts, smooth_margin(self.stated)
         self._settled = exact.SETTLED
@@ -40,6 +43,8 @@ class Problem:
                 0 if self.stepped else max(1e-3, 2 * spacing / math.sqrt(length))
             )
             self._settled = exact.SETTLED if self.stepped else max(margin.min(), exact.SETTLED)
+        # Every survivor adds the same amount, so under censoring too the risks move in jumps.
+        self.jumps = self.stepped or self.censoring is not None
         self.aim = self.stated - margin
         self.tolerance = float(np.min(margin / self.stated)) / 3  # on the log of a risk
 
@@ -52,11 +57,13 @@ class Problem:
     def risks(self, rule: Rule, *, in_full: bool = False) -> np.ndarray:
         return np.array([self.risk(rule, side, in_full=in_full) for side in (0, 1)])
 
+    def law_under(self, truth: Distribution) -> CountLaw | ContinuousLaw:
+        return law_of(self.plan.model, truth, self.censoring)
+
     def law(self, share: float) -> CountLaw | ContinuousLaw:
         """At the quality this share of the way from acceptable to rejectable."""
         if share not in self._nominal:
-            model = self.plan.model
-            self._nominal[share] = law_of(model, model.at(between(self.plan, share)))
+            self._nominal[share] = self.law_under(self.plan.model.at(between(self.plan, share)))
         return self._nominal[share]
 
     def cost(self, rule: Rule) -> float:
@@ -91,7 +98,9 @@ class Problem:
     def steps(self) -> tuple[float, float]:
         """The least and the most that any valid observation can add to the sum."""
         model, law = self.plan.model, self.law(0.5)
-        least, most = sorted(map(model.increment.from_statistic, model.statistic_range))
+        least, most = model.steps
+        if self.censoring:  # the law then shows only a part of what a unit can add
+            return least, most
         if isinstance(law, ContinuousLaw) and not model.increment.straight and len(law.turns) == 1:
             # With one turning point, z falls away from it on both sides or rises on both.
             (turn,) = law.turns

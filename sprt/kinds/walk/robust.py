@@ -6,7 +6,6 @@ import math
 import numpy as np
 
 from sprt.analysis.grid import between
-from sprt.analysis.laws import law_of
 from sprt.analysis.tolerance import unit_of
 from sprt.analysis.truths import assumed_value
 from sprt.designer.ranges import Ranges, flags
@@ -54,8 +53,10 @@ def least_favourable(plan: Plan, ranges: Ranges) -> tuple[float, float]:
     if drifts[0] >= drifts[1]:
         raise _too_wide(plan, ranges)
 
+    problem = Problem(plan)
+
     def drift(share: float) -> float:
-        return law_of(plan.model, plan.model.at(between(plan, share))).moments(_WHOLE_STEPS)[0]
+        return problem.law(share).moments(_WHOLE_STEPS)[0]
 
     ends = drift(0), drift(1)
     low, high = (

@@ -5,6 +5,7 @@ import sys
 from typing import Any
 
 from sprt.engine import Decision, SequentialTest
+from sprt.engine.weighing import valid_range
 
 _CONTINUE = Decision.CONTINUE
 _BLOCK = 65_536
@@ -19,7 +20,7 @@ class WalkTest(SequentialTest):
         self._offset = increment.offset * increment.size
         self._slope, self._centre = increment.slope, increment.centre
         is_straight = increment.statistic is None and not model.whole
-        self._least = model.support[0] if is_straight else math.nan
+        self._least = valid_range(model)[0] if is_straight else math.nan
         super()._start()
 
     def update(
@@ -71,6 +72,28 @@ class WalkTest(SequentialTest):
                     self._consumed += 1
 
 
+class CeilingTest(WalkTest):
+    """For a plan whose readings have a plausible upper end, so that no other pays for the check."""
+
+    __slots__ = ("_most",)
+
+    def _start(self) -> None:
+        super()._start()
+        self._most = self._plan.model.plausible[1]
+
+    def update(
+        self,
+        x: float,
+        trials: float | None = None,
+        exposure: float | None = None,
+        suspended: bool = False,
+        quantity: int = 1,
+    ) -> Decision:
+        if type(x) is float and x <= self._most:
+            return WalkTest.update(self, x, trials, exposure, suspended, quantity)
+        return self._update(x, trials, exposure, suspended, quantity)
+
+
 class CountTest(WalkTest):
     """Looks up the commonest counts. A branch for them in `update` would slow both kinds."""
 
@@ -78,7 +101,9 @@ class CountTest(WalkTest):
 
     def _start(self) -> None:
         super()._start()
-        self._weights: dict[float, float] = {x: self._plan.model.increment.at(x) for x in (0, 1)}
+        low, high = self._plan.model.plausible
+        weigh = self._plan.model.increment.at
+        self._weights: dict[float, float] = {x: weigh(x) for x in (0, 1) if low <= x <= high}
 
     def update(
         self,

@@ -4,13 +4,13 @@ import { $, html, showList } from "./dom.js";
 import { OUTCOMES, SIGNS } from "./words.js";
 
 export function showBoard(lots, current, onChoose) {
-  function tile({ lot, plan, decision, n, chosen }) {
+  function tile({ lot, plan, decision, n, warnings, chosen }) {
     const button = html(
       "button",
       { class: `lot ${decision}`, "aria-current": chosen },
       html("b", { class: "name" }, lot),
       html("span", { class: "outcome" }, decision === "continue" ? "" : `${SIGNS[decision]} ${OUTCOMES[decision]}`),
-      html("small", {}, `${plan} · n\u00a0=\u00a0${n}`),
+      html("small", {}, `${plan} · n\u00a0=\u00a0${n}${warnings?.length ? " · ⚠ warning" : ""}`),
     );
     button.addEventListener("click", () => onChoose(lot));
     return button;

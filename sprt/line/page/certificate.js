@@ -3,6 +3,7 @@
 import { getHistory } from "./api.js";
 import { drawChart } from "./chart.js";
 import { $, html, setText } from "./dom.js";
+import { showWarnings } from "./warnings.js";
 import { counted, OUTCOMES, readingText, SIGNS } from "./words.js";
 
 const TITLES = {
@@ -65,6 +66,7 @@ function show(record) {
   $("verdict").classList.add(decision);
   setText("verdict-word", `${SIGNS[decision]} ${OUTCOMES[decision].toUpperCase()}`);
   setText("summary", record.summary);
+  showWarnings(record);
   showFacts(record, readings);
   $("description").append(...[record.description].flat().map((text) => html("p", {}, text)));
   $("chart").append(drawChart(record.chart, 760, 270));

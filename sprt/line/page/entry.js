@@ -35,7 +35,8 @@ export function showEntry(about, enabled) {
   $("survived").hidden = !survivorStatus(about);
   $("size-field").hidden = !about?.size;
   $("reading").inputMode = passFail ? "none" : "decimal";
-  setText("reading-label", passFail ? "P or F" : timed ? "Clock time" : "Reading");
+  const unit = about?.unit ? ` (${about.unit})` : "";
+  setText("reading-label", passFail ? "P or F" : (timed ? "Clock time" : "Reading") + unit);
   setText("add-label", timed ? "Failed" : "Add");
   setText("survived-label", timed ? "Still running" : "Suspended");
   setText("size-label", about?.size === "trials" ? "Trials" : "Exposure");

@@ -10,6 +10,7 @@ import { showNotices } from "./notices.js";
 import { newId, Outbox } from "./outbox.js";
 import { paced } from "./pacing.js";
 import { mergeReadings, showReadings } from "./readings.js";
+import { showWarnings } from "./warnings.js";
 import { readingText, SIGNS } from "./words.js";
 
 const SOURCE = "operator page";
@@ -91,6 +92,7 @@ function render() {
   $("verdict").className = `verdict ${record?.decision ?? ""}`;
   setText("verdict-word", word);
   setText("summary", summary);
+  showWarnings(record);
   setText("lot-name", lot);
   setText("plan-name", (lot && about()?.name) || "");
   $("certificate").hidden = !record;

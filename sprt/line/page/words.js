@@ -11,6 +11,7 @@ export function readingText(reading, about) {
   const survived = reading.suspended || (reading.status ?? "failed") !== "failed";
   return [
     reading.value,
+    about?.unit ?? false,
     reading.trials != null && `of ${reading.trials}`,
     reading.exposure != null && `in ${reading.exposure}`,
     timed ? (survived ? "running" : "failed") : survived && "suspended",

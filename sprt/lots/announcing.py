@@ -1,0 +1,27 @@
+"""Lots' own warnings, raised in a number that does not grow with the lots."""
+
+from collections import Counter
+
+from sprt.errors import quote, warn
+from sprt.lots.lot import Lot
+
+# Each lot has these in its `warnings`; what is raised is only a summary of them.
+LOT_CODES = frozenset({"wild", "spread", "conditions", "order", "plan-changed"})
+_IN_FULL = 3  # lots, for each code
+
+
+class Announcer:
+    def __init__(self) -> None:
+        self._counts: Counter[str] = Counter()
+
+    def announce(self, lot: Lot) -> None:
+        """Once for each lot."""
+        for warning in lot.warnings:
+            self._counts[warning.code] += 1
+            if self._counts[warning.code] <= _IN_FULL:
+                warn(warning.code, f"lot {quote(lot.name)}: " * bool(lot.name) + str(warning))
+
+    def finish(self) -> None:
+        for code, count in self._counts.items():
+            if count > _IN_FULL:
+                warn(code, f"{count:,} lots in all have the warning {code}. --json names each.")

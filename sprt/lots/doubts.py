@@ -1,0 +1,190 @@
+"""The warnings `wild`, `spread` and `conditions`, from what a lot remembers of its rows."""
+
+import math
+from collections.abc import Iterable, Iterator
+from decimal import Decimal
+
+from sprt.engine import Decision, SequentialTest, weighing
+from sprt.engine.state import judge
+from sprt.errors import SprtWarning, printable, quote
+from sprt.lots.expectation import WILD, Expectation
+from sprt.lots.scrutiny import (
+    LARGEST_DEVIANCE,
+    LONGER_LIFE,
+    MOST_SUSPECTS,
+    OTHER_REMOVAL,
+    OTHER_SIZE,
+    Scrutiny,
+    Suspect,
+)
+from sprt.plan.conditions import designed_for
+
+_AGREES = 16.0  # the deviance, four standard deviations, within which a reading is like the rest
+_NAMED = 3  # wild readings in one message
+_REDESIGN = {
+    OTHER_SIZE: ("rows of another size", "Design it again for that size"),
+    OTHER_REMOVAL: ("units taken off at other times", "`sprt design --censor-at T` allows for it"),
+    LONGER_LIFE: ("longer lives", "Design it again without censor_at"),
+}
+
+Sums = tuple[float, float, float]  # weight, total and deviance
+
+
+def doubts_of(seen: Scrutiny, test: SequentialTest, row_word: str = "line") -> list[SprtWarning]:
+    """The lot's warnings as it stands, one at most of each code."""
+    if seen.deviance <= seen.calm:
+        return []
+    expected = seen.expected
+    wild = list(_apart(seen) if expected.relative else _unexcused(seen))
+    messages = {
+        "wild": wild and _wild_words(seen, wild, test, row_word),
+        "spread": expected.knows_spread and _spread_words(seen, wild),
+        "conditions": expected.strict_rows and seen.odd and _conditions_words(seen),
+    }
+    found = [SprtWarning(text, code) for code, text in messages.items() if isinstance(text, str)]
+    if not (found or seen.suspects or expected.relative):
+        seen.calm = seen.deviance + _slack(seen)
+    return found
+
+
+def certain_verdict(seen: Scrutiny, test: SequentialTest) -> Decision | None:
+    """Nothing is certain for a lot whose rows have sizes of their own: the next may be larger."""
+    return None if seen.odd & OTHER_SIZE else test.certain
+
+
+def _slack(seen: Scrutiny) -> float:
+    """Scatter grows by no more than the deviance does, and its limit never falls."""
+    expected = seen.expected
+    if not expected.knows_spread:
+        return math.inf
+    if seen.weight < 2:
+        return 0.0
+    scatter = expected.scatter(seen.weight, seen.total, seen.deviance)
+    return float(expected.most_scatter(seen.weight) - scatter)
+
+
+def _summed(expected: Expectation, rows: Iterable[Suspect], start: Sums = (0, 0, 0)) -> Sums:
+    weight, total, deviance = start
+    for row in rows:
+        size = row.size or expected.size
+        try:
+            value, more = expected.terms(row.value, size)
+        except (ArithmeticError, ValueError):
+            continue
+        if more < LARGEST_DEVIANCE:
+            weight += row.quantity * size
+            total += row.quantity * value
+            deviance += row.quantity * more
+    return weight, total, deviance
+
+
+def _unexcused(seen: Scrutiny) -> Iterator[Suspect]:
+    """A lot may really be that good: a plausible reading is cleared by others like it."""
+    expected, suspects = seen.expected, seen.suspects
+    for index, suspect in enumerate(suspects):
+        if expected.plan.plausible is None or expected.yardstick is None:
+            yield suspect
+            continue
+        repeats = suspect._replace(quantity=suspect.quantity - 1)
+        rest = (*suspects[:index], repeats, *suspects[index + 1 :], *seen.witnesses)
+        weight, total, _ = _summed(expected, rest, (seen.weight, seen.total, 0))
+        size, value, _ = _summed(expected, [suspect._replace(quantity=1)])
+        try:
+            mean, deviance = (total + value) / (weight + size), expected.yardstick.deviance
+            apart = sum(
+                w * deviance(t / w, mean, math) for w, t in ((weight, total), (size, value))
+            )
+        except (ArithmeticError, ValueError):  # as when there is no other reading
+            apart = math.inf
+        if not apart < _AGREES:
+            yield suspect
+
+
+def _apart(seen: Scrutiny) -> Iterator[Suspect]:
+    """The lowest and the highest reading, if the others make it wild."""
+    expected, count = seen.expected, seen.weight - 1
+    if count < 1 or seen.low == seen.high:
+        return
+    model = expected.model
+    for x, origin in ((seen.low, seen.low_origin), (seen.high, seen.high_origin)):
+        offset, square = expected.terms(x)
+        if not square < LARGEST_DEVIANCE:
+            yield Suspect(x, None, False, 1, origin)
+            continue
+        mean = (seen.total - offset) / count
+        squares = max(seen.deviance - square - count * mean * mean, 0.0)
+        sd = math.sqrt(squares / max(count - 1, 1))
+        y, centre = offset + expected.centre, mean + expected.centre
+        if model.tail_beside(y, count, centre, sd or math.ulp(y)) < WILD:
+            # Readings that agree to the last digit shown may still differ by half of it.
+            digit = 10.0 ** min(map(_last_digit, (seen.low, seen.high)))
+            rounding = (model.measure(x + digit) - model.measure(x)) / 2
+            if model.tail_beside(y, count, centre, max(sd, rounding)) < WILD:
+                yield Suspect(x, None, False, 1, origin)
+
+
+def _last_digit(x: float) -> int:
+    return min(int(Decimal(repr(float(x))).normalize().as_tuple().exponent), 0)
+
+
+def _wild_words(seen: Scrutiny, wild: list[Suspect], test: SequentialTest, row_word: str) -> str:
+    expected = seen.expected
+    unit = f" {printable(unit)}" if (unit := expected.plan.unit) else ""
+
+    def named(row: Suspect) -> str:
+        size = f" in {row.size:.10g}" if row.size else ", suspended" * row.suspended
+        place = row_word if isinstance(row.origin, int) else "from"
+        return f"{quote(float(row.value))}{unit}{size} ({place} {printable(str(row.origin))})"
+
+    listed = ", ".join(map(named, wild[:_NAMED]))
+    if more := len(wild[_NAMED:]):
+        listed += f" and {'at least ' * (len(seen.suspects) == MOST_SUSPECTS)}{more} more"
+    subject, it = ("the readings {} are", "them") if wild[1:] else ("the reading {} is", "it")
+    beside = "beside the lot's other readings" if expected.relative else "at either hypothesis"
+    return (
+        f"{subject.format(listed)} less likely than 1 in a billion {beside}. "
+        f"{_reliance(test, wild).format(it)} Check {it}."
+    )
+
+
+def _reliance(test: SequentialTest, wild: list[Suspect]) -> str:
+    model = test.plan.model
+    if test.decision is Decision.CONTINUE:
+        return "There is no verdict yet, but one may come to rest on {}."
+    if not model.additive:
+        return "The verdict may rest on {}."
+    n, llr = test.n, test.llr
+    for x, size, suspended, quantity, _ in wild:
+        z = weighing.weigh_suspension(model, x) if suspended else weighing.weigh(model, x, size)
+        n, llr = n - quantity, llr - quantity * z
+    stands = judge(test.plan.rule, n, llr)[0] is test.decision
+    return "The verdict does not rest on {}." if stands else "The verdict rests on {}."
+
+
+def _spread_words(seen: Scrutiny, wild: list[Suspect]) -> str | None:
+    """One wild reading has its own warning, and says nothing of the spread."""
+    expected = seen.expected
+    rows = [row for row in seen.suspects if not row.suspended and [row] != wild]
+    count, total, deviance = _summed(expected, rows, (seen.weight, seen.total, seen.deviance))
+    if count < 2 or (scatter := expected.scatter(count, total, deviance)) <= (
+        expected.most_scatter(count)
+    ):
+        return None
+    known = " and ".join(f"{name} {quote(v)}" for name, v in expected.model.assumptions.items())
+    return (
+        f"the {count:,.0f} readings scatter about "
+        f"{math.sqrt(scatter / expected.usual_scatter(count)):.2g} times as widely as the known "
+        f"{known} allows, as 1 sound lot in 10,000 does. If they really do, the stated risks do "
+        "not hold. Check the readings, and the known value with `sprt robustness --history`."
+    )
+
+
+def _conditions_words(seen: Scrutiny) -> str:
+    plan = seen.expected.plan
+    met, remedy = next(words for bit, words in _REDESIGN.items() if seen.odd & bit)
+    if plan.censor_at is None and seen.odd & OTHER_REMOVAL:
+        met = "suspended units"
+    return (
+        f"the plan's boundaries are for {designed_for(plan)}, but the test used {met}, so the "
+        f"stated risks may not hold. {remedy}, or remove boundaries to use Wald's."
+    )

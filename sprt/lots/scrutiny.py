@@ -1,0 +1,115 @@
+"""What a lot remembers of its rows, in bounded memory, in order to doubt them."""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from sprt.lots.expectation import Expectation
+
+MOST_SUSPECTS = 10
+MOST_WITNESSES = 5
+LARGEST_DEVIANCE = 1e200  # of a reading that can be summed
+OTHER_SIZE, OTHER_REMOVAL, LONGER_LIFE = 1, 2, 4  # the bits of `Scrutiny.odd`
+
+Origin = int | str  # a line of the data, or whoever sent the reading
+
+
+class Suspect(NamedTuple):
+    value: float
+    size: float | None
+    suspended: bool
+    quantity: int
+    origin: Origin
+
+
+@dataclass(slots=True)
+class Scrutiny:
+    """The sums leave out suspended units and `suspects`."""
+
+    expected: Expectation
+    weight: float = 0.0  # the readings in the sums; for counts, their trials or exposure
+    total: float = 0.0
+    deviance: float = 0.0
+    odd: int = 0  # the sorts of rows met that are not the plan's own
+    low: float = math.inf  # with `high`, kept only where readings are judged by each other
+    low_origin: Origin = 0
+    high: float = -math.inf
+    high_origin: Origin = 0
+    suspects: tuple[Suspect, ...] = ()  # the first readings that are wild at both hypotheses
+    witnesses: tuple[Suspect, ...] = ()  # rows after the decision, which can only clear a suspect
+    calm: float = 0.0  # there is nothing to warn of while `deviance` is at most this
+
+    @property
+    def wants_witnesses(self) -> bool:
+        return (
+            bool(self.suspects)
+            and len(self.witnesses) < MOST_WITNESSES
+            and self.expected.plan.plausible is not None
+        )
+
+    def note(
+        self,
+        origin: Origin,
+        x: float,
+        trials: float | None = None,
+        exposure: float | None = None,
+        suspended: bool = False,
+        quantity: int = 1,
+    ) -> None:
+        """Take a row that the test has used. `quantity` counts the units that it used."""
+        expected, size = self.expected, exposure if trials is None else trials
+        if size is not None or suspended or x > expected.longest:
+            self._note_sort(x, size, suspended)
+        if expected.anchored:
+            low, high = expected.passed[0]
+            if (size or not low <= x <= high) and expected.is_wild(x, size, suspended):
+                self.calm = -math.inf
+                if len(self.suspects) < MOST_SUSPECTS:
+                    self.suspects += (Suspect(x, size, suspended, quantity, origin),)
+                    return
+            if suspended or expected.yardstick is None:
+                return
+            if size is None and expected.size != 1:
+                size = expected.size
+        elif expected.relative:
+            self.calm = -math.inf
+            if x < self.low:
+                self.low, self.low_origin = x, origin
+            if x > self.high:
+                self.high, self.high_origin = x, origin
+        else:
+            return
+        try:
+            value, deviance = expected.terms(x, size)
+        except (ArithmeticError, ValueError):
+            return
+        if deviance < LARGEST_DEVIANCE:
+            self.weight += quantity * size if size else quantity
+            self.total += quantity * value
+            self.deviance += quantity * deviance
+
+    def witness(
+        self,
+        origin: Origin,
+        x: float,
+        trials: float | None = None,
+        exposure: float | None = None,
+        suspended: bool = False,
+        quantity: int = 1,
+    ) -> None:
+        """Take a row that came after the decision, and so may be invalid."""
+        size = exposure if trials is None else trials
+        low, high = self.expected.model.plausible
+        if self.wants_witnesses and low <= x <= high and (size is None or size > 0):
+            self.witnesses += (Suspect(x, size, suspended, 1, origin),)
+
+    def _note_sort(self, x: float, size: float | None, suspended: bool) -> None:
+        expected = self.expected
+        if size is not None:
+            self.odd |= OTHER_SIZE * expected.is_other_size(size)
+        elif suspended:
+            self.odd |= OTHER_REMOVAL * expected.is_other_removal(x)
+        else:
+            self.odd |= LONGER_LIFE
+        if self.odd and expected.strict_rows:
+            self.calm = -math.inf
