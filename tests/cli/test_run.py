@@ -84,6 +84,8 @@ def test_json_stands_alone_on_standard_output(run):
         "reason": "boundary",
         "skipped": 1,
         "unused": 1,
+        "certain": None,
+        "warnings": [{"code": "skipped", "message": result.stderr[len("Warning: ") : -1]}],
     }
     assert "Warning" in result.stderr
 

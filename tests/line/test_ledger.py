@@ -196,6 +196,7 @@ def test_a_version_1_ledger_opens_whole(feed, cli, tmp_path):
         db.executescript((ROOT / "tests/samples/ledger-version-1.sql").read_text(encoding="utf-8"))
     found = json.loads(cli("ledger", "verify", tmp_path / "line.db", "--json").stdout)
     assert found == {
+        "warnings": [],
         "ok": True,
         "lots": 2,
         "observations": 4,

@@ -126,3 +126,15 @@ def test_readings_outlast_a_lost_answer_an_outage_and_a_reload(page, service):
     page.unroute("**/api/observations")
     readings = [(o["value"], bool(o["void"])) for o in stored(page, service, "A-17")]
     assert readings == [(74.001, 0), (74.002, 0), (74.003, 1), (74.004, 0), (74.005, 0)]
+
+
+def test_a_wild_reading_is_shown_until_it_is_voided(page, service):
+    begin(page, "dimension", "slip")
+    page.keyboard.type("47.002\n73.002\n")
+    expect(page.locator("#refused li")).to_contain_text("plausible")
+    expect(page.locator("#warnings")).to_contain_text("73.002 mm")
+    certificate = page.context.new_page()
+    certificate.goto(f"{service.url}/certificate?lot=slip")
+    expect(certificate.locator("#warnings")).to_contain_text("The verdict rests on it")
+    page.click("#undo")
+    expect(page.locator("#warnings")).to_be_hidden()

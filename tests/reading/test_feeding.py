@@ -16,7 +16,10 @@ from sprt.reading import stream as observations
 from sprt.reading.fast.regular_lines import PlainRows
 from sprt.reading.table import from_text as text
 
-pytestmark = pytest.mark.filterwarnings("error::sprt.errors.SprtWarning")
+pytestmark = pytest.mark.filterwarnings(
+    "error::sprt.errors.SprtWarning",
+    "ignore:.*1 in a billion",  # a vast life is the shortest way to a verdict
+)
 
 # Each unit adds ±ln 3 and the boundaries are ±ln 9, so a lead of two decides.
 COIN = Plan(
@@ -76,7 +79,7 @@ def test_a_refused_value_gives_its_place_and_the_state(decide):
 
 def test_sorted_values_are_warned_of_even_beyond_the_decision(decide):
     with pytest.warns(SprtWarning, match="sorted"):
-        decide("".join(f"{x}\n" for x in range(50, 60)), LIFE)
+        decide("".join(f"{x}\n" for x in range(5, 15)), LIFE)
     with pytest.warns(SprtWarning, match="sorted"):
         decide("0\n" * 30 + "1\n" * 5)
     decide("0\n" * 30 + "1\n")

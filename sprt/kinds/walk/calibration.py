@@ -18,12 +18,12 @@ def calibrate(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | Non
     """None if no constant boundaries keep the risks within the cap."""
     if problem.stepped:
         return _for_counts(problem, cap, fixed)
-    if problem.censoring:
-        return _for_survivors(problem, cap, fixed)
     low, high = wald_boundaries(*problem.aim)
     start = np.array([high, -low]) - np.minimum(
         0.6 * problem.law(0.5).moments(2)[1], [high / 2, -low / 2]
     )
+    if problem.censoring:
+        return _for_survivors(problem, cap, fixed, start)
     if cap is not None:
         return tune_capped(problem, cap, fixed, start)
     knobs = tune(problem, None, 0.0, start, problem.tolerance)
@@ -33,19 +33,26 @@ def calibrate(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | Non
     return tune_capped(problem, 8 * fixed.n + 8, fixed, start)
 
 
-def _tightest(problem: Problem, cap: int | None, final: float, unit: float) -> Rule | None:
+def _tightest(
+    problem: Problem, cap: int | None, final: float, unit: float, start: np.ndarray | None = None
+) -> Rule | None:
     """The narrowest boundaries, in steps of `unit`, for risks that move in jumps."""
 
     def holds(knobs: np.ndarray, side: int) -> bool:
         return bool(problem.risk(constant_rule(knobs, cap, final), side) <= problem.aim[side])
 
-    knobs = solve_steps(holds, np.full(2, unit), WIDEST, unit)
+    knobs = solve_steps(holds, np.full(2, unit) if start is None else start, WIDEST, unit)
     return None if knobs is None else constant_rule(knobs.round(12), cap, final)
 
 
-def _for_survivors(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | None:
-    """Both risks at their aim may fall within a jump, where a smooth search finds nothing."""
-    return _tightest(problem, cap, round(fixed.llr, 6) if cap else 0.0, _CENSORED_UNIT)
+def _for_survivors(
+    problem: Problem, cap: int | None, fixed: FixedPlan, start: np.ndarray
+) -> Rule | None:
+    """Survivors all add the same, so the aim may lie in a jump that no smooth search can enter."""
+    final = round(fixed.llr, 6) if cap else 0.0
+    if (knobs := tune(problem, cap, final, start, problem.tolerance)) is not None:
+        return constant_rule(knobs, cap, final)
+    return _tightest(problem, cap, final, _CENSORED_UNIT, (start / 2).round(2) + _CENSORED_UNIT)
 
 
 def _for_counts(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | None:

@@ -45,6 +45,7 @@ def minimax(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | None:
 class _Search:
     def __init__(self, problem: Problem, induction: Induction, fixed: FixedPlan) -> None:
         self.problem, self.induction = problem, induction
+        self.stepped = problem.stepped
         self.start = np.log(0.3 * fixed.n / problem.stated)
         self.found: list[tuple[float, float, np.ndarray]] = []  # worst ASN, tilt, multipliers
         self._risk = lru_cache(64)(problem.risk)  # nearby multipliers often give the same rule
@@ -55,7 +56,10 @@ class _Search:
 
     def attempt(self, tilt: float) -> float | None:
         """Meet the risks at this tilt, and return the tilt at which that rule's ASN peaks."""
-        knobs = self._stepped(tilt) if self.problem.jumps else self._smooth(tilt, self.start, 2e-4)
+        knobs = self._stepped(tilt) if self.stepped else self._smooth(tilt, self.start, 2e-4)
+        if knobs is None and self.problem.censoring and not (self.stepped or self.found):
+            self.stepped = True  # the aim lies within a jump that survivors make
+            knobs = self._stepped(tilt)
         if knobs is None:
             return None
         worst, share = self.problem.worst(self.induction.rule(tilt, knobs), 0.01)
@@ -65,7 +69,7 @@ class _Search:
 
     def best(self) -> Rule | None:
         for _, tilt, near in sorted(self.found, key=lambda found: found[0]):
-            knobs = near if self.problem.jumps else self._smooth(tilt, near, self.problem.tolerance)
+            knobs = near if self.stepped else self._smooth(tilt, near, self.problem.tolerance)
             if knobs is not None:
                 return self.induction.rule(tilt, knobs)
         return None

@@ -17,6 +17,7 @@ from sprt.families import Distribution
 from sprt.plan import Plan, Rule
 
 Assumed = Mapping[str, float]  # true values of assumed parameters; empty for the plan's own
+_CENSORED_MARGIN = 1e-3  # of each risk
 
 
 class Problem:
@@ -43,8 +44,9 @@ class Problem:
                 0 if self.stepped else max(1e-3, 2 * spacing / math.sqrt(length))
             )
             self._settled = exact.SETTLED if self.stepped else max(margin.min(), exact.SETTLED)
-        # Every survivor adds the same amount, so under censoring too the risks move in jumps.
-        self.jumps = self.stepped or self.censoring is not None
+        elif self.censoring:  # survivors all add the same, which makes the last digits dear
+            margin = self.stated * _CENSORED_MARGIN
+            self._settled = max(margin.min() / 4, exact.SETTLED)
         self.aim = self.stated - margin
         self.tolerance = float(np.min(margin / self.stated)) / 3  # on the log of a risk
 

@@ -10,7 +10,7 @@ export function showBoard(lots, current, onChoose) {
       { class: `lot ${decision}`, "aria-current": chosen },
       html("b", { class: "name" }, lot),
       html("span", { class: "outcome" }, decision === "continue" ? "" : `${SIGNS[decision]} ${OUTCOMES[decision]}`),
-      html("small", {}, `${plan} · n\u00a0=\u00a0${n}${warnings?.length ? " · ⚠ warning" : ""}`),
+      html("small", {}, `${plan} · n\u00a0=\u00a0${n}${warnings?.length ? " · ⚠\u00a0warning" : ""}`),
     );
     button.addEventListener("click", () => onChoose(lot));
     return button;
