@@ -3,12 +3,13 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 from sprt.families.base import Alias, Array, Distribution, Family, Parameter, over_quantiles
 from sprt.families.example import Example
 from sprt.families.increment import Formula, Increment, Statistic, Values, log_ratio
-from sprt.families.yardstick import Yardstick, gamma_deviance
+from sprt.families.yardstick import Yardstick, gamma_deviance, gamma_far_tail
 from sprt.lazy import np, special
 
 _LARGE_SHAPE = 1e4
@@ -119,7 +120,12 @@ class Transformed(Family):
     def yardstick(self, p: Values) -> Yardstick:
         k, standard = self.k(p), self.standard
         return Yardstick(
-            lambda x, m: standard(x, p, m), k, gamma_deviance(k), not self.falling, 1 / (6 * k)
+            lambda x, m: standard(x, p, m),
+            k,
+            gamma_deviance(k),
+            rising=not self.falling,
+            excess=1 / (6 * k),
+            far_tail=partial(gamma_far_tail, k) if k <= _LARGE_SHAPE else None,
         )
 
     def match_mean(self, name: str, mean: float, p: Values) -> float | None:

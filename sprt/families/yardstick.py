@@ -26,6 +26,7 @@ class Yardstick:
     deviance: Callable[[Any, Any, Any], Any]  # of a value from a mean
     rising: bool = True  # whether the value rises with the reading
     excess: float = 0.0  # by which the mean deviance passes 1 (Bartlett's correction)
+    far_tail: Callable[[float], float] | None = None  # of a value past `ORDINARY`, within a tenth
 
     def terms(self, x: Any, size: Any = None, m: Any = math) -> tuple[Any, Any]:
         """A row's value and deviance, each times its size."""
@@ -43,10 +44,23 @@ def normal_deviance(value: Any, mean: Any, m: Any) -> Any:
     return (value - mean) * (value - mean)
 
 
+def normal_tail(score: float) -> float:
+    return math.erfc(abs(score) / math.sqrt(2)) / 2
+
+
+def gamma_far_tail(shape: float, u: float) -> float:
+    """The density, times the distance over which it falls away."""
+    front = math.exp(shape * math.log(u) - u - math.lgamma(shape))
+    return front / (u - shape + 1 if u > shape else shape * (1 - u / (shape + 1)))
+
+
 def gamma_deviance(shape: float) -> Callable[[Any, Any, Any], Any]:
     def deviance(value: Any, mean: Any, m: Any) -> Any:
-        ratio = value / mean
-        return 2 * shape * (ratio - 1 - m.log(ratio))
+        excess = value / mean
+        excess -= m.log(excess)  # in place, for a long array
+        excess -= 1
+        excess *= 2 * shape
+        return excess
 
     return deviance
 

@@ -25,6 +25,7 @@ class TabledTests(Tests):
         super().__init__(plan, False, watcher, live=False)
         self._table = LotTable(plan)
         self._places = np.zeros(0, np.intp)  # in the table, of each of the slabs' names
+        self._summing = False  # whether this slab is scrutinised as it is walked
 
     def lot(self, name: str) -> Lot:
         if name not in self.lots:
@@ -82,6 +83,7 @@ class TabledTests(Tests):
         details = {role: column for role, column in slab.numbers.items() if role != "value"}
         if "status" in details:
             details["suspended"] = 1 - details.pop("status")
+        self._summing = scrutiny_arrays.needs_only_sums(table.expected, details)
         z = many.increments(self._plan.model, x, details)
         gaps, plain = np.isnan(x), ~np.isnan(z)
         plain[scrutiny_arrays.suspects(table.expected, x, details)] = False
@@ -102,7 +104,8 @@ class TabledTests(Tests):
             left = left[_stable_order(ours[0][left])]
             rows, ours = rows[left], (ours[0][left], ours[1][left], ours[2][left])
         self._walk(*ours, slab.line + rows)
-        self._note(slab, lots, details, plain)
+        if not self._summing:
+            self._note(slab, lots, details, plain)
         if gaps.any():
             self._skip(slab, lots, np.flatnonzero(gaps), skips)
 
@@ -132,6 +135,8 @@ class TabledTests(Tests):
         steps = np.where(going.take(lots), z, 0.0)
         np.add.at(columns["llr"], lots, steps)  # in the order of the rows
         columns["n"] += counts * going
+        if self._summing:
+            scrutiny_arrays.add_mixed(self._expected, columns, lots, x, counts * going)
         columns["unused"] += counts * (quiet & decided)
         return np.flatnonzero((~quiet).take(lots))
 
@@ -148,6 +153,8 @@ class TabledTests(Tests):
         lots, starts, lengths = lots[running], starts[running], lengths[running]
         n = columns["n"][lots]
         taken, llr = many.advance(rule, z, starts, lengths, n, columns["llr"][lots])
+        if self._summing:
+            scrutiny_arrays.add_runs(self._expected, columns, lots, x, starts, taken)
         decided = many.sides(rule, n + taken, llr) != 0
         columns["n"][lots], columns["llr"][lots] = n + taken, llr
         columns["unused"][lots] -= taken

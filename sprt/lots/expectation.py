@@ -13,6 +13,7 @@ from sprt.plan.hypotheses import ends, underlying
 
 WILD = 1e-9  # a tail probability
 ALIKE = 0.01  # a size, or a time of removal, within this share of the plan's is the plan's
+_ROUGH = 0.15  # the error allowed to a closed form of a tail
 _SPREAD_SCORE = 3.719  # the normal score that 1 sound lot in 10,000 passes
 _HARMLESS_VARIANCE = 1.1  # times the known one; rounding by a coarse gauge adds nearly this
 
@@ -78,7 +79,7 @@ class Expectation:
         return time > -math.inf if planned is None else abs(time - planned) > ALIKE * abs(planned)
 
     def is_wild(self, x: float, size: float | None, suspended: bool) -> bool:
-        """Whether its tail is under `WILD` at both hypotheses. Only a suspect needs scipy."""
+        """Whether its tail is under `WILD` at both hypotheses. Only a close call needs scipy."""
         usual = size is None or size == self.size
         if usual and any(low <= x <= high for low, high in self.passed):
             return False
@@ -87,7 +88,11 @@ class Expectation:
                 if usual:
                     passed[:] = min(passed[0], x), max(passed[1], x)
                 return False
-        return all(_tail(member, x, size, suspended) < WILD for member in self.members)
+        pairs = zip(self.members, self.yardsticks, strict=True)
+        return all(
+            (_rough_tail(yardstick, x, suspended) or _tail(member, x, size, suspended)) < WILD
+            for member, yardstick in pairs
+        )
 
     def _widest(self) -> Yardstick | None:
         """A robust plan allows the most scatter that any values within its ranges give."""
@@ -117,6 +122,17 @@ def _is_ordinary(yardstick: Yardstick | None, x: float, size: float) -> bool:
         return yardstick is not None and bool(yardstick.terms(x, size)[1] < ORDINARY)
     except (ArithmeticError, ValueError):
         return False
+
+
+def _rough_tail(yardstick: Yardstick | None, x: float, suspended: bool) -> float | None:
+    """From a closed form, where that is clearly on one side of `WILD`."""
+    if yardstick is None or yardstick.far_tail is None or suspended:
+        return None
+    try:
+        tail = yardstick.far_tail(yardstick.value(x, math))
+    except (ArithmeticError, ValueError):
+        return None
+    return max(tail, math.ulp(0)) if abs(tail / WILD - 1) > _ROUGH else None
 
 
 @lru_cache(4096)

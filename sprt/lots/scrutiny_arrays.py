@@ -10,6 +10,8 @@ from sprt.lots.scrutiny import LARGEST_DEVIANCE, LONGER_LIFE, OTHER_REMOVAL, OTH
 
 Columns = Mapping[str, np.ndarray]
 
+_CACHED_ROWS = 32_768
+
 # As `Scrutiny` begins, after `expected`.
 FIELDS: dict[str, type] = {
     **dict.fromkeys(("weight", "total", "deviance"), float),
@@ -77,6 +79,60 @@ def note(
         weight = expected.size if size is None else size[fit]
     for name, terms in (("weight", weight), ("total", value), ("deviance", deviance)):
         np.add.at(columns[name], lots, terms)
+
+
+def needs_only_sums(expected: Expectation, details: Columns) -> bool:
+    """Whether `add_runs` and `add_mixed` can do the work of `note`, at a third of its cost."""
+    return expected.yardstick is not None and expected.longest == np.inf and not details
+
+
+def add_runs(
+    expected: Expectation,
+    columns: Columns,
+    lots: np.ndarray,
+    x: np.ndarray,
+    starts: np.ndarray,
+    taken: np.ndarray,
+) -> None:
+    """Each lot has used x[start : start + taken]."""
+    if not len(lots):
+        return
+    edges = np.column_stack([starts, starts + taken]).ravel()
+    edges = edges[: len(edges) - (edges[-1] == len(x))]
+    with np.errstate(all="ignore"):  # of rows that were not used
+        _add(expected, columns, lots, taken, np.add.reduceat(_terms(expected, x), edges)[::2])
+
+
+def add_mixed(
+    expected: Expectation, columns: Columns, lots: np.ndarray, x: np.ndarray, used: np.ndarray
+) -> None:
+    """Each lot has `used` all of its rows, or none."""
+    sums = np.zeros(len(used), complex)
+    with np.errstate(all="ignore"):
+        np.add.at(sums, lots, _terms(expected, x))
+    sums[used == 0] = 0
+    _add(expected, columns, slice(None), used, sums)
+
+
+def _terms(expected: Expectation, x: np.ndarray) -> np.ndarray:
+    """A row's two terms as one complex number, so that one pass sums both."""
+    both, size = np.empty(len(x), complex), expected.size if expected.model.family.size else None
+    for start in range(0, len(x), _CACHED_ROWS):
+        rows = slice(start, start + _CACHED_ROWS)
+        both.real[rows], both.imag[rows] = expected.terms(x[rows], size, np)
+    return both
+
+
+def _add(
+    expected: Expectation,
+    columns: Columns,
+    lots: np.ndarray | slice,
+    rows: np.ndarray,
+    sums: np.ndarray,
+) -> None:
+    columns["weight"][lots] += rows * expected.size
+    columns["total"][lots] += sums.real
+    columns["deviance"][lots] += sums.imag
 
 
 def note_lot(seen: Scrutiny, x: np.ndarray, details: Columns, lines: np.ndarray) -> None:

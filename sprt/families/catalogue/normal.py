@@ -6,7 +6,7 @@ from typing import Any
 from sprt.families.base import REAL, Array, Family, Parameter
 from sprt.families.example import Example
 from sprt.families.increment import Increment, Statistic, Values
-from sprt.families.yardstick import Yardstick, normal_deviance
+from sprt.families.yardstick import Yardstick, normal_deviance, normal_tail
 from sprt.lazy import np, special
 
 _LOG_ROOT_TWO_PI = math.log(2 * math.pi) / 2
@@ -63,7 +63,7 @@ class Normal(Family):
 
     def yardstick(self, p: Values) -> Yardstick:
         mean, sd = p
-        return Yardstick(lambda x, m: (x - mean) / sd, 0.0, normal_deviance)
+        return Yardstick(lambda x, m: (x - mean) / sd, 0.0, normal_deviance, far_tail=normal_tail)
 
     def match_tail(self, name: str, x: float, tail: float, upper: bool, p: Values) -> float:
         from statistics import NormalDist

@@ -6,7 +6,7 @@ from typing import Any
 
 from sprt.errors import PlanError, quote, shorten, suggest
 from sprt.families import Distribution, Family, domain_of, get_family
-from sprt.families.yardstick import ORDINARY, gamma_deviance, student_tail
+from sprt.families.yardstick import ORDINARY, gamma_deviance, normal_tail, student_tail
 from sprt.kinds.unknown.invariants import Invariant, fraction_test, shape_test, spread_test
 from sprt.kinds.unknown.section import UNKNOWN
 from sprt.lazy import special
@@ -55,7 +55,7 @@ class UnknownModel(Model):
         stated = self.acceptable.values[1], self.rejectable.values[1]
         if self.unknown != "rate":
             score = abs(y - mean) / max(stated) / math.sqrt(1 + 1 / count)
-            return math.erfc(score / math.sqrt(2)) / 2
+            return normal_tail(score)
         shape = min(stated)
         if min(y, mean) <= 0 or gamma_deviance(shape)(y, mean, math) < ORDINARY:
             return 1.0
