@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from sprt.lazy import special
+from sprt.families.increment import LARGEST
 
 # A reading within this deviance (five standard deviations) has a tail far above one in a billion.
 ORDINARY = 25.0
@@ -78,4 +78,10 @@ def student_tail(y: float, count: float, mean: float, sd: float) -> float:
     if count < 2 or not sd > 0:
         return 1.0
     score = abs(y - mean) / sd / math.sqrt(1 + 1 / count)
-    return float(special.stdtr(count - 1, -score)) if score * score > ORDINARY else 1.0
+    score = min(score, LARGEST)
+    if score * score <= ORDINARY:
+        return 1.0
+    # The density over its rate of fall, which this far out is at most 4% too high.
+    freedom = count - 1
+    front = math.lgamma(count / 2) - math.lgamma(freedom / 2) - math.log(freedom * math.pi) / 2
+    return math.exp(front - (freedom - 1) * math.log(math.hypot(1, score / freedom**0.5))) / score

@@ -89,8 +89,10 @@ class TabledTests(Tests):
         plain[scrutiny_arrays.suspects(table.expected, x, details)] = False
         if table.wanting_witnesses or not plain.all():
             odd = lots[~plain & ~gaps]
-            wanted = np.fromiter(table.wanting_witnesses, np.intp)
-            careful = np.isin(lots, np.append(odd[table.columns["line"][odd] == 0], wanted)) & ~gaps
+            wanted = np.zeros(len(table), bool)
+            wanted[odd[table.columns["line"][odd] == 0]] = True
+            wanted[list(table.wanting_witnesses)] = True
+            careful = wanted.take(lots) & ~gaps
             if careful.any():
                 yield from self._take(slab.batch(np.flatnonzero(careful)), slab.column)
                 self.finish()

@@ -64,7 +64,9 @@ def feed(
         if not plan.model.clocked or not {"time", "hours"} & set(words_of(empty.header)):
             raise
         tests = start(None)  # a log in which nothing has happened yet
-        return Run(lots=list(tests.finish()) or [tests.lot("")], source=empty.source)
+        lots = list(tests.finish()) or [tests.lot("")]
+        tests.warn_of_doubts()
+        return Run(lots=lots, source=empty.source)
 
 
 def _run(plan: Plan, data: Observations, tests: Tests, request: Request) -> Run:

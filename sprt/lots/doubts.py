@@ -132,7 +132,7 @@ def _wild_words(seen: Scrutiny, wild: list[Suspect], test: SequentialTest, row_w
     unit = f" {printable(unit)}" if (unit := expected.plan.unit) else ""
 
     def named(row: Suspect) -> str:
-        size = f" in {row.size:.10g}" if row.size else ", suspended" * row.suspended
+        size = f" in {row.size:.10g}" if row.size else ", suspended" * bool(row.suspended)
         place = row_word if isinstance(row.origin, int) else "from"
         return f"{quote(float(row.value))}{unit}{size} ({place} {printable(str(row.origin))})"
 

@@ -43,17 +43,16 @@ class Expectation:
         # A hypothesis's ordinary readings are an interval, so any between two that passed will do.
         self.passed = [[math.inf, -math.inf] for _ in self.members]
         limits = [end for end in ends(plan.limits) if math.isfinite(end)]
+        # What a complete reading adds to its lot's `total` and `deviance`.
+        self.terms = self.yardstick.terms if self.yardstick else self._moments
         self.centre = model.measure(limits[0]) if self.relative and limits else 0.0
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Expectation, (self.plan,)
 
-    def terms(self, x: Any, size: Any = None, m: Any = math) -> tuple[Any, Any]:
-        """What a complete reading adds to its lot's `total` and `deviance`."""
-        if self.yardstick is None:
-            offset = self.model.measure(x, m) - self.centre
-            return offset, offset * offset
-        return self.yardstick.terms(x, size, m)
+    def _moments(self, x: Any, size: Any = None, m: Any = math) -> tuple[Any, Any]:
+        offset = self.model.measure(x, m) - self.centre
+        return offset, offset * offset
 
     def scatter(self, weight: Any, total: Any, deviance: Any, m: Any = math) -> Any:
         """The deviance of readings from their own mean, wherever that lies."""

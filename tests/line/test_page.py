@@ -96,7 +96,7 @@ def test_verdict_undo_and_certificate(page, service):
         service.post("/api/observations", {"lot": name, "plan": "dimension", "value": 74.01})
         page.locator("#open-lots").get_by_text(name, exact=True).click()
         expect(page.locator("#lot-name")).to_have_text(name)
-        expect(page.locator("#readings .value")).to_have_text("74.01")
+        expect(page.locator("#readings .value")).to_have_text("74.01 mm")
     certificate.goto(f"{service.url}/certificate?{urlencode({'lot': 'none such'})}")
     expect(certificate.locator("#problem")).to_contain_text("no lot")
 
