@@ -139,3 +139,13 @@ main("analyze plan.yaml --json".split())"""
     )
     producer, consumer = (float(stated[key]) for key in ("producer_risk", "consumer_risk"))
     assert 0 < risks["producer_risk"] <= producer / (1 - consumer)  # Wald's bound
+
+
+def test_the_manual_lists_the_code_of_every_warning_and_no_other():
+    listed = set(
+        re.findall(r"^\| `([a-z-]+)` \|", TEXT[ROOT / "docs" / "warnings.md"], re.MULTILINE)
+    )
+    source = "".join(path.read_text("utf-8") for path in (ROOT / "sprt").rglob("*.py"))
+    assert set(re.findall(r'\bwarn\(\s*"([^"]+)"', source)) <= listed
+    assert [code for code in listed if f'"{code}"' not in source] == []
+    assert source.count("warnings.warn(") == 1  # in `errors.warn`, which demands a code

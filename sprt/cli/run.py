@@ -179,7 +179,9 @@ def command(
     if steps_wait:
         display.wants_steps, record = False, True
     if ledger is not None or lot is not None:
-        if ledger is None or not (lot or options.lot_column):
+        if ledger is None or not (
+            lot or options.lot_column or "(?P<lot>" in (options.pattern or "")
+        ):
             raise SprtError(
                 "--lot names a lot in a ledger. Add --ledger FILE, or leave it out."
                 if ledger is None

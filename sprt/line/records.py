@@ -7,6 +7,7 @@ from functools import partial
 from typing import Any, TextIO
 
 from sprt.engine import SequentialTest, Walk
+from sprt.files import as_spreadsheet_cell
 from sprt.line.ledger import Ledger
 from sprt.line.lots import LotRecord, Standing, counted
 
@@ -88,12 +89,6 @@ def all_records(ledger: Ledger) -> Iterator[dict[str, Any]]:
             yield {"record": "decision", **common, **row}
 
 
-def _as_cell(value: Any) -> Any:
-    """An apostrophe keeps a spreadsheet from running users' text as a formula."""
-    risky = isinstance(value, str) and value.lstrip()[:1] in ("=", "+", "-", "@", "'")
-    return f"'{value}" if risky else value
-
-
 def export(ledger: Ledger, kind: str, output: TextIO) -> None:
     ledger.db.execute("BEGIN")  # one snapshot, however the service goes on meanwhile
     if kind == "jsonl":
@@ -101,4 +96,6 @@ def export(ledger: Ledger, kind: str, output: TextIO) -> None:
         return
     writer = csv.DictWriter(output, COLUMNS, lineterminator="\n")
     writer.writeheader()
-    writer.writerows({k: _as_cell(v) for k, v in record.items()} for record in all_records(ledger))
+    writer.writerows(
+        {k: as_spreadsheet_cell(v) for k, v in record.items()} for record in all_records(ledger)
+    )

@@ -91,6 +91,7 @@ def _run(plan: Plan, data: Observations, tests: Tests, request: Request) -> Run:
         failures=data.failures,
         rows=tests.rows,
         saved=tests.saved(),
+        notes=data.notes(),
     )
 
 

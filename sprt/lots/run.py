@@ -22,6 +22,7 @@ class Run:
     failures: list[str] | None = None  # the values that counted as a failure
     rows: int = 0  # all that were read, if they were counted
     saved: int = 0  # of those, the rows after their lot's decision
+    notes: list[str] = field(default_factory=list)  # what was not read, for people
 
     def tally(self) -> Tally:
         """Count the lots with each decision, and the rows that they did not use."""

@@ -24,7 +24,8 @@ def read_all(source: Source, request: Request | None = None) -> Batch:
             whole.extend(item)
         skips.warn()
         data.warn_of_unmet_fail()
-        whole.origin = describe_origin(data.name, data.columns, data.first_row)
+        origin = describe_origin(data.name, data.columns, data.first_row)
+        whole.origin = "\n".join([origin, *data.notes()])
         data.warn_of_margins()
         if not whole:
             raise skips.nothing_left()

@@ -102,6 +102,7 @@ def describe_run(run: Run, plan: Plan) -> str:
     if plan.name:
         lines.append(f"Plan: {printable(plan.name)}")
     lines.append(f"Data: {describe_origin(run.source, run.columns, run.first_row)}")
+    lines += run.notes
     if failure := _failure(run, plan):
         lines.append(f"Counted as a failure: {failure}")
     if tally.skipped or tally.unused:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from contextlib import ExitStack
@@ -222,7 +223,8 @@ def test_parquet_reads_as_its_csv_does(cli, tmp_path, kind, lot_kind):
     plan = ROOT / "plans" / "erlang-rate.yaml"
     for flags in ["--lot-column", "lot"], []:
         ours, csv = (cli("run", plan, tmp_path / f, "--json", *flags) for f in ("data", "data.csv"))
-        assert (ours.exit_code, ours.stdout) == (csv.exit_code, csv.stdout)
+        placeless = [re.sub('"message": "[^"]*"', "", each.stdout) for each in (ours, csv)]
+        assert (ours.exit_code, placeless[0]) == (csv.exit_code, placeless[1])
         assert '"skipped": 0' not in ours.stdout
 
 

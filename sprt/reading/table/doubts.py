@@ -27,7 +27,7 @@ def check_table(table: Table, request: Request) -> None:
     _check_unread(table, request)
     if "quantity" in table.columns and not request.lifetime:
         warn(
-            "order",
+            "tally",
             f"{table.name}: each row counts as that many like units in succession. The verdict "
             "holds only if this is the order in which they were observed.",
         )
