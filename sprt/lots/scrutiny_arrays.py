@@ -25,6 +25,9 @@ def suspects(expected: Expectation, x: np.ndarray, details: Columns) -> np.ndarr
     if not expected.anchored or not len(x):
         return np.zeros(0, np.intp)
     size = details.get(expected.model.family.size or "")
+    low, high = expected.passed[0]
+    if size is None and low <= x.min() and x.max() <= high:
+        return np.zeros(0, np.intp)
     rows = np.arange(len(x)) if size is not None else None
     for yardstick, passed in zip(expected.yardsticks, expected.passed, strict=True):
         if size is None:

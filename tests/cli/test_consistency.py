@@ -19,6 +19,7 @@ LIFE = "plans/weibull-life.yaml"
 # For each command, a line in which any of its flags would be heeded.
 WORKING = {
     "run": f"run {PLAN} {DATA}",
+    "read": f"read {DATA}",
     "check": f"check {PLAN}",
     "analyze": f"analyze {PLAN} --method simulation",
     "robustness": "robustness plans/time-on-test.yaml --method simulation",
@@ -36,6 +37,7 @@ WORKING = {
 # and a refusal speaks of the thing named.
 NAMES = {
     *("--output", "--csv", "--chart", "--history", "--ledger", "--plans", "--unknown"),
+    *("--plan", "--across", "--any-of", "--missing", "--pattern"),
     *("--host", "--allow-host", "--mqtt", "--mqtt-ca", "--sheet", "--encoding", "--fail"),
     *(f"--{side}{what}" for side in ("", "stress-", "strength-") for what in ("lot", "past")),
     *(f"--{r}column" for r in ("", "lot-", "trials-", "exposure-", "status-", "quantity-")),
@@ -55,7 +57,9 @@ def test_a_flag_is_spelt_and_explained_alike_everywhere():
     for command in COMMANDS.values():
         for option in (p for p in command.params if p.param_type_name == "option"):
             assert option.help[0].isupper(), option
-            assert not option.multiple or "repeatable" in option.help or option.name == "vary"
+            # A column's flag takes repeats only so as to refuse or join them.
+            is_watched = option.name == "vary" or option.callback
+            assert not option.multiple or "repeatable" in option.help or is_watched
             for flag in option.opts:
                 forms[flag].add((tuple(option.opts), option.metavar))
     # --at is a tested value or a time, and --output says what it writes.
@@ -72,7 +76,7 @@ def test_the_list_of_commands_is_not_cut_short(sprt):
         ("analyse", "there is no command 'analyse'. Did you mean analyze?"),
         ("verify", "Did you mean ledger verify?"),
         ("ledger exprot", "there is no command 'exprot'. Did you mean export?"),
-        ("xyzzy", "Use one of: init, run,"),
+        ("xyzzy", "Use one of: init, read, run,"),
         (f"analyze {PLAN} --method exat", "--method is 'exat', which is not one of its choices."),
         (f"design {PLAN} -o new.yaml --method minmax", "Did you mean minimax?"),
         (f"analyze {PLAN} --at x", "--at is 'x', but it must be a number"),

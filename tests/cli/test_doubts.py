@@ -129,7 +129,7 @@ def test_arrays_and_rows_give_the_same_warnings(plan, rows, size):
 
 def test_many_lots_have_their_own_warnings_and_one_summary(cli, tmp_path):
     data = tmp_path / "lots.csv"
-    data.write_text("lot,x\nfine,74\n" + "".join(f"L{n},73.0{n}\n" for n in range(20)))
+    data.write_text("lot,x\nL99,74\n" + "".join(f"L{n},73.0{n}\n" for n in range(20)))
     args = "run", ROOT / "plans/dimension.yaml", data, "--lot-column", "lot"
     result, strict = cli(*args, "--json"), cli(*args, "--strict", "--trace")
     counts = [len(json.loads(line)["warnings"]) for line in result.stdout.splitlines()]

@@ -260,7 +260,7 @@ def test_parquet_that_is_cut_short_empty_or_piped_is_refused(cli, tmp_path):
         ("lot,value", "A,{x}\n", '"B\nC",1'),
         ("id,lot,value", "{n},A,{x}\n", "12 Total,A,1\n"),
         ("value,by,lot", "{x},Ann,A\n", ",Total,A\n"),
-        ("lot,value,note", "A,{x},ok\n", 'A,1, "a\nA,1,b"\n'),
+        ("lot,value,note", "A,{x},dry\n", 'A,1, "a\nA,1,b"\n'),
         ("lot,value", "A,{x}\r\r\r\n", ""),
         ("lot,value", "A,{x}.000000\r", ""),
         ("lot,value", "A,{x}.000000\r\r", "A,x"),

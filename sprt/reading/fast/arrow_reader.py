@@ -4,7 +4,7 @@ import re
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 import pyarrow as pa
@@ -30,6 +30,7 @@ _BYTES = [bytes([byte]) for byte in range(256)]
 _IS_DIGIT = np.array([byte.isdigit() for byte in _BYTES])
 _STARTS_NAME = np.array([byte.isalnum() for byte in _BYTES])
 _ENDS_STAMP = np.array([byte in b"0123456789ZMmC" for byte in _BYTES])  # as no subtotal does
+_BARE = re.compile(rb"[!-~\0]+")  # ASCII with nothing to trim
 _SPLITS_LABEL = re.compile(r"[\s:=,;]")
 
 
@@ -207,6 +208,10 @@ class Bulk:
 
 
 def _texts(cells: Sequence[bytes | None], piece: Piece) -> list[str]:
+    if all(cells) and _BARE.fullmatch(joined := b"\0".join(cast(Sequence[bytes], cells))):
+        texts = joined.decode("ascii").split("\0")  # one call in place of two for each name
+        if len(texts) == len(cells):
+            return texts
     return [trim(cell.decode(*piece.codec)) if cell else "" for cell in cells]
 
 

@@ -21,6 +21,7 @@ from sprt.reading.formats.delimited import (
 )
 from sprt.reading.request import Request
 from sprt.reading.table.layout import Layout, find_layout
+from sprt.reading.table.row_profile import Profile
 
 _SEPARATORS = (WHOLE_LINE, "\t", ";", ",", "|", SPACES)  # the earlier wins a tie
 _LIKELY = re.compile(r"[\t;]|,(?! )")
@@ -33,10 +34,13 @@ def find_separator(lines: Sequence[Line], request: Request, name: str) -> tuple[
         return declared[1], _layout(lines[1:], declared[1], request)
     lines = _without_banners(lines)
     text = "\n".join(line.replace("\t", "\t ") for _, line in lines if not is_remark(line))
-    layouts = {mark: _layout(lines, mark, request) for mark in _SEPARATORS if mark in text}
-    layouts = {
-        mark: layout for mark, layout in layouts.items() if mark == WHOLE_LINE or layout.width > 1
-    }
+    marks = [mark for mark in _SEPARATORS if mark in text and mark != WHOLE_LINE]
+    split = {mark: _layout(lines, mark, request) for mark in marks}
+    layouts = {mark: layout for mark, layout in split.items() if layout.width > 1}
+    if not any(layout.typical_rows for layout in layouts.values()) or _has_lone_value(
+        lines, request
+    ):
+        layouts = {WHOLE_LINE: _layout(lines, WHOLE_LINE, request), **layouts}
     counts = {mark: len(layout.typical_rows) for mark, layout in layouts.items()}
     most = max(counts.values())
 
@@ -74,6 +78,12 @@ def find_separator(lines: Sequence[Line], request: Request, name: str) -> tuple[
                     best = ","
             break
     return best, layouts[best]
+
+
+def _has_lone_value(lines: Sequence[Line], request: Request) -> bool:
+    """Whether any whole line could be an observation, as it must for there to be no separator."""
+    rows = [Row(number, split_line(text, WHOLE_LINE)) for number, text in lines]
+    return bool(Profile(rows, request).value_columns)
 
 
 def _without_banners(lines: Sequence[Line]) -> Sequence[Line]:
