@@ -1,6 +1,7 @@
 """Weighing a large file's lots a slab at a time."""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
@@ -26,6 +27,7 @@ class TabledTests(Tests):
         self._table = LotTable(plan)
         self._places = np.zeros(0, np.intp)  # in the table, of each of the slabs' names
         self._summing = False  # whether this slab is scrutinised as it is walked
+        self._aside = ThreadPoolExecutor(1)  # the walk's own thread is what the run waits for
 
     def lot(self, name: str) -> Lot:
         if name not in self.lots:
@@ -147,6 +149,7 @@ class TabledTests(Tests):
         if not len(lots):
             return
         columns, rule = self._table.columns, self._plan.rule
+        summing = self._summing and self._aside.submit(scrutiny_arrays.terms_of, self._expected, x)
         starts = np.flatnonzero(np.append(True, lots[1:] != lots[:-1]))
         lots, lengths = lots[starts], np.diff(starts, append=len(x))
         sortedness_arrays.follow(columns, lots, starts, x)
@@ -155,8 +158,8 @@ class TabledTests(Tests):
         lots, starts, lengths = lots[running], starts[running], lengths[running]
         n = columns["n"][lots]
         taken, llr = many.advance(rule, z, starts, lengths, n, columns["llr"][lots])
-        if self._summing:
-            scrutiny_arrays.add_runs(self._expected, columns, lots, x, starts, taken)
+        if summing:
+            scrutiny_arrays.add_runs(self._expected, columns, lots, summing.result(), starts, taken)
         decided = many.sides(rule, n + taken, llr) != 0
         columns["n"][lots], columns["llr"][lots] = n + taken, llr
         columns["unused"][lots] -= taken

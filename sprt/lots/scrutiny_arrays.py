@@ -93,17 +93,17 @@ def add_runs(
     expected: Expectation,
     columns: Columns,
     lots: np.ndarray,
-    x: np.ndarray,
+    terms: np.ndarray,
     starts: np.ndarray,
     taken: np.ndarray,
 ) -> None:
-    """Each lot has used x[start : start + taken]."""
+    """Each lot has used terms[start : start + taken]."""
     if not len(lots):
         return
     edges = np.column_stack([starts, starts + taken]).ravel()
-    edges = edges[: len(edges) - (edges[-1] == len(x))]
+    edges = edges[: len(edges) - (edges[-1] == len(terms))]
     with np.errstate(all="ignore"):  # of rows that were not used
-        _add(expected, columns, lots, taken, np.add.reduceat(_terms(expected, x), edges)[::2])
+        _add(expected, columns, lots, taken, np.add.reduceat(terms, edges)[::2])
 
 
 def add_mixed(
@@ -112,17 +112,18 @@ def add_mixed(
     """Each lot has `used` all of its rows, or none."""
     sums = np.zeros(len(used), complex)
     with np.errstate(all="ignore"):
-        np.add.at(sums, lots, _terms(expected, x))
+        np.add.at(sums, lots, terms_of(expected, x))
     sums[used == 0] = 0
     _add(expected, columns, slice(None), used, sums)
 
 
-def _terms(expected: Expectation, x: np.ndarray) -> np.ndarray:
+def terms_of(expected: Expectation, x: np.ndarray) -> np.ndarray:
     """A row's two terms as one complex number, so that one pass sums both."""
     both, size = np.empty(len(x), complex), expected.size if expected.model.family.size else None
     for start in range(0, len(x), _CACHED_ROWS):
         rows = slice(start, start + _CACHED_ROWS)
-        both.real[rows], both.imag[rows] = expected.terms(x[rows], size, np)
+        with np.errstate(all="ignore"):  # of rows that will not be used
+            both.real[rows], both.imag[rows] = expected.terms(x[rows], size, np)
     return both
 
 
