@@ -13,14 +13,16 @@ from sprt.engine.many import increments
 from sprt.engine.weighing import valid_range
 from sprt.families.increment import LARGEST, Formula, Statistic
 from sprt.plan import Plan
-from sprt.plan.rule import Continuation, continuation
+from sprt.plan.rule import Continuation, continuation, entry_of
+
+_entry_of = kernel(entry_of)
 
 
 @kernel
 def undecided(limits: Continuation, n: int) -> tuple[float, float]:
     """`Rule.continues(n)`."""
-    lows, highs, last = limits
-    index = len(lows) - 1 if n >= last else n - 1 if len(lows) > 2 else 0
+    lows, highs, last, _ = limits
+    index = len(lows) - 1 if n >= last else _entry_of(limits, n) if len(lows) > 2 else 0
     return lows[index], highs[index]
 
 
@@ -39,14 +41,14 @@ def walk(
     """
     offset, slope, centre = line
     least, most = support
-    lows, highs, last = limits
+    lows, highs, last, _ = limits
     low, high = lows[0], highs[0]
     varies = len(lows) > 2
     stop = min(len(values), last - 1 - n)
     for index in range(stop):
         x = values[index]
         if varies:
-            low, high = lows[n + index], highs[n + index]
+            low, high = undecided(limits, n + index + 1)
         moved = llr + (offset + slope * (x - centre))
         if not (least <= x <= most and low < moved < high):
             return index, llr

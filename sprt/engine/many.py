@@ -8,7 +8,7 @@ import numpy as np
 from sprt.engine.weighing import weigh_suspension
 from sprt.families.increment import LARGEST, Statistic
 from sprt.plan import Model, Rule
-from sprt.plan.rule import continuation
+from sprt.plan.rule import continuation, entry_of
 
 
 def _in_numpy(statistic: Statistic, x: np.ndarray) -> Any:
@@ -106,6 +106,6 @@ def advance(
 
 def _undecided(rule: Rule, n: Any) -> tuple[Any, Any]:
     """`Rule.continues` for an array of samples."""
-    lows, highs, last = continuation(rule)
-    index = np.where(n >= last, len(lows) - 1, 0 if rule.constant else n - 1)
+    lows, highs, last, _ = limits = continuation(rule)
+    index = np.where(n >= last, len(lows) - 1, 0 if rule.constant else entry_of(limits, n))
     return lows[index], highs[index]

@@ -5,7 +5,7 @@ from itertools import repeat
 from typing import Any, ClassVar
 
 from sprt.engine import weighing
-from sprt.engine.state import Decision, State, as_state, judge
+from sprt.engine.state import OUTSIDE_LIMITS, Decision, State, as_state, judge
 from sprt.errors import ObservationError, SprtError, quote
 from sprt.plan import Plan
 from sprt.plan.rule import NO_CAP
@@ -38,6 +38,8 @@ class SequentialTest:
 
     _n: int
     _llr: float
+    _decision: Decision
+    _reason: str | None
     _low: float  # with `_high`, the sums that the next observation leaves undecided
     _high: float
     _cap: int  # from this n on, `_low` and `_high` must be looked up again
@@ -91,6 +93,8 @@ class SequentialTest:
         if certainty is None or self._decision is not _CONTINUE:
             return None
         verdict = certainty.verdict(self._n, self._llr)
+        if verdict == "accept" and self._plan.reject_outside_limits:
+            return None
         return Decision(verdict) if verdict else None
 
     @property
@@ -169,13 +173,38 @@ class SequentialTest:
     ) -> Decision:
         if self._decision is not _CONTINUE:
             return self._decision
-        x, model = weighing.as_float(x), self._plan.model
+        x, plan = weighing.as_float(x), self._plan
+        model = plan.model
         if not model.plausible[0] <= x <= model.plausible[1]:
             raise ObservationError(weighing.implausible(model, x))
         size = None if trials is exposure is None else weighing.size_of(model, trials, exposure)
         suspended = suspended is not False and weighing.as_flag(suspended)
-        self._weigh(x, size, suspended, 1 if quantity == 1 else weighing.as_quantity(quantity))
+        quantity = 1 if quantity == 1 else weighing.as_quantity(quantity)
+        if plan.lot_size is None and not plan.reject_outside_limits:
+            self._weigh(x, size, suspended, quantity)
+        else:
+            self._weigh_guarded(x, size, suspended, quantity)
         return self._decision
+
+    def _weigh_guarded(self, x: float, size: float | None, suspended: bool, quantity: int) -> None:
+        """`_weigh`, where the lot can run out or one reading can reject it."""
+        plan = self._plan
+        if plan.reject_outside_limits and weighing.is_outside(plan.limits, x, suspended):
+            self._check_room(1)
+            self._weigh(x, size, suspended, 1)
+            self._reject_outright()
+        else:
+            self._check_room(quantity)
+            self._weigh(x, size, suspended, quantity)
+
+    def _check_room(self, quantity: int) -> None:
+        most = self._plan.lot_size
+        if most is not None and self._n + quantity > most:
+            raise ObservationError(weighing.more_than_the_lot(most))
+
+    def _reject_outright(self) -> None:
+        self._decision, self._reason = Decision.REJECT, OUTSIDE_LIMITS
+        self._low = self._high = 0.0
 
     def _weigh(self, x: float, size: float | None, suspended: bool, quantity: int) -> None:
         """Take in one row, or refuse it and change nothing. Here, add its increment to the llr."""
@@ -201,6 +230,8 @@ class SequentialTest:
 
     def _resume(self, state: State) -> None:
         self._move(int(state.n), float(state.llr))
+        if state.reason == OUTSIDE_LIMITS and self._plan.reject_outside_limits:
+            self._reject_outright()
         if self._decision is not state.decision or state.n > (self._plan.max_samples or NO_CAP):
             raise self._foreign(state)
 

@@ -9,6 +9,8 @@ from typing import Any, get_args
 from sprt.errors import SprtError, quote
 from sprt.plan import TOLERANCE, Rule
 
+OUTSIDE_LIMITS = "outside_limits"  # the reason, where one reading rejected the lot
+
 
 class Decision(StrEnum):
     CONTINUE = "continue"
@@ -64,5 +66,5 @@ def judge(rule: Rule, n: int, llr: float) -> tuple[Decision, str | None]:
 
 def is_forced(rule: Rule, llr: Any) -> Any:
     """Whether only the cap decides this sum, or each of an array, at the last sample."""
-    accept, reject = rule.before_cap(rule.max_samples or 1)
+    accept, reject = rule.stated(rule.max_samples or 1)
     return (accept == reject) | ((accept + TOLERANCE < llr) & (llr < reject - TOLERANCE))

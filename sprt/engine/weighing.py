@@ -8,6 +8,8 @@ from sprt.errors import ObservationError, quote
 from sprt.families.increment import LARGEST, limit_at, saturate
 from sprt.lazy import np
 from sprt.plan import Model
+from sprt.plan.hypotheses import ends
+from sprt.plan.sections import Limits
 
 MAX_QUANTITY = 10_000_000
 INFINITE_WEIGHT = (
@@ -135,3 +137,16 @@ def weigh_suspension(model: Model, x: float) -> float:
 def _typical(model: Model) -> float:
     member = model.acceptable
     return member.mean() if model.family.discrete else float(member.ppf(0.5))
+
+
+def is_outside(limits: Limits | None, x: float, suspended: bool = False) -> bool:
+    """A unit taken off before the lower limit may yet have passed it."""
+    lower, upper = ends(limits)
+    return x > upper or (x < lower and not suspended)
+
+
+def more_than_the_lot(size: int) -> str:
+    return (
+        f"that makes more readings than the lot's {size} units. Correct lot_size, or check that "
+        "the readings are of one lot."
+    )

@@ -43,7 +43,7 @@ def decide_lots(
     watcher = watcher or Watcher()
 
     def start(data: Observations | None) -> Tests:
-        stepwise = record or watcher.wants_steps or not plan.model.additive
+        stepwise = record or watcher.wants_steps or not plan.summed
         if data and data.is_large and "lot" in data.columns and not stepwise:
             from sprt.lots.back_testing import TabledTests
 

@@ -21,6 +21,7 @@ from sprt.plan.hypotheses import Model, ends
 from sprt.plan.kind import Kind, kind_keys, kind_of, kinds
 from sprt.plan.plausible import check_plausible
 from sprt.plan.rule import Rule
+from sprt.plan.sampling import check_sampling
 from sprt.plan.scalars import (
     Count,
     FrozenValues,
@@ -78,6 +79,12 @@ class _SharedKeys(Section):
     producer_risk: Risk = Field(description="The chance of rejecting an acceptable lot.")
     consumer_risk: Risk = Field(description="The chance of accepting a rejectable lot.")
     max_samples: Count | None = Field(None, description="A verdict is forced at this sample.")
+    min_samples: Count | None = Field(None, description="No acceptance comes before this sample.")
+    group: Count | None = Field(None, description="Verdicts come only at multiples of this.")
+    lot_size: Count | None = Field(None, description="The units in a lot.")
+    reject_outside_limits: bool = Field(
+        False, description="Whether one reading outside the limits rejects the lot."
+    )
     data: DataOptions = Field(default_factory=DataOptions.model_construct)
     robust: NamedRanges = Field(
         default_factory=FrozenValues,
@@ -145,6 +152,7 @@ class Plan(_Keys):
             members = [self.model.at(value) for value in (self.acceptable, self.rejectable)]
             check_plausible(self.model, members, self.limits, pass_fail=self.pass_fail)
         object.__setattr__(self, "max_samples", self.rule.max_samples)  # lists imply it
+        check_sampling(self)
         return self
 
     @cached_property
@@ -160,12 +168,18 @@ class Plan(_Keys):
     @cached_property
     def rule(self) -> Rule:
         """The boundaries in force."""
-        return self.kind.rule(self)
+        rule = self.kind.rule(self)
+        return replace(rule, group=self.group or 1, min_samples=self.min_samples or 0)
 
     @cached_property
     def certainty(self) -> Certainty | None:
         """None where no verdict can be certain before it is given."""
         return certainty_of(self.rule, self.model.steps)
+
+    @property
+    def summed(self) -> bool:
+        """Whether the sum of the rows' increments is all that a running test must watch."""
+        return self.model.additive and self.lot_size is None and not self.reject_outside_limits
 
     @property
     def pass_fail(self) -> bool:

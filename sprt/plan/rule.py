@@ -1,8 +1,9 @@
 """The stopping rule: a plan's boundaries, with every default filled in and checked."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 from sprt.errors import PlanError, quote
 from sprt.lazy import np
@@ -22,20 +23,44 @@ def wald_boundaries(producer_risk: float, consumer_risk: float) -> tuple[float, 
 
 @dataclass(frozen=True, slots=True)
 class Rule:
-    """`accept` and `reject` hold one entry each if constant, and otherwise one per sample."""
+    """`accept` and `reject` hold one entry each if level, and otherwise one per sample.
+
+    They apply only at multiples of `group`, and `accept` only from `min_samples` on.
+    """
 
     accept: tuple[float, ...]
     reject: tuple[float, ...]
     max_samples: int | None = None
     final: float = 0.0
+    group: int = 1
+    min_samples: int = 0
+    done: int = 0  # samples before this rule's first, which count towards those two
+
+    @property
+    def level(self) -> bool:
+        """Whether the boundaries are the same wherever they apply."""
+        return len(self.accept) == 1
+
+    @property
+    def gated(self) -> bool:
+        """Whether at some samples they do not apply."""
+        return self.group > 1 or self.min_samples > self.done + 1
 
     @property
     def constant(self) -> bool:
-        return len(self.accept) == 1
+        """Whether every sample before the cap has the same boundaries."""
+        return self.level and not self.gated
 
-    def before_cap(self, n: int) -> tuple[float, float]:
+    def stated(self, n: int) -> tuple[float, float]:
+        """The boundaries at sample n, were it one at which they apply."""
         index = min(max(n, 1), len(self.accept)) - 1
         return self.accept[index], self.reject[index]
+
+    def before_cap(self, n: int) -> tuple[float, float]:
+        accept, reject = self.stated(n)
+        if (n + self.done) % self.group:
+            return -math.inf, math.inf
+        return -math.inf if n + self.done < self.min_samples else accept, reject
 
     def at(self, n: int) -> tuple[float, float]:
         """The boundaries at sample n. At `max_samples` they meet, and a tie accepts."""
@@ -49,29 +74,38 @@ class Rule:
 
     def after(self, n: int, llr: float) -> "Rule":
         """The rule that remains for a running test, with its walk starting afresh from 0."""
-        skipped = 0 if self.constant else n
-        return Rule(
-            tuple(bound - llr for bound in self.accept[skipped:]),
-            tuple(bound - llr for bound in self.reject[skipped:]),
-            None if self.max_samples is None else self.max_samples - n,
-            self.final - llr,
+        skipped = 0 if self.level else n
+        return replace(
+            self,
+            accept=tuple(bound - llr for bound in self.accept[skipped:]),
+            reject=tuple(bound - llr for bound in self.reject[skipped:]),
+            max_samples=None if self.max_samples is None else self.max_samples - n,
+            final=self.final - llr,
+            done=self.done + n if self.gated else 0,
         )
 
 
-Continuation = tuple["np.ndarray", "np.ndarray", int]
+Continuation = tuple["np.ndarray", "np.ndarray", int, int]
 
 
 @lru_cache(maxsize=16)
 def continuation(rule: Rule) -> Continuation:
-    """The rule as kernels take it: `Rule.continues` for each sample, and the last sample.
+    """The rule as kernels take it: `Rule.continues` for each sample, the last sample and a period.
 
-    A constant rule has two entries: one for the last sample, and before it one for all the others.
+    The last entry is the last sample's. The `period` entries before it repeat until then, so a
+    constant rule has two entries.
     """
     last = rule.max_samples or NO_CAP
-    end = (rule.final,) if rule.max_samples else ()
-    before = 1 if rule.constant and last > 1 else last - 1
-    low, high = (np.array(side[:before] + (end or side)) for side in (rule.accept, rule.reject))
-    return low + TOLERANCE, high - TOLERANCE, last
+    listed = max(rule.min_samples - rule.done - 1, 0) + rule.group if rule.level else last
+    samples = [*range(1, min(listed, last - 1) + 1), rule.max_samples or listed]
+    low, high = np.array([rule.continues(n) for n in samples]).T.copy()
+    return low, high, last, rule.group
+
+
+def entry_of(limits: Any, n: Any) -> Any:
+    """Where a continuation holds sample n, which is before the last. n may be an array."""
+    listed, period = len(limits[0]) - 1, limits[3]
+    return n - 1 - (n > listed) * ((n - 1 - listed) // period + 1) * period
 
 
 def build_rule(

@@ -134,7 +134,7 @@ def solve_counts(law: CountLaw, rule: Rule, *, lengths: bool, leave: float) -> O
 def _work(law: CountLaw, rule: Rule) -> float:
     """Roughly the arithmetic operations of one solution."""
     steps = min(25 * law.rough_length(rule), rule.max_samples or math.inf)
-    lows, highs, _ = continuation(rule)
+    lows, highs, *_ = continuation(rule)
     wander = 25 * law.moments(1e9)[1] * math.sqrt(steps)
     totals = 1 + min(float(np.max(highs - lows)), wander) / abs(law.slope)
     return steps * (60 + totals * min(totals, len(law.mass)))

@@ -93,8 +93,8 @@ def _advance(
 def solve_forward(
     step: Step, limits: Continuation, *, lengths: bool = False, leave: float = NEGLIGIBLE
 ) -> Outcome:
-    lows, highs, last = limits
-    in_panels = step.position(lows), step.position(highs), last
+    lows, highs, last, period = limits
+    in_panels = step.position(lows), step.position(highs), last, period
     columns = np.ascontiguousarray(step.blocks.reshape(-1, ORDER).T)
     parts = columns, step.shift, step.falls, step.rises
     density, outside = step.landed.copy(), np.array([step.first_below, step.first_above])

@@ -87,7 +87,7 @@ def _clearer_side(atom: float, rule: Rule, span: float) -> float:
 
 def _window(law: ContinuousLaw, rule: Rule) -> tuple[float, float]:
     """The sums worth following: outside them a walk either never is, or has its verdict sealed."""
-    lows, highs, last = continuation(rule)
+    lows, highs, last, _ = continuation(rule)
     if rule.max_samples is None:
         return lows[0], highs[0]
     ends = []

@@ -30,8 +30,11 @@ class WalkKind(Kind):
         return build_walk(plan)
 
     def test(self, plan: "Plan") -> "type[SequentialTest]":
+        from sprt.engine import SequentialTest
         from sprt.kinds.walk.running import CeilingTest, CountTest, WalkTest
 
+        if not plan.summed:
+            return SequentialTest
         if plan.model.whole:
             return CountTest
         return WalkTest if plan.plausible is None or plan.plausible.upper is None else CeilingTest

@@ -1,0 +1,30 @@
+"""Checks on the keys that say how units are drawn: in groups, at least so many, from a lot."""
+
+from typing import TYPE_CHECKING
+
+from sprt.errors import PlanError
+
+if TYPE_CHECKING:
+    from sprt.plan.model import Plan
+
+MOST_HELD_BACK = 100_000  # samples before a verdict may come
+
+
+def check_sampling(plan: "Plan") -> None:
+    for key in ("group", "min_samples"):
+        value = getattr(plan, key)
+        if value is None:
+            continue
+        if plan.model.clocked:
+            raise _fault(key, "counts samples, and a test by the clock has none. Remove it.")
+        if value > MOST_HELD_BACK:
+            raise _fault(key, f"is {value}, but it can be at most {MOST_HELD_BACK:,}.")
+        for other in ("max_samples", "lot_size") if key == "min_samples" else ():
+            if value > (most := getattr(plan, other) or value):
+                raise _fault(key, f"is {value}, which is more than {other}, {most}. Lower it.")
+    if plan.reject_outside_limits and plan.limits is None:
+        raise _fault("reject_outside_limits", "needs `limits`. Add them, or remove it.")
+
+
+def _fault(key: str, message: str) -> PlanError:
+    return PlanError(f"{key} {message}", (key,))
