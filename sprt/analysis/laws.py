@@ -53,13 +53,32 @@ class Law:
     def rough_length(self, rule: Rule) -> float:
         """The ASN to within a small factor, for judging work before it is begun."""
         cap = rule.max_samples or math.inf
-        low, high = rule.before_cap(1)
-        if not rule.constant or math.isinf(high - low):
-            return cap
+        return min(cap, self._unhindered(rule) + rule.first_acceptance - 1)
+
+    def rough_longest(self, rule: Rule, lifetimes: float = 25) -> float:
+        """The samples after which about exp(-`lifetimes`) of all tests are still undecided."""
+        steps = lifetimes * self._unhindered(rule) + rule.first_acceptance - 1
+        if rule.group > 1 and math.isfinite(steps):
+            # A large group can stride over the undecided band, and then few looks are needed.
+            low, high = rule.stated(1)
+            drift, size = self.moments(1e9)
+            variance = max(size**2 - drift**2, 1e-300) * rule.group
+            rate = (drift * rule.group) ** 2 / variance / 2
+            rate += math.log(2 * math.pi * variance) / 2 - math.log(max(high - low, 1e-9))
+            steps += rule.group * lifetimes / max(rate, 1)
+        return min(steps, rule.max_samples or math.inf)
+
+    def _unhindered(self, rule: Rule) -> float:
+        """The rough ASN between level boundaries that always apply."""
+        low, high = rule.stated(1)
+        if not rule.level or math.isinf(high - low):
+            return math.inf
+        if not low < 0 < high:  # a running test that was held back has strayed past one
+            low, high = (min(low, 0) - high + low) / 2, (max(high, 0) + high - low) / 2
         drift, size = self.moments(high - low)
         diffusion = -low * high / size**2 if size**2 else math.inf
         straight = (high if drift > 0 else low) / drift if drift else math.inf
-        return min(cap, 1 + min(diffusion, straight))
+        return 1 + min(diffusion, straight)
 
 
 class CountLaw(Law):

@@ -9,6 +9,7 @@ from sprt.plan import Rule
 
 WIDEST = 40.0
 _NARROWEST = 1e-4
+_NARROWEST_WITH_SLACK = 1e-3
 
 
 def constant_rule(knobs: np.ndarray, cap: int | None, final: float = 0.0) -> Rule:
@@ -17,15 +18,29 @@ def constant_rule(knobs: np.ndarray, cap: int | None, final: float = 0.0) -> Rul
     return Rule((accept,), (reject,), cap, min(max(final, accept), reject))
 
 
+def candidate(problem: Goal, knobs: np.ndarray, cap: int | None, final: float = 0.0) -> Rule:
+    """`constant_rule`, as the plan would apply it."""
+    rule, plan = constant_rule(knobs, cap, final), getattr(problem, "plan", None)
+    return rule if plan is None else plan.rule.gate(rule)
+
+
 def tune(
     problem: Goal, cap: int | None, final: float, start: np.ndarray, tolerance: float
 ) -> np.ndarray | None:
-    def excess(knobs: np.ndarray) -> np.ndarray:
-        return np.log(problem.risks(constant_rule(knobs, cap, final)) / problem.aim)
+    """The knobs at which both risks meet their aims; None if there are none.
 
-    return solve_smooth(
-        excess, start, max(tolerance, problem.tolerance), (-WIDEST if cap else _NARROWEST, WIDEST)
-    )
+    Where verdicts are held back or come outright, even the narrowest boundary may leave its risk
+    below the aim. That knob then rests there.
+    """
+    plan = getattr(problem, "plan", None)
+    slack = plan is not None and (plan.rule.gated or plan.reject_outside_limits)
+    floor = _NARROWEST_WITH_SLACK if slack else -WIDEST if cap else _NARROWEST
+
+    def excess(knobs: np.ndarray) -> np.ndarray:
+        over = np.log(problem.risks(candidate(problem, knobs, cap, final)) / problem.aim)
+        return np.asarray(np.maximum(over, floor - knobs) if slack else over)
+
+    return solve_smooth(excess, start, max(tolerance, problem.tolerance), (floor, WIDEST))
 
 
 def tune_capped(problem: Goal, cap: int, fixed: FixedPlan, start: np.ndarray) -> Rule | None:
@@ -39,7 +54,7 @@ def tune_capped(problem: Goal, cap: int, fixed: FixedPlan, start: np.ndarray) ->
         knobs = tune(problem, cap, final, start if nearest is None else tried[nearest][1], 1e-4)
         if knobs is None:
             return cap * (2 + abs(final - centre))
-        tried[final] = problem.cost(constant_rule(knobs, cap, final)), knobs
+        tried[final] = problem.cost(candidate(problem, knobs, cap, final)), knobs
         return tried[final][0]
 
     # The nearer the cap is to the fixed size, the nearer `final` must be to that plan's limit.
@@ -55,4 +70,4 @@ def tune_capped(problem: Goal, cap: int, fixed: FixedPlan, start: np.ndarray) ->
     )
     near, final = tried[final][1], round(final, 6)
     knobs = tune(problem, cap, final, near, problem.tolerance)
-    return None if knobs is None else constant_rule(knobs, cap, final)
+    return None if knobs is None else candidate(problem, knobs, cap, final)

@@ -6,6 +6,7 @@ from typing import ClassVar
 from sprt.designer.ranges import Ranges
 from sprt.designer.results import Draft, FixedPlan, Summary
 from sprt.plan import Plan
+from sprt.plan.sampling import samples_in_lot
 
 
 class Designer(ABC):
@@ -15,6 +16,10 @@ class Designer(ABC):
     def undesigned(self, plan: Plan) -> Plan:
         """The plan without whatever a design writes."""
         return plan.replace(boundaries=None, robust={})
+
+    def lot_cap(self, plan: Plan) -> int | None:
+        """The `max_samples` that keeps a design within the lot; None if it needs none."""
+        return samples_in_lot(plan)
 
     @abstractmethod
     def draft(self, plan: Plan, method: str, ranges: Ranges) -> Draft:

@@ -3,9 +3,10 @@
 from collections.abc import Iterable, Mapping
 
 from sprt.analysis.censoring import censoring_at
+from sprt.designer.designer import Designer
 from sprt.designer.ranges import Ranges, checked_ranges, flags
 from sprt.designer.results import Design, Draft, FixedPlan, Summary
-from sprt.errors import ArgumentError, SprtError, quote, suggest
+from sprt.errors import ArgumentError, SprtError, TooLargeError, quote, suggest
 from sprt.plan import Plan
 from sprt.plan.arguments import number_for
 from sprt.plan.conditions import designed_for
@@ -26,8 +27,8 @@ def design(
 
     `calibrated` has the least ASN at the two hypotheses, and `minimax` the least at the worst
     quality. With `robust={"shape": (low, high)}` both risks hold over that range. The plan's own
-    boundaries are ignored, and its limits on length are kept to. `censor_at` designs for units
-    that are taken off at that time; by default, at the plan's own.
+    boundaries are ignored, and its limits on length, its groups and its lot's size are kept to.
+    `censor_at` designs for units that are taken off at that time; by default, at the plan's own.
 
     >>> plan = Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15,
     ...             producer_risk=0.05, consumer_risk=0.05)
@@ -52,7 +53,7 @@ def design(
         censoring_at(plan.model, censor_at)  # so that a refusal names the argument
         wald = wald.replace(censor_at=censor_at)
     ranges = checked_ranges(wald, robust or {})
-    draft = designer.draft(wald, method, ranges)
+    draft = _within_lot(designer, wald, method, ranges)
     return Design(
         plan=draft.plan,
         method=method,
@@ -62,6 +63,32 @@ def design(
         wald=draft.wald,
         comparison=draft.comparison,
         text=plan_yaml(draft.plan, _provenance(method, ranges, draft)),
+    )
+
+
+def _within_lot(designer: Designer, plan: Plan, method: str, ranges: Ranges) -> Draft:
+    """The draft, capped where the lot would otherwise run out."""
+    most = designer.lot_cap(plan)
+    if most is None or (plan.max_samples is not None and plan.max_samples <= most):
+        return designer.draft(plan, method, ranges)
+    if most < (plan.min_samples or 1):
+        raise _lot_too_small(plan, f"it holds {most:,} whole samples, too few for any acceptance")
+    try:
+        return designer.draft(plan.replace(max_samples=most), method, ranges)
+    except TooLargeError:
+        raise
+    except SprtError:
+        needed = designer.fixed_plan(plan.replace(robust=ranges)).n
+        if needed + needed // 25 < most:  # the lot is not what stands in the way
+            raise
+    reason = f"it holds {most:,} samples, and a fixed-size plan needs {needed:,}"
+    raise _lot_too_small(plan, reason)
+
+
+def _lot_too_small(plan: Plan, reason: str) -> SprtError:
+    return SprtError(
+        f"no plan was found that keeps these risks within lot_size {plan.lot_size}: {reason}. "
+        "Inspect such lots in full, or allow higher risks."
     )
 
 

@@ -17,18 +17,24 @@ def curtail(rule: Rule, steps: tuple[float, float], margin: float) -> Rule:
         return rule
     accept, reject = (list(side) for side in zip(*map(rule.at, range(1, length + 1)), strict=True))
     original = accept.copy(), reject.copy()
+    first_acceptance = rule.first_acceptance
     samples = range(length - 1, 0, -1)
     for n, sure in zip(samples, sure_sums(map(rule.at, samples), rule.final, steps), strict=True):
-        accept[n - 1] = max(accept[n - 1], sure[0] - margin)
+        if rule.next_look(n) != n:
+            continue
+        if n >= first_acceptance:
+            accept[n - 1] = max(accept[n - 1], sure[0] - margin)
         reject[n - 1] = min(reject[n - 1], sure[1] + margin)
     if (accept, reject) == original:
         return rule
-    return Rule(tuple(accept), tuple(reject), length, rule.final)
+    return rule.gate(Rule(tuple(accept), tuple(reject), length, rule.final))
 
 
 def with_rule(plan: Plan, rule: Rule, decimals: int) -> Plan:
-    low, high = (round(bound, decimals) for bound in rule.before_cap(1))
-    if rule.constant and low < 0 < high:
+    """The plan with these boundaries, under its own `group` and `min_samples`."""
+    rule = plan.rule.gate(rule)
+    low, high = (round(bound, decimals) for bound in rule.stated(1))
+    if rule.level and low < 0 < high:
         boundaries: dict[str, object] = {"accept": low, "reject": high}
         if rule.max_samples:
             boundaries["final"] = round(rule.final, decimals)

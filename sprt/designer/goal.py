@@ -4,7 +4,7 @@ from typing import Protocol
 
 import numpy as np
 
-from sprt.plan import Rule
+from sprt.plan import Plan, Rule
 
 
 def smooth_margin(stated: np.ndarray) -> np.ndarray:
@@ -13,6 +13,7 @@ def smooth_margin(stated: np.ndarray) -> np.ndarray:
 
 
 class Goal(Protocol):
+    plan: Plan  # whose `group` and `min_samples` every candidate is held to
     aim: np.ndarray  # the two risks to reach, a little inside the stated ones
     tolerance: float  # on the logarithm of each
 

@@ -51,6 +51,24 @@ class Rule:
         """Whether every sample before the cap has the same boundaries."""
         return self.level and not self.gated
 
+    @property
+    def plain(self) -> bool:
+        """Whether the boundaries are constant, and the walk starts between them."""
+        return self.constant and self.accept[0] < 0 < self.reject[0]
+
+    @property
+    def first_acceptance(self) -> int:
+        """The first sample at which `accept` applies, but for a cap."""
+        return self.next_look(max(self.min_samples - self.done, 1))
+
+    def next_look(self, n: int) -> int:
+        """The first sample from n on that ends a group."""
+        return n + -(n + self.done) % self.group
+
+    def gate(self, other: "Rule") -> "Rule":
+        """Another rule's boundaries and cap, applied only where this one's are."""
+        return replace(other, group=self.group, min_samples=self.min_samples, done=self.done)
+
     def stated(self, n: int) -> tuple[float, float]:
         """The boundaries at sample n, were it one at which they apply."""
         index = min(max(n, 1), len(self.accept)) - 1
@@ -81,7 +99,7 @@ class Rule:
             reject=tuple(bound - llr for bound in self.reject[skipped:]),
             max_samples=None if self.max_samples is None else self.max_samples - n,
             final=self.final - llr,
-            done=self.done + n if self.gated else 0,
+            done=self.done + n,
         )
 
 

@@ -26,5 +26,13 @@ def check_sampling(plan: "Plan") -> None:
         raise _fault("reject_outside_limits", "needs `limits`. Add them, or remove it.")
 
 
+def samples_in_lot(plan: "Plan") -> int | None:
+    """The most samples that a lot can supply, where each takes all its trials from it."""
+    if plan.lot_size is None or plan.model.clocked:
+        return None
+    model = plan.model
+    return int(plan.lot_size // (model.increment.size if model.family.size == "trials" else 1))
+
+
 def _fault(key: str, message: str) -> PlanError:
     return PlanError(f"{key} {message}", (key,))

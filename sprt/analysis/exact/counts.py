@@ -110,9 +110,10 @@ def solve_counts(law: CountLaw, rule: Rule, *, lengths: bool, leave: float) -> O
     if not work <= MAX_WORK:
         if len(law.mass) > 2000:
             raise TooLargeError(LARGE_COUNTS)
+        other = "simulation" if rule.gated else "wald"
         raise TooLargeError(
             f"this plan takes {about(law.rough_length(rule))} samples, too many for the exact "
-            "method. Use `sprt analyze --method wald`, or move the hypotheses apart."
+            f"method. Use `sprt analyze --method {other}`, or move the hypotheses apart."
         )
     spend(work * _SECONDS)
     offset, slope, pmf = _rising(law)
@@ -133,8 +134,15 @@ def solve_counts(law: CountLaw, rule: Rule, *, lengths: bool, leave: float) -> O
 
 def _work(law: CountLaw, rule: Rule) -> float:
     """Roughly the arithmetic operations of one solution."""
-    steps = min(25 * law.rough_length(rule), rule.max_samples or math.inf)
+    steps = law.rough_longest(rule)
     lows, highs, *_ = continuation(rule)
-    wander = 25 * law.moments(1e9)[1] * math.sqrt(steps)
-    totals = 1 + min(float(np.max(highs - lows)), wander) / abs(law.slope)
-    return steps * (60 + totals * min(totals, len(law.mass)))
+    stride = 25 * law.moments(1e9)[1]
+
+    def over(samples: float, band: float) -> float:
+        totals = 1 + min(band, stride * math.sqrt(samples)) / abs(law.slope)
+        return samples * (60 + totals * min(totals, len(law.mass)))
+
+    if not (rule.level and rule.gated):
+        return over(steps, float(np.max(highs - lows)))
+    band = rule.reject[0] - rule.accept[0] + stride * math.sqrt(rule.group - 1)
+    return over(min(rule.first_acceptance, steps), math.inf) + over(steps, band)

@@ -29,7 +29,7 @@ def suits(law: CountLaw, rule: Rule) -> bool:
     usual = int(mass.argmax())
     low, high = rule.before_cap(1)
     return (
-        rule.constant
+        rule.plain
         and usual in (0, len(mass) - 1)
         and len(mass) > 1
         and np.sign(z[usual]) * np.sign(z[1 if usual == 0 else -2]) < 0

@@ -38,7 +38,8 @@ class Grid:
             spread = math.sqrt(weight @ (z - drift) ** 2)
         self._hurried = abs(drift) > 3 * spread
         # A walk that hardly strays has crossed the window by then: its length has no long tail.
-        self._longest = 2 * span / abs(drift) + 25 if self._hurried else math.inf
+        held = rule.first_acceptance + rule.group - 2
+        self._longest = 2 * span / abs(drift) + 25 + held if self._hurried else math.inf
         extent = min(law.extent[1], span) - max(law.extent[0], -span)
         coarsest = math.sqrt(span * max(extent, 0)) / 400  # keeps the first matrix modest
         self.width = min(max(1.5 * spread, coarsest, 4 * span / MAX_PANELS), span / 4)
@@ -58,14 +59,14 @@ class Grid:
         )
 
     def forward_work(self, step: Step, lifetimes: float = 25) -> float:
-        steps = min(lifetimes * self.length, self._longest, self.rule.max_samples or math.inf)
+        steps = min(self.law.rough_longest(self.rule, lifetimes), self._longest)
         moves = min(len(step.blocks), step.count)
         occupied = min(step.count, moves * math.sqrt(steps)) if self._hurried else step.count
         return steps * (3000 + 30 * step.count + occupied * moves * ORDER**2)
 
     def solve(self, step: Step) -> Outcome | None:
         """None if it is too much work, or the panels are too wide for a step to show."""
-        endless = self.rule.max_samples is None
+        endless = self.rule.max_samples is None and self.rule.plain
         if endless and not self._hurried and direct_work(step) <= MAX_WORK:
             spend(direct_work(step) * _SECONDS)
             return solve_direct(step, *self.rule.continues(1))
@@ -88,7 +89,7 @@ def _clearer_side(atom: float, rule: Rule, span: float) -> float:
 def _window(law: ContinuousLaw, rule: Rule) -> tuple[float, float]:
     """The sums worth following: outside them a walk either never is, or has its verdict sealed."""
     lows, highs, last, _ = continuation(rule)
-    if rule.max_samples is None:
+    if rule.max_samples is None and rule.plain:
         return lows[0], highs[0]
     ends = []
     for sign, bounds in ((-1, lows), (1, highs)):
@@ -96,7 +97,8 @@ def _window(law: ContinuousLaw, rule: Rule) -> tuple[float, float]:
         end = max(0.0, float(np.max(sign * bounds[finite])))
         if not finite.all():
             gaps = np.diff(np.flatnonzero(finite), prepend=-1)
-            unguarded = last if rule.constant else int(gaps.max())
+            never = rule.level and math.isinf(rule.stated(1)[sign > 0])
+            unguarded = last if never else max(int(gaps.max()), rule.group)
             end += min(law.reach(unguarded, sign), law.reach(unguarded, -sign))
         if end > 20:
             end = min(end, law.reach(last, sign))
@@ -124,7 +126,7 @@ def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool, settled: 
             if changes[-1] < settled:
                 break
     if len(results) < 2:
-        other = "wald" if rule.max_samples is None else "simulation"
+        other = "wald" if rule.max_samples is None and rule.plain else "simulation"
         raise TooLargeError(
             f"this plan takes {about(grid.length)} samples, too many for the exact method. "
             f"Use `sprt analyze --method {other}`, or move the hypotheses apart."

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from sprt.designer.calibrated import WIDEST, constant_rule, tune, tune_capped
+from sprt.designer.calibrated import WIDEST, candidate, tune, tune_capped
 from sprt.designer.results import FixedPlan
 from sprt.designer.tuning import solve_steps
 from sprt.kinds.walk.problem import Problem
@@ -28,7 +28,7 @@ def calibrate(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | Non
         return tune_capped(problem, cap, fixed, start)
     knobs = tune(problem, None, 0.0, start, problem.tolerance)
     if knobs is not None:
-        return constant_rule(knobs, None)
+        return candidate(problem, knobs, None)
     # In a very short test both boundaries can lie on one side of 0, which only lists may state.
     return tune_capped(problem, 8 * fixed.n + 8, fixed, start)
 
@@ -39,10 +39,10 @@ def _tightest(
     """The narrowest boundaries, in steps of `unit`, for risks that move in jumps."""
 
     def holds(knobs: np.ndarray, side: int) -> bool:
-        return bool(problem.risk(constant_rule(knobs, cap, final), side) <= problem.aim[side])
+        return bool(problem.risk(candidate(problem, knobs, cap, final), side) <= problem.aim[side])
 
     knobs = solve_steps(holds, np.full(2, unit) if start is None else start, WIDEST, unit)
-    return None if knobs is None else constant_rule(knobs.round(12), cap, final)
+    return None if knobs is None else candidate(problem, knobs.round(12), cap, final)
 
 
 def _for_survivors(
@@ -51,7 +51,7 @@ def _for_survivors(
     """Survivors all add the same, so the aim may lie in a jump that no smooth search can enter."""
     final = round(fixed.llr, 6) if cap else 0.0
     if (knobs := tune(problem, cap, final, start, problem.tolerance)) is not None:
-        return constant_rule(knobs, cap, final)
+        return candidate(problem, knobs, cap, final)
     return _tightest(problem, cap, final, _CENSORED_UNIT, (start / 2).round(2) + _CENSORED_UNIT)
 
 

@@ -78,9 +78,9 @@ class WalkDesigner(Designer):
 
 def _finish(problem: Problem, rule: Rule) -> Plan:
     decimals = problem.decimals
-    if problem.stepped and rule.constant:  # the search chose its own digits
+    if problem.stepped and rule.level:  # the search chose its own digits
         decimals = max(
-            decimals, *(len(f"{b:.12f}".rstrip("0").partition(".")[2]) for b in rule.before_cap(1))
+            decimals, *(len(f"{b:.12f}".rstrip("0").partition(".")[2]) for b in rule.stated(1))
         )
     return with_rule(
         problem.plan, curtail(rule, problem.steps, 10.0**-decimals + TOLERANCE), decimals

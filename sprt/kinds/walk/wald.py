@@ -18,6 +18,9 @@ def plain_boundaries(rule: Rule, method: str) -> tuple[float, float]:
             f"the {method} method applies only to constant boundaries without max_samples. "
             "Use the exact method."
         )
+    if not rule.plain:
+        key = "group" if rule.group > 1 else "min_samples"
+        raise SprtError(f"the {method} method would ignore the plan's {key}. Use the exact method.")
     return rule.at(1)
 
 
