@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 from sprt.errors import KeyPath, PlanError, SprtError, quote, suggest
 from sprt.families import Distribution, Domain, Family, Increment, Limit, Statistic, domain_of, fix
 from sprt.families.base import POSITIVE
+from sprt.families.tolerance_band import Band
 from sprt.families.yardstick import student_tail
 from sprt.plan.sections import Limits
 
@@ -114,6 +115,10 @@ class Model:
         """None if the true lives cannot be of this family."""
         return None
 
+    def alike(self, member: Distribution) -> tuple[Distribution, ...]:
+        """The lots that a member stands for, at their furthest apart."""
+        return (member,)
+
     def shared(self) -> dict[str, Any]:
         """The fields with which a kind's own model begins."""
         return {each.name: getattr(self, each.name) for each in fields(Model)}
@@ -128,6 +133,43 @@ def ends(limits: Limits | None) -> tuple[float, float]:
     """A range with its open sides at infinity."""
     lower, upper = (limits.lower, limits.upper) if limits else (None, None)
     return -math.inf if lower is None else lower, math.inf if upper is None else upper
+
+
+def has_two_limits(limits: Limits | None) -> bool:
+    return all(map(math.isfinite, ends(limits)))
+
+
+def band_of(family: Family, limits: Limits, values: tuple[float, float]) -> Band:
+    """The two limits of a test of nonconforming between these fractions."""
+    lower, upper = ends(limits)
+    on_logs = family.name == "lognormal"
+    if family.name != "normal" and not on_logs:
+        raise PlanError(
+            f"two limits need the normal or the lognormal family, not {family.name}. Write a plan "
+            "for each limit, or use `family: bernoulli`, which takes both.",
+            ("limits",),
+        )
+    if on_logs and lower <= 0:
+        raise PlanError(
+            f"limits.lower is {quote(lower)}, but no lognormal reading is that low. Remove it.",
+            ("limits", "lower"),
+        )
+    if values[0] == 0:
+        raise PlanError(
+            f"acceptable is 0, but some of every {family.name} lot is outside its limits. Give a "
+            "fraction above 0, or count the units outside them with `family: bernoulli`.",
+            ("acceptable",),
+        )
+    if 0 < values[1] < values[0] < 1:
+        raise PlanError(
+            "rejectable is less than acceptable, but both are fractions outside the limits. "
+            "Swap them.",
+            ("rejectable",),
+        )
+    band = Band.between(lower, upper, on_logs=on_logs)
+    if not band.half > 0:
+        raise out_of_range()
+    return band
 
 
 def quantities(family: Family) -> list[str]:
@@ -270,7 +312,7 @@ def _limit(family: Family, test: str, limits: Limits | None) -> Limit | None:
     ]
     if len(sides) > 1:
         raise PlanError(
-            "a test of nonconforming takes one limit. Write a plan for each, "
+            "this sort of test takes one limit. Write a plan for each, "
             "or use `family: bernoulli`, which takes both.",
             ("limits",),
         )

@@ -29,7 +29,8 @@ def check_plausible(
         # A size that cannot be negative may have both ranges begin at 0.
         if limit is not None and not (low < limit < high or low == limit == 0):
             raise _fault(model, limit >= high, f"readings on both sides of {quote(limit)} count")
-    for member in members if model.anchored else ():
+    lots = [lot for member in members for lot in model.alike(member)]
+    for member in lots if model.anchored else ():
         for upper, end in enumerate(model.plausible):
             if (share := _beyond(model, member, end, bool(upper))) > MOST_EXCLUDED:
                 raise _fault(
