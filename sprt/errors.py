@@ -1,10 +1,13 @@
 """What the package raises and warns of. A message gives the place, the value and a next step."""
 
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 KeyPath = tuple[str | int, ...]
+_SUBJECT = ContextVar("subject", default="")
 
 
 class SprtError(ValueError):
@@ -76,7 +79,24 @@ class SprtWarning(UserWarning):
 
 def warn(code: str, message: str) -> None:
     """Point out something doubtful, and go on. The manual's page on warnings lists each code."""
-    warnings.warn(SprtWarning(message, code), stacklevel=2)
+    warnings.warn(SprtWarning(_SUBJECT.get() + message, code), stacklevel=2)
+
+
+@contextmanager
+def about(name: str) -> Iterator[None]:
+    """Say in every warning and error that it concerns this one of several things."""
+    subject = f"{printable(name)}: "
+    token = _SUBJECT.set(subject)
+    try:
+        yield
+    except ArgumentError as error:
+        rest = f"{error.rest} (This concerns {printable(name)}.)"
+        raise type(error)(error.argument, rest, error.subject) from None
+    except SprtError as error:
+        error.args = (subject + str(error),)
+        raise
+    finally:
+        _SUBJECT.reset(token)
 
 
 def suggest(word: object, choices: Iterable[str]) -> str:

@@ -51,7 +51,8 @@ class SequentialTest:
             raise SprtError(f"{quote(plan)} is not a plan. Read one with `sprt.load_plan(path)`.")
         own = plan.kind.test(plan)
         # A user's subclass inherits only the definition here, which suits a plain sum.
-        return object.__new__(cls if cls is not SequentialTest and plan.model.additive else own)
+        is_theirs = cls is not SequentialTest and not plan.parts and plan.model.additive
+        return object.__new__(cls if is_theirs else own)
 
     def __init__(self, plan: Plan, state: State | Mapping[str, Any] | None = None) -> None:
         self._plan = plan
@@ -103,6 +104,21 @@ class SequentialTest:
         return self._plan.rule.at(self._n)
 
     @property
+    def parts(self) -> "Mapping[str, SequentialTest]":
+        """The test of each characteristic, if the plan has several."""
+        return {}
+
+    @property
+    def waiting(self) -> tuple[str, ...]:
+        """The characteristics that still need measuring."""
+        return ()
+
+    @property
+    def rejected_by(self) -> tuple[str, ...]:
+        """The characteristics that rejected the lot."""
+        return ()
+
+    @property
     def consumed(self) -> int:
         """How many rows of the last `update_many` were used."""
         return self._consumed
@@ -116,7 +132,7 @@ class SequentialTest:
 
     def update(
         self,
-        x: float,
+        x: Any,
         trials: float | None = None,
         exposure: float | None = None,
         suspended: bool = False,
@@ -124,6 +140,7 @@ class SequentialTest:
     ) -> Decision:
         """Weigh one observation and return the decision so far (Wald 1947, ch. 3).
 
+        Under a plan with characteristics, x is a part's readings by name.
         `trials` and `exposure` override the plan's for this count. `suspended` marks a unit still
         working at x, and `quantity` repeats the observation. An invalid one raises
         `ObservationError` and changes nothing, as does every update after the decision.

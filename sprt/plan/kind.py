@@ -2,7 +2,7 @@
 
 import pkgutil
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache
 from importlib import import_module
@@ -58,6 +58,14 @@ class Kind(ABC):
     def claim(self, plan: "Plan") -> str | None:
         """The key by which the plan asks for this kind, if it does."""
         return next((key.name for key in self.keys if key.of(plan)), None)
+
+    def plan_class(self, entries: Mapping[str, Any]) -> "type[Plan] | None":
+        """For a plan made of others, which needs fewer keys. The entries are as typed."""
+        return None
+
+    def gather(self, plan: "Plan", task: Callable[..., Any], arguments: dict[str, Any]) -> Any:
+        """For a plan with `parts`: what `analyze`, `robustness` or `design` makes of them all."""
+        raise NotImplementedError
 
     def implied(self, entries: Mapping[str, Any]) -> dict[str, Any]:
         """Values that its keys give to others. The entries are as typed, and may be invalid."""

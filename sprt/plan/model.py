@@ -119,6 +119,10 @@ class Plan(_Keys):
     [-2.9444, 2.9444]
     """
 
+    def __new__(cls, /, **entries: Any) -> Any:
+        own = (kind.plan_class(entries) for kind in kinds())
+        return super().__new__(next(filter(None, own), cls))
+
     def __init__(self, /, **entries: Any) -> None:
         try:
             super().__init__(**entries)
@@ -139,6 +143,8 @@ class Plan(_Keys):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        if self.parts:
+            return self
         if self.producer_risk + self.consumer_risk >= 1:
             raise PlanError(
                 f"producer_risk {quote(self.producer_risk)} and consumer_risk "
@@ -175,6 +181,11 @@ class Plan(_Keys):
     def certainty(self) -> Certainty | None:
         """None where no verdict can be certain before it is given."""
         return certainty_of(self.rule, self.model.steps)
+
+    @property
+    def parts(self) -> "Mapping[str, Plan]":
+        """The plan of each characteristic, if it has several. They alone have a model and rule."""
+        return {}
 
     @property
     def summed(self) -> bool:

@@ -94,6 +94,8 @@ class DataOptions(Section):
 
     column: Column | None = None
     lot_column: Column | None = None
+    lot_size_column: Column | None = None
+    characteristic_column: Column | None = None
     trials_column: Column | None = None
     exposure_column: Column | None = None
     status_column: Column | None = None

@@ -23,13 +23,20 @@ def _tidy(value: Any) -> Any:
 
 
 def plan_yaml(plan: Plan, comments: Iterable[str] = ()) -> str:
-    entries = {"version": plan.version, **plan.model_dump(exclude_defaults=True)}
+    given: dict[Any, Any] = plan.model_dump(exclude_defaults=True)
+    entries = {"version": plan.version, **given}
     kept = ["boundaries", *(key.name for key in kind_keys() if key.may_be_empty)]
     entries = {k: v for k, v in _tidy(entries).items() if v not in ({}, []) or k in kept}
+    nest = plan.kind.claim(plan) if plan.parts else None  # the key that holds the parts
+    for name, own in entries.get(nest, {}).items():  # null there undoes a default
+        own |= {k: None for k, v in given[nest][name].items() if v is None}
     top: Any = yaml.representer.SafeRepresenter(sort_keys=False)
     top.default_flow_style = None
     node: Any = top.represent_data(entries)
     node.flow_style = False  # one key a line, with sections and lists in brackets
+    for key, value in node.value:
+        for _, own in value.value if key.value == nest else ():
+            value.flow_style = own.flow_style = False
     visible = json.dumps(entries, ensure_ascii=False).isprintable()
     body = yaml.serialize(node, allow_unicode=visible, width=_WIDTH - 10)
     lines = (line for comment in comments for line in textwrap.wrap(comment, _WIDTH - 2))

@@ -1,0 +1,5 @@
+from typing import Any
+
+
+def gather(plan: Any, task: Any, arguments: Any) -> Any:
+    return plan.model
