@@ -8,6 +8,7 @@ import numpy as np
 
 from sprt.analysis.censoring import Censoring
 from sprt.analysis.effort import spend
+from sprt.analysis.outright import Inside, Range
 from sprt.analysis.truths import is_discrete
 from sprt.engine.weighing import weigh_draws
 from sprt.errors import SprtError, TooLargeError
@@ -16,6 +17,7 @@ from sprt.plan import Model, Rule
 
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(14)
 _KNOTS = np.array([0, 2, 4, 6, 9, 13, 18, 25, 36, *range(46, 700, 10)], float)
+_SURELY = 1 - 1e-10  # a chance of outright rejection that leaves nothing to follow
 MAX_COUNTS = 4_000_000
 LARGE_COUNTS = (
     "counts this large spread over too many values for the exact method. Use `sprt analyze "
@@ -27,6 +29,7 @@ class Law:
     """`points` stands for the law in any expectation of a smooth function."""
 
     points: tuple[np.ndarray, np.ndarray]
+    outright = 0.0  # the chance that a reading rejects by itself; the law is that of the others
 
     def moments(self, within: float) -> tuple[float, float]:
         """The mean and the root mean square, with steps held to ±`within`."""
@@ -52,8 +55,7 @@ class Law:
 
     def rough_length(self, rule: Rule) -> float:
         """The ASN to within a small factor, for judging work before it is begun."""
-        cap = rule.max_samples or math.inf
-        return min(cap, self._unhindered(rule) + rule.first_acceptance - 1)
+        return min(self._cut_short(rule, 1), self._unhindered(rule) + rule.first_acceptance - 1)
 
     def rough_longest(self, rule: Rule, lifetimes: float = 25) -> float:
         """The samples after which about exp(-`lifetimes`) of all tests are still undecided."""
@@ -66,7 +68,11 @@ class Law:
             rate = (drift * rule.group) ** 2 / variance / 2
             rate += math.log(2 * math.pi * variance) / 2 - math.log(max(high - low, 1e-9))
             steps += rule.group * lifetimes / max(rate, 1)
-        return min(steps, rule.max_samples or math.inf)
+        return min(steps, self._cut_short(rule, lifetimes))
+
+    def _cut_short(self, rule: Rule, lifetimes: float) -> float:
+        cap = rule.max_samples or math.inf
+        return min(cap, lifetimes / self.outright) if self.outright else cap
 
     def _unhindered(self, rule: Rule) -> float:
         """The rough ASN between level boundaries that always apply."""
@@ -84,7 +90,9 @@ class Law:
 class CountLaw(Law):
     """z = offset + slope · count, with the count's probabilities from `first` on."""
 
-    def __init__(self, model: Model, truth: Any, tail: float = 1e-25) -> None:
+    def __init__(
+        self, model: Model, truth: Any, tail: float = 1e-25, kept: Range | None = None
+    ) -> None:
         increment = model.increment
         if increment.statistic is not None and not model.family.discrete:
             raise SprtError(
@@ -100,6 +108,12 @@ class CountLaw(Law):
             raise TooLargeError(LARGE_COUNTS)  # the probabilities themselves have lost digits
         if not abs(mass.sum() - 1) < 1e-6:
             raise SprtError("a discrete truth must take whole values. Use the simulation method.")
+        if kept is not None:
+            inside = (kept[0] <= counts) & (counts <= kept[1])
+            self.outright = float(mass[~inside].sum() / mass.sum())
+            if mass[inside].any():
+                counts, mass = counts[inside], mass[inside]
+                self.first = int(counts[0])
         self.mass = mass / mass.sum()
         self.points = self.offset + self.slope * counts, self.mass
 
@@ -267,11 +281,25 @@ class ContinuousLaw(Law):
 
 
 def law_of(
-    model: Model, truth: Any, censoring: Censoring | None = None, *, deep: bool = False
+    model: Model,
+    truth: Any,
+    censoring: Censoring | None = None,
+    *,
+    deep: bool = False,
+    kept: Range | None = None,
 ) -> CountLaw | ContinuousLaw:
-    """`deep` follows the tails to the end of floating point, as exponential moments need."""
+    """`deep` follows the tails to the end of floating point, as exponential moments need.
+
+    A reading outside `kept` rejects outright.
+    """
     if is_discrete(truth):
         if censoring:
             raise SprtError("censoring with a discrete truth needs the simulation method. Use it.")
-        return CountLaw(model, truth, 1e-300 if deep else 1e-25)
-    return ContinuousLaw(model, truth, 686.0 if deep else 36.0, censoring)
+        return CountLaw(model, truth, 1e-300 if deep else 1e-25, kept)
+    depth = 686.0 if deep else 36.0
+    if kept is None:
+        return ContinuousLaw(model, truth, depth, censoring)
+    inside = Inside(truth, kept)
+    law = ContinuousLaw(model, inside if inside.outside < _SURELY else truth, depth, censoring)
+    law.outright = inside.outside
+    return law

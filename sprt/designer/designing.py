@@ -79,9 +79,10 @@ def _within_lot(designer: Designer, plan: Plan, method: str, ranges: Ranges) -> 
         raise
     except SprtError:
         needed = designer.fixed_plan(plan.replace(robust=ranges)).n
-        if needed + needed // 25 < most:  # the lot is not what stands in the way
-            raise
     reason = f"it holds {most:,} samples, and a fixed-size plan needs {needed:,}"
+    if needed <= most:
+        designer.draft(plan, method, ranges)  # raises, if it is not the lot that stands in the way
+        reason = f"its {most:,} samples leave too little room"
     raise _lot_too_small(plan, reason)
 
 

@@ -1,6 +1,7 @@
 """The stopping rule: a plan's boundaries, with every default filled in and checked."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
@@ -64,6 +65,16 @@ class Rule:
     def next_look(self, n: int) -> int:
         """The first sample from n on that ends a group."""
         return n + -(n + self.done) % self.group
+
+    def in_groups(self, n: int) -> int:
+        """The first sample from n on at which both boundaries apply."""
+        return max(self.next_look(n), self.first_acceptance)
+
+    def looks(self, length: int) -> Sequence[int]:
+        """The samples up to `length` at which a verdict can come."""
+        cap = self.max_samples
+        samples = range(self.next_look(1), min(length, cap or length) + 1, self.group)
+        return samples if cap is None or cap > length or cap in samples else [*samples, cap]
 
     def gate(self, other: "Rule") -> "Rule":
         """Another rule's boundaries and cap, applied only where this one's are."""

@@ -15,8 +15,6 @@ def check_sampling(plan: "Plan") -> None:
         value = getattr(plan, key)
         if value is None:
             continue
-        if plan.model.clocked:
-            raise _fault(key, "counts samples, and a test by the clock has none. Remove it.")
         if value > MOST_HELD_BACK:
             raise _fault(key, f"is {value}, but it can be at most {MOST_HELD_BACK:,}.")
         for other in ("max_samples", "lot_size") if key == "min_samples" else ():

@@ -8,6 +8,9 @@ from dataclasses import dataclass
 from sprt.families.increment import LARGEST
 from sprt.lazy import np
 from sprt.plan.model import Plan
+from sprt.plan.sampling import samples_in_lot
+
+FEW_GROUPS = 120
 
 
 @dataclass(frozen=True, slots=True)
@@ -28,6 +31,7 @@ class DecisionTable:
         self.increment = increment = plan.model.increment
         self.counts = plan.model.family.discrete
         self.low_accepts = increment.slope > 0
+        self.any_failure_rejects = self.counts and plan.reject_outside_limits
         # The total at which the sum stays level, per sample.
         self.slope = increment.total_at(0.0, 1)
 
@@ -35,7 +39,7 @@ class DecisionTable:
     def intercepts(self) -> tuple[float, float] | None:
         """Where the accept and reject lines start; None if the boundaries vary."""
         rule = self.plan.rule
-        if not rule.constant:
+        if not rule.level or self.any_failure_rejects:
             return None
         return rule.accept[0] / self.increment.slope, rule.reject[0] / self.increment.slope
 
@@ -49,12 +53,13 @@ class DecisionTable:
 
     def usual_length(self) -> int:
         """A number of samples that few tests pass: the cap, or four times the usual one."""
-        if self.plan.max_samples:
-            return self.plan.max_samples
-        model = self.plan.model
+        model, rule, in_lot = self.plan.model, self.plan.rule, samples_in_lot(self.plan)
+        cap = rule.max_samples
+        if cap and not (cap == in_lot and rule.level and cap > FEW_GROUPS):
+            return cap  # but the end of a large lot says nothing of how long tests are
         lengths = [10.0]
         members = model.acceptable, model.rejectable
-        for member, boundary in zip(members, self.plan.rule.at(1), strict=True):
+        for member, boundary in zip(members, rule.stated(1), strict=True):
             if self.counts:
                 drift = self.increment.from_statistic(member.mean())
             else:
@@ -63,7 +68,10 @@ class DecisionTable:
                     drift = float(steps.mean())
             if drift and math.isfinite(drift):
                 lengths.append(min(4 * abs(boundary / drift), 1e15))
-        return int(float(f"{max(lengths):.2g}"))
+        usual = int(float(f"{max(lengths):.2g}"))
+        if rule.gated:
+            usual = rule.next_look(max(usual, rule.first_acceptance * 5 // 4, 4 * rule.group))
+        return min(usual, in_lot or usual)
 
     def numbers(self, n: int) -> tuple[float | None, float | None]:
         """The totals that accept and that reject at sample n."""
@@ -75,6 +83,8 @@ class DecisionTable:
                 accept = sign * math.floor(sign * accept)
             if math.isfinite(reject):
                 reject = sign * max(math.ceil(sign * reject), sign * accept + 1)
+        if self.any_failure_rejects and self.low_accepts:
+            accept, reject = min(accept, 0), min(reject, 1)
         least, most = (n * end for end in self.plan.model.statistic_range)
         below, above = (accept, reject) if self.low_accepts else (reject, accept)
         reachable = (
@@ -84,17 +94,23 @@ class DecisionTable:
         return reachable if self.low_accepts else reachable[::-1]
 
     def rows(self, length: int) -> Iterator[Row]:
-        """Samples 1 to `length`, with neighbours that share their numbers in one row."""
+        """The samples up to `length` that can decide. Neighbours with the same counts share a row.
+
+        A few groups keep a row each, since a range would take in samples that decide nothing.
+        """
         rule = self.plan.rule
-        length = min(length, rule.max_samples or length)
-        first = 1
-        while first <= length:
-            numbers, last = self.numbers(first), first
-            if self.counts and rule.constant and first < length - 1:
+        samples = rule.looks(length)
+        merged = self.counts and (rule.group == 1 or len(samples) > FEW_GROUPS)
+        first, end = 0, len(samples) - 1
+        while first <= end:
+            numbers, last = self.numbers(samples[first]), first
+            if merged and rule.level and first < end - 1:
                 # Between straight lines a pair of numbers never comes back, so bisection is safe.
-                later = range(first + 1, length)
-                last += bisect_left(later, True, key=lambda n: self.numbers(n) != numbers)
-            while self.counts and last < length and self.numbers(last + 1) == numbers:
+                later = bisect_left(
+                    samples, True, first + 1, end, key=lambda n: self.numbers(n) != numbers
+                )
+                last = later - 1
+            while merged and last < end and self.numbers(samples[last + 1]) == numbers:
                 last += 1
-            yield Row(first, last, *numbers)
+            yield Row(samples[first], samples[last], *numbers)
             first = last + 1

@@ -85,6 +85,8 @@ def risk_findings(result: Analysis) -> list[Finding]:
                 f"{kind} {whose} risk is {'ABOVE' if over else 'within'} the stated "
                 f"{percent(stated, 6)}{' (by simulation)' if result.paths else ''}."
             )
+            if over and fate == "rejected" and plan.reject_outside_limits:
+                text += " That includes lots rejected for one reading outside the limits."
             findings.append(Finding(text, over))
     return findings
 

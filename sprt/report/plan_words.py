@@ -7,7 +7,7 @@ from typing import Any
 from sprt.errors import printable
 from sprt.plan import Limits, Plan
 from sprt.report.text import columns, number, paragraph, percent, side_by_side
-from sprt.report.view import unit_after, view_of
+from sprt.report.view import unit_after, view_of, with_unit
 
 
 def is_fraction(plan: Plan) -> bool:
@@ -65,7 +65,7 @@ def describe(plan: Plan) -> list[str]:
         paragraphs.append(
             f"Units still working at {number(plan.censor_at, 12)}{unit_after(plan)} are taken off."
         )
-    return [*paragraphs, *view.notes(), view.stopping()]
+    return [*paragraphs, *view.notes(), view.stopping(), *view.sampling()]
 
 
 def _nonconforming(plan: Plan) -> str:
@@ -88,14 +88,14 @@ def table_text(plan: Plan, length: int | None = None) -> str:
     page = view_of(plan).sheet(length)
     parts = [["Decision table", "--------------", *map(paragraph, page.instructions)]]
     if page.scores:
-        parts.append(side_by_side(columns(("reading", "score"), page.scores)))
+        parts.append(side_by_side(columns((with_unit(plan, "reading"), "score"), page.scores)))
     parts += [side_by_side(columns(page.header, page.rows)), list(map(paragraph, page.footnotes))]
     return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
 
 def plan_json(plan: Plan, length: int | None = None) -> dict[str, Any]:
     rule = plan.rule
-    accept, reject = rule.before_cap(1) if rule.constant else (rule.accept, rule.reject)
+    accept, reject = rule.stated(1) if rule.level else (rule.accept, rule.reject)
     return {
         **plan.model_dump(exclude={"data", "version"}),
         "test": plan.model.test,

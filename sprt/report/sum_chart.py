@@ -8,7 +8,8 @@ import numpy as np
 from matplotlib.ticker import MaxNLocator
 
 from sprt.engine import Walk
-from sprt.plan.table import DecisionTable
+from sprt.plan import Rule
+from sprt.plan.table import FEW_GROUPS, DecisionTable
 from sprt.report import style
 from sprt.report.text import number
 from sprt.report.view import with_unit
@@ -60,12 +61,20 @@ def draw_sum(
     length = max(math.ceil(steps[-1].n * 1.15), 5) if steps else table.usual_length()
     if not steps and not plan.max_samples:
         length = stretch(length // 2)
+    length = rule.next_look(length) if steps else rule.in_groups(length)
+    if rule.gated and not steps:
+        length = max(length, rule.next_look(rule.first_acceptance * 6 // 5), 3 * rule.group)
     length = min(length, plan.max_samples or length)
     scale = _Scale(walk, table, length, total)
 
     n = np.unique(np.concatenate([np.linspace(0, length, 2000).round(), scale.n[-2000:]]))
-    bounds = np.array([rule.before_cap(int(sample)) for sample in n]).T
+    apart = rule.group > 1 and length <= FEW_GROUPS * rule.group  # each look is drawn by itself
+    if rule.group > 1:
+        n = np.unique([min(rule.next_look(max(int(sample), 1)), length) for sample in n])
+    bounds = np.array([_drawn(rule, int(sample)) for sample in n]).T
     (x, accept), (_, reject) = (scale.point(n, side) for side in bounds)
+    if table.any_failure_rejects:
+        accept, reject = np.minimum(accept, 0.5), np.minimum(reject, 1)
     finite = np.isfinite(bounds)
     path = scale.point(scale.n, np.array([0.0, *(step.llr for step in steps)]))
     bottom, top = _extent([accept[finite[0]], reject[finite[1]], path[1][:-1], [0.0]], path[1][-1])
@@ -76,9 +85,14 @@ def draw_sum(
     edges = (bottom, top) if scale.low_accepts else (top, bottom)
     sides = ((accept, style.ACCEPT, "-", "accept"), (reject, style.REJECT, "--", "reject"))
     for (line, colour, dashes, word), edge, real in zip(sides, edges, finite, strict=True):
+        if apart:
+            axes.vlines(x[real], line[real], edge, color=colour, alpha=0.3, linewidth=3)
+            mark = "^" if edge == top else "v"
+            axes.plot(x[real], line[real], mark, color=colour, label=word, clip_on=False)
+            continue
         axes.fill_between(x, np.clip(line, bottom, top), edge, color=colour, alpha=0.1, linewidth=0)
         axes.plot(x, np.where(real, line, np.nan), dashes, color=colour, label=word)
-    if length == plan.max_samples and rule.constant:
+    if length == plan.max_samples and rule.level and not (apart or table.any_failure_rejects):
         _, (final,) = scale.point(n[-1:], np.array([rule.final]))
         for line, colour, dashes, _ in sides:
             ends = np.clip([line[-1], final], bottom, top)
@@ -93,10 +107,15 @@ def draw_sum(
         dots = "." if len(steps) <= 60 else None
         axes.plot(path[0], y, color=style.INK, linewidth=1.3, marker=dots, label="lot", **look)
         axes.plot(path[0][-1], y[-1], marker, color=colour, markersize=10, clip_on=False)
-    axes.set(xlim=(0, x[-1] * 1.005), ylim=(bottom, top))
+    axes.set(xlim=(0, x[-1] * (1.02 if apart else 1.005)), ylim=(bottom, top))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     style.label(axes, title, scale.x_name, scale.y_name)
     axes.legend(loc="upper left", ncols=3, frameon=False, borderaxespad=0.1)
+
+
+def _drawn(rule: Rule, n: int) -> tuple[float, float]:
+    """Lines run on to the cap, and are closed there. Groups end in the cap's own limit."""
+    return rule.before_cap(n) if rule.group == 1 else rule.at(n)
 
 
 def _extent(series: list[Any], last: float) -> tuple[float, float]:

@@ -6,10 +6,12 @@ from dataclasses import dataclass
 from typing import Any
 
 from sprt.engine import Decision, SequentialTest, Step, Walk
+from sprt.engine.state import OUTSIDE_LIMITS
 from sprt.errors import printable
 from sprt.plan import Plan
 from sprt.plan.conditions import designed_for
 from sprt.plan.rule import NO_CAP
+from sprt.report import sampling_words
 from sprt.report.text import counted, number
 
 USUAL_ROWS = 600  # four printed pages
@@ -74,11 +76,12 @@ class View(ABC):
     def stopping(self) -> str:
         plan = self.plan
         rule = plan.rule
-        if not rule.constant:
+        if not rule.level:
             return f"The boundaries change from sample to sample, and meet at {rule.max_samples:,}."
         whose = "The" if plan.boundaries and plan.boundaries.accept is not None else "Wald's"
         cap = (
-            "There is no limit on the number of samples."
+            ("The plan sets" if plan.lot_size else "There is")
+            + " no limit on the number of samples."
             if rule.max_samples is None
             else f"At sample {rule.max_samples:,} an undecided lot is accepted if the ratio is at "
             f"most {number(rule.final)}, and otherwise rejected."
@@ -88,11 +91,16 @@ class View(ABC):
             f"{number(rule.accept[0])} and reject at {number(rule.reject[0])}. {cap}"
         )
 
+    def sampling(self) -> list[str]:
+        """What `group`, `min_samples`, `reject_outside_limits` and `lot_size` say."""
+        return sampling_words.sampling_paragraphs(self.plan)
+
     def fixed_words(self, fixed: Any) -> str:
         side = "at most" if fixed.accept_when == "<=" else "at least"
         return (
             f"The best fixed-size plan takes {counted(fixed.n, 'sample')}, and accepts if "
             f"{self.statistic()} is {side} {number(fixed.constant, 9)}."
+            f"{sampling_words.fixed_aside(self.plan, fixed.n)}"
         )
 
     def progress(self, test: SequentialTest) -> str:
@@ -102,7 +110,11 @@ class View(ABC):
         accept, reject = map(signed, test.boundaries)
         llr = f"llr {test.llr:+.5g}"
         if test.decision is Decision.CONTINUE:
+            if waiting := sampling_words.waiting(self.plan.rule, test.n):
+                return f"{llr}, and {waiting}."
             return f"{llr} is between the boundaries (accept {accept}, reject {reject})."
+        if test.reason == OUTSIDE_LIMITS:
+            return "a reading is outside the limits, which under this plan rejects the lot."
         accepted = test.decision is Decision.ACCEPT
         if test.reason == "max_samples":
             side = f"at or below {accept}" if accepted else f"above {accept}"
@@ -149,8 +161,10 @@ class View(ABC):
     def page_chart(self, walk: Walk) -> dict[str, Any]:
         """The lines of the decision chart, for the operator's page to draw."""
         plan, steps = walk.plan, walk.steps
-        last = min(page_span(walk), plan.max_samples or NO_CAP)
-        samples = sorted({*range(0, last, last // 400 + 1), max(last - 1, 0), last})
+        rule = plan.rule
+        last = min(rule.next_look(max(page_span(walk), 2 * rule.group)), plan.max_samples or NO_CAP)
+        looks = rule.looks(last)
+        samples = sorted({*looks[:: len(looks) // 400 + 1], *looks[-2:], *[0] * (rule.group == 1)})
         return {
             "x_label": "samples",
             "y_label": "log-likelihood ratio",

@@ -110,7 +110,7 @@ def solve_counts(law: CountLaw, rule: Rule, *, lengths: bool, leave: float) -> O
     if not work <= MAX_WORK:
         if len(law.mass) > 2000:
             raise TooLargeError(LARGE_COUNTS)
-        other = "simulation" if rule.gated else "wald"
+        other = "simulation" if rule.gated or law.outright else "wald"
         raise TooLargeError(
             f"this plan takes {about(law.rough_length(rule))} samples, too many for the exact "
             f"method. Use `sprt analyze --method {other}`, or move the hypotheses apart."
@@ -129,7 +129,7 @@ def solve_counts(law: CountLaw, rule: Rule, *, lengths: bool, leave: float) -> O
         )
         return filled, left
 
-    return tally(advance, limits[2], lengths=lengths, leave=leave)
+    return tally(advance, limits[2], lengths=lengths, leave=leave, outright=law.outright)
 
 
 def _work(law: CountLaw, rule: Rule) -> float:

@@ -103,4 +103,5 @@ def solve_forward(
         last,
         lengths=lengths,
         leave=leave,
+        outright=step.outright,
     )

@@ -64,6 +64,7 @@ class Step:
     landed: np.ndarray  # the density, on the panels, of first sums that continue
     first_below: float  # the probability of a first sum that accepts or is below the panels
     first_above: float
+    outright: float  # as the law's; the rest is of the readings that do not reject by themselves
 
     def position(self, llr: np.ndarray) -> np.ndarray:
         """In panels from the first; infinite values stay so, and others are held to the panels."""
@@ -120,7 +121,17 @@ def build_step(
     np.add.at(landed, np.minimum(cell[stays] - origin, count - 1), moments[stays] @ _LANDS)
     mass = moments[:, 0]
     return Step(
-        width, origin, count, blocks, least, falls, rises, landed, mass @ under, mass @ over
+        width,
+        origin,
+        count,
+        blocks,
+        least,
+        falls,
+        rises,
+        landed,
+        mass @ under,
+        mass @ over,
+        law.outright,
     )
 
 

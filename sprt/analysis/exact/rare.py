@@ -30,6 +30,7 @@ def suits(law: CountLaw, rule: Rule) -> bool:
     low, high = rule.before_cap(1)
     return (
         rule.plain
+        and not law.outright
         and usual in (0, len(mass) - 1)
         and len(mass) > 1
         and np.sign(z[usual]) * np.sign(z[1 if usual == 0 else -2]) < 0

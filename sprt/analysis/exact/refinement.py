@@ -26,6 +26,8 @@ class Grid:
 
     def __init__(self, law: ContinuousLaw, rule: Rule) -> None:
         self.law, self.rule = law, rule
+        # Whether every sample is like the last, for ever.
+        self.endless = rule.max_samples is None and rule.plain and not law.outright
         self.length = law.rough_length(rule)
         self.window = _window(law, rule)
         span = max(self.window[1] - self.window[0], 1e-6)
@@ -66,8 +68,7 @@ class Grid:
 
     def solve(self, step: Step) -> Outcome | None:
         """None if it is too much work, or the panels are too wide for a step to show."""
-        endless = self.rule.max_samples is None and self.rule.plain
-        if endless and not self._hurried and direct_work(step) <= MAX_WORK:
+        if self.endless and not self._hurried and direct_work(step) <= MAX_WORK:
             spend(direct_work(step) * _SECONDS)
             return solve_direct(step, *self.rule.continues(1))
         if self.forward_work(step) > MAX_WORK:
@@ -126,7 +127,7 @@ def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool, settled: 
             if changes[-1] < settled:
                 break
     if len(results) < 2:
-        other = "wald" if rule.max_samples is None and rule.plain else "simulation"
+        other = "wald" if grid.endless else "simulation"
         raise TooLargeError(
             f"this plan takes {about(grid.length)} samples, too many for the exact method. "
             f"Use `sprt analyze --method {other}`, or move the hypotheses apart."

@@ -1,5 +1,6 @@
 """Adding up a forward recursion, which yields the chance of each verdict sample by sample."""
 
+import math
 from collections.abc import Callable
 
 import numpy as np
@@ -13,8 +14,34 @@ NEGLIGIBLE = 1e-14  # the undecided probability at which a recursion stops
 Advance = Callable[[int, np.ndarray, float], tuple[int, float]]
 
 
-def tally(advance: Advance, last: int, *, lengths: bool, leave: float = NEGLIGIBLE) -> Outcome:
-    """Run until sample `last`, or until no more than `leave` is undecided."""
+def _cut_short(advance: Advance, outright: float) -> Advance:
+    going = 1.0  # undecided, of the tests in which no sample has rejected outright
+
+    def cut(n: int, stops: np.ndarray, leave: float) -> tuple[int, float]:
+        nonlocal going
+        filled, left = advance(n, stops, leave)
+        stops = stops[:, :filled]
+        spared = (1 - outright) ** np.arange(n, n + filled + 1.0)
+        ending = stops.sum(axis=0)
+        reaching, going = going - (np.cumsum(ending) - ending), left
+        stops *= spared[1:]
+        stops[1] += outright * spared[:-1] * reaching
+        return filled, left * spared[-1]
+
+    return cut
+
+
+def tally(
+    advance: Advance, last: int, *, lengths: bool, leave: float = NEGLIGIBLE, outright: float = 0.0
+) -> Outcome:
+    """Run until sample `last`, or until no more than `leave` is undecided.
+
+    Where each sample may reject `outright`, `advance` follows the tests in which none has.
+    """
+    if outright:
+        advance = _cut_short(advance, outright)
+        sure = math.log(leave) / math.log1p(-outright) if outright < 1 else 0
+        last = int(min(last, sure + 1))
     n, chunk, undecided = 0, 2048, 1.0
     verdicts, samples = np.zeros(2), np.zeros(2)
     pieces = []

@@ -33,6 +33,7 @@ class _Goal:
 
     def __init__(self, plan: Plan, max_failures: int, max_time: float) -> None:
         model = cast(TimedModel, plan.model)
+        self.plan = plan
         self._rates = model.acceptable.values[0], model.rejectable.values[0]
         self.schedule = replace(model.schedule, max_failures=max_failures, max_time=max_time)
         stated = np.array([plan.producer_risk, plan.consumer_risk])

@@ -112,6 +112,17 @@ def _check_keys(plan: Plan) -> None:
             f"{quote(implied)}. Remove one of them.",
             ("acceptable",),
         )
+    if (units := TIME_ON_TEST.of(plan).units) > (plan.lot_size or units):
+        raise _fault(
+            f"time_on_test.units is {units}, which is more than lot_size, {plan.lot_size}. "
+            "Put fewer units on test.",
+            "units",
+        )
+    for key in ("group", "min_samples"):
+        if getattr(plan, key) is not None:
+            raise PlanError(
+                f"{key} counts samples, and a test by the clock has none. Remove it.", (key,)
+            )
     if TIME_ON_TEST.of(plan).table and plan.boundaries:
         raise both_given("time_on_test.table", "boundaries")
 

@@ -72,6 +72,9 @@ class TimedTest(SequentialTest):
         ):
             raise self._foreign(state)
 
+    def _check_room(self, quantity: int) -> None:
+        """A row takes no unit from the lot: a failed one may be repaired."""
+
     def _weigh(self, x: float, size: float | None, suspended: bool, quantity: int) -> None:
         weighing.check_support(self._plan.model, x)
         schedule, running = self._model.schedule, self.running

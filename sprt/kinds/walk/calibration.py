@@ -29,8 +29,10 @@ def calibrate(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | Non
     knobs = tune(problem, None, 0.0, start, problem.tolerance)
     if knobs is not None:
         return candidate(problem, knobs, None)
+    if problem.plan.reject_outside_limits:
+        return None
     # In a very short test both boundaries can lie on one side of 0, which only lists may state.
-    return tune_capped(problem, 8 * fixed.n + 8, fixed, start)
+    return tune_capped(problem, problem.plan.rule.in_groups(8 * fixed.n + 8), fixed, start)
 
 
 def _tightest(

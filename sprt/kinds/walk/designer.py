@@ -15,12 +15,14 @@ from sprt.designer.tuning import least
 from sprt.errors import SprtError, TooLargeError
 from sprt.kinds.walk import robust as ranging
 from sprt.kinds.walk.calibration import calibrate
-from sprt.kinds.walk.fixed_size import smallest_fixed
+from sprt.kinds.walk.fixed_size import held_fixed, smallest_fixed
 from sprt.kinds.walk.problem import Assumed, Problem
 from sprt.plan import Plan, Rule, parse_plan
 from sprt.plan.rule import TOLERANCE
 from sprt.plan.writing import plan_yaml
 from sprt.progress import track
+
+_OUT_OF_REACH = 12  # times the fixed size, which fewer than 1e-8 of good or bad lots reach
 
 
 class WalkDesigner(Designer):
@@ -82,9 +84,9 @@ def _finish(problem: Problem, rule: Rule) -> Plan:
         decimals = max(
             decimals, *(len(f"{b:.12f}".rstrip("0").partition(".")[2]) for b in rule.stated(1))
         )
-    return with_rule(
-        problem.plan, curtail(rule, problem.steps, 10.0**-decimals + TOLERANCE), decimals
-    )
+    rule = curtail(rule, problem.steps, 10.0**-decimals + TOLERANCE)
+    rule = replace(rule, max_samples=rule.max_samples or problem.plan.max_samples)
+    return with_rule(problem.plan, rule, decimals)
 
 
 def _keeps_risks(problem: Problem) -> bool:
@@ -98,7 +100,12 @@ def _design(
     shares = ranging.least_favourable(plan, ranges) if ranges else None
     problem = Problem(ranging.with_increment(plan, *shares) if shares else plan, scenarios)
     fixed = smallest_fixed(problem)
+    # A large lot's end is no reason for a slower search, nor for lists as long as the lot.
+    far = plan.lot_size is not None and (cap or 0) > _OUT_OF_REACH * plan.rule.in_groups(fixed.n)
+    cap = None if far else cap
     rule = _search(problem, method, cap, fixed)
+    if rule is None and plan.reject_outside_limits:
+        raise _too_many_outside(problem, method, fixed)
     if rule is None:
         raise _cap_too_low(problem, fixed, ranges)
     if shares and method == "calibrated" and cap is None and fixed.n > 1:
@@ -107,21 +114,39 @@ def _design(
 
 
 def _search(problem: Problem, method: str, cap: int | None, fixed: FixedPlan) -> Rule | None:
-    """None only where the cap is below the fixed size."""
+    """None only where the cap is below the fixed size, or readings reject outright."""
     if cap is not None and cap < fixed.n and not problem.stepped:
         return None  # by the Neyman-Pearson lemma; counts have slack that a sequence can use
-    rule = None
-    if fixed.n > 1 and method == "minimax":
-        from sprt.kinds.walk.minimax import minimax
+    gates = problem.plan.rule
+    held = None if problem.plan.reject_outside_limits else held_fixed(problem, fixed, cap)
+    if held is None:
+        return _sequential(problem, method, cap, fixed)
+    if held.n > gates.group:
+        if method == "minimax" and held.n <= gates.first_acceptance:
+            method, cap = "calibrated", held.n  # a good lot takes this many anyway
+        if (rule := _sequential(problem, method, cap, fixed)) is not None:
+            return rule
+        if cap != held.n:
+            return _search(problem, method, held.n, fixed)
+    return gates.gate(Rule((-math.inf,), (math.inf,), held.n, held.llr))
 
-        rule = minimax(problem, cap, fixed)
-    if fixed.n > 1 and rule is None:
-        rule = calibrate(problem, cap or (2 * fixed.n if method == "minimax" else None), fixed)
-    if rule is not None or (cap is not None and cap < fixed.n):
-        return rule
-    if fixed.n > 1 and cap != fixed.n:
-        return _search(problem, method, fixed.n, fixed)
-    return Rule((-math.inf,), (math.inf,), fixed.n, fixed.llr)
+
+def _sequential(problem: Problem, method: str, cap: int | None, fixed: FixedPlan) -> Rule | None:
+    if method != "minimax":
+        return calibrate(problem, cap, fixed)
+    from sprt.kinds.walk.minimax import minimax
+
+    plan = problem.plan
+    rules = [minimax(problem, cap, fixed)]
+    # The induction knows nothing of these two keys, so constant boundaries can do better.
+    if rules[0] is None or plan.rule.min_samples > plan.rule.group or plan.reject_outside_limits:
+        rules.append(calibrate(problem, cap or plan.rule.in_groups(2 * fixed.n), fixed))
+    found = [rule for rule in rules if rule is not None]
+    return (
+        min(found, key=lambda rule: problem.worst(rule)[0])
+        if found[1:]
+        else next(iter(found), None)
+    )
 
 
 def _shifted(
@@ -159,4 +184,21 @@ def _cap_too_low(problem: Problem, fixed: FixedPlan, ranges: Ranges) -> SprtErro
     return SprtError(
         f"no plan was found that keeps these risks within max_samples {cap}. The least max_samples "
         f"that can is {enough}{aside}. Raise it to that or more, or {other}."
+    )
+
+
+def _too_many_outside(problem: Problem, method: str, fixed: FixedPlan) -> SprtError:
+    cap = problem.plan.max_samples
+    if cap is not None and _search(problem, "calibrated", None, fixed) is not None:
+        return SprtError(
+            f"no plan was found that keeps these risks within max_samples {cap}. With "
+            "reject_outside_limits a longer one can: raise max_samples, or remove it."
+        )
+    each = max(law.outright for law in problem.laws[0])
+    spent = math.floor(math.log1p(-problem.stated[0]) / math.log1p(-each)) + 1
+    return SprtError(
+        f"no {method} plan was found that keeps the producer's risk with reject_outside_limits. "
+        f"Even in an acceptable lot {100 * each:.4g}% of readings are outside, which alone passes "
+        f"that risk by sample {spent:,}, before most such lots can be accepted. Lower acceptable, "
+        "raise producer_risk, or remove reject_outside_limits."
     )

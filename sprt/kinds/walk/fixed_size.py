@@ -15,9 +15,10 @@ MAX_SIZE = 10_000_000
 _FAR = 60.0  # an increment this large settles the verdict by itself
 
 
-def smallest_fixed(problem: Problem) -> FixedPlan:
+def smallest_fixed(problem: Problem, fewest: int = 1) -> FixedPlan:
+    """It decides by the total alone, whatever the plan's groups and limits."""
     increment = problem.plan.model.increment
-    n, llr, risks = _for_counts(problem) if problem.counts else _for_measurements(problem)
+    n, llr, risks = (_for_counts if problem.counts else _for_measurements)(problem.by_sum, fewest)
     total = increment.total_at(llr, n)
     whole = math.floor(total) if increment.slope > 0 else math.ceil(total)
     return FixedPlan(
@@ -30,6 +31,17 @@ def smallest_fixed(problem: Problem) -> FixedPlan:
     )
 
 
+def held_fixed(problem: Problem, fixed: FixedPlan, cap: int | None) -> FixedPlan | None:
+    """The smallest that `min_samples` allows, in whole groups if the cap leaves room for that."""
+    gates, most = problem.plan.rule, cap or math.inf
+    if fixed.n < gates.min_samples:
+        fixed = smallest_fixed(problem, gates.min_samples)
+    whole = fixed
+    while whole.n < (n := min(gates.next_look(whole.n), cap or MAX_SIZE)):
+        whole = smallest_fixed(problem, n)
+    return next((each for each in (whole, fixed) if each.n <= most), None)
+
+
 def _too_large(most: float) -> TooLargeError:
     return TooLargeError(
         f"these risks need more than {most:,.0f} samples. Move the hypotheses apart, or allow "
@@ -37,7 +49,7 @@ def _too_large(most: float) -> TooLargeError:
     )
 
 
-def _for_counts(problem: Problem) -> tuple[int, float, list[float]]:
+def _for_counts(problem: Problem, fewest: int) -> tuple[int, float, list[float]]:
     """Guenther's search: raise the acceptance number and the size in turn until both suffice."""
     increment = problem.plan.model.increment
     few, many = (0, 1) if increment.slope > 0 else (1, 0)  # the sides with low and high counts
@@ -46,7 +58,7 @@ def _for_counts(problem: Problem) -> tuple[int, float, list[float]]:
         totals = (truth.family.total(truth.values, n) for truth in problem.truths[side])
         return max(float(total.sf(c) if side == few else total.cdf(c)) for total in totals)
 
-    n, c = 1, 0
+    n, c = fewest, 0
     for _ in range(5000):
         c = least(lambda c: risk(few, n, c) <= problem.stated[few], c, 10**15) or 0  # noqa: B023
         size = least(lambda n: risk(many, n, c) <= problem.stated[many], n, 10**15)  # noqa: B023
@@ -98,7 +110,7 @@ def spread_of(law: ContinuousLaw) -> float:
     return math.sqrt(max(size * size - drift * drift, 1e-6 * size * size))
 
 
-def _for_measurements(problem: Problem) -> tuple[int, float, list[float]]:
+def _for_measurements(problem: Problem, fewest: int) -> tuple[int, float, list[float]]:
     from scipy.optimize import brentq
     from scipy.special import ndtri
 
@@ -141,9 +153,9 @@ def _for_measurements(problem: Problem) -> tuple[int, float, list[float]]:
     def enough(n: int) -> bool:
         return bool(np.all(balanced(n)[1] <= problem.stated))
 
-    start = max(int(guess * 0.9), 1)
-    while start > 1 and enough(start):
-        start //= 2
+    start = max(int(guess * 0.9), fewest)
+    while start > fewest and enough(start):
+        start = max(start // 2, fewest)
     if (n := least(enough, start, 2 * MAX_SIZE, start // 8 + 1)) is None:
         raise _too_large(MAX_SIZE)
     return n, *balanced(n)

@@ -87,8 +87,9 @@ class Induction:
 
     def __init__(self, problem: Problem, horizon: int) -> None:
         self._problem, self.horizon = problem, horizon
+        self._gates = problem.plan.rule
         model = problem.plan.model
-        laws = [problem.law_under(member) for member in (model.acceptable, model.rejectable)]
+        laws = [problem.by_sum.law_under(member) for member in (model.acceptable, model.rejectable)]
         continuous = [law for law in laws if isinstance(law, ContinuousLaw)]
         if continuous:
             self._spacing = min(*map(spread_of, continuous), 1) / (16 if horizon < 200 else 6)
@@ -116,11 +117,28 @@ class Induction:
         z, mass = (part[kept[0] : kept[-1] + 1] for part in (self._z, mass))
         mass = mass / mass.sum()
         decay = math.log(mass @ np.exp(-tilt * z)), math.log(mass @ np.exp((1 - tilt) * z))
-        bounds = np.empty((2, self.horizon))
-        costs = float(log_costs[0]), float(log_costs[1])
-        _induct((float(z[0]), self._spacing, mass), tilt, costs, decay, bounds)
+        # A group is one step of the induction, and so is what the horizon leaves of the last.
+        group = self._gates.group
+        skipped, mass = _total(mass, group)
+        lattice = float(group * z[0] + skipped * self._spacing), self._spacing, mass
+        costs = float(log_costs[0]) - math.log(group), float(log_costs[1]) - math.log(group)
+        bounds = np.empty((2, -(-self.horizon // group)))
+        _induct(lattice, tilt, costs, (group * decay[0], group * decay[1]), bounds)
+        bounds = bounds.repeat(group, axis=1)[:, : self.horizon]
         if self._problem.counts:
             bounds = self._problem.off_lattice(bounds, np.arange(1, self.horizon + 1))
-        length = int(np.argmax(bounds[0] >= bounds[1])) + 1
+        met = int(np.argmax(bounds[0] >= bounds[1])) + 1
+        length = min(self._gates.in_groups(met), self.horizon)
         accept, reject = bounds[:, :length].tolist()
-        return Rule(tuple(accept), tuple(reject), length, accept[-1])
+        return self._gates.gate(Rule(tuple(accept), tuple(reject), length, accept[-1]))
+
+
+def _total(mass: np.ndarray, terms: int) -> tuple[int, np.ndarray]:
+    """The law of a sum of so many terms on a lattice: its first point, and its masses."""
+    if terms == 1:
+        return 0, mass
+    first, half = _total(mass, terms // 2)
+    total = np.convolve(half, half)
+    total = np.convolve(total, mass) if terms % 2 else total
+    kept = np.flatnonzero(total > 1e-14)
+    return 2 * first + int(kept[0]), total[kept[0] : kept[-1] + 1]

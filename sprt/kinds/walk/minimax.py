@@ -24,7 +24,8 @@ def minimax(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | None:
             f"up to {most:,}. Use the calibrated method."
         )
     # Past twice the fixed size, a longer limit saves under a part in a thousand.
-    horizon = min(cap, 3 * fixed.n + 10) if cap else 2 * fixed.n + 2
+    in_groups = problem.plan.rule.in_groups
+    horizon = min(cap, in_groups(3 * fixed.n + 10)) if cap else in_groups(2 * fixed.n + 2)
     search = _Search(problem, Induction(problem, horizon), fixed)
     # The best rule is the one whose ASN peaks at the very point for which it was made.
     tilt, before = search.first_tilt(), None
@@ -65,7 +66,7 @@ class _Search:
         worst, share = self.problem.worst(self.induction.rule(tilt, knobs), 0.01)
         self.found.append((worst, tilt, knobs))
         self.start = knobs
-        return self.induction.tilt_at(self.problem.law(share).moments(60)[0])
+        return self.induction.tilt_at(self.problem.by_sum.law(share).moments(60)[0])
 
     def best(self) -> Rule | None:
         for _, tilt, near in sorted(self.found, key=lambda found: found[0]):

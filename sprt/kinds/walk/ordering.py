@@ -5,12 +5,13 @@ the exact analyzer inverts that order.
 """
 
 import math
+from dataclasses import replace
 
 from sprt.analysis import exact
 from sprt.analysis.after_stopping import CONFIDENCE, Quality, crossing, quality_at
 from sprt.analysis.grid import between
 from sprt.analysis.laws import law_of
-from sprt.plan import Plan, Rule
+from sprt.plan import Plan
 
 
 def by_ordering(plan: Plan, n: int, llr: float) -> Quality:
@@ -20,10 +21,8 @@ def by_ordering(plan: Plan, n: int, llr: float) -> Quality:
     def as_bad(share: float, margin: float) -> float:
         """The chance of rejecting before sample n, or of standing above llr + margin at it."""
         final = min(max(llr + margin, -1e4), 1e4)
-        if n == 1:
-            cut = Rule((final,), (final,), 1, final)
-        else:
-            cut = Rule(rule.accept[:n], rule.reject[:n], n, final)
+        accept, reject = (rule.accept[:n], rule.reject[:n]) if n > 1 else ((final,), (final,))
+        cut = replace(rule, accept=accept, reject=reject, max_samples=n, final=final)
         return exact.solve(
             law_of(model, model.at(between(plan, share))), cut, settled=1e-6
         ).p_reject

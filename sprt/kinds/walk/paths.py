@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from sprt.analysis.censoring import Censoring
+from sprt.analysis.outright import Range
 from sprt.analysis.simulation import Verdicts, block_size
 from sprt.compiling import kernel
 from sprt.engine.batch import undecided, walk
@@ -42,7 +43,14 @@ def _run_paths(
 
 
 def walk_paths(
-    model: Model, truth: Any, rule: Rule, censoring: Censoring | None, generator: Any, paths: int
+    model: Model,
+    truth: Any,
+    rule: Rule,
+    censoring: Censoring | None,
+    generator: Any,
+    paths: int,
+    *,
+    kept: Range | None = None,
 ) -> Verdicts:
     increment, limits = model.increment, continuation(rule)
     direct = (increment.statistic is None or model.family.discrete) and not censoring
@@ -56,6 +64,8 @@ def walk_paths(
         values = x if direct else weigh_draws(model, x)
         if censoring:
             values[x >= censoring.time] = censoring.increment
+        if kept is not None:  # a sum of NaN ends its path, and is not at or below any boundary
+            values = np.where((x < kept[0]) | (x > kept[1]), np.nan, values)
         standing = _run_paths(values, line, limits, verdicts, standing)
         if (drawn := drawn + size) > _LONGEST_BATCH:
             raise TooLargeError(

@@ -10,6 +10,7 @@ from sprt.analysis import exact
 from sprt.analysis.censoring import censoring_at
 from sprt.analysis.grid import between
 from sprt.analysis.laws import ContinuousLaw, CountLaw, law_of
+from sprt.analysis.outright import kept_range
 from sprt.analysis.truths import same_family
 from sprt.designer.goal import smooth_margin
 from sprt.errors import SprtError, TooLargeError
@@ -26,6 +27,7 @@ class Problem:
     def __init__(self, plan: Plan, scenarios: Sequence[Assumed] = ({},)) -> None:
         self.plan, self.scenarios = plan, scenarios
         self.censoring = censoring_at(plan.model, plan.censor_at)
+        self._kept = kept_range(plan, self.censoring)
         self.counts = plan.model.family.discrete
         self.stated = np.array([plan.producer_risk, plan.consumer_risk])
         self.truths = [
@@ -50,6 +52,13 @@ class Problem:
         self.aim = self.stated - margin
         self.tolerance = float(np.min(margin / self.stated)) / 3  # on the log of a risk
 
+    @cached_property
+    def by_sum(self) -> "Problem":
+        """The same, were no reading to reject outright."""
+        if self._kept is None:
+            return self
+        return Problem(self.plan.replace(reject_outside_limits=False), self.scenarios)
+
     def risk(self, rule: Rule, side: int, *, in_full: bool = False) -> float:
         """The worst producer's risk (side 0) or consumer's risk (side 1)."""
         settled = exact.SETTLED if in_full else self._settled
@@ -60,7 +69,7 @@ class Problem:
         return np.array([self.risk(rule, side, in_full=in_full) for side in (0, 1)])
 
     def law_under(self, truth: Distribution) -> CountLaw | ContinuousLaw:
-        return law_of(self.plan.model, truth, self.censoring)
+        return law_of(self.plan.model, truth, self.censoring, kept=self._kept)
 
     def law(self, share: float) -> CountLaw | ContinuousLaw:
         """At the quality this share of the way from acceptable to rejectable."""
@@ -99,6 +108,8 @@ class Problem:
     @cached_property
     def steps(self) -> tuple[float, float]:
         """The least and the most that any valid observation can add to the sum."""
+        if self._kept is not None:  # acceptance is never sure before it comes
+            return self.by_sum.steps[0], math.inf
         model, law = self.plan.model, self.law(0.5)
         least, most = model.steps
         if self.censoring:  # the law then shows only a part of what a unit can add

@@ -31,7 +31,7 @@ def corners(plan: Plan, ranges: Ranges) -> list[Assumed]:
 
 def _drifts(plan: Plan, ranges: Ranges) -> tuple[float, float]:
     """The mean increment of the good lot that looks worst, and of the bad one that looks best."""
-    good, bad = Problem(plan, [{}, *spread_over(ranges, 3)]).laws
+    good, bad = Problem(plan, [{}, *spread_over(ranges, 3)]).by_sum.laws
     return max(w.moments(_WHOLE_STEPS)[0] for w in good), min(
         w.moments(_WHOLE_STEPS)[0] for w in bad
     )
@@ -53,7 +53,7 @@ def least_favourable(plan: Plan, ranges: Ranges) -> tuple[float, float]:
     if drifts[0] >= drifts[1]:
         raise _too_wide(plan, ranges)
 
-    problem = Problem(plan)
+    problem = Problem(plan).by_sum
 
     def drift(share: float) -> float:
         return problem.law(share).moments(_WHOLE_STEPS)[0]

@@ -12,6 +12,7 @@ from sprt.analysis.after_stopping import Quality
 from sprt.analysis.censoring import Censoring
 from sprt.analysis.laws import Law, law_of
 from sprt.analysis.outcome import Outcome
+from sprt.analysis.outright import kept_range
 from sprt.analysis.solver import Solver
 from sprt.engine import SequentialTest, Walk
 from sprt.engine.weighing import weigh_draws
@@ -28,14 +29,20 @@ class WalkSolver(Solver):
     def __init__(self, test: SequentialTest, censoring: Censoring | None) -> None:
         super().__init__(test, censoring)
         self.rule = test.plan.rule.after(test.n, test.llr) if test.n else test.plan.rule
+        self.kept = kept_range(test.plan, censoring)
 
     def compute(self, method: str, truth: Any, lengths: bool) -> Outcome:
         model = self.plan.model
+        if self.kept and method != "exact":
+            raise SprtError(
+                f"the {method} method would ignore the plan's reject_outside_limits. "
+                "Use the exact method."
+            )
         if method == "series":
             if self.censoring:
                 raise SprtError("the series method knows no censoring. Use the exact method.")
             return solve_series(model, truth, self.rule)
-        law = law_of(model, truth, self.censoring, deep=method == "wald")
+        law = law_of(model, truth, self.censoring, deep=method == "wald", kept=self.kept)
         if method == "wald":
             return solve_wald(law, self.rule)
         return exact.solve(law, self.rule, lengths=lengths)
@@ -43,13 +50,15 @@ class WalkSolver(Solver):
     def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
         from sprt.kinds.walk.paths import walk_paths
 
-        return partial(walk_paths, self.plan.model, truth, self.rule, self.censoring)
+        return partial(
+            walk_paths, self.plan.model, truth, self.rule, self.censoring, kept=self.kept
+        )
 
     def draws(self, truth: Any) -> float:
         model = self.plan.model
-        if model.family.discrete or self.censoring:  # a rare event would be missed in a sample
+        if model.family.discrete or self.censoring or self.kept:  # a sample would miss rare events
             try:
-                return law_of(model, truth, self.censoring).rough_length(self.rule)
+                return law_of(model, truth, self.censoring, kept=self.kept).rough_length(self.rule)
             except SprtError:
                 pass
         x = np.asarray(truth.rvs(size=4000, random_state=np.random.default_rng(0)), float)
@@ -61,7 +70,7 @@ class WalkSolver(Solver):
     def quality(self, walk: Walk) -> Quality:
         increment, last = self.plan.model.increment, walk.steps[-1]
         plain = not any(s.suspended or s.size not in (None, increment.size) for s in walk.steps)
-        if plain and increment.straight:
+        if plain and increment.straight and not self.kept:
             with suppress(TooLargeError):
                 return by_ordering(self.plan, last.n, last.llr)
         return super().quality(walk)

@@ -6,10 +6,12 @@ from typing import Any
 
 from sprt.kinds.walk.section import INCREMENT
 from sprt.plan import Plan
+from sprt.plan.sampling import samples_in_lot
 from sprt.plan.table import DecisionTable
 from sprt.report.plan_words import quality
+from sprt.report.sampling_words import sampling_instructions
 from sprt.report.text import number
-from sprt.report.view import USUAL_ROWS, Sheet, View
+from sprt.report.view import USUAL_ROWS, Sheet, View, unit_after
 
 _SCORE_TAILS = (0.0001, 0.001, 0.003, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4)
 _WHOLE = 2.0**53  # a larger float has no fraction to round
@@ -17,7 +19,8 @@ _WHOLE = 2.0**53  # a larger float has no fraction to round
 
 class WalkView(View):
     def statistic(self) -> str:
-        return f"the total of {total_name(self.plan)}"
+        unit = _unit_of_total(self.plan)
+        return f"the total of {total_name(self.plan)}" + (f", in{unit}," if unit else "")
 
     def total_name(self) -> str:
         return total_name(self.plan)
@@ -33,8 +36,8 @@ class WalkView(View):
 
     def table_json(self, length: int | None = None) -> dict[str, Any]:
         table, rule = DecisionTable(self.plan), self.plan.rule
-        length = length or min(table.usual_length(), 10_000 if rule.constant else len(rule.accept))
-        samples = range(1, min(length, rule.max_samples or length) + 1)
+        most = 10_000 * rule.group if rule.level else len(rule.accept)
+        samples = rule.looks(length or min(table.usual_length(), most))
         starts = table.intercepts
         return {
             "total": total_name(self.plan),
@@ -55,9 +58,15 @@ def total_name(plan: Plan) -> str:
     return model.increment.statistic.label or "scores"
 
 
+def _unit_of_total(plan: Plan) -> str:
+    """What follows a total's number, which has a unit only if the readings themselves are added."""
+    model = plan.model
+    return "" if model.family.discrete or model.increment.statistic else unit_after(plan)
+
+
 def _sheet(plan: Plan, length: int | None) -> Sheet:
     table = DecisionTable(plan)
-    most = length or (plan.max_samples if not plan.rule.constant else USUAL_ROWS)
+    most = length or (plan.max_samples if not plan.rule.level else USUAL_ROWS)
     rows = list(islice(table.rows(length or table.usual_length()), most))
     decimals = 0 if table.counts else math.ceil(-math.log10(table.gap / 2000))
     sign = 1 if table.low_accepts else -1
@@ -81,30 +90,32 @@ def _sheet(plan: Plan, length: int | None) -> Sheet:
         for row in rows
     ]
     signs = ("<=", ">=") if table.low_accepts else (">=", "<=")
+    unit = _unit_of_total(plan)
     return Sheet(
         _instructions(table),
-        ("n", f"accept {signs[0]}", f"reject {signs[1]}"),
+        ("n", f"accept {signs[0]}{unit}", f"reject {signs[1]}{unit}"),
         cells,
         [] if table.increment.straight else _scores(plan),
-        _footnotes(table, rows[-1].last, signs),
+        _footnotes(table, rows[-1].last if rows else 0, signs),
     )
 
 
 def _instructions(table: DecisionTable) -> list[str]:
     plan, family = table.plan, table.plan.model.family
-    what = total_name(plan)
+    what, unit = total_name(plan), f" in{unit_after(plan)}" if plan.unit else ""
     if table.counts or table.increment.statistic is None:
-        keep = f"add up the {what} so far"
+        keep = f"add up the {what} so far{'' if table.counts else unit}"
     elif table.increment.straight:
-        keep = f"work out {what} for the reading x, and add these up"
+        keep = f"work out {what} for the reading x{unit}, and add these up"
     else:
-        keep = "look up the reading's score below, interpolating, and add up the scores"
+        keep = f"look up the score of the reading{unit} below, interpolating, and add up the scores"
     size = f" ({family.size} {number(table.increment.size)} each)" if family.size else ""
     sides = ("at most", "at least") if table.low_accepts else ("at least", "at most")
     return [
         f"After each sample{size}, {keep}. Find n, the number of samples so far. Accept if the "
         f"total is {sides[0]} the accept number. Otherwise reject if it is {sides[1]} the reject "
-        "number. Otherwise take another sample. A dash means that no total decides that way yet."
+        "number. Otherwise take another sample. A dash means that no total decides that way yet.",
+        *sampling_instructions(plan),
     ]
 
 
@@ -123,14 +134,20 @@ def _scores(plan: Plan) -> list[tuple[str, str]]:
 def _footnotes(table: DecisionTable, last: int, signs: tuple[str, str]) -> list[str]:
     notes = []
     if table.intercepts is not None and table.increment.straight:
-        before = f" below {table.plan.max_samples:,}" if table.plan.max_samples else ""
+        rule = table.plan.rule
+        before = f" below {rule.max_samples:,}" if rule.max_samples else ""
+        before += f" that is a multiple of {rule.group:,}" if rule.group > 1 else ""
+        since = {
+            "accept": f" from {rule.min_samples:,} on" if rule.min_samples > rule.group else ""
+        }
         notes += [
-            f"For any n{before}, {word} when total {sign} {number(table.slope, 10)} n "
-            f"{'-' if start < 0 else '+'} {number(abs(start))}."
+            f"For any n{since.get(word, '')}{before}, {word} when total {sign} "
+            f"{number(table.slope, 10)} n "
+            f"{'-' if start < 0 else '+'} {number(abs(start))}{_unit_of_total(table.plan)}."
             for word, sign, start in zip(("accept", "reject"), signs, table.intercepts, strict=True)
             if math.isfinite(start)
         ]
-    if last != table.plan.max_samples:
+    if last not in (table.plan.max_samples, samples_in_lot(table.plan)):
         notes.append(f"The test may go on past {last:,} samples; --rows N prints N of them.")
     if table.plan.model.family.lifetime:
         notes.append("The table is for complete lives. With suspended units, use `sprt run`.")
