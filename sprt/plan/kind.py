@@ -74,6 +74,19 @@ class Kind(ABC):
     def rule(self, plan: "Plan") -> Rule:
         return stated_rule(plan, ends=False)
 
+    def hypotheses(self, plan: "Plan") -> tuple[float, float]:
+        return plan.acceptable, plan.rejectable
+
+    def can_be_riskless(self, plan: "Plan") -> bool:
+        """Whether the plan may have a producer's risk of 0."""
+        return False
+
+    def whole_lot(self, plan: "Plan") -> "tuple[int, float] | None":
+        """Where units are drawn without replacement: how many there are, and the tested value of a
+        lot that is all bad.
+        """
+        return None
+
     @abstractmethod
     def model(self, plan: "Plan") -> Model:
         """Raises `PlanError` for a plan that the kind cannot run."""

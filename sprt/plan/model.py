@@ -29,6 +29,7 @@ from sprt.plan.scalars import (
     NamedValues,
     Number,
     Risk,
+    RiskOrZero,
     Text,
     to_finite,
 )
@@ -76,7 +77,9 @@ class _SharedKeys(Section):
     unit: Text | None = Field(None, description="Of the readings. Nothing is converted to it.")
     acceptable: Number = Field(description="A lot this good is accepted, but for producer_risk.")
     rejectable: Number = Field(description="A lot this bad is rejected, but for consumer_risk.")
-    producer_risk: Risk = Field(description="The chance of rejecting an acceptable lot.")
+    producer_risk: RiskOrZero = Field(
+        description="The chance of rejecting an acceptable lot; 0 where no failure is acceptable."
+    )
     consumer_risk: Risk = Field(description="The chance of accepting a rejectable lot.")
     max_samples: Count | None = Field(None, description="A verdict is forced at this sample.")
     min_samples: Count | None = Field(None, description="No acceptance comes before this sample.")
@@ -145,6 +148,12 @@ class Plan(_Keys):
     def _consistent(self) -> Self:
         if self.parts:
             return self
+        if self.producer_risk == 0 and not self.kind.can_be_riskless(self):
+            raise PlanError(
+                "producer_risk is 0, but a risk lies strictly between 0 and 1. 0.05 is usual. "
+                "Only a count of failures with `acceptable: 0` has no producer's risk.",
+                ("producer_risk",),
+            )
         if self.producer_risk + self.consumer_risk >= 1:
             raise PlanError(
                 f"producer_risk {quote(self.producer_risk)} and consumer_risk "
@@ -186,6 +195,11 @@ class Plan(_Keys):
     def parts(self) -> "Mapping[str, Plan]":
         """The plan of each characteristic, if it has several. They alone have a model and rule."""
         return {}
+
+    @property
+    def hypotheses(self) -> tuple[float, float]:
+        """The tested values at which the risks are taken. A finite lot has whole units."""
+        return self.kind.hypotheses(self)
 
     @property
     def summed(self) -> bool:

@@ -52,6 +52,10 @@ def _to_risk(value: Any) -> float:
     return risk
 
 
+def _to_risk_or_zero(value: Any) -> float:
+    return 0.0 if to_finite(value) == 0 else _to_risk(value)
+
+
 def _to_positive(value: Any) -> float:
     if (number := to_finite(value)) <= 0:
         raise ValueError("it must be above 0.")
@@ -102,6 +106,7 @@ Number = Annotated[float, BeforeValidator(to_finite), WithJsonSchema(_NUMBER_SCH
 Positive = Annotated[float, BeforeValidator(_to_positive), WithJsonSchema(_NUMBER_SCHEMA)]
 Bound = Annotated[float, BeforeValidator(to_number), WithJsonSchema(_NUMBER_SCHEMA)]
 Risk = Annotated[float, BeforeValidator(_to_risk), WithJsonSchema(_NUMBER_SCHEMA)]
+RiskOrZero = Annotated[float, BeforeValidator(_to_risk_or_zero), WithJsonSchema(_NUMBER_SCHEMA)]
 Count = Annotated[int, _whole(1), WithJsonSchema({"type": "integer", "minimum": 1})]
 CountFromZero = Annotated[int, _whole(0), WithJsonSchema({"type": "integer", "minimum": 0})]
 Text = Annotated[str, BeforeValidator(_to_text), WithJsonSchema({"type": ["string", "number"]})]

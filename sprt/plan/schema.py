@@ -13,6 +13,10 @@ def plan_schema() -> dict[str, Any]:
     schema["required"] = [name for name in schema["required"] if name not in implied]
     schema["anyOf"] = [
         {"required": implied},
+        {
+            "required": [name for name in implied if name != "producer_risk"],
+            "properties": {"acceptable": {"enum": [0, "0", "0%"]}},
+        },
         *(
             {"required": [k.name, *(n for n in implied if n not in k.stands_for)]}
             for k in stand_ins
