@@ -1,12 +1,14 @@
 """The exact method: OC and ASN with the overshoot included."""
 
+from contextlib import suppress
 from dataclasses import replace
 
-from sprt.analysis.exact import rare
+from sprt.analysis.exact import grouped, rare
 from sprt.analysis.exact.refinement import SETTLED, solve_continuous
 from sprt.analysis.exact.tally import NEGLIGIBLE
 from sprt.analysis.laws import ContinuousLaw, CountLaw
 from sprt.analysis.outcome import Outcome
+from sprt.errors import TooLargeError
 from sprt.plan import Rule
 
 
@@ -14,6 +16,9 @@ def solve(
     law: CountLaw | ContinuousLaw, rule: Rule, *, lengths: bool = False, settled: float = SETTLED
 ) -> Outcome:
     """A search may ask for less accuracy than a result needs, with a larger `settled`."""
+    if shorter := grouped.in_groups(law, rule):
+        with suppress(TooLargeError):  # the refusal that follows counts samples, not groups
+            return grouped.in_samples(solve(*shorter, lengths=lengths, settled=settled), rule.group)
     if isinstance(law, ContinuousLaw):
         return solve_continuous(law, rule, lengths=lengths, settled=settled)
     leave = NEGLIGIBLE if settled <= SETTLED else settled / 30

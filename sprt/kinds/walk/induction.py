@@ -8,6 +8,7 @@ import math
 
 import numpy as np
 
+from sprt.analysis.exact.grouped import total_of
 from sprt.analysis.laws import ContinuousLaw, CountLaw
 from sprt.compiling import kernel
 from sprt.kinds.walk.fixed_size import Lattice, spread_of
@@ -119,7 +120,7 @@ class Induction:
         decay = math.log(mass @ np.exp(-tilt * z)), math.log(mass @ np.exp((1 - tilt) * z))
         # A group is one step of the induction, and so is what the horizon leaves of the last.
         group = self._gates.group
-        skipped, mass = _total(mass, group)
+        skipped, mass = total_of(mass, group, 1e-14)
         lattice = float(group * z[0] + skipped * self._spacing), self._spacing, mass
         costs = float(log_costs[0]) - math.log(group), float(log_costs[1]) - math.log(group)
         bounds = np.empty((2, -(-self.horizon // group)))
@@ -131,14 +132,3 @@ class Induction:
         length = min(self._gates.in_groups(met), self.horizon)
         accept, reject = bounds[:, :length].tolist()
         return self._gates.gate(Rule(tuple(accept), tuple(reject), length, accept[-1]))
-
-
-def _total(mass: np.ndarray, terms: int) -> tuple[int, np.ndarray]:
-    """The law of a sum of so many terms on a lattice: its first point, and its masses."""
-    if terms == 1:
-        return 0, mass
-    first, half = _total(mass, terms // 2)
-    total = np.convolve(half, half)
-    total = np.convolve(total, mass) if terms % 2 else total
-    kept = np.flatnonzero(total > 1e-14)
-    return 2 * first + int(kept[0]), total[kept[0] : kept[-1] + 1]
