@@ -47,10 +47,14 @@ class TwoLimitsKind(Kind):
         return TwoLimitsTest
 
     def solver(self) -> "type[Solver]":
-        raise NotImplementedError
+        from sprt.kinds.two_limits.solver import TwoLimitsSolver
+
+        return TwoLimitsSolver
 
     def designer(self) -> "Designer":
-        raise NotImplementedError
+        from sprt.kinds.two_limits.designer import TwoLimitsDesigner
+
+        return TwoLimitsDesigner()
 
     def view(self) -> "type[View]":
         from sprt.kinds.two_limits.view import TwoLimitsView

@@ -9,10 +9,6 @@ from sprt.lazy import np
 COSH_RANGE = 700.0  # cosh overflows a little past this
 
 
-def log_cosh(a: Any, m: Any = math) -> Any:
-    return abs(a) + m.log1p(m.exp(-2 * abs(a))) - math.log(2)
-
-
 @dataclass(frozen=True, slots=True)
 class Ratio:
     """Between two shifts of the mean, in standard deviations, each of which may be either way."""

@@ -1,16 +1,127 @@
 """A test with two limits: bands for the mean of all readings so far."""
 
-from typing import Any
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from typing import Any, cast
 
-from sprt.report.view import Sheet, View
+from sprt.engine import Decision, SequentialTest, Walk
+from sprt.kinds.two_limits.bands import Bands
+from sprt.kinds.two_limits.model import TwoLimitsModel
+from sprt.kinds.two_limits.running import TwoLimitsState
+from sprt.families.tolerance_band import centred_fraction
+from sprt.report.sampling_words import fixed_aside, sampling_instructions
+from sprt.report.text import counted, number, percent
+from sprt.report.view import USUAL_ROWS, Sheet, View, unit_after
+
+Ends = tuple[float, float] | None
+_EXACT = Context(700)
 
 
 class TwoLimitsView(View):
+    @property
+    def _model(self) -> TwoLimitsModel:
+        return cast(TwoLimitsModel, self.plan.model)
+
+    @property
+    def _mean(self) -> str:
+        return "geometric mean" if self._model.band.on_logs else "mean"
+
     def statistic(self) -> str:
-        return "the distance of the mean from the centre"
+        return f"the {self._mean} of the readings"
+
+    def _shown(self, x: float, rounding: str = ROUND_HALF_EVEN, finer: int = 0) -> str:
+        """To a hundredth of the spread, or of the shift between the hypotheses if that is less."""
+        model = self._model
+        step = model.sd * min(model.ratio.far - model.ratio.near, 1) / 50
+        step *= x if model.band.on_logs else 1
+        last = Decimal(1).scaleb(math.floor(math.log10(max(step, 1e-300))) - finer)
+        rounded = Decimal(x).quantize(last, rounding, _EXACT) + 0
+        return f"{rounded:f}" if -12 <= last.adjusted() <= 12 else str(rounded)
+
+    def _range(self, distance: float, finer: int = 0) -> str:
+        low, high = (self._model.band.reading(side * distance) for side in (-1, 1))
+        ends = " and ".join(self._shown(x, finer=finer) for x in (low, high))
+        return ends + unit_after(self.plan)
+
+    def notes(self) -> list[str]:
+        model = self._model
+        near, far = (self._range(d * model.sd) for d in (model.ratio.near, model.ratio.far))
+        least = centred_fraction(model.reach)
+        best = f" A centred lot has {percent(least)} outside the limits." if least > 1e-9 else ""
+        return [
+            f"The {self._mean} may be off centre either way. An acceptable lot has it between "
+            f"{near}, and a rejectable one outside {far}.{best}"
+        ]
+
+    def fixed_words(self, fixed: Any) -> str:
+        return (
+            f"The best fixed-size plan takes {counted(fixed.n, 'sample')}, and accepts if "
+            f"{self.statistic()} is between {self._range(fixed.constant, 2)}."
+            f"{fixed_aside(self.plan, fixed.n)}"
+        )
+
+    def why(self, test: SequentialTest) -> str:
+        """With the side to which a rejected lot is off."""
+        total, model = cast(TwoLimitsState, test.state).score_sum, self._model
+        offset = total * model.sd / max(test.n, 1)
+        if test.decision is not Decision.REJECT or not Bands(self.plan).ends(abs(offset)):
+            return super().why(test)
+        mean = number(float(self._shown(model.band.reading(offset))), 12)
+        side = "above" if offset > 0 else "below"
+        return (
+            f"{super().why(test)} The {self._mean} is {mean}{unit_after(self.plan)}, {side} the "
+            "centre."
+        )
+
+    def _rows(self, length: int | None) -> list[tuple[int, Ends, Ends]]:
+        bands, rule = Bands(self.plan), self.plan.rule
+        samples = rule.looks(length or bands.usual_length())
+        samples = samples[:USUAL_ROWS] if length is None and rule.level else samples
+        accept, reject = bands.at(samples).tolist()
+        return [
+            (n, bands.ends(inner), bands.ends(outer))
+            for n, inner, outer in zip(samples, accept, reject, strict=True)
+        ]
+
+    def _cells(self, accept: Ends, reject: Ends) -> tuple[str, str]:
+        """Rounded so that the table never decides before the test does. At a cap it must decide."""
+        inward, outward = (ROUND_CEILING, ROUND_FLOOR), (ROUND_FLOOR, ROUND_CEILING)
+        inner, outer = (
+            ends and list(map(self._shown, ends, ways))
+            for ends, ways in ((accept, inward), (reject, inward if accept == reject else outward))
+        )
+        if inner and Decimal(inner[0]) > Decimal(inner[1]):
+            inner = None
+        return " to ".join(inner or "-"), " to ".join(outer or "-")
 
     def sheet(self, length: int | None = None) -> Sheet:
-        return Sheet([], ("n", "accept", "reject"), [], [], [])
+        plan, rows = self.plan, self._rows(length)
+        unit = f", in{unit_after(plan)}" if plan.unit else ""
+        how = " (exp of the mean of ln x)" if self._model.band.on_logs else ""
+        instructions = (
+            f"After each sample, work out the {self._mean}{how} of all n readings so far{unit}. "
+            "Accept if it is within the accept range, ends included. Otherwise reject if it is "
+            "outside the reject range. Otherwise take another sample. A dash means that no "
+            f"{self._mean} decides that way yet."
+        )
+        last = rows[-1][0] if rows else 0
+        more = f"The test may go on past {last:,} samples; --rows N prints N of them."
+        return Sheet(
+            [instructions, *sampling_instructions(plan)],
+            ("n", "accept within", "reject outside"),
+            [(str(n), *self._cells(accept, reject)) for n, accept, reject in rows],
+            [],
+            [more] * (last not in (plan.max_samples, plan.lot_size)),
+        )
 
     def table_json(self, length: int | None = None) -> dict[str, Any]:
-        return {}
+        return {
+            "statistic": self.statistic(),
+            "accept_when": "within",
+            "table": [{"n": n, "accept": a, "reject": r} for n, a, r in self._rows(length)],
+        }
+
+    def draw(self, axes: Any, walk: Walk, lot: str) -> None:
+        from sprt.kinds.two_limits.chart import draw_bands
+
+        draw_bands(axes, walk, lot, f"{self._mean} of the readings so far")
