@@ -17,7 +17,7 @@ from sprt.errors import SprtError
 from sprt.line import messages, openapi
 from sprt.line.desk import Changes, Desk
 from sprt.line.history import history
-from sprt.line.lots import Standing
+from sprt.line.inspection import Standing
 from sprt.line.records import board
 
 MAX_WATCHERS = 200

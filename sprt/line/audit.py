@@ -7,12 +7,16 @@ from typing import Any
 from sprt.engine import Decision, SequentialTest
 from sprt.errors import SprtError, quote
 from sprt.line.ledger import Ledger, stored_plan
-from sprt.line.lots import is_revised, replay
+from sprt.line.database import READING
+from sprt.line.inspection import Entry, Inspection, is_revised
+from sprt.plan import Plan
 from sprt.line.records import decisions_of
 from sprt.progress import track
 
 
-def _same(recorded: float, replayed: float) -> bool:
+def _same(recorded: float | None, replayed: float | None) -> bool:
+    if recorded is None or replayed is None:
+        return recorded is replayed
     return math.isclose(recorded, replayed, rel_tol=1e-9, abs_tol=1e-9)  # another machine's log
 
 
@@ -32,58 +36,54 @@ def differences(ledger: Ledger) -> Iterator[str]:
         count, last = db.execute(f"SELECT count(*), coalesce(max(id), 0) FROM {table}").fetchone()
         if count != last:
             yield f"{last - count:,} rows of {table} have been removed"
-    query = "SELECT lots.id, name, text FROM lots JOIN plans ON plans.id = plan ORDER BY lots.id"
-    for number, name, text in track(db.execute(query), "Verifying"):
+    query = """SELECT lots.id, name, text, lot_size
+        FROM lots JOIN plans ON plans.id = plan ORDER BY lots.id"""
+    for number, name, text, size in track(db.execute(query), "Verifying"):
         try:
-            difference = next(_lot_differences(ledger, number, text), None)
+            difference = next(_lot_differences(ledger, number, stored_plan(text, size)), None)
         except (SprtError, TypeError) as error:
             difference = f"it cannot be replayed: {error}"
         if difference:
             yield f"lot {quote(name)}: {difference}"
 
 
-def _lot_differences(ledger: Ledger, lot: int, plan_text: str) -> Iterator[str]:
+def _lot_differences(ledger: Ledger, lot: int, plan: Plan) -> Iterator[str]:
     """The first is the one that matters; the rest follow from it."""
-    db, plan = ledger.db, stored_plan(plan_text)
-    query = """SELECT id, 0, id, key, late, llr, value, trials, exposure, suspended, quantity
+    db = ledger.db
+    query = f"""SELECT id, 0, id, key, late, llr, characteristic, {READING}
         FROM observations WHERE lot = ?1 UNION ALL
-        SELECT follows, voids.id, observation, key, 0, 0, 0, 0, 0, 0, 0
+        SELECT follows, voids.id, observation, key, 0, 0, 0, 0, 0, 0, 0, 0
         FROM observations JOIN voids ON observation = observations.id
         WHERE lot = ?1 ORDER BY 1, 2"""
-    counted: dict[int, Any] = {}
-    test, expected = SequentialTest(plan), []
-    for _, void, number, key, late, llr, value, trials, exposure, suspended, quantity in db.execute(
-        query, (lot,)
-    ):
+    kept: dict[int, Entry] = {}
+    inspection, expected = Inspection(plan), []
+    for _, void, number, key, late, llr, name, *reading in db.execute(query, (lot,)):
         if void:
-            counted.pop(number, None)
-            before, test = test, replay(plan, counted.values())
-            expected += [(test.state, "void")] * is_revised(before, test)
+            kept.pop(number, None)
+            before, inspection = inspection.test, Inspection(plan, kept.values())
+            if is_revised(before, inspection.test):
+                expected.append((inspection.test.state, "void", inspection.rejected_by))
             continue
-        was_decided = test.decision is not Decision.CONTINUE
-        reading: Any = value, trials, exposure, bool(suspended), quantity
-        counted[number] = reading
-        if test.update(*reading) is not Decision.CONTINUE and not was_decided:
-            expected.append((test.state, "observation"))
-        if bool(late) != was_decided:
+        kept[number] = name, tuple(reading), ""
+        was_late = inspection.take(*kept[number])
+        if not was_late and inspection.test.decision is not Decision.CONTINUE:
+            expected.append((inspection.test.state, "observation", inspection.rejected_by))
+        if bool(late) != was_late:
             yield f"observation {quote(key)} is marked {'late' if late else 'in time'}, but was not"
-        if not _same(llr, test.llr):
-            yield f"observation {quote(key)} records llr {llr:.9g}, but replays to {test.llr:.9g}"
+        if not _same(llr, replayed := inspection.parts[name].test.llr):
+            yield f"observation {quote(key)} records llr {llr:.9g}, but replays to {replayed:.9g}"
     recorded = decisions_of(ledger, lot)
     if len(recorded) != len(expected):
         yield f"{len(recorded)} decisions are recorded, but it replays to {len(expected)}"
-    for row, (state, cause) in zip(recorded, expected, strict=False):
-        agrees = (row["decision"], row["n"], row["reason"], row["cause"]) == (
-            state.decision,
-            state.n,
-            state.reason,
-            cause,
-        )
+    for row, (state, cause, name) in zip(recorded, expected, strict=False):
+        stated = [row[key] for key in ("decision", "n", "reason", "cause", "characteristic")]
+        agrees = stated == [state.decision, state.n, state.reason, cause, name]
         if not (agrees and _same(row["llr"], state.llr)):
+            detail = "" if state.llr is None else f", llr {state.llr:.9g}"
             yield (
                 f"it records {quote(row['decision'])} at n {row['n']}, but replays to "
-                f"'{state.decision}' at n {state.n}, llr {state.llr:.9g}"
+                f"'{state.decision}' at n {state.n}{detail}{f', by {quote(name)}' if name else ''}"
             )
     listed = db.execute("SELECT 1 FROM open_lots WHERE lot = ?", (lot,)).fetchone()
-    if bool(listed) != (test.decision is Decision.CONTINUE):
+    if bool(listed) != (inspection.test.decision is Decision.CONTINUE):
         yield f"it is listed as {'open' if listed else 'closed'}, but is not"

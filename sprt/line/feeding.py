@@ -14,7 +14,7 @@ from sprt.errors import DataError, ObservationError, SprtError, SprtWarning, quo
 from sprt.line.ledger import Ledger
 from sprt.line.lots import LotRecord
 from sprt.line.messages import ConflictError, parse_observations
-from sprt.line.records import walk_of
+from sprt.line.records import walks_of
 from sprt.lots import Lot, Run, Watcher
 from sprt.lots.deciding import feed
 from sprt.lots.row_by_row import Tests
@@ -73,7 +73,7 @@ class _LedgerTests(Tests):
         if record := self._ledger.find(lot.name):
             if lot.test is not record.test:
                 self._check_plan(record)
-            lot.test, lot.seen = record.test, record.seen
+            lot.test, lot.seen = record.test, record.inspection.parts[None].seen
         return lot
 
     def standing(self, lot: Lot) -> str:
@@ -152,7 +152,7 @@ class _LedgerTests(Tests):
     def _with_walk(self, name: str) -> Lot:
         lot = self.lot(name)
         if record := self._ledger.find(lot.name):
-            lot.walk = walk_of(self._ledger, record)[0]
+            lot.walk = walks_of(self._ledger, record)[0][None]
         return lot
 
     def _place(self, line: int) -> str:

@@ -9,29 +9,34 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
-from sprt.engine import Decision, SequentialTest
-from sprt.errors import DataError, quote
-from sprt.line.database import READING, connect, in_full, insert_observations, storage_errors
-from sprt.line.lots import (
-    KeyFilter,
-    LotRecord,
-    Reading,
-    Receipt,
-    Standing,
-    is_revised,
-    note_used,
-    replay_with_doubts,
-)
+from sprt.engine import Decision
+from sprt.errors import DataError, PlanError, quote
+from sprt.line.database import READING, connect, insert_observations, storage_errors
+from sprt.line.inspection import Entry, Inspection, Standing, in_full, is_revised
+from sprt.line.lots import KeyFilter, LotRecord, Receipt
 from sprt.line.messages import ConflictError, NotFoundError, Observation, Void
-from sprt.lots.scrutiny import Scrutiny
 from sprt.plan import Plan, parse_plan
 from sprt.plan.writing import plan_yaml
 
 _CONTINUE = Decision.CONTINUE
 _CACHED_LOTS = 10_000
 
-stored_plan = lru_cache(256)(parse_plan)
 _plan_text = lru_cache(256)(plan_yaml)
+
+
+@lru_cache(1024)
+def stored_plan(text: str, lot_size: int | None = None) -> Plan:
+    """The plan under which a lot of this size runs."""
+    if lot_size is None:
+        return parse_plan(text)
+    plan = stored_plan(text)
+    return plan if plan.lot_size == lot_size else plan.replace(lot_size=lot_size)
+
+
+def size_conflict(lot: LotRecord, size: int) -> str:
+    own = lot.test.plan.lot_size
+    opened = f"a lot_size of {own}, not {size}" if own else f"no lot_size, so it cannot have {size}"
+    return f"lot {quote(lot.name)} was opened with {opened}. Leave it out, or use another lot name."
 
 
 class Ledger:
@@ -88,12 +93,12 @@ class Ledger:
 
     def find(self, name: str) -> LotRecord | None:
         if (lot := self._lots.get(name)) is None:
-            query = """SELECT lots.id, plan_name, time, text
+            query = """SELECT lots.id, plan_name, time, text, lot_size
                 FROM lots JOIN plans ON plans.id = plan WHERE name = ?"""
             if (row := self.db.execute(query, (name,)).fetchone()) is None:
                 return None
-            replayed = self._replay(stored_plan(row[3]), row[0])
-            lot = LotRecord(row[0], name, row[1], row[2], *replayed)
+            inspection = Inspection(stored_plan(*row[3:]), self.readings(row[0]))
+            lot = LotRecord(row[0], name, row[1], row[2], inspection)
             self._lots[name] = lot
         return lot
 
@@ -103,11 +108,11 @@ class Ledger:
             raise NotFoundError(f"there is no lot {quote(name)}.")
         return lot
 
-    def readings(self, lot: int, columns: str = READING) -> list[Reading]:
+    def readings(self, lot: int) -> list[Entry]:
         """All that are not void, in order of arrival, as far as they have been written."""
-        query = f"""SELECT {columns} FROM observations WHERE lot = ?
+        query = f"""SELECT characteristic, source, {READING} FROM observations WHERE lot = ?
             AND NOT EXISTS (SELECT 1 FROM voids WHERE observation = observations.id) ORDER BY id"""
-        return self.db.execute(query, (lot,)).fetchall()
+        return [(row[0], row[2:], row[1]) for row in self.db.execute(query, (lot,))]
 
     def plans_in_use(self) -> list[tuple[str, Plan]]:
         """Each plan under which a lot was opened, with the name that it had."""
@@ -148,14 +153,10 @@ class Ledger:
             insert, (row[0], void.reason, self._now, void.source or source)
         ).rowcount:
             before = lot.test
-            lot.test, lot.seen = self._replay(before.plan, lot.id)
+            lot.inspection = Inspection(before.plan, self.readings(lot.id))
             if is_revised(before, lot.test):
                 self._record_decision(lot, "void", before.decision)
         return lot.standing()
-
-    def _replay(self, plan: Plan, lot: int) -> tuple[SequentialTest, Scrutiny]:
-        rows = self.readings(lot, f"{READING}, source")
-        return replay_with_doubts(plan, [row[:-1] for row in rows], [row[-1] for row in rows])
 
     def _make_room(self) -> None:
         """Only between requests, when no lot holds anything that may yet be taken back."""
@@ -195,69 +196,69 @@ class Ledger:
                     f"lot {quote(lot.name)} is under plan {quote(lot.plan_name)}, "
                     f"not {quote(item.plan)}. Use another lot name."
                 )
+            if item.lot_size is not None and item.lot_size != lot.test.plan.lot_size:
+                raise ConflictError(size_conflict(lot, item.lot_size))
             key = f"{random.getrandbits(64):016x}" if item.id is None else str(item.id)
-            test, reading = lot.test, item.reading()
-            if (lot.keys or self._read_keys(lot)).meet(key) and self._is_repeat(lot, key, reading):
+            if (lot.keys or self._read_keys(lot)).meet(key) and self._is_repeat(lot, key, item):
                 answers.append(lot.answer(key, False, True))
                 continue
-            late = test.decision is not _CONTINUE
+            inspection, name, reading = lot.inspection, item.characteristic, item.reading()
             sender = item.source or source
-            if late:  # a decided test checks nothing, but a void could bring this into play
-                SequentialTest(test.plan).update(*reading)
-                lot.seen.witness(sender, *reading)
-            else:
-                if len(reading) == 1:
-                    decision = test.update(reading[0])
-                    lot.seen.note(sender, reading[0])
-                else:
-                    before, decision = test.n, test.update(*reading)
-                    note_used(lot.seen, sender, reading, test.n - before)
-                if decision is not _CONTINUE:
-                    self._record_decision(lot, "observation", _CONTINUE)
-            answer = lot.answer(key, late, False)
-            answers.append(answer)
+            late = inspection.take(name, reading, sender)
+            if not late and inspection.test.decision is not _CONTINUE:
+                self._record_decision(lot, "observation", _CONTINUE)
+            answers.append(lot.answer(key, late, False))
             if not lot.unwritten:
                 self._waiting.append(lot)
-            row = lot.id, key, answer.llr, sender, reading[0]
-            lot.unwritten[key] = (*row, *in_full(reading)[1:], late) if late or reading[1:] else row
+            row = lot.id, key, inspection.parts[name].test.llr, sender, reading[0]
+            plain = not (late or name or reading[1:])
+            lot.unwritten[key] = row if plain else (*row, *in_full(reading)[1:], late, name)
 
     def _read_keys(self, lot: LotRecord) -> KeyFilter:
         query = "SELECT key FROM observations WHERE lot = ?"
         lot.keys = KeyFilter(key for (key,) in self.db.execute(query, (lot.id,)))
         return lot.keys
 
-    def _is_repeat(self, lot: LotRecord, key: str, reading: Reading) -> bool:
-        query = f"SELECT {READING} FROM observations WHERE lot = ? AND key = ?"
-        if key in lot.unwritten:
-            earlier = in_full(lot.unwritten[key][4:9])
-        else:
-            earlier = self.db.execute(query, (lot.id, key)).fetchone()
-        if earlier is not None and earlier != in_full(reading):
+    def _is_repeat(self, lot: LotRecord, key: str, item: Observation) -> bool:
+        query = f"SELECT {READING}, characteristic FROM observations WHERE lot = ? AND key = ?"
+        if row := lot.unwritten.get(key):
+            earlier = (*in_full(row[4:9]), row[10] if row[5:] else None)
+        elif (earlier := self.db.execute(query, (lot.id, key)).fetchone()) is None:
+            return False
+        if earlier != (*in_full(item.reading()), item.characteristic):
+            lot.inspection.part(item.characteristic)
+            of = f" of {quote(earlier[-1])}" if earlier[-1] else ""
             raise ConflictError(
-                f"lot {quote(lot.name)} already has another reading as {quote(key)}, with value "
-                f"{quote(earlier[0])}. Void that one, or give this a new id."
+                f"lot {quote(lot.name)} already has another reading{of} as {quote(key)}, with "
+                f"value {quote(earlier[0])}. Void that one, or give this a new id."
             )
-        return earlier is not None
+        return True
 
     def _open(self, item: Observation, plans: Callable[[str], Plan]) -> LotRecord:
         if item.plan is None:
             raise DataError(f"lot {quote(item.lot)} is new, so its first observation needs a plan.")
         text = _plan_text(plans(item.plan))
+        try:
+            plan = stored_plan(text, item.lot_size)
+        except PlanError as error:
+            raise DataError(
+                f"the plan {quote(item.plan)} cannot test a lot of {item.lot_size}: {error}"
+            ) from None
         self.db.execute("INSERT OR IGNORE INTO plans (text) VALUES (?)", (text,))
-        insert = """INSERT INTO lots (name, plan_name, plan, time)
-            SELECT ?, ?, id, ? FROM plans WHERE text = ?"""
-        number = self.db.execute(insert, (item.lot, item.plan, self._now, text)).lastrowid or 0
+        insert = """INSERT INTO lots (name, plan_name, plan, time, lot_size)
+            SELECT ?, ?, id, ?, ? FROM plans WHERE text = ?"""
+        values = item.lot, item.plan, self._now, plan.lot_size, text
+        number = self.db.execute(insert, values).lastrowid or 0
         self.db.execute("INSERT INTO open_lots VALUES (?)", (number,))
-        fresh = replay_with_doubts(stored_plan(text), (), ())
-        lot = LotRecord(number, item.lot, item.plan, self._now, *fresh)
+        lot = LotRecord(number, item.lot, item.plan, self._now, Inspection(plan))
         self._lots[item.lot] = lot
         return lot
 
     def _record_decision(self, lot: LotRecord, cause: str, previous: Decision) -> None:
         test = lot.test
         self.db.execute(
-            "INSERT INTO decisions (lot, decision, n, llr, reason, time, cause, previous) "
-            "VALUES (?, ?, ?, ?, ?, ?, ?, ?)",
+            "INSERT INTO decisions (lot, decision, n, llr, reason, time, cause, previous, "
+            "characteristic) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
             (
                 lot.id,
                 test.decision.value,
@@ -267,6 +268,7 @@ class Ledger:
                 self._now,
                 cause,
                 previous.value,
+                lot.inspection.rejected_by,
             ),
         )
         reopened = test.decision is Decision.CONTINUE

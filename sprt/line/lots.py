@@ -1,4 +1,4 @@
-"""A lot as the ledger holds it in memory, and how its standing is replayed."""
+"""A lot as the ledger holds it in memory, and what is answered of it."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
@@ -8,14 +8,9 @@ from typing import Any, cast
 from msgspec import Struct, defstruct
 
 from sprt.engine import Decision, SequentialTest, State
-from sprt.errors import ObservationError
-from sprt.lots.doubts import certain_verdict, doubts_of
-from sprt.lots.expectation import expectation_of
-from sprt.lots.scrutiny import Scrutiny
-from sprt.plan import Plan
+from sprt.line.inspection import Inspection, Standing
+from sprt.lots.doubts import certain_verdict
 
-Standing = dict[str, Any]
-Reading = tuple[Any, ...]  # the arguments of `SequentialTest.update`
 _WORDS = {decision: decision.value for decision in Decision}  # plain text serialises faster
 _PAIRS = [1 << first | 1 << second for first in range(8) for second in range(8)]
 
@@ -27,10 +22,12 @@ class Receipt(Struct, gc=False):
     plan: str
     decision: str
     n: int
-    llr: float
+    llr: float | None
     reason: str | None
     certain: str | None
     warnings: Sequence[dict[str, str]]
+    outside_limits: int
+    lot_size: int | None
     id: str
     late: bool
     repeat: bool
@@ -41,58 +38,6 @@ def _receipt_with(fields: tuple[str, ...]) -> type[Receipt]:
     """For a kind of test that has more to show."""
     more = [name for name in fields if name not in Receipt.__struct_fields__]
     return cast(type[Receipt], defstruct("Receipt", more, bases=(Receipt,)))
-
-
-def counted(
-    test: SequentialTest, readings: Iterable[Reading], update: Callable[..., Any] | None = None
-) -> Iterator[int]:
-    """Feed the test until it decides, yielding the place of each reading that it took."""
-    for place, (value, trials, exposure, suspended, quantity) in enumerate(readings):
-        try:
-            (update or test.update)(
-                value,
-                trials=trials,
-                exposure=exposure,
-                suspended=bool(suspended),
-                quantity=quantity,
-            )
-        except ObservationError:  # a late clock time, which a void has brought into play
-            continue
-        yield place
-        if test.decision is not Decision.CONTINUE:
-            return
-
-
-def replay(plan: Plan, readings: Iterable[Reading]) -> SequentialTest:
-    test = SequentialTest(plan)
-    for _ in counted(test, readings):
-        pass
-    return test
-
-
-def replay_with_doubts(
-    plan: Plan, readings: Sequence[Reading], sources: Sequence[str]
-) -> tuple[SequentialTest, Scrutiny]:
-    test, seen = SequentialTest(plan), Scrutiny(expectation_of(plan))
-    place, before = -1, 0
-    for place in counted(test, readings):
-        note_used(seen, sources[place], readings[place], test.n - before)
-        before = test.n
-    for late in range(place + 1, len(readings)) if seen.suspects else ():
-        seen.witness(sources[late], *readings[late])
-    return test, seen
-
-
-def note_used(seen: Scrutiny, source: str, reading: Reading, units: int) -> None:
-    if units:
-        value, trials, exposure, suspended, _ = reading
-        seen.note(source, value, trials, exposure, bool(suspended), units)
-
-
-def is_revised(before: SequentialTest, after: SequentialTest) -> bool:
-    """Whether a void has changed a verdict, or the evidence on which one rests."""
-    undecided = before.decision is after.decision is Decision.CONTINUE
-    return not undecided and before.state != after.state
 
 
 class KeyFilter(bytearray):
@@ -120,26 +65,25 @@ class LotRecord:
     name: str
     plan_name: str
     opened: str
-    test: SequentialTest
-    seen: Scrutiny
+    inspection: Inspection
     keys: KeyFilter | None = None  # read when the lot is first added to
     unwritten: dict[str, tuple[Any, ...]] = field(default_factory=dict)  # rows, by id
 
-    def standing(self) -> Standing:
-        state = self.test.state.to_dict()
-        shown = {field.name: state[field.name] for field in self.test.STATE.shown()}
-        doubts = {"certain": certain_verdict(self.seen, self.test), "warnings": self.warnings()}
-        return {"lot": self.name, "plan": self.plan_name, **shown, **doubts}
+    @property
+    def test(self) -> SequentialTest:
+        return self.inspection.test
 
-    def warnings(self) -> list[dict[str, str]]:
-        return [each.to_dict() for each in doubts_of(self.seen, self.test)]
+    def standing(self) -> Standing:
+        own = {"lot": self.name, "plan": self.plan_name}
+        return {**own, **self.inspection.standing(), "lot_size": self.test.plan.lot_size}
 
     def answer(self, key: str, late: bool, repeat: bool) -> Receipt:
-        test = self.test
+        test = self.inspection.test
         if test.STATE is not State:
             shown = self.standing()
             return _receipt_with(tuple(shown))(**shown, id=key, late=late, repeat=repeat)
-        seen = self.seen
+        part = self.inspection.parts[None]
+        seen = part.seen
         return Receipt(
             self.name,
             self.plan_name,
@@ -148,7 +92,9 @@ class LotRecord:
             test.llr,
             test.reason,
             certain_verdict(seen, test) if seen.expected.capped else None,
-            () if seen.deviance <= seen.calm else self.warnings(),
+            () if seen.deviance <= seen.calm else part.warnings(),
+            part.outside,
+            seen.expected.plan.lot_size,
             key,
             late,
             repeat,

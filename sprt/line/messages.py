@@ -13,6 +13,7 @@ from sprt.errors import DataError, SprtError, printable, quote, shorten, suggest
 MAX_BODY = 2**20  # bytes
 MAX_LIST = 5000
 MAX_NAME = 200  # characters
+MAX_LOT = 10**12  # units
 
 # Python's \s, spelt out because JSON Schema's differs.
 _SPACE = r"\t-\r\x1c- \x85\xa0\u1680\u2000-\u200a\u2028\u2029\u202f\u205f\u3000"
@@ -21,6 +22,7 @@ Name = Annotated[str, Meta(min_length=1, max_length=MAX_NAME, extra_json_schema=
 # An id is stored as text, and a minus sign takes one character. msgspec bounds only 64-bit numbers.
 _BELOW, _ABOVE = -(10 ** (MAX_NAME - 1)), 10**MAX_NAME
 _RANGE = {"exclusiveMinimum": _BELOW, "exclusiveMaximum": _ABOVE}  # checked by `_check_names`
+LotSize = Annotated[int, Meta(ge=1, le=MAX_LOT)]
 Serial = Annotated[int, Meta(extra_json_schema=_RANGE)]
 
 
@@ -49,6 +51,8 @@ class Observation(_Message, kw_only=True):
     exposure: float | None = None
     status: Literal["failed", "suspended", "running"] = "failed"
     quantity: Annotated[int, Meta(ge=0, le=100_000)] = 1
+    characteristic: Annotated[Name | None, Meta(description="If the plan has several.")] = None
+    lot_size: Annotated[LotSize | None, Meta(description="Fixed when the lot is opened.")] = None
 
     def reading(self) -> tuple[Any, ...]:
         """The arguments of `SequentialTest.update`; the value alone if the rest are defaults."""
@@ -67,11 +71,12 @@ _SENT, _VOID = msgspec.json.Decoder(Observation | Observations), msgspec.json.De
 _CONTROL = re.compile(r"[\x00-\x1f]")
 _TEXT = f"text of 1 to {MAX_NAME} characters, not blank and with no control characters"
 _RULES = {
-    **dict.fromkeys(("lot", "plan", "source"), f"{_TEXT}, in quotes"),
+    **dict.fromkeys(("lot", "plan", "source", "characteristic"), f"{_TEXT}, in quotes"),
     **dict.fromkeys(("value", "trials", "exposure"), "a finite number, without quotes"),
     "id": f"{_TEXT}, or a whole number no longer than that",
     "status": "failed, suspended or running",
     "quantity": "a whole number from 0 to 100,000, without quotes",
+    "lot_size": f"a whole number from 1 to {MAX_LOT:,}, without quotes",
     "reason": "text of 1 to 2,000 characters, and not blank",
 }
 
@@ -96,7 +101,7 @@ def _check_names(items: Sequence[Observation | Void], body: bytes) -> None:
     if plain and not [x for x in items if type(x.id) is int and not _BELOW < x.id < _ABOVE]:
         return
     for index, item in enumerate(items):
-        for key in ("lot", "id", "plan", "source"):
+        for key in ("lot", "id", "plan", "source", "characteristic"):
             name = getattr(item, key, None)
             if (isinstance(name, str) and (name.isspace() or _CONTROL.search(name))) or (
                 isinstance(name, int) and not _BELOW < name < _ABOVE

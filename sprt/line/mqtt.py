@@ -12,7 +12,8 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from sprt.errors import DataError, SprtError
 from sprt.line.desk import Desk, log
-from sprt.line.lots import Receipt, Standing
+from sprt.line.inspection import Standing
+from sprt.line.lots import Receipt
 from sprt.line.messages import MAX_BODY, UnavailableError, parse_observations
 
 OBSERVATIONS, DECISIONS, ERRORS = "sprt/observations", "sprt/decisions", "sprt/errors"

@@ -5,10 +5,15 @@ from pathlib import Path
 from typing import Any
 
 from sprt.errors import DataError, PlanError, quote, suggest
+from sprt.line.inspection import parts_of
 from sprt.plan import Plan, load_plan
 from sprt.plan.loading import stem_of
 
 _SUFFIXES = (".yaml", ".yml")
+_NO_ENTRY = {  # under a plan whose characteristics each have their own
+    **dict.fromkeys(("family", "size", "unit", "limits")),
+    **dict.fromkeys(("pass_fail", "lifetime", "clocked"), False),
+}
 
 
 @lru_cache(256)
@@ -18,14 +23,27 @@ def _load(path: Path, version: tuple[int, int]) -> Plan:
 
 def about(stem: str, plan: Plan) -> dict[str, Any]:
     """What a page needs in order to ask for readings."""
-    model = plan.model
-    entries = {"kind": model.kind, "pass_fail": plan.pass_fail, "size": model.family.size}
+    parts = parts_of(plan)
+    listed = [{"characteristic": k, **_entry(part)} for k, part in parts.items() if k is not None]
     return {
         "plan": stem,
         "name": plan.name,
+        **(_NO_ENTRY if listed else _entry(plan)),
+        "kind": plan.kind.name,
+        "lot_size": plan.lot_size,
+        "characteristics": listed,
+    }
+
+
+def _entry(plan: Plan) -> dict[str, Any]:
+    model = plan.model
+    return {
         "family": plan.family,
-        **entries,
+        "kind": model.kind,
+        "pass_fail": plan.pass_fail,
+        "size": model.family.size,
         "unit": plan.unit,
+        "limits": plan.limits and plan.limits.model_dump(),
         "lifetime": model.lifetime,
         "clocked": model.clocked,
     }

@@ -9,12 +9,15 @@ from typing import Any, TextIO
 from sprt.engine import SequentialTest, Walk
 from sprt.files import as_spreadsheet_cell
 from sprt.line.ledger import Ledger
-from sprt.line.lots import LotRecord, Standing, counted
+from sprt.line.inspection import Inspection, Standing, parts_of
+from sprt.line.lots import LotRecord
 
 COLUMNS = (
     *("record", "lot", "plan", "time", "source", "id", "value", "trials", "exposure", "suspended"),
     *("quantity", "late", "decision", "n", "llr", "reason", "cause", "previous", "plan_text"),
+    *("characteristic", "lot_size"),
 )
+_DETAILS = "trials", "exposure", "suspended", "quantity"
 
 
 def _rows(ledger: Ledger, query: str, *values: Any) -> list[dict[str, Any]]:
@@ -25,7 +28,7 @@ def _rows(ledger: Ledger, query: str, *values: Any) -> list[dict[str, Any]]:
 
 def observations_of(ledger: Ledger, lot: int) -> list[dict[str, Any]]:
     query = """SELECT key AS id, value, trials, exposure, suspended, quantity, o.time, o.source,
-        late, reason, v.time AS void_time, v.source AS void_source
+        late, characteristic, reason, v.time AS void_time, v.source AS void_source
         FROM observations o LEFT JOIN voids v ON observation = o.id WHERE lot = ? ORDER BY o.id"""
     rows = _rows(ledger, query, lot)
     for row in rows:
@@ -43,15 +46,22 @@ def observations_of(ledger: Ledger, lot: int) -> list[dict[str, Any]]:
 
 
 def decisions_of(ledger: Ledger, lot: int) -> list[dict[str, Any]]:
-    query = """SELECT decision, n, llr, reason, time, cause, previous
+    query = """SELECT decision, n, llr, reason, time, cause, previous, characteristic
         FROM decisions WHERE lot = ? ORDER BY id"""
     return _rows(ledger, query, lot)
 
 
-def walk_of(ledger: Ledger, lot: LotRecord) -> tuple[Walk, list[int]]:
-    """The lot's steps, and which of the readings that are not void it counts."""
-    test, walk = SequentialTest(lot.test.plan), Walk(lot.test.plan)
-    return walk, list(counted(test, ledger.readings(lot.id), partial(walk.add, test)))
+def walks_of(ledger: Ledger, lot: LotRecord) -> tuple[dict[Any, Walk], list[int]]:
+    """Each characteristic's steps, and which of the readings that are not void are counted."""
+    plans, inspection, counted = parts_of(lot.test.plan), Inspection(lot.test.plan), []
+    walks = {name: Walk(plan) for name, plan in plans.items()}
+    tests = {name: SequentialTest(plan) for name, plan in plans.items()}
+    for place, (name, reading, source) in enumerate(ledger.readings(lot.id)):
+        if inspection.replay(name, reading, source):
+            counted.append(place)
+            details = dict(zip(_DETAILS, reading[1:], strict=True))
+            walks[name].add(tests[name], reading[0], **details)
+    return walks, counted
 
 
 def board(ledger: Ledger, open_lots: int, decided_lots: int) -> list[Standing]:
@@ -75,16 +85,16 @@ def board(ledger: Ledger, open_lots: int, decided_lots: int) -> list[Standing]:
 
 def all_records(ledger: Ledger) -> Iterator[dict[str, Any]]:
     """Lot by lot: the lot with its plan, its observations, each one's void, and its decisions."""
-    query = """SELECT lots.id, name, plan_name, time, text
+    query = """SELECT lots.id, name, plan_name, time, text, lot_size
         FROM lots JOIN plans ON plans.id = plan ORDER BY lots.id"""
-    for number, name, plan, time, text in ledger.db.execute(query):
+    for number, name, plan, time, text, size in ledger.db.execute(query):
         common = {"lot": name, "plan": plan}
-        yield {"record": "lot", **common, "time": time, "plan_text": text}
+        yield {"record": "lot", **common, "time": time, "plan_text": text, "lot_size": size}
         for row in observations_of(ledger, number):
             void = row.pop("void")
             yield {"record": "observation", **common, **row}
             if void:
-                yield {"record": "void", **common, "id": row["id"], **void}
+                yield {"record": "void", **common, **{k: row[k] for k in ("id", "characteristic")}, **void}
         for row in decisions_of(ledger, number):
             yield {"record": "decision", **common, **row}
 

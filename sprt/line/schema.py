@@ -1,0 +1,96 @@
+"""The ledger's format, as the steps that lead from an empty file to each version.
+
+A new ledger takes every step, and an old one those that it lacks, so the two cannot differ.
+A released step is never edited.
+"""
+
+import sqlite3
+from contextlib import closing
+
+APPLICATION_ID = 0x53505254  # "SPRT"
+
+_FIRST_RECORDS = {
+    "plans": "id INTEGER PRIMARY KEY, text TEXT NOT NULL UNIQUE",
+    "lots": """id INTEGER PRIMARY KEY, name TEXT NOT NULL UNIQUE, plan_name TEXT NOT NULL,
+        plan INTEGER NOT NULL REFERENCES plans, time TEXT NOT NULL""",
+    # `llr` is the sum, of the lot or of the characteristic, just after the observation arrived.
+    "observations": """id INTEGER PRIMARY KEY, lot INTEGER NOT NULL REFERENCES lots,
+        key TEXT NOT NULL, value REAL NOT NULL, trials REAL, exposure REAL,
+        suspended INTEGER NOT NULL, quantity INTEGER NOT NULL, time TEXT NOT NULL,
+        source TEXT NOT NULL, late INTEGER NOT NULL, llr REAL NOT NULL, UNIQUE (lot, key)""",
+    # `follows` is the newest observation in the ledger at the time, which places the void in order.
+    "voids": """id INTEGER PRIMARY KEY, observation INTEGER NOT NULL UNIQUE REFERENCES observations,
+        follows INTEGER NOT NULL, reason TEXT NOT NULL, time TEXT NOT NULL, source TEXT NOT NULL""",
+    "decisions": """id INTEGER PRIMARY KEY, lot INTEGER NOT NULL REFERENCES lots,
+        decision TEXT NOT NULL, n INTEGER NOT NULL, llr REAL NOT NULL, reason TEXT,
+        time TEXT NOT NULL, cause TEXT NOT NULL, previous TEXT NOT NULL""",
+    "identity": "name TEXT NOT NULL",
+}
+
+
+def _protect(db: sqlite3.Connection, table: str) -> None:
+    for action in ("UPDATE", "DELETE"):
+        db.execute(
+            f"CREATE TRIGGER no_{action.lower()}_{table} BEFORE {action} ON {table} "
+            "BEGIN SELECT RAISE(ABORT, 'the ledger is append-only'); END"
+        )
+
+
+def _lots_and_readings(db: sqlite3.Connection) -> None:
+    for table, columns in _FIRST_RECORDS.items():
+        db.execute(f"CREATE TABLE {table} ({columns})")
+        _protect(db, table)
+    db.execute("CREATE INDEX decisions_by_lot ON decisions (lot)")
+    db.execute("CREATE TABLE open_lots (lot INTEGER PRIMARY KEY REFERENCES lots)")  # only an index
+    db.execute("INSERT INTO identity VALUES (lower(hex(randomblob(8))))")
+    db.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+
+
+def _characteristics_and_sizes(db: sqlite3.Connection) -> None:
+    db.execute("ALTER TABLE lots ADD COLUMN lot_size INTEGER")
+    db.execute("ALTER TABLE observations ADD COLUMN characteristic TEXT")
+    # A lot of several characteristics has no llr, and SQLite cannot drop a NOT NULL in place.
+    # `characteristic` is the one that rejected.
+    db.execute("ALTER TABLE decisions RENAME TO earlier_decisions")
+    db.execute(
+        """CREATE TABLE decisions (id INTEGER PRIMARY KEY, lot INTEGER NOT NULL REFERENCES lots,
+        decision TEXT NOT NULL, n INTEGER NOT NULL, llr REAL, reason TEXT,
+        time TEXT NOT NULL, cause TEXT NOT NULL, previous TEXT NOT NULL, characteristic TEXT)"""
+    )
+    db.execute("INSERT INTO decisions SELECT *, NULL FROM earlier_decisions")
+    db.execute("DROP TABLE earlier_decisions")
+    db.execute("CREATE INDEX decisions_by_lot ON decisions (lot)")
+    _protect(db, "decisions")
+
+
+STEPS = [_lots_and_readings, _characteristics_and_sizes]  # the nth makes version n
+VERSION = len(STEPS)
+
+
+def version_of(db: sqlite3.Connection) -> int:
+    return int(db.execute("PRAGMA user_version").fetchone()[0])
+
+
+def take_steps(db: sqlite3.Connection) -> None:
+    """Bring a ledger to this version, within the caller's transaction."""
+    for step in STEPS[version_of(db) :]:
+        step(db)
+    db.execute(f"PRAGMA user_version = {VERSION}")
+
+
+def show_as_current(db: sqlite3.Connection) -> None:
+    """Let this connection read an older ledger as it is: the columns that it lacks are null."""
+    with closing(sqlite3.connect(":memory:")) as current:
+        take_steps(current)
+        tables = current.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
+        for (table,) in tables:
+            present = _columns(db, table)
+            added = [f"NULL AS {name}" for name in _columns(current, table) if name not in present]
+            if added:
+                db.execute(
+                    f"CREATE TEMP VIEW {table} AS SELECT *, {', '.join(added)} FROM main.{table}"
+                )
+
+
+def _columns(db: sqlite3.Connection, table: str) -> list[str]:
+    return [row[1] for row in db.execute(f"PRAGMA main.table_info({table})")]
