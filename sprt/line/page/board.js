@@ -4,13 +4,20 @@ import { $, html, showList } from "./dom.js";
 import { OUTCOMES, SIGNS } from "./words.js";
 
 export function showBoard(lots, current, onChoose) {
-  function tile({ lot, plan, decision, n, warnings, chosen }) {
+  function tile({ lot, plan, decision, n, warnings, outside_limits, lot_size, rejected_by, chosen }) {
+    const facts = [
+      plan,
+      `n\u00a0=\u00a0${n}${lot_size ? `\u00a0of\u00a0${lot_size}` : ""}`,
+      ...(rejected_by ?? []).map((name) => `✕\u00a0${name}`),
+      outside_limits > 0 && "⚠\u00a0outside limits",
+      warnings?.length > 0 && "⚠\u00a0warning",
+    ];
     const button = html(
       "button",
       { class: `lot ${decision}`, "aria-current": chosen },
       html("b", { class: "name" }, lot),
       html("span", { class: "outcome" }, decision === "continue" ? "" : `${SIGNS[decision]} ${OUTCOMES[decision]}`),
-      html("small", {}, `${plan} · n\u00a0=\u00a0${n}${warnings?.length ? " · ⚠\u00a0warning" : ""}`),
+      html("small", {}, facts.filter(Boolean).join(" · ")),
     );
     button.addEventListener("click", () => onChoose(lot));
     return button;

@@ -4,7 +4,7 @@ import { getHistory } from "./api.js";
 import { drawChart } from "./chart.js";
 import { $, html, setText } from "./dom.js";
 import { showWarnings } from "./warnings.js";
-import { counted, OUTCOMES, readingText, SIGNS } from "./words.js";
+import { counted, limitsText, OUTCOMES, SIGNS, valueText } from "./words.js";
 
 const TITLES = {
   accept: "Certificate of acceptance",
@@ -15,6 +15,11 @@ const CAUSES = { observation: "a reading", void: "a void" };
 
 const utc = (time) => new Date(time).toISOString().slice(0, 19).replace("T", " ");
 const cell = (text, kind = "") => html("td", { class: kind }, text);
+const paragraphs = (texts) => texts.map((text) => html("p", {}, text));
+const outcome = (decision) => `${SIGNS[decision]} ${OUTCOMES[decision]}`;
+
+/** The ratio has no finite value where one hypothesis cannot give the readings. */
+const llrText = (llr) => (llr !== null && Math.abs(llr) < 1e15 ? llr.toFixed(3) : "infinite");
 
 function note(reading) {
   if (reading.void) return `VOID (${utc(reading.void.time)}): ${reading.void.reason}`;
@@ -29,6 +34,7 @@ function showFacts(record, readings) {
   const facts = {
     Lot: record.lot,
     Plan: `${record.about.name} (${record.plan})`,
+    ...(record.lot_size && { "Lot size": counted(record.lot_size, "unit") }),
     Opened: `${utc(record.opened)} UTC`,
     Decided: record.decision === "continue" ? "not yet" : `${utc(record.decisions.at(-1).time)} UTC`,
     Recorded: `${counted(readings.length, "reading")}: ${used} counted, ${voided} void${after ? `, ${after} after the decision` : ""}`,
@@ -39,23 +45,56 @@ function showFacts(record, readings) {
   }
 }
 
-function showTables(record, readings) {
+function showChanges(record) {
   $("changes").hidden = record.decisions.length === 0;
-  for (const { time, decision, n, llr, cause } of record.decisions) {
-    const texts = [utc(time), OUTCOMES[decision], n, llr?.toFixed(3) ?? "infinite", CAUSES[cause] ?? cause];
-    $("decisions").append(html("tr", {}, ...texts.map((text) => cell(text))));
+  if (record.characteristics) setText("evidence", "Rejected by");
+  for (const { time, decision, n, llr, cause, characteristic } of record.decisions) {
+    const evidence = record.characteristics ? (characteristic ?? "") : llrText(llr);
+    const texts = [utc(time), OUTCOMES[decision], n, evidence, CAUSES[cause] ?? cause];
+    $("decisions").append(html("tr", {}, ...texts.map((text) => cell(text, "wraps"))));
   }
-  setText("readings-title", `Readings of lot ${record.lot}`);
+}
+
+function readingsTable(title, readings, part) {
+  const body = html("tbody", {});
   readings.forEach((reading, index) => {
+    const outside = reading.outside_limits && !reading.void && "OUTSIDE LIMITS";
     const cells = [
       cell(index + 1, "number"),
-      cell(readingText(reading, record.about), "value"),
+      cell(valueText(reading, part), "value"),
       cell(utc(reading.time), "time"),
       cell(reading.source ?? "", "text"),
-      cell(note(reading), "note text"),
+      cell([outside, note(reading)].filter(Boolean).join(". "), "note text"),
     ];
-    $("readings").append(html("tr", { class: reading.void ? "void" : "" }, ...cells));
+    body.append(html("tr", { class: reading.void ? "void" : "" }, ...cells));
   });
+  const head = html(
+    "thead",
+    {},
+    // The heading is in the table so that every printed sheet names the lot.
+    html("tr", {}, html("th", { colspan: 5 }, html("h2", { class: "text" }, title))),
+    html("tr", {}, ...["No.", "Reading", "Time (UTC)", "Source", "Note"].map((text) => html("th", {}, text))),
+  );
+  return html("table", {}, head, body);
+}
+
+function showCharacteristic(record, part) {
+  const name = part.characteristic;
+  const state = record.characteristics[name];
+  const limits = part.pass_fail ? "pass or fail" : limitsText(part);
+  const texts = [name, limits, outcome(state.decision), state.n, part.limits ? state.outside_limits : ""];
+  $("characteristics").append(html("tr", {}, ...texts.map((text) => cell(text, "wraps"))));
+  const readings = record.observations.filter((reading) => reading.characteristic === name);
+  const lead = html(
+    "div",
+    { class: "lead text" },
+    html("h2", {}, `${name}: ${outcome(state.decision)}`),
+    html("p", { class: "note" }, state.summary),
+    ...paragraphs(state.description),
+    drawChart(state.chart, 760, 230),
+  );
+  const table = readingsTable(`Readings of ${name} in lot ${record.lot}`, readings, part);
+  $("readings").append(html("section", { class: "characteristic" }, lead, table));
 }
 
 function show(record) {
@@ -68,9 +107,15 @@ function show(record) {
   setText("summary", record.summary);
   showWarnings(record);
   showFacts(record, readings);
-  $("description").append(...[record.description].flat().map((text) => html("p", {}, text)));
-  $("chart").append(drawChart(record.chart, 760, 270));
-  showTables(record, readings);
+  $("description").append(...paragraphs(record.description));
+  showChanges(record);
+  if (record.characteristics) {
+    $("overview").hidden = false;
+    for (const part of record.about.characteristics) showCharacteristic(record, part);
+  } else {
+    $("chart").append(drawChart(record.chart, 760, 270));
+    $("readings").append(readingsTable(`Readings of lot ${record.lot}`, readings, record.about));
+  }
   $("signature").hidden = decision === "continue";
   $("sheet").hidden = false;
 }

@@ -2,6 +2,7 @@
 
 import { $, setText } from "./dom.js";
 import { parseNumber } from "./numbers.js";
+import { limitsText } from "./words.js";
 
 const PASS_FAIL = new Map([["p", 0], ["pass", 0], ["f", 1], ["fail", 1]]);
 
@@ -26,7 +27,7 @@ function interpret(text, survived, about) {
   return reading;
 }
 
-/** Fit the controls to the plan `about`. */
+/** Fit the controls to `about`: the plan, or the characteristic that is asked for. */
 export function showEntry(about, enabled) {
   const [passFail, timed] = [Boolean(about?.pass_fail), Boolean(about?.clocked)];
   for (const id of ["reading", "size", "add", "survived", "pass", "fail"]) $(id).disabled = !enabled;
@@ -35,15 +36,18 @@ export function showEntry(about, enabled) {
   $("survived").hidden = !survivorStatus(about);
   $("size-field").hidden = !about?.size;
   $("reading").inputMode = passFail ? "none" : "decimal";
-  const unit = about?.unit ? ` (${about.unit})` : "";
-  setText("reading-label", passFail ? "P or F" : (timed ? "Clock time" : "Reading") + unit);
+  const detail = passFail ? "P or F" : limitsText(about) || about?.unit;
+  const name = about?.characteristic;
+  const unnamed = passFail ? detail : (timed ? "Clock time" : "Reading") + (detail ? ` (${detail})` : "");
+  setText("asked", name ?? "");
+  setText("reading-label", name ? [timed && "clock time", detail].filter(Boolean).join(", ") : unnamed);
   setText("add-label", timed ? "Failed" : "Add");
   setText("survived-label", timed ? "Still running" : "Suspended");
   setText("size-label", about?.size === "trials" ? "Trials" : "Exposure");
 }
 
-/** `about()` gives the current plan; `onReading(fields, text)` gets a reading or a `{fault}`. */
-export function listenForEntry({ about, onReading, onUndo }) {
+/** `about()` gives what is asked for; `onReading(fields, text)` gets a reading or a `{fault}`. */
+export function listenForEntry({ about, onReading, onUndo, onStep }) {
   const field = $("reading");
 
   function submit(survived) {
@@ -66,7 +70,9 @@ export function listenForEntry({ about, onReading, onUndo }) {
     });
   }
   field.addEventListener("keydown", (event) => {
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
     if (event.key === "Enter") submit(event.shiftKey);
+    else if (step) onStep(step);
   });
   $("size").addEventListener("keydown", (event) => {
     if (event.key === "Enter") field.focus();

@@ -2,7 +2,6 @@
 
 import { get, getHistory } from "./api.js";
 import { showBoard } from "./board.js";
-import { drawChart } from "./chart.js";
 import { watch } from "./connection.js";
 import { $, html, setText, showList } from "./dom.js";
 import { listenForEntry, showEntry } from "./entry.js";
@@ -10,8 +9,10 @@ import { showNotices } from "./notices.js";
 import { newId, Outbox } from "./outbox.js";
 import { paced } from "./pacing.js";
 import { mergeReadings, showReadings } from "./readings.js";
+import { resumedTurn, turnAt } from "./turns.js";
+import { showWalks } from "./walks.js";
 import { showWarnings } from "./warnings.js";
-import { readingText, SIGNS } from "./words.js";
+import { partOf, readingText, SIGNS } from "./words.js";
 
 const SOURCE = "operator page";
 const VERDICTS = { accept: "ACCEPT", reject: "REJECT", continue: "CONTINUE" };
@@ -23,7 +24,9 @@ let connected = null;
 let chosenPlan = address.get("plan") ?? "";
 // `record` is the lot's history: undefined until the service has answered, null for a new lot.
 // `sent` holds what the service has acknowledged since, so that undo never skips a reading.
-let current = { lot: "", record: null, sent: [] };
+// `turn` names the characteristic that is asked for, and `sizes` holds each one's trials or exposure.
+const blank = (lot) => ({ lot, record: lot ? undefined : null, sent: [], turn: null, sizes: new Map() });
+let current = blank("");
 
 const outbox = new Outbox(render, (item) => {
   if (item.body.lot === current.lot) current.sent.push(item);
@@ -56,8 +59,8 @@ const loadLot = paced(async () => {
     throw error;
   });
   asked.sent.splice(0, included);
+  if (asked.record) asked.turn ??= resumedTurn(asked.record);
   render();
-  showChart();
 }, 100);
 
 function unconfirmed() {
@@ -70,6 +73,47 @@ function about() {
   const begun = [...lots, ...unconfirmed().map(({ body }) => body)];
   const stem = begun.find(({ lot, plan }) => lot === current.lot && plan)?.plan ?? chosenPlan;
   return plans.find(({ plan }) => plan === stem) ?? (stem ? { plan: stem, name: stem } : null);
+}
+
+/** What the reading field stands for: the plan, or one of its characteristics. */
+function asked() {
+  const plan = about();
+  // What is being typed keeps its characteristic, even if that finishes meanwhile.
+  const named = $("reading").value ? partOf(plan, $("asked").textContent) : plan;
+  return named?.characteristic ? named : (turnAt(plan, current.record, current.turn) ?? plan);
+}
+
+function askFor(name, step = 0) {
+  current.turn = step ? (turnAt(about(), current.record, name, step)?.characteristic ?? null) : name;
+  $("reading").value = "";
+  render();
+  $("reading").focus();
+}
+
+/** The size of a lot that has begun, null if it has none, or undefined for a new lot. */
+function fixedLotSize() {
+  const begun = current.record ?? [...lots, ...unconfirmed().map(({ body }) => body)].find(({ lot }) => lot === current.lot);
+  return begun && (begun.lot_size ?? null);
+}
+
+function showLotSize() {
+  const [field, fixed] = [$("lot-size"), fixedLotSize()];
+  const size = fixed === undefined ? about()?.lot_size : fixed;
+  const key = JSON.stringify([current.lot, about()?.plan]);
+  if (fixed !== undefined || field.shownFor !== key) field.value = size ?? "";
+  field.shownFor = key;
+  if (fixed !== undefined && document.activeElement === field) $("reading").focus();
+  field.disabled = !current.lot || fixed !== undefined;
+  $("lot-size-field").hidden = !size;
+}
+
+/** `{lot_size}` for a lot that has one, or `{fault}`. */
+function lotSize() {
+  if ($("lot-size-field").hidden) return {};
+  const text = $("lot-size").value.trim();
+  return /^0*[1-9]\d{0,11}$/.test(text)
+    ? { lot_size: Number(text) }
+    : { fault: "The units in the lot must be a whole number, 1 or more, with no separator." };
 }
 
 const readings = () => mergeReadings(current.record, unconfirmed());
@@ -91,6 +135,7 @@ function render() {
   document.title = lot ? `${word} · ${lot} · sprt` : "sprt";
   $("verdict").className = `verdict ${record?.decision ?? ""}`;
   setText("verdict-word", word);
+  setText("rejected-by", record?.rejected_by?.length ? `Rejected by ${record.rejected_by.join(", ")}` : "");
   setText("summary", summary);
   showWarnings(record);
   setText("lot-name", lot);
@@ -98,15 +143,15 @@ function render() {
   $("certificate").hidden = !record;
   $("certificate").href = `/certificate?lot=${encodeURIComponent(lot)}`;
   $("undo").disabled = !undoable();
-  showEntry(about(), Boolean(lot));
+  const part = asked();
+  if (part?.characteristic && part.characteristic !== $("asked").textContent) {
+    $("size").value = current.sizes.get(part.characteristic) ?? "";
+  }
+  showEntry(part, Boolean(lot));
+  showLotSize();
   showReadings(readings(), about(), askToVoid);
   showNotices(connected, outbox);
-}
-
-function showChart() {
-  const { clientWidth, clientHeight } = $("chart");
-  const chart = current.record?.chart;
-  $("chart").replaceChildren(chart ? drawChart(chart, clientWidth, clientHeight) : "The walk appears with the first reading.");
+  showWalks(lot ? about() : null, record, part?.characteristic, askFor);
 }
 
 function keepAddress() {
@@ -116,17 +161,17 @@ function keepAddress() {
 /** Takes effect at once, since a gauge may send its first reading before the service answers. */
 function openLot(lot) {
   if (lot !== current.lot) {
-    current = { lot, record: lot ? undefined : null, sent: [] };
+    current = blank(lot);
     $("reading").value = $("size").value = "";
     setText("echo", "");
   }
   $("lot").value = lot;
   keepAddress();
   render();
-  showChart();
   showBoard(lots, lot, openLot);
   loadLot();
-  $("reading").focus();
+  const asksSize = !$("lot-size-field").hidden && !$("lot-size").disabled;
+  $(asksSize ? "lot-size" : "reading").focus();
 }
 
 function openTypedLot() {
@@ -134,16 +179,24 @@ function openTypedLot() {
   openLot(typed === current.lot ? typed : typed.trim());
 }
 
-function addReading({ fault, ...reading }, typed) {
+function addReading(fields, typed) {
   const { lot } = current;
+  // The prompt is what the operator saw, so it says whose reading this is.
+  const characteristic = $("asked").textContent || undefined;
+  const { fault, ...reading } = { ...lotSize(), ...fields, characteristic };
   if (fault) {
-    setText("echo", "");
-    outbox.add("observations", { lot }, `“${typed}”`, fault);
+    refuse(characteristic ? `${characteristic}: “${typed}”` : `“${typed}”`, fault);
     return;
   }
   const text = readingText(reading, about());
   setText("echo", `Entered ${text}${typed.includes(",") ? " (the comma is a decimal mark)" : ""}`);
+  if (characteristic) askFor(characteristic, 1);
   outbox.add("observations", { lot, plan: about()?.plan, id: newId(), source: SOURCE, ...reading }, text);
+}
+
+function refuse(label, fault) {
+  setText("echo", "");
+  outbox.add("observations", { lot: current.lot }, label, fault);
 }
 
 function voidReading(id, text, reason) {
@@ -160,10 +213,26 @@ function askToVoid(id, text) {
 
 function undo() {
   const reading = undoable();
-  if (reading) voidReading(reading.id, readingText(reading, about()), "undone by the operator");
+  if (!reading) return;
+  voidReading(reading.id, readingText(reading, about()), "undone by the operator");
+  if (reading.characteristic) askFor(reading.characteristic);
 }
 
-listenForEntry({ about, onReading: addReading, onUndo: undo });
+listenForEntry({
+  about: () => partOf(about(), $("asked").textContent),
+  onReading: addReading,
+  onUndo: undo,
+  onStep: (step) => $("asked").textContent && askFor($("asked").textContent, step),
+});
+$("size").addEventListener("input", () => current.sizes.set($("asked").textContent, $("size").value));
+$("lot-size").addEventListener("focus", () => $("lot-size").select());
+$("lot-size").addEventListener("keydown", (event) => {
+  if (event.key !== "Enter") return;
+  const { fault } = lotSize();
+  if (fault) refuse(`“${$("lot-size").value}”`, fault);
+  if (fault) $("lot-size").select();
+  else $("reading").focus();
+});
 $("plan").addEventListener("focus", loadPlans);
 $("plan").addEventListener("change", () => {
   chosenPlan = $("plan").value;
@@ -186,7 +255,7 @@ $("dismiss").addEventListener("click", () => {
 addEventListener("beforeunload", (event) => {
   if (outbox.fragile) event.preventDefault();
 });
-new ResizeObserver(showChart).observe($("chart"));
+new ResizeObserver(render).observe($("walk"));
 
 watch(
   (state) => {

@@ -23,14 +23,14 @@ function note(reading) {
 }
 
 export function showReadings(readings, about, onVoid) {
-  function row({ id, number, text, remark, struck }) {
+  function row({ id, number, text, remark, struck, outside }) {
     const button = html("button", { "aria-label": `Void reading ${number}` }, "Void");
     button.addEventListener("click", () => onVoid(id, text));
     return html(
       "tr",
       { class: struck ? "void" : "" },
       html("td", { class: "number" }, number),
-      html("td", { class: "value" }, text),
+      html("td", { class: "value" }, text, outside ? html("mark", {}, "⚠ outside limits") : ""),
       html("td", { class: "note" }, remark),
       html("td", {}, struck ? "" : button),
     );
@@ -43,6 +43,7 @@ export function showReadings(readings, about, onVoid) {
     text: readingText(reading, about),
     remark: note(reading),
     struck: Boolean(reading.void),
+    outside: reading.outside_limits && !reading.void,
   }));
   showList($("readings"), rows.reverse(), row);
 }

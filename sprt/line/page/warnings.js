@@ -1,11 +1,23 @@
 // A lot's warnings, beside its verdict on the operator's page and the certificate.
 
 import { $, html, showList } from "./dom.js";
+import { readingText } from "./words.js";
+
+const MOST_NAMED = 5;
+
+/** Late readings too: such a unit is nonconforming, whatever the verdict on its lot. */
+function outside(record) {
+  const found = record.observations.filter((reading) => reading.outside_limits && !reading.void);
+  if (!found.length) return [];
+  const named = found.slice(-MOST_NAMED).map((reading) => readingText(reading, record.about));
+  const more = found.length > MOST_NAMED ? `, and ${found.length - MOST_NAMED} earlier` : "";
+  return [{ title: "Outside limits: ", message: `${named.join(", ")}${more}.` }];
+}
 
 export function showWarnings(record) {
-  const warnings = record?.warnings ?? [];
-  showList($("warnings"), warnings, ({ message }) =>
-    html("li", {}, html("b", {}, "Warning: "), message.replaceAll("`", "")),
+  const warnings = record ? [...outside(record), ...record.warnings] : [];
+  showList($("warnings"), warnings, ({ title = "Warning: ", message }) =>
+    html("li", {}, html("b", {}, title), message.replaceAll("`", "")),
   );
   $("warnings").hidden = warnings.length === 0;
 }

@@ -5,8 +5,26 @@ export const OUTCOMES = { accept: "Accepted", reject: "Rejected", continue: "Und
 
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
+/** What `about` says of one characteristic, or of all readings under an ordinary plan. */
+export const partOf = (about, name) =>
+  about?.characteristics?.find(({ characteristic }) => characteristic === name) ?? about;
+
+export function limitsText(part) {
+  const { lower = null, upper = null } = part?.limits ?? {};
+  if (lower === null && upper === null) return "";
+  const range = lower === null ? `at most ${upper}` : upper === null ? `at least ${lower}` : `${lower} to ${upper}`;
+  return part.unit ? `${range} ${part.unit}` : range;
+}
+
+/** A reading, after the name of its characteristic if it has one. */
 export function readingText(reading, about) {
-  if (about?.pass_fail) return ["Pass", "Fail"][reading.value] ?? String(reading.value);
+  const text = valueText(reading, partOf(about, reading.characteristic));
+  return reading.characteristic ? `${reading.characteristic}: ${text}` : text;
+}
+
+export function valueText(reading, about) {
+  const times = (reading.quantity ?? 1) !== 1 && `× ${reading.quantity}`;
+  if (about?.pass_fail) return [["Pass", "Fail"][reading.value] ?? reading.value, times || []].flat().join(" ");
   const timed = about?.clocked;
   const survived = reading.suspended || (reading.status ?? "failed") !== "failed";
   return [
@@ -15,7 +33,7 @@ export function readingText(reading, about) {
     reading.trials != null && `of ${reading.trials}`,
     reading.exposure != null && `in ${reading.exposure}`,
     timed ? (survived ? "running" : "failed") : survived && "suspended",
-    (reading.quantity ?? 1) !== 1 && `× ${reading.quantity}`,
+    times,
   ]
     .filter((part) => part !== false)
     .join(" ");
