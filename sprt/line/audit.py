@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
 
-from sprt.engine import Decision, SequentialTest
+from sprt.engine import Decision
 from sprt.errors import SprtError, quote
-from sprt.line.ledger import Ledger, stored_plan
 from sprt.line.database import READING
 from sprt.line.inspection import Entry, Inspection, is_revised
-from sprt.plan import Plan
+from sprt.line.ledger import Ledger, stored_plan
 from sprt.line.records import decisions_of
+from sprt.plan import Plan
 from sprt.progress import track
 
 

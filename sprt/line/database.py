@@ -113,7 +113,9 @@ def insert_observations(db: sqlite3.Connection, rows: list[tuple[Any, ...]], now
     form, width, values = "(?1, ?, ?, ?, ?, ?, NULL, NULL, 0, 1, 0, NULL)", 5, list(chain(*rows))
     if len(values) > width * len(rows):
         form, width = "(?1, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", 11
-        values = list(chain(*(r if r[5:] else (*r[:4], *in_full(r[4:]), False, None) for r in rows)))
+        values = list(
+            chain(*(r if r[5:] else (*r[:4], *in_full(r[4:]), False, None) for r in rows))
+        )
     # A failure ends the whole transaction, so SQLite need keep no journal for the one statement.
     columns = f"time, lot, key, llr, source, {READING}, late, characteristic"
     insert = f"INSERT OR FAIL INTO observations ({columns})"

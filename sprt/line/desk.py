@@ -9,8 +9,8 @@ from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 
 from sprt.errors import DataError
 from sprt.line.database import storage_errors
-from sprt.line.ledger import Ledger
 from sprt.line.inspection import Standing
+from sprt.line.ledger import Ledger
 from sprt.line.lots import Receipt
 from sprt.line.messages import Observation, UnavailableError, Void
 from sprt.line.plans import PlanFolder

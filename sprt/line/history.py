@@ -33,7 +33,11 @@ def history(ledger: Ledger, name: str) -> dict[str, Any]:
         }
         waiting = (key for key, state in each.items() if state["decision"] == Decision.CONTINUE)
         leading = lot.inspection.rejected_by or next(waiting, next(iter(each)))
-        told = {**_words(lot.test, standing), "chart": each[leading]["chart"], "characteristics": each}
+        told = {
+            **_words(lot.test, standing),
+            "chart": each[leading]["chart"],
+            "characteristics": each,
+        }
     return {
         **standing,
         "opened": lot.opened,

@@ -19,7 +19,7 @@ _CONTINUE = Decision.CONTINUE
 
 def parts_of(plan: Plan) -> dict[Any, Plan]:
     """Each characteristic's plan. An ordinary plan is its own, under None."""
-    return {**getattr(plan, "parts", {})} or {None: plan}
+    return {**plan.parts} or {None: plan}
 
 
 def in_full(reading: Reading) -> Reading:
@@ -102,7 +102,9 @@ class Inspection:
         elif name is None:
             fault = f"characteristic is missing. {suggest('', self.parts)}"
         else:
-            fault = f"the lot's plan has no characteristic {quote(name)}. {suggest(name, self.parts)}"
+            fault = (
+                f"the lot's plan has no characteristic {quote(name)}. {suggest(name, self.parts)}"
+            )
         raise ObservationError(fault)
 
     def take(self, name: str | None, reading: Reading, source: str) -> bool:

@@ -1,6 +1,6 @@
 """A lot as the ledger holds it in memory, and what is answered of it."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from typing import Any, cast

@@ -1,5 +1,6 @@
 """What the OpenAPI document says of each route. No request or answer passes through these."""
 
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any, Literal, cast
 
 from fastapi.responses import Response
@@ -19,7 +20,7 @@ _REFUSALS = {
     401: "The service has a token, which must come as a bearer token or a basic password",
     403: "A foreign Host or Origin",
     404: "No such lot or observation",
-    409: "The id, or the lot, is already in the ledger with something else",
+    409: "The id, the lot or its size is already in the ledger with something else",
     413: "The body is too large",
     415: "The body is not marked as JSON",
     422: "Invalid input; nothing was stored",
@@ -44,40 +45,57 @@ class Doubt(_Answer):
 
 
 class _SharedState(_Answer):
-    lot: str
-    plan: str
     decision: Verdict
     n: int
-    llr: float
+    llr: float | None = Field(description="Null for a lot of several characteristics.")
     reason: str | None
     certain: Literal["accept", "reject"] | None = Field(
         description="The only verdict that an undecided lot under a capped plan can still reach."
     )
     warnings: list[Doubt]
+    outside_limits: int = Field(description="Readings outside the limits; late too, but not void.")
 
 
 def _with_every_kinds_fields() -> type[_SharedState]:
     more: dict[str, Any] = {}
     for kind in kinds():
         plan = Plan(**kind.examples[0])
-        for field in kind.test(plan).STATE.shown():
+        for field in () if plan.parts else kind.test(plan).STATE.shown():
             if field.name not in _SharedState.model_fields:
                 only = Field(None, description=f"Under {kind.name.replace('_', ' ')} only.")
                 more[field.name] = cast(Any, field.type) | None, only
-    return create_model("LotState", __base__=_SharedState, __doc__="Where a lot stands.", **more)
+    about = "Where one characteristic stands."
+    return create_model("CharacteristicState", __base__=_SharedState, __doc__=about, **more)
 
 
 if TYPE_CHECKING:
-    LotState = _SharedState
+    CharacteristicState = _SharedState
 else:
-    LotState = _with_every_kinds_fields()
+    CharacteristicState = _with_every_kinds_fields()
+
+
+def _with_characteristics(description: str) -> Any:
+    return Field(None, description=f"{description} Only under a plan with characteristics.")
+
+
+class LotState(CharacteristicState):
+    """Where a lot stands."""
+
+    lot: str
+    plan: str
+    lot_size: int | None
+    characteristics: Mapping[str, CharacteristicState] | None = _with_characteristics("By name.")
+    waiting: list[str] | None = _with_characteristics("Those still to be measured.")
+    rejected_by: list[str] | None = _with_characteristics("Those that rejected the lot.")
 
 
 class Receipt(LotState):
     """Where the lot stands after one observation, and what became of that."""
 
     id: str
-    late: bool = Field(description="It came after the decision, and is kept but not counted.")
+    late: bool = Field(
+        description="It came after its characteristic's or its lot's verdict: kept, not counted."
+    )
     repeat: bool = Field(description="It was already in the ledger.")
 
 
@@ -85,18 +103,33 @@ class ListedLot(LotState):
     opened: str
 
 
-class Offer(_Answer):
+class Limits(_Answer):
+    lower: float | None
+    upper: float | None
+
+
+class _Entry(_Answer):
+    family: str | None = Field(description="Null where each characteristic has its own.")
+    kind: str = Field(json_schema_extra={"enum": [kind.name for kind in kinds()]})
+    pass_fail: bool
+    unit: str | None
+    limits: Limits | None
+    size: Literal["trials", "exposure"] | None
+    lifetime: bool
+    clocked: bool = Field(description="Each value is the clock time since the test began.")
+
+
+class OfferedCharacteristic(_Entry):
+    characteristic: str
+
+
+class Offer(_Entry):
     """A plan, and what its observations need."""
 
     plan: str
     name: str | None
-    family: str
-    kind: str = Field(json_schema_extra={"enum": [kind.name for kind in kinds()]})
-    pass_fail: bool
-    unit: str | None
-    size: Literal["trials", "exposure"] | None
-    lifetime: bool
-    clocked: bool = Field(description="Each value is the clock time since the test began.")
+    lot_size: int | None
+    characteristics: list[OfferedCharacteristic] = Field(description="In the plan's order.")
 
 
 class BrokenPlan(_Answer):
@@ -122,16 +155,19 @@ class StoredObservation(_Answer):
     late: bool
     void: StoredVoid | None
     counted: bool
+    characteristic: str | None
+    outside_limits: bool
 
 
 class StoredDecision(_Answer):
     decision: Verdict
     n: int
-    llr: float
+    llr: float | None
     reason: str | None
     time: str
     cause: Literal["observation", "void"]
     previous: Verdict
+    characteristic: str | None = Field(description="The one that rejected the lot.")
 
 
 class Chart(_Answer):
@@ -144,13 +180,20 @@ class Chart(_Answer):
     reject: Line
 
 
+class CharacteristicHistory(CharacteristicState):
+    description: list[str]
+    summary: str
+    chart: Chart
+
+
 class History(ListedLot):
     about: Offer
     description: list[str]
     summary: str
     observations: list[StoredObservation]
     decisions: list[StoredDecision]
-    chart: Chart
+    chart: Chart = Field(description="Of the characteristic that rejected, or the first waiting.")
+    characteristics: Mapping[str, CharacteristicHistory] | None = _with_characteristics("By name.")
 
 
 class Health(_Answer):

@@ -3,13 +3,12 @@
 import csv
 import json
 from collections.abc import Iterator
-from functools import partial
 from typing import Any, TextIO
 
 from sprt.engine import SequentialTest, Walk
 from sprt.files import as_spreadsheet_cell
-from sprt.line.ledger import Ledger
 from sprt.line.inspection import Inspection, Standing, parts_of
+from sprt.line.ledger import Ledger
 from sprt.line.lots import LotRecord
 
 COLUMNS = (
@@ -94,7 +93,12 @@ def all_records(ledger: Ledger) -> Iterator[dict[str, Any]]:
             void = row.pop("void")
             yield {"record": "observation", **common, **row}
             if void:
-                yield {"record": "void", **common, **{k: row[k] for k in ("id", "characteristic")}, **void}
+                yield {
+                    "record": "void",
+                    **common,
+                    **{k: row[k] for k in ("id", "characteristic")},
+                    **void,
+                }
         for row in decisions_of(ledger, number):
             yield {"record": "decision", **common, **row}
 

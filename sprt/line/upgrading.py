@@ -58,7 +58,7 @@ def _back_up(db: sqlite3.Connection, path: Path) -> Path:
         try:
             draft.unlink(missing_ok=True)
             draft.touch(path.stat().st_mode & 0o777 | 0o600)
-            db.execute("VACUUM INTO ?", (os.fsencode(draft.resolve()),))
+            db.execute("VACUUM INTO CAST(? AS TEXT)", (os.fsencode(draft.resolve()),))
             _sync(draft, os.O_RDWR)
             draft.rename(backup)
         finally:

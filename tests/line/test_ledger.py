@@ -81,7 +81,7 @@ def test_a_slip_at_the_terminal_is_asked_for_again(tmp_path):
         (lot,) = feed_ledger(path, plan, "p", "-", plan.data, "A", terminal=io.StringIO(typed)).lots
         assert (lot.test.n, lot.test.decision) == expected
     with closing(Ledger(path)) as ledger:
-        assert [reading[0] for reading in ledger.readings(1)] == [0, 1, 1]
+        assert [reading[0] for _, reading, _ in ledger.readings(1)] == [0, 1, 1]
 
 
 @settings(max_examples=40)
@@ -184,7 +184,7 @@ def test_what_is_not_a_ledger_of_ours_is_left_untouched(feed, cli, tmp_path, kin
         if kind == "newer":
             feed("data.csv", [0])
         with closing(sqlite3.connect(path)) as db:
-            db.executescript("CREATE TABLE other (x); PRAGMA user_version = 2")
+            db.executescript("CREATE TABLE other (x); PRAGMA user_version = 99")
     before = path.read_bytes()
     for result in (feed("data.csv", [0, 0]), cli("ledger", "verify", path)):
         assert (result.exit_code, "untouched" in result.stderr) == (2, True)
