@@ -1,0 +1,129 @@
+"""Every version of the ledger is read as it is, and upgraded whole."""
+
+import json
+import os
+import sqlite3
+from contextlib import closing
+from itertools import count
+from unittest.mock import patch
+
+import pytest
+
+from sprt import DataError, SprtWarning
+from sprt.line import schema
+from sprt.line.audit import differences
+from sprt.line.ledger import Ledger
+from tests.twins import ROOT
+
+SAMPLES = sorted((ROOT / "tests/samples").glob("ledger-version-*.sql"))
+RELEASED = ROOT / "tests/samples/ledger-version-1-released.sql"
+
+
+def restored(sample, path):
+    with closing(sqlite3.connect(path)) as db:
+        db.execute("PRAGMA synchronous = OFF")
+        db.executescript(sample.read_text(encoding="utf-8") + "PRAGMA journal_mode = WAL")
+    return path
+
+
+def contents(path):
+    """The version, and each table's rows without their nulls, to which an upgrade adds."""
+    with closing(sqlite3.connect(path)) as db:
+        tables = db.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
+        return schema.version_of(db), {
+            name: [[x for x in row if x is not None] for row in db.execute(f"SELECT * FROM {name}")]
+            for (name,) in tables
+        }
+
+
+def layout(path):
+    with closing(sqlite3.connect(path)) as db:
+        return sorted(db.execute("SELECT name, sql FROM sqlite_master"))
+
+
+def upgraded(path):
+    with pytest.warns(SprtWarning, match="earlier releases cannot open"):
+        return closing(Ledger(path))
+
+
+def test_the_newest_sample_is_of_this_format(tmp_path):
+    Ledger(tmp_path / "new.db").close()
+    sample = ROOT / f"tests/samples/ledger-version-{schema.VERSION}.sql"
+    assert layout(restored(sample, tmp_path / "sample.db")) == layout(tmp_path / "new.db")
+
+
+@pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.stem)
+def test_verify_and_export_change_nothing(cli, tmp_path, sample):
+    path = restored(sample, tmp_path / "line.db")
+    before, (_, rows) = path.read_bytes(), contents(path)
+    assert cli("ledger", "verify", path).exit_code == 0
+    records = list(map(json.loads, cli("ledger", "export", path, "--json").stdout.splitlines()))
+    assert len(records) == sum(len(rows[t]) for t in ("lots", "observations", "voids", "decisions"))
+    assert (path.read_bytes(), list(tmp_path.glob("*.bak"))) == (before, [])
+
+
+def test_an_upgrade_keeps_every_row_and_every_backup(cli, tmp_path):
+    path = restored(RELEASED, tmp_path / "line.db")
+    (tmp_path / "line.db.version-1.bak").write_text("an earlier one")
+    before, exported = contents(path), cli("ledger", "export", path).stdout
+    with upgraded(path) as ledger:
+        assert list(differences(ledger)) == []
+        with pytest.raises(sqlite3.IntegrityError, match="append-only"):
+            ledger.db.execute("DELETE FROM decisions")
+    assert contents(path) == (schema.VERSION, before[1])
+    assert cli("ledger", "export", path).stdout == exported
+    assert contents(tmp_path / "line.db.version-1-2.bak") == before
+    assert (tmp_path / "line.db.version-1.bak").read_text() == "an earlier one"
+    Ledger(tmp_path / "new.db").close()
+    assert layout(path) == layout(tmp_path / "new.db")
+
+
+def die_at(statement, path):
+    """In a child: open the ledger, and stop dead just before that statement."""
+    statements, connect = count(), sqlite3.connect
+
+    def traced(*arguments, **options):
+        db = connect(*arguments, **options)
+        db.set_trace_callback(lambda _: next(statements) == statement and os._exit(9))
+        return db
+
+    try:
+        with patch("sqlite3.connect", traced), upgraded(path):
+            os._exit(0)
+    finally:
+        os._exit(1)
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
+def test_a_kill_at_any_statement_of_an_upgrade_loses_nothing(tmp_path):
+    original = restored(RELEASED, tmp_path / "original.db")
+    (_, rows), versions = contents(original), set()
+    for statement in count():
+        path = tmp_path / f"{statement}.db"
+        path.write_bytes(original.read_bytes())
+        if not (child := os.fork()):
+            die_at(statement, path)
+        if (code := os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])) != 9:
+            break
+        version, left = contents(path)
+        backups = [contents(each) for each in tmp_path.glob(f"{path.name}*.bak")]
+        assert left == rows
+        assert backups == [(1, rows)] or (version, backups) == (1, [])
+        versions.add(version)
+        if version == 1:
+            upgraded(path).thing.close()
+            assert contents(path) == (schema.VERSION, rows)
+    assert (code, versions) == (0, {1, schema.VERSION})
+
+
+def test_no_upgrade_while_an_earlier_service_runs_or_without_a_backup(tmp_path):
+    path = restored(RELEASED, tmp_path / "line.db")
+    before = path.read_bytes()
+    with closing(sqlite3.connect(path)) as service, patch("sprt.line.upgrading._WAIT", 0):
+        service.execute("SELECT * FROM lots").fetchall()
+        with pytest.raises(DataError, match="another program has it open"):
+            Ledger(path)
+    (tmp_path / "line.db.version-1.partial").mkdir()
+    with pytest.raises(DataError, match=r"its backup .* cannot be written"):
+        Ledger(path)
+    assert path.read_bytes() == before
