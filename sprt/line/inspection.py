@@ -1,15 +1,16 @@
 """One lot's readings, taken in order: its test, and what is noted of each characteristic."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
-from sprt.engine import Decision, SequentialTest, weighing
+from sprt.engine import Decision, SequentialTest, State, weighing
 from sprt.errors import ObservationError, quote, suggest
 from sprt.lots.doubts import certain_verdict, doubts_of
 from sprt.lots.expectation import expectation_of
 from sprt.lots.scrutiny import Scrutiny
 from sprt.plan import Plan
+from sprt.plan.hypotheses import ends
 
 Standing = dict[str, Any]
 Reading = tuple[Any, ...]  # the arguments of `SequentialTest.update`; the value alone will do
@@ -32,44 +33,54 @@ def is_outside(plan: Plan, reading: Reading) -> bool:
     return quantity > 0 and weighing.is_outside(plan.limits, value, suspended)
 
 
-@dataclass(slots=True, eq=False)
 class Part:
     """One characteristic. Its counts include late readings, and leave out void ones."""
 
-    test: SequentialTest
-    seen: Scrutiny
-    counts: bool  # whether there are limits or a lot size, which need the counts
-    units: int = 0
-    outside: int = 0
+    __slots__ = ("_lower", "_upper", "most", "outside", "seen", "shown", "test", "units")
+
+    def __init__(self, test: SequentialTest) -> None:
+        plan = test.plan
+        self.test, self.seen = test, Scrutiny(expectation_of(plan))
+        self._lower, self._upper = ends(plan.limits)
+        # A look at the clock takes no unit from the lot.
+        self.most = None if plan.model.clocked else plan.lot_size
+        self.units = self.outside = 0
+        self.shown: Standing | None = None  # until the next reading
 
     def count(self, reading: Reading) -> None:
-        self.units += self._units_in(reading)
-        self.outside += is_outside(self.test.plan, reading)
+        self.shown = None
+        if self.most:
+            self.units += self._units_in(reading)
+        if not self._lower <= reading[0] <= self._upper:
+            self.outside += is_outside(self.test.plan, reading)
 
     def check_room(self, reading: Reading) -> None:
-        most = self.test.plan.lot_size
-        if most is not None and self.units + self._units_in(reading) > most:
-            raise ObservationError(weighing.more_than_the_lot(most))
+        if self.most and self.units + self._units_in(reading) > self.most:
+            raise ObservationError(weighing.more_than_the_lot(self.most))
 
     def _units_in(self, reading: Reading) -> int:
-        """A look at the clock takes no unit from the lot."""
-        return 0 if self.test.plan.model.clocked else int(in_full(reading)[4])
+        model, (_, trials, _, _, quantity) = self.test.plan.model, in_full(reading)
+        each = trials or model.increment.size if model.family.size == "trials" else 1
+        return int(each) * int(quantity)
 
     def warnings(self) -> list[dict[str, str]]:
         return [each.to_dict() for each in doubts_of(self.seen, self.test)]
 
     def standing(self) -> Standing:
-        return {
-            **_shown(self.test),
-            "certain": certain_verdict(self.seen, self.test),
-            "warnings": self.warnings(),
-            "outside_limits": self.outside,
-        }
+        if self.shown is None:
+            state = self.test.state
+            self.shown = {
+                **{name: getattr(state, name) for name in _shown_fields(self.test.STATE)},
+                "certain": certain_verdict(self.seen, self.test),
+                "warnings": self.warnings(),
+                "outside_limits": self.outside,
+            }
+        return self.shown
 
 
-def _shown(test: SequentialTest) -> Standing:
-    state = test.state.to_dict()
-    return {field.name: state[field.name] for field in test.STATE.shown()}
+@cache
+def _shown_fields(kind: type[State]) -> list[str]:
+    return [field.name for field in kind.shown()]
 
 
 class Inspection:
@@ -77,13 +88,8 @@ class Inspection:
 
     def __init__(self, plan: Plan, entries: Iterable[Entry] = ()) -> None:
         self.test = SequentialTest(plan)
-        self.parts = {
-            name: Part(
-                self.test if name is None else self.test.parts[name],
-                Scrutiny(expectation_of(own)),
-                own.limits is not None or own.lot_size is not None,
-            )
-            for name, own in parts_of(plan).items()
+        self.parts: dict[Any, Part] = {
+            name: Part(test) for name, test in (self.test.parts or {None: self.test}).items()
         }
         for entry in entries:
             self.replay(*entry)
@@ -91,8 +97,7 @@ class Inspection:
     @property
     def rejected_by(self) -> str | None:
         """Readings come one at a time, so just one characteristic can reject."""
-        rejected = (k for k, part in self.parts.items() if part.test.decision is Decision.REJECT)
-        return next(rejected, None)
+        return self.test.rejected_by[0] if self.test.rejected_by else None
 
     def part(self, name: str | None) -> Part:
         if name in self.parts:
@@ -110,29 +115,27 @@ class Inspection:
     def take(self, name: str | None, reading: Reading, source: str) -> bool:
         """Take a new reading, or refuse it and change nothing. Returns whether it is late."""
         part = self.parts.get(name) or self.part(name)
-        late = self.is_late(part)
+        late = self._is_late(part)
         if late:  # a decided test checks nothing, but a void could bring this into play
             SequentialTest(part.test.plan).update(*reading)
-        if part.counts:
+        if part.most:
             part.check_room(reading)
         self._weigh(name, part, reading, source, late)
-        if part.counts:
-            part.count(reading)
+        part.count(reading)
         return late
 
     def replay(self, name: str | None, reading: Reading, source: str) -> bool:
         """Take a stored reading. Returns whether the test counts it."""
         part = self.part(name)
-        late = self.is_late(part)
-        if part.counts:
-            part.count(reading)
+        late = self._is_late(part)
+        part.count(reading)
         try:
             self._weigh(name, part, reading, source, late)
         except ObservationError:  # a late clock time, which a void has brought into play
             return False
         return not late
 
-    def is_late(self, part: Part) -> bool:
+    def _is_late(self, part: Part) -> bool:
         return self.test.decision is not _CONTINUE or part.test.decision is not _CONTINUE
 
     def _weigh(
@@ -152,9 +155,13 @@ class Inspection:
     def standing(self) -> Standing:
         if None in self.parts:
             return self.parts[None].standing()
+        test = self.test
         parts = {name: part.standing() for name, part in self.parts.items()}
         return {
-            **_shown(self.test),
+            "decision": test.decision,
+            "n": test.n,
+            "llr": None,
+            "reason": test.reason,
             "certain": self._certain([p["certain"] or p["decision"] for p in parts.values()]),
             "warnings": [
                 {**warning, "message": f"{name}: {warning['message']}"}
@@ -162,6 +169,8 @@ class Inspection:
                 for warning in part["warnings"]
             ],
             "outside_limits": sum(part.outside for part in self.parts.values()),
+            "waiting": test.waiting,
+            "rejected_by": test.rejected_by,
             "characteristics": parts,
         }
 

@@ -20,6 +20,7 @@ from sprt.plan.writing import plan_yaml
 
 _CONTINUE = Decision.CONTINUE
 _CACHED_LOTS = 10_000
+_MOST_STANDINGS = 500_000  # in the answer to one request, which repeats every characteristic's
 
 _plan_text = lru_cache(256)(plan_yaml)
 
@@ -198,6 +199,8 @@ class Ledger:
                 )
             if item.lot_size is not None and item.lot_size != lot.test.plan.lot_size:
                 raise ConflictError(size_conflict(lot, item.lot_size))
+            if item.characteristic and len(answers) * len(lot.inspection.parts) > _MOST_STANDINGS:
+                raise DataError("the list is too long for so many characteristics. Split it here.")
             key = f"{random.getrandbits(64):016x}" if item.id is None else str(item.id)
             if (lot.keys or self._read_keys(lot)).meet(key) and self._is_repeat(lot, key, item):
                 answers.append(lot.answer(key, False, True))

@@ -3,7 +3,6 @@
 import csv
 import io
 import math
-import queue
 from contextlib import closing
 
 import jsonschema
@@ -80,9 +79,13 @@ def test_a_part_from_its_first_reading_to_a_changed_verdict(line, cli):
         (last,) = send(line, "P", "part", 1, characteristic="1", id=key).json()
     assert (last["decision"], last["rejected_by"]) == ("reject", ["1"])
     assert last["characteristics"]["1"]["llr"] == approx(math.log(100 * 99 * 98 / (25 * 24 * 23)))
-    assert send(line, "P", "part", 1, characteristic="1", id="c").json() == [last | {"repeat": True}]
+    assert send(line, "P", "part", 1, characteristic="1", id="c").json() == [
+        last | {"repeat": True}
+    ]
     assert send(line, "P", "part", 1, characteristic=BORE, id="c").status_code == 409
-    assert line.post("/api/voids", {"lot": "P", "id": "a", "reason": "x"}).json()["waiting"] == ["1"]
+    assert line.post("/api/voids", {"lot": "P", "id": "a", "reason": "x"}).json()["waiting"] == [
+        "1"
+    ]
 
     record = history(line, "P")
     assert [d["characteristic"] for d in record["decisions"]] == ["1", None]
