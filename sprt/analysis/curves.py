@@ -7,13 +7,14 @@ from dataclasses import replace
 from typing import Any
 
 from sprt.analysis.grid import between, values_for
-from sprt.analysis.inspection import check_lot_size, inspect
+from sprt.analysis.inspection import check_lot_size, inspect, inspect_own_lot
 from sprt.analysis.methods import Method, warn_of_caveats
 from sprt.analysis.outcome import Outcome
 from sprt.analysis.results import Analysis, columns_of
 from sprt.analysis.truths import Truth, build_truth, is_distribution
 from sprt.engine import State
 from sprt.plan import Plan
+from sprt.plan.arguments import whole_number
 
 
 class Curve:
@@ -29,8 +30,8 @@ class Curve:
         return self.outcomes[value]
 
     def risks(self) -> tuple[float, float]:
-        plan = self.method.plan
-        return self.at(plan.acceptable).p_reject, self.at(plan.rejectable).p_accept
+        acceptable, rejectable = self.method.plan.hypotheses
+        return self.at(acceptable).p_reject, self.at(rejectable).p_accept
 
     def analysis(self, values: Sequence[float], *, risks: bool = True) -> Analysis:
         method, outcomes = self.method, [self.at(value) for value in values]
@@ -85,7 +86,8 @@ def analyze(
     `truth` is a dict of other assumed values (or of the parameters of `true_family`), a function
     from the tested value to a scipy.stats distribution, or one such distribution. `method` is
     exact (the default), wald, series or simulation. `quantiles` adds the distribution of the sample
-    size. `censor_at` takes each unit off test at that time.
+    size. `censor_at` takes each unit off test at that time. `lot_size`, by default the plan's,
+    adds AOQ and ATI.
     From a running test's `state`, `asn` counts the samples still to come. An `executor`
     takes the work in place of the local cores, and gives the same result.
 
@@ -96,6 +98,8 @@ def analyze(
     >>> round(analyze(plan, at=13, truth={"shape": "-4%"}).producer_risk, 3)
     0.221
     """
+    if lot_size is not None and plan.lot_size is not None:
+        plan = plan.replace(lot_size=whole_number("lot_size", lot_size, 1, "the lot size"))
     at_value, true = build_truth(plan.model, truth, true_family)
     solver = Method(
         plan,
@@ -111,11 +115,13 @@ def analyze(
     lot_size = None if lot_size is None else check_lot_size(solver, lot_size)
     single = is_distribution(truth)  # it belongs to no tested value, so it has no risks
     values = [math.nan] if single and at is None else values_for(plan, curve.truth, at)
-    needed = {*values} if single else {*values, plan.acceptable, plan.rejectable}
+    needed = {*values} if single else {*values, *plan.hypotheses}
     solver.check_work(map(curve.truth, needed))
     fill([(curve, needed)], lengths=values if quantiles else ())
     warn_of_caveats(curve.outcomes.items())
     result = curve.analysis(values, risks=not single)
-    if lot_size is None:
+    if lot_size is not None:
+        return replace(result, inspection=inspect(solver, curve.at, values, lot_size))
+    if single or state is not None or not values:
         return result
-    return replace(result, inspection=inspect(solver, curve.at, values, lot_size))
+    return replace(result, inspection=inspect_own_lot(solver, curve.at, values))

@@ -1,6 +1,7 @@
 """Rectifying inspection of lots of a given size: AOQ, AOQL and ATI (Dodge and Romig)."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -11,6 +12,23 @@ from sprt.analysis.results import Inspection
 from sprt.errors import ArgumentError, SprtError, warn
 from sprt.plan.arguments import whole_number
 from sprt.records import frozen
+
+_ZOOMS = 5  # on the AOQ's peak, each to a third: to one unit in a lot of some thousands
+_SHARES = np.array([-16, -8, -4, -2, -1, -0.5, 0, 0.25, 0.5, 0.75, 1, 1.5, 2, 4, 8, 16, 32])
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class LotOutcome(Outcome):
+    """Where units are drawn without replacement."""
+
+    passed_on: float  # E[bad units not found; accept]
+    accepted_units: float  # E[units inspected; accept]
+
+    @classmethod
+    def of(cls, outcome: Outcome, bad: float, passed_on: float, units: float) -> "LotOutcome":
+        shared = {field.name: getattr(outcome, field.name) for field in fields(Outcome)}
+        shared["extras"] = {"bad_units": bad}
+        return cls(**shared, passed_on=passed_on, accepted_units=units)
 
 
 def check_lot_size(method: Method, lot_size: int) -> int:
@@ -26,12 +44,28 @@ def check_lot_size(method: Method, lot_size: int) -> int:
     return whole_number("lot_size", lot_size, 1, "the lot size")
 
 
+def inspect_own_lot(
+    method: Method, outcome_at: Callable[[float], Outcome], values: Sequence[float]
+) -> Inspection | None:
+    """For the plan's `lot_size`. Nobody asked for the figures, so their lack is no error."""
+    plan = method.plan
+    if plan.lot_size is None or plan.model.domain.high != 1 or method.name in ("wald", "series"):
+        return None
+    try:
+        return inspect(method, outcome_at, values, plan.lot_size)
+    except SprtError as error:
+        warn("lot-size", f"there is no AOQ or ATI: {error}")
+        return None
+
+
 def inspect(
     method: Method, outcome_at: Callable[[float], Outcome], values: Sequence[float], lot_size: int
 ) -> Inspection:
     from scipy.optimize import minimize_scalar
 
     plan = method.plan
+    if plan.kind.whole_lot(plan):
+        return _without_replacement(method, outcome_at, values, lot_size)
     units = plan.model.increment.size
 
     if (needed := units * outcome_at(plan.acceptable).asn) > lot_size:
@@ -56,12 +90,11 @@ def inspect(
             return 0.0
 
     # AOQ is at most p, so its peak is not far below the hypotheses; a wrong truth can put it above.
-    shares = np.array([-16, -8, -4, -2, -1, -0.5, 0, 0.25, 0.5, 0.75, 1, 1.5, 2, 4, 8, 16, 32])
-    heights = [aoq_along(share) for share in shares]
-    best = min(max(int(np.argmax(heights)), 1), len(shares) - 2)
+    heights = [aoq_along(share) for share in _SHARES]
+    best = min(max(int(np.argmax(heights)), 1), len(_SHARES) - 2)
     peak = minimize_scalar(
         lambda share: -aoq_along(share),
-        bounds=shares[[best - 1, best + 1]],
+        bounds=_SHARES[[best - 1, best + 1]],
         options={"xatol": 0.02 if method.simulated else 1e-5},
     )
     worst = max([between(plan, peak.x), *values], key=aoq)
@@ -76,6 +109,34 @@ def inspect(
         lot_size=lot_size,
         aoq=frozen([aoq(p) for p in values]),
         ati=frozen([ati(p) for p in values]),
+        aoql=aoq(worst),
+        aoql_at=worst,
+    )
+
+
+def _without_replacement(
+    method: Method, outcome_at: Callable[[float], Outcome], values: Sequence[float], size: int
+) -> Inspection:
+    def at(p: float) -> LotOutcome:
+        outcome = outcome_at(p)
+        if not isinstance(outcome, LotOutcome):
+            raise SprtError("a test that has ended has no AOQ or ATI. Analyze it from its start.")
+        return outcome
+
+    def aoq(p: float) -> float:
+        return at(p).passed_on / size
+
+    hypotheses = (round(p * size) for p in method.plan.hypotheses)
+    counts = sorted({0, *hypotheses, *(round(between(method.plan, s) * size) for s in _SHARES)})
+    for _ in range(_ZOOMS):
+        best = int(np.argmax([aoq(count / size) for count in counts]))
+        ends = counts[max(best - 1, 0)], counts[min(best + 1, len(counts) - 1)]
+        counts = sorted({counts[best], *np.linspace(*ends, 7).round().astype(int).tolist()})
+    worst = round(max([*(count / size for count in counts), *values], key=aoq) * size) / size
+    return Inspection(
+        lot_size=size,
+        aoq=frozen([aoq(p) for p in values]),
+        ati=frozen([at(p).accepted_units + size * at(p).p_reject for p in values]),
         aoql=aoq(worst),
         aoql_at=worst,
     )

@@ -1,0 +1,179 @@
+"""The narrowest boundaries that keep a finite lot's risks, and the fixed-size plan beside them."""
+
+import math
+from functools import cache
+
+import numpy as np
+
+from sprt.analysis.grid import between
+from sprt.analysis.outcome import Outcome
+from sprt.designer.calibrated import WIDEST, constant_rule
+from sprt.designer.designer import Designer
+from sprt.designer.finishing import with_rule
+from sprt.designer.ranges import Ranges
+from sprt.designer.results import Draft, FixedPlan, Summary
+from sprt.designer.tuning import least, solve_steps
+from sprt.errors import SprtError, TooLargeError
+from sprt.kinds.failure_count.hypergeometric import Hypergeometric
+from sprt.kinds.failure_count.model import model_of
+from sprt.kinds.failure_count.recursion import Course
+from sprt.kinds.failure_count.table import longest, numbers
+from sprt.plan import Plan, Rule
+from sprt.plan.rule import TOLERANCE
+
+LARGEST_ACCEPTANCE_NUMBER = 2000
+_TIE = 1 + 2 * TOLERANCE  # small lots meet a risk exactly, as with 1 bad unit among 2 left of 20
+_DECIMALS = 4
+
+
+def _bad(plan: Plan, value: float) -> float:
+    """As `Course.solve` takes it."""
+    model = model_of(plan)
+    if model.lot:
+        return round(value / model.scale * model.lot.size)
+    return float(model.at(value).sf(0)) if value else 0.0
+
+
+def _risk(plan: Plan, rule: Rule, side: int) -> float:
+    outcome = Course.of(plan, rule).solve(_bad(plan, plan.hypotheses[side]))
+    return float(outcome.p_accept if side else outcome.p_reject)
+
+
+def _keeps(plan: Plan, rule: Rule, side: int) -> bool:
+    return _risk(plan, rule, side) <= (plan.producer_risk, plan.consumer_risk)[side] * _TIE
+
+
+def _keeps_both(plan: Plan) -> bool:
+    return all(_keeps(plan, plan.rule, side) for side in (0, 1))
+
+
+def _cost(plan: Plan) -> float:
+    return sum(Course.of(plan).solve(_bad(plan, value)).asn for value in plan.hypotheses)
+
+
+def _narrowest(plan: Plan, final: float) -> Plan | None:
+    def rule(knobs: np.ndarray) -> Rule:
+        return plan.rule.gate(constant_rule(knobs.round(_DECIMALS), plan.max_samples, final))
+
+    unit = 10.0**-_DECIMALS
+    start = np.maximum([final, -final], 0).round(_DECIMALS) + unit
+    knobs = solve_steps(lambda knobs, side: _keeps(plan, rule(knobs), side), start, WIDEST, unit)
+    return None if knobs is None else with_rule(plan, rule(knobs), _DECIMALS)
+
+
+def _finals(plan: Plan, fixed: FixedPlan) -> list[float]:
+    """The llr just above each acceptance number that is worth trying at the cap."""
+    model, cap = model_of(plan), plan.max_samples
+    if cap is None or model.units_in(cap) == model.lot_size:
+        return [0.0]
+    even = numbers(plan, cap)[0] or 0
+    counts = {*range(max(even - 2, 0), even + 3), int(fixed.constant)}
+    sums = (model.llr(count, model.units_in(cap)) for count in sorted(counts))
+    return [0.0, *(math.ceil(llr * 1000) / 1000 for llr in sums if abs(llr) < WIDEST)]
+
+
+def _calibrated(plan: Plan, fixed: FixedPlan) -> Plan | None:
+    if plan.acceptable == 0 and _keeps_both(plan):
+        return plan  # the llr of a clean run is the logarithm of its risk, so nothing is wasted
+    if plan.acceptable == 0:
+        return None
+    found = filter(None, (_narrowest(plan, final) for final in _finals(plan, fixed)))
+    return min(filter(_keeps_both, found), key=lambda p: round(_cost(p), 9), default=None)
+
+
+class CountDesigner(Designer):
+    def lot_cap(self, plan: Plan) -> int | None:
+        return None if model_of(plan).lot else super().lot_cap(plan)
+
+    def draft(self, plan: Plan, method: str, ranges: Ranges) -> Draft:
+        fixed = self.fixed_plan(plan)
+        if (designed := _calibrated(plan, fixed)) is None:
+            raise _unreachable(plan, fixed)
+        summaries = self.summarise("wald", plan), self.summarise("designed", designed)
+        return Draft(designed, plan, fixed, (self.summarise_fixed(plan, fixed), *summaries))
+
+    def fixed_plan(self, plan: Plan) -> FixedPlan:
+        return _fixed_finite(plan) if model_of(plan).lot else _fixed_endless(plan)
+
+    def summarise(self, name: str, plan: Plan) -> Summary:
+        course = Course.of(plan)
+
+        @cache
+        def at(bad: float) -> Outcome:
+            return course.solve(bad, lengths=True)
+
+        good, bad = (at(_bad(plan, value)) for value in plan.hypotheses)
+        slowest = max(good, bad, key=lambda outcome: outcome.asn)
+        if model_of(plan).lot:
+            share = 0.5
+            for step in (1 / 8, 1 / 64):
+                shares = share + step * np.arange(-8, 9)
+                counts = {s: _bad(plan, between(plan, s)) for s in shares.tolist()}
+                share = max(counts, key=lambda s: at(counts[s]).asn)
+                slowest = max(slowest, at(counts[share]), key=lambda outcome: outcome.asn)
+        assert slowest.lengths is not None
+        return Summary(
+            name=name,
+            producer_risk=float(good.p_reject),
+            consumer_risk=float(bad.p_accept),
+            asn_acceptable=float(good.asn),
+            asn_rejectable=float(bad.asn),
+            worst_asn=float(slowest.asn),
+            n_95=int(slowest.lengths.quantile(0.95)),
+            longest=longest(plan),
+        )
+
+
+def _fixed_endless(plan: Plan) -> FixedPlan:
+    model = model_of(plan)
+    each = model.llr(0, model.increment.size)
+    n = max(math.ceil((math.log(plan.consumer_risk) + TOLERANCE) / each), plan.min_samples or 1)
+    return FixedPlan(
+        n=n,
+        constant=0,
+        accept_when="<=",
+        llr=n * each,
+        producer_risk=0.0,
+        consumer_risk=math.exp(n * each),
+    )
+
+
+def _fixed_finite(plan: Plan) -> FixedPlan:
+    """For each acceptance number in turn, the least size that keeps the consumer's risk."""
+    model = model_of(plan)
+    assert model.lot is not None
+    size, few, many = model.lot
+    most = -(-size // int(model.increment.size))
+    n = min(plan.min_samples or 1, most)
+    for count in range(min(few, LARGEST_ACCEPTANCE_NUMBER) + 1):
+
+        def consumer(n: int, count: int = count) -> float:
+            return Hypergeometric(size, many, int(model.units_in(n))).at_most(count)
+
+        n = least(lambda n: consumer(n) <= plan.consumer_risk * _TIE, n, most) or most
+        units = int(model.units_in(n))
+        if (producer := Hypergeometric(size, few, units).above(count)) <= plan.producer_risk * _TIE:
+            return FixedPlan(
+                n=n,
+                constant=count,
+                accept_when="<=",
+                llr=model.llr(count, units),
+                producer_risk=producer,
+                consumer_risk=consumer(n),
+            )
+    raise TooLargeError(
+        f"a fixed-size plan would accept more than {LARGEST_ACCEPTANCE_NUMBER:,} failures, too "
+        "many to design for. Wald's boundaries waste little in so long a test; use them."
+    )
+
+
+def _unreachable(plan: Plan, fixed: FixedPlan) -> SprtError:
+    if plan.reject_outside_limits and (plan.max_samples is None or plan.max_samples >= fixed.n):
+        return SprtError(
+            "no plan was found that keeps these risks with reject_outside_limits, since one bad "
+            "unit then rejects an acceptable lot. Remove it, or write `acceptable: 0`."
+        )
+    return SprtError(
+        f"no plan was found that keeps these risks within max_samples {plan.max_samples}: a "
+        f"fixed-size plan needs {fixed.n}. Raise it to that or more, or allow higher risks."
+    )
