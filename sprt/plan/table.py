@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from sprt.families.increment import LARGEST
 from sprt.lazy import np
 from sprt.plan.model import Plan
+from sprt.plan.rule import NO_CAP, TOLERANCE
 from sprt.plan.sampling import samples_in_lot
 
 FEW_GROUPS = 120
@@ -51,6 +52,19 @@ class DecisionTable:
         widest = max((width for width in widths if 0 < width < math.inf), default=5.0)
         return min(max(widest / abs(self.increment.slope), 1 / LARGEST), LARGEST)
 
+    @property
+    def end(self) -> int:
+        """The last sample at which a verdict can come."""
+        rule, in_lot = self.plan.rule, samples_in_lot(self.plan) or NO_CAP
+        end = rule.max_samples or NO_CAP
+        if end > in_lot:
+            end = in_lot - in_lot % rule.group
+        good = self.increment.from_statistic(0.0) if self.any_failure_rejects else 0.0
+        if rule.level and good < 0:  # only a run of good units goes on
+            run = min((rule.accept[0] + TOLERANCE) / good, NO_CAP)
+            end = min(end, rule.in_groups(math.ceil(run)))
+        return end
+
     def usual_length(self) -> int:
         """A number of samples that few tests pass: the cap, or four times the usual one."""
         model, rule, in_lot = self.plan.model, self.plan.rule, samples_in_lot(self.plan)
@@ -71,7 +85,7 @@ class DecisionTable:
         usual = int(float(f"{max(lengths):.2g}"))
         if rule.gated:
             usual = rule.next_look(max(usual, rule.first_acceptance * 5 // 4, 4 * rule.group))
-        return min(usual, in_lot or usual)
+        return max(min(usual, self.end), 1)
 
     def numbers(self, n: int) -> tuple[float | None, float | None]:
         """The totals that accept and that reject at sample n."""

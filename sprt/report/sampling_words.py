@@ -1,6 +1,8 @@
 """Words for the keys that hold a verdict back, bring it forward, or limit the units."""
 
 from sprt.plan import Plan, Rule
+from sprt.plan.rule import NO_CAP
+from sprt.plan.sampling import samples_in_lot
 from sprt.report.text import counted
 
 
@@ -20,6 +22,10 @@ def sampling_paragraphs(plan: Plan) -> list[str]:
         sentences.append("One reading outside the limits rejects the lot at once.")
     if plan.lot_size is not None:
         sentences.append(f"A lot holds {counted(plan.lot_size, 'unit')}.")
+        if plan.model.additive and (rule.max_samples or NO_CAP) > (samples_in_lot(plan) or 0):
+            sentences.append(
+                "One that runs out undecided gets no verdict; `sprt design` prevents that."
+            )
     return [" ".join(sentences)] if sentences else []
 
 
@@ -40,7 +46,7 @@ def fixed_aside(plan: Plan, n: int) -> str:
     rule, aside = plan.rule, ""
     if (held := rule.in_groups(n)) > n:
         spared = "held to min_samples" if n < rule.min_samples else "rounded up to whole groups"
-        aside += f" It is not {spared}, which would make it {held:,}."
+        aside += f" It is not {spared}, which would make it at least {held:,}."
     if plan.reject_outside_limits:
         aside += " It does not reject for one reading outside the limits."
     return aside
@@ -52,6 +58,6 @@ def waiting(rule: Rule, n: int) -> str:
     reasons = []
     if rule.group > 1 and (n == 0 or rule.next_look(n) > n):
         reasons.append(f"the boundaries next apply at sample {min(rule.next_look(n + 1), cap):,}")
-    if rule.min_samples > max(n, rule.group):
+    if rule.min_samples > (rule.next_look(n + 1) if reasons else max(n, rule.group)):
         reasons.append(f"no lot is accepted before sample {min(rule.first_acceptance, cap):,}")
     return "; ".join(reasons)

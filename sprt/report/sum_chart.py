@@ -86,11 +86,20 @@ def draw_sum(
     sides = ((accept, style.ACCEPT, "-", "accept"), (reject, style.REJECT, "--", "reject"))
     for (line, colour, dashes, word), edge, real in zip(sides, edges, finite, strict=True):
         if apart:
-            axes.vlines(x[real], line[real], edge, color=colour, alpha=0.3, linewidth=3)
+            axes.vlines(
+                x[real],
+                np.clip(line[real], bottom, top),
+                edge,
+                color=colour,
+                alpha=0.3,
+                linewidth=3,
+            )
             mark = "^" if edge == top else "v"
-            axes.plot(x[real], line[real], mark, color=colour, label=word, clip_on=False)
+            axes.plot(x[real], line[real], mark, color=colour, label=word)
             continue
-        axes.fill_between(x, np.clip(line, bottom, top), edge, color=colour, alpha=0.1, linewidth=0)
+        axes.fill_between(
+            x, np.clip(line, bottom, top), edge, real, color=colour, alpha=0.1, linewidth=0
+        )
         axes.plot(x, np.where(real, line, np.nan), dashes, color=colour, label=word)
     if length == plan.max_samples and rule.level and not (apart or table.any_failure_rejects):
         _, (final,) = scale.point(n[-1:], np.array([rule.final]))
@@ -110,7 +119,7 @@ def draw_sum(
     axes.set(xlim=(0, x[-1] * (1.02 if apart else 1.005)), ylim=(bottom, top))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     style.label(axes, title, scale.x_name, scale.y_name)
-    axes.legend(loc="upper left", ncols=3, frameon=False, borderaxespad=0.1)
+    axes.legend(loc="upper left", ncols=3, frameon=apart, edgecolor="none", borderaxespad=0.1)
 
 
 def _drawn(rule: Rule, n: int) -> tuple[float, float]:

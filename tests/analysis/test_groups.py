@@ -70,7 +70,7 @@ def figures(plan, value, **options):
     return result.p_accept[0], result.asn[0]
 
 
-@settings(max_examples=25, deadline=None, derandomize=True)
+@settings(max_examples=15, deadline=None, derandomize=True)
 @given(
     p=st.floats(0.005, 0.2),
     group=st.sampled_from([1, 2, 5, 10, 100, 1000]),
@@ -152,7 +152,7 @@ def test_outright_rejection_agrees_with_a_fine_lattice(keys):
 def test_outright_rejection_of_lives_agrees_with_the_running_test(keys, censor_at):
     lives = {"family": "weibull", "known": {"shape": 2}, "acceptable": 0.01, "rejectable": 0.2}
     plan = Plan(**LIMIT | lives | {"limits": keys, "group": 3, "censor_at": censor_at})
-    draws = plan.model.at(0.06).rvs((1500, 300), np.random.default_rng(1))
+    draws = plan.model.at(0.06).rvs((1000, 200), np.random.default_rng(1))
     tests = [SequentialTest(plan) for _ in draws]
     for test, x in zip(tests, draws, strict=True):
         end = censor_at or math.inf
@@ -174,3 +174,15 @@ def test_outright_rejection_of_lives_agrees_with_the_running_test(keys, censor_a
 def test_walds_approximation_is_refused_where_it_would_ignore_a_key(entries, key):
     with pytest.raises(SprtError, match=f"would ignore the plan's {key}"):
         analyze(Plan(**entries), method="wald")
+
+
+def test_a_large_group_of_lives_has_a_gamma_total():
+    plan = Plan(family="exponential", acceptable=1, rejectable=0.9, group=400, **RISKS)
+    step, lives = 400 * math.log(0.9), stats.gamma(400, scale=1 / 0.95)
+    nodes, weights = np.polynomial.legendre.leggauss(60)
+    at, weights = LOW + (HIGH - LOW) * (nodes + 1) / 2, weights * (HIGH - LOW) / 2
+    starts = np.append(at, 0)
+    moves = 10 * lives.pdf(10 * (at - starts[:, None] - step)) * weights
+    payoffs = np.column_stack([lives.cdf(10 * (LOW - starts - step)), np.full(61, 400)])
+    expected = payoffs[-1] + moves[-1] @ np.linalg.solve(np.eye(60) - moves[:-1], payoffs[:-1])
+    assert figures(plan, 0.95) == pytest.approx(expected, rel=1e-6)

@@ -6,7 +6,6 @@ from typing import Any
 
 from sprt.kinds.walk.section import INCREMENT
 from sprt.plan import Plan
-from sprt.plan.sampling import samples_in_lot
 from sprt.plan.table import DecisionTable
 from sprt.report.plan_words import quality
 from sprt.report.sampling_words import sampling_instructions
@@ -67,7 +66,7 @@ def _unit_of_total(plan: Plan) -> str:
 def _sheet(plan: Plan, length: int | None) -> Sheet:
     table = DecisionTable(plan)
     most = length or (plan.max_samples if not plan.rule.level else USUAL_ROWS)
-    rows = list(islice(table.rows(length or table.usual_length()), most))
+    rows = list(islice(table.rows(max(length or table.usual_length(), plan.rule.group)), most))
     decimals = 0 if table.counts else math.ceil(-math.log10(table.gap / 2000))
     sign = 1 if table.low_accepts else -1
 
@@ -96,7 +95,7 @@ def _sheet(plan: Plan, length: int | None) -> Sheet:
         ("n", f"accept {signs[0]}{unit}", f"reject {signs[1]}{unit}"),
         cells,
         [] if table.increment.straight else _scores(plan),
-        _footnotes(table, rows[-1].last if rows else 0, signs),
+        _footnotes(table, rows[-1].last, signs),
     )
 
 
@@ -138,16 +137,18 @@ def _footnotes(table: DecisionTable, last: int, signs: tuple[str, str]) -> list[
         before = f" below {rule.max_samples:,}" if rule.max_samples else ""
         before += f" that is a multiple of {rule.group:,}" if rule.group > 1 else ""
         since = {
-            "accept": f" from {rule.min_samples:,} on" if rule.min_samples > rule.group else ""
+            "accept": f", from {rule.first_acceptance:,} on"
+            if rule.min_samples > rule.group
+            else ""
         }
         notes += [
-            f"For any n{since.get(word, '')}{before}, {word} when total {sign} "
+            f"For any n{before}{since.get(word, '')}, {word} when total {sign} "
             f"{number(table.slope, 10)} n "
-            f"{'-' if start < 0 else '+'} {number(abs(start))}{_unit_of_total(table.plan)}."
+            f"{'-' if start < 0 else '+'} {number(abs(start))}."
             for word, sign, start in zip(("accept", "reject"), signs, table.intercepts, strict=True)
             if math.isfinite(start)
         ]
-    if last not in (table.plan.max_samples, samples_in_lot(table.plan)):
+    if last < table.end:
         notes.append(f"The test may go on past {last:,} samples; --rows N prints N of them.")
     if table.plan.model.family.lifetime:
         notes.append("The table is for complete lives. With suspended units, use `sprt run`.")
