@@ -17,6 +17,7 @@ from sprt.errors import DataError
 from sprt.files import as_spreadsheet_cell, check_writable, write_whole
 from sprt.plan import DataOptions, Plan, load_plan
 from sprt.reading.cells.contents import Kind
+from sprt.reading.observations.batches import UNSTATED
 from sprt.reading.opening import STANDARD_INPUT, Source, open_observations
 from sprt.reading.preview import Observation, preview
 from sprt.reading.request import Request
@@ -59,7 +60,7 @@ def command(
     if result.stop:
         raise result.stop
     if output is not None:
-        write_whole(output, _clean_table(kept, pass_fail=request.pass_fail))
+        write_whole(output, _clean_table(kept, request))
         click.echo(f"Wrote {output}", err=as_json)
 
 
@@ -82,21 +83,25 @@ def _without_a_plan(source: Source, options: DataOptions) -> Request:
 
 
 def _check(plan: Plan, observation: Observation) -> None:
-    details = {k: v for k, v in observation.items() if k not in ("value", "lot", "status")}
+    plan = plan.parts.get(observation.get("characteristic", ""), plan)
+    details = {k: v for k, v in observation.items() if k in ("trials", "exposure", "quantity")}
     suspended = not observation.get("status", 1)
     SequentialTest(plan).update(observation["value"], suspended=suspended, **details)
 
 
-def _clean_table(observations: list[Observation], *, pass_fail: bool) -> bytes:
+def _clean_table(observations: list[Observation], request: Request) -> bytes:
     names = list(dict.fromkeys(name for observation in observations for name in observation))
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
     writer.writerow(names)
     for observation in observations:
-        cells = {k: v if k == "lot" else repr(v).removesuffix(".0") for k, v in observation.items()}
-        cells["lot"] = as_spreadsheet_cell(observation.get("lot"))
+        cells = {
+            role: as_spreadsheet_cell(v) if isinstance(v, str) else repr(v).removesuffix(".0")
+            for role, v in observation.items()
+            if v != UNSTATED
+        }
         cells["status"] = "failed" if observation.get("status", 1) else "suspended"
-        if pass_fail:
+        if request.characteristics.get(observation.get("characteristic", ""), request).pass_fail:
             cells["value"] = "fail" if observation["value"] else "pass"
-        writer.writerow(cells[name] for name in names)
+        writer.writerow(cells.get(name) for name in names)
     return buffer.getvalue().encode()

@@ -10,9 +10,7 @@ from pydantic import ValidationError
 from sprt.cli.parsing import Whole
 from sprt.errors import SprtError, quote, warn
 from sprt.plan import DataOptions
-
-# Each says where the observations are, so a flag for one overrides the plan's key for any.
-_OBSERVATION_KEYS = frozenset({"column", "across", "any_of"})
+from sprt.plan.sections import PLACES
 
 
 def _once(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> str | None:
@@ -97,11 +95,8 @@ def warn_unread(reading: Mapping[str, Any], remedy: str) -> None:
 def merge_options(reading: Mapping[str, Any], defaults: DataOptions | None = None) -> DataOptions:
     """Return the flags laid over a plan's `data` section."""
     base = defaults.model_dump(exclude_defaults=True) if defaults else {}
-    if not _OBSERVATION_KEYS.isdisjoint(reading):
-        base = {name: value for name, value in base.items() if name not in _OBSERVATION_KEYS}
-    places = {"column", "across", "any_of"}  # a flag for one overrides the plan's key for another
-    if places & reading.keys():
-        base = {name: value for name, value in base.items() if name not in places}
+    if not reading.keys().isdisjoint(PLACES):  # a flag for one overrides the plan's key for any
+        base = {name: value for name, value in base.items() if name not in PLACES}
     for name, value in reading.items():
         try:
             DataOptions.model_validate({name: value})

@@ -12,12 +12,14 @@ from typing import Any
 import click
 
 from sprt.cli.output import echo_json, json_option, plot_option
+from sprt.cli.parsing import Whole
 from sprt.cli.reading_options import merge_options, reading_options
 from sprt.cli.warning_log import is_strict, warnings_so_far
 from sprt.engine import Decision, Step
-from sprt.errors import SprtError
+from sprt.errors import ArgumentError, PlanError, SprtError, printable
 from sprt.lots import Lot, Run, Watcher, decide_lots, decide_typed
 from sprt.lots.announcing import LOT_CODES
+from sprt.lots.sizes import with_size
 from sprt.plan import Plan, load_plan
 from sprt.report import verdict
 
@@ -35,7 +37,7 @@ class _Display(Watcher):
         self._as_json, self._trace = as_json, trace
         self._outlook, self._typed, self._estimate = outlook, typed, estimate
         self._shown: set[str] = set()
-        self._prompted = False
+        self._prompted, self._turn = False, ""
 
     def step(self, lot: Lot, step: Step) -> None:
         self.say(verdict.describe_step(lot, step))
@@ -48,19 +50,23 @@ class _Display(Watcher):
         self._shown.add(lot.name)
         if not self._as_json:
             self.say(verdict.describe_lot(lot))
-            if quality := self._quality(lot):
-                self.say(verdict.describe_quality(lot, *astuple(quality)))
-            self._say_outlook(lot)
+            for each in lot.each:
+                if quality := self._quality(each):
+                    self.say(verdict.describe_quality(each, *astuple(quality)))
+                if not lot.is_decided:
+                    self._say_outlook(each)
             return
         record = verdict.lot_record(lot, trace=self._trace)
-        if self._estimate:
-            record["estimate"] = (quality := self._quality(lot)) and asdict(quality)
-        if self._outlook:
-            from sprt.analysis.outlook import outlook
+        for each in lot.each:
+            own = record["characteristics"][each.characteristic] if lot.parts else record
+            if self._estimate:
+                own["estimate"] = (quality := self._quality(each)) and asdict(quality)
+            if self._outlook:
+                from sprt.analysis.outlook import outlook
 
-            ahead = outlook(lot.test)
-            keys = ("value", "p_accept", "asn")
-            record["outlook"] = ahead and [{k: row[k] for k in keys} for row in ahead.points()]
+                ahead = None if lot.is_decided else outlook(each.test)
+                keys = ("value", "p_accept", "asn")
+                own["outlook"] = ahead and [{k: row[k] for k in keys} for row in ahead.points()]
         record["warnings"] = [*_shared_warnings(), *(each.to_dict() for each in lot.warnings)]
         with _reader_may_leave():
             echo_json(record)
@@ -96,14 +102,18 @@ class _Display(Watcher):
             from sprt.report.analysis_text import outlook_text
 
             if ahead := outlook(lot.test):
-                self.say(outlook_text(ahead, lot.name))
+                whose = f"{printable(lot.characteristic)}: " if lot.characteristic else ""
+                self.say(whose + outlook_text(ahead, lot.name))
 
     def prompt(self, form: str) -> None:
         if not self._prompted:
             end = "Ctrl-Z and Enter" if os.name == "nt" else "Ctrl-D"
             click.echo(f"Type one reading a line, as {form}. End with {end}.", err=True)
         self._prompted = True
-        click.echo("> ", nl=False, err=True)
+        click.echo(f"{self._turn}> ", nl=False, err=True)
+
+    def turn(self, characteristic: str) -> None:
+        self._turn = printable(characteristic)
 
     def refused(self, complaint: str) -> None:
         click.echo(f"Not counted: {complaint}", err=True)
@@ -143,6 +153,7 @@ def _reader_may_leave() -> Iterator[None]:
 @click.option("--estimate", is_flag=True, help="Estimate the tested quantity, with a 95% interval.")
 @click.option("--ledger", metavar="FILE", help="Record the rows, and continue lots that are in it.")
 @click.option("--lot", metavar="NAME", help="The lot to continue in the ledger.")
+@click.option("--lot-size", type=Whole(1), metavar="N", help="The units in each lot.")
 @json_option
 def command(
     plan_path: str,
@@ -154,6 +165,7 @@ def command(
     estimate: bool,
     ledger: str | None,
     lot: str | None,
+    lot_size: int | None,
     as_json: bool,
 ) -> None:
     """Accept or reject lots from their observations.
@@ -165,6 +177,14 @@ def command(
     """
     plan = load_plan(plan_path)
     options = merge_options(reading, plan.data)
+    if lot_size is not None:
+        if "lot_size_column" in reading:
+            raise SprtError("--lot-size and --lot-size-column both give the size. Keep one.")
+        try:
+            plan = with_size(plan, lot_size)
+        except PlanError as error:
+            raise ArgumentError("lot_size", str(error), subject="") from None
+        options = options.model_copy(update={"lot_size_column": None})
     if plot_path is not None:
         from sprt.report import figures
 
@@ -197,10 +217,10 @@ def command(
         run = decide_typed(plan, sys.stdin, options, display, record=record)
     else:
         run = decide_lots(plan, data, options, record=record, watcher=display)
-    for each in run.lots if steps_wait else ():
+    for each in (each for lot in run.lots for each in lot.each) if steps_wait else ():
         for step in each.walk.steps if each.walk else ():
             display.step(each, step)
     display.finish(run, plan)
     if plot_path is not None:
-        figures.save_walks({lot.name: lot.walk for lot in run.lots if lot.walk}, plot_path)
+        figures.save_walks(run.walks(), plot_path)
     sys.exit(_EXIT_CODES[run.decision])

@@ -6,7 +6,9 @@ from sprt.errors import quote, warn
 from sprt.lots.lot import Lot
 
 # Each lot has these in its `warnings`; what is raised is only a summary of them.
-LOT_CODES = frozenset({"wild", "spread", "conditions", "order", "plan-changed"})
+LOT_CODES = frozenset(
+    {"wild", "spread", "conditions", "order", "plan-changed", "outside", "lot-size"}
+)
 _IN_FULL = 3  # lots, for each code
 
 

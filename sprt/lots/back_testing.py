@@ -25,6 +25,7 @@ class TabledTests(Tests):
     def __init__(self, plan: Plan, watcher: Watcher) -> None:
         super().__init__(plan, False, watcher, live=False)
         self._table = LotTable(plan)
+        self._expected = self._table.expected
         self._places = np.zeros(0, np.intp)  # in the table, of each of the slabs' names
         self._summing = False  # whether this slab is scrutinised as it is walked
         self._aside = ThreadPoolExecutor(1)  # the walk's own thread is what the run waits for
@@ -70,11 +71,12 @@ class TabledTests(Tests):
 
     def faults(self, data: Observations, skips: Skips) -> Iterator[Fault]:
         """Missing values in a slab are not yielded, but counted in `skips` all at once."""
+        self._table.row_word = self.row_word
         for item in data.in_slabs():
             if isinstance(item, Slab):
                 yield from self._take_slab(item, skips)
             else:
-                yield from self._take(item, data.columns["value"])
+                yield from self._take(item, data.column_of)
 
     def _take_slab(self, slab: Slab, skips: Skips) -> Iterator[Fault]:
         assert slab.lots is not None
@@ -96,12 +98,15 @@ class TabledTests(Tests):
             wanted[list(table.wanting_witnesses)] = True
             careful = wanted.take(lots) & ~gaps
             if careful.any():
-                yield from self._take(slab.batch(np.flatnonzero(careful)), slab.column)
+                yield from self._take(slab.batch(np.flatnonzero(careful)), lambda _: slab.column)
                 self.finish()
             plain = ~careful & ~gaps
             self.rows -= int(careful.sum())
         self.rows += len(slab)
         rows = np.flatnonzero(plain)
+        if self._plan.limits:
+            read, lines = np.where(plain, x, np.nan), slab.line + np.arange(len(x))
+            scrutiny_arrays.watch(self._expected, table.columns, lots, read, details, lines)
         ours = (lots, x, z) if len(rows) == len(slab) else (lots[rows], x[rows], z[rows])
         if not (ours[0][1:] >= ours[0][:-1]).all():
             left = self._step_at_once(*ours)

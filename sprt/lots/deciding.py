@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 
+from sprt.engine import Decision
 from sprt.errors import DataError, SprtWarning, quote, warn
 from sprt.lots.row_by_row import Tests
 from sprt.lots.run import Run, Watcher
@@ -44,7 +45,12 @@ def decide_lots(
 
     def start(data: Observations | None) -> Tests:
         stepwise = record or watcher.wants_steps or not plan.summed
-        if data and data.is_large and "lot" in data.columns and not stepwise:
+        if (
+            data
+            and data.is_large
+            and "lot" in data.columns
+            and not (stepwise or "lot_size" in data.columns)
+        ):
             from sprt.lots.back_testing import TabledTests
 
             return TabledTests(plan, watcher)
@@ -61,7 +67,7 @@ def feed(
         with open_observations(source, request) as data:
             return _run(plan, data, start(data), request)
     except HeaderOnlyError as empty:
-        if not plan.model.clocked or not {"time", "hours"} & set(words_of(empty.header)):
+        if not _is_a_log(plan) or not {"time", "hours"} & set(words_of(empty.header)):
             raise
         tests = start(None)  # a log in which nothing has happened yet
         lots = list(tests.finish()) or [tests.lot("")]
@@ -69,17 +75,25 @@ def feed(
         return Run(lots=lots, source=empty.source)
 
 
+def _is_a_log(plan: Plan) -> bool:
+    return not plan.parts and plan.model.clocked
+
+
 def _run(plan: Plan, data: Observations, tests: Tests, request: Request) -> Run:
     skips = Skips(data.table, request.options.skip_invalid)
-    tests.row_word = data.table.row_word
+    tests.source, tests.row_word = data.name, data.table.row_word
     try:
         _feed(data, tests, skips)
     finally:
         skips.warn()
         data.warn_of_margins()
     lots = tests.finish()
-    if not (any(lot.has_begun for lot in lots) or (plan.model.clocked and not skips.count)):
+    if not (any(lot.has_begun for lot in lots) or (_is_a_log(plan) and not skips.count)):
         raise skips.nothing_left()
+    # A pipe or a ledger may yet bring the rest, and the verdict says what is awaited.
+    complaint = None if data.live or tests.keeps_late_rows else data.absent()
+    if complaint and any(lot.test.decision is not Decision.REJECT for lot in lots):
+        raise DataError(complaint)
     tests.warn_of_doubts()
     _warn_of_lots(tests, data.name)
     data.warn_of_unmet_fail()
@@ -104,11 +118,14 @@ def _feed(data: Observations, tests: Tests, skips: Skips) -> None:
             # A row that names no lot matters only while some lot could still need it.
             if not tests.all_decided():
                 skips.skip(fault)
-        elif lot.is_decided:
-            tests.pass_over(lot, 1)
-        else:
+            return
+        part = lot.parts.get(fault.characteristic or "", lot)
+        if not (lot.is_decided or part.is_decided):
             skips.skip(fault, tests.standing(lot))
             lot.skipped += 1
+            part.skipped += part is not lot
+        elif not (fault.missing and lot.parts):  # a finished characteristic's cells may be empty
+            tests.pass_over(lot, 1, part)
 
     try:
         for fault in tests.faults(data, skips):

@@ -14,9 +14,11 @@ from sprt.lots.scrutiny import (
     MOST_SUSPECTS,
     OTHER_REMOVAL,
     OTHER_SIZE,
+    Origin,
     Scrutiny,
     Suspect,
 )
+from sprt.plan import Plan
 from sprt.plan.conditions import designed_for
 
 _AGREES = 16.0  # the deviance, four standard deviations, within which a reading is like the rest
@@ -45,6 +47,21 @@ def doubts_of(seen: Scrutiny, test: SequentialTest, row_word: str = "line") -> l
     if not (found or seen.suspects or expected.relative):
         seen.calm = seen.deviance + _slack(seen)
     return found
+
+
+def outside_words(plan: Plan, count: int, first: float, origin: Origin, row_word: str) -> str:
+    """What is said of a lot's readings beyond the limits, whatever its verdict."""
+    named = _named(plan, Suspect(first, None, False, 1, origin), row_word)
+    if count == 1:
+        return f"the reading {named} is outside the limits."
+    return f"{count:,} readings are outside the limits, the first being {named}."
+
+
+def _named(plan: Plan, row: Suspect, row_word: str) -> str:
+    unit = f" {printable(plan.unit)}" if plan.unit else ""
+    size = f" in {row.size:.10g}" if row.size else ", suspended" * bool(row.suspended)
+    place = row_word if isinstance(row.origin, int) else "from"
+    return f"{quote(float(row.value))}{unit}{size} ({place} {printable(str(row.origin))})"
 
 
 def certain_verdict(seen: Scrutiny, test: SequentialTest) -> Decision | None:
@@ -129,14 +146,7 @@ def _last_digit(x: float) -> int:
 
 def _wild_words(seen: Scrutiny, wild: list[Suspect], test: SequentialTest, row_word: str) -> str:
     expected = seen.expected
-    unit = f" {printable(unit)}" if (unit := expected.plan.unit) else ""
-
-    def named(row: Suspect) -> str:
-        size = f" in {row.size:.10g}" if row.size else ", suspended" * bool(row.suspended)
-        place = row_word if isinstance(row.origin, int) else "from"
-        return f"{quote(float(row.value))}{unit}{size} ({place} {printable(str(row.origin))})"
-
-    listed = ", ".join(map(named, wild[:_NAMED]))
+    listed = ", ".join(_named(expected.plan, row, row_word) for row in wild[:_NAMED])
     if more := len(wild[_NAMED:]):
         listed += f" and {'at least ' * (len(seen.suspects) == MOST_SUSPECTS)}{more} more"
     subject, it = ("the readings {} are", "them") if wild[1:] else ("the reading {} is", "it")

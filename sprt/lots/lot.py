@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from sprt.engine import Decision, SequentialTest, Walk
 from sprt.errors import DataError, SprtWarning, quote
-from sprt.lots.doubts import certain_verdict
+from sprt.lots.doubts import certain_verdict, outside_words
 from sprt.lots.expectation import expectation_of
 from sprt.lots.scrutiny import Scrutiny
 from sprt.lots.sortedness import Order
@@ -33,14 +33,52 @@ class Lot:
     order: Order = field(default_factory=Order)
     warnings: tuple[SprtWarning, ...] = ()  # about this lot alone
     seen: Scrutiny = field(default=None, repr=False, compare=False)  # type: ignore[assignment]
+    characteristic: str | None = None  # if this is one of another lot's `parts`
+    parts: "dict[str, Lot]" = field(default_factory=dict)  # these then have the walks and doubts
+    row_word: str = "line"
 
     def __post_init__(self) -> None:
-        self.seen = self.seen or Scrutiny(expectation_of(self.test.plan))
+        self.take_up(self.test, self.seen)
+
+    def take_up(self, test: SequentialTest, seen: Scrutiny | None = None) -> None:
+        """Go on with this test in place of its own."""
+        self.test = test
+        for name, own in test.parts.items():
+            if name not in self.parts:
+                self.parts[name] = Lot(
+                    self.name, own, unused=self.unused, characteristic=name, row_word=self.row_word
+                )
+            elif self.parts[name].test is not own:
+                self.parts[name].take_up(own)
+        if not test.parts:
+            self.seen = seen or Scrutiny(expectation_of(test.plan))
+            self.order.monotonic &= not test.plan.model.clocked  # a log is in order
+
+    @property
+    def each(self) -> "list[Lot]":
+        """Its parts, or else itself."""
+        return list(self.parts.values()) or [self]
+
+    @property
+    def title(self) -> str:
+        return ": ".join(filter(None, (self.name, self.characteristic)))
+
+    @property
+    def outside(self) -> str:
+        """A sentence on its readings beyond the limits, if it has any."""
+        seen = self.seen
+        if self.parts or not seen.outside:
+            return ""
+        first = seen.first_outside, seen.outside_origin
+        return outside_words(self.test.plan, seen.outside, *first, self.row_word)
 
     @property
     def certain(self) -> Decision | None:
         """The only verdict that an undecided lot can still reach, if there is just one."""
-        return certain_verdict(self.seen, self.test)
+        if not self.parts:
+            return certain_verdict(self.seen, self.test)
+        is_sure = all(lot.certain is lot.test.certain for lot in self.each)
+        return self.test.certain if is_sure else None
 
     @property
     def is_decided(self) -> bool:
@@ -50,12 +88,14 @@ class Lot:
     @property
     def has_begun(self) -> bool:
         """Whether any row has moved the test; time on test moves without a failure."""
-        return bool(self.test.n or self.test.llr)
+        return any(lot.test.n or lot.test.llr for lot in self.each)
 
     @property
     def standing(self) -> str:
         """The state so far, as a sentence for an error message."""
         subject = f"Lot {quote(self.name)}" if self.name else "The lot"
+        if self.parts:
+            return f"{subject} is undecided so far: n {self.test.n}."
         return f"{subject} is undecided so far: n {self.test.n}, llr {self.test.llr:.6g}."
 
     def pass_over(self, rows: int) -> None:

@@ -25,7 +25,7 @@ class LotTable:
     """Lots in the order of their first rows. `line` is 0 while one is undecided."""
 
     def __init__(self, plan: Plan) -> None:
-        self.plan = plan
+        self.plan, self.row_word = plan, "line"
         self.names: list[str] = []
         self.places: dict[str, int] = {}
         self._room = {key: np.zeros(0, kind) for key, kind in _ALL_FIELDS.items()}
@@ -52,7 +52,9 @@ class LotTable:
         seen.calm = -np.inf
         order, warnings = Order(*rest[sums:]), self.warnings.get(place, ())
         name = self.names[place]
-        return Lot(name, test, None, skipped, unused, line or None, order, warnings, seen)
+        lot = Lot(name, test, None, skipped, unused, line or None, order, warnings, seen)
+        lot.row_word = self.row_word
+        return lot
 
     def place(self, names: list[str]) -> list[int]:
         """Each lot's place, adding those that are new."""
@@ -91,6 +93,8 @@ class LotTable:
     def doubtful(self) -> list[int]:
         """The places of the lots that may deserve a warning."""
         found = scrutiny_arrays.doubtful(self.expected, self.columns)
+        if self.plan.limits:
+            found |= (self.columns["outside"] > 0) & (self.sides() < 1)
         return sorted({*np.flatnonzero(found).tolist(), *self.suspects})
 
     def sides(self) -> np.ndarray:

@@ -1,19 +1,20 @@
 """One test for each lot, fed row by row."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from sprt.engine import Decision, SequentialTest, Walk
-from sprt.errors import ObservationError, SprtWarning
+from sprt.errors import DataError, ObservationError, SprtError, SprtWarning, printable
 from sprt.lazy import np
 from sprt.lots.announcing import Announcer
 from sprt.lots.doubts import doubts_of
 from sprt.lots.expectation import expectation_of
 from sprt.lots.lot import Lot, check_lot_count
 from sprt.lots.run import Watcher
-from sprt.lots.scrutiny import Scrutiny
+from sprt.lots.sizes import LotSizes, size_doubts
 from sprt.plan import Plan
+from sprt.plan.hypotheses import ends
 from sprt.reading.observations.batches import Batch, Fault
 from sprt.reading.observations.skipping import Skips
 from sprt.reading.stream import Observations
@@ -36,8 +37,9 @@ class Tests:
         self._stepwise = record or watcher.wants_steps
         self.rows = 0
         self._passed = 0  # rows after a decision, which on a pipe the lots do not count
-        self.row_word = "line"
-        self._expected, self._announcer = expectation_of(plan), Announcer()
+        self.source, self.row_word = "the terminal", "line"
+        self._announcer = Announcer()
+        self._sizes = LotSizes(plan)
 
     @property
     def is_finished(self) -> bool:
@@ -56,21 +58,35 @@ class Tests:
         """Return a lot, starting its test if it is new."""
         if name not in self.lots:
             check_lot_count(len(self.lots) + 1)
-            walk = Walk(self._plan) if self._stepwise else None
             unused = None if self._live else 0
-            test, seen = SequentialTest(self._plan), Scrutiny(self._expected)
-            self.lots[name] = Lot(name, test, walk, unused=unused, seen=seen)
-            self.lots[name].order.monotonic = not self._plan.model.clocked  # a log is in order
+            lot = Lot(name, SequentialTest(self._plan), unused=unused, row_word=self.row_word)
+            self.lots[name] = self._with_walks(lot)
         return self.lots[name]
+
+    def _with_walks(self, lot: Lot) -> Lot:
+        for each in lot.each if self._stepwise else ():
+            each.walk = Walk(each.test.plan)
+        return lot
+
+    def _give_size(self, lot: Lot, size: float, line: int) -> None:
+        """Put a lot under the plan for its own size, which its first row gives."""
+        try:
+            if plan := self._sizes.plan_for(lot.name, size):
+                lot.take_up(SequentialTest(plan))
+                self._with_walks(lot)
+        except SprtError as error:
+            raise DataError(f"{self.source}, {self.row_word} {line}: {error}") from None
 
     def all_decided(self) -> bool:
         """Whether there are lots, and none needs another row."""
         return bool(self.lots) and all(lot.is_decided for lot in reversed(self.lots.values()))
 
-    def pass_over(self, lot: Lot, rows: int) -> None:
-        """Count rows that came after a lot's decision."""
+    def pass_over(self, lot: Lot, rows: int, part: Lot | None = None) -> None:
+        """Count rows that came after the decision of a lot, or of that part of it."""
         self._passed += rows
         lot.pass_over(rows)
+        if part is not None and part is not lot:
+            part.pass_over(rows)
 
     def finish(self) -> "list[Lot] | LotTable":
         """Return the lots as they stand."""
@@ -82,7 +98,7 @@ class Tests:
 
     def sorted_names(self) -> list[str]:
         """Return the lots whose values seem to have been sorted."""
-        return [name for name, lot in self.lots.items() if lot.order.is_sorted]
+        return [name for name, lot in self.lots.items() if any(x.order.is_sorted for x in lot.each)]
 
     def warn_of_doubts(self) -> None:
         """Give each lot its warnings, once all the rows are in, and raise a summary of them."""
@@ -99,7 +115,17 @@ class Tests:
         return self.lots.values()
 
     def _doubts(self, lot: Lot) -> list[SprtWarning]:
-        return doubts_of(lot.seen, lot.test, self.row_word)
+        found = []
+        for each in lot.each:
+            own = doubts_of(each.seen, each.test, self.row_word)
+            if each.outside and lot.test.decision is not Decision.REJECT:
+                own.append(SprtWarning(each.outside, "outside"))
+            own += size_doubts(each)
+            if each.characteristic is not None:
+                each.warnings = tuple(own)
+                own = [SprtWarning(f"{printable(each.characteristic)}: {w}", w.code) for w in own]
+            found += own
+        return found
 
     def _settle(self, lot: Lot) -> None:
         lot.warnings = tuple(self._doubts(lot))
@@ -112,17 +138,20 @@ class Tests:
     def faults(self, data: Observations, skips: Skips) -> Iterator[Fault]:
         """Weigh the data, yielding each row that gives no observation or is refused."""
         for item in data:
-            yield from self._take(item, data.columns["value"])
+            yield from self._take(item, data.column_of)
             if self._live and self.is_finished:
                 return
 
-    def _take(self, item: Batch | Fault, column: str) -> Iterator[Fault]:
+    def _take(self, item: Batch | Fault, column_of: Callable[[Batch], str]) -> Iterator[Fault]:
         if isinstance(item, Fault):
             self.rows += 1
             yield item
             return
         for line, lot, error in self.weigh(item):
-            yield Fault(line, lot.name, column, str(error).removesuffix("."))
+            complaint = str(error).removesuffix(".")
+            yield Fault(
+                line, lot.name, column_of(item), complaint, characteristic=item.characteristic
+            )
 
     def weigh(self, batch: Batch) -> Iterator[tuple[int, Lot, ObservationError]]:
         """Weigh a batch, yielding the line, the lot and the error of each row that is refused."""
@@ -131,28 +160,39 @@ class Tests:
         if "status" in details:
             details["suspended"] = [not failed for failed in details.pop("status")]
         self.rows += len(batch)
-        if not batch.lots:
+        sizes, part = details.pop("lot_size", None), batch.characteristic
+        is_one_run = not (batch.lots or sizes or part)
+        if is_one_run:
             self.lot("").order.follow(values)
             if self._weigh_at_once(self.lot(""), batch, details):
                 return
-        noting = self._expected.anchored or self._expected.relative
+        expected = expectation_of(self._plan.parts[part] if part else self._plan)
+        noting, watching = expected.anchored or expected.relative, expected.plan.limits
         rows = zip(batch.lines, batch.lots or repeat(""), values, strict=False)
         for index, (line, name, value) in enumerate(rows):
-            lot = self.lots.get(name) or self.lot(name)
-            if name and lot.order.monotonic:
+            lot = whole = self.lots.get(name) or self.lot(name)
+            if sizes:
+                self._give_size(whole, sizes[index], line)
+            if part:
+                lot = whole.parts[part]
+            if not is_one_run and lot.order.monotonic:
                 lot.order.follow((value,))
-            if lot.line is not None:
-                self.pass_over(lot, 1)
-                if lot.seen.suspects:
-                    lot.seen.witness(line, value, **_row(details, index))
-                continue
             keywords = _row(details, index) if details else details
+            if lot.line is not None or whole.line is not None:
+                self.pass_over(whole, 1, lot)
+                if watching:
+                    _watch(lot, line, value, keywords)
+                if lot.seen.suspects:
+                    lot.seen.witness(line, value, **keywords)
+                continue
             before = lot.test.n if keywords else 0
             try:
                 decision = self._weigh_one(lot, value, keywords)
             except ObservationError as error:
-                yield line, lot, error
+                yield line, whole, error
                 continue
+            if watching:
+                _watch(lot, line, value, keywords)
             if not keywords:
                 if noting:
                     lot.seen.note(line, value)
@@ -160,10 +200,13 @@ class Tests:
                 keywords["quantity"] = used
                 lot.seen.note(line, value, **keywords)
             if decision is not Decision.CONTINUE:
-                self._close(lot, line)
+                lot.line = line
+                if whole.is_decided:
+                    self._close(whole, line)
 
     def _weigh_at_once(self, lot: Lot, batch: Batch, details: dict[str, Any]) -> bool:
         if lot.is_decided:
+            _watch_all(lot, batch, details)
             _witness(lot, batch, details, 0)
             self.pass_over(lot, len(batch))
             return True
@@ -174,6 +217,7 @@ class Tests:
         except ObservationError:
             return False  # nothing has changed, and row by row will find each refusal
         _note_at_once(lot, batch, details)
+        _watch_all(lot, batch, details)
         if decision is not Decision.CONTINUE:
             _witness(lot, batch, details, lot.test.consumed)
             self.pass_over(lot, len(batch) - lot.test.consumed)
@@ -198,6 +242,18 @@ class Tests:
 
 def _row(details: dict[str, Any], index: int) -> dict[str, Any]:
     return {role: column[index] for role, column in details.items()}
+
+
+def _watch(lot: Lot, line: int, x: float, row: dict[str, Any]) -> None:
+    lot.seen.watch(line, x, row.get("suspended", False), row.get("quantity", 1))
+
+
+def _watch_all(lot: Lot, batch: Batch, details: dict[str, Any]) -> None:
+    if lot.test.plan.limits:
+        lower, upper = ends(lot.test.plan.limits)
+        for index, x in enumerate(batch.numbers["value"]):
+            if not lower <= x <= upper:
+                _watch(lot, batch.lines[index], x, _row(details, index))
 
 
 def _witness(lot: Lot, batch: Batch, details: dict[str, Any], start: int) -> None:

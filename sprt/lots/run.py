@@ -4,7 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from sprt.engine import Decision, Step
+from sprt.engine import Decision, Step, Walk
 from sprt.lots.lot import Lot, Tally
 
 if TYPE_CHECKING:
@@ -31,6 +31,10 @@ class Run:
         decisions = Counter(lot.test.decision for lot in lots)
         return Tally(decisions, sum(x.skipped for x in lots), sum(x.unused or 0 for x in lots))
 
+    def walks(self) -> dict[str, Walk]:
+        """Those that were recorded, by lot and characteristic."""
+        return {each.title: each.walk for lot in self.lots for each in lot.each if each.walk}
+
     @property
     def decision(self) -> Decision:
         """Reject if any lot is rejected; otherwise accept only if all are accepted."""
@@ -54,6 +58,9 @@ class Watcher:
 
     def prompt(self, form: str) -> None:
         """A person is about to type a row, which should have this form."""
+
+    def turn(self, characteristic: str) -> None:
+        """The row about to be typed is of this characteristic."""
 
     def refused(self, complaint: str) -> None:
         """What a person typed was not used."""

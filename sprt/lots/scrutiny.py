@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from sprt.engine.weighing import is_outside
 from sprt.lots.expectation import Expectation
 
 MOST_SUSPECTS = 10
@@ -35,6 +36,9 @@ class Scrutiny:
     low_origin: Origin = 0
     high: float = -math.inf
     high_origin: Origin = 0
+    outside: int = 0  # readings beyond the limits, whether the test used them or not
+    first_outside: float = 0.0
+    outside_origin: Origin = 0
     suspects: tuple[Suspect, ...] = ()  # the first readings that are wild at both hypotheses
     witnesses: tuple[Suspect, ...] = ()  # rows after the decision, which can only clear a suspect
     calm: float = 0.0  # there is nothing to warn of while `deviance` is at most this
@@ -46,6 +50,14 @@ class Scrutiny:
             and len(self.witnesses) < MOST_WITNESSES
             and self.expected.plan.plausible is not None
         )
+
+    def watch(self, origin: Origin, x: float, suspended: bool = False, quantity: int = 1) -> None:
+        """Take any row, before the decision or after it."""
+        low, high = self.expected.model.plausible
+        if low <= x <= high and is_outside(self.expected.plan.limits, x, suspended):
+            if not self.outside:
+                self.first_outside, self.outside_origin = x, origin
+            self.outside += max(int(quantity), 1)
 
     def note(
         self,

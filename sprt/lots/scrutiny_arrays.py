@@ -7,6 +7,7 @@ import numpy as np
 from sprt.families.yardstick import ORDINARY
 from sprt.lots.expectation import Expectation
 from sprt.lots.scrutiny import LARGEST_DEVIANCE, LONGER_LIFE, OTHER_REMOVAL, OTHER_SIZE, Scrutiny
+from sprt.plan.hypotheses import ends
 
 Columns = Mapping[str, np.ndarray]
 
@@ -17,6 +18,7 @@ FIELDS: dict[str, type] = {
     **dict.fromkeys(("weight", "total", "deviance"), float),
     **{"odd": np.int8, "low": float, "low_origin": np.int64},
     **{"high": float, "high_origin": np.int64},
+    **{"outside": np.int64, "first_outside": float, "outside_origin": np.int64},
 }
 
 
@@ -82,6 +84,24 @@ def note(
         weight = expected.size if size is None else size[fit]
     for name, terms in (("weight", weight), ("total", value), ("deviance", deviance)):
         np.add.at(columns[name], lots, terms)
+
+
+def watch(
+    expected: Expectation,
+    columns: Columns,
+    lots: np.ndarray,
+    x: np.ndarray,
+    details: Columns,
+    lines: np.ndarray,
+) -> None:
+    """`Scrutiny.watch` for many rows."""
+    (lower, upper), (low, high) = ends(expected.plan.limits), expected.model.plausible
+    below = (x < lower) & (details["suspended"] != 1) if "suspended" in details else x < lower
+    rows = np.flatnonzero((below | (x > upper)) & (low <= x) & (x <= high))
+    new = rows[columns["outside"][lots[rows]] == 0][::-1]  # the first is written last
+    columns["first_outside"][lots[new]], columns["outside_origin"][lots[new]] = x[new], lines[new]
+    units = np.maximum(details["quantity"][rows], 1).astype(int) if "quantity" in details else 1
+    np.add.at(columns["outside"], lots[rows], units)
 
 
 def needs_only_sums(expected: Expectation, details: Columns) -> bool:

@@ -1,9 +1,9 @@
 """Readings typed at a terminal, where a slip is simply asked for again."""
 
-from itertools import count
+from itertools import count, cycle
 from typing import TextIO
 
-from sprt.errors import quote
+from sprt.errors import DataError, quote
 from sprt.lots.row_by_row import Tests
 from sprt.lots.run import Run, Watcher
 from sprt.plan import DataOptions, Plan
@@ -23,7 +23,7 @@ def decide_typed(
     """Ask for one row at a time, until the decision or the end of input.
 
     A row is the lot if `options` has a lot column, the value, and then optionally its trials, its
-    exposure, or its status and quantity.
+    exposure, or its status and quantity. A part's characteristics are asked for in turn.
     """
     tests = Tests(plan, record, watcher, live=True)
     return feed_typed(tests, Request.for_plan(plan, options), terminal)
@@ -31,37 +31,61 @@ def decide_typed(
 
 def feed_typed(tests: Tests, request: Request, terminal: TextIO) -> Run:
     """Give these tests what is typed."""
-    watcher = tests.watcher
-    required = ["lot", "value"] if "lot" in request.named_columns else ["value"]
-    roles = [*required, *request.detail_roles]
-    form = " ".join(role.upper() if role in required else f"[{role.upper()}]" for role in roles)
-    converters = {
-        length: _converter(roles[:length], request) for length in range(1, len(roles) + 1)
-    }
+    forms: dict[str | None, _Form] = {n: _Form(own) for n, own in request.characteristics.items()}
+    forms = forms or {None: _Form(request)}
+    turns, waiting = cycle(forms), tuple(forms)
+    name = next(turns)
     for line in count(1):
-        watcher.prompt(form)
+        if name is not None:
+            tests.watcher.turn(name)
+        tests.watcher.prompt(forms[name].words)
         if not (text := terminal.readline()):
             break
-        if not (cells := split_line(text, SPACES)):
+        batch = Batch(characteristic=name)
+        if complaint := forms[name].read(text, line, batch) or _weigh(tests, batch):
+            tests.watcher.refused(complaint)
             continue
-        batch = Batch()
-        if not request.options.decimal and ("," not in text or marks_shown(cells)):
-            for converter in converters.values():
-                converter.forget_marks()  # one slip of the finger must not bar every later point
-        if not len(required) <= len(cells) <= len(roles):
-            watcher.refused(f"{quote(text.strip())} does not have the form {form}.")
-        elif fault := converters[len(cells)].add(Row(line, cells), batch):
-            watcher.refused("That is not a reading." if fault.missing else f"{fault.complaint}.")
-        elif batch.lots and not tests.keeps_late_rows and tests.lot(batch.lots[0]).is_decided:
-            watcher.refused(f"Lot {quote(batch.lots[0])} is already decided.")
-        else:
-            for _, _, error in tests.weigh(batch):
-                watcher.refused(str(error))
         if tests.is_finished:
             break
+        if batch:
+            waiting = tests.lot(batch.lots[0] if batch.lots else "").test.waiting or tuple(forms)
+        name = next(each for each in turns if each in waiting)  # an empty line passes a turn
     lots = [lot for lot in tests.finish() if lot.has_begun] or [tests.lot("")]
     tests.warn_of_doubts()
     return Run(lots=lots, source="the terminal")
+
+
+def _weigh(tests: Tests, batch: Batch) -> str | None:
+    if batch.lots and not tests.keeps_late_rows and tests.lot(batch.lots[0]).is_decided:
+        return f"Lot {quote(batch.lots[0])} is already decided."
+    return " ".join(str(error) for _, _, error in tests.weigh(batch)) if batch else None
+
+
+class _Form:
+    """What a typed line holds."""
+
+    def __init__(self, request: Request) -> None:
+        if "lot_size" in request.named_columns:
+            raise DataError("typed readings have no column of lot sizes. Give --lot-size.")
+        required = ["lot", "value"] if "lot" in request.named_columns else ["value"]
+        roles = [*required, *request.detail_roles]
+        self.words = " ".join(r.upper() if r in required else f"[{r.upper()}]" for r in roles)
+        self._has_mark = bool(request.options.decimal)
+        lengths = range(len(required), len(roles) + 1)
+        self._converters = {length: _converter(roles[:length], request) for length in lengths}
+
+    def read(self, text: str, line: int, batch: Batch) -> str | None:
+        """Add the line's observation to the batch, or complain."""
+        if not (cells := split_line(text, SPACES)):
+            return None
+        if not self._has_mark and ("," not in text or marks_shown(cells)):
+            for converter in self._converters.values():
+                converter.forget_marks()  # one slip of the finger must not bar every later point
+        if len(cells) not in self._converters:
+            return f"{quote(text.strip())} does not have the form {self.words}."
+        if fault := self._converters[len(cells)].add(Row(line, cells), batch):
+            return "That is not a reading." if fault.missing else f"{fault.complaint}."
+        return None
 
 
 def _converter(roles: list[str], request: Request) -> Converter:

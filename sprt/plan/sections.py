@@ -89,6 +89,9 @@ Conditions = Annotated[
 ]
 
 
+PLACES = ("column", "across", "any_of")  # each says where the observations are
+
+
 class DataOptions(Section):
     """Defaults for the reading flags of the same names."""
 

@@ -23,6 +23,7 @@ from sprt.reading.formats.decoding import (
     read_chunks,
     read_errors,
 )
+from sprt.reading.part_stream import PartObservations
 from sprt.reading.request import Request
 from sprt.reading.stream import Cutter, Observations
 from sprt.reading.table.found import Table
@@ -61,7 +62,11 @@ def _from_pipe(
             return _from_pipe(gunzip(chunks, name), name, request, stack, _deeper(layers, name))
         return _from_file(spool(chunks, name, stack), name, request, stack, layers)
     table = read_any_text(decode(chunks, name, request.options.encoding), name, request, live=True)
-    return Observations(table, request, live=True)
+    return _stream(request)(table, request, live=True)
+
+
+def _stream(request: Request) -> type[Observations]:
+    return PartObservations if request.characteristics else Observations
 
 
 def _deeper(layers: int, name: str) -> int:
@@ -100,19 +105,19 @@ def _from_file(
         from sprt.reading.table.from_workbook import read_workbook
 
         refuse_flags(request, name, "is a workbook", "pattern")
-        return Observations(read_workbook(file, name, request), request, live=False)
+        return _stream(request)(read_workbook(file, name, request), request, live=False)
     if is_parquet(start):
         from sprt.reading.table.from_parquet import read_parquet
 
         refuse_flags(request, name, "is Parquet", "pattern", "transpose")
-        return Observations(read_parquet(file, name, request, stack), request, live=False)
+        return _stream(request)(read_parquet(file, name, request, stack), request, live=False)
     reach = stack.enter_context(meter("Reading", size, "B"))
     chunks = _told(read_chunks(file, name), file, reach)
     table = read_any_text(decode(chunks, name, request.options.encoding), name, request, live=False)
     codec = codec_of(start, name, request.options.encoding)
     is_large = size >= LARGE and b"\n" in start and _suits_arrow(table, codec[0])
     cutter = _cutter(file, table, codec, reach) if is_large else None
-    return Observations(table, request, live=False, large=cutter)
+    return _stream(request)(table, request, live=False, large=cutter)
 
 
 def _told(

@@ -33,11 +33,17 @@ class Preview:
     left_out: list[dict[str, Any]] = field(default_factory=list)  # line, reason and text
     unlisted: int = 0
     stop: DataError | None = None  # what would end a run
+    characteristics: "dict[str, Preview]" = field(default_factory=dict)  # the values of each
 
     def to_dict(self) -> dict[str, Any]:
         """What `sprt read --json` prints."""
-        keys = ("source", "columns", "count", "first", "minimum", "maximum", "total", "lots")
-        entries = {key: getattr(self, key) for key in (*keys, "left_out", "unlisted")}
+        of_values = ("count", "first", "minimum", "maximum", "total")
+        keys = ("source", "columns", *of_values, "lots", "left_out", "unlisted")
+        entries = {key: getattr(self, key) for key in keys}
+        for name, each in self.characteristics.items():
+            entries.setdefault("characteristics", {})[name] = {
+                k: getattr(each, k) for k in of_values
+            }
         return entries | {"stop": self.stop and str(self.stop)}
 
     def _take(self, observation: Observation) -> None:
@@ -47,6 +53,10 @@ class Preview:
         if len(self.first) < FIRST_VALUES:
             self.first.append(value)
         self._meet(observation.get("lot"), 1)
+        if (name := observation.get("characteristic")) is not None:
+            if name not in self.characteristics:
+                self.characteristics[name] = Preview(self.source, self.row_word)
+            self.characteristics[name]._take({"value": value})
 
     def _meet(self, lot: str | None, observations: int) -> None:
         if lot and (lot in self.lots or len(self.lots) < MOST_LISTED):
@@ -70,7 +80,9 @@ def preview(
         result = Preview(data.name, data.table.row_word)
         skips = Skips(data.table, request.options.skip_invalid)
         data.on_unwanted = lambda row: result._leave_out(
-            row.line, "not chosen by --where", _text(row)
+            row.line,
+            f"not chosen by {'the plan' if request.characteristics else '--where'}",
+            _text(row),
         )
         for item in _observations(data, check):
             if not isinstance(item, Fault):
@@ -79,6 +91,8 @@ def preview(
                     keep(item)
                 continue
             result._meet(item.lot, 0)
+            if item.missing and item.characteristic is not None:
+                continue  # only a run can tell whether it was still needed
             where = f"column {item.column}" if item.column else "the row"
             result._leave_out(item.line, f"{where}{' ' if item.missing else ': '}{item.complaint}")
             try:
@@ -92,6 +106,8 @@ def preview(
         for row, reason in data.margin_rows():
             result._leave_out(row.line, reason, _text(row))
         result.left_out.sort(key=lambda entry: entry["line"])
+        if complaint := data.absent():
+            result.stop = result.stop or DataError(complaint)
         result.stop = result.stop or (None if result.count else skips.nothing_left())
     return result
 
@@ -109,13 +125,15 @@ def _observations(
                     check(observation)
             except ObservationError as error:
                 lot, complaint = observation.get("lot", ""), str(error).removesuffix(".")
-                yield Fault(line, lot, data.columns["value"], complaint)
+                yield Fault(line, lot, data.column_of(item), complaint)
             else:
                 yield observation
 
 
 def _rows(batch: Batch) -> Iterator[tuple[int, Observation]]:
     columns: dict[str, list[Any]] = {"lot": batch.lots} if batch.lots else {}
+    if batch.characteristic is not None:
+        columns["characteristic"] = [batch.characteristic] * len(batch)
     columns |= batch.numbers
     for line, *cells in zip(batch.lines, *columns.values(), strict=True):
         yield line, dict(zip(columns, cells, strict=True))

@@ -1,9 +1,12 @@
 """What the caller wants from a file."""
 
-from dataclasses import KW_ONLY, dataclass, field
+from collections.abc import Mapping
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import Any
 
-from sprt.errors import DataError, quote
+from sprt.errors import DataError, about, quote
 from sprt.plan import DataOptions, Plan
+from sprt.plan.part_options import options_by_part
 from sprt.plan.sections import Limits
 from sprt.reading.cells import words
 from sprt.reading.cells.contents import is_missing, key_of
@@ -14,6 +17,7 @@ _USERS = {
     "exposure": "a poisson plan",
     "status": "a plan for lifetimes",
     "quantity": "any plan",
+    "lot_size": "any plan",
 }
 
 
@@ -34,10 +38,21 @@ class Request:
     limits: Limits | None = None  # where all that counts is whether a reading lies within them
     unit: str | None = None
     usual_size: float | None = None  # the plan's own trials or exposure
+    # For a whole part, this request only finds the table, and these say what to read in it.
+    characteristics: "Mapping[str, Request]" = field(default_factory=dict, hash=False)
+    characteristic: str | None = None  # the one that this request is for
+    others: frozenset[int] = frozenset()  # the columns that the other characteristics read
+    _names: frozenset[str] = field(init=False, repr=False, compare=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "_names", self._names_wanted())
+        if self.options.characteristic_column is not None and self.characteristic is None:
+            raise DataError(
+                "--characteristic-column is for a plan with characteristics. To read the rows of "
+                "just one, give --where COLUMN=NAME."
+            )
         for role in self.named_columns:
-            if role not in ("value", "lot", *self.roles):
+            if role not in ("value", "lot", "lot_size", *self.roles):
                 raise DataError(
                     f"--{role}-column is for {_USERS[role]}, which this is not. Leave it out."
                 )
@@ -72,9 +87,15 @@ class Request:
     @classmethod
     def for_plan(cls, plan: Plan, options: DataOptions | None = None) -> "Request":
         """Ask for the observations that a plan weighs, by default with its own options."""
+        if plan.parts:
+            return cls._for_part(plan, options or plan.data)
+        return cls._for_one(plan, options or plan.data)
+
+    @classmethod
+    def _for_one(cls, plan: Plan, options: DataOptions, name: str | None = None) -> "Request":
         family = plan.model.family
         return cls(
-            options or plan.data,
+            options,
             plan.pass_fail,
             family.size,
             family.lifetime,
@@ -83,7 +104,30 @@ class Request:
             limits=plan.limits if family.discrete else None,
             unit=plan.unit,
             usual_size=plan.model.known.get(family.size or ""),
+            characteristic=name,
         )
+
+    @classmethod
+    def _for_part(cls, plan: Plan, options: DataOptions) -> "Request":
+        each = {}
+        for name, own in options_by_part(plan, options).items():
+            with about(name):
+                each[name] = cls._for_one(plan.parts[name], own, name)
+        lead = min(each.values(), key=lambda request: not request.measures)
+        plain: dict[str, Any] = {f"{role}_column": None for role in _USERS} | {"fail": ()}
+        return replace(
+            lead,
+            options=lead.options.model_copy(update=plain),
+            size=None,
+            lifetime=False,
+            unit="%" if any(request.unit == "%" for request in each.values()) else None,
+            characteristics=each,
+        )
+
+    @property
+    def has_outcomes(self) -> bool:
+        """Whether any column that is read holds pass/fail results."""
+        return self.pass_fail or any(each.pass_fail for each in self.characteristics.values())
 
     @property
     def measures(self) -> bool:
@@ -127,7 +171,9 @@ class Request:
     @property
     def fail_keys(self) -> frozenset[str]:
         """The values given with ``--fail``, in the spelling that cells are compared in."""
-        return frozenset(key_of(value.strip()) for value in self.options.fail)
+        results = (each for each in self.characteristics.values() if each.pass_fail)
+        given = (value for each in (self, *results) for value in each.options.fail)
+        return frozenset(key_of(value.strip()) for value in given)
 
     def is_missing(self, cell: str) -> bool:
         """Whether a cell is empty, or has a usual mark or one given with ``--missing``."""
@@ -139,12 +185,13 @@ class Request:
 
     def names_column(self, cell: str) -> bool:
         """Whether a cell is the name of a column that the options ask for."""
+        names = self._names
+        return bool(cell and names) and (words.fold(cell) in names or words.stem(cell) in names)
+
+    def _names_wanted(self) -> frozenset[str]:
         wanted = [self.options.column, self.options.lot_column]
-        if self.spread or self.options.where:
-            wanted += [end for item in self.spread for end in item.split(":")]
-            wanted += [name for name, _ in self.conditions]
-        return any(
-            words.fold(name) in (words.fold(cell), words.stem(cell))
-            for name in map(str, filter(None, wanted))
-            if cell and not name.isdecimal()
-        )
+        wanted += [end for item in self.spread for end in item.split(":")]
+        wanted += [name for name, _ in self.conditions]
+        names = (str(name) for name in wanted if name and not str(name).isdecimal())
+        others = (each._names for each in self.characteristics.values())
+        return frozenset(map(words.fold, names)).union(*others)

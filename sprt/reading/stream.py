@@ -35,17 +35,34 @@ class Observations:
         self, table: Table, request: Request, *, live: bool, large: Cutter | None = None
     ) -> None:
         """`large` cuts the rest of a large text file into pieces, from a given line on."""
-        check_table(table, request)
         self.name = table.name
         self.place = table.place
         self.first_line = table.first_line
         self.live = live  # a pipe, whose end is not waited for
         self.table, self._request = table, request
-        self._converter = Converter(table.layout, table.columns, table.separator, request)
-        self._margins = Margins(table.layout, table.columns)
+        self._converter, self._margins = self._prepare()
         self.on_unwanted: Callable[[Row], None] = lambda row: None  # of each that --where drops
         self._large = large if self._converter.is_regular else None
         self.is_large = bool(self._large or table.pieces)  # and so worth reading `in_slabs`
+
+    def _prepare(self) -> tuple[Converter, Margins]:
+        table = self.table
+        check_table(table, self._request)
+        converter = Converter(table.layout, table.columns, table.separator, self._request)
+        return converter, Margins(table.layout, table.columns)
+
+    def _all_converters(self) -> list[Converter]:
+        return [self._converter]
+
+    def _codes(self) -> list[Code]:
+        readers = (read for each in self._all_converters() for read in each.readers.values())
+        return [read for read in readers if isinstance(read, Code)]
+
+    def _roles(self) -> dict[int, str]:
+        return self._converter.roles()
+
+    def _finish_converters(self) -> None:
+        self._converter.finish()
 
     def __iter__(self) -> Iterator[Batch | Fault]:
         for item in self._read(None):
@@ -85,9 +102,17 @@ class Observations:
         """The number and name of each column that is read, by role."""
         return {role: self._converter.describe(role) for role in self.table.columns}
 
+    def column_of(self, batch: Batch) -> str:
+        """The number and name of the column that a batch's values are from."""
+        return self._converter.describe("value")
+
+    def absent(self) -> str | None:
+        """A complaint, if the rows so far have had nothing of some characteristic."""
+        return None
+
     def roles(self) -> list[dict[str, Any]]:
         """Each column's number, name and role, which is None for one that is not read."""
-        layout, roles = self.table.layout, self._converter.roles()
+        layout, roles = self.table.layout, self._roles()
         return [
             {"number": index + 1, "name": heading_of(layout, index), "role": roles.get(index)}
             for index in range(layout.width)
@@ -121,14 +146,14 @@ class Observations:
     @property
     def failures(self) -> list[str] | None:
         """The values that count as a failure; None where no column has such values."""
-        codes = [code for code in self._converter.readers.values() if isinstance(code, Code)]
+        codes = self._codes()
         seen = [cell for code in codes for cell, failed in code.spellings.items() if failed]
-        return list(self._request.options.fail) or seen if codes else None
+        return list(self._request.options.fail or dict.fromkeys(seen)) if codes else None
 
     def warn_of_unmet_fail(self) -> None:
         """A mistyped --fail value would pass every unit."""
-        for code in self._converter.readers.values():
-            if isinstance(code, Code) and (other := code.doubtful_pass):
+        for code in self._codes():
+            if other := code.doubtful_pass:
                 warn(
                     "fail-unmet",
                     f"{self.name}: no row has a --fail value, and {quote(other)} was taken for no "
@@ -137,7 +162,7 @@ class Observations:
 
     def warn_of_margins(self) -> None:
         """Say which of the rows read so far were left out as summaries, or perhaps should be."""
-        self._converter.finish()
+        self._finish_converters()
         warn_of_rows(self.table, self._margins, self._request)
 
     def _expand(self, row: Row) -> list[Row]:

@@ -14,12 +14,16 @@ def preview_text(result: Preview) -> str:
     ]
     parts = [[f"Data: {result.source}"], columns(("column", "name", "role"), roles, left=3)]
     if result.count:
-        first = ", ".join(number(value, 12) for value in result.first)
-        found = [
-            f"{counted(result.count, 'observation')}, from {number(result.minimum, 12)} to "
-            f"{number(result.maximum, 12)}.",
-            paragraph(first + ", ..." * (result.count > len(result.first)), "First: "),
-        ]
+        found = []
+        for name, each in (result.characteristics or {"": result}).items():
+            first = ", ".join(number(value, 12) for value in each.first)
+            found += [
+                f"{printable(name)}: "
+                * bool(name)
+                + f"{counted(each.count, 'observation')}, from {number(each.minimum, 12)} to "
+                f"{number(each.maximum, 12)}.",
+                paragraph(first + ", ..." * (each.count > len(each.first)), "First: "),
+            ]
         if lots := [f"{printable(name)} ({count:,})" for name, count in result.lots.items()]:
             listed = ", ".join(lots[:_MOST_LOTS]) + ", ..." * (len(lots) > _MOST_LOTS)
             found.append(paragraph(listed, "Lots: "))

@@ -26,6 +26,14 @@ def lot_record(lot: Lot, *, trace: bool = False) -> dict[str, Any]:
     record: dict[str, Any] = {"lot": lot.name} if lot.name else {}
     record |= lot.test.state.to_dict() | {"skipped": lot.skipped, "unused": lot.unused}
     record["certain"] = lot.certain and lot.certain.value
+    if lot.parts:
+        record["characteristics"] = {
+            name: lot_record(replace(part, name=""), trace=trace)
+            | {"warnings": [each.to_dict() for each in part.warnings]}
+            for name, part in lot.parts.items()
+        }
+    elif lot.test.plan.limits:
+        record["outside"] = lot.seen.outside
     if trace and lot.walk:
         record["trace"] = [_step_record(step) for step in lot.walk.steps]
     return record
@@ -41,10 +49,24 @@ def describe_step(lot: Lot, step: Step) -> str:
 
 
 def describe_lot(lot: Lot) -> str:
-    """Return one line with a lot's verdict and why."""
+    """Return one line with a lot's verdict and why, and under it one for each characteristic."""
+    is_rejected = lot.test.decision is Decision.REJECT  # any other has the warning `outside`
+    lines = [_prefix(lot) + _standing(lot) + _outside(lot) * is_rejected]
+    lines += [
+        f"  {printable(name)}: {_standing(part)}{_outside(part) * is_rejected}"
+        for name, part in lot.parts.items()
+    ]
+    return "\n".join(lines)
+
+
+def _standing(lot: Lot) -> str:
     test, view = lot.test, view_of(lot.test.plan)
     why = view.why(test) + view.foregone(lot.certain)
-    return f"{_prefix(lot)}{_VERDICTS[test.decision]} after {view.progress(test)}: {why}"
+    return f"{_VERDICTS[test.decision]} after {view.progress(test)}: {why}"
+
+
+def _outside(lot: Lot) -> str:
+    return f" {text[0].upper()}{text[1:]}" if (text := lot.outside) else ""
 
 
 def describe_quality(lot: Lot, value: float, lower: float, upper: float) -> str:
@@ -61,10 +83,14 @@ def describe_quality(lot: Lot, value: float, lower: float, upper: float) -> str:
 def describe_table(table: "LotTable") -> Iterator[str]:
     """Yield `describe_lot` of each lot. Lots that end alike differ only in name and llr."""
     models, which = table.alike()
-    forms = [describe_lot(replace(m, name="")).partition(f"llr {m.test.llr:+.5g}") for m in models]
+    forms = [_standing(m).partition(f"llr {m.test.llr:+.5g}") for m in models]
     names = table.names if "".join(table.names).isprintable() else map(printable, table.names)
-    for name, llr, model in zip(names, table.columns["llr"].tolist(), which, strict=True):
+    marked = set(((table.columns["outside"] > 0) & (table.sides() == 1)).nonzero()[0].tolist())
+    rows = zip(names, table.columns["llr"].tolist(), which, strict=True)
+    for place, (name, llr, model) in enumerate(rows):
         before, _, after = forms[model]
+        if place in marked:
+            after += _outside(table[place])
         yield f"Lot {name}: {before}llr {llr:+.5g}{after}"
 
 
@@ -82,15 +108,17 @@ def table_records(table: "LotTable", shared: Sequence[dict[str, str]] = ()) -> I
     columns = (table.columns[key].tolist() for key in ("llr", "skipped", "unused"))
     names = map(json.encoder.encode_basestring_ascii, table.names)
     usual = json.dumps(shared)
+    counts = table.columns["outside"].tolist() if table.plan.limits else ()
     rows = zip(names, which, *columns, strict=True)
     for place, (name, model, llr, skipped, unused) in enumerate(rows):
         verdict, reason, certain = forms[model]
         own = table.warnings.get(place)
         warnings = json.dumps([*shared, *(each.to_dict() for each in own)]) if own else usual
+        outside = f'"outside": {counts[place]}, ' if counts else ""
         yield (
             f'{{"lot": {name}, {verdict}, "llr": {repr(llr) if llr - llr == 0 else "null"}, '
             f'"reason": {reason}, "skipped": {skipped}, "unused": {unused}, '
-            f'"certain": {certain}, "warnings": {warnings}}}'
+            f'"certain": {certain}, {outside}"warnings": {warnings}}}'
         )
 
 
@@ -107,7 +135,8 @@ def describe_run(run: Run, plan: Plan) -> str:
         lines.append(f"Counted as a failure: {failure}")
     if tally.skipped or tally.unused:
         lines.append(
-            f"Rows not used: {tally.skipped:,} skipped, {tally.unused:,} after the decision"
+            f"{'Readings' if plan.parts else 'Rows'} not used: {tally.skipped:,} skipped, "
+            f"{tally.unused:,} after the decision"
         )
     return "\n".join([*lines, summary(run)] if run.lots[0].name else lines)
 
@@ -130,16 +159,16 @@ def summary(run: Run) -> str:
 
 
 def _prefix(lot: Lot) -> str:
-    return f"Lot {printable(lot.name)}: " if lot.name else ""
+    return "Lot " * bool(lot.name) + f"{printable(lot.title)}: " if lot.title else ""
 
 
 def _failure(run: Run, plan: Plan) -> str:
     if run.failures is not None:
         return (
             ", ".join(map(quote, run.failures[:10]))
-            or f"{_USUAL_FAILURE[plan.pass_fail]} (none was read)"
+            or f"{_USUAL_FAILURE[any(p.pass_fail for p in (plan, *plan.parts.values()))]} (none was read)"
         )
-    if plan.limits and plan.model.family.discrete:
+    if not plan.parts and plan.limits and plan.model.family.discrete:
         sides = {"below": plan.limits.lower, "above": plan.limits.upper}
         beyond = [
             f"{side} {x:.12g}{unit_after(plan)}" for side, x in sides.items() if x is not None

@@ -11,6 +11,7 @@ from sprt.kinds.characteristics.section import CHARACTERISTICS, LOT_PRODUCER_RIS
 from sprt.plan import DataOptions, Plan
 from sprt.plan.kind import Kind, kind_keys, kinds
 from sprt.plan.scalars import FrozenValues, to_finite
+from sprt.plan.sections import PLACES
 
 MOST_CHARACTERISTICS = 500
 _OF_THE_WHOLE = ("name", CHARACTERISTICS.name, LOT_PRODUCER_RISK.name)
@@ -133,8 +134,7 @@ def _check_place(name: str, own: Mapping[str, Any]) -> None:
 
 
 def _data(default: Mapping[str, Any], own: Mapping[str, Any]) -> dict[str, Any]:
-    places = {"column", "across", "any_of"}
-    kept = {k: v for k, v in default.items() if k not in places or places.isdisjoint(own)}
+    kept = {k: v for k, v in default.items() if k not in PLACES or own.keys().isdisjoint(PLACES)}
     return {**kept, **own}
 
 

@@ -50,7 +50,7 @@ class Value:
         return "" if size is None else f"{size / 1000:.15g}"
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False)
 class Characteristic:
     """A feature, and its values in the order of the parts."""
 

@@ -1,8 +1,12 @@
 """What reading yields: batches of observations, and the faults between them."""
 
+import math
 from dataclasses import dataclass, field
 
+from sprt.errors import printable
+
 FAILED, SUSPENDED = 1.0, 0.0
+UNSTATED = -math.inf  # the lot size of a row that leaves it to the lot's first
 
 
 @dataclass(slots=True)
@@ -11,9 +15,11 @@ class Batch:
 
     lines: list[int] | range = field(default_factory=list)
     lots: list[str] = field(default_factory=list)  # empty without a lot column
-    # "value", and any of "trials", "exposure", "quantity" and "status" (1 failed, 0 suspended)
+    # "value", and any of "trials", "exposure", "quantity", "lot_size" and
+    # "status" (1 failed, 0 suspended)
     numbers: dict[str, list[float]] = field(default_factory=dict)
     origin: str = ""  # of a whole file: what was read
+    characteristic: str | None = None  # of every observation here, under a plan that has several
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -42,6 +48,7 @@ class Fault:
     missing: bool = False
     ambiguous: bool = False
     biasing: bool = False  # it may be skipped, but that is not advised
+    characteristic: str | None = None
 
     @classmethod
     def of_empty_cell(cls, line: int, lot: str | None, column: str) -> "Fault":
@@ -52,6 +59,7 @@ class Fault:
 def describe_origin(source: str, columns: dict[str, str], first_row: str) -> str:
     """Say what was read: the file, each column in its role, and the first row."""
     roles = (
-        f"column {c}" if role == "value" else f"{role} in column {c}" for role, c in columns.items()
+        f"column {c}" if role == "value" else f"{printable(role)} in column {c}"
+        for role, c in columns.items()
     )
     return ", ".join([source, *roles, *([f"from {first_row}"] if first_row else [])])

@@ -16,7 +16,7 @@ from sprt.reading.cells.numbers import (
 )
 from sprt.reading.cells.units import are_commensurate
 from sprt.reading.formats.delimited import SPACES
-from sprt.reading.observations.batches import FAILED, SUSPENDED, Batch, Fault
+from sprt.reading.observations.batches import FAILED, SUSPENDED, UNSTATED, Batch, Fault
 from sprt.reading.observations.measures import MeasureReader, Suspension
 from sprt.reading.observations.outcome_codes import PassFail, Status
 from sprt.reading.observations.side_columns import SideCellError, SideColumns
@@ -84,7 +84,8 @@ class Converter:
     @property
     def is_regular(self) -> bool:
         """Whether a fast path may read `columns` by `readers`, one observation to a row."""
-        return not self._reshapes and not any(map(readings, self._request.options.missing))
+        is_special = self._reshapes or self._request.characteristic or "lot_size" in self.columns
+        return not is_special and not any(map(readings, self._request.options.missing))
 
     @property
     def guards(self) -> dict[int, set[str]]:
@@ -169,7 +170,7 @@ class Converter:
             cell = cell_at(row, index)
             try:
                 if self._is_missing(cell):
-                    blank = self._of_blank(read, row)
+                    blank = UNSTATED if role == "lot_size" else self._of_blank(read, row)
                     if blank is None:
                         return Fault.of_empty_cell(row.line, owner, self._name(index))
                     numbers[role] = blank

@@ -61,7 +61,7 @@ class SideColumns:
         self._remarks = {i for i in worded if may_remark and not self._names_units(i)}
         rivals = {
             i for i in unread if kinds.get(i) is Kind.NUMBER and not is_bookkeeping(layout, i)
-        }
+        } | request.others
         # Among several measurements, a mark belongs to the one that it stands next to.
         self._bounds = {
             i

@@ -9,12 +9,19 @@ from sprt.reading.request import Request
 from sprt.reading.table.layout import Layout
 
 _MOST_LISTED = 20
-_FLAGS = {"value": "--column", "across": "--across", "any-of": "--any-of", "where": "--where"}
+OWN_NAME = "own name"  # the role of a characteristic's column, whose heading may be a number
+_FLAGS = {
+    OWN_NAME: "`data: {column: ...}`",
+    "value": "--column",
+    "across": "--across",
+    "any-of": "--any-of",
+    "where": "--where",
+}
 
 
 def flag_of(role: str) -> str:
     """Return the flag that names the column in a role."""
-    return _FLAGS.get(role, f"--{role}-column")
+    return _FLAGS.get(role, f"--{role.replace('_', '-')}-column")
 
 
 def heading_of(layout: Layout, index: int) -> str:
@@ -37,11 +44,19 @@ def reading_columns(layout: Layout, request: Request, source: str = "") -> list[
     return sorted(found)
 
 
+def named_column(layout: Layout, request: Request, role: str, source: str) -> int:
+    """Return the column that the options name for a role."""
+    wanted = request.named_columns[role]
+    is_own = role == "value" and request.options.column == request.characteristic
+    return find_column(layout, wanted, OWN_NAME if is_own else role, source)
+
+
 def conditions(layout: Layout, request: Request, source: str = "") -> dict[int, list[str]]:
     """Return the values that ``--where`` allows in each column."""
     allowed: dict[int, list[str]] = {}
     for name, value in request.conditions:
-        allowed.setdefault(find_column(layout, name, "where", source), []).append(value)
+        role = "characteristic" if name == str(request.options.characteristic_column) else "where"
+        allowed.setdefault(find_column(layout, name, role, source), []).append(value)
     return allowed
 
 
@@ -54,7 +69,12 @@ def describe(names: Sequence[str], index: int) -> str:
 def find_column(layout: Layout, wanted: str, role: str, source: str) -> int:
     """Return the column with this name or number, or raise `DataError`."""
     names = layout.names
-    if wanted.isdecimal() and len(wanted) < 9 and 1 <= int(wanted) <= layout.width:
+    if (
+        role != OWN_NAME
+        and wanted.isdecimal()
+        and len(wanted) < 9
+        and 1 <= int(wanted) <= layout.width
+    ):
         return int(wanted) - 1
     for spell in (str.strip, words.fold, words.stem):
         sought = words.fold(wanted) if spell is words.stem else spell(wanted)
@@ -73,6 +93,12 @@ def find_column(layout: Layout, wanted: str, role: str, source: str) -> int:
     known = f"Its columns are {_listing(layout, range(layout.width))}"
     if not names:
         known = f"It has no header, and columns numbered from 1 to {layout.width}"
+    if role == OWN_NAME:
+        raise DataError(
+            f"{source} has no column for the characteristic {quote(wanted)}. {known}. Head one "
+            "with that name, or give the characteristic `data: {column: ...}`. If each row is one "
+            "reading, give --characteristic-column."
+        )
     raise DataError(
         f"{source} has no column {quote(wanted)}. {known}. Give {flag_of(role)} one of them."
     )
@@ -98,7 +124,7 @@ def ask_to_choose(layout: Layout, indices: Sequence[int], role: str, source: str
     """Return the error for a role that any of these columns could play."""
     if not indices:
         return DataError(f"{source} has no column left for the observations. Check the flags.")
-    what = "observations" if role in ("value", "across", "any-of") else role
+    what = "observations" if role in ("value", "across", "any-of", OWN_NAME) else role
     several = " For several readings a row, give --across; for several checks, --any-of."
     return DataError(
         f"{source}: the {what} could be in any of the columns {_listing(layout, indices)}. "

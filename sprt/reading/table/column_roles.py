@@ -13,9 +13,9 @@ from sprt.reading.table.column_names import (
     ask_to_choose,
     conditions,
     describe,
-    find_column,
     flag_of,
     heading_of,
+    named_column,
     reading_columns,
 )
 from sprt.reading.table.layout import Layout
@@ -32,7 +32,7 @@ __all__ = [
 ]
 
 # The index of the column in each role: "value", and any of "lot", "trials", "exposure",
-# "status" and "quantity".
+# "status", "quantity" and "lot_size".
 Columns = dict[str, int]
 
 _NO_COLUMN = "none"
@@ -62,7 +62,7 @@ def choose_columns(layout: Layout, request: Request, source: str) -> Columns:
         last = " ".join(layout.above[-1].cells) if layout.above else ""
         raise HeaderOnlyError(source, last)
     spread = reading_columns(layout, request, source)
-    taken = {*spread, *conditions(layout, request, source)}
+    taken = {*spread, *conditions(layout, request, source), *request.others}
     layout = chosen_rows(layout, request, source)
     columns: Columns = {}
     for role, wanted in request.named_columns.items():
@@ -71,7 +71,7 @@ def choose_columns(layout: Layout, request: Request, source: str) -> Columns:
         if role == "value" and spread:
             columns[role] = spread[0]
             continue
-        index = find_column(layout, wanted, role, source)
+        index = named_column(layout, request, role, source)
         rivals = {i: r for r, i in columns.items()} | dict.fromkeys(spread, request.spread_role)
         if rival := rivals.get(index):
             raise DataError(
@@ -81,7 +81,8 @@ def choose_columns(layout: Layout, request: Request, source: str) -> Columns:
         columns[role] = index
     for role in request.detail_roles:
         if role not in request.named_columns:
-            free = [i for i in range(layout.width) if i not in {*columns.values(), *spread}]
+            used = {*columns.values(), *spread, *request.others}
+            free = [i for i in range(layout.width) if i not in used]
             found = [i for i in free if layout.width > 1 and _plays(layout, i, role, columns)]
             if role == "status" and not (found or request.lifetime_in_doubt):
                 found = [i for i in free if layout.width > 1 and _holds_verdicts(layout, i)]
@@ -101,7 +102,8 @@ def choose_columns(layout: Layout, request: Request, source: str) -> Columns:
 def roles_of(layout: Layout, request: Request, columns: Columns) -> dict[int, str]:
     """Return the role of each column that is read, or that ``--where`` looks at."""
     return (
-        dict.fromkeys(conditions(layout, request), "where")
+        dict.fromkeys(request.others, "other")
+        | dict.fromkeys(conditions(layout, request), "where")
         | {index: role for role, index in columns.items()}
         | dict.fromkeys(reading_columns(layout, request), request.spread_role)
     )

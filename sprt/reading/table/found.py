@@ -43,6 +43,7 @@ class Table:
     pieces: tuple[int, Iterator[Piece]] | None = None  # in place of `rest`, from this line on
     column_word: str = "column"  # "line" or "row" in a table that was transposed
     stated: Mapping[int, Stated] = field(default_factory=dict)  # by the index of the column
+    sizes: Mapping[int, int] = field(default_factory=dict)  # of a column of counts: that of its own
 
     @property
     def first_line(self) -> int:

@@ -26,10 +26,14 @@ def read_dfq(blocks: Iterator[Block], name: str, request: Request) -> Table:
     request = preferring(measured, request)
     first = _table(found, longest, name, request, HEAD_ROWS)
     index = first.columns["value"]
-    is_one = index in measured and not (request.options.across or request.options.any_of)
+    is_one = index in measured and not (request.spread or request.characteristics)
     chosen = found[index] if is_one else longest
-    if request.pass_fail and (
-        sample := next((v for v in chosen.values if v.cell and v.trials not in ("", "1")), None)
+    if (
+        not request.characteristics
+        and request.pass_fail
+        and (
+            sample := next((v for v in chosen.values if v.cell and v.trials not in ("", "1")), None)
+        )
     ):
         raise DataError(
             f"{first.place(sample.line)}: this counts the defects among {sample.trials} parts, "
@@ -57,19 +61,23 @@ def _table(
 ) -> Table:
     names = [_heading(each, request) for each in found]
     has_batches = any(value.batch for each in found for value in each.values)
-    has_sizes = request.size is not None and any(value.size for value in lead.values)
-    names += ["batch"] * has_batches + [request.size or ""] * has_sizes
+    may_count = found if request.characteristics else [lead] * (request.size is not None)
+    counted = [each for each in may_count if any(value.size for value in each.values)]
+    names += ["batch"] * has_batches
+    sizes = {found.index(each): index for index, each in enumerate(counted, len(names))}
+    names += [request.size or f"{each.description} size" for each in counted]
     rows = [
         Row(
             value.line,
             [each.values[part].cell if part < len(each.values) else "" for each in found]
             + [value.batch] * has_batches
-            + [value.trials] * has_sizes,
+            + [each.values[part].trials if part < len(each.values) else "" for each in counted],
         )
         for part, value in enumerate(lead.values)
         if value.line > (request.options.skip_rows or 0) and (most is None or part < most)
     ]
-    return named_table(name, names, rows[:HEAD_ROWS], iter([rows[HEAD_ROWS:]]), request)
+    table = named_table(name, names, rows[:HEAD_ROWS], iter([rows[HEAD_ROWS:]]), request)
+    return replace(table, sizes=sizes)
 
 
 def _heading(each: Characteristic, request: Request) -> str:

@@ -64,11 +64,12 @@ def _warn_of_hidden_rows(table: Table, sheet: Sheet) -> None:
 
 
 def _warn_of_percentages(table: Table, sheet: Sheet, request: Request) -> None:
+    several = request.options.across or request.characteristics
     """A plan may have been written for the figure that is shown."""
     places = [
         (row, index)
         for row, index in sheet.marks.percentages
-        if row >= table.first_line and (index == table.columns["value"] or request.options.across)
+        if row >= table.first_line and (index == table.columns["value"] or several)
     ]
     if places:
         row, index = min(places)

@@ -22,6 +22,7 @@ _LABEL = re.compile(
 # A label has no digit outside its brackets, so most names of parts need no closer look.
 _POSSIBLE_LABEL = re.compile(r"^[^\d\n(\[]+(?:[(\[].*)?$", re.MULTILINE)
 _MOST_HELD = 20
+OF_A_PART = "characteristic"  # begins the role of each such column
 _ENOUGH_TO_COMPARE = 5  # readings, before a value's size may condemn a label that keeps the pattern
 _MOST_LISTED = 1000
 
@@ -59,6 +60,8 @@ class Margins:
         self.last: Row | None = None
         self.late_oddities: dict[str, Row] = {}  # taken as data once the precedent was fixed
         self._layout, self._value, self._lot = layout, columns["value"], columns.get("lot")
+        # Other characteristics' readings, and their names, among which may be "Total length".
+        self.unlabelled = {i for role, i in columns.items() if role.startswith(OF_A_PART)}
         self._headings = {_spelling(row.cells) for row in layout.above} | {_spelling(layout.names)}
         self._settings = {
             row.cells[0] for row in layout.above if row.line < (layout.header_line or 0)
@@ -342,6 +345,7 @@ class Margins:
         profile = self._layout.profile
         filled = [index for index, cell in enumerate(row.cells) if cell]
         worded = [i for i in filled if profile.kind(row.cells[i]) in (Kind.TEXT, Kind.DAMAGED)]
+        worded = [i for i in worded if i not in self.unlabelled]
         for index in worded:
             is_naming = index in self.naming
             if is_naming and index != self._value and labels.is_subtotal(row.cells[index]):

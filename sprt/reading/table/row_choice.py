@@ -15,7 +15,7 @@ _MOST_SHOWN = 12
 
 
 @lru_cache(maxsize=4096)
-def _spelling(cell: str) -> str:
+def spelling_of(cell: str) -> str:
     """Case does not matter, and 2.0 is 2; but 007 is a name, and not 7."""
     is_padded = cell[:1] == "0" and cell[1:2].isdecimal()
     return key_of(cell) if not is_padded and readings(cell) else cell.casefold()
@@ -27,7 +27,7 @@ class RowChoice:
     def __init__(self, layout: Layout, request: Request, lot: int | None, source: str = "") -> None:
         self._names = layout.names
         self.allowed = {
-            index: {_spelling(value): value for value in values}
+            index: {spelling_of(value): value for value in values}
             for index, values in conditions(layout, request, source).items()
         }
         filled = [*self.allowed, *([] if lot is None else [lot])]
@@ -52,8 +52,8 @@ class RowChoice:
             cell = cell_at(row, index)
             if len(self._seen[index]) <= _MOST_SHOWN:
                 self._seen[index][cell] = None
-            if _spelling(cell) in values:
-                self._met.add((index, _spelling(cell)))
+            if spelling_of(cell) in values:
+                self._met.add((index, spelling_of(cell)))
             else:
                 is_kept = False
         self._has_kept |= is_kept

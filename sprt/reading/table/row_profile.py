@@ -91,7 +91,7 @@ class Profile:
 
 def _outcome_keys(rows: Sequence[Row], request: Request) -> frozenset[str]:
     """Return the words that stand for a pass or a failure in these rows."""
-    if not request.pass_fail:
+    if not request.has_outcomes:
         return frozenset()
     keys = _VERDICTS | words.ANSWERS | request.fail_keys
     later = {key_of(cell) for row in rows[1:] for cell in row.cells}
