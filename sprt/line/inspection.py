@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from functools import cache
 from typing import Any
 
-from sprt.engine import Decision, SequentialTest, State, weighing
+from sprt.engine import Decision, SequentialTest, weighing
 from sprt.errors import ObservationError, quote, suggest
 from sprt.lots.doubts import certain_verdict, doubts_of
 from sprt.lots.expectation import expectation_of
@@ -36,12 +36,12 @@ def is_outside(plan: Plan, reading: Reading) -> bool:
 class Part:
     """One characteristic. Its counts include late readings, and leave out void ones."""
 
-    __slots__ = ("_lower", "_upper", "most", "outside", "seen", "shown", "test", "units")
+    __slots__ = ("lower", "most", "outside", "seen", "shown", "test", "units", "upper")
 
     def __init__(self, test: SequentialTest) -> None:
         plan = test.plan
         self.test, self.seen = test, Scrutiny(expectation_of(plan))
-        self._lower, self._upper = ends(plan.limits)
+        self.lower, self.upper = ends(plan.limits)
         # A look at the clock takes no unit from the lot.
         self.most = None if plan.model.clocked else plan.lot_size
         self.units = self.outside = 0
@@ -51,7 +51,7 @@ class Part:
         self.shown = None
         if self.most:
             self.units += self._units_in(reading)
-        if not self._lower <= reading[0] <= self._upper:
+        if not self.lower <= reading[0] <= self.upper:
             self.outside += is_outside(self.test.plan, reading)
 
     def check_room(self, reading: Reading) -> None:
@@ -79,7 +79,7 @@ class Part:
 
 
 @cache
-def _shown_fields(kind: type[State]) -> list[str]:
+def _shown_fields(kind: Any) -> list[str]:
     return [field.name for field in kind.shown()]
 
 
@@ -88,9 +88,8 @@ class Inspection:
 
     def __init__(self, plan: Plan, entries: Iterable[Entry] = ()) -> None:
         self.test = SequentialTest(plan)
-        self.parts: dict[Any, Part] = {
-            name: Part(test) for name, test in (self.test.parts or {None: self.test}).items()
-        }
+        tests: dict[Any, SequentialTest] = {**self.test.parts}
+        self.parts = {name: Part(test) for name, test in (tests or {None: self.test}).items()}
         for entry in entries:
             self.replay(*entry)
 
@@ -124,6 +123,17 @@ class Inspection:
         part.count(reading)
         return late
 
+    def take_plainly(self, x: float, source: str) -> Decision | None:
+        """`take` for the usual reading, in few calls. None leaves it to `take`."""
+        part, test = self.parts.get(None), self.test
+        if not part or part.most or not part.lower <= x <= part.upper:
+            return None
+        if test.decision is not _CONTINUE:
+            return None
+        decision, part.shown = test.update(x), None
+        part.seen.note(source, x)
+        return decision
+
     def replay(self, name: str | None, reading: Reading, source: str) -> bool:
         """Take a stored reading. Returns whether the test counts it."""
         part = self.part(name)
@@ -143,9 +153,6 @@ class Inspection:
     ) -> None:
         if late:
             part.seen.witness(source, *reading)
-        elif name is None and len(reading) == 1:
-            self.test.update(reading[0])
-            part.seen.note(source, reading[0])
         else:
             before, (value, *details) = part.test.n, in_full(reading)
             self.test.update(value if name is None else {name: value}, *details)

@@ -207,15 +207,19 @@ class Ledger:
                 continue
             inspection, name, reading = lot.inspection, item.characteristic, item.reading()
             sender = item.source or source
-            late = inspection.take(name, reading, sender)
-            if not late and inspection.test.decision is not _CONTINUE:
+            plain = name is None and len(reading) == 1
+            decision = inspection.take_plainly(reading[0], sender) if plain else None
+            late = decision is None and inspection.take(name, reading, sender)
+            if not late and (decision or inspection.test.decision) is not _CONTINUE:
                 self._record_decision(lot, "observation", _CONTINUE)
-            answers.append(lot.answer(key, late, False))
+            answers.append(answer := lot.answer(key, late, False))
             if not lot.unwritten:
                 self._waiting.append(lot)
-            row = lot.id, key, inspection.parts[name].test.llr, sender, reading[0]
-            plain = not (late or name or reading[1:])
-            lot.unwritten[key] = row if plain else (*row, *in_full(reading)[1:], late, name)
+            if plain and not late:
+                lot.unwritten[key] = lot.id, key, answer.llr, sender, reading[0]
+            else:
+                llr = inspection.parts[name].test.llr
+                lot.unwritten[key] = lot.id, key, llr, sender, *in_full(reading), late, name
 
     def _read_keys(self, lot: LotRecord) -> KeyFilter:
         query = "SELECT key FROM observations WHERE lot = ?"

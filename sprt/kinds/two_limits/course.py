@@ -46,7 +46,9 @@ def looks(course: Course, after: int, count: int, step: int) -> np.ndarray:
     lows, highs, last, _ = limits
     n = np.unique(np.minimum((after // step + 1 + np.arange(count)) * step, last))
     entries = np.where(n < last, entry_of(limits, n), -1)
-    accept, reject = np.maximum(course.ratio.total_at(n, np.array([lows[entries], highs[entries]])), 0)
+    accept, reject = np.maximum(
+        course.ratio.total_at(n, np.array([lows[entries], highs[entries]])), 0
+    )
     return np.array([n, accept, np.maximum(accept, reject)])
 
 

@@ -5,10 +5,10 @@ from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decima
 from typing import Any, cast
 
 from sprt.engine import Decision, SequentialTest, Walk
+from sprt.families.tolerance_band import centred_fraction
 from sprt.kinds.two_limits.bands import Bands
 from sprt.kinds.two_limits.model import TwoLimitsModel
 from sprt.kinds.two_limits.running import TwoLimitsState
-from sprt.families.tolerance_band import centred_fraction
 from sprt.report.sampling_words import fixed_aside, sampling_instructions
 from sprt.report.text import counted, number, percent
 from sprt.report.view import USUAL_ROWS, Sheet, View, unit_after
