@@ -1,10 +1,10 @@
 """One lot's readings, taken in order: its test, and what is noted of each characteristic."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from functools import cache
 from typing import Any
 
-from sprt.engine import Decision, SequentialTest, weighing
+from sprt.engine import Decision, SequentialTest, State, weighing
 from sprt.errors import ObservationError, quote, suggest
 from sprt.lots.doubts import certain_verdict, doubts_of
 from sprt.lots.expectation import expectation_of
@@ -78,9 +78,11 @@ class Part:
         return self.shown
 
 
-@cache
-def _shown_fields(kind: Any) -> list[str]:
+def _fields_of(kind: type[State]) -> list[str]:
     return [field.name for field in kind.shown()]
+
+
+_shown_fields: Callable[[Any], list[str]] = cache(_fields_of)
 
 
 class Inspection:
