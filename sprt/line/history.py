@@ -7,8 +7,10 @@ from sprt.line.inspection import Standing, is_outside
 from sprt.line.ledger import Ledger
 from sprt.line.plans import about
 from sprt.line.records import decisions_of, observations_of, walks_of
+from sprt.plan import Plan
 from sprt.records import plain
 from sprt.report.plan_words import describe
+from sprt.report.text import percent
 from sprt.report.view import view_of
 
 
@@ -34,7 +36,8 @@ def history(ledger: Ledger, name: str) -> dict[str, Any]:
         waiting = (key for key, state in each.items() if state["decision"] == Decision.CONTINUE)
         leading = lot.inspection.rejected_by or next(waiting, next(iter(each)))
         told = {
-            **_words(lot.test, standing),
+            "description": _about_the_part(plan),
+            "summary": _summary(lot.test, standing),
             "chart": each[leading]["chart"],
             "characteristics": each,
         }
@@ -48,11 +51,24 @@ def history(ledger: Ledger, name: str) -> dict[str, Any]:
     }
 
 
-def _words(test: SequentialTest, standing: Standing) -> dict[str, Any]:
+def _about_the_part(plan: Plan) -> list[str]:
+    risk = sum(part.producer_risk or 0 for part in plan.parts.values())
+    return [
+        "Each characteristic has a test of its own. The lot is rejected when any is, and accepted "
+        "when all are.",
+        "The lot's consumer's risk is at most each characteristic's own. Its producer's risk can "
+        f"be as much as the sum of theirs, {percent(min(risk, 1), 3)} as stated.",
+    ]
+
+
+def _summary(test: SequentialTest, standing: Standing) -> str:
     view = view_of(test.plan)
-    why = view.why(test) + view.foregone(standing["certain"])
-    return {"description": describe(test.plan), "summary": f"After {view.progress(test)}: {why}"}
+    return f"After {view.progress(test)}: {view.why(test)}{view.foregone(standing['certain'])}"
 
 
 def _told(test: SequentialTest, standing: Standing, walk: Walk) -> dict[str, Any]:
-    return {**_words(test, standing), "chart": plain(view_of(test.plan).page_chart(walk))}
+    chart = plain(view_of(test.plan).page_chart(walk))
+    for side in ("accept", "reject") if (test.plan.group or 1) > 1 else ():
+        # No boundary holds between the ends of groups, so no line joins them.
+        chart[side] = [point for end in chart[side] for point in (end, [None, None])]
+    return {"description": describe(test.plan), "summary": _summary(test, standing), "chart": chart}

@@ -185,7 +185,7 @@ def test_the_page_asks_for_each_characteristic_in_turn(browser, line):
         page.keyboard.type("74.031\np\nslip\n73.969\n")
         page.click("#fail")
         page.keyboard.press("Control+z")
-        page.keyboard.type("p\n74\np\n74\n")
+        page.keyboard.type("p\n74\n")
         expect(page.locator(".panel.accept .name")).to_have_text(BORE)
         page.keyboard.type("f\nf\nf\n")
         expect(page.locator("#rejected-by")).to_have_text("Rejected by 1")
@@ -195,5 +195,5 @@ def test_the_page_asks_for_each_characteristic_in_turn(browser, line):
         expect(page.get_by_text("OUTSIDE LIMITS", exact=True)).to_have_count(2)
     record = history(line, "rings")
     counted = [o["value"] for o in record["observations"] if o["counted"]]
-    assert (record["lot_size"], counted) == (400, [74.031, 0, 73.969, 0, 74, 0, 74, 1, 1, 1])
+    assert (record["lot_size"], counted) == (400, [74.031, 0, 73.969, 0, 74, 1, 1, 1])
     assert faults == []

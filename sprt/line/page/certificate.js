@@ -15,7 +15,7 @@ const CAUSES = { observation: "a reading", void: "a void" };
 
 const utc = (time) => new Date(time).toISOString().slice(0, 19).replace("T", " ");
 const cell = (text, kind = "") => html("td", { class: kind }, text);
-const paragraphs = (texts) => texts.map((text) => html("p", {}, text));
+const paragraphs = (texts) => texts.map((text) => html("p", {}, text.replaceAll("`", "")));
 const outcome = (decision) => `${SIGNS[decision]} ${OUTCOMES[decision]}`;
 
 /** The ratio has no finite value where one hypothesis cannot give the readings. */

@@ -95,7 +95,7 @@ export function drawChart(chart, width, height, compact = false) {
     ]),
     ...ticks(across, (right - left) / 60, points.every((point) => Number.isInteger(point[0]))).flatMap((value) => [
       svg("path", { class: "grid", d: `M${x(value)} ${top}V${bottom}` }),
-      svg("text", { x: x(value), y: bottom + 19, ...middle }, value),
+      svg("text", { x: x(value), y: bottom + (compact ? 16 : 19), ...middle }, value),
     ]),
     ...(compact ? [] : [...names, ...legend()]),
     ...["accept", "reject"].map((name) => marks(name, chart[name], x, y)),

@@ -1,7 +1,7 @@
 // The list of a lot's readings, including those the service has not yet confirmed.
 
 import { $, html, showList } from "./dom.js";
-import { readingText } from "./words.js";
+import { partOf, readingText, valueText } from "./words.js";
 
 const MOST_SHOWN = 100;
 
@@ -23,14 +23,14 @@ function note(reading) {
 }
 
 export function showReadings(readings, about, onVoid) {
-  function row({ id, number, text, remark, struck, outside }) {
+  function row({ id, number, text, name, value, remark, struck, outside }) {
     const button = html("button", { "aria-label": `Void reading ${number}` }, "Void");
     button.addEventListener("click", () => onVoid(id, text));
     return html(
       "tr",
       { class: struck ? "void" : "" },
       html("td", { class: "number" }, number),
-      html("td", { class: "value" }, text, outside ? html("mark", {}, "⚠ outside limits") : ""),
+      html("td", { class: "value" }, name ? html("small", {}, name) : "", value, outside ? html("mark", {}, "⚠ outside limits") : ""),
       html("td", { class: "note" }, remark),
       html("td", {}, struck ? "" : button),
     );
@@ -41,6 +41,8 @@ export function showReadings(readings, about, onVoid) {
     id: reading.id,
     number: skipped + index + 1,
     text: readingText(reading, about),
+    name: reading.characteristic,
+    value: valueText(reading, partOf(about, reading.characteristic)),
     remark: note(reading),
     struck: Boolean(reading.void),
     outside: reading.outside_limits && !reading.void,

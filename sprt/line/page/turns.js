@@ -1,10 +1,10 @@
 // Which of a part's characteristics is asked for next.
 
-/** The characteristics in `about` that take readings. Once the lot is decided, all are late alike. */
+/** The characteristics in `about` that take readings. In an accepted lot, all are late alike. */
 function wanted(about, record) {
   const all = about?.characteristics ?? [];
-  if (record?.decision !== "continue") return all;
-  return all.filter(({ characteristic }) => record.characteristics[characteristic].decision === "continue");
+  if (!record || record.decision === "accept") return all;
+  return all.filter(({ characteristic }) => record.characteristics[characteristic].decision !== "accept");
 }
 
 /** The wanted characteristic at or after `name`, or `step` places on from it; null if there are none. */

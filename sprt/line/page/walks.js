@@ -4,7 +4,7 @@ import { drawChart } from "./chart.js";
 import { $, html, showList } from "./dom.js";
 import { limitsText, OUTCOMES, SIGNS } from "./words.js";
 
-const SMALLEST = { width: 250, height: 150 }; // of a panel
+const SMALLEST = { width: 210, height: 150 }; // of a panel
 const [GAP, HEAD, EDGE] = [8, 44, 6];
 
 function panelSize(count) {
@@ -21,7 +21,7 @@ function panelSize(count) {
 
 function standingText({ decision, n, outside_limits }) {
   const verdict = decision === "continue" ? "" : `${SIGNS[decision]} ${OUTCOMES[decision]} · `;
-  return `${verdict}n\u00a0=\u00a0${n}${outside_limits ? ` · ⚠\u00a0${outside_limits} outside` : ""}`;
+  return `${verdict}n\u00a0=\u00a0${n}${outside_limits ? ` · ⚠\u00a0${outside_limits}\u00a0outside` : ""}`;
 }
 
 /** `turn` is the characteristic that is asked for, and `onChoose(name)` asks for another. */
@@ -42,8 +42,8 @@ export function showWalks(about, record, turn, onChoose) {
       "button",
       { class: `panel ${state.decision}`, title: state.summary ?? "" },
       html("b", { class: "name" }, part.characteristic),
-      html("span", { class: "outcome" }, standingText(state)),
       html("small", {}, part.pass_fail ? "pass or fail" : limitsText(part) || (part.unit ?? "")),
+      html("span", { class: "outcome" }, standingText(state)),
       state.chart ? drawChart(state.chart, width, height, true) : "",
     );
     button.style.height = `${height + HEAD + EDGE}px`;
