@@ -15,6 +15,7 @@ from sprt.analysis.truths import Truth, build_truth, is_distribution
 from sprt.engine import State
 from sprt.plan import Plan
 from sprt.plan.arguments import whole_number
+from sprt.plan.parts import for_each_part
 
 
 class Curve:
@@ -66,6 +67,7 @@ def fill(wanted: Sequence[tuple[Curve, Iterable[float]]], lengths: Container[flo
         curve.outcomes[value] = outcome
 
 
+@for_each_part
 def analyze(
     plan: Plan,
     at: float | Iterable[float | str] | None = None,

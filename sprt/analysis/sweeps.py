@@ -22,6 +22,7 @@ SWEEP_PATHS = 10_000  # a sweep has many curves, and looks for large effects
 _STEPS = [size * 10.0**power for power in range(-5, 0) for size in (1, 2, 5)]
 
 
+@for_each_part
 def robustness(
     plan: Plan,
     vary: Mapping[str, Iterable[float | str]] | None = None,

@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-from sprt.analysis import Analysis
 from sprt.analysis.methods import METHODS
 from sprt.cli.output import json_option, plot_option
 from sprt.cli.parsing import Whole, Word
@@ -25,6 +24,7 @@ max_risk_option = click.option(
     help="The tolerable risk, as 0.1 or 10% (default: twice each stated one).",
 )
 _OPTIONS = (
+    click.option("--characteristic", metavar="NAME", help="Just this one, of a part's."),
     click.option("--at", multiple=True, metavar="VALUE", help="A tested value; repeatable."),
     click.option("--censor-at", metavar="T", help="Suspend each unit still working at this time."),
     method_option(METHODS),
@@ -51,11 +51,11 @@ def check_outputs(inputs: Sequence[str], csv_path: str | None, plot_path: str | 
         figures.check_path(plot_path)
 
 
-def write_outputs(
-    result: Any, curves: Sequence[Analysis], csv_path: str | None, plot_path: str | None
-) -> None:
+def write_outputs(result: Any, csv_path: str | None, plot_path: str | None) -> None:
     if csv_path is not None:
-        write_whole(csv_path, tidy_csv(curves))
+        results = getattr(result, "characteristics", {None: result})
+        curves = [(n, c) for n, own in results.items() for c in getattr(own, "scenarios", [own])]
+        write_whole(csv_path, tidy_csv([c for _, c in curves], [name for name, _ in curves]))
     if plot_path is not None:
         from sprt.report.plots import result_figure
 

@@ -10,7 +10,9 @@ from sprt.cli.cluster_option import scheduler_option
 from sprt.cli.output import echo_json, named_values
 from sprt.cli.parsing import Whole
 from sprt.plan import load_plan
+from sprt.plan.parts import part_named
 from sprt.report.analysis_text import analysis_text
+from sprt.report.parts import text_of
 
 
 @click.command("analyze")
@@ -27,6 +29,7 @@ from sprt.report.analysis_text import analysis_text
 @scheduler_option
 def command(
     plan_path: str,
+    characteristic: str | None,
     at: tuple[str, ...],
     true: tuple[str, ...],
     csv_path: str | None,
@@ -35,11 +38,11 @@ def command(
     **options: Any,
 ) -> None:
     """Show what a plan really does: OC, ASN and true risks."""
-    plan = load_plan(plan_path)
+    plan = part_named(load_plan(plan_path), characteristic)
     check_outputs([plan_path], csv_path, plot_path)
     result = analyze(plan, at or None, named_values("--true", true), quantiles=True, **options)
-    write_outputs(result, [result], csv_path, plot_path)
+    write_outputs(result, csv_path, plot_path)
     if as_json:
         echo_json(result.to_dict())
     else:
-        click.echo(analysis_text(result))
+        click.echo(text_of(result, analysis_text))

@@ -1,13 +1,18 @@
 """`sprt check`."""
 
+from typing import Any
+
 import click
 
+from sprt.analysis import Analysis
 from sprt.analysis.true_risks import true_risks
 from sprt.cli.output import echo_json, json_option
 from sprt.cli.parsing import Whole
-from sprt.plan import load_plan
+from sprt.errors import about
+from sprt.plan import Plan, load_plan
 from sprt.report.analysis_text import finding_lines
 from sprt.report.findings import risk_findings
+from sprt.report.parts import lot_text
 from sprt.report.plan_words import plan_json, plan_text, table_text
 
 
@@ -18,11 +23,35 @@ from sprt.report.plan_words import plan_json, plan_text, table_text
 def command(plan_path: str, rows: int | None, as_json: bool) -> None:
     """Show a plan in words, its true risks, and a decision table to print."""
     plan = load_plan(plan_path)
-    result = true_risks(plan)
+    if not plan.parts:
+        result = true_risks(plan)
+        return (
+            echo_json(_json(plan, result, rows))
+            if as_json
+            else click.echo(_text(plan, result, rows))
+        )
+    results = {}
+    for name, part in plan.parts.items():
+        with about(name):
+            results[name] = true_risks(part)
+    lot = plan.kind.combine(plan, results) if all(results.values()) else None
     if as_json:
-        names = ("producer_risk", "consumer_risk")
-        true = {f"true_{name}": result and getattr(result, name) for name in names}
-        echo_json(true | plan_json(plan, rows))
-        return
+        each = {name: _json(part, results[name], rows) for name, part in plan.parts.items()}
+        top = plan.model_dump(exclude={"data", "version"})
+        return echo_json(_risks(lot) | top | {"characteristics": each})
+    sections = [_text(part, results[name], rows) for name, part in plan.parts.items()]
+    return click.echo("\n\n".join([*sections, lot_text(lot)] if lot else sections))
+
+
+def _risks(result: Any) -> dict[str, Any]:
+    names = ("producer_risk", "consumer_risk")
+    return {f"true_{name}": result and getattr(result, name) for name in names}
+
+
+def _json(plan: Plan, result: Analysis | None, rows: int | None) -> dict[str, Any]:
+    return _risks(result) | plan_json(plan, rows)
+
+
+def _text(plan: Plan, result: Analysis | None, rows: int | None) -> str:
     risks = "\n".join(finding_lines(risk_findings(result))) if result else ""
-    click.echo("\n\n".join(filter(None, (plan_text(plan), risks, table_text(plan, rows)))))
+    return "\n\n".join(filter(None, (plan_text(plan), risks, table_text(plan, rows))))

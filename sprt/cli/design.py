@@ -12,6 +12,7 @@ from sprt.designer.designing import METHODS
 from sprt.files import check_writable
 from sprt.plan import load_plan
 from sprt.report.design_report import design_text
+from sprt.report.parts import text_of
 
 
 @click.command("design")
@@ -49,9 +50,9 @@ def command(
     check_outputs([plan_path], None, plot_path)
     ranges = {k: v.split(",") for k, v in named_values("--robust", robust, "LOW,HIGH").items()}
     result = design(plan, method, robust=ranges, censor_at=censor_at)
-    write_outputs(result, [], None, plot_path)
+    write_outputs(result, None, plot_path)
     result.save(output)
     if as_json:
         echo_json(result.to_dict())
     else:
-        click.echo(f"{design_text(result)}\n\nWrote {output}")
+        click.echo(f"{text_of(result, design_text)}\n\nWrote {output}")

@@ -57,7 +57,7 @@ def command(
     doubts = [each["message"] for each in warnings_so_far() if each["code"] != "file-name"]
     files = SampleFiles(Request.for_plan(plan, merge_options(reading, plan.data)), quiet=True)
     with files.naming_rows():
-        past = None if history is None else files.read(history)
+        past = None if history is None else files.read_history(history)
         wrong = robustness(plan, max_risk=max_risk, steps=4, history=past, **options)
     curves = analyze(plan, quantiles=True, **options)
     write_whole(output, report_page(curves, wrong, run, doubts).encode(errors="replace"))

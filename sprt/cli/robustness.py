@@ -1,5 +1,6 @@
 """`sprt robustness`."""
 
+from functools import partial
 from typing import Any
 
 import click
@@ -16,8 +17,10 @@ from sprt.cli.output import echo_json, named_values
 from sprt.cli.reading_options import merge_options, reading_options, warn_unread
 from sprt.cli.sample_files import SampleFiles, history_option
 from sprt.plan import load_plan
+from sprt.plan.parts import part_named
 from sprt.reading.request import Request
 from sprt.report.analysis_text import robustness_text
+from sprt.report.parts import text_of
 
 
 @click.command("robustness")
@@ -38,6 +41,7 @@ from sprt.report.analysis_text import robustness_text
 @reading_options
 def command(
     plan_path: str,
+    characteristic: str | None,
     at: tuple[str, ...],
     vary: tuple[str, ...],
     history: str | None,
@@ -48,7 +52,8 @@ def command(
     **options: Any,
 ) -> None:
     """Show how wrong a plan's assumptions may be."""
-    plan = load_plan(plan_path)
+    whole = load_plan(plan_path)
+    plan = part_named(whole, characteristic)
     check_outputs([plan_path, history or plan_path], csv_path, plot_path)
     if history is None:
         warn_unread(reading, "--history DATA")
@@ -56,13 +61,15 @@ def command(
         name: text.split(",") for name, text in named_values("--vary", vary, "V,V,...").items()
     }
     curves_wanted = as_json or csv_path or plot_path
-    values = at or (None if curves_wanted else (plan.acceptable, plan.rejectable))
-    files = SampleFiles(Request.for_plan(plan, merge_options(reading, plan.data)), quiet=as_json)
+    values = at or (
+        None if curves_wanted else () if plan.parts else (plan.acceptable, plan.rejectable)
+    )
+    files = SampleFiles(Request.for_plan(whole, merge_options(reading, whole.data)), quiet=as_json)
     with files.naming_rows():
-        past = None if history is None else files.read(history)
+        past = None if history is None else files.read_history(history, characteristic)
         result = robustness(plan, varied, at=values, history=past, **options)
-    write_outputs(result, result.scenarios, csv_path, plot_path)
+    write_outputs(result, csv_path, plot_path)
     if as_json:
         echo_json(result.to_dict())
     else:
-        click.echo(robustness_text(result, curves=bool(at)))
+        click.echo(text_of(result, partial(robustness_text, curves=bool(at))))

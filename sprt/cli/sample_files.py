@@ -11,7 +11,8 @@ from sprt.errors import DataError, ObservationError, printable, quote
 from sprt.estimation.samples import OutsideSupportError, Sample, as_sample
 from sprt.families import Family
 from sprt.plan import DataOptions
-from sprt.reading import read_all
+from sprt.reading import Batch, read_all
+from sprt.reading.all_at_once import read_each
 from sprt.reading.request import Request
 
 
@@ -33,6 +34,21 @@ class SampleFiles:
 
     def read(self, path: str, lot: str | None = None) -> Sample:
         batch = read_all(path, self._request)
+        if not self._quiet:
+            click.echo(f"Data: {batch.origin}" + (f", lot {quote(lot)}" if lot else ""))
+        return self._sample(path, batch, lot)
+
+    def read_history(self, path: str, characteristic: str | None = None) -> Any:
+        """For a whole part, a sample for each characteristic, or for the one that is named."""
+        if not self._request.characteristics:
+            return self.read(path)
+        batches = read_each(path, self._request)
+        if not self._quiet:
+            click.echo(f"Data: {next(iter(batches.values())).origin}")
+        samples = {name: self._sample(path, batch) for name, batch in batches.items()}
+        return samples[characteristic] if characteristic else samples
+
+    def _sample(self, path: str, batch: Batch, lot: str | None = None) -> Sample:
         keep = (
             np.ones(len(batch), bool)
             if lot is None
@@ -45,10 +61,8 @@ class SampleFiles:
         columns: dict[str, Any] = {role: np.array(v)[keep] for role, v in batch.numbers.items()}
         lines = np.array(batch.lines)[keep]
         self._read.append((printable(path), columns["value"], lines))
-        if not self._quiet:
-            click.echo(f"Data: {batch.origin}" + (f", lot {quote(lot)}" if lot else ""))
         suspended = columns["status"] == 0 if "status" in columns else None
-        sizes = columns.get(self._request.size or "")
+        sizes = columns.get("trials", columns.get("exposure"))
         try:
             return as_sample(columns["value"], suspended, columns.get("quantity"), sizes)
         except ObservationError as error:

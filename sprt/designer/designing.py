@@ -10,12 +10,14 @@ from sprt.errors import ArgumentError, SprtError, TooLargeError, quote, suggest
 from sprt.plan import Plan
 from sprt.plan.arguments import number_for
 from sprt.plan.conditions import designed_for
+from sprt.plan.parts import for_each_part
 from sprt.plan.writing import plan_yaml
 
 METHODS = ("calibrated", "minimax")
 SMALLEST_RISK = 1e-9
 
 
+@for_each_part
 def design(
     plan: Plan,
     method: str = "calibrated",

@@ -73,6 +73,13 @@ class Lot:
         return outside_words(self.test.plan, seen.outside, *first, self.row_word)
 
     @property
+    def outside_is_doubtful(self) -> bool:
+        """Whether the test went on past such a reading, or would have been ended by a later one."""
+        origin = self.seen.outside_origin
+        is_late = self.line is not None and isinstance(origin, int) and origin > self.line
+        return bool(self.outside) and (self.test.plan.reject_outside_limits or not is_late)
+
+    @property
     def certain(self) -> Decision | None:
         """The only verdict that an undecided lot can still reach, if there is just one."""
         if not self.parts:

@@ -94,7 +94,9 @@ class LotTable:
         """The places of the lots that may deserve a warning."""
         found = scrutiny_arrays.doubtful(self.expected, self.columns)
         if self.plan.limits:
-            found |= (self.columns["outside"] > 0) & (self.sides() < 1)
+            line, first = self.columns["line"], self.columns["outside_origin"]
+            counts = (line == 0) | (first <= line) | self.plan.reject_outside_limits
+            found |= (self.columns["outside"] > 0) & (self.sides() < 1) & counts
         return sorted({*np.flatnonzero(found).tolist(), *self.suspects})
 
     def sides(self) -> np.ndarray:

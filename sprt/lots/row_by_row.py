@@ -118,7 +118,7 @@ class Tests:
         found = []
         for each in lot.each:
             own = doubts_of(each.seen, each.test, self.row_word)
-            if each.outside and lot.test.decision is not Decision.REJECT:
+            if lot.test.decision is not Decision.REJECT and each.outside_is_doubtful:
                 own.append(SprtWarning(each.outside, "outside"))
             own += size_doubts(each)
             if each.characteristic is not None:

@@ -67,6 +67,10 @@ class Kind(ABC):
         """For a plan with `parts`: what `analyze`, `robustness` or `design` makes of them all."""
         raise NotImplementedError
 
+    def combine(self, plan: "Plan", results: Mapping[str, Any]) -> Any:
+        """The same, from each part's result."""
+        raise NotImplementedError
+
     def implied(self, entries: Mapping[str, Any]) -> dict[str, Any]:
         """Values that its keys give to others. The entries are as typed, and may be invalid."""
         return {}

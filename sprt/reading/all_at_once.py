@@ -1,5 +1,6 @@
 """Reading all of a column at once, for work that needs no plan."""
 
+from sprt.errors import DataError, quote
 from sprt.reading.observations.batches import Batch, Fault, describe_origin
 from sprt.reading.observations.skipping import Skips
 from sprt.reading.opening import Source, open_observations
@@ -13,20 +14,28 @@ def read_all(source: Source, request: Request | None = None) -> Batch:
     >>> read_all(io.BytesIO(b"part;load\\n1;12,5\\n2;13\\n")).numbers
     {'value': [12.5, 13.0]}
     """
-    request = request or Request()
-    whole = Batch()
+    return read_each(source, request or Request())[None]
+
+
+def read_each(source: Source, request: Request) -> dict[str | None, Batch]:
+    """`read_all` for each characteristic, or under None if the request has none."""
+    names: list[str | None] = [*request.characteristics] or [None]
+    wholes = {name: Batch(characteristic=name) for name in names}
     with open_observations(source, request) as data:
         skips = Skips(data.table, request.options.skip_invalid)
         for item in data:
-            if isinstance(item, Fault):
+            if not isinstance(item, Fault):
+                wholes[item.characteristic].extend(item)
+            elif not (item.missing and item.characteristic):  # it may have had its verdict
                 skips.skip(item)
-                continue
-            whole.extend(item)
         skips.warn()
         data.warn_of_unmet_fail()
         origin = describe_origin(data.name, data.columns, data.first_row)
-        whole.origin = "\n".join([origin, *data.notes()])
         data.warn_of_margins()
-        if not whole:
-            raise skips.nothing_left()
-    return whole
+        for name, whole in wholes.items():
+            whole.origin = "\n".join([origin, *data.notes()])
+            if not whole and name is not None:
+                raise DataError(data.absent() or f"{data.name} has no reading of {quote(name)}.")
+            if not whole:
+                raise skips.nothing_left()
+    return wholes

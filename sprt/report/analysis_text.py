@@ -4,12 +4,14 @@ import csv
 import io
 import math
 from collections.abc import Iterable, Sequence
+from itertools import zip_longest
 
 import numpy as np
 
 from sprt.analysis import Analysis, Robustness
 from sprt.analysis.outcome import QUANTILES
 from sprt.errors import printable
+from sprt.files import as_spreadsheet_cell
 from sprt.report import findings
 from sprt.report.findings import Finding, chance, samples
 from sprt.report.history_findings import history_findings
@@ -131,19 +133,20 @@ def _join(*parts: Sequence[str]) -> str:
     return "\n\n".join("\n".join(lines) for lines in parts if lines)
 
 
-def tidy_csv(results: Sequence[Analysis]) -> bytes:
+def tidy_csv(results: Sequence[Analysis], characteristics: Sequence[str | None] = ()) -> bytes:
     """One row for each truth and value. An empty cell is what the method cannot give."""
     names = list(dict.fromkeys(name for result in results for name in result.true))
     rows = []
-    for result in results:
+    for result, whose in zip_longest(results, characteristics):
         summary = result.to_dict()
-        true = {
+        true = {"characteristic": as_spreadsheet_cell(whose)} if whose else {}
+        true |= {
             f"true_{name}": result.true.get(name, result.plan.known.get(name)) for name in names
         }
         shared = {key: summary[key] for key in ("producer_risk", "consumer_risk", "method")}
         rows += [true | point | shared for point in summary["points"]]
     buffer = io.StringIO()
-    writer = csv.DictWriter(buffer, list(rows[0]))
+    writer = csv.DictWriter(buffer, list(dict.fromkeys(key for row in rows for key in row)))
     writer.writeheader()
     writer.writerows(rows)
     return buffer.getvalue().encode()

@@ -16,6 +16,7 @@ from sprt.engine import Decision
 from sprt.errors import TooLargeError
 from sprt.lots import Run
 from sprt.plan import Plan
+from sprt.plan.parts import ByCharacteristic
 from sprt.report import findings, plan_words, verdict
 from sprt.report.analysis_text import point_table, scenario_table
 from sprt.report.curve_charts import draw_lengths
@@ -23,6 +24,7 @@ from sprt.report.design_report import comparison_table, saving_finding
 from sprt.report.figures import MAX_LOTS, render
 from sprt.report.findings import Finding
 from sprt.report.history_findings import history_findings
+from sprt.report.parts import parts_view
 from sprt.report.plots import Panel, figure_of, panels
 from sprt.report.text import percent
 from sprt.report.view import draw_walk, view_of
@@ -50,13 +52,14 @@ def _in_pages(rows: Sequence[Any]) -> list[list[Sequence[Any]]]:
 
 
 def _lots(run: Run) -> dict[str, Any]:
-    walks = [partial(draw_walk, walk=lot.walk, lot=lot.name) for lot in run.lots if lot.walk]
+    walks = [partial(draw_walk, walk=walk, lot=title) for title, walk in run.walks().items()]
     shown = walks[:MAX_LOTS]
     return {
         "verdicts": [verdict.describe_lot(lot) for lot in islice(run.lots, _LISTED_LOTS)],
         "unlisted": max(len(run.lots) - _LISTED_LOTS, 0),
         "source": verdict.describe_run(run, run.lots[0].test.plan).splitlines(),
         "pictures": [_picture(shown[start : start + 4]) for start in range(0, len(shown), 4)],
+        "alone": len(walks) == 1,
         "undrawn": len(walks) - len(shown),
     }
 
@@ -64,7 +67,7 @@ def _lots(run: Run) -> dict[str, Any]:
 def _verdict_finding(run: Run) -> Finding:
     first = run.lots[0]
     if len(run.lots) == 1:
-        text = ("" if first.name else "This lot: ") + verdict.describe_lot(first)
+        text = ("" if first.name else "This lot: ") + verdict.describe_lot(first).partition("\n")[0]
     else:
         text = verdict.describe_decisions(run)
     return Finding(text, alarm=run.decision is Decision.REJECT)
@@ -96,15 +99,48 @@ def _saving(plan: Plan) -> dict[str, Any] | None:
 
 
 def report_page(
-    analysis: Analysis, robustness: Robustness, run: Run | None = None, doubts: Sequence[str] = ()
+    analysis: Any, robustness: Any, run: Run | None = None, doubts: Sequence[str] = ()
 ) -> str:
     """`analysis` is on the default grid, with quantiles. `doubts` are the run's warnings."""
+    found = [_verdict_finding(run)] if run else []
+    found += [Finding(f"Warning: {doubt}", alarm=True) for doubt in doubts]
+    lot = None
+    if isinstance(analysis, ByCharacteristic):
+        each = analysis.characteristics.items()
+        sections = [_section(own, robustness.characteristics[name]) for name, own in each]
+        view = parts_view(analysis)
+        lot = {"words": view.stopping(), "table": view.lot_table(analysis)}
+        found += [Finding(*finding) for finding in view.lot_findings(analysis)]
+        for section in sections:
+            alarms = (finding.text for finding in section["findings"] if finding.alarm)
+            found += [Finding(f"{section['name']}: {text}", alarm=True) for text in alarms]
+    else:
+        sections = [_section(analysis, robustness)]
+        found += sections[0]["findings"]
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("sprt.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    return environment.get_template("report.html").render(
+        name=analysis.plan.name or "Sequential plan",
+        findings=found,
+        lot=lot,
+        sections=sections,
+        lots=run and _lots(run),
+        method="; ".join(dict.fromkeys(section["method"] for section in sections)),
+        made=f"sprt {__version__} on {datetime.date.today().isoformat()}",
+    )
+
+
+def _section(analysis: Analysis, robustness: Robustness) -> dict[str, Any]:
+    """All that is said of one plan."""
     plan = analysis.plan
     sheet = view_of(plan).sheet()
     saving = _saving(plan)
     found = [
-        *([_verdict_finding(run)] if run else []),
-        *(Finding(f"Warning: {doubt}", alarm=True) for doubt in doubts),
         *findings.risk_findings(analysis),
         findings.length_finding(analysis),
         *([saving["finding"]] if saving else []),
@@ -121,15 +157,8 @@ def report_page(
         for whose, stated, true in findings.risks(analysis)
     ]
     wrong = panels(robustness) if robustness.tolerance else []
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("sprt.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template("report.html").render(
-        name=plan.name or "Sequential plan",
+    return dict(
+        name=plan.name,
         findings=found,
         description=plan_words.describe(plan),
         chart=_picture(panels(plan.replace(name="Decision chart"))),
@@ -146,7 +175,5 @@ def report_page(
         scenarios=scenario_table(robustness),
         wrong=[_picture(wrong[start : start + 4]) for start in range(0, len(wrong), 4)],
         past=_past(robustness),
-        lots=run and _lots(run),
         method=findings.method_words(analysis),
-        made=f"sprt {__version__} on {datetime.date.today().isoformat()}",
     )

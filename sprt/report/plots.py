@@ -9,14 +9,15 @@ import numpy as np
 from sprt.analysis import Analysis, Robustness
 from sprt.designer import Design
 from sprt.engine import Walk
-from sprt.errors import SprtError, printable, quote
+from sprt.errors import SprtError, printable, quote, warn
 from sprt.estimation.results import Estimate, Ranking, StressStrength
 from sprt.estimation.strength import StrengthDesign
 from sprt.estimation.studies import Study
 from sprt.plan import Plan
+from sprt.plan.parts import ByCharacteristic
 from sprt.report import curve_charts, estimate_charts, findings, robustness_charts
 from sprt.report.design_report import design_panels
-from sprt.report.figures import new_figure
+from sprt.report.figures import MAX_LOTS, new_figure
 from sprt.report.view import draw_walk
 
 Panel = Callable[[Any], None]  # draws on the axes that it is given
@@ -30,7 +31,28 @@ def panels(result: Any) -> list[Panel]:
 
 @panels.register
 def _(plan: Plan) -> list[Panel]:
+    if plan.parts:
+        return _of_each({name: panels(part) for name, part in plan.parts.items()})
     return [partial(draw_walk, walk=Walk(plan))]
+
+
+@panels.register(ByCharacteristic)
+def _(result: ByCharacteristic[Any]) -> list[Panel]:
+    return _of_each({name: panels(each)[:2] for name, each in result.characteristics.items()})
+
+
+def _of_each(charts: dict[str, list[Panel]]) -> list[Panel]:
+    def named(name: str, chart: Panel, axes: Any) -> None:
+        chart(axes)
+        place = next((loc for loc in ("left", "center") if axes.get_title(loc)), "left")
+        title = axes.get_title(place)
+        title = title if title.startswith(name) else ": ".join(filter(None, (name, title)))
+        axes.set_title(title, loc=place, size=10, parse_math=False)
+
+    if len(charts) > MAX_LOTS:
+        warn("chart", f"the chart shows the first {MAX_LOTS} of {len(charts)} characteristics.")
+    shown = list(charts.items())[:MAX_LOTS]
+    return [partial(named, printable(name)[:40], chart) for name, own in shown for chart in own]
 
 
 @panels.register
@@ -98,7 +120,7 @@ def figure_of(
 
 def result_figure(result: Any, make: Callable[..., Any] = new_figure) -> Any:
     charts = panels(result)
-    title = result.plan.name or result.plan.family if hasattr(result, "plan") else ""
+    title = result.plan.name or result.plan.family or "" if hasattr(result, "plan") else ""
     if isinstance(result, Analysis):
         title += f" (method: {result.method}; truth: {findings.true_words(result.true)})"
     return figure_of(charts, title, make)

@@ -50,12 +50,8 @@ def describe_step(lot: Lot, step: Step) -> str:
 
 def describe_lot(lot: Lot) -> str:
     """Return one line with a lot's verdict and why, and under it one for each characteristic."""
-    is_rejected = lot.test.decision is Decision.REJECT  # any other has the warning `outside`
-    lines = [_prefix(lot) + _standing(lot) + _outside(lot) * is_rejected]
-    lines += [
-        f"  {printable(name)}: {_standing(part)}{_outside(part) * is_rejected}"
-        for name, part in lot.parts.items()
-    ]
+    lines = [_prefix(lot) + _standing(lot) + _outside(lot)]
+    lines += [f"  {printable(n)}: {_standing(x)}{_outside(x)}" for n, x in lot.parts.items()]
     return "\n".join(lines)
 
 
@@ -66,7 +62,9 @@ def _standing(lot: Lot) -> str:
 
 
 def _outside(lot: Lot) -> str:
-    return f" {text[0].upper()}{text[1:]}" if (text := lot.outside) else ""
+    """Where no warning has said it."""
+    text = "" if any(each.code == "outside" for each in lot.warnings) else lot.outside
+    return f" {text[0].upper()}{text[1:]}" if text else ""
 
 
 def describe_quality(lot: Lot, value: float, lower: float, upper: float) -> str:
@@ -85,7 +83,7 @@ def describe_table(table: "LotTable") -> Iterator[str]:
     models, which = table.alike()
     forms = [_standing(m).partition(f"llr {m.test.llr:+.5g}") for m in models]
     names = table.names if "".join(table.names).isprintable() else map(printable, table.names)
-    marked = set(((table.columns["outside"] > 0) & (table.sides() == 1)).nonzero()[0].tolist())
+    marked = set(table.columns["outside"].nonzero()[0].tolist())
     rows = zip(names, table.columns["llr"].tolist(), which, strict=True)
     for place, (name, llr, model) in enumerate(rows):
         before, _, after = forms[model]
@@ -134,9 +132,9 @@ def describe_run(run: Run, plan: Plan) -> str:
     if failure := _failure(run, plan):
         lines.append(f"Counted as a failure: {failure}")
     if tally.skipped or tally.unused:
+        what = "Readings" if plan.parts else "Rows"
         lines.append(
-            f"{'Readings' if plan.parts else 'Rows'} not used: {tally.skipped:,} skipped, "
-            f"{tally.unused:,} after the decision"
+            f"{what} not used: {tally.skipped:,} skipped, {tally.unused:,} after the decision"
         )
     return "\n".join([*lines, summary(run)] if run.lots[0].name else lines)
 

@@ -44,6 +44,11 @@ class CharacteristicsKind(Kind):
 
         return gather(plan, task, arguments)
 
+    def combine(self, plan: "Plan", results: Mapping[str, Any]) -> Any:
+        from sprt.kinds.characteristics.gathering import combine
+
+        return combine(plan, results)
+
     def test(self, plan: "Plan") -> "type[SequentialTest]":
         from sprt.kinds.characteristics.running import PartTest
 
