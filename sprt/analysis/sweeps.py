@@ -16,6 +16,7 @@ from sprt.analysis.truths import assumed_value, checked, same_family, true_value
 from sprt.errors import ArgumentError, SprtError, quote
 from sprt.plan import Model, Plan
 from sprt.plan.arguments import number_for, one_or_many, whole_number
+from sprt.plan.parts import for_each_part
 from sprt.progress import track
 
 SWEEP_PATHS = 10_000  # a sweep has many curves, and looks for large effects

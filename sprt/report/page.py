@@ -157,23 +157,23 @@ def _section(analysis: Analysis, robustness: Robustness) -> dict[str, Any]:
         for whose, stated, true in findings.risks(analysis)
     ]
     wrong = panels(robustness) if robustness.tolerance else []
-    return dict(
-        name=plan.name,
-        findings=found,
-        description=plan_words.describe(plan),
-        chart=_picture(panels(plan.replace(name="Decision chart"))),
-        sheet=sheet,
-        score_pages=_in_pages(sheet.scores),
-        table_pages=_in_pages(sheet.rows),
-        risks=(["risk", "stated", "true", ""], risks),
-        saving=saving,
-        counts=view_of(plan).counts,
-        curves=_picture(panels(analysis)),
-        points=point_table(analysis),
-        lengths=_picture([partial(draw_lengths, result=analysis)]),
-        scenario_method=findings.method_words(robustness.nominal),
-        scenarios=scenario_table(robustness),
-        wrong=[_picture(wrong[start : start + 4]) for start in range(0, len(wrong), 4)],
-        past=_past(robustness),
-        method=findings.method_words(analysis),
-    )
+    return {
+        "name": plan.name,
+        "findings": found,
+        "description": plan_words.describe(plan),
+        "chart": _picture(panels(plan.replace(name="Decision chart"))),
+        "sheet": sheet,
+        "score_pages": _in_pages(sheet.scores),
+        "table_pages": _in_pages(sheet.rows),
+        "risks": (["risk", "stated", "true", ""], risks),
+        "saving": saving,
+        "counts": view_of(plan).counts,
+        "curves": _picture(panels(analysis)),
+        "points": point_table(analysis),
+        "lengths": _picture([partial(draw_lengths, result=analysis)]),
+        "scenario_method": findings.method_words(robustness.nominal),
+        "scenarios": scenario_table(robustness),
+        "wrong": [_picture(wrong[start : start + 4]) for start in range(0, len(wrong), 4)],
+        "past": _past(robustness),
+        "method": findings.method_words(analysis),
+    }

@@ -162,9 +162,10 @@ def _prefix(lot: Lot) -> str:
 
 def _failure(run: Run, plan: Plan) -> str:
     if run.failures is not None:
+        has_results = any(each.pass_fail for each in (plan, *plan.parts.values()))
         return (
             ", ".join(map(quote, run.failures[:10]))
-            or f"{_USUAL_FAILURE[any(p.pass_fail for p in (plan, *plan.parts.values()))]} (none was read)"
+            or f"{_USUAL_FAILURE[has_results]} (none was read)"
         )
     if not plan.parts and plan.limits and plan.model.family.discrete:
         sides = {"below": plan.limits.lower, "above": plan.limits.upper}

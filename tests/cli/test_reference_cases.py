@@ -7,7 +7,17 @@ import pytest
 from tests.twins import reference
 
 # The families of factory.json's cases that the product offers.
-BUILT = ("doubt-", "design-censored", "close-hypotheses")
+BUILT = (
+    "doubt-",
+    "design-censored",
+    "close-hypotheses",
+    "two-limits-",
+    "characteristics-",
+    "finite-",
+    "zero-acceptance",
+    "group-",
+    "min-samples",
+)
 CASES = reference("sequential.json") + [
     case for case in reference("factory.json") if case["id"].startswith(BUILT)
 ]

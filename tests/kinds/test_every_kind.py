@@ -1,6 +1,7 @@
 """One suite for every registered kind of test, on the example plans that it declares."""
 
 import json
+import math
 import pickle
 
 import numpy as np
@@ -20,7 +21,9 @@ PLANS = {
     for kind in kinds()
     for number, example in enumerate(kind.examples, 1)
 }
+RISKS = {"producer_risk": 0.05, "consumer_risk": 0.1}
 EXITS = {Decision.ACCEPT: 0, Decision.REJECT: 3, Decision.CONTINUE: 4}
+GOOD, MIDDLING, BAD = range(3)
 LOTS = 1500
 SIGMAS = 4.5  # seeded, but a new kind should not fail by chance
 
@@ -30,9 +33,22 @@ def name(request):
     return request.param
 
 
-def lot(plan, value, seed, size=400):
-    drawn = plan.kind.draw_lot(plan, value, np.random.default_rng(seed), size)
+def value_at(plan, share):
+    return (plan.acceptable, (plan.acceptable + plan.rejectable) / 2, plan.rejectable)[share]
+
+
+def lot(plan, share, seed, size=400):
+    """For a part, a row for each, in which every characteristic is that bad."""
+    if plan.parts:
+        seeds = enumerate(plan.parts.values())
+        columns = [lot(each, share, [seed, index], size) for index, each in seeds]
+        return [dict(zip(plan.parts, row, strict=True)) for row in zip(*columns, strict=False)]
+    drawn = plan.kind.draw_lot(plan, value_at(plan, share), np.random.default_rng(seed), size)
     return drawn.astype(float).tolist()
+
+
+def readings(row):
+    return row if isinstance(row, dict) else {None: row}
 
 
 def streamed(plan, values, state=None):
@@ -43,9 +59,9 @@ def streamed(plan, values, state=None):
     return test
 
 
-def simulated(plan, value):
+def simulated(plan, share):
     """Whether the engine itself accepted each lot, and its n."""
-    tests = [streamed(plan, lot(plan, value, seed)) for seed in range(LOTS)]
+    tests = [streamed(plan, lot(plan, share, seed)) for seed in range(LOTS)]
     assert all(test.decision is not Decision.CONTINUE for test in tests)
     return np.array([[test.decision is Decision.ACCEPT, test.n] for test in tests]).T
 
@@ -63,7 +79,7 @@ def test_its_examples_are_its_own_and_read_back_as_written(kind):
 @given(seed=st.integers(0, 2**32), bad=st.booleans(), cut=st.integers(0, 100))
 def test_batch_equals_stream(name, seed, bad, cut):
     plan = PLANS[name]
-    values = lot(plan, plan.rejectable if bad else plan.acceptable, seed)
+    values = lot(plan, BAD if bad else GOOD, seed)
     test = SequentialTest(plan)
     test.update_many(values[:cut])
     test.update_many(np.array(values[cut:]))
@@ -74,7 +90,7 @@ def test_batch_equals_stream(name, seed, bad, cut):
 @given(seed=st.integers(0, 2**32), bad=st.booleans(), cut=st.integers(0, 30))
 def test_a_saved_test_resumes(name, seed, bad, cut):
     plan = PLANS[name]
-    values = lot(plan, plan.rejectable if bad else plan.acceptable, seed)
+    values = lot(plan, BAD if bad else GOOD, seed)
     begun, whole = streamed(plan, values[:cut]), streamed(plan, values)
     saved = json.loads(json.dumps(begun.state.to_dict(), allow_nan=False))
     assert streamed(plan, values[cut:], saved).state == whole.state
@@ -83,17 +99,39 @@ def test_a_saved_test_resumes(name, seed, bad, cut):
 
 def test_a_refused_observation_changes_nothing(name):
     plan = PLANS[name]
-    test = streamed(plan, lot(plan, plan.acceptable, 0)[:1])
+    test = streamed(plan, lot(plan, GOOD, 0)[:1])
     before = test.state
     with pytest.raises(ValueError, match="finite number"):
-        test.update(float("nan"))
+        test.update(dict.fromkeys(plan.parts, math.nan) or math.nan)
     assert test.state == before
+
+
+@pytest.mark.parametrize("name", [name for name, plan in PLANS.items() if not plan.parts])
+def test_it_can_be_a_characteristic(name):
+    plan = PLANS[name]
+    own = plan.model_dump(exclude_defaults=True, exclude={"lot_size"})
+    slow = {**RISKS, "family": "bernoulli", "acceptable": 0.1, "rejectable": 0.2}
+    test = SequentialTest(Plan(lot_size=plan.lot_size, characteristics={"it": own, "other": slow}))
+    values = lot(plan, BAD, 1)
+    before = test.state
+    with pytest.raises(ValueError, match=r"other: .*finite number"):
+        test.update({"it": lot(plan, GOOD, 0)[0], "other": math.nan})
+    assert test.state == before
+    test.update_many({"it": values})
+    assert test.parts["it"].state == streamed(plan, values).state
 
 
 def test_analysis_agrees_with_a_simulation_of_the_engine(name):
     plan = PLANS[name]
-    values = plan.acceptable, (plan.acceptable + plan.rejectable) / 2
-    engine = [simulated(plan, value) for value in values]
+    if plan.parts:
+        accepted, n = simulated(plan, GOOD)
+        result = analyze(plan, [], quantiles=True)
+        p = 1 - result.producer_risk
+        assert accepted.mean() == approx(p, abs=SIGMAS * (p * (1 - p) / LOTS) ** 0.5)
+        assert n.mean() <= result.parts_needed["mean"] + SIGMAS * n.std() / LOTS**0.5
+        return
+    values = [value_at(plan, share) for share in (GOOD, MIDDLING)]
+    engine = [simulated(plan, share) for share in (GOOD, MIDDLING)]
     for method in {"exact", "simulation"} & set(plan.kind.solver().methods):
         result = analyze(plan, values, method=method)
         for (accepted, n), p, asn in zip(engine, result.p_accept, result.asn, strict=True):
@@ -105,26 +143,27 @@ def test_a_design_keeps_its_risks_in_the_engine(name):
     plan = PLANS[name]
     designed = parse_plan(design(plan).text)
     assert designed.kind is plan.kind
-    risks = plan.producer_risk, plan.consumer_risk
+    risks = plan.lot_producer_risk or plan.producer_risk, plan.consumer_risk
     wrong = (
-        1 - simulated(designed, plan.acceptable)[0].mean(),
-        simulated(designed, plan.rejectable)[0].mean(),
+        1 - simulated(designed, GOOD)[0].mean(),
+        simulated(designed, BAD)[0].mean(),
     )
     true = analyze(designed, [])
     for stated, seen, computed in zip(
         risks, wrong, (true.producer_risk, true.consumer_risk), strict=True
     ):
         assert seen <= stated + SIGMAS * (stated * (1 - stated) / LOTS) ** 0.5
-        assert not true.exceeds(computed, stated)
+        assert computed <= stated if plan.parts else not true.exceeds(computed, stated)
 
 
 def test_every_command_accepts_it(name, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     plan = PLANS[name]
-    values = lot(plan, plan.rejectable, 1)
+    values = lot(plan, BAD, 1)
     expected = streamed(plan, values)
     (tmp_path / "plan.yaml").write_text(plan_yaml(plan))
-    (tmp_path / "lot.csv").write_text("value\n" + "".join(f"{x!r}\n" for x in values))
+    rows = [plan.parts or ["value"], *(map(repr, readings(row).values()) for row in values)]
+    (tmp_path / "lot.csv").write_text("".join(",".join(row) + "\n" for row in rows))
 
     run = ["run", "plan.yaml", "lot.csv"]
     for more in (
@@ -138,7 +177,7 @@ def test_every_command_accepts_it(name, cli, tmp_path, monkeypatch):
     for command in (
         ["check", "plan.yaml"],
         ["check", "plan.yaml", "--json"],
-        ["analyze", "plan.yaml", "--at", plan.acceptable],
+        ["analyze", "plan.yaml", "--at", plan.acceptable or 0.1],
         ["robustness", "plan.yaml"],
         ["design", "plan.yaml", "-o", "designed.yaml"],
         ["report", "plan.yaml", "lot.csv", "-o", "report.html"],
@@ -157,11 +196,17 @@ def test_the_service_accepts_each(tmp_path):
         schemas = service.get("/openapi.json").json()["components"]["schemas"]
         offers = {offer["plan"]: offer["kind"] for offer in service.get("/api/plans").json()}
         for name, plan in PLANS.items():
-            values = lot(plan, plan.rejectable, 1)
+            values = lot(plan, BAD, 1)
             expected = streamed(plan, values)
-            sent = [{"lot": name, "plan": name, "value": x} for x in values]
+            sent = [
+                {"lot": name, "plan": name, "value": x} | ({"characteristic": of} if of else {})
+                for row in values
+                for of, x in readings(row).items()
+            ]
             last = service.post("/api/observations", sent).json()[-1]
             assert (last["decision"], last["n"]) == (expected.decision, expected.n)
             assert set(last) <= set(schemas["Receipt"]["properties"])
             assert offers[name] == plan.kind.name
-            assert service.get("/api/history", params={"lot": name}).json()["chart"]["walk"]
+            history = service.get("/api/history", params={"lot": name}).json()
+            for each in history["characteristics"].values() if plan.parts else [history]:
+                assert each["chart"]["walk"]

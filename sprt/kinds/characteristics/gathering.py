@@ -1,4 +1,4 @@
-"""Analyzing or designing a part: the work for each characteristic, and what it means for the lot."""
+"""Analyzing or designing a part: each characteristic's share of the work."""
 
 from collections.abc import Callable, Mapping
 from typing import Any

@@ -85,8 +85,10 @@ class PartDesign(LotRisks[Design]):
         """The same plan, with what each design changed among that characteristic's own keys."""
         entries = {}
         for name, own in CHARACTERISTICS.of(plan).items():
-            before = plan.parts[name]
-            changed = {k: v for k, v in designs[name].plan if v != getattr(before, k)}
+            before, after = plan.parts[name].model_dump(), designs[name].plan
+            changed = {
+                k: getattr(after, k) for k, v in after.model_dump().items() if v != before[k]
+            }
             entries[name] = {**own, **changed}
         return cls(plan=plan.replace(characteristics=entries), characteristics=designs)
 
