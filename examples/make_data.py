@@ -43,3 +43,17 @@ write(
     "time,status",
     [*(f"{t:.0f},failed" for t in clock), f"{clock[-1] + 24:.0f},running"],
 )
+
+write("small-lot.csv", "result", seeded(10).permutation(["fail"] + ["pass"] * 19))
+results = np.where(seeded(11).rand(100) < 0.012, "fail", "pass")
+write("trays.csv", "tray,result", (f"T{n // 10 + 1},{each}" for n, each in enumerate(results)))
+
+noise = seeded(12)
+bushings = [
+    f"{lot},{n},{noise.normal(bore, 0.008):.3f},{noise.normal(length, 0.025):.2f},"
+    f"{'fail' if noise.rand() < 0.02 else 'pass'}"
+    for lot, bore, length in (("B-41", 74.002, 40.0), ("B-42", 73.999, 40.07))
+    for n in range(1, 31)
+]
+limits = [",USL,74.03,40.1,", ",LSL,73.97,39.9,"]
+write("bushing.csv", "lot,part,bore (mm),length (mm),finish", [*limits, *bushings])

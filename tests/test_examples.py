@@ -26,11 +26,27 @@ def test_the_example_data_is_what_its_script_makes(tmp_path):
         ("one_at_a_time.py", "Next morning: accept"),
         ("mtbf_demonstration.py", "Designed: "),
         ("unknown_spread.py", "unknown sd"),
+        ("inspect_part.py", "The lot: accept"),
         ("many_lots.py", "5% nonconforming"),
     ],
 )
 def test_script(script, words):
     assert words in run(script)
+
+
+@pytest.mark.parametrize(
+    ("plan", "data", "flags", "words"),
+    [
+        ("dimension-two-limits", "dimension-lots", ["--lot-column", "lot"], "A-18"),
+        ("bushing", "bushing", ["--lot-column", "lot"], "length"),
+        ("small-lot", "small-lot", [], "ACCEPT"),
+        ("zero-acceptance", "defectives", [], "ACCEPT after 45 "),  # 0.95^45 < 10% < 0.95^44
+        ("trays", "trays", [], "0 observations"),
+    ],
+)
+def test_a_ready_plan_reads_its_data(cli, plan, data, flags, words):
+    result = cli("run", ROOT / "plans" / f"{plan}.yaml", EXAMPLES / "data" / f"{data}.csv", *flags)
+    assert words in result.stdout
 
 
 def test_erlang_study(tmp_path):
