@@ -1,12 +1,14 @@
 """`sprt init`."""
 
 import os
+from typing import Any
 
 import click
 
+from sprt.cli.reading_options import merge_options, reading_options, warn_unread
 from sprt.errors import SprtError
 from sprt.families import family_names, get_family
-from sprt.files import write_whole
+from sprt.files import check_writable, write_whole
 from sprt.plan.starter import starter_yaml, summary
 from sprt.shell import command_line
 
@@ -14,28 +16,60 @@ from sprt.shell import command_line
 @click.command("init")
 @click.argument("family", required=False)
 @click.option(
+    "--from", "data", metavar="DATA", help="Draft a part's plan from a file of its readings."
+)
+@click.option(
     "-o", "--output", metavar="PLAN", help="Where to write the plan (default: standard output)."
 )
 @click.option("--force", is_flag=True, help="Replace that file if it exists.")
-def command(family: str | None, output: str | None, force: bool) -> None:
+@reading_options
+def command(
+    family: str | None, data: str | None, output: str | None, force: bool, reading: dict[str, Any]
+) -> None:
     """Write a commented plan to begin from.
 
-    FAMILY is the distribution of one observation. Leave it out to see the list.
+    FAMILY is the distribution of one observation. Leave it out to see the list. With --from, the
+    plan has a characteristic for each column of DATA, and the limits that the file states.
     """
-    if family is None:
-        raise SprtError(f"name a family, as in `sprt init normal -o plan.yaml`.\n\n{_families()}")
-    text = starter_yaml(get_family(family))
+    if family is None and data is None:
+        raise SprtError(
+            "name a family, as in `sprt init normal -o plan.yaml`, or give a file of readings with "
+            f"--from.\n\n{_families()}"
+        )
+    if family is not None and data is not None:
+        raise SprtError(
+            "--from chooses each characteristic's family. Give it or a family, not both."
+        )
+    if output is not None:
+        check_writable(output, [data] if data else [])
+        if os.path.isfile(output) and not force:
+            raise SprtError(f"cannot write {output}: it exists. Give another name, or add --force.")
+    if data is None:
+        warn_unread(reading, "--from")
+        text, advice = (
+            starter_yaml(get_family(str(family))),
+            "Its numbers are examples. Put in your own",
+        )
+    else:
+        text, advice = (
+            _draft(data, reading, output),
+            "It is a draft. Settle each point marked DECIDE",
+        )
     if output is None:
         click.echo(text, nl=False)
         return
-    if os.path.isfile(output) and not force:
-        raise SprtError(f"cannot write {output}: it exists. Give another name, or add --force.")
     write_whole(output, text.encode())
     click.echo(
-        f"Wrote {output}\nIts numbers are examples. Put in your own, then:\n"
+        f"Wrote {output}\n{advice}, then:\n"
         f"  {command_line('sprt', 'check', output)}\n"
-        f"  {command_line('sprt', 'run', output, 'DATA')}"
+        f"  {command_line('sprt', 'run', output, data or 'DATA')}"
     )
+
+
+def _draft(data: str, reading: dict[str, Any], output: str | None) -> str:
+    from sprt.drafting.drafts import draft_plan
+
+    return draft_plan(data, merge_options(reading), in_ascii=output is None)
 
 
 def _families() -> str:
