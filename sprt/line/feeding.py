@@ -4,14 +4,16 @@ import hashlib
 import json
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import replace
 from pathlib import Path
-from typing import TextIO
+from typing import Any, TextIO
 
+from sprt.engine import SequentialTest
 from sprt.errors import DataError, ObservationError, SprtError, SprtWarning, quote, warn
-from sprt.line.ledger import Ledger
+from sprt.line.inspection import parts_of
+from sprt.line.ledger import Ledger, size_conflict
 from sprt.line.lots import LotRecord
 from sprt.line.messages import ConflictError, parse_observations
 from sprt.line.records import walks_of
@@ -21,12 +23,35 @@ from sprt.lots.row_by_row import Tests
 from sprt.lots.typed_entry import feed_typed
 from sprt.plan import DataOptions, Plan
 from sprt.reading import Batch, Request
+from sprt.reading.observations.batches import UNSTATED, Fault
+from sprt.reading.observations.skipping import Skips
 from sprt.reading.opening import open_observations
 from sprt.reading.stream import Observations
 
+_MOST_HELD = 2000  # batches in one transaction
+_Row = tuple[Batch, int]
 
-def _file_key(source: str) -> str:
-    return hashlib.sha256(bytes(Path(source).resolve())).hexdigest()[:12]
+
+class _StopError(DataError):
+    """A row that no flag can skip."""
+
+
+def _digest(name: bytes) -> str:
+    return hashlib.sha256(name).hexdigest()[:12]
+
+
+def _lot_of(batch: Batch, index: int) -> str:
+    return batch.lots[index] if batch.lots else ""
+
+
+def _entries(plan: Plan, *but: str) -> dict[str, Any]:
+    """Each lot has its own size."""
+    return plan.model_dump(exclude={"lot_size", *but})
+
+
+def _reads_alike(ours: Plan, theirs: Plan) -> bool:
+    same_unit = not (ours.unit and theirs.unit) or ours.unit == theirs.unit
+    return same_unit and ours.model.meaning == theirs.model.meaning
 
 
 def _lot_names(source: str, request: Request) -> list[str]:
@@ -40,8 +65,28 @@ def _lot_names(source: str, request: Request) -> list[str]:
     return list(names)
 
 
+def _gathered(data: Observations) -> Iterator[tuple[list[Batch], Fault | None]]:
+    """Runs of batches, each with the fault that ended it, if one did."""
+    held: list[Batch] = []
+    try:
+        for item in data:
+            if isinstance(item, Batch):
+                held.append(item)
+                if len(item) == 1 and len(held) < _MOST_HELD:
+                    continue
+            yield held, item if isinstance(item, Fault) else None
+            held = []
+    except DataError:
+        yield held, None
+        raise
+    yield held, None
+
+
 class _LedgerTests(Tests):
-    """A file's row is known by the file's full path and its place among the lot's rows in it."""
+    """A file's row is known by the file's full path and its place among the lot's rows in it.
+
+    Each characteristic's readings are numbered apart, so that a column can be filled in later.
+    """
 
     keeps_late_rows = True
 
@@ -54,12 +99,14 @@ class _LedgerTests(Tests):
         watcher: Watcher,
         data: Observations | None,
         source: str,
+        size: int | None,
     ) -> None:
         super().__init__(plan, False, watcher, live=data is None or data.live)
         self._ledger, self._plan_name, self._only, self._data = ledger, plan_name, only, data
-        self._file = None if self._live else _file_key(source)
+        self._file = None if self._live else _digest(bytes(Path(source).resolve()))
         self._stored: Counter[str] = Counter()
-        self._repeats = 0
+        self._places: Counter[tuple[str, str | None]] = Counter()
+        self._size, self._repeats = size, 0
 
     @property
     def is_finished(self) -> bool:
@@ -70,31 +117,51 @@ class _LedgerTests(Tests):
 
     def lot(self, name: str) -> Lot:
         lot = super().lot(name or self._only or "")
-        if record := self._ledger.find(lot.name):
-            if lot.test is not record.test:
-                self._check_plan(record)
-            lot.test, lot.seen = record.test, record.inspection.parts[None].seen
+        if (record := self._ledger.find(lot.name)) and lot.test is not record.test:
+            self._check_plan(record)
+            lot.take_up(record.test)
+            for each in lot.each:
+                each.seen = record.inspection.parts[each.characteristic].seen
         return lot
 
     def standing(self, lot: Lot) -> str:
         return "The rows before it are in the ledger."
 
+    def faults(self, data: Observations, skips: Skips) -> Iterator[Fault]:
+        """A part's readings come one to a batch, so a file's batches share their commits."""
+        if self._live:
+            yield from super().faults(data, skips)
+            return
+        for batches, fault in _gathered(data):
+            for (batch, index), lot, error in self._weigh_all(batches):
+                complaint, name = str(error).removesuffix("."), batch.characteristic
+                column = data.column_of(batch)
+                yield Fault(batch.lines[index], lot.name, column, complaint, characteristic=name)
+            if fault:
+                yield fault
+
     def weigh(self, batch: Batch) -> Iterator[tuple[int, Lot, ObservationError]]:
-        rows = iter(range(len(batch)))
-        while refusal := self._store(batch, rows):  # told only once the rows before it are safe
-            index, error = refusal
-            if isinstance(error, ConflictError):
-                raise DataError(
-                    f"{self._place(batch.lines[index])}: this row differs from the one that the "
-                    "ledger took from this file before. If the file holds new readings, give it a "
-                    "new name."
-                )
-            name = batch.lots[index] if batch.lots else ""
-            yield batch.lines[index], self.lot(name), ObservationError(str(error))
+        for (_, index), lot, error in self._weigh_all([batch]):
+            yield batch.lines[index], lot, error
         if self._data is None:
-            lot = self._with_walk(batch.lots[0] if batch.lots else "")
+            lot = self._with_walk(_lot_of(batch, 0))
+            lot = lot.parts.get(batch.characteristic or "", lot)
             for step in lot.walk.steps[-1:] if lot.walk else ():
                 self.watcher.step(lot, step)
+
+    def _weigh_all(self, batches: Sequence[Batch]) -> Iterator[tuple[_Row, Lot, ObservationError]]:
+        rows = ((batch, index) for batch in batches for index in range(len(batch)))
+        while batches and (refusal := self._store(rows)):  # told once the rows before it are safe
+            (batch, index), error = refusal
+            place = self._place(batch.lines[index])
+            if isinstance(error, _StopError):
+                raise DataError(f"{place}: {error}")
+            if isinstance(error, ConflictError):
+                raise DataError(
+                    f"{place}: this row differs from the one that the ledger took from this file "
+                    "before. If the file holds new readings, give it a new name."
+                )
+            yield (batch, index), self.lot(_lot_of(batch, index)), ObservationError(str(error))
 
     def finish(self) -> list[Lot]:
         names = [self._only] if self._only else [name for name in self.lots if self._stored[name]]
@@ -112,7 +179,7 @@ class _LedgerTests(Tests):
             names: Iterable[str] = [self._only]
         elif self._live or not Path(source).is_file():
             names = []
-        elif any(not self._suits(*used) for used in self._ledger.plans_in_use()):
+        elif self._size or any(not self._suits(*used) for used in self._ledger.plans_in_use()):
             names = _lot_names(source, request)
         else:
             return
@@ -124,9 +191,9 @@ class _LedgerTests(Tests):
         """Whether a lot's own plan is this one, renamed or else harmlessly edited."""
         ours = self._plan
         if name != self._plan_name:
-            return plan.replace(name=ours.name) == ours
-        same_unit = not (plan.unit and ours.unit) or plan.unit == ours.unit
-        return same_unit and plan.model.meaning == ours.model.meaning
+            return _entries(plan, "name") == _entries(ours, "name")
+        parts, own = parts_of(plan), parts_of(ours)
+        return parts.keys() == own.keys() and all(_reads_alike(own[k], parts[k]) for k in own)
 
     def _check_plan(self, record: LotRecord) -> None:
         """The error is not one of data, so that no flag can skip it."""
@@ -140,55 +207,76 @@ class _LedgerTests(Tests):
                 f"lot {quote(record.name)} is under plan {quote(record.plan_name)}, {why}. "
                 "Give that plan, or use another lot name."
             )
+        if self._size not in (None, record.test.plan.lot_size):
+            raise SprtError(size_conflict(record, self._size or 0))
 
     def _doubtful(self) -> list[Lot]:
         return [self.lot(name) for name in list(self.lots) if self._stored[name] or self._only]
 
     def _doubts(self, lot: Lot) -> list[SprtWarning]:
         changed = "it keeps the plan that it began with, which differs from this one."
-        same = lot.test.plan == self._plan
+        same = _entries(lot.test.plan) == _entries(self._plan)
         return [*super()._doubts(lot), *([] if same else [SprtWarning(changed, "plan-changed")])]
 
     def _with_walk(self, name: str) -> Lot:
         lot = self.lot(name)
         if record := self._ledger.find(lot.name):
-            lot.walk = walks_of(self._ledger, record)[0][None]
+            walks = walks_of(self._ledger, record)[0]
+            for each in lot.each:
+                each.walk = walks[each.characteristic]
         return lot
 
     def _place(self, line: int) -> str:
         return self._data.place(line) if self._data else "the terminal"
 
-    def _store(self, batch: Batch, rows: Iterator[int]) -> tuple[int, DataError] | None:
+    def _store(self, rows: Iterator[_Row]) -> tuple[_Row, DataError] | None:
         """Store these rows, as far as one that is refused."""
         with self._ledger.transaction():
-            for index in rows:
-                name = batch.lots[index] if batch.lots else ""
+            for batch, index in rows:
                 if self.is_finished:
                     break
-                if self.wants(name):
-                    row = {role: column[index] for role, column in batch.numbers.items()}
+                if self.wants(name := _lot_of(batch, index)):
                     try:
-                        self._add(self.lot(name), row, batch.lines[index])
+                        self._add(self.lot(name), batch, index)
                     except DataError as error:
-                        return index, error
+                        return (batch, index), error
         return None
 
-    def _add(self, lot: Lot, row: dict[str, float], line: int) -> None:
-        quantity = row.get("quantity", 1)
+    def _size_from(self, lot: Lot, size: float) -> int | None:
+        """What a row's cell says of the lot's size, checked."""
+        if record := self._ledger.find(lot.name):
+            if size not in (UNSTATED, record.test.plan.lot_size):
+                raise _StopError(size_conflict(record, size))
+            return None
+        try:
+            if plan := self._sizes.plan_for(lot.name, size):
+                lot.take_up(SequentialTest(plan))
+        except SprtError as error:
+            raise _StopError(str(error)) from None
+        return lot.test.plan.lot_size
+
+    def _add(self, lot: Lot, batch: Batch, index: int) -> None:
+        row = {role: column[index] for role, column in batch.numbers.items()}
+        quantity, name = row.get("quantity", 1), batch.characteristic
+        series = f"{self._file}:{_digest(name.encode())}" if name else self._file
         message = {
             **row,
             "lot": lot.name,
             "plan": None if self._ledger.find(lot.name) else self._plan_name,
-            "id": self._file and f"{self._file}:{self._stored[lot.name] + 1}",
+            "id": self._file and f"{series}:{self._places[lot.name, name] + 1}",
             "status": "failed" if row.get("status", 1) else "suspended",
             "quantity": quantity if quantity % 1 else int(quantity),
+            "characteristic": name,
+            "lot_size": self._size_from(lot, row["lot_size"]) if "lot_size" in row else None,
         }
         items = parse_observations(json.dumps(message).encode())[0]
-        (receipt,) = self._ledger.add(items, lambda _: self._plan, self._place(line))
-        lot.order.follow((row["value"],))
+        (receipt,) = self._ledger.add(items, lambda _: self._plan, self._place(batch.lines[index]))
+        part = lot.parts.get(name or "", lot)
+        part.order.follow((row["value"],))
         self._stored[lot.name] += 1
+        self._places[lot.name, name] += 1
         self._repeats += receipt.repeat
-        self.pass_over(lot, receipt.late)
+        self.pass_over(lot, receipt.late, part)
 
 
 def feed_ledger(
@@ -200,14 +288,21 @@ def feed_ledger(
     lot: str | None,
     watcher: Watcher | None = None,
     terminal: TextIO | None = None,
+    *,
+    size_given: bool = True,
 ) -> Run:
-    """Continue one `lot`, or each lot of the lot column, from the source or else the terminal."""
+    """Continue one `lot`, or each lot of the lot column, from the source or else the terminal.
+
+    Unless `size_given`, the plan's lot_size is only for new lots, and others keep their own.
+    """
+    size = plan.lot_size if size_given and not options.lot_size_column else None
     request = Request.for_plan(plan, options)
     with ExitStack() as stack:
 
         def start(data: Observations | None) -> Tests:
             ledger = stack.enter_context(closing(Ledger(path)))
-            tests = _LedgerTests(ledger, plan, plan_name, lot, watcher or Watcher(), data, source)
+            watching = watcher or Watcher()
+            tests = _LedgerTests(ledger, plan, plan_name, lot, watching, data, source, size)
             tests.check_lots(source, request)
             return tests
 

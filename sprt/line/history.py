@@ -3,7 +3,8 @@
 from typing import Any
 
 from sprt.engine import Decision, SequentialTest, Walk
-from sprt.line.inspection import Standing, is_outside
+from sprt.engine.weighing import is_outside
+from sprt.line.inspection import Standing
 from sprt.line.ledger import Ledger
 from sprt.line.plans import about
 from sprt.line.records import decisions_of, observations_of, walks_of
@@ -20,9 +21,9 @@ def history(ledger: Ledger, name: str) -> dict[str, Any]:
     walks, counted = walks_of(ledger, lot)
     rows = observations_of(ledger, lot.id)
     for row in rows:
-        reading = row["value"], None, None, row["suspended"], row["quantity"]
-        outside = is_outside(parts[row["characteristic"]].test.plan, reading)
-        row |= {"counted": False, "outside_limits": outside}
+        limits = parts[row["characteristic"]].test.plan.limits
+        outside = is_outside(limits, row["value"], row["suspended"])
+        row |= {"counted": False, "outside": outside}
     kept = [row for row in rows if not row["void"]]
     for place in counted:  # a void can bring a late one in, or leave one out
         kept[place]["counted"] = True

@@ -5,10 +5,12 @@ from functools import cache
 from typing import Any
 
 from sprt.engine import Decision, SequentialTest, State, weighing
-from sprt.errors import ObservationError, quote, suggest
+from sprt.errors import ObservationError, SprtWarning, quote, suggest
 from sprt.lots.doubts import certain_verdict, doubts_of
 from sprt.lots.expectation import expectation_of
+from sprt.lots.lot import Lot
 from sprt.lots.scrutiny import Scrutiny
+from sprt.lots.sizes import size_doubts
 from sprt.plan import Plan
 from sprt.plan.hypotheses import ends
 
@@ -28,15 +30,10 @@ def in_full(reading: Reading) -> Reading:
     return reading if len(reading) > 1 else (*reading, None, None, False, 1)
 
 
-def is_outside(plan: Plan, reading: Reading) -> bool:
-    value, _, _, suspended, quantity = in_full(reading)
-    return quantity > 0 and weighing.is_outside(plan.limits, value, suspended)
-
-
 class Part:
-    """One characteristic. Its counts include late readings, and leave out void ones."""
+    """One characteristic. Its `units` include late readings, and leave out void ones."""
 
-    __slots__ = ("lower", "most", "outside", "seen", "shown", "test", "units", "upper")
+    __slots__ = ("lower", "most", "seen", "shown", "test", "units", "upper")
 
     def __init__(self, test: SequentialTest) -> None:
         plan = test.plan
@@ -44,15 +41,16 @@ class Part:
         self.lower, self.upper = ends(plan.limits)
         # A look at the clock takes no unit from the lot.
         self.most = None if plan.model.clocked else plan.lot_size
-        self.units = self.outside = 0
+        self.units = 0
         self.shown: Standing | None = None  # until the next reading
 
-    def count(self, reading: Reading) -> None:
+    def count(self, reading: Reading, source: str) -> None:
         self.shown = None
         if self.most:
             self.units += self._units_in(reading)
         if not self.lower <= reading[0] <= self.upper:
-            self.outside += is_outside(self.test.plan, reading)
+            value, _, _, suspended, quantity = in_full(reading)
+            self.seen.watch(source, value, suspended, quantity)
 
     def check_room(self, reading: Reading) -> None:
         if self.most and self.units + self._units_in(reading) > self.most:
@@ -64,7 +62,11 @@ class Part:
         return int(each) * int(quantity)
 
     def warnings(self) -> list[dict[str, str]]:
-        return [each.to_dict() for each in doubts_of(self.seen, self.test)]
+        found = doubts_of(self.seen, self.test)
+        if self.seen.outside or self.units == self.most:
+            lot = Lot("", self.test, seen=self.seen)
+            found += [SprtWarning(lot.outside, "outside")] * bool(lot.outside) + size_doubts(lot)
+        return [each.to_dict() for each in found]
 
     def standing(self) -> Standing:
         if self.shown is None:
@@ -73,7 +75,7 @@ class Part:
                 **{name: getattr(state, name) for name in _shown_fields(self.test.STATE)},
                 "certain": certain_verdict(self.seen, self.test),
                 "warnings": self.warnings(),
-                "outside_limits": self.outside,
+                "outside": self.seen.outside,
             }
         return self.shown
 
@@ -122,7 +124,7 @@ class Inspection:
         if part.most:
             part.check_room(reading)
         self._weigh(name, part, reading, source, late)
-        part.count(reading)
+        part.count(reading, source)
         return late
 
     def take_plainly(self, x: float, source: str) -> Decision | None:
@@ -140,7 +142,7 @@ class Inspection:
         """Take a stored reading. Returns whether the test counts it."""
         part = self.part(name)
         late = self._is_late(part)
-        part.count(reading)
+        part.count(reading, source)
         try:
             self._weigh(name, part, reading, source, late)
         except ObservationError:  # a late clock time, which a void has brought into play
@@ -177,7 +179,7 @@ class Inspection:
                 for name, part in parts.items()
                 for warning in part["warnings"]
             ],
-            "outside_limits": sum(part.outside for part in self.parts.values()),
+            "outside": sum(part.seen.outside for part in self.parts.values()),
             "waiting": test.waiting,
             "rejected_by": test.rejected_by,
             "characteristics": parts,

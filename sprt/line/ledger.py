@@ -3,6 +3,7 @@
 import datetime
 import random
 import sqlite3
+import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from functools import lru_cache
@@ -10,11 +11,12 @@ from pathlib import Path
 from typing import Any
 
 from sprt.engine import Decision
-from sprt.errors import DataError, PlanError, quote
+from sprt.errors import DataError, PlanError, SprtWarning, quote
 from sprt.line.database import READING, connect, insert_observations, storage_errors
 from sprt.line.inspection import Entry, Inspection, Standing, in_full, is_revised
 from sprt.line.lots import KeyFilter, LotRecord, Receipt
 from sprt.line.messages import ConflictError, NotFoundError, Observation, Void
+from sprt.lots.sizes import with_size
 from sprt.plan import Plan, parse_plan
 from sprt.plan.writing import plan_yaml
 
@@ -23,21 +25,30 @@ _CACHED_LOTS = 10_000
 _MOST_STANDINGS = 500_000  # in the answer to one request, which repeats every characteristic's
 
 _plan_text = lru_cache(256)(plan_yaml)
+_parsed = lru_cache(256)(parse_plan)
 
 
 @lru_cache(1024)
-def stored_plan(text: str, lot_size: int | None = None) -> Plan:
-    """The plan under which a lot of this size runs."""
-    if lot_size is None:
-        return parse_plan(text)
-    plan = stored_plan(text)
-    return plan if plan.lot_size == lot_size else plan.replace(lot_size=lot_size)
+def _sized(text: str, size: int | None) -> tuple[Plan, list[dict[str, str]]]:
+    """The plan under which a lot of this size runs, and the warnings that the size earns."""
+    plan = _parsed(text)
+    if size is None or size == plan.lot_size:
+        return plan, []
+    with warnings.catch_warnings(record=True) as raised:
+        warnings.simplefilter("always", SprtWarning)
+        plan = with_size(plan, size)
+    return plan, [w.message.to_dict() for w in raised if isinstance(w.message, SprtWarning)]
 
 
-def size_conflict(lot: LotRecord, size: int) -> str:
+def stored_plan(text: str, size: int | None = None) -> Plan:
+    return _sized(text, size)[0]
+
+
+def size_conflict(lot: LotRecord, size: float) -> str:
     own = lot.test.plan.lot_size
-    opened = f"a lot_size of {own}, not {size}" if own else f"no lot_size, so it cannot have {size}"
-    return f"lot {quote(lot.name)} was opened with {opened}. Leave it out, or use another lot name."
+    opened = f"a lot_size of {own}, not {size:.15g}" if own else "no lot_size"
+    remedy = "Correct the size" if own else "Give it none"
+    return f"lot {quote(lot.name)} was opened with {opened}. {remedy}, or use another lot name."
 
 
 class Ledger:
@@ -98,8 +109,9 @@ class Ledger:
                 FROM lots JOIN plans ON plans.id = plan WHERE name = ?"""
             if (row := self.db.execute(query, (name,)).fetchone()) is None:
                 return None
-            inspection = Inspection(stored_plan(*row[3:]), self.readings(row[0]))
-            lot = LotRecord(row[0], name, row[1], row[2], inspection)
+            plan, misfits = _sized(*row[3:])
+            inspection = Inspection(plan, self.readings(row[0]))
+            lot = LotRecord(row[0], name, row[1], row[2], inspection, misfits)
             self._lots[name] = lot
         return lot
 
@@ -246,7 +258,7 @@ class Ledger:
             raise DataError(f"lot {quote(item.lot)} is new, so its first observation needs a plan.")
         text = _plan_text(plans(item.plan))
         try:
-            plan = stored_plan(text, item.lot_size)
+            plan, misfits = _sized(text, item.lot_size)
         except PlanError as error:
             raise DataError(
                 f"the plan {quote(item.plan)} cannot test a lot of {item.lot_size}: {error}"
@@ -257,7 +269,7 @@ class Ledger:
         values = item.lot, item.plan, self._now, plan.lot_size, text
         number = self.db.execute(insert, values).lastrowid or 0
         self.db.execute("INSERT INTO open_lots VALUES (?)", (number,))
-        lot = LotRecord(number, item.lot, item.plan, self._now, Inspection(plan))
+        lot = LotRecord(number, item.lot, item.plan, self._now, Inspection(plan), misfits)
         self._lots[item.lot] = lot
         return lot
 

@@ -26,7 +26,7 @@ class Receipt(Struct, gc=False):
     reason: str | None
     certain: str | None
     warnings: Sequence[dict[str, str]]
-    outside_limits: int
+    outside: int
     lot_size: int | None
     id: str
     late: bool
@@ -66,6 +66,7 @@ class LotRecord:
     plan_name: str
     opened: str
     inspection: Inspection
+    misfits: Sequence[dict[str, str]]  # warnings, if its plan was designed for another size
     keys: KeyFilter | None = None  # read when the lot is first added to
     unwritten: dict[str, tuple[Any, ...]] = field(default_factory=dict)  # rows, by id
 
@@ -74,12 +75,13 @@ class LotRecord:
         return self.inspection.test
 
     def standing(self) -> Standing:
-        own = {"lot": self.name, "plan": self.plan_name}
-        return {**own, **self.inspection.standing(), "lot_size": self.test.plan.lot_size}
+        own = self.inspection.standing()
+        sized = {"warnings": [*self.misfits, *own["warnings"]], "lot_size": self.test.plan.lot_size}
+        return {"lot": self.name, "plan": self.plan_name, **own, **sized}
 
     def answer(self, key: str, late: bool, repeat: bool) -> Receipt:
         test = self.inspection.test
-        if test.STATE is not State:
+        if test.STATE is not State or self.misfits:
             shown = self.standing()
             return _receipt_with(tuple(shown))(**shown, id=key, late=late, repeat=repeat)
         part = self.inspection.parts[None]
@@ -92,8 +94,8 @@ class LotRecord:
             test.llr,
             test.reason,
             certain_verdict(seen, test) if seen.expected.capped else None,
-            () if seen.deviance <= seen.calm else part.warnings(),
-            part.outside,
+            part.warnings() if seen.deviance > seen.calm or seen.outside or part.most else (),
+            seen.outside,
             seen.expected.plan.lot_size,
             key,
             late,

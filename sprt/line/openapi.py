@@ -53,7 +53,7 @@ class _SharedState(_Answer):
         description="The only verdict that an undecided lot under a capped plan can still reach."
     )
     warnings: list[Doubt]
-    outside_limits: int = Field(description="Readings outside the limits; late too, but not void.")
+    outside: int = Field(description="Readings outside the limits; late too, but not void.")
 
 
 def _with_every_kinds_fields() -> type[_SharedState]:
@@ -156,7 +156,7 @@ class StoredObservation(_Answer):
     void: StoredVoid | None
     counted: bool
     characteristic: str | None
-    outside_limits: bool
+    outside: bool
 
 
 class StoredDecision(_Answer):

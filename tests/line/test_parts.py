@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import math
 from contextlib import closing
 
@@ -12,8 +13,9 @@ from hypothesis import strategies as st
 from playwright.sync_api import expect
 from pytest import approx
 
-from sprt import Plan
+from sprt import Plan, SprtError
 from sprt.line.audit import differences
+from sprt.line.feeding import feed_ledger
 from sprt.line.ledger import Ledger
 from sprt.line.messages import Observation, Void
 from sprt.plan.writing import plan_yaml
@@ -37,6 +39,7 @@ PLANS = {
     "part": Plan(lot_size=500, characteristics={BORE: SIZED, "1": COUNT}),
     "finite": Plan(**COUNT, lot_size=20),
     "endless": Plan(**COUNT),
+    "designed": Plan(**COUNT, lot_size=50, boundaries={"accept": -2, "reject": 2}),
     "zero": Plan(family="bernoulli", acceptable=0, rejectable=0.1, consumer_risk=0.1),
     "trays": Plan(**COUNT, group=5, min_samples=10),
     "outright": Plan(**SIZED, reject_outside_limits=True),
@@ -73,8 +76,9 @@ def test_a_part_from_its_first_reading_to_a_changed_verdict(line, cli):
         ("accept", False),
         ("accept", True),
     ]
-    shown = [answers[-1][k] for k in ("decision", "n", "llr", "waiting", "outside_limits")]
+    shown = [answers[-1][k] for k in ("decision", "n", "llr", "waiting", "outside")]
     assert shown == ["continue", 3, None, ["1"], 1]
+    assert "74.05 <i>mm" in answers[-1]["warnings"][-1]["message"]
     for key in "abc":
         (last,) = send(line, "P", "part", 1, characteristic="1", id=key).json()
     assert (last["decision"], last["rejected_by"]) == ("reject", ["1"])
@@ -90,7 +94,7 @@ def test_a_part_from_its_first_reading_to_a_changed_verdict(line, cli):
     record = history(line, "P")
     assert [d["characteristic"] for d in record["decisions"]] == ["1", None]
     assert [o["counted"] for o in record["observations"]] == [1, 1, 1, 0, 0, 1, 1]
-    assert [o["outside_limits"] for o in record["observations"]] == [0, 0, 0, 1, 0, 0, 0]
+    assert [o["outside"] for o in record["observations"]] == [0, 0, 0, 1, 0, 0, 0]
     assert cli("ledger", "verify", line.ledger).exit_code == 0
     rows = list(csv.DictReader(io.StringIO(cli("ledger", "export", line.ledger).stdout)))
     own = [(row["characteristic"], row["lot_size"]) for row in rows if row["lot"] == "P"]
@@ -117,6 +121,8 @@ def test_a_lot_keeps_its_own_size_and_holds_no_more_units(line):
     (first,) = send(line, "F", "finite", 1, lot_size=40, id=0).json()
     assert (first["lot_size"], first["llr"]) == (40, approx(math.log(8 / 2)))
     send(line, "E", "endless", 0)
+    (misfit,) = send(line, "D", "designed", 0, lot_size=500).json()[0]["warnings"]
+    assert misfit["code"] == "lot-design"
     for lot, plan in ("F", "finite"), ("E", "endless"):
         assert send(line, lot, plan, 0, lot_size=20).status_code == 409
     assert send(line, "F", "finite", *[0] * 39).json()[-1]["late"]
@@ -140,6 +146,52 @@ def test_each_way_of_rejecting_has_a_history_and_verifies(line, plan, values, n,
     assert (record["decision"], record["n"], record["reason"]) == ("reject", n, reason)
     with closing(Ledger(line.ledger, writing=False)) as ledger:
         assert list(differences(ledger)) == []
+
+
+@pytest.fixture
+def feed(cli, tmp_path):
+    def run(plan, text, *flags):
+        (tmp_path / "plan.yaml").write_text(plan_yaml(plan))
+        (tmp_path / "data.csv").write_text(text)
+        files = tmp_path / "plan.yaml", tmp_path / "data.csv", "--ledger", tmp_path / "line.db"
+        return cli("run", *files, "--json", *flags)
+
+    return run
+
+
+def test_a_column_filled_in_later_counts_no_reading_twice(feed, cli, tmp_path):
+    plan, flags = Plan(characteristics={"bore": SIZED, "finish": COUNT}), ("--lot", "A")
+    found = []
+    for rows in "74.01,\n73.99,\n", "74.01,fail\n73.99,fail\n74,fail\n":
+        state = json.loads(feed(plan, f"bore,finish\n{rows}", *flags, "--skip-invalid").stdout)
+        found.append(
+            [state["decision"], *(each["n"] for each in state["characteristics"].values())]
+        )
+    assert found == [["continue", 2, 0], ["reject", 3, 3]]
+    assert cli("ledger", "verify", tmp_path / "line.db").exit_code == 0
+    fewer = feed(Plan(characteristics={"bore": SIZED}), "bore\n74\n", *flags)
+    assert (fewer.exit_code, "meant something else" in " ".join(fewer.stderr.split())) == (2, True)
+
+
+def test_run_gives_each_lot_its_size_and_refuses_another(feed, tmp_path):
+    plan, lots = PLANS["finite"].replace(name="plan"), ("--lot-column", "lot")
+    text = "lot,size,result\nA,40,fail\nB,20,fail\nA,,pass\n"
+    flags = *lots, "--lot-size-column", "size"
+    ratios = [math.exp(json.loads(x)["llr"]) for x in feed(plan, text, *flags).stdout.splitlines()]
+    assert ratios == approx([8 / 2 * 32 / 38, 4 / 1])
+    for refused in (
+        feed(plan, text + "B,30,pass\n", *flags, "--skip-invalid"),
+        feed(plan, "lot,result\nC,pass\nB,pass\n", *lots, "--lot-size", 30),
+    ):
+        said = " ".join(refused.stderr.split())
+        assert (refused.exit_code, "lot_size of 20, not 30" in said) == (2, True)
+    typed = str(tmp_path / "line.db"), plan, "plan", "-", plan.data, "A", None, io.StringIO("0\n")
+    with pytest.raises(SprtError, match="lot_size of 40, not 20"):
+        feed_ledger(*typed)
+    (lot,) = feed_ledger(*typed, size_given=False).lots
+    assert (lot.test.n, lot.test.plan.lot_size, lot.warnings) == (3, 40, ())
+    with closing(Ledger(tmp_path / "line.db")) as ledger:
+        assert ledger.find("C") is None
 
 
 READINGS = st.tuples(st.sampled_from("ab"), st.sampled_from([0.0, 0.0, 1.0]))

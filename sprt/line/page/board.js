@@ -4,13 +4,13 @@ import { $, html, showList } from "./dom.js";
 import { OUTCOMES, SIGNS } from "./words.js";
 
 export function showBoard(lots, current, onChoose) {
-  function tile({ lot, plan, decision, n, warnings, outside_limits, lot_size, rejected_by, chosen }) {
+  function tile({ lot, plan, decision, n, warnings, outside, lot_size, rejected_by, chosen }) {
     const facts = [
       plan,
       `n\u00a0=\u00a0${n}${lot_size ? `\u00a0of\u00a0${lot_size}` : ""}`,
       ...(rejected_by ?? []).map((name) => `✕\u00a0${name}`),
-      outside_limits > 0 && "⚠\u00a0outside limits",
-      warnings?.length > 0 && "⚠\u00a0warning",
+      outside > 0 && "⚠\u00a0outside limits",
+      warnings.some(({ code }) => code !== "outside") && "⚠\u00a0warning",
     ];
     const button = html(
       "button",

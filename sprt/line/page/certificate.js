@@ -58,7 +58,7 @@ function showChanges(record) {
 function readingsTable(title, readings, part) {
   const body = html("tbody", {});
   readings.forEach((reading, index) => {
-    const outside = reading.outside_limits && !reading.void && "OUTSIDE LIMITS";
+    const outside = reading.outside && !reading.void && "OUTSIDE LIMITS";
     const cells = [
       cell(index + 1, "number"),
       cell(valueText(reading, part), "value"),
@@ -82,7 +82,7 @@ function showCharacteristic(record, part) {
   const name = part.characteristic;
   const state = record.characteristics[name];
   const limits = part.pass_fail ? "pass or fail" : limitsText(part);
-  const texts = [name, limits, outcome(state.decision), state.n, part.limits ? state.outside_limits : ""];
+  const texts = [name, limits, outcome(state.decision), state.n, part.limits ? state.outside : ""];
   $("characteristics").append(html("tr", {}, ...texts.map((text) => cell(text, "wraps"))));
   const readings = record.observations.filter((reading) => reading.characteristic === name);
   const lead = html(

@@ -45,7 +45,7 @@ export function showReadings(readings, about, onVoid) {
     value: valueText(reading, partOf(about, reading.characteristic)),
     remark: note(reading),
     struck: Boolean(reading.void),
-    outside: reading.outside_limits && !reading.void,
+    outside: reading.outside && !reading.void,
   }));
   showList($("readings"), rows.reverse(), row);
 }

@@ -19,9 +19,9 @@ function panelSize(count) {
   };
 }
 
-function standingText({ decision, n, outside_limits }) {
+function standingText({ decision, n, outside }) {
   const verdict = decision === "continue" ? "" : `${SIGNS[decision]} ${OUTCOMES[decision]} · `;
-  return `${verdict}n\u00a0=\u00a0${n}${outside_limits ? ` · ⚠\u00a0${outside_limits}\u00a0outside` : ""}`;
+  return `${verdict}n\u00a0=\u00a0${n}${outside ? ` · ⚠\u00a0${outside}\u00a0outside` : ""}`;
 }
 
 /** `turn` is the characteristic that is asked for, and `onChoose(name)` asks for another. */

@@ -6,8 +6,8 @@ import { readingText } from "./words.js";
 const MOST_NAMED = 5;
 
 /** Late readings too: such a unit is nonconforming, whatever the verdict on its lot. */
-function outside(record) {
-  const found = record.observations.filter((reading) => reading.outside_limits && !reading.void);
+function outsideWarning(record) {
+  const found = record.observations.filter((reading) => reading.outside && !reading.void);
   if (!found.length) return [];
   const named = found.slice(-MOST_NAMED).map((reading) => readingText(reading, record.about));
   const more = found.length > MOST_NAMED ? `, and ${found.length - MOST_NAMED} earlier` : "";
@@ -15,7 +15,7 @@ function outside(record) {
 }
 
 export function showWarnings(record) {
-  const warnings = record ? [...outside(record), ...record.warnings] : [];
+  const warnings = record ? [...outsideWarning(record), ...record.warnings.filter(({ code }) => code !== "outside")] : [];
   showList($("warnings"), warnings, ({ title = "Warning: ", message }) =>
     html("li", {}, html("b", {}, title), message.replaceAll("`", "")),
   );
