@@ -35,6 +35,12 @@ def assumed_value(model: Model, name: str) -> float:
     if name == "trials" == family.size:
         raise SprtError("trials are counted, not assumed. Change them in the plan.")
     remedy = suggest(name, known) if known else "For another shape, give --true-family."
+    if model.unassumed:
+        free = model.unassumed[0]
+        remedy = (
+            f"Its risks are the worst at any {free}; to see one, use `sprt analyze --true "
+            f"{free}=...`."
+        )
     raise SprtError(f"the plan assumes no {quote(name)}. {remedy}")
 
 
@@ -171,8 +177,18 @@ def build_truth(model: Model, truth: Any, family: str | None) -> tuple[Truth, di
     if truth is None or isinstance(truth, Mapping):
         typed = {str(name).lower(): value for name, value in (truth or {}).items()}
         if family is None or get_family(family, "true_family") is model.family:
-            true = {name: true_value(model, name, value) for name, value in typed.items()}
+            true = {
+                name: parameter_value(name, value)
+                if name in model.unassumed
+                else true_value(model, name, value)
+                for name, value in typed.items()
+            }
             return same_family(model, true), true
+        if model.unassumed:
+            raise SprtError(
+                f"this plan's lots differ in their {model.unassumed[0]}, not in their mean, so "
+                "another family cannot be matched to them. Drop --true-family."
+            )
         if model.family.discrete and not model.whole:
             raise SprtError("under limits a bernoulli plan assumes no family. Drop --true-family.")
         true = {name: parameter_value(name, value) for name, value in typed.items()}

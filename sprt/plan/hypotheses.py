@@ -44,6 +44,11 @@ class Model:
         return {name: value for name, value in self.known.items() if name != self.family.size}
 
     @property
+    def unassumed(self) -> tuple[str, ...]:
+        """What a truth may set, though the plan assumes no value: its risks are the worst."""
+        return ()
+
+    @property
     def lifetime(self) -> bool:
         """Whether a unit can be suspended."""
         return self.family.lifetime

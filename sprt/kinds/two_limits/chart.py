@@ -40,9 +40,9 @@ def draw_bands(axes: Any, walk: Walk, lot: str, name: str) -> None:
         offsets = np.clip(band.offset(x, np), -1e6 * band.half, 1e6 * band.half)
     means = np.cumsum(offsets * np.diff(n, prepend=0)) / n
     # Room for the limits, the lot and most of the bands, but not for one wild reading.
-    early = reject[np.isfinite(reject)][:2].min(initial=math.inf)
+    early = reject[np.isfinite(reject)].max(initial=0)
     seen = np.abs(offsets if len(steps) <= _MOST_DOTS else means).max(initial=0)
-    wanted = max(band.half, seen, 1.05 * early if math.isfinite(early) else 0)
+    wanted = max(band.half, seen, min(early, 1.6 * band.half))
     edge = 1.12 * min(wanted, 3 * band.half, 250 if band.on_logs else math.inf)
 
     def place(offset: Any) -> Any:

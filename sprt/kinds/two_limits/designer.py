@@ -45,7 +45,7 @@ class _Problem:
             {name: float(sd)} for name, ends in ranges.items() for sd in np.linspace(*ends, points)
         ]
         self.truths = [
-            [model.at(value, known) for known in spreads or [None]]
+            [model.at(value, known) for known in spreads or [dict(model.known)]]
             for value in (plan.acceptable, plan.rejectable)
         ]
         # For each hypothesis, the scores' means and their standard deviations.

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import ROUND_FLOOR, Context
 
 from sprt.errors import PlanError, SprtError, quote
@@ -93,10 +93,11 @@ def build_two_limits(plan: Plan) -> TwoLimitsModel:
         )
     shifts = [shift_for(value, reach) for value in values]
     members = [Distribution(family, (band.centre + shift * sd, sd)) for shift in shifts]
-    shared = one_side.shared() | {
-        "limit": None,
-        "acceptable": members[0],
-        "rejectable": members[1],
-        "increment": increment_between(*members),  # which the llr nears, far above the centre
-    }
-    return TwoLimitsModel(**shared, band=band, sd=sd, ratio=Ratio(*shifts))
+    model = replace(
+        one_side,
+        limit=None,
+        acceptable=members[0],
+        rejectable=members[1],
+        increment=increment_between(*members),  # which the llr nears, far above the centre
+    )
+    return TwoLimitsModel(**model.shared(), band=band, sd=sd, ratio=Ratio(*shifts))

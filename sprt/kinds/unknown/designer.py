@@ -2,7 +2,8 @@
 
 A risk is measured under the other hypothesis: the producer's risk is the mean of exp(-llr) over
 rejected paths of a rejectable lot. That is some ten times as precise as counting wrong verdicts,
-and as precise for a small risk as for a large one.
+and as precise for a small risk as for a large one. Where the llr is not the likelihood ratio of
+all that decides, `counting` takes over.
 """
 
 import math
@@ -16,7 +17,7 @@ from sprt.analysis import analyze
 from sprt.analysis.grid import between
 from sprt.analysis.simulation import in_batches
 from sprt.compiling import kernel
-from sprt.designer.calibrated import constant_rule, tune, tune_capped
+from sprt.designer.calibrated import candidate, constant_rule, tune, tune_capped
 from sprt.designer.designer import Designer
 from sprt.designer.finishing import with_rule
 from sprt.designer.ranges import Ranges
@@ -24,9 +25,11 @@ from sprt.designer.results import Draft, FixedPlan, Summary
 from sprt.designer.tuning import least
 from sprt.engine.batch import undecided
 from sprt.errors import SprtError, TooLargeError
-from sprt.kinds.unknown.model import UnknownModel
+from sprt.kinds.unknown.counting import balanced_over_splits, by_counting
+from sprt.kinds.unknown.model import SplitModel
 from sprt.kinds.unknown.solver import unknown_paths
 from sprt.plan import Plan, Rule
+from sprt.plan.hypotheses import ends
 from sprt.plan.rule import Continuation, continuation, wald_boundaries
 
 MAX_FIXED = 2000
@@ -54,10 +57,10 @@ class _Recorded:
     """Paths under both hypotheses, followed to an outer rule, on which narrower ones are tried."""
 
     def __init__(self, plan: Plan, outer: Rule, paths: int, seed: int) -> None:
-        self._paths, self._sides = paths, []
+        self.plan, self._paths, self._sides = plan, paths, []
         for truth in (plan.model.acceptable, plan.model.rejectable):
             batches = in_batches(
-                partial(unknown_paths, plan.model, truth, outer, exact=True), paths, seed
+                partial(unknown_paths, plan, truth, outer, exact=True), paths, seed
             )
             self._sides.append([np.concatenate([batch[i] for batch in batches]) for i in (0, 2)])
         self.aim = np.array([plan.producer_risk, plan.consumer_risk])
@@ -80,61 +83,90 @@ class _Recorded:
         return float(self._replay(rule)[2].mean())
 
 
-def _final_ratios(model: UnknownModel, n: int, generator: Any, paths: int) -> list[np.ndarray]:
+def _final_ratios(plan: Plan, n: int, generator: Any, paths: int) -> list[np.ndarray]:
     """Each hypothesis's llr after n observations."""
     rule = Rule((-math.inf,), (math.inf,), n)
     return [
-        unknown_paths(model, truth, rule, generator, paths, exact=False)[2][n - 1 :: n]
-        for truth in (model.acceptable, model.rejectable)
+        unknown_paths(plan, truth, rule, generator, paths, exact=False)[2][n - 1 :: n]
+        for truth in (plan.model.acceptable, plan.model.rejectable)
     ]
+
+
+def _by_weighting(plan: Plan, fixed: FixedPlan, outer: Rule) -> tuple[Plan, np.ndarray] | None:
+    """The designed plan and its risks, once fresh draws have verified them."""
+    cap, stated = plan.max_samples, np.array([plan.producer_risk, plan.consumer_risk])
+    low, high = wald_boundaries(*stated)
+    paths = min(100_000, max(_OBSERVATIONS * 2 // plan.rule.in_groups(fixed.n), 20_000))
+    goal, start = _Recorded(plan, outer, paths, 1), np.array([high, -low]) * 0.85
+    first = candidate(goal, start, cap)
+    errors = goal.errors(first) / goal.risks(first)
+    goal.aim = stated * np.exp(-3 * errors - goal.tolerance)  # three standard errors inside
+    if cap is None:
+        knobs = tune(goal, None, 0.0, start, goal.tolerance)
+        if knobs is None and plan.rule.gated:
+            return None
+        rule: Rule | None = constant_rule(start / 0.85 if knobs is None else knobs, None)
+    else:
+        rule = tune_capped(goal, cap, fixed, start)
+    if rule is None:
+        return None
+    designed = with_rule(plan, rule, 4)
+    fresh = _Recorded(designed, designed.rule, paths // 2, 2)
+    risks, errors = fresh.risks(designed.rule), fresh.errors(designed.rule)
+    if np.any(risks > stated + 2 * errors):
+        return None
+    return designed, (2 * goal.risks(designed.rule) + risks) / 3
+
+
+def _none_found(plan: Plan, fixed: FixedPlan) -> SprtError:
+    cap = plan.max_samples
+    if plan.reject_outside_limits and (cap or fixed.n) >= fixed.n:
+        return SprtError(
+            "no plan was found that keeps these risks with reject_outside_limits, by which one "
+            f"reading rejects an acceptable lot too. Lower acceptable, "
+            f"{'raise max_samples, ' * bool(cap)}allow a higher producer's risk, or remove that "
+            "key."
+        )
+    if cap is None:
+        return SprtError("no boundaries were found that pass verification. Use Wald's.")
+    enough = max(fixed.n, cap) + 1 + fixed.n // 25
+    return SprtError(
+        f"no plan was found that keeps these risks within max_samples {cap}: a fixed-size plan "
+        f"needs {fixed.n}, and simulation a little room. Raise max_samples to {enough} or more."
+    )
 
 
 class UnknownDesigner(Designer):
     def draft(self, plan: Plan, method: str, ranges: Ranges) -> Draft:
         cap, fixed = plan.max_samples, self.fixed_plan(plan)
-        stated = np.array([plan.producer_risk, plan.consumer_risk])
-        low, high = wald_boundaries(*stated)
-        room = 0.3 if cap is None or cap > 3 * fixed.n else 3.0
-        outer = Rule((low - room,), (high + room,), cap)
-        paths = min(100_000, max(_OBSERVATIONS * 2 // fixed.n, 20_000))
-        goal, start = _Recorded(plan, outer, paths, 1), np.array([high, -low]) * 0.85
-        errors = goal.errors(constant_rule(start, cap)) / goal.risks(constant_rule(start, cap))
-        goal.aim = stated * np.exp(-3 * errors - goal.tolerance)  # three standard errors inside
-        rule = None
-        if cap is None:
-            knobs = tune(goal, None, 0.0, start, goal.tolerance)
-            rule = constant_rule(start / 0.85 if knobs is None else knobs, None)
-        elif cap >= fixed.n:
-            rule = tune_capped(goal, cap, fixed, start)
-        if rule is not None:
-            designed = with_rule(plan, rule, 4)
-            fresh = _Recorded(designed, designed.rule, paths // 2, 2)
-            risks, errors = fresh.risks(designed.rule), fresh.errors(designed.rule)
-            if np.all(risks <= stated + 2 * errors):
-                summary = self.summarise(
-                    "designed", designed, (2 * goal.risks(designed.rule) + risks) / 3
-                )
-                return Draft(
-                    designed,
-                    plan,
-                    fixed,
-                    (self.summarise_fixed(plan, fixed), self.summarise("wald", plan), summary),
-                    "simulation",
-                )
-        enough = max(fixed.n + 1 + fixed.n // 25, (cap or 0) + 1 + fixed.n // 25)
-        raise SprtError(
-            f"no plan was found that keeps these risks within max_samples {cap}: a fixed-size plan "
-            f"needs {fixed.n}, and simulation a little room. Raise max_samples to {enough} or more."
-        )
+        if cap is not None and cap < fixed.n:
+            raise _none_found(plan, fixed)
+        low, high = wald_boundaries(plan.producer_risk, plan.consumer_risk)
+        weighted = not (plan.reject_outside_limits or isinstance(plan.model, SplitModel))
+        roomy = (cap is None or cap > 3 * fixed.n) and not plan.reject_outside_limits
+        room = (0.3 if weighted else 0.5) if roomy else 3.0
+        outer = plan.rule.gate(Rule((low - room,), (high + room,), cap))
+        found = _by_weighting(plan, fixed, outer) if weighted else None
+        if found is None and (plan.rule.gated or not weighted):
+            found = by_counting(plan, fixed, outer)
+        if found is None:
+            raise _none_found(plan, fixed)
+        summaries = self.summarise("wald", plan), self.summarise("designed", *found)
+        comparison = self.summarise_fixed(plan, fixed), *summaries
+        return Draft(found[0], plan, fixed, comparison, "simulation")
 
     def fixed_plan(self, plan: Plan) -> FixedPlan:
         """The least size at which a limit on the test's own statistic keeps both risks."""
+        plan = plan.replace(reject_outside_limits=False)
         model: Any = plan.model
+        split = isinstance(model, SplitModel)
         stated = np.array([plan.producer_risk, plan.consumer_risk])
 
         @cache
         def balanced(n: int) -> tuple[float, np.ndarray]:
-            job = partial(_final_ratios, model, n)
+            if split:
+                return balanced_over_splits(plan, n)
+            job = partial(_final_ratios, plan, n)
             paths = min(50_000, max(_OBSERVATIONS * 2 // n, 5000))
             good, bad = (
                 np.concatenate(side) for side in zip(*in_batches(job, paths, 0), strict=True)
@@ -150,8 +182,9 @@ class UnknownDesigner(Designer):
             return bool(np.all(balanced(n)[1] <= stated))
 
         pilot = 20
+        alone = plan.replace(limits={"upper": ends(plan.limits)[1]}) if split else plan
         separation = float(
-            np.ptp(np.mean(_final_ratios(model, pilot, np.random.default_rng(0), 4000), axis=1))
+            np.ptp(np.mean(_final_ratios(alone, pilot, np.random.default_rng(0), 4000), axis=1))
         )
         guess = pilot * ndtri(stated).sum() ** 2 / max(separation, 1e-9)
         start = max(2, int(0.7 * guess))

@@ -85,9 +85,12 @@ def spread_test(sd0: float, sd1: float, *, on_logs: bool) -> Invariant:
 
 
 def _margin(n: int, sums: Sums, constants: Values) -> float:
-    """The distance from the mean to the limit, in standard deviations."""
-    limit, side = constants[0], constants[1]
-    distance, sd = side * (limit - sums[0] - sums[1]), _sample_sd(n, sums, constants)
+    return margin_to(constants[0], constants[1], n, sums)
+
+
+def margin_to(limit: float, side: float, n: int, sums: Sums) -> float:
+    """The distance from the mean to a limit, in standard deviations. `side` is 1 for an upper."""
+    distance, sd = side * (limit - sums[0] - sums[1]), _sample_sd(n, sums, ())
     if abs(distance) >= 1e100 * sd:  # equal readings, as a coarse gauge gives
         return math.copysign(1e100, distance) if distance else 0.0
     return distance / sd

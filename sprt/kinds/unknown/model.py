@@ -1,18 +1,32 @@
 """Plans with `unknown:`, which assume no value for one parameter."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
-from sprt.errors import PlanError, quote, shorten, suggest
+from sprt.errors import PlanError, SprtError, quote, shorten, suggest
 from sprt.families import Distribution, Family, domain_of, get_family
+from sprt.families.tolerance_band import Band, margin_for
 from sprt.families.yardstick import ORDINARY, gamma_deviance, normal_tail, student_tail
+from sprt.kinds.unknown.both_limits import two_sided_test
 from sprt.kinds.unknown.invariants import Invariant, fraction_test, shape_test, spread_test
 from sprt.kinds.unknown.section import UNKNOWN
 from sprt.lazy import special
 from sprt.plan import Plan
-from sprt.plan.hypotheses import Model, build_model, out_of_range, underlying
+from sprt.plan.hypotheses import (
+    Model,
+    band_of,
+    build_model,
+    ends,
+    has_two_limits,
+    out_of_range,
+    underlying,
+)
+from sprt.plan.sections import Limits
 
+SPLITS = (0.0, 0.1, 0.25, 0.5)  # a risk is all but level between these, and symmetric
+_NEVER = 1000.0  # standard deviations to a limit that has nothing beyond it
 _TESTS = {  # the family, what is tested, and whatever which is
     ("gamma", "shape", "rate"),
     ("erlang", "shape", "rate"),
@@ -62,6 +76,62 @@ class UnknownModel(Model):
         side = special.fdtr if y < mean else special.fdtrc
         return float(side(2 * shape, 2 * shape * count, y / mean))
 
+    def against(self, value: float) -> Invariant:
+        """The test of the acceptable hypothesis against this tested value."""
+        return invariant_of(self, self.at(value))
+
+    def lots_at(self, value: float) -> tuple[Distribution, ...]:
+        """Those among which a hypothesis has its worst risk."""
+        return (self.at(value),)
+
+
+@dataclass(frozen=True, slots=True)
+class AnySplit(Distribution):
+    """An even split of a hypothesis's fraction, which stands for the worst of `lots`."""
+
+    lots: tuple[Distribution, ...]
+    acceptable: bool
+
+
+@dataclass(frozen=True, slots=True)
+class SplitModel(UnknownModel):
+    """Two limits. `split` is the share of the fraction outside that is below the lower."""
+
+    band: Band
+    values: tuple[float, float]
+    one_limit: UnknownModel  # the upper limit alone, whose llr it takes at Q*
+
+    @property
+    def unassumed(self) -> tuple[str, ...]:
+        return ("split",)
+
+    def at(self, value: float, known: Mapping[str, float] | None = None) -> Distribution:
+        if value not in self.domain:
+            raise SprtError(f"nonconforming is {quote(value)}, but it must be {self.domain.words}.")
+        split = (known or {}).get("split")
+        if split is None:
+            even = self._lot(value, 0.5)
+            if value not in self.values:
+                return even
+            return AnySplit(even.family, even.values, self.lots_at(value), value == self.values[0])
+        if not 0 <= split <= 1:
+            raise SprtError(
+                f"split is {quote(split)}, but it is the share of the nonconforming units that lie "
+                "below the lower limit, from 0 to 1."
+            )
+        return self._lot(value, split)
+
+    def against(self, value: float) -> Invariant:
+        return self.one_limit.against(value)
+
+    def lots_at(self, value: float) -> tuple[Distribution, ...]:
+        return tuple(self._lot(value, split) for split in SPLITS)
+
+    def _lot(self, value: float, split: float) -> Distribution:
+        below, above = (margin_for(value * s) if s else _NEVER for s in (split, 1 - split))
+        sd = 2 * self.band.half / max(below + above, 1e-12)
+        return Distribution(self.family, (self.band.centre + (below - above) * sd / 2, sd))
+
 
 def can_be_unknown(family: Family, test: str, name: str) -> bool:
     return (family.name, underlying(family, test), name) in _TESTS
@@ -81,7 +151,23 @@ def invariant_of(model: Model, other: Distribution) -> Invariant:
 
 
 def build_unknown(plan: Plan) -> UnknownModel:
-    family, test, known, limits = get_family(plan.family), plan.test, plan.known, plan.limits
+    limits, values = plan.limits, (plan.acceptable, plan.rejectable)
+    if limits is None or not has_two_limits(limits) or plan.test != "nonconforming":
+        return _build(plan, limits)
+    band = band_of(get_family(plan.family), limits, values)
+    one, lower = _build(plan, Limits(upper=limits.upper)), ends(limits)[0]
+    return SplitModel(
+        **replace(one, known={}).shared(),
+        unknown=one.unknown,
+        invariant=two_sided_test(one.invariant, one.measure(lower)),
+        band=band,
+        values=values,
+        one_limit=one,
+    )
+
+
+def _build(plan: Plan, limits: Limits | None) -> UnknownModel:
+    family, test, known = get_family(plan.family), plan.test, plan.known
     values, unknown = (plan.acceptable, plan.rejectable), UNKNOWN.of(plan)
     key, name = ("unknown",), unknown[0].lower()
     if name not in family.names:

@@ -1,6 +1,7 @@
 """The analysis of tests with an unknown parameter, by simulation."""
 
 from collections.abc import Callable, Iterator
+from copy import deepcopy
 from functools import cache, partial
 from typing import Any, cast
 
@@ -12,8 +13,9 @@ from sprt.analysis.outcome import Outcome
 from sprt.analysis.solver import Solver
 from sprt.engine import SequentialTest, Walk
 from sprt.errors import SprtError, TooLargeError
-from sprt.kinds.unknown.model import UnknownModel, invariant_of
-from sprt.plan import Rule
+from sprt.kinds.unknown.model import AnySplit, SplitModel, UnknownModel
+from sprt.plan import Plan, Rule
+from sprt.plan.hypotheses import ends
 from sprt.plan.rule import continuation
 
 _LONGEST_BATCH = 2e9  # draws
@@ -35,7 +37,10 @@ def _kernel(add: Any, summary: Any, ratio: Any) -> Callable[..., Any]:
     def run(
         values: Any, constants: Any, limits: Any, exact: bool, verdicts: Any, standing: Any
     ) -> Any:
-        """Each value is replaced by the llr that it leads to, which is rough unless `exact`."""
+        """Each value is replaced by the llr that it leads to, which is rough unless `exact`.
+
+        A value that is NaN rejects outright, with an infinite llr.
+        """
         lengths, accepted = verdicts
         path, n, sums = standing
         for index in range(len(values)):
@@ -43,7 +48,10 @@ def _kernel(add: Any, summary: Any, ratio: Any) -> Callable[..., Any]:
             low, high = undecided(limits, n)
             sums = add(n, sums, values[index])
             rough = (0.0, 0.0) if exact else (low, high)
-            llr = values[index] = ratio(n, summary(n, sums, constants), constants, *rough)
+            llr = np.inf
+            if not np.isnan(values[index]):
+                llr = ratio(n, summary(n, sums, constants), constants, *rough)
+            values[index] = llr
             if not low < llr < high:
                 lengths[path], accepted[path] = n, llr <= low
                 path, n = path + 1, 0
@@ -55,17 +63,20 @@ def _kernel(add: Any, summary: Any, ratio: Any) -> Callable[..., Any]:
 
 
 def _blocks(
-    model: Any, truth: Any, rule: Rule, generator: Any, verdicts: Any, exact: bool = False
+    plan: Plan, truth: Any, rule: Rule, generator: Any, verdicts: Any, exact: bool = False
 ) -> Iterator[tuple[int, np.ndarray]]:
     """Fill `verdicts`. After each block of draws, yield the paths done and the block's llrs."""
     from sprt.analysis.simulation import block_size
 
-    invariant, paths = cast(UnknownModel, model).invariant, len(verdicts[0])
+    invariant, paths = cast(UnknownModel, plan.model).invariant, len(verdicts[0])
     run = _kernel(invariant.add, invariant.summary, invariant.ratio)
     standing, drawn = (0, 0, (0.0, 0.0, 0.0)), 0
     while standing[0] < paths:
         size = block_size(paths, standing[0], drawn)
         values = np.array(truth.rvs(size=size, random_state=generator), float)
+        if plan.reject_outside_limits:
+            lower, upper = ends(plan.limits)
+            values[(values < lower) | (values > upper)] = np.nan
         if invariant.on_logs:
             values = np.log(np.maximum(values, 5e-324))
         standing = run(values, invariant.constants, continuation(rule), exact, verdicts, standing)
@@ -77,13 +88,23 @@ def _blocks(
 
 
 def unknown_paths(
-    model: Any, truth: Any, rule: Rule, generator: Any, paths: int, *, exact: bool | None = None
+    plan: Plan, truth: Any, rule: Rule, generator: Any, paths: int, *, exact: bool | None = None
 ) -> tuple[np.ndarray, ...]:
     """Each path's length and verdict, and unless `exact` is None, every llr of each in turn."""
     verdicts, record = (np.zeros(paths, np.int64), np.zeros(paths, bool)), exact is not None
-    blocks = _blocks(model, truth, rule, generator, verdicts, bool(exact))
+    blocks = _blocks(plan, truth, rule, generator, verdicts, bool(exact))
     walks = [values for _, values in blocks if record]
     return (*verdicts, np.concatenate(walks)[: verdicts[0].sum()]) if record else verdicts
+
+
+def _each_lot(plan: Plan, truth: Any, generator: Any, paths: int) -> tuple[bool, list[Any]]:
+    """Whether to reject is wrong, and a batch of each lot that the truth stands for."""
+    if not isinstance(truth, AnySplit):
+        return False, [unknown_paths(plan, truth, plan.rule, generator, paths)]
+    batches = [
+        unknown_paths(plan, lot, plan.rule, deepcopy(generator), paths) for lot in truth.lots
+    ]
+    return truth.acceptable, batches
 
 
 class UnknownSolver(Solver):
@@ -102,16 +123,24 @@ class UnknownSolver(Solver):
         raise AssertionError("simulation is the only method")
 
     def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
-        return partial(unknown_paths, self.plan.model, truth, self.plan.rule)
+        return partial(_each_lot, self.plan, truth)
+
+    def summarise(self, batches: list[Any]) -> Outcome:
+        """That of the lot with the most wrong verdicts."""
+        lots = zip(*(each for _, each in batches), strict=True)
+        outcomes = map(super().summarise, map(list, lots))
+        return max(outcomes, key=lambda o: o.p_reject if batches[0][0] else o.p_accept)
 
     def draws(self, truth: Any) -> float:
         """By a short trial: not knowing the parameter can make a test hundreds of times longer."""
         generator, drawn = np.random.default_rng(0), 0
+        cost = _STEP_COST * (len(truth.lots) if isinstance(truth, AnySplit) else 1)
+        cost *= 3 if isinstance(self.plan.model, SplitModel) else 1
         verdicts = np.zeros(_TRIAL_PATHS, np.int64), np.zeros(_TRIAL_PATHS, bool)
-        for done, values in _blocks(self.plan.model, truth, self.plan.rule, generator, verdicts):
+        for done, values in _blocks(self.plan, truth, self.plan.rule, generator, verdicts):
             if done < _TRIAL_PATHS and (drawn := drawn + len(values)) > _TRIAL_DRAWS:
-                return _STEP_COST * min(drawn / max(done, 1), self.plan.max_samples or np.inf)
-        return _STEP_COST * float(verdicts[0].mean())
+                return cost * min(drawn / max(done, 1), self.plan.max_samples or np.inf)
+        return cost * float(verdicts[0].mean())
 
     def log_likelihood(self, walk: Walk) -> Callable[[float], float]:
         model, (x, quantity) = cast(UnknownModel, self.plan.model), rows_of(walk)
@@ -121,7 +150,7 @@ class UnknownSolver(Solver):
         summary = own.summary(count, sums, own.constants)
 
         def ratio(value: float) -> float:
-            other = invariant_of(model, model.at(value))
+            other = model.against(value)
             return other.ratio(count, summary, other.constants, 0.0, 0.0)
 
         return ratio

@@ -3,9 +3,12 @@
 import math
 from typing import Any, cast
 
-from sprt.kinds.unknown.model import UnknownModel
+from sprt.kinds.unknown.model import SplitModel, UnknownModel
 from sprt.kinds.unknown.section import UNKNOWN
+from sprt.plan.hypotheses import ends
+from sprt.plan.rule import NO_CAP
 from sprt.plan.table import DecisionTable
+from sprt.report.sampling_words import sampling_instructions
 from sprt.report.text import number
 from sprt.report.view import USUAL_ROWS, Sheet, View
 
@@ -23,23 +26,52 @@ class UnknownView(View):
 
     def chart_length(self, usual: int) -> int:
         """It is slower than the test that knows the value, as its table allows for."""
-        return max(usual, len(self.sheet().rows))
+        return max(usual, self._length())
 
     def statistic(self) -> str:
         return self._model.invariant.label
 
-    def _rows(self, length: int | None) -> list[tuple[int, float | None, float | None]]:
+    def notes(self) -> list[str]:
+        if not isinstance(self._model, SplitModel):
+            return []
+        return [
+            "The true risks are the worst however the nonconforming units split between the two "
+            "limits. At other fractions, curves are for an even split."
+        ]
+
+    def _length(self) -> int:
         plan, invariant = self.plan, self._model.invariant
         # Not knowing a spread costs up to 1 + k²/2 times the samples, for a margin of k.
-        cost = 1 + invariant.constants[-1] ** 2 / 2 if plan.limits and not plan.max_samples else 1
-        length = length or min(int(DecisionTable(plan).usual_length() * cost), USUAL_ROWS)
+        cost = 1 + invariant.constants[3] ** 2 / 2 if plan.limits and not plan.max_samples else 1
+        return min(
+            int(DecisionTable(plan).usual_length() * cost),
+            USUAL_ROWS * plan.rule.group,
+            plan.lot_size or NO_CAP,
+        )
+
+    def _rows(self, length: int | None) -> list[tuple[int, float | None, float | None]]:
+        plan, invariant = self.plan, self._model.invariant
 
         def limit(n: int, llr: float) -> float | None:
             summary = invariant.summary_at(n, llr) if n > 1 else math.inf
             return summary if math.isfinite(summary) else None
 
-        samples = range(1, min(length, plan.max_samples or length) + 1)
+        samples = plan.rule.looks(length or self._length())
         return [(n, limit(n, plan.rule.at(n)[0]), limit(n, plan.rule.at(n)[1])) for n in samples]
+
+    def _how(self) -> list[str]:
+        if not isinstance(model := self._model, SplitModel):
+            return []
+        lower, upper = (f"{model.measure(end):.12g}" for end in ends(self.plan.limits))
+        below = f"mean - {lower}".replace("- -", "+ ")
+        of_logs = ", both of ln(x)" if model.band.on_logs else ""
+        return [
+            f"Each limit has a Q: ({below}) / standard deviation, and ({upper} - mean) / standard "
+            f"deviation{of_logs}. With c = (n - 1) / sqrt(n), Q* is the smaller Q if the larger is "
+            "c or more, or if n is 2. Otherwise, in a spreadsheet with a = n/2 - 1, work out "
+            "P = BETA.DIST(MAX(0, MIN(1, (1 - Q/c) / 2)), a, a, TRUE) for each, and "
+            "Q* = c (1 - 2 BETA.INV(the sum of both P, a, a))."
+        ]
 
     def sheet(self, length: int | None = None) -> Sheet:
         rows, low = self._rows(length), self._model.invariant.low_accepts
@@ -50,19 +82,21 @@ class UnknownView(View):
             "the reject number. Otherwise take another sample. A dash means that no value decides "
             "that way yet."
         )
-        if "standard deviation" in instructions:
-            instructions += " The standard deviation is the one with n - 1 as its divisor."
+        paragraphs = [instructions, *self._how()]
+        if "standard deviation" in paragraphs[-1]:
+            paragraphs[-1] += " The standard deviation is the one with n - 1 as its divisor."
 
         def cell(value: float | None) -> str:
             return "-" if value is None else number(value, 5)
 
-        more = f"The test may go on past {len(rows):,} samples; --rows N prints N of them."
+        last = rows[-1][0] if rows else 0
+        more = f"The test may go on past {last:,} samples; --rows N prints N of them."
         return Sheet(
-            [instructions],
+            [*paragraphs, *sampling_instructions(self.plan)],
             ("n", "accept <=", "reject >=") if low else ("n", "accept >=", "reject <="),
             [(str(n), cell(accept), cell(reject)) for n, accept, reject in rows],
             [],
-            [more] * (len(rows) != self.plan.max_samples),
+            [more] * (last not in (self.plan.max_samples, self.plan.lot_size)),
         )
 
     def table_json(self, length: int | None = None) -> dict[str, Any]:
