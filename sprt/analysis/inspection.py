@@ -13,7 +13,7 @@ from sprt.errors import ArgumentError, SprtError, warn
 from sprt.plan.arguments import whole_number
 from sprt.records import frozen
 
-_ZOOMS = 5  # on the AOQ's peak, each to a third: to one unit in a lot of some thousands
+_NEAR = 1 / 200  # as a share of its count; the AOQ there is within about 1e-5 of its peak
 _SHARES = np.array([-16, -8, -4, -2, -1, -0.5, 0, 0.25, 0.5, 0.75, 1, 1.5, 2, 4, 8, 16, 32])
 
 
@@ -128,11 +128,13 @@ def _without_replacement(
 
     hypotheses = (round(p * size) for p in method.plan.hypotheses)
     counts = sorted({0, *hypotheses, *(round(between(method.plan, s) * size) for s in _SHARES)})
-    for _ in range(_ZOOMS):
-        best = int(np.argmax([aoq(count / size) for count in counts]))
-        ends = counts[max(best - 1, 0)], counts[min(best + 1, len(counts) - 1)]
-        counts = sorted({counts[best], *np.linspace(*ends, 7).round().astype(int).tolist()})
-    worst = round(max([*(count / size for count in counts), *values], key=aoq) * size) / size
+    while True:
+        place = int(np.argmax([aoq(count / size) for count in counts]))
+        low, best, high = (counts[min(max(place + k, 0), len(counts) - 1)] for k in (-1, 0, 1))
+        if max(best - low, high - best) <= max(_NEAR * best, 1):
+            break
+        counts = sorted({low, (low + best) // 2, best, (best + high) // 2, high})
+    worst = round(max([best / size, *values], key=aoq) * size) / size
     return Inspection(
         lot_size=size,
         aoq=frozen([aoq(p) for p in values]),

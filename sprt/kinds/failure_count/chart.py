@@ -77,7 +77,7 @@ def draw(axes: Any, walk: Walk, lot: str) -> None:
     plan, steps = walk.plan, walk.steps
     length = _usual_length(walk)
     if steps:
-        length = max(math.ceil(steps[-1].n * 1.15), min(length, 3 * steps[-1].n + 10))
+        length = max(math.ceil(steps[-1].n * 1.15), min(length, max(3 * steps[-1].n, 100)))
     x_label, *lines = _lines(walk, length)
     path, accept, reject = (np.array(line, float).T for line in lines)
     highest = float(np.nanmax([1, *accept[1], *reject[1]]))

@@ -1,4 +1,4 @@
-"""The narrowest boundaries that keep a finite lot's risks, and the fixed-size plan beside them."""
+"""Boundaries that keep a finite lot's risks, and the fixed-size plan beside them."""
 
 import math
 from functools import cache
@@ -15,13 +15,16 @@ from sprt.designer.results import Draft, FixedPlan, Summary
 from sprt.designer.tuning import least, solve_steps
 from sprt.errors import SprtError, TooLargeError
 from sprt.kinds.failure_count.hypergeometric import Hypergeometric
-from sprt.kinds.failure_count.model import model_of
+from sprt.kinds.failure_count.induction import Induction
+from sprt.kinds.failure_count.model import last_sample, model_of
 from sprt.kinds.failure_count.recursion import Course
 from sprt.kinds.failure_count.table import longest, numbers
 from sprt.plan import Plan, Rule
 from sprt.plan.rule import TOLERANCE
+from sprt.progress import track
 
 LARGEST_ACCEPTANCE_NUMBER = 2000
+LARGEST_MINIMAX = 1000  # units in the fixed-size plan
 _TIE = 1 + 2 * TOLERANCE  # small lots meet a risk exactly, as with 1 bad unit among 2 left of 20
 _DECIMALS = 4
 
@@ -72,22 +75,79 @@ def _finals(plan: Plan, fixed: FixedPlan) -> list[float]:
     return [0.0, *(math.ceil(llr * 1000) / 1000 for llr in sums if abs(llr) < WIDEST)]
 
 
+def _slowest(plan: Plan) -> tuple[float, Outcome]:
+    """The quality with the longest test, as `Course.solve` takes it, and its outcome."""
+    course = Course.of(plan)
+
+    @cache
+    def at(bad: float) -> Outcome:
+        return course.solve(bad, lengths=True)
+
+    tried = [_bad(plan, value) for value in plan.hypotheses]
+    share = 0.5
+    for step in (1 / 8, 1 / 64) if course.model.lot else ():
+        counts = {
+            s: _bad(plan, between(plan, s)) for s in (share + step * np.arange(-8, 9)).tolist()
+        }
+        share = max(counts, key=lambda s: at(counts[s]).asn)
+        tried.append(counts[share])
+    slowest = max(tried, key=lambda bad: at(bad).asn)
+    return slowest, at(slowest)
+
+
+def _priced(plan: Plan, fixed: FixedPlan, typical: int) -> Plan | None:
+    """At the least prices of the two wrong verdicts that keep both risks."""
+    horizon = min(last_sample(plan) or 0, plan.rule.in_groups(2 * fixed.n + 2))
+    induction = Induction(plan, typical, horizon)
+
+    rule_at = cache(lambda *knobs: induction.rule(np.array(knobs)))
+
+    def holds(knobs: np.ndarray, side: int) -> bool:
+        return _keeps(plan, rule_at(*knobs), side)
+
+    # From prices near 0, the search would creep between accepting all and rejecting all.
+    start = np.log(0.07 * fixed.n / np.array([plan.producer_risk, plan.consumer_risk]))
+    knobs = solve_steps(holds, start, 12, 0.02)
+    return None if knobs is None else with_rule(plan, induction.rule(knobs), 2 * _DECIMALS)
+
+
+def _minimax(plan: Plan, fixed: FixedPlan, calibrated: Plan | None) -> Plan | None:
+    """The best rule for one quality is minimax if that quality is its slowest."""
+    if model_of(plan).units_in(fixed.n) > LARGEST_MINIMAX:
+        raise TooLargeError(
+            f"a fixed-size plan needs {fixed.n:,} samples here, and the minimax method takes plans "
+            f"of up to {LARGEST_MINIMAX:,} units. Use the calibrated method."
+        )
+    centre, few, many = _slowest(calibrated or plan)[0], *(_bad(plan, v) for v in plan.hypotheses)
+    near = {round(centre + share * (many - few)) for share in (-0.06, 0, 0.06)}
+    found = [_priced(plan, fixed, bad) for bad in track(sorted(near), "Designing") if bad >= 0]
+    kept = filter(_keeps_both, filter(None, [*found, calibrated]))
+    return min(kept, key=lambda each: round(_slowest(each)[1].asn, 9), default=None)
+
+
+def _search(plan: Plan, method: str, fixed: FixedPlan) -> Plan | None:
+    if plan.acceptable == 0:  # the llr of a clean run is the logarithm of its risk: none is wasted
+        return plan if _keeps_both(plan) else None
+    calibrated = _calibrated(plan, fixed)
+    if method == "minimax" and model_of(plan).tolerated and not plan.reject_outside_limits:
+        return _minimax(plan, fixed, calibrated)
+    return calibrated  # where any failure rejects, it is the shortest at every quality
+
+
 def _calibrated(plan: Plan, fixed: FixedPlan) -> Plan | None:
-    if plan.acceptable == 0 and _keeps_both(plan):
-        return plan  # the llr of a clean run is the logarithm of its risk, so nothing is wasted
-    if plan.acceptable == 0:
-        return None
     found = filter(None, (_narrowest(plan, final) for final in _finals(plan, fixed)))
     return min(filter(_keeps_both, found), key=lambda p: round(_cost(p), 9), default=None)
 
 
 class CountDesigner(Designer):
+    methods = ("calibrated", "minimax")
+
     def lot_cap(self, plan: Plan) -> int | None:
         return None if model_of(plan).lot else super().lot_cap(plan)
 
     def draft(self, plan: Plan, method: str, ranges: Ranges) -> Draft:
         fixed = self.fixed_plan(plan)
-        if (designed := _calibrated(plan, fixed)) is None:
+        if (designed := _search(plan, method, fixed)) is None:
             raise _unreachable(plan, fixed)
         summaries = self.summarise("wald", plan), self.summarise("designed", designed)
         return Draft(designed, plan, fixed, (self.summarise_fixed(plan, fixed), *summaries))
@@ -96,21 +156,8 @@ class CountDesigner(Designer):
         return _fixed_finite(plan) if model_of(plan).lot else _fixed_endless(plan)
 
     def summarise(self, name: str, plan: Plan) -> Summary:
-        course = Course.of(plan)
-
-        @cache
-        def at(bad: float) -> Outcome:
-            return course.solve(bad, lengths=True)
-
-        good, bad = (at(_bad(plan, value)) for value in plan.hypotheses)
-        slowest = max(good, bad, key=lambda outcome: outcome.asn)
-        if model_of(plan).lot:
-            share = 0.5
-            for step in (1 / 8, 1 / 64):
-                shares = share + step * np.arange(-8, 9)
-                counts = {s: _bad(plan, between(plan, s)) for s in shares.tolist()}
-                share = max(counts, key=lambda s: at(counts[s]).asn)
-                slowest = max(slowest, at(counts[share]), key=lambda outcome: outcome.asn)
+        good, bad = (Course.of(plan).solve(_bad(plan, value)) for value in plan.hypotheses)
+        _, slowest = _slowest(plan)
         assert slowest.lengths is not None
         return Summary(
             name=name,

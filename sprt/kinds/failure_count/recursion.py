@@ -26,7 +26,7 @@ FIRST_HORIZON = 4096
 _SECONDS = 2e-9  # for each unit of work
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=4)
 def _weights(lot: Lot | None, clean: float, horizon: int) -> tuple[np.ndarray, np.ndarray]:
     """The llr is the sum of a part for the failures and a part for the passes."""
     if lot is None:

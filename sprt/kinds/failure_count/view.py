@@ -93,8 +93,7 @@ class CountView(View):
         return f" It is certain to be {certain}ed." if certain else ""
 
     def step(self, step: Step) -> str:
-        line = super().step(step).replace(f"reject {signed(LARGEST)} ", "reject +inf    ")
-        return line.replace(f"{LARGEST:g}", "inf   ")
+        return super().step(step).replace(f"{LARGEST:g}", "inf   ")
 
     def sheet(self, length: int | None = None) -> Sheet:
         plan, model = self.plan, self._model
