@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 
-from sprt.engine import Decision
 from sprt.errors import DataError, SprtWarning, quote, warn
 from sprt.lots.row_by_row import Tests
 from sprt.lots.run import Run, Watcher
@@ -89,11 +88,10 @@ def _run(plan: Plan, data: Observations, tests: Tests, request: Request) -> Run:
         data.warn_of_margins()
     lots = tests.finish()
     if not (any(lot.has_begun for lot in lots) or (_is_a_log(plan) and not skips.count)):
-        raise skips.nothing_left()
-    # A pipe or a ledger may yet bring the rest, and the verdict says what is awaited.
-    complaint = None if data.live or tests.keeps_late_rows else data.absent()
-    if complaint and any(lot.test.decision is not Decision.REJECT for lot in lots):
-        raise DataError(complaint)
+        raise DataError(absent) if (absent := data.absent()) else skips.nothing_left()
+    # A ledger's lot may have had the others from another file.
+    if not (tests.keeps_late_rows or tests.all_decided()) and (absent := data.absent()):
+        warn("characteristic", absent)
     tests.warn_of_doubts()
     _warn_of_lots(tests, data.name)
     data.warn_of_unmet_fail()

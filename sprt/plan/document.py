@@ -89,14 +89,16 @@ class Document:
             if name in entries:
                 first = self._lines[(*key, name)]
                 raise self._fault(event, f"{quote(name)} is already on line {first}. Keep one.")
+            self._lines[(*key, name)] = _line(event)
+            entries[name] = self._read(next(self._events), (*key, name))
+            if event.style or isinstance(entries[name], dict):
+                continue  # a name that the user chose
             if flow and name[:1].isdigit():
                 raise self._fault(
                     event, f"the comma before {name[:20]} splits a number. Write a decimal point."
                 )
             if ":" in name:
                 raise self._fault(event, f"{quote(name)} needs a space after its colon.")
-            self._lines[(*key, name)] = _line(event)
-            entries[name] = self._read(next(self._events), (*key, name))
         return entries
 
     def _until(self, end: type) -> Iterator[Any]:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
-from sprt.errors import DataError, ObservationError, shorten
+from sprt.errors import DataError, ObservationError, shorten, warn
 from sprt.reading.cells.contents import Row
 from sprt.reading.observations.batches import Batch, Fault
 from sprt.reading.observations.skipping import Skips
@@ -107,7 +107,7 @@ def preview(
             result._leave_out(row.line, reason, _text(row))
         result.left_out.sort(key=lambda entry: entry["line"])
         if complaint := data.absent():
-            result.stop = result.stop or DataError(complaint)
+            warn("characteristic", complaint)
         result.stop = result.stop or (None if result.count else skips.nothing_left())
     return result
 

@@ -15,7 +15,7 @@ from sprt.plan.sections import PLACES
 
 MOST_CHARACTERISTICS = 500
 _OF_THE_WHOLE = ("name", CHARACTERISTICS.name, LOT_PRODUCER_RISK.name)
-_OF_THE_LOT = ("version", "lot_size", CHARACTERISTICS.name, LOT_PRODUCER_RISK.name)
+_OF_THE_LOT = ("version", "lot_size", LOT_PRODUCER_RISK.name)
 _OF_THE_FILE = (
     *("lot_column", "lot_size_column", "characteristic_column", "sheet", "encoding"),
     *("skip_rows", "skip_invalid", "transpose", "pattern", "fill_down"),
@@ -125,6 +125,8 @@ def _by_name(given: Mapping[Any, Any]) -> dict[str, dict[str, Any]]:
 
 
 def _check_place(name: str, own: Mapping[str, Any]) -> None:
+    if CHARACTERISTICS.name in own:
+        raise _fault(name, "has characteristics of its own. List them all at the top.")
     data = own.get("data")
     misplaced: list[KeyPath] = [(key,) for key in _OF_THE_LOT if key in own]
     misplaced += [("data", key) for key in _OF_THE_FILE if isinstance(data, dict) and key in data]
