@@ -209,6 +209,11 @@ def test_a_design_that_cannot_be_is_refused():
         design(finite(20, limits={"upper": 1}, reject_outside_limits=True))
 
 
+def test_a_hopeless_analysis_is_refused():
+    with pytest.raises(SprtError, match="too many units"):
+        analyze(finite(10**9, 0.01, 0.0101), [])
+
+
 def test_certainty_is_finite_and_said_in_words():
     test = SequentialTest(finite(20, group=5))
     test.update_many([1, 1])

@@ -21,9 +21,7 @@ def _usual_length(walk: Walk) -> int:
     last, lot = longest(plan) or 1000, model.lot
     if lot is None or lot.acceptable == 0:
         return last
-    good, bad = lot.acceptable / lot.size, min(lot.rejectable, lot.size - 0.5) / lot.size
-    drift = good * math.log(good / bad) + (1 - good) * math.log((1 - good) / (1 - bad))
-    usual = -math.log(plan.consumer_risk) / max(drift * model.increment.size, 1e-15)
+    usual = -math.log(plan.consumer_risk) / (lot.drift() * model.increment.size)
     shortest = 2 * plan.rule.first_acceptance + 10
     return min(last, max(math.ceil(_USUAL_LENGTHS * usual), shortest))
 

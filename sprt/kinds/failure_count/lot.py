@@ -28,6 +28,12 @@ class Lot(NamedTuple):
         gap = many - few
         return _log_ratio(few, gap, failures) - _log_ratio(size - many, gap, passes)
 
+    def drift(self) -> float:
+        """Roughly how far each early unit of an acceptable lot lowers the llr."""
+        good, bad = self.acceptable / self.size, min(self.rejectable, self.size - 0.5) / self.size
+        of_failures = good * math.log(good / bad) if good else 0.0
+        return max(of_failures + (1 - good) * (math.log1p(-good) - math.log1p(-bad)), 1e-15)
+
 
 def lot_between(size: int, acceptable: float, rejectable: float) -> Lot:
     """The counts that lie at or outside these fractions.

@@ -24,6 +24,10 @@ MOST_UNITS = 2**24
 MOST_WORK = 4e9
 FIRST_HORIZON = 4096
 _SECONDS = 2e-9  # for each unit of work
+_TOO_MUCH_WORK = (
+    "this plan takes too many units for the exact method. Move the hypotheses apart, or give "
+    "max_samples."
+)
 
 
 @lru_cache(maxsize=4)
@@ -81,7 +85,19 @@ class Course:
             model.lot_size or NO_CAP,
         )
 
+    def _least_work(self) -> float:
+        """A low estimate for the hypotheses, by which a hopeless plan is refused at once."""
+        lot, rule = self.model.lot, self.rule
+        if lot is None or lot.acceptable == 0 or not rule.level or self.outright:
+            return 0.0
+        width = min(rule.reject[0] - rule.accept[0], 5.0)
+        units = min(width**2 / lot.drift(), self.model.units_in(rule.max_samples or NO_CAP) / 2)
+        band = width / math.log(lot.rejectable / lot.acceptable)
+        return units * min(band, 10 * math.sqrt(units * lot.acceptable / lot.size))
+
     def solve(self, bad: float, *, lengths: bool = False) -> Outcome:
+        if self._least_work() > MOST_WORK:
+            raise TooLargeError(_TOO_MUCH_WORK)
         carried, lot = _Carried(self, bad), self.model.lot
         last = (self.rule.max_samples or NO_CAP) - self.n
         outcome = tally(carried.advance, last, lengths=lengths)
@@ -139,10 +155,7 @@ class _Carried:
         ahead = int(units[-1] - units[0])
         spread = 23 * math.sqrt(course.trials * self.urn[0] / self.urn[1]) * (course.trials > 1)
         if before + ahead * min(max(np.ptp(self.band), spread), len(self.mass)) > MOST_WORK:
-            raise TooLargeError(
-                "this plan takes too many units for the exact method. Move the hypotheses apart, "
-                "or use `sprt analyze --method simulation`."
-            )
+            raise TooLargeError(_TOO_MUCH_WORK)
         result = kernels.advance(
             judge, self.urn, units, n, self.mass, self.band, stops, self.totals, leave
         )

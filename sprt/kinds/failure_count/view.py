@@ -138,8 +138,9 @@ class CountView(View):
 
     def table_json(self, length: int | None = None) -> dict[str, Any]:
         plan, lot = self.plan, self._model.lot
+        usual = _MOST_LISTED if self._model.increment.size == 1 else USUAL_ROWS
         last = longest(plan) or _MOST_LISTED
-        samples = range(1, min(length or _MOST_LISTED, last) + 1)
+        samples = range(1, min(length or usual, last) + 1)
         listed = {
             n: row for row in rows(plan, len(samples)) for n in range(row.first, row.last + 1)
         }
