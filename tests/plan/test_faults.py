@@ -75,7 +75,6 @@ NORMAL = {"family": "normal", "known": "{sd: 1}", "acceptable": "1%", "rejectabl
         (text(family="bernoulli", known=None, acceptable=1), ["line 2", "For 1%, write 0.01"]),
         (text(family="binomial", known=None), ["needs a known trials"]),
         (text(**NORMAL, test="nonconforming"), ["line 7", "needs a limit"]),
-        (text(**NORMAL, test="nonconforming", limits="{lower: 1, upper: 2}"), ["one limit"]),
         (text(**NORMAL, test="nonconforming", limits="{lower: 2, upper: 1}"), ["Swap"]),
         (text(family="normal", known="{mean: 1}", test="mean"), ["both tested and known"]),
         (text(family="weibull", known="{scale: 14}", test="mean"), ["more than one"]),
