@@ -6,8 +6,11 @@ const MARGIN = { left: 58, right: 16, top: 34, bottom: 44 };
 const COMPACT_MARGIN = { right: 12, top: 10, bottom: 20 };
 const MOST_DOTS = 80;
 const FAR = 3; // times the height of the boundaries
+const MARKS = { accept: "m-7 0h14", reject: "m-5 -5l10 10m0 -10l-10 10" };
 
 const known = (point) => point.every(Number.isFinite);
+const isAlone = (point, index, points) =>
+  known(point) && [points[index - 1], points[index + 1]].every((other) => !other || !known(other));
 
 function extent(values) {
   const low = values.reduce((a, b) => Math.min(a, b), Infinity);
@@ -47,17 +50,16 @@ function trace(points, x, y) {
 
 /** Marks for a boundary that holds only at some samples, as at the end of each group. */
 function marks(name, points, x, y) {
-  const alone = (index) => [points[index - 1], points[index + 1]].every((point) => !point || !known(point));
-  const sign = name === "accept" ? "m-7 0h14" : "m-5 -5l10 10m0 -10l-10 10";
-  const d = points.map((point, index) => (known(point) && alone(index) ? `M${x(point[0])} ${y(point[1])}${sign}` : ""));
+  const d = points.filter(isAlone).map((point) => `M${x(point[0])} ${y(point[1])}${MARKS[name]}`);
   return svg("path", { class: `mark ${name}`, d: d.join("") });
 }
 
-function legend() {
+function legend(chart) {
   return ["walk", "accept", "reject"].flatMap((name, index) => {
     const x = MARGIN.left + index * 100;
+    const marked = name in MARKS && chart[name].every((point, ...rest) => !known(point) || isAlone(point, ...rest));
     return [
-      svg("path", { class: `line ${name}`, d: `M${x} 14h30` }),
+      svg("path", marked ? { class: `mark ${name}`, d: `M${x + 22} 14${MARKS[name]}` } : { class: `line ${name}`, d: `M${x} 14h30` }),
       svg("text", { x: x + 37, y: 19 }, name),
     ];
   });
@@ -97,7 +99,7 @@ export function drawChart(chart, width, height, compact = false) {
       svg("path", { class: "grid", d: `M${x(value)} ${top}V${bottom}` }),
       svg("text", { x: x(value), y: bottom + (compact ? 16 : 19), ...middle }, value),
     ]),
-    ...(compact ? [] : [...names, ...legend()]),
+    ...(compact ? [] : [...names, ...legend(chart)]),
     ...["accept", "reject"].map((name) => marks(name, chart[name], x, y)),
     ...["accept", "reject", "walk"].map((name) =>
       svg("path", { class: `line ${name}`, "data-line": name, d: trace(chart[name], x, y) }),

@@ -100,9 +100,12 @@ function showLotSize() {
   const [field, fixed] = [$("lot-size"), fixedLotSize()];
   const size = fixed === undefined ? about()?.lot_size : fixed;
   const key = JSON.stringify([current.lot, about()?.plan]);
-  if (fixed !== undefined || field.shownFor !== key) field.value = size ?? "";
+  const focused = document.activeElement === field;
+  // The lot may turn out to have begun. The rest of what is being typed must not become a reading.
+  if (focused && field.shownFor === key && field.value !== field.offered) return;
+  if (fixed !== undefined || field.shownFor !== key) field.value = field.offered = String(size ?? "");
   field.shownFor = key;
-  if (fixed !== undefined && document.activeElement === field) $("reading").focus();
+  if (fixed !== undefined && focused) $("reading").focus();
   field.disabled = !current.lot || fixed !== undefined;
   $("lot-size-field").hidden = !size;
 }
@@ -228,10 +231,13 @@ $("size").addEventListener("input", () => current.sizes.set($("asked").textConte
 $("lot-size").addEventListener("focus", () => $("lot-size").select());
 $("lot-size").addEventListener("keydown", (event) => {
   if (event.key !== "Enter") return;
-  const { fault } = lotSize();
-  if (fault) refuse(`“${$("lot-size").value}”`, fault);
-  if (fault) $("lot-size").select();
+  const { fault, lot_size } = lotSize();
+  const [typed, fixed] = [`“${$("lot-size").value}”`, fixedLotSize()];
+  if (fault && fixed === undefined) $("lot-size").select();
   else $("reading").focus();
+  if (fixed !== undefined && fixed !== lot_size) refuse(typed, `The lot has begun, with ${fixed ?? "no number of"} units.`);
+  else if (fault) refuse(typed, fault);
+  render();
 });
 $("plan").addEventListener("focus", loadPlans);
 $("plan").addEventListener("change", () => {

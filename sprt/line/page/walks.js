@@ -40,8 +40,8 @@ export function showWalks(about, record, turn, onChoose) {
   function panel({ part, state, width, height }) {
     const button = html(
       "button",
-      { class: `panel ${state.decision}`, title: state.summary ?? "" },
-      html("b", { class: "name" }, part.characteristic),
+      { class: `panel ${state.decision}`, title: [part.characteristic, state.summary].join("\n").trim() },
+      html("b", { class: part.characteristic.length > 18 ? "name long" : "name" }, part.characteristic),
       html("small", {}, part.pass_fail ? "pass or fail" : limitsText(part) || (part.unit ?? "")),
       html("span", { class: "outcome" }, standingText(state)),
       state.chart ? drawChart(state.chart, width, height, true) : "",
