@@ -16,7 +16,7 @@ def outlook(test: SequentialTest) -> Analysis | None:
     if test.decision is not Decision.CONTINUE:
         return None
     plan = test.plan
-    values = plan.acceptable, between(plan, 0.5), plan.rejectable
+    values = plan.hypotheses[0], between(plan, 0.5), plan.hypotheses[1]
     try:
         return analyze(plan, values, state=test.state)
     except SprtError as error:

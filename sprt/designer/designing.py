@@ -41,12 +41,13 @@ def design(
         raise ArgumentError(
             "method", f"there is no method {quote(method)}. {suggest(method, METHODS)}", subject=""
         )
-    if min(plan.producer_risk, plan.consumer_risk) < SMALLEST_RISK:
+    if min(plan.producer_risk or 1, plan.consumer_risk) < SMALLEST_RISK:
         raise SprtError(f"a design's risks must be {SMALLEST_RISK:g} or more. Raise them.")
     designer = plan.kind.designer()
     if method not in designer.methods or (robust and not designer.robust):
+        asked = plan.kind.claim(plan) or plan.kind.name
         raise SprtError(
-            f"a plan with `{plan.kind.name}` can be {' or '.join(designer.methods)}, but has no "
+            f"a plan with `{asked}` can be {' or '.join(designer.methods)}, but has no "
             f"{'robust' if robust else method} design. Drop that option."
         )
     wald = designer.undesigned(plan)

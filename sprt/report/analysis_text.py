@@ -79,7 +79,7 @@ def analysis_text(result: Analysis) -> str:
 def scenario_table(result: Robustness) -> Table:
     plan = result.plan
     header = ["true value", "producer's risk", "consumer's risk"]
-    hypotheses = [v for v in (plan.acceptable, plan.rejectable) if v in result.nominal.value]
+    hypotheses = [v for v in plan.hypotheses if v in result.nominal.value]
     header += [f"ASN at {quality(plan, value)}" for value in hypotheses]
     rows = []
     for scenario in result.scenarios:

@@ -45,7 +45,7 @@ def draw_oc(axes: Any, series: Series) -> None:
     plan = series[0][0].plan
     for result, look in series:
         _line(axes, result, result.p_accept, look)
-    promised = [plan.acceptable, plan.rejectable], [1 - plan.producer_risk, plan.consumer_risk]
+    promised = plan.hypotheses, [1 - plan.producer_risk, plan.consumer_risk]
     axes.plot(*promised, "D", color=style.INK, fillstyle="none", label="stated risks")
     axes.set_ylim(-0.02, 1.02)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
@@ -82,8 +82,8 @@ def draw_lengths(axes: Any, result: Analysis) -> None:
     slowest = values[int(result.asn.argmax())]
     shown = {
         slowest: ("slowest", style.INK, "-."),
-        plan.acceptable: ("acceptable", style.ACCEPT, "-"),
-        plan.rejectable: ("rejectable", style.REJECT, "--"),
+        plan.hypotheses[0]: ("acceptable", style.ACCEPT, "-"),
+        plan.hypotheses[1]: ("rejectable", style.REJECT, "--"),
     }
     for value, (word, colour, dashes) in shown.items():
         if value in values and (lengths := result.lengths[values.index(value)]):

@@ -19,8 +19,8 @@ def comparison_table(plan: Plan, summaries: dict[str, Summary]) -> Table:
     rows: dict[str, Any] = {
         "producer's risk": lambda s: chance(s.producer_risk, 4),
         "consumer's risk": lambda s: chance(s.consumer_risk, 4),
-        f"ASN at {quality(plan, plan.acceptable)}": lambda s: samples(s.asn_acceptable),
-        f"ASN at {quality(plan, plan.rejectable)}": lambda s: samples(s.asn_rejectable),
+        f"ASN at {quality(plan, plan.hypotheses[0])}": lambda s: samples(s.asn_acceptable),
+        f"ASN at {quality(plan, plan.hypotheses[1])}": lambda s: samples(s.asn_rejectable),
         "worst ASN": lambda s: samples(s.worst_asn),
         "95% end by (at worst)": lambda s: "-" if s.n_95 is None else f"{s.n_95:,}",
         "longest run": lambda s: "no limit" if s.longest is None else f"{s.longest:,}",

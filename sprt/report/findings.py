@@ -74,7 +74,7 @@ def risks(result: Analysis) -> list[tuple[str, float, float]]:
 
 def risk_findings(result: Analysis) -> list[Finding]:
     plan = result.plan
-    lots = (plan.acceptable, "rejected"), (plan.rejectable, "accepted")
+    lots = zip(plan.hypotheses, ("rejected", "accepted"), strict=True)
     findings = []
     for (whose, stated, true), (value, fate) in zip(risks(result), lots, strict=True):
         if not math.isnan(true):
@@ -94,7 +94,7 @@ def risk_findings(result: Analysis) -> list[Finding]:
 def length_finding(result: Analysis) -> Finding:
     """For an analysis on the default grid, which holds both hypotheses."""
     plan, values = result.plan, result.value.tolist()
-    good, bad = (result.asn[values.index(value)] for value in (plan.acceptable, plan.rejectable))
+    good, bad = (result.asn[values.index(value)] for value in plan.hypotheses)
     worst = int(result.asn.argmax())
     if (time := result.extras.get("expected_time")) is not None:
         at = dict(zip(values, time, strict=True))
@@ -119,7 +119,9 @@ def robustness_findings(result: Robustness) -> list[Finding]:
     if not result.tolerance:
         other = view_of(plan).holds()
         other += "For another shape of distribution, use `sprt analyze --true-family`."
-        if plan.model.family.discrete:
+        if plan.kind.whole_lot(plan):
+            other = "It does need units drawn at random from the whole lot."
+        elif plan.model.family.discrete:
             other = "It does need units drawn independently: defects in clusters raise both risks."
         return [Finding(f"The plan assumes no value that could be wrong. {other}")]
     findings = [finding for name in result.tolerance if (finding := _first_harm(result, name))]

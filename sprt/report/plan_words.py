@@ -20,6 +20,8 @@ def quality_name(plan: Plan) -> str:
 
 def quality(plan: Plan, value: float, digits: int = 10) -> str:
     """A tested value, with more digits where the hypotheses need them to be told apart."""
+    if plan.kind.whole_lot(plan) and value not in (plan.acceptable, plan.rejectable):
+        digits = min(digits, 6)  # a count over the lot's size
     if distance := abs(value / (plan.rejectable - plan.acceptable)):  # as in 1e9 against 1e9 + 1
         digits = min(max(digits, 3 + math.ceil(math.log10(min(distance, 1e20)))), 15)
     return percent(value, digits) if is_fraction(plan) else number(value, digits)

@@ -28,6 +28,7 @@ _RISKS = {"producer_risk": 0.05, "consumer_risk": 0.1}
 class FailureCountKind(Kind):
     examples = (
         {"family": "bernoulli", "acceptable": 0.05, "rejectable": 0.25, "lot_size": 40, **_RISKS},
+        {"family": "poisson", "acceptable": 0, "rejectable": 0.3, "consumer_risk": 0.1},
     )
 
     def claim(self, plan: "Plan") -> str | None:
