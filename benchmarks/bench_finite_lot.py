@@ -40,7 +40,7 @@ def measure() -> list[Result]:
         Result(
             "analyze: a lot of a million over one of ten thousand",
             many / few,
-            1.25,  # the size costs nothing, but a small lot cuts the longest tests short
+            1,
             False,
             f"{1e3 * many:.1f} ms against {1e3 * few:.1f} ms",
         ),

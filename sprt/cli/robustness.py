@@ -61,9 +61,7 @@ def command(
         name: text.split(",") for name, text in named_values("--vary", vary, "V,V,...").items()
     }
     curves_wanted = as_json or csv_path or plot_path
-    values = at or (
-        None if curves_wanted else () if plan.parts else (plan.acceptable, plan.rejectable)
-    )
+    values = at or (None if curves_wanted else () if plan.parts else plan.hypotheses)
     files = SampleFiles(Request.for_plan(whole, merge_options(reading, whole.data)), quiet=as_json)
     with files.naming_rows():
         past = None if history is None else files.read_history(history, characteristic)

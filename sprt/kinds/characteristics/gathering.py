@@ -23,10 +23,10 @@ def gather(plan: Plan, task: Callable[..., Any], arguments: dict[str, Any]) -> A
     lengths = {}
     for name, part in plan.parts.items():
         if not part.model.clocked:
-            good = results[name]
-            if part.acceptable not in good.value:
-                good = task(part, **{**shares[name], "at": [part.acceptable]})
-            lengths[name] = good.lengths[list(good.value).index(part.acceptable)]
+            good, value = results[name], part.hypotheses[0]
+            if value not in good.value:
+                good = task(part, **{**shares[name], "at": [value]})
+            lengths[name] = good.lengths[list(good.value).index(value)]
     return PartAnalysis(plan=plan, characteristics=results, lengths=lengths)
 
 

@@ -81,7 +81,7 @@ class PartView(PartsView):
         rows = []
         for name, true in result.risks().items():
             part = self.plan.parts[name]
-            values = [quality(part, value, 6) for value in (part.acceptable, part.rejectable)]
+            values = [quality(part, value, 6) for value in part.hypotheses]
             rows.append([printable(name), *values, *(chance(risk, 4) for risk in true)])
         names = ["acceptable", "rejectable", "producer's risk", "consumer's risk"]
         return ["characteristic", *names], rows
