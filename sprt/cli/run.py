@@ -212,7 +212,17 @@ def command(
 
         check_writable(ledger)
         stem, terminal = Path(plan_path).stem, sys.stdin if typed else None
-        run = feed_ledger(ledger, plan, stem, data, options, lot, display, terminal)
+        run = feed_ledger(
+            ledger,
+            plan,
+            stem,
+            data,
+            options,
+            lot,
+            display,
+            terminal,
+            size_given=lot_size is not None,
+        )
     elif typed:
         run = decide_typed(plan, sys.stdin, options, display, record=record)
     else:
