@@ -56,6 +56,8 @@ def draft_plan(data: str, options: DataOptions, *, in_ascii: bool = False) -> st
             "and what to fill in.",
         )
     for name, entry in named.items():
+        if entry.finding.fault:
+            warn("draft", str(entry.finding.fault))
         for doubt in entry.doubts:
             warn("draft", f"{survey.source}, {quote(name)}: {doubt}")
     try:
@@ -98,6 +100,8 @@ def _nothing_to_test(survey: Survey, entries: list[Entry]) -> DataError:
             f"too little to suggest limits; {entries[0].lack}. Give a file with limits, or "
             "begin with `sprt init normal`."
         )
+    if survey.options.characteristic_column is not None:
+        return DataError(f"{survey.source}: no row names a characteristic. Check the column.")
     return DataError(
         f"{survey.source} has no column that plainly holds measurements or pass/fail results. "
         f"Its columns are {listing(survey.passed_over)}. Name one with --column."

@@ -47,12 +47,16 @@ class Finding:
         """Take its readings and their unit, as a run would. False if there were too many."""
         layout, index = data.table.layout, data.table.columns["value"]
         self.row_word, skips = data.table.row_word, Skips(data.table, options.skip_invalid)
-        for item in data:
-            if isinstance(item, Fault):
-                skips.skip(item)
-                continue
-            self.readings.extend(item)
-            if len(self.readings) > MOST_READINGS:
+        is_cut = False
+        for count, item in enumerate(data):
+            if not isinstance(item, Fault):
+                self.readings.extend(item)
+            elif not self.fault:
+                try:
+                    skips.skip(item)
+                except DataError as error:
+                    self.fault = error  # the limits may yet follow
+            if is_cut := max(count, len(self.readings)) > MOST_READINGS:
                 break
         if any(abs(value) > _LARGEST for value in self.values):
             raise DataError(f"{data.name} has a reading beyond {_LARGEST:g}. Correct it.")
@@ -68,7 +72,7 @@ class Finding:
                 *(each.unit for each in written if known_unit(each.unit)),
             )
             self.unit = next(iter(units), self.unit)
-        return len(self.readings) <= MOST_READINGS
+        return not is_cut
 
 
 @dataclass(slots=True)

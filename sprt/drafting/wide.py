@@ -26,6 +26,10 @@ from sprt.reading.table.row_choice import chosen_rows
 
 Opener = Callable[[Request], AbstractContextManager[Observations]]
 
+_LIMITING = set(Term) - {Term.UNIT, Term.LEAST, Term.MOST}
+_PLAIN_RESULTS = (words.PASSES | words.FAILS) - {"p", "f"}
+_MOST_CODES = 10
+
 
 def survey_columns(survey: Survey, table: Table, request: Request, opener: Opener) -> None:
     """Add a finding for each column of readings. `request` has the user's own flags."""
@@ -64,9 +68,8 @@ def survey_columns(survey: Survey, table: Table, request: Request, opener: Opene
             with opener(Request(mine, finding.pass_fail, size)) as data:
                 if not finding.read(data, mine):
                     survey.note_cut()
-                if not finding.pass_fail:
-                    for each in reading_columns(layout, request) or [index]:
-                        _take_rows(finding, data, each, is_alone=len(measured) == 1)
+                for each in (reading_columns(layout, request) or [index]) * (index in measured):
+                    _take_rows(finding, data, each, is_alone=len(measured) == 1)
         except DataError as error:
             finding.fault = error
         survey.findings.append(finding)
@@ -107,7 +110,7 @@ def _is_read(table: Table, index: int, request: Request) -> bool:
         return bool(columns.data_cells(layout, index))
     if _is_result(table, index, request):
         keys = set(map(key_of, columns.data_cells(layout, index)))
-        is_plain = not keys.isdisjoint((words.PASSES | words.FAILS) - {"p", "f"})
+        is_plain = not keys.isdisjoint(_PLAIN_RESULTS)
         is_note = words.stem(heading_of(layout, index)) in words.NOTES
         return not is_note and (is_plain or not columns.is_label(layout, index))
     stated = Specification()
@@ -120,13 +123,18 @@ def _is_read(table: Table, index: int, request: Request) -> bool:
     return columns.is_measured(layout, index) or bool(is_specified and holds_numbers(layout, index))
 
 
-_LIMITING = set(Term) - {Term.UNIT, Term.LEAST, Term.MOST}
-
-
 def _is_result(table: Table, index: int, request: Request) -> bool:
     cells = columns.data_cells(table.layout, index)
     has_unit = name_and_unit(heading_of(table.layout, index))[1] is not None
-    return bool(request.options.any_of) or (holds_results(cells, request) and not has_unit)
+    keys = set(map(key_of, cells))
+    is_mixed = (  # OK among the names of defects
+        len(keys) <= _MOST_CODES
+        and not keys.isdisjoint(_PLAIN_RESULTS)
+        and not (holds_numbers(table.layout, index) or columns.is_label(table.layout, index))
+    )
+    return (
+        bool(request.options.any_of) or is_mixed or (holds_results(cells, request) and not has_unit)
+    )
 
 
 def _begin(table: Table, index: int, request: Request, pass_fail: bool) -> Finding:

@@ -103,6 +103,14 @@ def test_a_column_without_limits_is_left_to_fill_in(draft):
     assert limits(parse_plan(filled.replace("UPPER", "74.03")).parts["bore"]) == (73.97, 74.03)
 
 
+def test_a_column_that_cannot_be_read_keeps_its_limits_and_names_the_cell(draft):
+    rows = "".join(f"{n},{n or 'x'}.5,pass,{'OK' if n == 3 else 'dent'}\n" for n in range(9))
+    plan, text, warnings = draft("part,gap,leak,look\n" + rows + "USL,12,,\n")
+    assert list(plan.parts) == ["leak"]
+    assert "#   limits: {upper: 12}" in text
+    assert all(words in warnings for words in ("not test 'gap', 'look'", "'x.5'", "'dent'"))
+
+
 def test_limits_that_are_made_up_say_so_in_every_verdict(cli, tmp_path):
     plan, data = tmp_path / "plan.yaml", "\n".join(map(str, ["bore", *BORES]))
     assert "PROVISIONAL" in cli("init", "--from", "-", "-o", plan, input=data).stderr
