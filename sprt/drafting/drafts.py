@@ -1,4 +1,4 @@
-"""From a file to a plan that is known to load, and to read that file."""
+"""From a file to a plan that loads, and that reads that file."""
 
 import io
 import os
@@ -14,12 +14,13 @@ from sprt.drafting.surveying import survey_file
 from sprt.drafting.writing import draft_yaml, listing
 from sprt.errors import DataError, SprtError, printable, quote, warn
 from sprt.lots import decide_lots
-from sprt.plan import DataOptions
+from sprt.plan import DataOptions, Plan
 from sprt.plan.loading import parse_plan
 from sprt.reading.formats.decoding import read_errors
 from sprt.reading.opening import STANDARD_INPUT, Source
 
 _LONGEST_NAME = 80
+_MOST_TO_TRY = 10_000  # readings
 
 
 def draft_plan(data: str, options: DataOptions, *, in_ascii: bool = False) -> str:
@@ -60,12 +61,17 @@ def draft_plan(data: str, options: DataOptions, *, in_ascii: bool = False) -> st
             warn("draft", str(entry.finding.fault))
         for doubt in entry.doubts:
             warn("draft", f"{survey.source}, {quote(name)}: {doubt}")
+    if sum(len(finding.readings) for finding in survey.findings) <= _MOST_TO_TRY:
+        _try_out(plan, source())
+    return text
+
+
+def _try_out(plan: Plan, source: Source) -> None:
     try:
         with warnings.catch_warnings(action="ignore"):
-            decide_lots(plan, source())
+            decide_lots(plan, source)
     except SprtError as error:
         warn("draft", f"a run of the draft on this file would stop: {error}")
-    return text
 
 
 def _rereadable(data: str) -> Callable[[], Source]:

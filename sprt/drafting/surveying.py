@@ -9,6 +9,7 @@ from typing import Any
 from sprt.drafting import columns
 from sprt.drafting.findings import Survey
 from sprt.drafting.long import survey_rows, value_column
+from sprt.drafting.reopening import Opener
 from sprt.drafting.wide import survey_columns
 from sprt.errors import DataError, quote
 from sprt.plan import DataOptions
@@ -102,9 +103,7 @@ def _changed(options: DataOptions, **changes: Any) -> DataOptions:
     return options.model_copy(update=changes)
 
 
-def _first_look(
-    options: DataOptions, opener: Callable[[Request], AbstractContextManager[Observations]]
-) -> Table:
+def _first_look(options: DataOptions, opener: Opener) -> Table:
     """Return the table, of which only the head is of use. Any column will do to open it by."""
     options = _as_one(options)
     is_named = options.column or options.across or options.any_of

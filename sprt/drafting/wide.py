@@ -1,14 +1,14 @@
 """A table with a column for each characteristic."""
 
 import warnings
-from collections.abc import Callable, Iterable
-from contextlib import AbstractContextManager
+from collections.abc import Iterable
 from itertools import takewhile
 from statistics import mode
 from typing import Any
 
 from sprt.drafting import columns
 from sprt.drafting.findings import Finding, Survey, holds_numbers, holds_results, own_failures
+from sprt.drafting.reopening import Opener, Reopener
 from sprt.drafting.specification import Specification, Term, name_and_unit, term_of
 from sprt.errors import DataError
 from sprt.plan import DataOptions
@@ -23,8 +23,6 @@ from sprt.reading.table.column_roles import roles_of
 from sprt.reading.table.decimal_marks import infer_mark
 from sprt.reading.table.found import Table
 from sprt.reading.table.row_choice import chosen_rows
-
-Opener = Callable[[Request], AbstractContextManager[Observations]]
 
 _LIMITING = set(Term) - {Term.UNIT, Term.LEAST, Term.MOST}
 _PLAIN_RESULTS = (words.PASSES | words.FAILS) - {"p", "f"}
@@ -51,6 +49,7 @@ def survey_columns(survey: Survey, table: Table, request: Request, opener: Opene
     used |= {*indices, *reading_columns(layout, request)}
     measured = [i for i in indices if not _is_result(table, i, request)]
     actual = [i for i in measured if columns.is_headed_as_readings(layout, i)] or measured
+    reopener = Reopener(opener)
     for index in indices:
         finding = _begin(table, index, request, index not in measured)
         own = {
@@ -65,7 +64,8 @@ def survey_columns(survey: Survey, table: Table, request: Request, opener: Opene
             if index in table.stated and not (finding.specification.terms or finding.unit):
                 _ask_if_counted(finding, mine, opener)
             size = None if finding.trials is None else "trials"
-            with opener(Request(mine, finding.pass_fail, size)) as data:
+            others = frozenset(indices) - {index}
+            with reopener(Request(mine, finding.pass_fail, size, others=others), index) as data:
                 if not finding.read(data, mine):
                     survey.note_cut()
                 for each in (reading_columns(layout, request) or [index]) * (index in measured):
