@@ -20,7 +20,7 @@ from sprt.reading.formats.decoding import read_errors
 from sprt.reading.opening import STANDARD_INPUT, Source
 
 _LONGEST_NAME = 80
-_MOST_TO_TRY = 10_000  # readings
+_MOST_TO_TRY = 5000  # readings
 
 
 def draft_plan(data: str, options: DataOptions, *, in_ascii: bool = False) -> str:

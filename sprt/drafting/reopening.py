@@ -10,8 +10,11 @@ from sprt.reading.formats.decoding import Block
 from sprt.reading.request import Request
 from sprt.reading.stream import Observations
 from sprt.reading.table.found import Table
+from sprt.reading.table.layout import Layout
 
 Opener = Callable[[Request], AbstractContextManager[Observations]]
+
+_HEAD_CELLS, _FEWEST_ROWS = 3000, 40
 
 
 class Reopener:
@@ -29,7 +32,7 @@ class Reopener:
             with self._opener(request) as data:
                 self._is_text = data.table.separator is not None
                 if self._is_text:
-                    self._kept[sort] = data.table, _start_of(data.table)
+                    self._kept[sort] = _start_of(data.table)
         if not self._is_text:
             return self._opener(request)
         table, parts = self._kept[sort]
@@ -37,11 +40,17 @@ class Reopener:
         return nullcontext(Observations(table, request, live=False))
 
 
-def _start_of(table: Table) -> list[Block | list[Row]]:
-    parts, lines = [], 0
+def short_head(layout: Layout) -> Layout:
+    """Each column is judged beside all the others, which in a wide table is slow."""
+    return replace(layout, rows=layout.rows[: max(_FEWEST_ROWS, _HEAD_CELLS // layout.width)])
+
+
+def _start_of(table: Table) -> tuple[Table, list[Block | list[Row]]]:
+    head, lines = short_head(table.layout), 0
+    parts: list[Block | list[Row]] = [table.layout.rows[len(head.rows) :], *table.again]
     for part in table.rest:
         parts.append(part)
         lines += part.text.count("\n") if isinstance(part, Block) else len(part)
         if lines > 2 * MOST_READINGS:
             break
-    return parts
+    return replace(table, layout=head, again=()), parts

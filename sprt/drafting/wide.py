@@ -8,7 +8,7 @@ from typing import Any
 
 from sprt.drafting import columns
 from sprt.drafting.findings import Finding, Survey, holds_numbers, holds_results, own_failures
-from sprt.drafting.reopening import Opener, Reopener
+from sprt.drafting.reopening import Opener, Reopener, short_head
 from sprt.drafting.specification import Specification, Term, name_and_unit, term_of
 from sprt.errors import DataError
 from sprt.plan import DataOptions
@@ -151,7 +151,7 @@ def _begin(table: Table, index: int, request: Request, pass_fail: bool) -> Findi
         data |= own_failures([c for i in spread for c in columns.data_cells(layout, i)], request)
         return finding
     stated = finding.specification
-    stated.mark = options.decimal or infer_mark(layout, index, table.separator)
+    stated.mark = options.decimal or infer_mark(short_head(layout), index, table.separator)
     given = table.stated.get(index)
     if given is None or (given.lower is None and given.upper is None):
         stated.take_heading(heading)
