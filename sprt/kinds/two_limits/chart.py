@@ -94,6 +94,7 @@ def draw_bands(axes: Any, walk: Walk, lot: str, name: str) -> None:
         axes.plot(n[-1], place(means[-1]), marker, color=colour, markersize=10, clip_on=False)
     if band.on_logs and edge > 1:
         axes.set_yscale("log")
+        axes.yaxis.set_major_formatter("{x:g}")
     else:
         axes.ticklabel_format(axis="y", useOffset=False)
     top = band.reading(1.15 * edge)  # with room for the legend

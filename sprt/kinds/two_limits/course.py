@@ -60,8 +60,11 @@ class Effort:
 
     def spend(self, seconds: float) -> None:
         spend(seconds)
+        self.foresee(seconds)
         self.left -= seconds
-        if self.left < 0:
+
+    def foresee(self, seconds: float) -> None:
+        if not seconds <= self.left:
             raise TooLargeError(
                 "this test can run too long for the exact method. Use `--method simulation`, set "
                 "the hypotheses further apart, or give the plan max_samples."

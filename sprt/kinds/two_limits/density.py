@@ -164,12 +164,29 @@ def _rest(n: int, group: int, mass: np.ndarray, transition: Any) -> Stops:
     return np.vstack([n + group * (exits[:2] @ weighted) / (chances + 1e-300), np.diag(chances)])
 
 
+def _least_seconds(course: Course, drift: Drift) -> float:
+    """For the looks before any can accept, each of which needs a matrix of its own."""
+    rule, ratio = course.rule, course.ratio
+    if not rule.level:
+        return 0.0
+    accept, reject = rule.stated(1)
+    n = min(max(-accept / ratio.drift, rule.first_acceptance), rule.max_samples or math.inf)
+    width = reject / (ratio.far - ratio.near)
+    if (outward := abs(drift.mean) - (ratio.near + ratio.far) / 2) > 0:
+        n = min(n, width / outward)  # by when it is rejected
+    count = max(n - course.done, 0) / rule.group
+    nodes = _REACH * math.sqrt(count) * _ORDER / _PANEL
+    nodes = min(nodes, 2 * width / drift.sd / math.sqrt(rule.group) * _ORDER / _PANEL + count)
+    return count * nodes * 2 * _REACH * _ORDER / _PANEL * _BUILD
+
+
 def carried(course: Course, drift: Drift, *, lengths: bool) -> Stops:
     rule, effort, parts, count = course.rule, Effort(), [], 64
     side = math.copysign(1, drift.mean or drift.start)  # the rule is the same on both
     walk = side * drift.mean, drift.sd, side * drift.start, course.done
     standing = course.done, np.array([walk[2]]), np.ones(1)
     hand_over = 0.0 if rule.max_samples else _TAIL_UNLISTED if lengths else 2.0
+    effort.foresee(_least_seconds(course, drift))
     while True:
         ahead = looks(course, standing[0], count + 1, rule.group)
         stops = np.zeros((3, min(count, ahead.shape[1])))

@@ -112,13 +112,13 @@ def by_counting(plan: Plan, fixed: FixedPlan, outer: Rule) -> tuple[Plan, np.nda
     designed = with_rule(plan, best, 4)
 
     def risk(side: int, lot: Distribution) -> float:
-        batches = in_batches(partial(unknown_paths, plan, lot, designed.rule), paths, 2)
+        batches = in_batches(partial(unknown_paths, plan, lot, designed.rule), paths // 2, 2)
         return float(np.mean(np.concatenate([batch[1] for batch in batches]) == bool(side)))
 
     fresh = np.array(
         [max(risk(side, lot) for lot in lots) for side, lots in enumerate(_lots(plan))]
     )
-    risks = (fresh + [counted.measure(designed.rule, side)[0] for side in (0, 1)]) / 2
+    risks = (fresh + [2 * counted.measure(designed.rule, side)[0] for side in (0, 1)]) / 3
     return (designed, risks) if np.all(risks <= stated) else None
 
 

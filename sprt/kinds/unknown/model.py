@@ -25,7 +25,7 @@ from sprt.plan.hypotheses import (
 )
 from sprt.plan.sections import Limits
 
-SPLITS = (0.0, 0.1, 0.25, 0.5)  # a risk is all but level between these, and symmetric
+SPLITS = (0.0, 0.2, 0.5)  # a risk is all but level between these, and symmetric
 _NEVER = 1000.0  # standard deviations to a limit that has nothing beyond it
 _TESTS = {  # the family, what is tested, and whatever which is
     ("gamma", "shape", "rate"),
