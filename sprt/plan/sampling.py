@@ -32,5 +32,13 @@ def samples_in_lot(plan: "Plan") -> int | None:
     return int(plan.lot_size // (model.increment.size if model.family.size == "trials" else 1))
 
 
+def can_run_out(plan: "Plan") -> bool:
+    """Whether a test can use up its lot and still have no verdict."""
+    most = samples_in_lot(plan)
+    if most is None or plan.kind.whole_lot(plan):
+        return False
+    return plan.max_samples is None or plan.max_samples > most
+
+
 def _fault(key: str, message: str) -> PlanError:
     return PlanError(f"{key} {message}", (key,))

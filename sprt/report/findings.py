@@ -5,18 +5,23 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from sprt.analysis import Analysis, Robustness
+from sprt.analysis import Analysis, Robustness, analyze
+from sprt.analysis.effort import allowance
+from sprt.analysis.grid import between
 from sprt.analysis.results import Tolerance
 from sprt.analysis.tolerance import unit_of
 from sprt.analysis.truths import assumed_value
+from sprt.errors import TooLargeError
 from sprt.plan import Plan
 from sprt.plan.kind import kinds
+from sprt.plan.sampling import can_run_out, samples_in_lot
 from sprt.report.plan_words import lot_at, quality
 from sprt.report.text import number, percent
 from sprt.report.view import view_of
 
 FRAGILE = 0.2  # a spread from 50 past readings is known only to about a fifth
 FRAGILE_SHIFT = 0.5  # for a location, in standard deviations
+_LOT_SECONDS = 6.0  # of work, to see whether a lot can supply a long test
 
 METHOD_WORDS = {
     "exact": "exact, with the overshoot of the boundaries included",
@@ -88,7 +93,27 @@ def risk_findings(result: Analysis) -> list[Finding]:
             if over and fate == "rejected" and plan.reject_outside_limits:
                 text += " That includes lots rejected for one reading outside the limits."
             findings.append(Finding(text, over))
-    return findings
+    return findings + _short_lot(result)
+
+
+def _short_lot(result: Analysis) -> list[Finding]:
+    """Where there is an AOQ, its own warning has said this."""
+    plan = result.plan
+    if result.inspection or result.true or not can_run_out(plan):
+        return []
+    try:
+        with allowance(_LOT_SECONDS):
+            endless = plan.replace(lot_size=None)
+            (long,) = analyze(endless, between(plan, 0.5), quantiles=True).n_95
+    except TooLargeError:
+        return []
+    if not long > (samples_in_lot(plan) or 0):
+        return []
+    text = (
+        f"A lot of {plan.lot_size:,} may well run out before a verdict, which these risks ignore: "
+        f"5% of marginal lots take {long:,.0f} samples or more. `sprt design` keeps within the lot."
+    )
+    return [Finding(text, alarm=True)]
 
 
 def length_finding(result: Analysis) -> Finding:

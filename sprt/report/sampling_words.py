@@ -1,8 +1,7 @@
 """Words for the keys that hold a verdict back, bring it forward, or limit the units."""
 
 from sprt.plan import Plan, Rule
-from sprt.plan.rule import NO_CAP
-from sprt.plan.sampling import samples_in_lot
+from sprt.plan.sampling import can_run_out
 from sprt.report.text import counted
 
 
@@ -22,10 +21,8 @@ def sampling_paragraphs(plan: Plan) -> list[str]:
         sentences.append("One reading outside the limits rejects the lot at once.")
     if plan.lot_size is not None:
         sentences.append(f"A lot holds {counted(plan.lot_size, 'unit')}.")
-        if plan.model.additive and (rule.max_samples or NO_CAP) > (samples_in_lot(plan) or 0):
-            sentences.append(
-                "One that runs out undecided gets no verdict; `sprt design` prevents that."
-            )
+        if can_run_out(plan):
+            sentences.append("One that runs out undecided gets no verdict.")
     return [" ".join(sentences)] if sentences else []
 
 

@@ -8,6 +8,7 @@ from scipy import stats
 
 from sprt import Plan, PlanError, SequentialTest, SprtError, analyze, design
 from sprt.plan.sampling import samples_in_lot
+from sprt.report.findings import risk_findings
 from sprt.report.plan_words import plan_json, plan_text, table_text
 from sprt.report.view import view_of
 from tests.analysis.test_groups import LIMIT, MEAN, PASS_FAIL, RISKS, by_looks
@@ -72,6 +73,19 @@ def test_a_design_ends_within_the_lot():
     for entries in (MEAN | {"lot_size": 20}, counts | {"lot_size": 5}):
         with pytest.raises(SprtError, match=r"within lot_size .* Inspect such lots in full"):
             design(Plan(**entries))
+
+
+@pytest.mark.parametrize(
+    ("keys", "likely"),
+    [
+        ({"lot_size": 40}, True),
+        ({"lot_size": 40, "max_samples": 40}, False),
+        ({"lot_size": 900}, False),
+    ],
+)
+def test_a_lot_that_may_run_out_is_pointed_out(keys, likely):
+    findings = risk_findings(analyze(Plan(**MEAN, **keys), []))
+    assert any("run out before a verdict" in finding.text for finding in findings) == likely
 
 
 def test_a_design_allows_for_outright_rejection_or_says_why_it_cannot():
