@@ -20,8 +20,7 @@ def constant_rule(knobs: np.ndarray, cap: int | None, final: float = 0.0) -> Rul
 
 def candidate(problem: Goal, knobs: np.ndarray, cap: int | None, final: float = 0.0) -> Rule:
     """`constant_rule`, as the plan would apply it."""
-    rule, plan = constant_rule(knobs, cap, final), getattr(problem, "plan", None)
-    return rule if plan is None else plan.rule.gate(rule)
+    return problem.plan.rule.gate(constant_rule(knobs, cap, final))
 
 
 def tune(
@@ -32,8 +31,7 @@ def tune(
     Where verdicts are held back or come outright, even the narrowest boundary may leave its risk
     below the aim. That knob then rests there.
     """
-    plan = getattr(problem, "plan", None)
-    slack = plan is not None and (plan.rule.gated or plan.reject_outside_limits)
+    slack = problem.plan.rule.gated or problem.plan.reject_outside_limits
     floor = _NARROWEST_WITH_SLACK if slack else -WIDEST if cap else _NARROWEST
 
     def excess(knobs: np.ndarray) -> np.ndarray:
