@@ -69,7 +69,7 @@ def analysis_text(result: Analysis) -> str:
         )
         found.append(Finding(text))
     return _join(
-        [*_heading(result), f"Truth:  {findings.true_words(result.true)}"],
+        [*_heading(result), f"Truth:  {findings.true_words(result)}"],
         columns(*point_table(result)),
         [paragraph(" ".join(notes))],
         finding_lines(found),
@@ -104,9 +104,7 @@ def scenario_table(result: Robustness) -> Table:
 def robustness_text(result: Robustness, *, curves: bool) -> str:
     parts = [_heading(result.nominal)]
     for scenario in result.scenarios if curves else ():
-        parts.append(
-            [f"Truth: {findings.true_words(scenario.true)}", *columns(*point_table(scenario))]
-        )
+        parts.append([f"Truth: {findings.true_words(scenario)}", *columns(*point_table(scenario))])
     parts.append([line.rstrip() for line in columns(*scenario_table(result), left=1)])
     evidence = history_findings(result) if result.history else []
     return _join(

@@ -97,8 +97,8 @@ def design_text(result: Design) -> str:
         )
     if result.method == "calibrated" and plan.max_samples and not result.wald.max_samples:
         notes.append(
-            "So short a test has both boundaries on one side of 0, or needs only one sample. "
-            "That is written as lists, which end where no test is left running."
+            "Two numbers cannot state this plan's boundaries, so they are written as lists, which "
+            "end where no test is left running."
         )
     return "\n".join([*columns(*table, left=1), "", *map(paragraph, notes)])
 

@@ -1,9 +1,7 @@
 """What an analysis means, in sentences. The terminal and the report share them."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 from sprt.analysis import Analysis, Robustness, analyze
 from sprt.analysis.effort import allowance
@@ -61,11 +59,13 @@ def change(plan: Plan, name: str, value: float) -> str:
     return ("+" if value > assumed else "") + percent(value / assumed - 1)
 
 
-def true_words(true: Mapping[str, Any]) -> str:
+def true_words(result: Analysis) -> str:
+    true, free = result.true, " and ".join(result.plan.model.unassumed)
     values = [f"{name} {number(value, 10)}" for name, value in true.items() if name != "family"]
     if "family" in true:
         return f"{true['family']} with the plan's mean" + "".join(f", {v}" for v in values)
-    return ", ".join(values) or "as the plan assumes"
+    assumed = "as the plan assumes" + f"; the risks are at the worst {free}" * bool(free)
+    return ", ".join(values) or assumed
 
 
 def risks(result: Analysis) -> list[tuple[str, float, float]]:

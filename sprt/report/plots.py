@@ -122,7 +122,7 @@ def result_figure(result: Any, make: Callable[..., Any] = new_figure) -> Any:
     charts = panels(result)
     title = result.plan.name or result.plan.family or "" if hasattr(result, "plan") else ""
     if isinstance(result, Analysis):
-        title += f" (method: {result.method}; truth: {findings.true_words(result.true)})"
+        title += f" (method: {result.method}; truth: {findings.true_words(result)})"
     return figure_of(charts, title, make)
 
 

@@ -161,10 +161,7 @@ class View(ABC):
     def page_chart(self, walk: Walk) -> dict[str, Any]:
         """The lines of the decision chart, for the operator's page to draw."""
         plan, steps = walk.plan, walk.steps
-        rule = plan.rule
-        last = min(rule.next_look(max(page_span(walk), 2 * rule.group)), plan.max_samples or NO_CAP)
-        looks = rule.looks(last)
-        samples = sorted({*looks[:: len(looks) // 400 + 1], *looks[-2:], *[0] * (rule.group == 1)})
+        samples = [0] * (plan.rule.group == 1) + page_looks(walk)
         return {
             "x_label": "samples",
             "y_label": "log-likelihood ratio",
@@ -176,6 +173,14 @@ class View(ABC):
 
 def page_span(walk: Walk) -> int:
     return max(math.ceil((walk.steps[-1].n if walk.steps else 0) * 1.2) + 2, 10)
+
+
+def page_looks(walk: Walk) -> list[int]:
+    """The samples at which the operator's page draws boundaries."""
+    plan, rule = walk.plan, walk.plan.rule
+    last = min(rule.next_look(max(page_span(walk), 2 * rule.group)), plan.max_samples or NO_CAP)
+    looks = rule.looks(last)
+    return sorted({*looks[:: len(looks) // 400 + 1], *looks[-2:]})
 
 
 def view_of(plan: Plan) -> View:

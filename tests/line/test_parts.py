@@ -249,3 +249,11 @@ def test_the_page_asks_for_each_characteristic_in_turn(browser, line):
     counted = [o["value"] for o in record["observations"] if o["counted"]]
     assert (record["lot_size"], counted) == (400, [74.031, 0, 73.969, 0, 74, 1, 1, 1])
     assert faults == []
+
+
+def test_two_limits_are_charted_on_both_sides_in_the_readings_unit(line):
+    send(line, "both", "outright", 74.01, 74.02)
+    chart = line.get("/api/history", params={"lot": "both"}).json()["chart"]
+    assert chart["walk"] == [[1, approx(74.01, abs=1e-9)], [2, approx(74.015, abs=1e-9)]]
+    low, high = (mean for n, mean in chart["reject"] if n == 5)
+    assert (low + high, 74.01 < high < 74.03) == (approx(148, abs=1e-9), True)

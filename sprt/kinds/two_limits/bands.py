@@ -3,6 +3,7 @@
 import math
 from typing import Any, cast
 
+from sprt.engine import Walk
 from sprt.kinds.two_limits.model import TwoLimitsModel
 from sprt.lazy import np
 from sprt.plan import Plan
@@ -34,3 +35,11 @@ class Bands:
         if not 0 <= distance < (600 if band.on_logs else math.inf):
             return None
         return band.reading(-distance), band.reading(distance)
+
+    def course(self, walk: Walk) -> tuple[Any, Any, Any]:
+        """At each step: n, and the distances of the reading and of the mean so far."""
+        band = self.model.band
+        n, x = (np.array([getattr(step, key) for step in walk.steps]) for key in ("n", "value"))
+        with np.errstate(all="ignore"):
+            offsets = np.clip(band.offset(x, np), -1e6 * band.half, 1e6 * band.half)
+        return n, offsets, np.cumsum(offsets * np.diff(n, prepend=0)) / n

@@ -35,10 +35,7 @@ def draw_bands(axes: Any, walk: Walk, lot: str, name: str) -> None:
     samples = sorted({*samples[:200], *samples[:: len(samples) // 2000 + 1], samples[-1]})
     accept, reject = bands.at(samples)
 
-    n, x = np.array([step.n for step in steps]), np.array([step.value for step in steps])
-    with np.errstate(all="ignore"):
-        offsets = np.clip(band.offset(x, np), -1e6 * band.half, 1e6 * band.half)
-    means = np.cumsum(offsets * np.diff(n, prepend=0)) / n
+    n, offsets, means = bands.course(walk)
     # Room for the limits, the lot and most of the bands, but not for one wild reading.
     early = reject[np.isfinite(reject)].max(initial=0)
     seen = np.abs(offsets if len(steps) <= _MOST_DOTS else means).max(initial=0)
@@ -90,7 +87,7 @@ def draw_bands(axes: Any, walk: Walk, lot: str, name: str) -> None:
         if few:
             axes.plot(n, place(offsets), "+", color=style.MUTED, label="reading", clip_on=False)
         dots = "." if few else None
-        axes.plot(n, place(means), color=style.INK, linewidth=1.3, marker=dots, label="lot's mean")
+        axes.plot(n, place(means), color=style.INK, linewidth=1.3, marker=dots, label="mean")
         axes.plot(n[-1], place(means[-1]), marker, color=colour, markersize=10, clip_on=False)
     if band.on_logs and edge > 1:
         axes.set_yscale("log")
@@ -101,6 +98,13 @@ def draw_bands(axes: Any, walk: Walk, lot: str, name: str) -> None:
     axes.set(xlim=(0, length * 1.02), ylim=(place(-edge), top))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     style.label(axes, title, "samples", with_unit(plan, name))
-    legend = axes.legend(loc="upper left", ncols=4, frameon=False, borderaxespad=0.1)
+    legend = axes.legend(
+        loc="upper left",
+        ncols=4,
+        frameon=False,
+        borderaxespad=0.1,
+        columnspacing=1,
+        handlelength=1.6,
+    )
     for handle in legend.legend_handles:
         handle.set_linewidth(1.5)

@@ -11,7 +11,7 @@ from sprt.kinds.two_limits.model import TwoLimitsModel
 from sprt.kinds.two_limits.running import TwoLimitsState
 from sprt.report.sampling_words import fixed_aside, sampling_instructions
 from sprt.report.text import counted, number, percent
-from sprt.report.view import USUAL_ROWS, Sheet, View, unit_after
+from sprt.report.view import USUAL_ROWS, Sheet, View, page_looks, unit_after, with_unit
 
 Ends = tuple[float, float] | None
 _EXACT = Context(700)
@@ -125,3 +125,23 @@ class TwoLimitsView(View):
         from sprt.kinds.two_limits.chart import draw_bands
 
         draw_bands(axes, walk, lot, f"{self._mean} of the readings so far")
+
+    def page_chart(self, walk: Walk) -> dict[str, Any]:
+        """Each boundary is two lines, with a gap between them."""
+        bands, samples, band = Bands(self.plan), page_looks(walk), self._model.band
+        edge = min(3 * band.half, 250 if band.on_logs else math.inf)
+        n, _, means = bands.course(walk)
+        places = (band.reading(mean) for mean in means.clip(-2.5 * edge, 2.5 * edge).tolist())
+        chart: dict[str, Any] = {
+            "x_label": "samples",
+            "y_label": with_unit(self.plan, f"{self._mean} so far"),
+            "walk": list(zip(n.tolist(), places, strict=True)),
+        }
+        for word, distances in zip(("accept", "reject"), bands.at(samples).tolist(), strict=True):
+            pairs = [bands.ends(d) if d <= edge else None for d in distances]
+            low, high = (
+                [(at, pair and pair[side]) for at, pair in zip(samples, pairs, strict=True)]
+                for side in (0, 1)
+            )
+            chart[word] = [*low, (None, None), *high]
+        return chart
