@@ -27,7 +27,7 @@ from sprt.report.history_findings import history_findings
 from sprt.report.parts import parts_view
 from sprt.report.plots import Panel, figure_of, panels
 from sprt.report.text import percent
-from sprt.report.view import draw_walk, view_of
+from sprt.report.view import draw_walk, view_of, with_unit
 
 _TABLE_BLOCKS = 3
 _TABLE_DEPTH = 50  # rows that fit a printed page under the instructions
@@ -163,6 +163,7 @@ def _section(analysis: Analysis, robustness: Robustness) -> dict[str, Any]:
         "description": plan_words.describe(plan),
         "chart": _picture(panels(plan.replace(name="Decision chart"))),
         "sheet": sheet,
+        "reading": with_unit(plan, "reading"),
         "score_pages": _in_pages(sheet.scores),
         "table_pages": _in_pages(sheet.rows),
         "risks": (["risk", "stated", "true", ""], risks),

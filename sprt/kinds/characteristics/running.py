@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
-from functools import cache
 from operator import attrgetter
 from typing import Any
 
@@ -114,14 +113,14 @@ class PartTest(SequentialTest):
         for name, test in parts.items():
             if test._decision is not _CONTINUE or (reading := x.get(name)) is None:
                 continue
-            before.append((test, _slots(test.__class__)[1](test)))
+            read, put = _HOLDINGS.get(type(test)) or _holdings(test)
+            before.append((put, test, read(test)))
             try:
                 if test.update(reading, trials, exposure, suspended, quantity) is _REJECT:
                     return _REJECT
             except ObservationError:
-                for changed, values in before:
-                    for slot, value in zip(_slots(changed.__class__)[0], values, strict=True):
-                        setattr(changed, slot, value)
+                for put, changed, values in before:
+                    put(changed, values)
                 with about(name):
                     raise
         return self.decision
@@ -170,10 +169,19 @@ def _rows(values: Any) -> Iterable[Any]:
     return values
 
 
-def _slots_of(kind: type) -> tuple[list[str], Callable[[Any], tuple[Any, ...]]]:
-    """All that a test holds, and how to read it. `state` would cost many times an update."""
-    names = [name for base in kind.__mro__ for name in vars(base).get("__slots__", ())]
-    return names, attrgetter(*names)
+_Holdings = tuple[Callable[[Any], Any], Callable[[Any, Any], None]]
+_HOLDINGS: dict[type, _Holdings] = {}
 
 
-_slots: Callable[[Any], tuple[list[str], Callable[[Any], tuple[Any, ...]]]] = cache(_slots_of)
+def _holdings(test: SequentialTest) -> _Holdings:
+    """How to read all that such a test holds, and to put it back. `state` costs many updates."""
+    names = [name for base in type(test).__mro__ for name in vars(base).get("__slots__", ())]
+    names = [name for name in names if hasattr(test, name)]
+
+    def put(changed: Any, values: Any) -> None:
+        for name, value in zip(names, values, strict=True):
+            setattr(changed, name, value)
+
+    by_state: _Holdings = attrgetter("state"), type(test)._resume
+    found = by_state if hasattr(test, "__dict__") else (attrgetter(*names), put)
+    return _HOLDINGS.setdefault(type(test), found)
