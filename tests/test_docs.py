@@ -66,7 +66,8 @@ def test_python(checkout, block):
 
 @pytest.mark.parametrize("block", [b for b in blocks("yaml") if "family:" in b.values[0]])
 def test_plan(block):
-    assert parse_plan(block).family in block
+    plan = parse_plan(block)
+    assert all(each.family in block for each in plan.parts.values() or [plan])
 
 
 def anchors(page):

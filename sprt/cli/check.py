@@ -8,7 +8,7 @@ from sprt.analysis import Analysis
 from sprt.analysis.true_risks import true_risks
 from sprt.cli.output import echo_json, json_option
 from sprt.cli.parsing import Whole
-from sprt.errors import about
+from sprt.errors import about, printable
 from sprt.plan import Plan, load_plan
 from sprt.report.analysis_text import finding_lines
 from sprt.report.findings import risk_findings
@@ -40,7 +40,8 @@ def command(plan_path: str, rows: int | None, as_json: bool) -> None:
         top = plan.model_dump(exclude={"data", "version"})
         return echo_json(_risks(lot) | top | {"characteristics": each})
     sections = [_text(part, results[name], rows) for name, part in plan.parts.items()]
-    return click.echo("\n\n".join([*sections, lot_text(lot)] if lot else sections))
+    title = f"Plan: {printable(plan.name or 'a part')}"
+    return click.echo("\n\n".join([title, *sections, *([lot_text(lot)] if lot else [])]))
 
 
 def _risks(result: Any) -> dict[str, Any]:

@@ -153,7 +153,7 @@ def _reader_may_leave() -> Iterator[None]:
 @click.option("--estimate", is_flag=True, help="Estimate the tested quantity, with a 95% interval.")
 @click.option("--ledger", metavar="FILE", help="Record the rows, and continue lots that are in it.")
 @click.option("--lot", metavar="NAME", help="The lot to continue in the ledger.")
-@click.option("--lot-size", type=Whole(1), metavar="N", help="The units in each lot.")
+@click.option("--lot-size", type=Whole(), metavar="M", help="The units in each lot.")
 @json_option
 def command(
     plan_path: str,

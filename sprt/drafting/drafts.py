@@ -89,7 +89,7 @@ def _named(entries: list[Entry]) -> dict[str, Entry]:
     named: dict[str, Entry] = {}
     for entry in entries:
         finding = entry.finding
-        words = printable(" ".join(finding.name.replace(":", " ").split()))
+        words = printable(" ".join(finding.name.split()))
         base = words[:_LONGEST_NAME].strip() or "characteristic"
         taken = {name.casefold() for name in named}
         names = (base if n == 1 else f"{base} {n}" for n in count(1))

@@ -34,8 +34,8 @@ class Spread:
 def spread_of(values: Sequence[float], lots: Sequence[str]) -> Spread | None:
     """Pooled within lots. None unless some lot has two readings.
 
-    >>> spread_of([1, 3, 11, 13], "aabb")
-    Spread(sd=1.4142135623730951, count=4, lots=2)
+    >>> round(spread_of([1, 3, 11, 13], "aabb").sd ** 2, 12)
+    2.0
     """
     groups: dict[str, list[float]] = defaultdict(list)
     for value, lot in zip(values, lots or [""] * len(values), strict=True):

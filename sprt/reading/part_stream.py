@@ -23,6 +23,7 @@ from sprt.reading.table.column_names import (
 from sprt.reading.table.column_roles import choose_columns
 from sprt.reading.table.doubts import check_table
 from sprt.reading.table.found import Table
+from sprt.reading.table.layout import Layout
 from sprt.reading.table.margins import OF_A_PART, Margins
 from sprt.reading.table.row_choice import RowChoice, list_cells, spelling_of
 
@@ -59,9 +60,10 @@ class PartObservations(Observations):
 
     def _prepare(self) -> tuple[Converter, Margins]:
         table, columns = self.table, dict(self.table.columns)
+        head = replace(table.layout, rows=self._head)
         for name, request in self._requests.items():
             if self._key is None:
-                self._begin(name, self._head)
+                self._begin(name, head)
             else:
                 for label in conditions(table.layout, request).get(self._key, [name]):
                     self._by_name.setdefault(spelling_of(label), []).append(name)
@@ -71,16 +73,15 @@ class PartObservations(Observations):
                 for name in self._names_in(row):
                     own.setdefault(name, []).append(row)
             for name in filter(own.__contains__, self._requests):
-                self._begin(name, own[name])
+                self._begin(name, replace(head, rows=own[name]))
         others = {*self._taken, self._key} - {None, columns["value"]}
         columns |= {f"{OF_A_PART} {index}": index for index in others if index is not None}
         lead = Converter(table.layout, table.columns, table.separator, self._request)
         return lead, Margins(table.layout, columns)
 
-    def _begin(self, name: str, rows: list[Row]) -> Converter:
+    def _begin(self, name: str, layout: Layout) -> Converter:
         """Judge a characteristic's columns by its own rows."""
         table, request = self.table, self._requests[name]
-        layout = replace(table.layout, rows=rows)
         with about(name):
             columns = choose_columns(layout, request, table.name)
             if (sizes := table.sizes.get(columns["value"])) is not None:
@@ -110,7 +111,9 @@ class PartObservations(Observations):
                     yield fault
 
     def _readings(self, name: str, row: Row) -> Iterator[Batch | Fault]:
-        converter = self._converters.get(name) or self._begin(name, [row])
+        converter = self._converters.get(name) or self._begin(
+            name, replace(self.table.layout, rows=[row])
+        )
         self._met[name] += 1
         for reading in converter.expand(row):
             batch = Batch(characteristic=name)
@@ -186,16 +189,19 @@ class PartObservations(Observations):
         for name, converter in self._in_order():
             with about(name):
                 converter.finish()
+        # Another feature has about as many rows as the plan's have. A slip has few.
         names = {name.casefold(): name for name in self._met}
         for label, count in self._strangers.items():
-            for like in get_close_matches(label.casefold()[:80], names, n=1, cutoff=0.7):
-                if count < self._met[names[like]] / 2:
-                    warn(
-                        "characteristic",
-                        f"{self.name}: {count:,} row{'s' * (count > 1)} of {quote(label)} "
-                        f"went unread. If that is a slip for {quote(names[like])}, correct it.",
-                    )
-                    return
+            like = get_close_matches(label.casefold()[:80], names, n=1, cutoff=0.7)
+            usual = self._met[names[like[0]]] if like else min(self._met.values(), default=0)
+            if count <= usual / 2:
+                meant = quote(names[like[0]]) if like else "one of the plan's characteristics"
+                warn(
+                    "characteristic",
+                    f"{self.name}: {count:,} row{'s' * (count > 1)} of {quote(label)} went unread. "
+                    f"If that is a slip for {meant}, correct it.",
+                )
+                return
 
 
 def _places(table: Table, request: Request) -> frozenset[Any]:

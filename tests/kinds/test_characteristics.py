@@ -168,6 +168,7 @@ def test_a_q_das_file_gives_each_its_values_and_sample_sizes(run):
         (long(ROWS, ("bore", "look")), ["--characteristic-column", "1"], 4, "no row for the char"),
         (long(ROWS, ("a", "b")), ["--characteristic-column", "1"], 2, "has 'a', 'b'"),
         (long(ROWS) + "bor,23,74.5\n", ["--characteristic-column", "1"], 0, "slip for 'bore'"),
+        (long(ROWS) + "Ø74,23,74.5\n", ["--characteristic-column", "1"], 0, "slip for one of"),
         (long(ROWS[:2]) + ",3,74.5\n", ["--characteristic-column", "1"], 2, "no characteristic is"),
     ],
 )

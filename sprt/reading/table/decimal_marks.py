@@ -27,9 +27,7 @@ def infer_mark(layout: Layout, index: int, separator: str | None) -> str | None:
         return None
     if separator == ";" and _dots_may_group(own):
         return ","
-    beside = set(
-        marks_shown(cell for row in layout.rows for i, cell in enumerate(row.cells) if i != index)
-    )
+    beside = {mark for mark, columns in layout.marks.items() if columns - {index}}
     if beside == {","}:
         return ","
     return "," if "," in first and separator == ";" and not beside else None

@@ -64,8 +64,8 @@ def _warn_of_hidden_rows(table: Table, sheet: Sheet) -> None:
 
 
 def _warn_of_percentages(table: Table, sheet: Sheet, request: Request) -> None:
-    several = request.options.across or request.characteristics
     """A plan may have been written for the figure that is shown."""
+    several = request.options.across or request.characteristics
     places = [
         (row, index)
         for row, index in sheet.marks.percentages

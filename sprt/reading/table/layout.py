@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 
 from sprt.reading.cells import words
 from sprt.reading.cells.contents import Kind, Row, cell_at, key_of
-from sprt.reading.cells.numbers import readings
+from sprt.reading.cells.numbers import marks_shown, readings
 from sprt.reading.request import Request
 from sprt.reading.table import summary_labels
 from sprt.reading.table.heading_alignment import align_names, lacks_row_names, names_by_phrase
@@ -45,6 +45,16 @@ class Layout:
     def typical_rows(self) -> list[Row]:
         """The rows that are plainly data."""
         return [row for row in self.rows if self.profile.is_typical(row)]
+
+    @cached_property
+    def marks(self) -> dict[str, set[int]]:
+        """The columns that show each decimal mark."""
+        found: dict[str, set[int]] = {}
+        for row in self.rows:
+            for index, cell in enumerate(row.cells):
+                for mark in marks_shown([cell]):
+                    found.setdefault(mark, set()).add(index)
+        return found
 
     @property
     def is_established(self) -> bool:

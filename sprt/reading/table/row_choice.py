@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import lru_cache
+from unicodedata import normalize
 
 from sprt.errors import DataError, quote, warn
 from sprt.reading.cells.contents import Row, cell_at, key_of
@@ -18,7 +19,7 @@ _MOST_SHOWN = 12
 def spelling_of(cell: str) -> str:
     """Case does not matter, and 2.0 is 2; but 007 is a name, and not 7."""
     is_padded = cell[:1] == "0" and cell[1:2].isdecimal()
-    return key_of(cell) if not is_padded and readings(cell) else cell.casefold()
+    return key_of(cell) if not is_padded and readings(cell) else normalize("NFC", cell).casefold()
 
 
 class RowChoice:
