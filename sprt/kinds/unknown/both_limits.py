@@ -7,11 +7,15 @@ plain Python that numba can also compile.
 
 import math
 from dataclasses import replace
+from typing import Any
 
 from sprt.families.increment import Values
 from sprt.kinds.unknown.invariants import Invariant, Sums, margin_to
 
 _UNSEEN = -37.0  # the logarithm of a ratio that is lost in rounding
+_PER_SD = 64  # columns of the table of tails, which ends at a Q of 8
+TAIL_COLUMNS = 8 * _PER_SD + 3
+_TINY, _SLACK = 1e-300, 1e-9  # stands for a tail of 0; covers the rounding of Q*
 
 
 def _mills(a: float, u: float) -> float:
@@ -80,6 +84,45 @@ def joint_margin(n: int, sums: Sums, constants: Values) -> float:
     return -_with_tail(a, log_all + math.log(inside), near, mills) / unit
 
 
+def _tail(n: int, margin: float) -> float:
+    """One limit's estimate, but for a factor that depends on n. It is never 0."""
+    a, u = n / 2 - 1, margin * math.sqrt(n) / (n - 1)
+    return max(math.exp(_log_front(a, u)) * _mills(a, u), _TINY) if u < 1 else _TINY
+
+
+def _joint_bracket(n: int, sums: Sums, constants: Values, tails: Any) -> tuple[float, float]:
+    """Bounds on the sum of both tails or, where that is 0, on -Q*. Both fall as Q* rises.
+
+    From n = 4 a tail is convex in a positive Q, so it is under its chord and over the next one.
+    `tails` holds 0 until an entry is needed.
+    """
+    above, below = margin_to(constants[0], 1.0, n, sums), margin_to(constants[4], -1.0, n, sums)
+    nearer = min(above, below)
+    if n < 3 or nearer * math.sqrt(n) >= n - 1:
+        return -nearer, -nearer
+    if not nearer >= 0:
+        return -math.inf, math.inf
+    if n == 3:  # the tail is an arc cosine
+        unit = math.sqrt(3) / 2
+        total = math.acos(min(above * unit, 1.0)) + math.acos(min(below * unit, 1.0))
+        return max(total - _SLACK, 0.0), total + _SLACK
+    least = most = 0.0
+    for margin in (above, below):
+        place = min(margin * _PER_SD, TAIL_COLUMNS - 3.0)
+        column = int(place)
+        for each in range(column, column + 3):
+            if tails[n, each] == 0:
+                tails[n, each] = _tail(n, each / _PER_SD)
+        left, right, rest = tails[n, column], tails[n, column + 1], column + 1 - place
+        most += right + rest * (left - right)
+        if place == margin * _PER_SD:
+            least += right + rest * (right - tails[n, column + 2])
+    return max(least * (1 - _SLACK) - 4 * _TINY, 0.0), most * (1 + _SLACK)
+
+
 def two_sided_test(one: Invariant, lower: float) -> Invariant:
     """The test of an upper limit, at Q*. `lower` is on the same scale as that limit."""
-    return replace(one, summary=joint_margin, constants=(*one.constants, lower), label="Q*")
+    constants = *one.constants, lower
+    return replace(
+        one, summary=joint_margin, constants=constants, label="Q*", bracket=_joint_bracket
+    )

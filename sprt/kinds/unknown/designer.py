@@ -209,7 +209,8 @@ class UnknownDesigner(Designer):
         values = [plan.acceptable, plan.rejectable, *(between(plan, s / 8) for s in range(1, 8))]
         split = isinstance(plan.model, SplitModel)
         truth = {"split": 0.5} if split and risks is not None else None  # only risks need the rest
-        curve = analyze(plan, values, truth, paths=10_000 if split else 20_000)
+        endless = plan.replace(lot_size=None)  # the same curve, with no search for an AOQL
+        curve = analyze(endless, values, truth, paths=10_000 if split else 20_000)
         producer, consumer = (curve.producer_risk, curve.consumer_risk) if risks is None else risks
         worst = int(curve.asn.argmax())
         return Summary(

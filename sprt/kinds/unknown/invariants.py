@@ -7,6 +7,7 @@ Each is a function of three running sums, kept about the first observation so th
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from sprt.families.increment import LARGEST, Values
 
@@ -25,6 +26,9 @@ class Invariant:
     on_logs: bool  # whether the values are the logarithms of the observations
     label: str  # the summary, for people
     least: float  # the lowest that the summary can be
+    # For a summary that is dear: (n, sums, constants, a table to fill) gives cheap bounds on
+    # something monotone in it.
+    bracket: Callable[[int, Sums, Values, Any], tuple[float, float]] | None = None
 
     @property
     def low_accepts(self) -> bool:
@@ -37,16 +41,26 @@ class Invariant:
         def value(position: float) -> float:
             return math.exp(position) if self.least == 0 else math.sinh(position)
 
+        def excess(position: float) -> float:
+            return sign * (self._llr(n, value(position)) - llr)
+
         low, high = -200.0, 200.0
-        ends = [sign * (self._llr(n, value(position)) - llr) for position in (low, high)]
-        if not ends[0] < 0 < ends[1]:
-            return -math.inf if ends[0] >= 0 else math.inf
-        for _ in range(45):
-            middle = (low + high) / 2
-            low, high = (
-                (middle, high) if sign * (self._llr(n, value(middle)) - llr) < 0 else (low, middle)
-            )
-        return value(high)
+        under, over = excess(low), excess(high)
+        if not under < 0 < over:
+            return -math.inf if under >= 0 else math.inf
+        last = 0.0
+        for step in range(100):  # bisection, then the Illinois method while it makes headway
+            middle = low - under * (high - low) / (over - under)
+            if not (7 <= step < 30 and low < middle < high):
+                middle = (low + high) / 2
+            if abs(found := excess(middle)) < 1e-12 * min(abs(llr), 1) or high - low < 1e-11:
+                break
+            damping = 0.5 if step >= 7 and found * last > 0 else 1.0
+            if (last := found) < 0:
+                low, under, over = middle, found, over * damping
+            else:
+                high, under, over = middle, under * damping, found
+        return value(middle)
 
     def _llr(self, n: int, summary: float) -> float:
         return self.ratio(n, summary, self.constants, 0.0, 0.0)

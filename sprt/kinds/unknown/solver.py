@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from copy import deepcopy
-from functools import cache, partial
+from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -16,60 +16,23 @@ from sprt.errors import SprtError, TooLargeError
 from sprt.kinds.unknown.model import AnySplit, SplitModel, UnknownModel
 from sprt.plan import Plan, Rule
 from sprt.plan.hypotheses import ends
-from sprt.plan.rule import continuation
 
 _LONGEST_BATCH = 2e9  # draws
 _TRIAL_PATHS, _TRIAL_DRAWS = 32, 2_000_000
-_STEP_COST = 5  # in steps of a plain sum
-
-
-@cache
-def _kernel(add: Any, summary: Any, ratio: Any) -> Callable[..., Any]:
-    """The engine's own three functions, compiled into a loop over paths."""
-    import numba
-
-    from sprt.compiling import make_callable
-    from sprt.engine.batch import undecided
-
-    for function in (add, summary, ratio):
-        make_callable(function)
-
-    def run(
-        values: Any, constants: Any, limits: Any, exact: bool, verdicts: Any, standing: Any
-    ) -> Any:
-        """Each value is replaced by the llr that it leads to, which is rough unless `exact`.
-
-        A value that is NaN rejects outright, with an infinite llr.
-        """
-        lengths, accepted = verdicts
-        path, n, sums = standing
-        for index in range(len(values)):
-            n += 1
-            low, high = undecided(limits, n)
-            sums = add(n, sums, values[index])
-            rough = (0.0, 0.0) if exact else (low, high)
-            llr = np.inf
-            if not np.isnan(values[index]):
-                llr = ratio(n, summary(n, sums, constants), constants, *rough)
-            values[index] = llr
-            if not low < llr < high:
-                lengths[path], accepted[path] = n, llr <= low
-                path, n = path + 1, 0
-                if path == len(lengths):
-                    break
-        return path, n, sums
-
-    return cast(Callable[..., Any], numba.njit(run, nogil=True, error_model="numpy"))
+# In steps of a plain sum, for one limit and for two: a step that earlier ones settle, and another.
+_SETTLED_COST, _STEP_COST = (2.5, 4.5), (14, 40)
+_LOGARITHM_COST = 2.5
 
 
 def _blocks(
-    plan: Plan, truth: Any, rule: Rule, generator: Any, verdicts: Any, exact: bool = False
+    plan: Plan, truth: Any, rule: Rule, generator: Any, verdicts: Any, exact: bool | None = None
 ) -> Iterator[tuple[int, np.ndarray]]:
-    """Fill `verdicts`. After each block of draws, yield the paths done and the block's llrs."""
+    """Fill `verdicts`. After each block of draws, yield the paths done and the block."""
     from sprt.analysis.simulation import block_size
+    from sprt.kinds.unknown.paths import stepper
 
     invariant, paths = cast(UnknownModel, plan.model).invariant, len(verdicts[0])
-    run = _kernel(invariant.add, invariant.summary, invariant.ratio)
+    run = stepper(invariant, rule, exact)
     standing, drawn = (0, 0, (0.0, 0.0, 0.0)), 0
     while standing[0] < paths:
         size = block_size(paths, standing[0], drawn)
@@ -79,7 +42,7 @@ def _blocks(
             values[(values < lower) | (values > upper)] = np.nan
         if invariant.on_logs:
             values = np.log(np.maximum(values, 5e-324))
-        standing = run(values, invariant.constants, continuation(rule), exact, verdicts, standing)
+        standing = run(values, verdicts, standing)
         yield standing[0], values
         if (drawn := drawn + size) > _LONGEST_BATCH:
             raise TooLargeError(
@@ -92,7 +55,7 @@ def unknown_paths(
 ) -> tuple[np.ndarray, ...]:
     """Each path's length and verdict, and unless `exact` is None, every llr of each in turn."""
     verdicts, record = (np.zeros(paths, np.int64), np.zeros(paths, bool)), exact is not None
-    blocks = _blocks(plan, truth, rule, generator, verdicts, bool(exact))
+    blocks = _blocks(plan, truth, rule, generator, verdicts, exact)
     walks = [values for _, values in blocks if record]
     return (*verdicts, np.concatenate(walks)[: verdicts[0].sum()]) if record else verdicts
 
@@ -105,6 +68,20 @@ def _each_lot(plan: Plan, truth: Any, generator: Any, paths: int) -> tuple[bool,
         unknown_paths(plan, lot, plan.rule, deepcopy(generator), paths) for lot in truth.lots
     ]
     return truth.acceptable, batches
+
+
+def _cost(plan: Plan, lot: Any, lengths: Any) -> float:
+    """The mean work of paths of these lengths."""
+    from sprt.kinds.unknown.paths import REMEMBERED
+
+    two, settled = isinstance(plan.model, SplitModel), np.minimum(lengths, REMEMBERED)
+    if two:  # no step is settled while the mean is outside the limits
+        lower, upper = ends(plan.limits)
+        settled = settled * (max(lot.cdf(lower), lot.sf(upper)) < 0.4)
+    logs = _LOGARITHM_COST * cast(UnknownModel, plan.model).invariant.on_logs * lengths
+    return float(
+        np.mean(logs + _SETTLED_COST[two] * settled + _STEP_COST[two] * (lengths - settled))
+    )
 
 
 class UnknownSolver(Solver):
@@ -134,13 +111,14 @@ class UnknownSolver(Solver):
     def draws(self, truth: Any) -> float:
         """By a short trial: not knowing the parameter can make a test hundreds of times longer."""
         generator, drawn = np.random.default_rng(0), 0
-        cost = _STEP_COST * (len(truth.lots) if isinstance(truth, AnySplit) else 1)
-        cost *= 3 if isinstance(self.plan.model, SplitModel) else 1
         verdicts = np.zeros(_TRIAL_PATHS, np.int64), np.zeros(_TRIAL_PATHS, bool)
+        lengths: Any = verdicts[0]
         for done, values in _blocks(self.plan, truth, self.plan.rule, generator, verdicts):
             if done < _TRIAL_PATHS and (drawn := drawn + len(values)) > _TRIAL_DRAWS:
-                return cost * min(drawn / max(done, 1), self.plan.max_samples or np.inf)
-        return cost * float(verdicts[0].mean())
+                lengths = min(drawn / max(done, 1), self.plan.max_samples or np.inf)
+                break
+        lots = truth.lots if isinstance(truth, AnySplit) else (truth,)
+        return sum(_cost(self.plan, lot, lengths) for lot in lots)
 
     def log_likelihood(self, walk: Walk) -> Callable[[float], float]:
         model, (x, quantity) = cast(UnknownModel, self.plan.model), rows_of(walk)
