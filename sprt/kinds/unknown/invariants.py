@@ -114,7 +114,14 @@ def _log_moment(n: int, w: float, rough: bool) -> float:
     """ln of the integral over y > 0 of y^(n-1) exp(w y - (y² + max(w, 0)²)/2), but for a constant.
 
     In ln y the integrand is a smooth bell, on which the trapezoidal rule is exact to rounding.
+    For a positive w, the recurrence of the moments is stable, and quicker while it cannot overflow.
     """
+    if not rough and n <= 150 and 0 < w < 90:
+        earlier = math.erfc(-w / math.sqrt(2)) / 2
+        moment = w * earlier + math.exp(-w * w / 2) / math.sqrt(2 * math.pi)
+        for k in range(1, n - 1):
+            earlier, moment = moment, w * moment + k * earlier
+        return math.log(moment)
     hypotenuse = math.sqrt(w * w + 4 * n)
     peak = (w + hypotenuse) / 2 if w > 0 else 2 * n / (hypotenuse - w)
     width = 1 / math.sqrt(peak * peak + n)
