@@ -1,5 +1,7 @@
 """A finite lot beside an endless one, and a large lot beside a small one."""
 
+from functools import partial
+
 import numpy as np
 
 import sprt
@@ -27,8 +29,8 @@ def measure() -> list[Result]:
     plain, finite = best_times(
         _updating(wide, values), _updating(wide.replace(lot_size=10**8), values)
     )
-    small, large = (PLAIN.replace(lot_size=size) for size in (10**4, 10**6))
-    few, many = best_times(lambda: sprt.analyze(small), lambda: sprt.analyze(large), rounds=15)
+    plans = [PLAIN.replace(lot_size=size) for size in (10**4, 10**6, 10**9)]
+    few, many, vast = best_times(*(partial(sprt.analyze, plan) for plan in plans), rounds=15)
     return [
         Result(
             "update: a finite lot over the plain one",
@@ -44,4 +46,5 @@ def measure() -> list[Result]:
             False,
             f"{1e3 * many:.1f} ms against {1e3 * few:.1f} ms",
         ),
+        Result("analyze: a lot of a billion over one of a million", vast / many, None, False),
     ]

@@ -43,7 +43,9 @@ def _shares(plan: Plan, arguments: dict[str, Any]) -> dict[str, dict[str, Any]]:
     """Each characteristic's arguments. An assumed value goes to all that assume it."""
     for key, what in (("history", "past data"), ("true_family", "a family")):
         if key in arguments and not isinstance(arguments[key], Mapping):
-            raise ArgumentError(key, f"gives {what} for one characteristic. Choose which.")
+            raise ArgumentError(
+                key, f"gives {what} for one characteristic. Analyze that one by itself."
+            )
     if "state" in arguments:
         raise ArgumentError("state", "must be that of one of `test.parts`, with its own plan.")
     shares = {name: dict(arguments) for name in plan.parts}
