@@ -10,10 +10,10 @@ from sprt.errors import SprtError, warn
 def outlook(test: SequentialTest) -> Analysis | None:
     """The chance of acceptance and the samples to come: at each hypothesis, and between them.
 
-    None for a decided test, and, with a warning, where it cannot be computed: the lot's standing
-    must be reported all the same.
+    None for a decided test or a lot that is used up, and, with a warning, where it cannot be
+    computed: the lot's standing must be reported all the same.
     """
-    if test.decision is not Decision.CONTINUE:
+    if test.decision is not Decision.CONTINUE or test.n == test.plan.lot_size:
         return None
     plan = test.plan
     values = plan.hypotheses[0], between(plan, 0.5), plan.hypotheses[1]

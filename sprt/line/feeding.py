@@ -215,7 +215,8 @@ class _LedgerTests(Tests):
 
     def _doubts(self, lot: Lot) -> list[SprtWarning]:
         changed = "it keeps the plan that it began with, which differs from this one."
-        same = _entries(lot.test.plan) == _entries(self._plan)
+        ours, size = self._plan, lot.test.plan.lot_size
+        same = _entries(lot.test.plan) == _entries(ours.kind.resized(ours, size) if size else ours)
         return [*super()._doubts(lot), *([] if same else [SprtWarning(changed, "plan-changed")])]
 
     def _with_walk(self, name: str) -> Lot:

@@ -7,7 +7,16 @@ from sprt.lots.lot import Lot
 
 # Each lot has these in its `warnings`; what is raised is only a summary of them.
 LOT_CODES = frozenset(
-    {"wild", "spread", "conditions", "order", "plan-changed", "outside", "lot-size"}
+    {
+        "wild",
+        "spread",
+        "conditions",
+        "order",
+        "plan-changed",
+        "outside",
+        "lot-size",
+        "late-failures",
+    }
 )
 _IN_FULL = 3  # lots, for each code
 

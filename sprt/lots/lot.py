@@ -2,9 +2,10 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sprt.engine import Decision, SequentialTest, Walk
+from sprt.engine.weighing import is_outside
 from sprt.errors import DataError, SprtWarning, quote
 from sprt.lots.doubts import certain_verdict, outside_words
 from sprt.lots.expectation import expectation_of
@@ -36,6 +37,8 @@ class Lot:
     characteristic: str | None = None  # if this is one of another lot's `parts`
     parts: "dict[str, Lot]" = field(default_factory=dict)  # these then have the walks and doubts
     row_word: str = "line"
+    units: float = 0  # with `failures`, of all its rows, used or not; kept where they can matter
+    failures: float = 0
 
     def __post_init__(self) -> None:
         self.take_up(self.test, self.seen)
@@ -104,6 +107,15 @@ class Lot:
         if self.parts:
             return f"{subject} is undecided so far: n {self.test.n}."
         return f"{subject} is undecided so far: n {self.test.n}, llr {self.test.llr:.6g}."
+
+    def count(self, x: float, trials: float | None = None, quantity: float = 1, **_: Any) -> None:
+        """Take any row, before the decision or after it."""
+        plan = self.test.plan
+        model = plan.model
+        size = (trials or model.increment.size) if model.family.size == "trials" else 1
+        self.units += quantity * size
+        if model.family.discrete:
+            self.failures += quantity * (is_outside(plan.limits, x) if plan.limits else max(x, 0))
 
     def pass_over(self, rows: int) -> None:
         """Count rows that came after the decision."""

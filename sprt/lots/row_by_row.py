@@ -12,7 +12,7 @@ from sprt.lots.doubts import doubts_of
 from sprt.lots.expectation import expectation_of
 from sprt.lots.lot import Lot, check_lot_count
 from sprt.lots.run import Watcher
-from sprt.lots.sizes import LotSizes, size_doubts
+from sprt.lots.sizes import LotSizes, late_failure_doubts, size_doubts
 from sprt.plan import Plan
 from sprt.plan.hypotheses import ends
 from sprt.reading.observations.batches import Batch, Fault
@@ -24,6 +24,10 @@ if TYPE_CHECKING:
 
 # Plain Python weighs this many rows in less time than numba takes to load.
 _ROWS_BEFORE_KERNEL = 250_000
+_TOO_LATE = (
+    " That came after this test had accepted, too late for reject_outside_limits: look at the lot "
+    "again."
+)
 
 
 class Tests:
@@ -115,12 +119,13 @@ class Tests:
         return self.lots.values()
 
     def _doubts(self, lot: Lot) -> list[SprtWarning]:
-        found = []
+        found, may_pass = [], lot.test.decision is not Decision.REJECT
         for each in lot.each:
             own = doubts_of(each.seen, each.test, self.row_word)
-            if lot.test.decision is not Decision.REJECT and each.outside_is_doubtful:
-                own.append(SprtWarning(each.outside, "outside"))
-            own += size_doubts(each)
+            if may_pass and each.outside_is_doubtful:
+                late = _TOO_LATE * each.test.plan.reject_outside_limits
+                own.append(SprtWarning(each.outside + late, "outside"))
+            own += size_doubts(each) + late_failure_doubts(each) * may_pass
             if each.characteristic is not None:
                 each.warnings = tuple(own)
                 own = [SprtWarning(f"{printable(each.characteristic)}: {w}", w.code) for w in own]
@@ -161,12 +166,14 @@ class Tests:
             details["suspended"] = [not failed for failed in details.pop("status")]
         self.rows += len(batch)
         sizes, part = details.pop("lot_size", None), batch.characteristic
-        is_one_run = not (batch.lots or sizes or part)
+        plan = self._plan.parts[part] if part else self._plan
+        counting = sizes or plan.lot_size or plan.acceptable == 0
+        is_one_run = not (batch.lots or counting or part)
         if is_one_run:
             self.lot("").order.follow(values)
             if self._weigh_at_once(self.lot(""), batch, details):
                 return
-        expected = expectation_of(self._plan.parts[part] if part else self._plan)
+        expected = expectation_of(plan)
         noting, watching = expected.anchored or expected.relative, expected.plan.limits
         rows = zip(batch.lines, batch.lots or repeat(""), values, strict=False)
         for index, (line, name, value) in enumerate(rows):
@@ -180,6 +187,8 @@ class Tests:
             keywords = _row(details, index) if details else details
             if lot.line is not None or whole.line is not None:
                 self.pass_over(whole, 1, lot)
+                if counting:
+                    lot.count(value, **keywords)
                 if watching:
                     _watch(lot, line, value, keywords)
                 if lot.seen.suspects:
@@ -191,6 +200,8 @@ class Tests:
             except ObservationError as error:
                 yield line, whole, error
                 continue
+            if counting:
+                lot.count(value, **keywords)
             if watching:
                 _watch(lot, line, value, keywords)
             if not keywords:

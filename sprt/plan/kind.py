@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 from sprt.errors import PlanError
 from sprt.plan.hypotheses import Model
 from sprt.plan.rule import Rule, build_rule, wald_boundaries
+from sprt.plan.sampling import within_lot
 from sprt.plan.sections import Boundaries
 
 if TYPE_CHECKING:
@@ -70,6 +71,10 @@ class Kind(ABC):
     def combine(self, plan: "Plan", results: Mapping[str, Any]) -> Any:
         """The same, from each part's result."""
         raise NotImplementedError
+
+    def resized(self, plan: "Plan", size: float) -> "Plan":
+        """The plan for a lot of this size, which may be less than a group or the least sample."""
+        return plan.replace(lot_size=size, **within_lot(plan, size))
 
     def implied(self, entries: Mapping[str, Any]) -> dict[str, Any]:
         """Values that its keys give to others. The entries are as typed, and may be invalid."""

@@ -1,5 +1,6 @@
 """Checks on the keys that say how units are drawn: in groups, at least so many, from a lot."""
 
+import math
 from typing import TYPE_CHECKING
 
 from sprt.errors import PlanError
@@ -17,11 +18,27 @@ def check_sampling(plan: "Plan") -> None:
             continue
         if value > MOST_HELD_BACK:
             raise _fault(key, f"is {value}, but it can be at most {MOST_HELD_BACK:,}.")
-        for other in ("max_samples", "lot_size") if key == "min_samples" else ():
-            if value > (most := getattr(plan, other) or value):
-                raise _fault(key, f"is {value}, which is more than {other}, {most}. Lower it.")
+    if (least := plan.min_samples) and least > (plan.max_samples or least):
+        raise _fault(
+            "min_samples",
+            f"is {least}, which is more than max_samples, {plan.max_samples}. Lower it.",
+        )
+    for key, most in within_lot(plan, plan.lot_size).items() if plan.lot_size else ():
+        if key == "min_samples" or can_run_out(plan):
+            raise _fault(
+                key,
+                f"is {getattr(plan, key)}, which is more than lot_size {plan.lot_size} can supply, "
+                f"so no verdict could come. Lower it to {most} or less.",
+            )
     if plan.reject_outside_limits and plan.limits is None:
         raise _fault("reject_outside_limits", "needs `limits`. Add them, or remove it.")
+
+
+def within_lot(plan: "Plan", size: float) -> dict[str, int]:
+    """`group` and `min_samples` cut down to all of a lot of this size, where they are more."""
+    model = plan.model
+    most = max(math.ceil(size / (model.increment.size if model.family.size == "trials" else 1)), 1)
+    return {key: most for key in ("group", "min_samples") if (getattr(plan, key) or 0) > most}
 
 
 def samples_in_lot(plan: "Plan") -> int | None:

@@ -123,7 +123,9 @@ def table_records(table: "LotTable", shared: Sequence[dict[str, str]] = ()) -> I
 def describe_run(run: Run, plan: Plan) -> str:
     """Return what follows the lots' own lines: what was read, and for many lots a summary."""
     lines, tally = [], run.tally()
-    if not (run.lots[0].name or run.lots[0].is_decided or run.lots[0].certain):
+    first = run.lots[0]
+    is_used_up = all(x.is_decided or x.test.n == plan.lot_size for x in first.each)
+    if not (first.name or first.is_decided or first.certain or is_used_up):
         lines.append("The data ended before a decision. Add more observations and run again.")
     if plan.name:
         lines.append(f"Plan: {printable(plan.name)}")

@@ -188,4 +188,5 @@ def view_of(plan: Plan) -> View:
 
 
 def draw_walk(axes: Any, walk: Walk, lot: str = "") -> None:
-    view_of(walk.plan).draw(axes, walk, lot)
+    """A characteristic of a lot with no name goes by its own, which is its plan's."""
+    view_of(walk.plan).draw(axes, walk, "" if lot == walk.plan.name else lot)

@@ -106,3 +106,38 @@ def test_a_back_test_points_out_the_same(run, monkeypatch):
     fast = run(BORE, data, *flags), run(BORE, data, *flags, "--json")
     assert [each.output for each in fast] == slow
     assert sum(lot["outside"] for lot in records(fast[1])) == (values > 74.03).sum()
+
+
+def test_a_small_lot_cuts_the_least_sample_and_the_group_down(run):
+    data = "lot,size,x\n" + "A,4,73.995\nA,4,73.99\n" * 2
+    part = "characteristics:\n  x: {min_samples: 30}\n"
+    for more in ("group: 10\n", "min_samples: 30\n", part):
+        (lot,) = records(run(BORE + more, data, *BY_LOT, "--json"))
+        assert (lot["decision"], lot["n"]) == ("accept", 4)
+    never = run(BORE + "group: 10\nlot_size: 4\n", data)
+    assert (never.exit_code, "no verdict could come" in never.stderr) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("plan", "data", "found"),
+    [
+        (UNITS.replace("2%", "0"), "x\n" + "0\n" * 30 + "1\n", ["late-failures"]),
+        (UNITS + "lot_size: 50\n", "x\n" + "0\n" * 30 + "1\n0\n" * 4, []),
+        (UNITS + "lot_size: 50\n", "x\n" + "0\n" * 30 + "1\n0\n" * 5, ["late-failures"]),
+        (
+            UNITS.replace("bernoulli", "binomial") + "lot_size: 50\nknown: {trials: 20}\n",
+            "x\n0\n0\n0\n",
+            ["lot-size"],
+        ),
+    ],
+)
+def test_rows_after_an_acceptance_can_belie_it(run, plan, data, found):
+    result = run(plan, data, "--json")
+    assert (result.exit_code, codes(result)) == (0, found)
+
+
+def test_a_count_against_a_limit_points_out_suspended_units(run):
+    plan = UNITS + "limits: {lower: 500}\n"
+    early, late = ("hours,status\n" + f"{x},suspended\n" * 3 for x in (300, 600))
+    assert codes(run(plan, early, "--json")) == ["unread-column"]
+    assert codes(run(plan, late, "--json")) == []

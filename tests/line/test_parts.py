@@ -108,7 +108,7 @@ def test_a_part_from_its_first_reading_to_a_changed_verdict(line, cli):
         ("part", {"characteristic": "bores"}, "no characteristic 'bores'"),
         ("finite", {"characteristic": "1"}, "plan has none"),
         ("finite", {"lot_size": 2.5}, "lot_size is 2.5"),
-        ("trays", {"lot_size": 4}, "cannot test a lot of 4"),
+        ("trays", {"lot_size": 10**13}, "cannot test a lot of"),
     ],
 )
 def test_a_refused_first_reading_opens_no_lot(line, plan, more, said):

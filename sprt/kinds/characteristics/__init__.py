@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from sprt.errors import PlanError, SprtError
 from sprt.kinds.characteristics.section import CHARACTERISTICS, LOT_PRODUCER_RISK
 from sprt.plan.kind import Kind
+from sprt.plan.sampling import within_lot
 
 if TYPE_CHECKING:
     from sprt.engine import SequentialTest
@@ -38,6 +39,11 @@ class CharacteristicsKind(Kind):
         from sprt.kinds.characteristics.model import PartPlan
 
         return PartPlan
+
+    def resized(self, plan: "Plan", size: float) -> "Plan":
+        own = CHARACTERISTICS.of(plan)
+        each = {name: {**own[name], **within_lot(part, size)} for name, part in plan.parts.items()}
+        return plan.replace(lot_size=size, characteristics=each)
 
     def gather(self, plan: "Plan", task: Callable[..., Any], arguments: dict[str, Any]) -> Any:
         from sprt.kinds.characteristics.gathering import gather

@@ -14,6 +14,7 @@ from sprt.plan.scalars import FrozenValues, to_finite
 from sprt.plan.sections import PLACES
 
 MOST_CHARACTERISTICS = 500
+_COUNTS = ("bernoulli", "binomial", "poisson")
 _OF_THE_WHOLE = ("name", CHARACTERISTICS.name, LOT_PRODUCER_RISK.name)
 _OF_THE_LOT = ("version", "lot_size", LOT_PRODUCER_RISK.name)
 _OF_THE_FILE = (
@@ -84,7 +85,7 @@ class PartPlan(_Defaults):
         if entries.get("limits") is None:
             if "reject_outside_limits" not in own:
                 entries.pop("reject_outside_limits", None)
-            if "unit" not in own and str(entries.get("family")).lower() == "bernoulli":
+            if "unit" not in own and str(entries.get("family")).lower() in _COUNTS:
                 entries.pop("unit", None)
         if (whole := LOT_PRODUCER_RISK.of(self)) is not None:
             entries["producer_risk"] = _least(

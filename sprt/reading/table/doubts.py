@@ -10,6 +10,7 @@ from sprt.reading.table.found import Table
 from sprt.reading.table.layout import header_may_be_a_pass, is_rule, numbers_the_columns
 from sprt.reading.table.row_choice import RowChoice
 from sprt.reading.table.stated_units import mismatch, stated_units
+from sprt.reading.table.summary_values import value_of
 from sprt.reading.table.unread_columns import Unread
 
 
@@ -67,6 +68,15 @@ def _check_unread(table: Table, request: Request) -> None:
         return
     choice = RowChoice(layout, request, columns.get("lot"))
     rows = list(filter(choice.keeps, map(choice.fill, layout.typical_rows)))
+    if request.limits and (lower := request.limits.lower) is not None:
+        short = [row for row in rows if (value_of(cell_at(row, columns["value"])) or lower) < lower]
+        if remarks := _remarks(short, unread):
+            warn(
+                "unread-column",
+                f"{table.name}: column {describe(layout.names, remarks['status'])} marks units "
+                "below the limit as suspended, but this plan counts them as nonconforming. "
+                "Use a family for lives, or test each unit up to the limit.",
+            )
     if request.lifetime and "status" not in {*columns, *request.named_columns}:
         columns = columns | _remarks(rows, unread)
         unread = [index for index in unread if index not in columns.values()]
