@@ -70,6 +70,7 @@ def _reading(write: "_Writer", survey: Survey) -> None:
         write.lines.append("")
     if survey.passed_over:
         write.comment(f"Columns not drafted: {listing(survey.passed_over)}.")
+        write.comment("If one of them holds each lot's size, draft again with --lot-size-column.")
     for remark in survey.remarks:
         write.comment(remark)
     if shared:

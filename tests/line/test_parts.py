@@ -42,6 +42,9 @@ PLANS = {
     "designed": Plan(**COUNT, lot_size=50, boundaries={"accept": -2, "reject": 2}),
     "zero": Plan(family="bernoulli", acceptable=0, rejectable=0.1, consumer_risk=0.1),
     "trays": Plan(**COUNT, group=5, min_samples=10),
+    "timed": Plan(
+        family="exponential", acceptable=1, rejectable=3, **RISKS, time_on_test={"units": 4}
+    ),
     "outright": Plan(**SIZED, reject_outside_limits=True),
 }
 
@@ -108,7 +111,7 @@ def test_a_part_from_its_first_reading_to_a_changed_verdict(line, cli):
         ("part", {"characteristic": "bores"}, "no characteristic 'bores'"),
         ("finite", {"characteristic": "1"}, "plan has none"),
         ("finite", {"lot_size": 2.5}, "lot_size is 2.5"),
-        ("trays", {"lot_size": 10**13}, "cannot test a lot of"),
+        ("timed", {"lot_size": 3}, "cannot test a lot of 3"),
     ],
 )
 def test_a_refused_first_reading_opens_no_lot(line, plan, more, said):
