@@ -18,7 +18,8 @@ from sprt.plan import Plan, Rule
 from sprt.plan.hypotheses import ends
 
 _LONGEST_BATCH = 2e9  # draws
-_TRIAL_PATHS, _TRIAL_DRAWS = 32, 2_000_000
+_TRIAL_PATHS = 32
+_TRIAL_DRAWS = 2_000_000, 400_000  # for one limit and for two: about a second at most
 # In steps of a plain sum, for one limit and for two: a step that earlier ones settle, and another.
 _SETTLED_COST, _STEP_COST = (2.5, 4.5), (14, 40)
 _LOGARITHM_COST = 2.5
@@ -113,8 +114,9 @@ class UnknownSolver(Solver):
         generator, drawn = np.random.default_rng(0), 0
         verdicts = np.zeros(_TRIAL_PATHS, np.int64), np.zeros(_TRIAL_PATHS, bool)
         lengths: Any = verdicts[0]
+        most = _TRIAL_DRAWS[isinstance(self.plan.model, SplitModel)]
         for done, values in _blocks(self.plan, truth, self.plan.rule, generator, verdicts):
-            if done < _TRIAL_PATHS and (drawn := drawn + len(values)) > _TRIAL_DRAWS:
+            if done < _TRIAL_PATHS and (drawn := drawn + len(values)) > most:
                 lengths = min(drawn / max(done, 1), self.plan.max_samples or np.inf)
                 break
         lots = truth.lots if isinstance(truth, AnySplit) else (truth,)
