@@ -25,7 +25,7 @@ warnings.filterwarnings("ignore", ".*no real root")  # those points are left bla
 figure = Figure(figsize=(11, 14), layout="constrained")
 figure.suptitle("Erlang tests of 13 against 15: exact (lines) and series (dots)")
 *rows, regions = figure.subplots(4, 2)
-values = np.linspace(12, 16, 41)
+values = np.linspace(12, 16, 21)
 
 for (title, plan, ratio, truth), (oc, asn) in zip(STUDIES, rows, strict=True):
     for index, factor in enumerate(FACTORS):

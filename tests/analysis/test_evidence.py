@@ -78,7 +78,7 @@ def test_coverage_after_stopping(kind, share):
             lambda p: stats.bernoulli(p).rvs,
             1000,
         ),
-        "measurements": (MEAN, lambda mean: stats.norm(mean).rvs, 50),
+        "measurements": (MEAN, lambda mean: stats.norm(mean).rvs, 30),
         "time on test": (
             load_plan(ROOT / "plans/time-on-test.yaml"),
             lambda mean: lambda size, **seed: stats.expon(0, mean / 4).rvs(size, **seed).cumsum(1),

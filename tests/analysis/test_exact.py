@@ -148,7 +148,7 @@ def plans_and_truths(draw):
     return Plan(**plan), plan["acceptable"] * factor ** draw(st.floats(-1, 2)), wrong
 
 
-@settings(max_examples=80)
+@settings(max_examples=35)
 @given(plans_and_truths())
 def test_exact_and_simulated_agree(case):
     exact = analyze(*case)

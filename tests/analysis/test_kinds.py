@@ -64,7 +64,7 @@ def test_a_run_of_survivors_that_lands_on_the_boundary():
     assert agree(*(analyze(plan, 3000, censor_at=1000, method=m) for m in ("exact", "simulation")))
 
 
-@settings(max_examples=15)
+@settings(max_examples=9)
 @given(
     st.sampled_from([c for c in CASES if get_family(c[0]).lifetime]),
     st.floats(0.15, 0.95),

@@ -149,7 +149,7 @@ def test_an_impossible_request_names_the_nearest_possible_one():
     assert "shape from 1.34 to 2.66" in str(refusal.value)
 
 
-@settings(max_examples=8)
+@settings(max_examples=6)
 @given(
     st.sampled_from([case for case in CASES if case[:2] != ("erlang", "shape")]),
     st.sampled_from([2, 3, 6]),

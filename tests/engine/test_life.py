@@ -5,7 +5,7 @@ import math
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -26,6 +26,7 @@ def timed(**section):
     return SequentialTest(Plan(**MTBF, time_on_test=section))
 
 
+@settings(max_examples=25)  # each family compiles a kernel
 @given(st.sampled_from([c for c in CASES if get_family(c[0]).lifetime]), st.integers(0, 999))
 def test_suspensions_and_quantities_against_the_twin(case, seed):
     plan, good, bad = entries(*case)

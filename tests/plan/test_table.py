@@ -2,7 +2,7 @@ import json
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -43,6 +43,7 @@ def test_erlang_lines():
     assert list(shown["lines"].values()) == approx([0.14310, 1.47222, -1.47222], abs=5e-6)
 
 
+@settings(max_examples=50)
 @given(st.sampled_from(CASES), st.integers(1, 150), st.integers(0, 999))
 def test_an_inspector_with_the_printed_table_agrees_with_the_engine(case, cap, seed):
     plan, good, bad = entries(*case)

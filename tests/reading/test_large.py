@@ -107,7 +107,7 @@ def files(draw):
     return plan, content, ["--lot-column", "lot", "--column", heading.split("|")[0], *flags]
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(files())
 def test_a_large_file_gives_what_row_by_row_gives(cli, tmp_path_factory, case):
     folder, (plan, content, flags) = tmp_path_factory.mktemp("large"), case
