@@ -37,7 +37,10 @@ def command(path):
 
 
 def run(arguments, code=REJECTED):
-    assert subprocess.run(arguments, stdout=subprocess.DEVNULL).returncode == code
+    assert (
+        subprocess.run(arguments, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL).returncode
+        == code
+    )
 
 
 def beside_pandas(name, path, reader="read_csv", target=2):

@@ -21,19 +21,21 @@ def part(count: int, keys: dict) -> sprt.Plan:
 
 def updating(count: int):
     plan = part(count, ENDLESS)
-    readings = np.random.default_rng(1).normal(74.009, 0.01, (PARTS, count)).tolist()
+    readings = np.random.default_rng(1).normal(74, 0.01, (PARTS, count)).tolist()
     rows = [dict(zip(plan.parts, row, strict=True)) for row in readings]
     return lambda: feed(sprt.SequentialTest(plan).update, rows)
 
 
 def analyzing(count: int):
+    """Twenty curves either way, since the best of a short job flatters it on a busy machine."""
     plan = part(count, BORE)
-    return lambda: sprt.analyze(plan, quantiles=True)
+    return lambda: [sprt.analyze(plan, quantiles=True) for _ in range(20 // count)]
 
 
 def measure() -> list[Result]:
     many, one = (seconds / PARTS * 1e6 for seconds in best_times(updating(20), updating(1)))
     slow, quick = best_times(analyzing(20), analyzing(1), rounds=4)
+    quick /= 20
     name = "{}, 20 characteristics: time over one"
     return [
         Result(name.format("update"), many / one, 25, False, f"{many:.1f} us against {one:.2f} us"),
