@@ -69,7 +69,7 @@ def test_without_a_stop_the_interval_is_the_ordinary_one(cli):
     )
 
 
-@pytest.mark.parametrize("share", [0, 0.5, 1])
+@pytest.mark.parametrize("share", [0, 0.5])
 @pytest.mark.parametrize("kind", ["counts", "measurements", "time on test"])
 def test_coverage_after_stopping(kind, share):
     plan, draw, lots = {

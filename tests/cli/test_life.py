@@ -59,14 +59,7 @@ def test_a_fragile_plan_is_offered_the_test_that_assumes_less(cli):
     )
 
 
-@pytest.mark.parametrize(
-    ("plan", "data", "words"),
-    [
-        ("mtbf/risks-20-ratio-3", "time-on-test", "wear-out"),
-        ("erlang-shape-unknown-rate", "erlang-shape", "simulation of"),
-    ],
-)
-def test_reports(cli, tmp_path, plan, data, words):
-    files = ROOT / f"plans/{plan}.yaml", ROOT / f"examples/data/{data}.csv"
+def test_the_report_of_a_table_plan(cli, tmp_path):
+    files = ROOT / "plans/mtbf/risks-20-ratio-3.yaml", ROOT / "examples/data/time-on-test.csv"
     assert cli("report", *files, "-o", tmp_path / "report.html").exit_code == 0
-    assert words in (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert "wear-out" in (tmp_path / "report.html").read_text(encoding="utf-8")

@@ -185,7 +185,10 @@ def test_every_command_accepts_it(name, cli, tmp_path, monkeypatch):
     ):
         result = cli(*command)
         assert (result.exit_code, bool(result.stdout)) == (0, True), (command, result.output)
-    assert expected.decision.value.upper() in (tmp_path / "report.html").read_text()
+    page = (tmp_path / "report.html").read_text()
+    assert expected.decision.value.upper() in page
+    if not plan.parts and plan.kind.solver().methods[0] == "simulation":
+        assert "simulation of" in page
 
 
 def test_the_service_accepts_each(tmp_path):

@@ -53,7 +53,7 @@ def refusal(cli, address):
     return result.stderr
 
 
-@pytest.mark.parametrize("name", SWEEPS)
+@pytest.mark.parametrize("name", ["study"])  # test_executors.py tries every sweep
 def test_dasks_own_executor_gives_the_local_result(client, name):
     assert SWEEPS[name](executor=client.get_executor()).to_dict() == SWEEPS[name]().to_dict()
 
@@ -130,7 +130,7 @@ class Stalling(Executor):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no SIGKILL")
-@pytest.mark.parametrize("name", SWEEPS)
+@pytest.mark.parametrize("name", ["simulation"])  # the one whose result a repeat could change
 def test_a_worker_killed_midway_changes_nothing(cluster, client, tmp_path, name):
     wait_for(lambda: len(cluster.scheduler.workers) == 2)
     with ThreadPoolExecutor(1) as pool, connected(cluster.scheduler_address) as executor:
