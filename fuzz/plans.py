@@ -15,7 +15,7 @@ from sprt.engine import SequentialTest
 from sprt.errors import ObservationError, PlanError, SprtError
 from sprt.families import family_names, get_family
 from sprt.kinds.time_on_test.section import TimeOnTest
-from sprt.plan import DataOptions, Plan, load_plan, parse_plan, timed, unknown  # noqa: F401
+from sprt.plan import DataOptions, Plan, load_plan, parse_plan
 from sprt.plan.hypotheses import quantities
 from sprt.plan.writing import plan_yaml
 from sprt.records import plain
@@ -25,6 +25,11 @@ from sprt.report.plan_words import plan_json, plan_text, table_text
 
 _ENTRIES = (
     "max_samples: N",
+    "lot_size: N",
+    "group: N",
+    "min_samples: N",
+    "reject_outside_limits: true",
+    "characteristics: {T: {}, T: {max_samples: N}}",
     "boundaries: {}",
     "limits: {upper: N}",
     "limits: {lower: N, upper: N}",
@@ -133,8 +138,9 @@ def check(data: bytes, scratch: Path) -> None:
         message = str(error)
     else:
         assert parse_plan(plan_yaml(plan)) == plan, "the plan changes when written and read back"
-        _weigh(plan)
-        _describe(plan, analyzed=zlib.crc32(data) % _ANALYZED == 0)
+        for each in plan.parts.values() or [plan]:
+            _weigh(each)
+            _describe(each, analyzed=zlib.crc32(data) % _ANALYZED == 0)
         return
     assert message.startswith(str(path)), f"the message names no file: {message}"
     assert message.isprintable(), f"the message has control characters: {message}"

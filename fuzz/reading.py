@@ -11,7 +11,8 @@ from random import Random
 from fuzz import ROOT, awkward
 from sprt.errors import SprtError, SprtWarning
 from sprt.plan import DataOptions, load_plan
-from sprt.reading import Request, decide_lots, read_all
+from sprt.reading import Request, decide_lots
+from sprt.reading.all_at_once import read_each
 
 HEADER = 4  # bytes: the plan, two options, and whether it is a pipe
 PLANS = [load_plan(path) for path in sorted((ROOT / "plans").glob("*.yaml"))]
@@ -77,9 +78,10 @@ def check(data: bytes, scratch: Path) -> None:
     with messages_checked():
         if manner // 4 % 2:
             for lot in decide_lots(plan, source, options).lots:
-                assert math.isfinite(lot.test.llr), f"llr is {lot.test.llr}"
+                for each in lot.each:
+                    assert math.isfinite(each.test.llr), f"llr is {each.test.llr}"
             return
-        batch = read_all(source, Request.for_plan(plan, options))
-        for role, numbers in batch.numbers.items():
-            assert all(map(math.isfinite, numbers)), f"a {role} is not finite"
-            assert len(numbers) == len(batch.lines), f"{role} is out of step with the lines"
+        for batch in read_each(source, Request.for_plan(plan, options)).values():
+            for role, numbers in batch.numbers.items():
+                assert all(map(math.isfinite, numbers)), f"a {role} is not finite"
+                assert len(numbers) == len(batch.lines), f"{role} is out of step with the lines"

@@ -14,6 +14,8 @@ def read_all(source: Source, request: Request | None = None) -> Batch:
     >>> read_all(io.BytesIO(b"part;load\\n1;12,5\\n2;13\\n")).numbers
     {'value': [12.5, 13.0]}
     """
+    if request and request.characteristics:
+        raise DataError("read_all reads one characteristic. Ask for one of `plan.parts`.")
     return read_each(source, request or Request())[None]
 
 

@@ -278,7 +278,7 @@ class _Search:
     def _heads_a_table(self, index: int, earlier: list[list[str]], passed: int) -> bool:
         """Whether a row of words is a header, although `passed` rows like the data precede it."""
         rows, names = self.rows, self.headers[index]
-        below = self.typical[passed:]
+        below = self.typical[passed:] if index + 1 < len(rows) else []
         fame, rival = self._fame(names), max(map(self._fame, earlier), default=0)
         if below and fame >= _NAMED > rival:
             return True
