@@ -73,3 +73,10 @@ def test_a_very_wide_row_takes_no_quadratic_time(tmp_path):
     with pytest.raises(DataError, match=r"line 3.*20,001 cells"):
         read("a,b\n1,2\n" + "1," * 20_000 + "1\n" + "1,2\n" * 100, column="b")
     assert time.process_time() - start < 3  # under half a second, unless the work is quadratic
+
+
+@pytest.mark.filterwarnings("ignore::sprt.SprtWarning")
+def test_a_last_row_of_words_heads_no_table(tmp_path):
+    (tmp_path / "data.txt").write_bytes(b"l + 6 l\nN  \x8b 5 g\nl +  6 ll\n.  ]")
+    with pytest.raises(DataError, match=r"data\.txt"):
+        read_all(tmp_path / "data.txt")
