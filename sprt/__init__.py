@@ -1,6 +1,5 @@
 """Sequential acceptance testing with Wald's sequential probability ratio test."""
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from sprt.errors import (
@@ -11,6 +10,7 @@ from sprt.errors import (
     SprtError,
     SprtWarning,
 )
+from sprt.lazy import from_home
 
 if TYPE_CHECKING:
     from sprt.analysis import Analysis, Robustness, analyze, robustness
@@ -69,10 +69,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'sprt' has no attribute {name!r}")
-    globals()[name] = getattr(import_module(f"sprt.{_HOMES[name]}"), name)
-    return globals()[name]
+    return from_home(globals(), _HOMES, name)
 
 
 def __dir__() -> list[str]:

@@ -38,14 +38,12 @@ def size_doubts(lot: Lot) -> list[SprtWarning]:
     if (units := max(n + (lot.unused or 0), lot.units)) > size:
         messages.append(
             f"there are readings of {units:,.0f} units, but the lot has {size:,}. The verdict "
-            "assumes "
-            "that size. Correct lot_size, or check that the readings are of one lot."
+            "assumes that size. Correct lot_size, or check that the readings are of one lot."
         )
     elif n == size and not lot.is_decided:
         messages.append(
             f"the whole lot of {size:,} is measured, and the test has no verdict. Judge each by "
-            "its own "
-            "reading. `sprt design` writes a plan that ends within lot_size."
+            "its own reading. `sprt design` writes a plan that ends within lot_size."
         )
     return [SprtWarning(message, "lot-size") for message in messages]
 

@@ -4,8 +4,9 @@ Data go through `formats`, `table` and `observations`, in that order; `opening` 
 the steps. The names for running lots were released here, and live in `sprt.lots`.
 """
 
-from importlib import import_module
 from typing import TYPE_CHECKING, Any
+
+from sprt.lazy import from_home
 
 if TYPE_CHECKING:
     from sprt.lots import Lot, Run, Watcher, decide_lots, decide_typed
@@ -29,10 +30,7 @@ _HOMES = {
 
 
 def __getattr__(name: str) -> Any:
-    if name not in _HOMES:
-        raise AttributeError(f"module 'sprt.reading' has no attribute {name!r}")
-    globals()[name] = getattr(import_module(f"sprt.{_HOMES[name]}"), name)
-    return globals()[name]
+    return from_home(globals(), _HOMES, name)
 
 
 def __dir__() -> list[str]:
