@@ -1,12 +1,15 @@
 """What each kind of test supplies to `design`."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from typing import ClassVar
 
 from sprt.designer.ranges import Ranges
 from sprt.designer.results import Draft, FixedPlan, Summary
 from sprt.plan import Plan
 from sprt.plan.sampling import samples_in_lot
+
+Typical = Mapping[float, float]  # the share of lots at each tested value; the shares sum to 1
 
 
 class Designer(ABC):
@@ -24,6 +27,10 @@ class Designer(ABC):
     @abstractmethod
     def draft(self, plan: Plan, method: str, ranges: Ranges) -> Draft:
         """From an undesigned plan, by one of `methods`. Its risks must have been verified."""
+
+    def optimal(self, plan: Plan, typical: Typical) -> Draft:
+        """If `methods` has it: the draft with the least mean ASN, and its `optimality`."""
+        raise NotImplementedError
 
     @abstractmethod
     def fixed_plan(self, plan: Plan) -> FixedPlan:

@@ -50,6 +50,14 @@ class Summary:
     time: Times | None = None  # under time on test, where the figures above count failures
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Optimality:
+    """How close a design is to the best that there can be."""
+
+    objective: float  # its mean ASN over the typical qualities
+    lower_bound: float  # no plan with the stated risks and limits on length has less
+
+
 @dataclass(frozen=True, slots=True)
 class Draft:
     """What the designer of each kind of test hands back."""
@@ -59,6 +67,7 @@ class Draft:
     fixed: FixedPlan
     comparison: tuple[Summary, Summary, Summary]
     analysis: str = "exact"
+    optimality: Optimality | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
