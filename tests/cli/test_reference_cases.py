@@ -9,7 +9,6 @@ from tests.twins import reference
 # The families of factory.json's cases that the product offers.
 BUILT = (
     "doubt-",
-    "design-censored",
     "close-hypotheses",
     "two-limits-",
     "characteristics-",
@@ -17,6 +16,10 @@ BUILT = (
     "zero-acceptance",
     "group-",
     "min-samples",
+    "stages-",
+    "aql-",
+    "switching-",
+    "design-",
 )
 CASES = reference("sequential.json") + [
     case for case in reference("factory.json") if case["id"].startswith(BUILT)
