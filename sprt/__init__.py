@@ -13,7 +13,7 @@ from sprt.errors import (
 from sprt.lazy import from_home
 
 if TYPE_CHECKING:
-    from sprt.analysis import Analysis, Robustness, analyze, robustness
+    from sprt.analysis import Analysis, Comparison, Robustness, analyze, compare, robustness
     from sprt.designer import Design, design
     from sprt.engine import Decision, SequentialTest, State
     from sprt.estimation import compare_estimators, estimate, strength_design, stress_strength
@@ -25,6 +25,7 @@ __version__ = "0.1.0"
 __all__ = [
     "Analysis",
     "ArgumentError",
+    "Comparison",
     "DataError",
     "Decision",
     "Design",
@@ -37,6 +38,7 @@ __all__ = [
     "SprtWarning",
     "State",
     "analyze",
+    "compare",
     "compare_estimators",
     "design",
     "estimate",
@@ -55,8 +57,10 @@ _HOMES = {
     "Plan": "plan",
     "load_plan": "plan",
     "Analysis": "analysis",
+    "Comparison": "analysis",
     "Robustness": "analysis",
     "analyze": "analysis",
+    "compare": "analysis",
     "robustness": "analysis",
     "Design": "designer",
     "design": "designer",

@@ -4,19 +4,17 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from scipy.optimize import minimize_scalar
-
 from sprt.analysis.curves import Curve
 from sprt.analysis.grid import between
 from sprt.analysis.methods import Method
 from sprt.analysis.truths import build_truth
-from sprt.errors import SprtError
+from sprt.errors import SprtError, TooLargeError
 from sprt.plan import Plan
 
 SAME = 1e-7  # curves closer than this differ by no more than rounding
 _STEEPEST = 0.08  # the most that a curve falls between neighbours, where the gap could lie
 _MOST_HALVINGS = 40
-_MOST_STEPS_OUT = 12  # each twice as long as the last
+_MOST_STEPS_OUT = 20
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -40,19 +38,28 @@ def largest_gap(first: Plan, second: Plan) -> Gap:
     >>> gap.higher, round(gap.size, 2)
     (0, 0.12)
     """
-    truths = [(plan, *build_truth(plan.model, None, None)) for plan in (first, second)]
-    curves = [Curve(Method(plan, None, truth), truth, true) for plan, truth, true in truths]
-    return widest(leads([first, second], [lambda x, c=c: c.at(x).p_accept for c in curves]))  # type: ignore[misc]
+    return widest(leads([first, second], [_acceptance(first), _acceptance(second)]))
+
+
+def _acceptance(plan: Plan) -> Callable[[float], float]:
+    truth, true = build_truth(plan.model, None, None)
+    curve = Curve(Method(plan, None, truth), truth, true)
+    return lambda value: curve.at(value).p_accept
 
 
 def widest(gaps: Iterable[Gap]) -> Gap:
     return max(gaps, key=lambda gap: gap.size)
 
 
-def leads(plans: Sequence[Plan], curves: Sequence[Callable[[float], float]]) -> list[Gap]:
-    """For each curve, the most by which it accepts more than another, which may be 0."""
+def leads(
+    plans: Sequence[Plan], curves: Sequence[Callable[[float], float]], known: Iterable[float] = ()
+) -> list[Gap]:
+    """For each curve, the most by which it accepts more than another, which may be 0.
+
+    The search starts from the `known` values, at which the curves cost nothing.
+    """
     search = _Search(plans, curves)
-    search.cover()
+    search.cover(known)
     return [search.lead(place) for place in range(len(plans))]
 
 
@@ -66,10 +73,10 @@ class _Search:
         self._plans, self._curves, self._domain = plans, curves, plans[0].model.domain
         self._lot = min(filter(None, (plan.kind.whole_lot(plan) for plan in plans)), default=None)
         self._found: dict[float, list[float]] = {}  # each curve's height, by tested value
-        self._tried: set[float] = set()
+        self._tried: dict[float, float] = {}  # the tested value at each position
 
     def _value(self, position: float) -> float:
-        value = self._domain.from_line(position)
+        value = self._tried.get(position, self._domain.from_line(position))
         if self._lot is None:
             return value
         size, scale = self._lot
@@ -82,15 +89,20 @@ class _Search:
 
     def _try(self, position: float) -> list[float]:
         heights = self._at(self._value(position))
-        self._tried.add(position)
+        self._tried[position] = self._value(position)
         return heights
 
-    def cover(self) -> None:
+    def cover(self, known: Iterable[float]) -> None:
         """Try points from where every plan accepts to where none does, closest where they fall."""
-        for plan in self._plans:
-            for share in (0, 0.5, 1):
-                if (value := between(plan, share)) > self._domain.low:
-                    self._try(self._domain.to_line(value))
+        marks = (between(plan, share) for plan in self._plans for share in (0, 0.5, 1))
+        for value in [*known, *marks]:
+            if self._domain.low < value < self._domain.high:
+                position = self._domain.to_line(value)
+                self._tried.setdefault(position, value)
+                if self._if_any(position) is None:
+                    del self._tried[position]
+        if not self._tried:
+            raise SprtError("no lot can have a quality that all of these plans speak of.")
         low, high = min(self._tried), max(self._tried)
         self._step_out(low, (low - high) / 4)
         self._step_out(high, (high - low) / 4)
@@ -101,17 +113,27 @@ class _Search:
             for start, end in coarse:
                 self._try((start + end) / 2)
 
+    def _if_any(self, position: float) -> list[float] | None:
+        """None where no lot has such a quality, as below a centred lot's fraction."""
+        try:
+            is_inside = self._lot or self._value(position) in self._domain
+            return self._try(position) if is_inside else None
+        except TooLargeError:
+            raise
+        except SprtError:
+            return None
+
     def _step_out(self, position: float, step: float) -> None:
+        growth = 2.0
         for _ in range(_MOST_STEPS_OUT):
-            position, step = position + step, 2 * step
-            if self._value(position) not in self._domain and self._lot is None:
-                return
-            try:
-                heights = self._try(position)
-            except SprtError:  # no lot has such a value
-                return
+            heights = self._try(position)
             if min(max(heights), 1 - min(heights)) < max(self._best() / 50, SAME):
                 return
+            if self._if_any(position + step) is None:
+                growth = 0.5  # close in on the last quality that there is
+            else:
+                position += step
+            step *= growth
 
     def _best(self) -> float:
         return max(max(heights) - min(heights) for heights in self._found.values())
@@ -152,6 +174,8 @@ class _Search:
 
     def _climb(self, ahead: Callable[[list[float]], float], start: float, end: float) -> None:
         """Try points up to the top of the one peak between two positions."""
+        from scipy.optimize import minimize_scalar
+
         if self._lot is None:
             minimize_scalar(
                 lambda share: -ahead(self._at(self._value(start + share * (end - start)))),

@@ -47,10 +47,10 @@ def _round_values(plan: Plan, truth: Truth) -> list[float]:
         step = next(power * k for k in (1, 2, 2.5, 5, 10) if power * k >= (high - low) / 50)
         steps = range(math.floor(low / step), math.ceil(high / step) + 1)
         values = [float(f"{index * step:.15g}") for index in steps]
-    return sorted({near, far, *(v for v in values if v in domain and _exists(truth, v))})
+    return sorted({near, far, *(v for v in values if v in domain and exists(truth, v))})
 
 
-def _exists(truth: Truth, value: float) -> bool:
+def exists(truth: Truth, value: float) -> bool:
     try:
         truth(value)
     except SprtError:

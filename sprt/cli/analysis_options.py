@@ -1,6 +1,7 @@
 """The flags that the analyzing commands share."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import click
@@ -23,6 +24,18 @@ max_risk_option = click.option(
     metavar="R",
     help="The tolerable risk, as 0.1 or 10% (default: twice each stated one).",
 )
+_TRUTH_OPTIONS = (
+    click.option(
+        "--true",
+        multiple=True,
+        metavar="NAME=VALUE",
+        help="What an assumed value really is: shape=1.92 or shape=-4%; repeatable.",
+    ),
+    click.option("--true-family", metavar="NAME", help="The real family, with the plan's mean."),
+    click.option(
+        "--lot-size", type=Whole(), metavar="M", help="Add AOQ, AOQL and ATI for lots of M."
+    ),
+)
 _OPTIONS = (
     click.option("--characteristic", metavar="NAME", help="Just this one, of a part's."),
     click.option("--at", multiple=True, metavar="VALUE", help="A tested value; repeatable."),
@@ -38,10 +51,14 @@ _OPTIONS = (
 )
 
 
-def analysis_options(command: Callable[..., Any]) -> Callable[..., Any]:
-    for option in reversed(_OPTIONS):
+def _with(options: Sequence[Callable[..., Any]], command: Callable[..., Any]) -> Callable[..., Any]:
+    for option in reversed(options):
         command = option(command)
     return command
+
+
+truth_options = partial(_with, _TRUTH_OPTIONS)
+analysis_options = partial(_with, _OPTIONS)
 
 
 def check_outputs(inputs: Sequence[str], csv_path: str | None, plot_path: str | None) -> None:

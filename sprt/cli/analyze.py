@@ -5,10 +5,9 @@ from typing import Any
 import click
 
 from sprt.analysis import analyze
-from sprt.cli.analysis_options import analysis_options, check_outputs, write_outputs
+from sprt.cli.analysis_options import analysis_options, check_outputs, truth_options, write_outputs
 from sprt.cli.cluster_option import scheduler_option
 from sprt.cli.output import echo_json, named_values
-from sprt.cli.parsing import Whole
 from sprt.plan import load_plan
 from sprt.plan.parts import part_named
 from sprt.report.analysis_text import analysis_text
@@ -17,14 +16,7 @@ from sprt.report.parts import text_of
 
 @click.command("analyze")
 @click.argument("plan_path", metavar="PLAN")
-@click.option(
-    "--true",
-    multiple=True,
-    metavar="NAME=VALUE",
-    help="What an assumed value really is: shape=1.92 or shape=-4%; repeatable.",
-)
-@click.option("--true-family", metavar="NAME", help="The real family, with the plan's mean.")
-@click.option("--lot-size", type=Whole(), metavar="M", help="Add AOQ, AOQL and ATI for lots of M.")
+@truth_options
 @analysis_options
 @scheduler_option
 def command(

@@ -22,6 +22,7 @@ COMMANDS = (
     "run",
     "check",
     "analyze",
+    "compare",
     "robustness",
     "design",
     "report",

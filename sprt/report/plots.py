@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sprt.analysis import Analysis, Robustness
+from sprt.analysis import Analysis, Comparison, Robustness
 from sprt.designer import Design
 from sprt.engine import Walk
 from sprt.errors import SprtError, printable, quote, warn
@@ -16,6 +16,7 @@ from sprt.estimation.studies import Study
 from sprt.plan import Plan
 from sprt.plan.parts import ByCharacteristic
 from sprt.report import curve_charts, estimate_charts, findings, robustness_charts
+from sprt.report.comparison_charts import comparison_panels
 from sprt.report.design_report import design_panels
 from sprt.report.figures import MAX_LOTS, new_figure
 from sprt.report.view import draw_walk
@@ -96,6 +97,7 @@ def _(result: Robustness) -> list[Panel]:
     return charts
 
 
+panels.register(Comparison, comparison_panels)
 panels.register(Design, design_panels)
 panels.register(Estimate, estimate_charts.estimate_panels)
 panels.register(Ranking, estimate_charts.ranking_panels)

@@ -9,6 +9,7 @@ ACCEPT = "#0072B2"
 REJECT = "#D55E00"
 INK = "#1B1F24"
 MUTED = "#6B7280"
+SERIES = (INK, ACCEPT, "#009E73", "#CC79A7", "#E69F00")  # for several plans
 
 VERDICTS = {  # for a title, and the colour and marker of a walk's last point
     "accept": ("accepted at", ACCEPT, "o"),
@@ -27,3 +28,8 @@ def label(axes: Any, title: str, x: str, y: str) -> None:
     axes.spines[["top", "right"]].set_visible(False)
     axes.grid(color="#E5E7EB", linewidth=0.6)
     axes.set_axisbelow(True)
+
+
+def legend(axes: Any) -> None:
+    for text in axes.legend(fontsize=8.5, framealpha=0.85, edgecolor="none").get_texts():
+        text.set_parse_math(False)

@@ -1,7 +1,9 @@
 """Numbers and columns as people read them."""
 
+import csv
+import io
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 WIDTH = 92
 
@@ -57,3 +59,12 @@ def side_by_side(lines: list[str], height: int = 50) -> list[str]:
         result += [""] * bool(result)
         result += ["  |  ".join(b[i] for b in blocks if i < len(b)) for i in range(depth + 1)]
     return result
+
+
+def csv_of(rows: Sequence[Mapping[str, object]]) -> bytes:
+    """With a column for every key that any row has."""
+    buffer = io.StringIO()
+    writer = csv.DictWriter(buffer, list(dict.fromkeys(key for row in rows for key in row)))
+    writer.writeheader()
+    writer.writerows(rows)
+    return buffer.getvalue().encode(errors="replace")
