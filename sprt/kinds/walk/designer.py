@@ -7,10 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from sprt.analysis import exact
-from sprt.designer.designer import Designer
-from sprt.designer.finishing import curtail, with_rule
+from sprt.designer.designer import Designer, Typical
 from sprt.designer.ranges import Ranges, checked_ranges
-from sprt.designer.results import Draft, FixedPlan, Summary
+from sprt.designer.results import Draft, FixedPlan, Optimality, Summary
 from sprt.designer.tuning import least
 from sprt.errors import SprtError, TooLargeError
 from sprt.kinds.walk import robust as ranging
@@ -18,7 +17,6 @@ from sprt.kinds.walk.calibration import calibrate
 from sprt.kinds.walk.fixed_size import held_fixed, smallest_fixed
 from sprt.kinds.walk.problem import Assumed, Problem
 from sprt.plan import Plan, Rule, parse_plan
-from sprt.plan.rule import TOLERANCE
 from sprt.plan.writing import plan_yaml
 from sprt.progress import track
 
@@ -26,7 +24,7 @@ _OUT_OF_REACH = 12  # times the fixed size, which fewer than 1e-8 of good or bad
 
 
 class WalkDesigner(Designer):
-    methods = ("calibrated", "minimax")
+    methods = ("calibrated", "minimax", "optimal")
     robust = True
 
     def undesigned(self, plan: Plan) -> Plan:
@@ -38,7 +36,9 @@ class WalkDesigner(Designer):
         for _ in range(4):
             designed, fixed = _design(plan, method, ranges, scenarios)
             designed = parse_plan(plan_yaml(designed.replace(robust=ranges)))  # verify what is read
-            missed = [true for true in checks if not _keeps_risks(Problem(designed, [true]))]
+            missed = [
+                true for true in checks if not Problem(designed, [true]).keeps_risks(designed.rule)
+            ]
             if all(true in scenarios for true in missed):
                 break
             scenarios += missed[:: max(len(missed) // 3, 1)]  # the worst case lay inside the range
@@ -52,6 +52,33 @@ class WalkDesigner(Designer):
             self.summarise("designed", designed, checks),
         )
         return Draft(designed, plan, fixed, (self.summarise_fixed(plan, fixed), *summaries))
+
+    def optimal(self, plan: Plan, typical: Typical) -> Draft:
+        from sprt.designer.optimal import optimise
+        from sprt.kinds.walk.optimal import WalkTask
+
+        problem = Problem(plan)
+        if problem.censoring or (plan.reject_outside_limits and not problem.counts):
+            key = "censor_at" if problem.censoring else "reject_outside_limits"
+            raise SprtError(
+                f"measurements with `{key}` have no optimal design, since the sum then does not "
+                "hold all that is known of a lot. Use the calibrated or minimax method."
+            )
+        task = WalkTask(problem, typical)
+        if plan.reject_outside_limits:  # only a clean run goes on, and none can be shorter
+            draft = self.draft(plan, "calibrated", {})
+            asn = task.objective(draft.plan)
+            return replace(draft, optimality=Optimality(objective=asn, lower_bound=asn))
+        fixed = smallest_fixed(problem)
+        rule = _search(problem, "calibrated", _binding_cap(plan, fixed), fixed)
+        found = None
+        if rule is not None or problem.counts:
+            found = optimise(task, fixed.n, plan.max_samples, rule and task.written(rule))
+        if found is None:
+            raise _cap_too_low(problem, fixed, {})
+        summaries = self.summarise("wald", plan), self.summarise("designed", found[0])
+        comparison = self.summarise_fixed(plan, fixed), *summaries
+        return Draft(found[0], plan, fixed, comparison, optimality=found[1])
 
     def fixed_plan(self, plan: Plan) -> FixedPlan:
         return smallest_fixed(
@@ -78,31 +105,20 @@ class WalkDesigner(Designer):
         return ranging.can_be_covered(plan, ranges)
 
 
-def _finish(problem: Problem, rule: Rule) -> Plan:
-    decimals = problem.decimals
-    if problem.stepped and rule.level:  # the search chose its own digits
-        decimals = max(
-            decimals, *(len(f"{b:.12f}".rstrip("0").partition(".")[2]) for b in rule.stated(1))
-        )
-    rule = curtail(rule, problem.steps, 10.0**-decimals + TOLERANCE)
-    rule = replace(rule, max_samples=rule.max_samples or problem.plan.max_samples)
-    return with_rule(problem.plan, rule, decimals)
-
-
-def _keeps_risks(problem: Problem) -> bool:
-    return bool(np.all(problem.risks(problem.plan.rule, in_full=True) <= problem.stated))
+def _binding_cap(plan: Plan, fixed: FixedPlan) -> int | None:
+    """A large lot's end is no reason for a slower search, nor for lists as long as the lot."""
+    cap = plan.max_samples
+    far = plan.lot_size is not None and (cap or 0) > _OUT_OF_REACH * plan.rule.in_groups(fixed.n)
+    return None if far else cap
 
 
 def _design(
     plan: Plan, method: str, ranges: Ranges, scenarios: list[Assumed]
 ) -> tuple[Plan, FixedPlan]:
-    cap = plan.max_samples
     shares = ranging.least_favourable(plan, ranges) if ranges else None
     problem = Problem(ranging.with_increment(plan, *shares) if shares else plan, scenarios)
     fixed = smallest_fixed(problem)
-    # A large lot's end is no reason for a slower search, nor for lists as long as the lot.
-    far = plan.lot_size is not None and (cap or 0) > _OUT_OF_REACH * plan.rule.in_groups(fixed.n)
-    cap = None if far else cap
+    cap = _binding_cap(plan, fixed)
     rule = _search(problem, method, cap, fixed)
     if rule is None and plan.reject_outside_limits:
         raise _too_many_outside(problem, method, fixed)
@@ -110,7 +126,7 @@ def _design(
         raise _cap_too_low(problem, fixed, ranges)
     if shares and method == "calibrated" and cap is None and fixed.n > 1:
         problem, rule = _shifted(plan, shares, problem, rule, fixed)
-    return _finish(problem, rule), fixed
+    return problem.finished(rule), fixed
 
 
 def _search(problem: Problem, method: str, cap: int | None, fixed: FixedPlan) -> Rule | None:

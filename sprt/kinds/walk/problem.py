@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -12,10 +13,12 @@ from sprt.analysis.grid import between
 from sprt.analysis.laws import ContinuousLaw, CountLaw, law_of
 from sprt.analysis.outright import kept_range
 from sprt.analysis.truths import same_family
+from sprt.designer.finishing import curtail, with_rule
 from sprt.designer.goal import smooth_margin
 from sprt.errors import SprtError, TooLargeError
 from sprt.families import Distribution
 from sprt.plan import Plan, Rule
+from sprt.plan.rule import TOLERANCE
 
 Assumed = Mapping[str, float]  # true values of assumed parameters; empty for the plan's own
 _CENSORED_MARGIN = 1e-3  # of each risk
@@ -67,6 +70,19 @@ class Problem:
 
     def risks(self, rule: Rule, *, in_full: bool = False) -> np.ndarray:
         return np.array([self.risk(rule, side, in_full=in_full) for side in (0, 1)])
+
+    def keeps_risks(self, rule: Rule) -> bool:
+        return bool(np.all(self.risks(rule, in_full=True) <= self.stated))
+
+    def finished(self, rule: Rule) -> Plan:
+        """The plan with this rule, as it is written."""
+        decimals = self.decimals
+        if self.stepped and rule.level:  # the search chose its own digits
+            digits = (f"{bound:.12f}".rstrip("0").partition(".")[2] for bound in rule.stated(1))
+            decimals = max(decimals, *map(len, digits))
+        rule = curtail(rule, self.steps, 10.0**-decimals + TOLERANCE)
+        rule = replace(rule, max_samples=rule.max_samples or self.plan.max_samples)
+        return with_rule(self.plan, rule, decimals)
 
     def law_under(self, truth: Distribution) -> CountLaw | ContinuousLaw:
         return law_of(self.plan.model, truth, self.censoring, kept=self._kept)
