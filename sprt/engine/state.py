@@ -10,6 +10,7 @@ from sprt.errors import SprtError, quote
 from sprt.plan import TOLERANCE, Rule
 
 OUTSIDE_LIMITS = "outside_limits"  # the reason, where one reading rejected the lot
+BETWEEN = "between"  # the reason, where a lot is accepted between the last Ac and Re
 
 
 class Decision(StrEnum):

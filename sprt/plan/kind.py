@@ -49,6 +49,7 @@ class Kind(ABC):
 
     keys: ClassVar[tuple[Key[Any], ...]] = ()
     takes_the_rest: ClassVar[bool] = False  # whether plans that no kind claims are this one's
+    serves: ClassVar[tuple[str, ...]] = ()  # other kinds' claims, which it looks after itself
     examples: ClassVar[tuple[Mapping[str, Any], ...]]  # plans, which the contract suite tries
 
     @property
@@ -75,6 +76,22 @@ class Kind(ABC):
     def resized(self, plan: "Plan", size: float) -> "Plan":
         """The plan for a lot of this size, which may be less than a group or the least sample."""
         return plan.replace(lot_size=size, **within_lot(plan, size))
+
+    def for_lots_of(self, plan: "Plan", size: int) -> "Plan":
+        """The plan to analyze for lots of this size. One for an endless lot stays so."""
+        return plan if plan.lot_size is None else plan.replace(lot_size=size)
+
+    def derived(self, plan: "Plan") -> tuple[str, ...]:
+        """The keys whose values only follow from others, and so must change with them."""
+        return ()
+
+    def longest(self, plan: "Plan") -> int | None:
+        """The sample at which the plan's own keys force a verdict."""
+        return plan.max_samples
+
+    def unit_by_unit(self, plan: "Plan") -> "Plan | None":
+        """For a plan of stages: the plain plan through the same two points."""
+        return None
 
     def implied(self, entries: Mapping[str, Any]) -> dict[str, Any]:
         """Values that its keys give to others. The entries are as typed, and may be invalid."""
@@ -140,6 +157,8 @@ def kind_keys() -> list[Key[Any]]:
 
 def kind_of(plan: "Plan") -> Kind:
     claims = [(key, kind) for kind in kinds() if (key := kind.claim(plan))]
+    served = {key for _, kind in claims for key in kind.serves}
+    claims = [claim for claim in claims if claim[0] not in served]
     if len(claims) > 1:
         raise both_given(claims[0][0], claims[1][0])
     return claims[0][1] if claims else next(kind for kind in kinds() if kind.takes_the_rest)

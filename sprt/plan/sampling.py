@@ -54,7 +54,23 @@ def can_run_out(plan: "Plan") -> bool:
     most = samples_in_lot(plan)
     if most is None or plan.kind.whole_lot(plan):
         return False
-    return plan.max_samples is None or plan.max_samples > most
+    longest = plan.kind.longest(plan)
+    return longest is None or longest > most
+
+
+def bad_units(size: int, acceptable: float, rejectable: float) -> tuple[int, int]:
+    """The counts in a lot that lie at or outside these fractions.
+
+    >>> bad_units(100, 0.07, 0.29), bad_units(20, 0.07, 0.29)
+    ((7, 29), (1, 6))
+    """
+    few, many = (_as_meant(size * fraction) for fraction in (acceptable, rejectable))
+    return math.floor(few), math.ceil(many)
+
+
+def _as_meant(count: float) -> float:
+    """In binary, 100 × 0.07 is a little over 7."""
+    return round(count) if math.isclose(count, round(count), rel_tol=4e-15) else count
 
 
 def _fault(key: str, message: str) -> PlanError:

@@ -23,7 +23,8 @@ def _tidy(value: Any) -> Any:
 
 
 def plan_yaml(plan: Plan, comments: Iterable[str] = ()) -> str:
-    given: dict[Any, Any] = plan.model_dump(exclude_defaults=True)
+    derived = set(plan.kind.derived(plan))
+    given: dict[Any, Any] = plan.model_dump(exclude_defaults=True, exclude=derived)
     entries = {"version": plan.version, **given}
     kept = ["boundaries", *(key.name for key in kind_keys() if key.may_be_empty)]
     entries = {k: v for k, v in _tidy(entries).items() if v not in ({}, []) or k in kept}

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from sprt.families.increment import LARGEST
+from sprt.plan.sampling import bad_units
 
 _SERIES_FROM = 20
 _HALF_LOG_TAU = math.log(math.tau) / 2
@@ -36,18 +37,7 @@ class Lot(NamedTuple):
 
 
 def lot_between(size: int, acceptable: float, rejectable: float) -> Lot:
-    """The counts that lie at or outside these fractions.
-
-    >>> lot_between(100, 0.07, 0.29), lot_between(20, 0.07, 0.29)
-    (Lot(size=100, acceptable=7, rejectable=29), Lot(size=20, acceptable=1, rejectable=6))
-    """
-    few, many = (_as_meant(size * fraction) for fraction in (acceptable, rejectable))
-    return Lot(size, math.floor(few), math.ceil(many))
-
-
-def _as_meant(count: float) -> float:
-    """In binary, 100 × 0.07 is a little over 7."""
-    return round(count) if math.isclose(count, round(count), rel_tol=4e-15) else count
+    return Lot(size, *bad_units(size, acceptable, rejectable))
 
 
 def _log_ratio(start: int, gap: int, terms: int) -> float:
