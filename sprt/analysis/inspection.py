@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,8 @@ from sprt.analysis.methods import Method
 from sprt.analysis.outcome import Outcome
 from sprt.analysis.results import Inspection
 from sprt.errors import ArgumentError, SprtError, warn
+from sprt.families import Distribution
+from sprt.plan import Model
 from sprt.plan.arguments import whole_number
 from sprt.records import frozen
 
@@ -29,6 +32,26 @@ class LotOutcome(Outcome):
         shared = {field.name: getattr(outcome, field.name) for field in fields(Outcome)}
         shared["extras"] = {"bad_units": bad}
         return cls(**shared, passed_on=passed_on, accepted_units=units)
+
+
+def bad_in_lot(model: Model, size: int, truth: Any, failures: int, units: int) -> int:
+    """The bad units that a truth gives a finite lot, which has shown these failures so far."""
+    if isinstance(truth, Distribution) and truth.family is model.family:
+        fraction = truth.values[0]
+    elif tuple(truth.support()) == (0, 1) and model.increment.size == 1:
+        fraction = float(truth.sf(0))
+    else:
+        raise SprtError(
+            "a finite lot holds a whole number of bad units, and its samples can have no other "
+            "distribution. Give the fraction with --at, or remove lot_size."
+        )
+    bad = round(fraction * size)
+    if not 0 <= bad - failures <= size - units:
+        raise SprtError(
+            f"a lot of {size:,} with {bad:,} bad units cannot have shown {failures:,} in its "
+            f"first {units:,}."
+        )
+    return bad
 
 
 def check_lot_size(method: Method, lot_size: int) -> int:
@@ -99,7 +122,7 @@ def inspect(
     )
     worst = max([between(plan, peak.x), *values], key=aoq)
     longest = max(outcome_at(between(plan, share)).asn for share in (0, 0.5, 1))
-    if units * min(3 * longest, plan.max_samples or np.inf) > lot_size:
+    if units * min(3 * longest, plan.kind.longest(plan) or np.inf) > lot_size:
         warn(
             "lot-size",
             f"a lot of {lot_size:,} may run out before the test ends, which these figures ignore. "

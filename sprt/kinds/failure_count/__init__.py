@@ -107,9 +107,9 @@ class FailureCountKind(Kind):
         return CountView
 
     def draw_lot(self, plan: "Plan", value: float, generator: Any, size: int) -> Any:
-        from sprt.kinds.failure_count.drawing import draw_lot
+        from sprt.analysis.drawing import draw_counts
 
-        return draw_lot(plan, value, generator, size)
+        return draw_counts(plan, value, generator, size)
 
 
 def _model(plan: "Plan") -> "CountModel":

@@ -9,12 +9,10 @@ import numpy as np
 
 from sprt.analysis.after_stopping import Quality
 from sprt.analysis.censoring import Censoring
-from sprt.analysis.inspection import LotOutcome
+from sprt.analysis.inspection import LotOutcome, bad_in_lot
 from sprt.analysis.outcome import Outcome
 from sprt.analysis.solver import Solver
 from sprt.engine import SequentialTest, Walk
-from sprt.errors import SprtError
-from sprt.families import Distribution
 from sprt.kinds.failure_count import kernels
 from sprt.kinds.failure_count.model import model_of
 from sprt.kinds.failure_count.ordering import quality_of
@@ -41,22 +39,7 @@ class CountSolver(Solver):
         model, course = self._model, self._course
         if model.lot is None:
             return float(truth.sf(0))
-        if isinstance(truth, Distribution) and truth.family is model.family:
-            fraction = truth.values[0]
-        elif tuple(truth.support()) == (0, 1) and model.increment.size == 1:
-            fraction = float(truth.sf(0))
-        else:
-            raise SprtError(
-                "a finite lot holds a whole number of bad units, and its samples can have no other "
-                "distribution. Give the fraction with --at, or remove lot_size."
-            )
-        bad = round(fraction * model.lot.size)
-        if not 0 <= bad - course.failures <= model.lot.size - course.units:
-            raise SprtError(
-                f"a lot of {model.lot.size:,} with {bad:,} bad units cannot have shown "
-                f"{course.failures:,} in its first {course.units:,}."
-            )
-        return bad
+        return bad_in_lot(model, model.lot.size, truth, course.failures, course.units)
 
     def compute(self, method: str, truth: Any, lengths: bool) -> Outcome:
         return self._course.solve(self._bad(truth), lengths=lengths)

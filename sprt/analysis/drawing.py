@@ -1,22 +1,21 @@
-"""The rows of a simulated lot."""
+"""The rows of a simulated lot whose failures are counted."""
 
 from typing import Any
 
 import numpy as np
 
-from sprt.kinds.failure_count.model import model_of
 from sprt.plan import Plan
 from sprt.plan.hypotheses import ends
 
 
-def draw_lot(plan: Plan, value: float, generator: Any, size: int) -> np.ndarray:
+def draw_counts(plan: Plan, value: float, generator: Any, size: int) -> np.ndarray:
     """At most `size` whole rows. Under limits, each reading is on a limit or just beyond it."""
-    model = model_of(plan)
-    if model.lot is None:
+    model, lot = plan.model, plan.kind.whole_lot(plan)
+    if lot is None:
         counts = np.asarray(model.at(value).rvs(size, generator), int)
     else:
-        trials, left = int(model.increment.size), model.lot.size
-        bad = round(value / model.scale * left)
+        trials, (left, scale) = int(model.increment.size), lot
+        bad = round(value / scale * left)
         failed = []
         for chance in generator.random(min(size, left // trials) * trials).tolist():
             failed.append(chance * left < bad)

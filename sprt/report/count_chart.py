@@ -1,0 +1,63 @@
+"""The decision chart of a count: the failures, between the acceptance and rejection numbers."""
+
+from typing import Any, NamedTuple
+
+from sprt.engine import Walk
+
+Points = list[tuple[float, float]]
+
+
+class Lines(NamedTuple):
+    """A number is NaN where there is none."""
+
+    x_label: str
+    walk: Points
+    accept: Points
+    reject: Points
+
+
+def for_page(walk: Walk, lines: Lines) -> dict[str, Any]:
+    return {"y_label": walk.plan.model.family.counted, **lines._asdict()}
+
+
+def draw(axes: Any, walk: Walk, lot: str, lines: Lines, *, apart: bool) -> None:
+    """`apart` says that the numbers apply only at their own points."""
+    import numpy as np
+    from matplotlib.ticker import MaxNLocator
+
+    from sprt.report import style
+
+    plan, steps = walk.plan, walk.steps
+    path, accept, reject = (np.array(line, float).T for line in lines[1:])
+    highest = float(np.nanmax([1, *accept[1], *reject[1]]))
+    top = 1.25 * max(highest, min(path[1][-1], 2 * highest)) + 0.3
+    bottom = -0.08 * top
+    sides = (
+        (accept, style.ACCEPT, "-", "accept", bottom),
+        (reject, style.REJECT, "--", "reject", top),
+    )
+    for (x, y), colour, dashes, word, edge in sides:
+        if apart:
+            axes.vlines(x, y, edge, color=colour, alpha=0.25, linewidth=3)
+            axes.plot(x, y, "v" if word == "accept" else "^", color=colour, label=word)
+            continue
+        known = np.flatnonzero(np.isfinite(y))
+        alone = "s" if len(known) < 3 else None
+        axes.fill_between(x, y, edge, step="post", color=colour, alpha=0.1, linewidth=0)
+        axes.step(x, y, dashes, where="post", color=colour, marker=alone, label=word)
+    title = f"Lot {lot}" if lot else plan.name or "Decision chart"
+    if steps:
+        words, colour, marker = style.VERDICTS[steps[-1].decision]
+        place = (
+            f"unit {path[0][-1]:,.12g}" if lines.x_label == "units" else f"sample {steps[-1].n:,}"
+        )
+        title += f": {words} {place}"
+        x, y = path[0], np.minimum(path[1], top)
+        dots = "." if len(steps) <= 60 else None
+        axes.step(x, y, where="post", color=style.INK, linewidth=1.3, marker=dots, label="lot")
+        axes.plot(x[-1], y[-1], marker, color=colour, markersize=10, clip_on=False)
+    axes.set(xlim=(0, 1.02 * max(accept[0][-1], path[0][-1])), ylim=(bottom, top))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    style.label(axes, title, lines.x_label, f"total of {plan.model.family.counted}")
+    axes.legend(loc="upper left", ncols=3, frameon=False, borderaxespad=0.1)
