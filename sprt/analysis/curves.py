@@ -1,7 +1,7 @@
 """OC and ASN curves."""
 
 import math
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Collection, Container, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
@@ -11,11 +11,15 @@ from sprt.analysis.inspection import check_lot_size, inspect, inspect_own_lot
 from sprt.analysis.methods import Method, warn_of_caveats
 from sprt.analysis.outcome import Outcome
 from sprt.analysis.results import Analysis, columns_of
+from sprt.analysis.scheme import long_run, on_one_inspection, warn_if_looser
 from sprt.analysis.truths import Truth, build_truth, is_distribution
 from sprt.engine import State
+from sprt.errors import SprtError
 from sprt.plan import Plan
 from sprt.plan.arguments import whole_number
 from sprt.plan.parts import for_each_part
+from sprt.plan.standing import NORMAL, TIGHTENED
+from sprt.plan.switching import first_inspection
 
 
 class Curve:
@@ -29,6 +33,11 @@ class Curve:
         if value not in self.outcomes:
             self.outcomes[value] = self.method.outcome(self.truth(value))
         return self.outcomes[value]
+
+    def prepare(self, values: Collection[float], lengths: Container[float] = ()) -> None:
+        """Compute these values in one sweep, if that is not too much work."""
+        self.method.check_work(map(self.truth, values))
+        fill([(self, values)], lengths)
 
     def risks(self) -> tuple[float, float]:
         acceptable, rejectable = self.method.plan.hypotheses
@@ -50,6 +59,76 @@ class Curve:
         )
 
 
+class SchemeCurve(Curve):
+    """The long run of a plan with switching, from a curve for each inspection."""
+
+    def __init__(self, plan: Plan, each: Mapping[str, Curve]) -> None:
+        first = each[first_inspection(plan)]
+        super().__init__(first.method, first.truth, first.true)
+        self._plan, self._each = plan, each
+        sizes = {name: own.method.plan.model.increment.size for name, own in each.items()}
+        self._units = {name: size / sizes[first_inspection(plan)] for name, size in sizes.items()}
+
+    def at(self, value: float) -> Outcome:
+        if value not in self.outcomes:
+            each = {name: curve.at(value) for name, curve in self._each.items()}
+            self.outcomes[value] = long_run(each, self._units)
+        return self.outcomes[value]
+
+    def prepare(self, values: Collection[float], lengths: Container[float] = ()) -> None:
+        for curve in self._each.values():
+            curve.prepare(values, lengths)
+        for value in values:
+            self.at(value)
+
+    def analysis(self, values: Sequence[float], *, risks: bool = True) -> Analysis:
+        """Each inspection's risks are taken at the hypotheses of the whole plan."""
+        each = {
+            name: replace(curve.analysis(values, risks=False), under=name)
+            for name, curve in self._each.items()
+        }
+        good, bad = self._plan.hypotheses
+        for name, curve in self._each.items() if risks else ():
+            producer, consumer = curve.at(good).p_reject, curve.at(bad).p_accept
+            each[name] = replace(each[name], producer_risk=producer, consumer_risk=consumer)
+        if not self.true:
+            warn_if_looser(self._plan, each[NORMAL].consumer_risk, each[TIGHTENED].consumer_risk)
+        whole = super().analysis(values, risks=risks)
+        return replace(whole, plan=self._plan, under="scheme", inspections=each)
+
+
+def curve_of(
+    plan: Plan,
+    method: str | None,
+    truth: Any = None,
+    true_family: str | None = None,
+    **options: Any,
+) -> Curve:
+    """A plan's curve, which under switching is the scheme's. `options` are those of `Method`."""
+    at_value, true = build_truth(plan.model, truth, true_family)
+    if not plan.switching:
+        return Curve(Method(plan, method, at_value, **options), at_value, true)
+
+    def on(own: Plan, method: str | None) -> Curve:
+        if _sees_the_same_lots(plan, own):
+            return curve_of(own, method, truth, true_family, **options)
+        if plan.model.family.discrete or own.kind is not plan.kind or not plan.model.additive:
+            raise SprtError(
+                "the inspections have different limits or assumed values, so one tested value is "
+                "not the same lot on each, and the scheme has no curve. Give --inspection NAME."
+            )
+        return Curve(Method(own, method, at_value, **options), at_value, true)
+
+    each = {name: on(own, method) for name, own in plan.inspections.items()}
+    if method is None and any(curve.method.simulated for curve in each.values()):
+        each = {name: on(own, "simulation") for name, own in plan.inspections.items()}
+    return SchemeCurve(plan, each)
+
+
+def _sees_the_same_lots(plan: Plan, other: Plan) -> bool:
+    return (plan.limits, plan.model.assumptions) == (other.limits, other.model.assumptions)
+
+
 def slowest_first(plan: Plan, values: Iterable[float]) -> list[float]:
     """Tests are longest between the hypotheses, so work that is too large is met at once."""
     middle = between(plan, 0.5)
@@ -67,6 +146,7 @@ def fill(wanted: Sequence[tuple[Curve, Iterable[float]]], lengths: Container[flo
         curve.outcomes[value] = outcome
 
 
+@on_one_inspection(by_default=False)
 @for_each_part
 def analyze(
     plan: Plan,
@@ -82,6 +162,7 @@ def analyze(
     seed: int | None = None,
     state: State | Mapping[str, Any] | None = None,
     executor: Executor | None = None,
+    inspection: str | None = None,
 ) -> Analysis:
     """The chance of acceptance (OC) and the average sample number (ASN) at each tested value.
 
@@ -92,6 +173,8 @@ def analyze(
     adds AOQ and ATI.
     From a running test's `state`, `asn` counts the samples still to come. An `executor`
     takes the work in place of the local cores, and gives the same result.
+    Under `switching` the figures are the long run of the scheme, unless `inspection` asks for one
+    lot's. With `characteristics` they are always one lot's.
 
     >>> plan = Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15,
     ...             producer_risk=0.05, consumer_risk=0.05)
@@ -100,26 +183,25 @@ def analyze(
     >>> round(analyze(plan, at=13, truth={"shape": "-4%"}).producer_risk, 3)
     0.221
     """
-    if lot_size is not None and plan.lot_size is not None:
-        plan = plan.replace(lot_size=whole_number("lot_size", lot_size, 1, "the lot size"))
-    at_value, true = build_truth(plan.model, truth, true_family)
-    solver = Method(
+    if lot_size is not None:
+        plan = plan.kind.for_lots_of(plan, whole_number("lot_size", lot_size, 1, "the lot size"))
+    curve = curve_of(
         plan,
         method,
-        at_value,
+        truth,
+        true_family,
         paths=paths,
         seed=seed,
         state=state,
         censor_at=censor_at,
         executor=executor,
     )
-    curve = Curve(solver, at_value, true)
+    solver = curve.method
     lot_size = None if lot_size is None else check_lot_size(solver, lot_size)
     single = is_distribution(truth)  # it belongs to no tested value, so it has no risks
     values = [math.nan] if single and at is None else values_for(plan, curve.truth, at)
     needed = {*values} if single else {*values, *plan.hypotheses}
-    solver.check_work(map(curve.truth, needed))
-    fill([(curve, needed)], lengths=values if quantiles else ())
+    curve.prepare(needed, lengths=values if quantiles else ())
     warn_of_caveats(curve.outcomes.items())
     result = curve.analysis(values, risks=not single)
     if lot_size is not None:

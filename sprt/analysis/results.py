@@ -9,6 +9,7 @@ import numpy as np
 from sprt.analysis.history import History
 from sprt.analysis.outcome import QUANTILES, Lengths, Outcome
 from sprt.plan import Plan
+from sprt.plan.switching import first_inspection
 from sprt.records import frozen, plain
 
 
@@ -46,6 +47,14 @@ class Analysis:
     censor_at: float | None = None
     paths: int | None = None
     seed: int | None = None
+    # Under switching: "scheme" for the long run, or else the inspection that one lot is on.
+    under: str | None = None
+    inspections: "Mapping[str, Analysis]" = field(default_factory=dict, repr=False)  # a scheme's
+
+    @property
+    def one_lot(self) -> "Analysis":
+        """Itself, or for a scheme one lot on its first inspection, whose risks the plan states."""
+        return self.inspections[first_inspection(self.plan)] if self.inspections else self
 
     def exceeds(self, true: float, stated: float) -> bool:
         """Whether a risk is above a stated one by more than rounding or chance would explain."""
@@ -72,6 +81,10 @@ class Analysis:
             "producer_risk": self.producer_risk,
             "consumer_risk": self.consumer_risk,
         }
+        if self.under:
+            entries["inspection"] = self.under
+        if self.inspections:
+            entries["inspections"] = {k: own.to_dict() for k, own in self.inspections.items()}
         if self.paths:
             entries |= {"paths": self.paths, "seed": self.seed}
         if self.censor_at is not None:
@@ -160,6 +173,7 @@ class Robustness:
         return {
             **({"history": history} if history else {}),
             "method": self.nominal.method,
+            **({"inspection": self.nominal.under} if self.nominal.under else {}),
             **plain({k: getattr(self.nominal, k) for k in ("producer_risk", "consumer_risk")}),
             "max_producer_risk": self.max_producer_risk,
             "max_consumer_risk": self.max_consumer_risk,

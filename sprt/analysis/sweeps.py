@@ -11,6 +11,7 @@ from sprt.analysis.grid import check_size, values_for
 from sprt.analysis.history import learn_from
 from sprt.analysis.methods import Method, warn_of_caveats
 from sprt.analysis.results import Robustness, Tolerance
+from sprt.analysis.scheme import on_one_inspection
 from sprt.analysis.tolerance import find_tolerance, unit_of
 from sprt.analysis.truths import assumed_value, checked, same_family, true_value, with_lives
 from sprt.errors import ArgumentError, SprtError, quote
@@ -23,6 +24,7 @@ SWEEP_PATHS = 10_000  # a sweep has many curves, and looks for large effects
 _STEPS = [size * 10.0**power for power in range(-5, 0) for size in (1, 2, 5)]
 
 
+@on_one_inspection(by_default=True)
 @for_each_part
 def robustness(
     plan: Plan,
@@ -38,6 +40,7 @@ def robustness(
     paths: int | None = None,
     seed: int | None = None,
     executor: Executor | None = None,
+    inspection: str | None = None,
 ) -> Robustness:
     """Curves and true risks when assumed values are wrong, and how wrong each may be.
 
@@ -46,7 +49,8 @@ def robustness(
     to `max_risk`, by default twice the stated one. Under time on test, the assumption is the
     shape of lives of `true_family`: weibull (the default) or gamma. With past observations as
     `history`, the values tried are its estimates and the ends of their intervals. An `executor`
-    takes the work in place of the local cores, and gives the same result.
+    takes the work in place of the local cores, and gives the same result. Under `switching`, the
+    figures are those of one lot on `inspection`, by default the one that a series starts on.
 
     >>> plan = Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15,
     ...             producer_risk=0.05, consumer_risk=0.05)

@@ -8,8 +8,8 @@ from sprt.analysis import analyze
 from sprt.cli.analysis_options import analysis_options, check_outputs, truth_options, write_outputs
 from sprt.cli.cluster_option import scheduler_option
 from sprt.cli.output import echo_json, named_values
+from sprt.cli.switching_options import inspection_option, on_one_part
 from sprt.plan import load_plan
-from sprt.plan.parts import part_named
 from sprt.report.analysis_text import analysis_text
 from sprt.report.parts import text_of
 
@@ -17,6 +17,7 @@ from sprt.report.parts import text_of
 @click.command("analyze")
 @click.argument("plan_path", metavar="PLAN")
 @truth_options
+@inspection_option
 @analysis_options
 @scheduler_option
 def command(
@@ -30,9 +31,9 @@ def command(
     **options: Any,
 ) -> None:
     """Show what a plan really does: OC, ASN and true risks."""
-    plan = part_named(load_plan(plan_path), characteristic)
+    task = on_one_part(analyze, load_plan(plan_path), characteristic)
     check_outputs([plan_path], csv_path, plot_path)
-    result = analyze(plan, at or None, named_values("--true", true), quantiles=True, **options)
+    result = task(at or None, named_values("--true", true), quantiles=True, **options)
     write_outputs(result, csv_path, plot_path)
     if as_json:
         echo_json(result.to_dict())

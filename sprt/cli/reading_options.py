@@ -38,6 +38,7 @@ _OPTIONS = (
     _column("--column", "the observations, by name or counted from 1"),
     _column("--lot-column", "lot names"),
     _column("--lot-size-column", "each lot's size"),
+    _column("--series-column", "suppliers or parts, whose lots switch inspection apart"),
     _column("--characteristic-column", "characteristics' names, where a row is one reading"),
     _column("--trials-column", "each row's sample size (binomial)"),
     _column("--exposure-column", "each row's exposure (poisson)"),

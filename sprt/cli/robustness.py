@@ -16,6 +16,7 @@ from sprt.cli.cluster_option import scheduler_option
 from sprt.cli.output import echo_json, named_values
 from sprt.cli.reading_options import merge_options, reading_options, warn_unread
 from sprt.cli.sample_files import SampleFiles, history_option
+from sprt.cli.switching_options import inspection_option, on_one_part
 from sprt.plan import load_plan
 from sprt.plan.parts import part_named
 from sprt.reading.request import Request
@@ -36,6 +37,7 @@ from sprt.report.parts import text_of
     "--true-family", metavar="NAME", help="The real family, for time on test: weibull or gamma."
 )
 @history_option
+@inspection_option
 @analysis_options
 @scheduler_option
 @reading_options
@@ -65,7 +67,8 @@ def command(
     files = SampleFiles(Request.for_plan(whole, merge_options(reading, whole.data)), quiet=as_json)
     with files.naming_rows():
         past = None if history is None else files.read_history(history, characteristic)
-        result = robustness(plan, varied, at=values, history=past, **options)
+        task = on_one_part(robustness, whole, characteristic)
+        result = task(varied, at=values, history=past, **options)
     write_outputs(result, csv_path, plot_path)
     if as_json:
         echo_json(result.to_dict())

@@ -14,13 +14,15 @@ import click
 from sprt.cli.output import echo_json, json_option, plot_option
 from sprt.cli.parsing import Whole
 from sprt.cli.reading_options import merge_options, reading_options
+from sprt.cli.switching_options import series_options
 from sprt.cli.warning_log import is_strict, warnings_so_far
 from sprt.engine import Decision, Step
-from sprt.errors import ArgumentError, PlanError, SprtError, printable
+from sprt.errors import ArgumentError, PlanError, SprtError, printable, warn
 from sprt.lots import Lot, Run, Watcher, decide_lots, decide_typed
 from sprt.lots.announcing import LOT_CODES
 from sprt.lots.sizes import with_size
-from sprt.plan import Plan, load_plan
+from sprt.plan import DataOptions, Plan, load_plan
+from sprt.plan.switching import not_applied
 from sprt.report import verdict
 
 _EXIT_CODES = {Decision.ACCEPT: 0, Decision.REJECT: 3, Decision.CONTINUE: 4}
@@ -36,7 +38,7 @@ class _Display(Watcher):
         self.takes_a_table = not outlook
         self._as_json, self._trace = as_json, trace
         self._outlook, self._typed, self._estimate = outlook, typed, estimate
-        self._shown: set[str] = set()
+        self._shown: set[tuple[str, str]] = set()
         self._prompted, self._turn = False, ""
 
     def step(self, lot: Lot, step: Step) -> None:
@@ -45,15 +47,15 @@ class _Display(Watcher):
             self._say_outlook(lot)
 
     def decided(self, lot: Lot) -> None:
-        if lot.name in self._shown:
+        if (lot.name, lot.series) in self._shown:
             return
-        self._shown.add(lot.name)
+        self._shown.add((lot.name, lot.series))
         if not self._as_json:
             self.say(verdict.describe_lot(lot))
             for each in lot.each:
                 if quality := self._quality(each):
                     self.say(verdict.describe_quality(each, *astuple(quality)))
-                if not lot.is_decided:
+                if lot.is_open:
                     self._say_outlook(each)
             return
         record = verdict.lot_record(lot, trace=self._trace)
@@ -64,7 +66,7 @@ class _Display(Watcher):
             if self._outlook:
                 from sprt.analysis.outlook import outlook
 
-                ahead = None if lot.is_decided else outlook(each.test)
+                ahead = outlook(each.test) if lot.is_open else None
                 keys = ("value", "p_accept", "asn")
                 own["outlook"] = ahead and [{k: row[k] for k in keys} for row in ahead.points()]
         record["warnings"] = [*_shared_warnings(), *(each.to_dict() for each in lot.warnings)]
@@ -105,6 +107,10 @@ class _Display(Watcher):
                 whose = f"{printable(lot.characteristic)}: " if lot.characteristic else ""
                 self.say(whose + outlook_text(ahead, lot.name))
 
+    def held(self, lot: Lot) -> None:
+        why = "an earlier lot without a verdict could change its inspection"
+        click.echo(f"Lot {printable(lot.title)} waits: {why}.", err=True)
+
     def prompt(self, form: str) -> None:
         if not self._prompted:
             end = "Ctrl-Z and Enter" if os.name == "nt" else "Ctrl-D"
@@ -139,6 +145,19 @@ def _reader_may_leave() -> Iterator[None]:
             raise SprtError(f"the output cannot be written: {error.strerror}.") from None
 
 
+def _for_a_ledger(
+    plan: Plan, options: DataOptions, inspection: dict[str | None, str], resume_at: tuple[str, ...]
+) -> Plan:
+    if resume_at or options.series_column or any(inspection):
+        raise SprtError(
+            "--ledger keeps no series of lots, so it has no use for --series-column, --resume-at "
+            "or --inspection SERIES=NAME. Give just --inspection NAME, or leave out --ledger."
+        )
+    if plan.switching and not inspection:
+        warn("switching", f"{not_applied(plan, 'a ledger')} For another, give --inspection.")
+    return plan.on(inspection[None]) if inspection else plan
+
+
 @click.command("run")
 @click.argument("plan_path", metavar="PLAN")
 @click.argument("data", default="-")
@@ -154,6 +173,7 @@ def _reader_may_leave() -> Iterator[None]:
 @click.option("--ledger", metavar="FILE", help="Record the rows, and continue lots that are in it.")
 @click.option("--lot", metavar="NAME", help="The lot to continue in the ledger.")
 @click.option("--lot-size", type=Whole(), metavar="M", help="The units in each lot.")
+@series_options
 @json_option
 def command(
     plan_path: str,
@@ -167,6 +187,7 @@ def command(
     lot: str | None,
     lot_size: int | None,
     as_json: bool,
+    **series: Any,
 ) -> None:
     """Accept or reject lots from their observations.
 
@@ -214,7 +235,7 @@ def command(
         stem, terminal = Path(plan_path).stem, sys.stdin if typed else None
         run = feed_ledger(
             ledger,
-            plan,
+            _for_a_ledger(plan, options, **series),
             stem,
             data,
             options,
@@ -224,9 +245,9 @@ def command(
             size_given=lot_size is not None,
         )
     elif typed:
-        run = decide_typed(plan, sys.stdin, options, display, record=record)
+        run = decide_typed(plan, sys.stdin, options, display, record=record, **series)
     else:
-        run = decide_lots(plan, data, options, record=record, watcher=display)
+        run = decide_lots(plan, data, options, record=record, watcher=display, **series)
     for each in (each for lot in run.lots for each in lot.each) if steps_wait else ():
         for step in each.walk.steps if each.walk else ():
             display.step(each, step)

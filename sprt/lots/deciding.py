@@ -1,10 +1,11 @@
 """Feeding observations to one test per lot."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
 from sprt.errors import DataError, SprtWarning, quote, warn
 from sprt.lots.row_by_row import Tests
 from sprt.lots.run import Run, Watcher
+from sprt.lots.series import Start, tests_for
 from sprt.plan import DataOptions, Plan
 from sprt.reading.cells.words import words_of
 from sprt.reading.observations.batches import Fault
@@ -27,6 +28,8 @@ def decide_lots(
     *,
     record: bool = False,
     watcher: Watcher | None = None,
+    inspection: Start = None,
+    resume_at: Iterable[str] = (),
 ) -> Run:
     """Run the plan on each lot in a file, in standard input (``-``) or in a binary stream.
 
@@ -34,13 +37,21 @@ def decide_lots(
     A pipe with one lot is read only as far as the decision. What is doubtful about a lot is in
     its `warnings`, and is raised as `SprtWarning` for the first few lots.
 
+    Under `switching`, every series starts on `inspection`, or on its own if that is a dict by
+    series. A discontinued series goes on, tightened, from any lot named in `resume_at`.
+
     >>> import io
     >>> plan = Plan(family="bernoulli", acceptable=0.01, rejectable=0.10,
     ...             producer_risk=0.05, consumer_risk=0.10)
     >>> decide_lots(plan, io.BytesIO(b"result\\npass\\nfail\\nfail\\n")).decision.value
     'reject'
     """
-    watcher = watcher or Watcher()
+    watcher, request = watcher or Watcher(), Request.for_plan(plan, options)
+    if request.options.series_column and not plan.switching:
+        raise DataError(
+            "--series-column is for a plan with `switching`. For the lots of one series, give "
+            "--where COLUMN=NAME."
+        )
 
     def start(data: Observations | None) -> Tests:
         stepwise = record or watcher.wants_steps or not plan.summed
@@ -49,13 +60,14 @@ def decide_lots(
             and data.is_large
             and "lot" in data.columns
             and not (stepwise or "lot_size" in data.columns)
+            and not (plan.switching or inspection or resume_at)
         ):
             from sprt.lots.back_testing import TabledTests
 
             return TabledTests(plan, watcher)
-        return Tests(plan, record, watcher, live=bool(data and data.live))
+        return tests_for(plan, record, watcher, bool(data and data.live), inspection, resume_at)
 
-    return feed(plan, source, Request.for_plan(plan, options), start)
+    return feed(plan, source, request, start)
 
 
 def feed(
@@ -114,7 +126,7 @@ def _feed(data: Observations, tests: Tests, skips: Skips) -> None:
         lot = None if fault.lot is None else tests.lot(fault.lot)
         if lot is None:
             # A row that names no lot matters only while some lot could still need it.
-            if not tests.all_decided():
+            if fault.unplaced or not tests.all_decided():
                 skips.skip(fault)
             return
         part = lot.parts.get(fault.characteristic or "", lot)

@@ -11,6 +11,7 @@ from sprt.lots.doubts import certain_verdict, outside_words
 from sprt.lots.expectation import expectation_of
 from sprt.lots.scrutiny import Scrutiny
 from sprt.lots.sortedness import Order
+from sprt.plan.standing import DISCONTINUED
 
 MOST_LOTS = 1_000_000
 
@@ -39,6 +40,9 @@ class Lot:
     row_word: str = "line"
     units: float = 0  # with `failures`, of all its rows, used or not; kept where they can matter
     failures: float = 0
+    series: str = ""
+    inspection: str | None = None  # under switching; "discontinued" where it gets no verdict
+    next_inspection: str | None = None  # of the lot after it in its series, once that is known
 
     def __post_init__(self) -> None:
         self.take_up(self.test, self.seen)
@@ -48,9 +52,9 @@ class Lot:
         self.test = test
         for name, own in test.parts.items():
             if name not in self.parts:
-                self.parts[name] = Lot(
-                    self.name, own, unused=self.unused, characteristic=name, row_word=self.row_word
-                )
+                part = Lot(self.name, own, unused=self.unused, characteristic=name)
+                part.row_word, part.series = self.row_word, self.series
+                self.parts[name] = part
             elif self.parts[name].test is not own:
                 self.parts[name].take_up(own)
         if not test.parts:
@@ -64,7 +68,8 @@ class Lot:
 
     @property
     def title(self) -> str:
-        return ": ".join(filter(None, (self.name, self.characteristic)))
+        name = f"{self.name} ({self.series})" if self.series else self.name
+        return ": ".join(filter(None, (name, self.characteristic)))
 
     @property
     def outside(self) -> str:
@@ -94,6 +99,11 @@ class Lot:
     def is_decided(self) -> bool:
         """Whether the lot has been accepted or rejected."""
         return self.test.decision is not Decision.CONTINUE
+
+    @property
+    def is_open(self) -> bool:
+        """Whether more rows could give it a verdict."""
+        return not self.is_decided and self.inspection != DISCONTINUED
 
     @property
     def has_begun(self) -> bool:

@@ -75,11 +75,22 @@ class Tests:
     def _give_size(self, lot: Lot, size: float, line: int) -> None:
         """Put a lot under the plan for its own size, which its first row gives."""
         try:
-            if plan := self._sizes.plan_for(lot.name, size):
+            if plan := self._sized(lot, size):
                 lot.take_up(SequentialTest(plan))
                 self._with_walks(lot)
         except SprtError as error:
             raise DataError(f"{self.source}, {self.row_word} {line}: {error}") from None
+
+    def _sized(self, lot: Lot, size: float) -> Plan | None:
+        return self._sizes.plan_for(lot.name, size)
+
+    def ready(self, item: Batch | Fault) -> Iterable[Batch | Fault]:
+        """Return what can be weighed now that this has come. Each is weighed before the next."""
+        return (item,)
+
+    def held_back(self) -> Iterable[Batch | Fault]:
+        """Return likewise what has had to wait for the end of the data."""
+        return ()
 
     def all_decided(self) -> bool:
         """Whether there are lots, and none needs another row."""
@@ -143,9 +154,12 @@ class Tests:
     def faults(self, data: Observations, skips: Skips) -> Iterator[Fault]:
         """Weigh the data, yielding each row that gives no observation or is refused."""
         for item in data:
-            yield from self._take(item, data.column_of)
+            for ready in self.ready(item):
+                yield from self._take(ready, data.column_of)
             if self._live and self.is_finished:
                 return
+        for ready in self.held_back():
+            yield from self._take(ready, data.column_of)
 
     def _take(self, item: Batch | Fault, column_of: Callable[[Batch], str]) -> Iterator[Fault]:
         if isinstance(item, Fault):
@@ -154,9 +168,8 @@ class Tests:
             return
         for line, lot, error in self.weigh(item):
             complaint = str(error).removesuffix(".")
-            yield Fault(
-                line, lot.name, column_of(item), complaint, characteristic=item.characteristic
-            )
+            key = item.lots[item.lines.index(line)] if lot.series else lot.name
+            yield Fault(line, key, column_of(item), complaint, characteristic=item.characteristic)
 
     def weigh(self, batch: Batch) -> Iterator[tuple[int, Lot, ObservationError]]:
         """Weigh a batch, yielding the line, the lot and the error of each row that is refused."""

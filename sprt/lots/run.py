@@ -56,6 +56,9 @@ class Watcher:
     def decided(self, lot: Lot) -> None:
         """A lot on a pipe or a terminal has its verdict, while others may go on."""
 
+    def held(self, lot: Lot) -> None:
+        """A lot on a pipe or a terminal must wait for earlier ones to settle its inspection."""
+
     def prompt(self, form: str) -> None:
         """A person is about to type a row, which should have this form."""
 

@@ -1,16 +1,18 @@
 """Readings typed at a terminal, where a slip is simply asked for again."""
 
+from collections.abc import Iterable
 from itertools import count, cycle
 from typing import TextIO
 
 from sprt.errors import DataError, quote
 from sprt.lots.row_by_row import Tests
 from sprt.lots.run import Run, Watcher
+from sprt.lots.series import Start, tests_for
 from sprt.plan import DataOptions, Plan
 from sprt.reading.cells.contents import Row
 from sprt.reading.cells.numbers import marks_shown
 from sprt.reading.formats.delimited import SPACES, split_line
-from sprt.reading.observations.batches import Batch
+from sprt.reading.observations.batches import Batch, Fault
 from sprt.reading.observations.converting import Converter
 from sprt.reading.request import Request
 from sprt.reading.table.layout import Layout
@@ -18,14 +20,21 @@ from sprt.reading.table.row_profile import Profile
 
 
 def decide_typed(
-    plan: Plan, terminal: TextIO, options: DataOptions, watcher: Watcher, *, record: bool = False
+    plan: Plan,
+    terminal: TextIO,
+    options: DataOptions,
+    watcher: Watcher,
+    *,
+    record: bool = False,
+    inspection: Start = None,
+    resume_at: Iterable[str] = (),
 ) -> Run:
     """Ask for one row at a time, until the decision or the end of input.
 
     A row is the lot if `options` has a lot column, the value, and then optionally its trials, its
     exposure, or its status and quantity. A part's characteristics are asked for in turn.
     """
-    tests = Tests(plan, record, watcher, live=True)
+    tests = tests_for(plan, record, watcher, True, inspection, resume_at)
     return feed_typed(tests, Request.for_plan(plan, options), terminal)
 
 
@@ -50,7 +59,9 @@ def feed_typed(tests: Tests, request: Request, terminal: TextIO) -> Run:
         if batch:
             waiting = tests.lot(batch.lots[0] if batch.lots else "").test.waiting or tuple(forms)
         name = next(each for each in turns if each in waiting)  # an empty line passes a turn
-    lots = [lot for lot in tests.finish() if lot.has_begun] or [tests.lot("")]
+    if complaint := _complaints(tests, tests.held_back()):
+        tests.watcher.refused(complaint)
+    lots = [lot for lot in tests.finish() if lot.has_begun or lot.inspection] or [tests.lot("")]
     tests.warn_of_doubts()
     return Run(lots=lots, source="the terminal")
 
@@ -58,7 +69,12 @@ def feed_typed(tests: Tests, request: Request, terminal: TextIO) -> Run:
 def _weigh(tests: Tests, batch: Batch) -> str | None:
     if batch.lots and not tests.keeps_late_rows and tests.lot(batch.lots[0]).is_decided:
         return f"Lot {quote(batch.lots[0])} is already decided."
-    return " ".join(str(error) for _, _, error in tests.weigh(batch)) if batch else None
+    return _complaints(tests, tests.ready(batch)) if batch else None
+
+
+def _complaints(tests: Tests, ready: Iterable[Batch | Fault]) -> str:
+    batches = (item for item in ready if isinstance(item, Batch))
+    return " ".join(str(error) for batch in batches for _, _, error in tests.weigh(batch))
 
 
 class _Form:
@@ -67,6 +83,8 @@ class _Form:
     def __init__(self, request: Request) -> None:
         if "lot_size" in request.named_columns:
             raise DataError("typed readings have no column of lot sizes. Give --lot-size.")
+        if "series" in request.named_columns:
+            raise DataError("typed readings have no column of series. Type one series at a time.")
         required = ["lot", "value"] if "lot" in request.named_columns else ["value"]
         roles = [*required, *request.detail_roles]
         self.words = " ".join(r.upper() if r in required else f"[{r.upper()}]" for r in roles)

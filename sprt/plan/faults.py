@@ -17,7 +17,6 @@ _EXPECTED = {
 _OTHER_NAMES = {
     "alpha": "producer_risk",
     "beta": "consumer_risk",
-    "aql": "acceptable",
     "h0": "acceptable",
     "p0": "acceptable",
     "ltpd": "rejectable",

@@ -13,7 +13,7 @@ from pydantic import (
     model_validator,
 )
 
-from sprt.errors import PlanError, SprtError, quote
+from sprt.errors import ArgumentError, PlanError, SprtError, quote, suggest
 from sprt.families import family_names, get_family
 from sprt.plan.certainty import Certainty, certainty_of
 from sprt.plan.faults import explain
@@ -34,6 +34,7 @@ from sprt.plan.scalars import (
     to_finite,
 )
 from sprt.plan.sections import Boundaries, DataOptions, Limits, Section
+from sprt.plan.switching import Switching, as_read, first_inspection, in_full, plans_of
 
 VERSION = 1
 
@@ -47,6 +48,10 @@ def _family_name(name: str) -> str:
 
 def _list_families(schema: dict[str, Any]) -> None:
     schema["enum"] = list(family_names())
+
+
+def _allow_a_flag(schema: dict[str, Any]) -> None:
+    schema["anyOf"].append({"type": "boolean"})
 
 
 def _stated_version(entries: Any) -> float:
@@ -87,6 +92,11 @@ class _SharedKeys(Section):
     lot_size: Count | None = Field(None, description="The units in a lot.")
     reject_outside_limits: bool = Field(
         False, description="Whether one reading outside the limits rejects the lot."
+    )
+    switching: Switching | None = Field(
+        None,
+        description="Normal, tightened and reduced inspection over a series of lots.",
+        json_schema_extra=_allow_a_flag,
     )
     data: DataOptions = Field(default_factory=DataOptions.model_construct)
     robust: NamedRanges = Field(
@@ -142,7 +152,10 @@ class Plan(_Keys):
                 f"{VERSION}. Upgrade to a later release.",
                 ("version",),
             )
-        return {**_implied(entries), **entries} if isinstance(entries, dict) else entries
+        if not isinstance(entries, dict):
+            return entries
+        entries = in_full(entries)
+        return {**_implied(entries), **entries}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -169,6 +182,34 @@ class Plan(_Keys):
         object.__setattr__(self, "max_samples", self.rule.max_samples)  # lists imply it
         check_sampling(self)
         return self
+
+    @model_validator(mode="after")
+    def _switchable(self) -> Self:
+        if self.switching:
+            object.__setattr__(self, "switching", as_read(self.switching, self.inspections))
+        return self
+
+    @cached_property
+    def inspections(self) -> "Mapping[str, Plan]":
+        """Under `switching`, the plan for one lot on each inspection. Otherwise it is empty."""
+        return FrozenValues(plans_of(self, self.switching) if self.switching else {})
+
+    def on(self, inspection: str | None = None) -> "Plan":
+        """The plan for one lot on this inspection; by default, on the one that a series starts on.
+
+        >>> plan = Plan(family="bernoulli", acceptable=0.01, rejectable=0.05, producer_risk=0.05,
+        ...             consumer_risk=0.10, switching={"tightened": {"consumer_risk": "2%"}})
+        >>> plan.on("tightened").consumer_risk
+        0.02
+        """
+        if inspection is None:
+            return self.inspections[first_inspection(self)] if self.switching else self
+        if not self.switching:
+            raise ArgumentError("inspection", "is for a plan with `switching`. Leave it out.")
+        if (name := str(inspection).strip().lower()) not in self.inspections:
+            hint = suggest(name, self.inspections)
+            raise ArgumentError("inspection", f"is {quote(name)}, which the plan lacks. {hint}")
+        return self.inspections[name]
 
     @cached_property
     def kind(self) -> Kind:
@@ -213,9 +254,10 @@ class Plan(_Keys):
 
     def replace(self, **changes: Any) -> Self:
         """Another plan, with these entries changed and everything checked again."""
-        entries = {**self._entries(), **changes}
+        derived = self.kind.derived(self)
+        entries = {k: v for k, v in self._entries().items() if k not in derived} | changes
         for key in _implied(entries).keys() - changes.keys():
-            del entries[key]
+            entries.pop(key, None)
         return type(self)(**entries)
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:

@@ -1,5 +1,6 @@
 """The nested sections of a plan."""
 
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 from pydantic import (
@@ -14,11 +15,25 @@ from pydantic import (
     model_validator,
 )
 
-from sprt.plan.scalars import Bound, Column, CountFromZero, Number, Text, to_tuple
+from sprt.plan.scalars import Bound, Column, CountFromZero, FrozenValues, Number, Text, to_tuple
 
 
 class Section(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+def plain_entries(value: Any) -> Any:
+    """Some of a plan's entries, with each section as a dict."""
+    if isinstance(value, BaseModel):
+        return value.model_dump(exclude_defaults=True)
+    return {k: plain_entries(v) for k, v in value.items()} if isinstance(value, Mapping) else value
+
+
+def frozen_entries(value: Any) -> Any:
+    """The same, in a form that cannot change and can be hashed."""
+    if isinstance(value := plain_entries(value), dict):
+        return FrozenValues({key: frozen_entries(item) for key, item in value.items()})
+    return tuple(map(frozen_entries, value)) if isinstance(value, list | tuple) else value
 
 
 def _how_many(value: Any) -> str:
@@ -98,6 +113,7 @@ class DataOptions(Section):
     column: Column | None = None
     lot_column: Column | None = None
     lot_size_column: Column | None = None
+    series_column: Column | None = None
     characteristic_column: Column | None = None
     trials_column: Column | None = None
     exposure_column: Column | None = None

@@ -132,6 +132,7 @@ def _observations(
 
 def _rows(batch: Batch) -> Iterator[tuple[int, Observation]]:
     columns: dict[str, list[Any]] = {"lot": batch.lots} if batch.lots else {}
+    columns |= {"series": batch.series} if batch.series else {}
     if batch.characteristic is not None:
         columns["characteristic"] = [batch.characteristic] * len(batch)
     columns |= batch.numbers

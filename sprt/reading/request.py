@@ -18,6 +18,7 @@ _USERS = {
     "status": "a plan for lifetimes",
     "quantity": "any plan",
     "lot_size": "any plan",
+    "series": "a plan with switching",
 }
 
 
@@ -52,7 +53,7 @@ class Request:
                 "just one, give --where COLUMN=NAME."
             )
         for role in self.named_columns:
-            if role not in ("value", "lot", "lot_size", *self.roles):
+            if role not in ("value", "lot", "lot_size", "series", *self.roles):
                 raise DataError(
                     f"--{role}-column is for {_USERS[role]}, which this is not. Leave it out."
                 )
@@ -62,6 +63,8 @@ class Request:
                 "numbers are read. Leave it out."
             )
         self._check_spread()
+        if self.options.series_column and not (self.options.lot_column or self.options.pattern):
+            raise DataError("--series-column sorts lots into series. Give --lot-column too.")
         if self.options.fill_down and not (self.options.lot_column or self.options.where):
             raise DataError(
                 "--fill-down fills the column of lots and those of --where, but there are none. "
@@ -189,7 +192,7 @@ class Request:
         return bool(cell and names) and (words.fold(cell) in names or words.stem(cell) in names)
 
     def _names_wanted(self) -> frozenset[str]:
-        wanted = [self.options.column, self.options.lot_column]
+        wanted = [self.options.column, self.options.lot_column, self.options.series_column]
         wanted += [end for item in self.spread for end in item.split(":")]
         wanted += [name for name, _ in self.conditions]
         names = (str(name) for name in wanted if name and not str(name).isdecimal())

@@ -16,6 +16,7 @@ from sprt.report import findings
 from sprt.report.findings import Finding, chance, samples
 from sprt.report.history_findings import history_findings
 from sprt.report.plan_words import quality, quality_name
+from sprt.report.switching_words import under_words
 from sprt.report.text import Table, columns, number, paragraph
 from sprt.report.view import view_of
 
@@ -37,17 +38,24 @@ def point_table(result: Analysis) -> Table:
         if np.isfinite(column := getattr(result, name)).any():
             cells[title] = ["-" if math.isnan(n) else f"{n:,.0f}" for n in column]
     for name, column in result.extras.items():
-        cells[name.replace("_", " ")] = [number(value, 5) for value in column]
+        cells[name.replace("_", " ")] = [_extra(name, value) for value in column]
     if result.inspection:
         cells["AOQ"] = list(map(chance, result.inspection.aoq))
         cells["ATI"] = list(map(samples, result.inspection.ati))
     return list(cells), [list(row) for row in zip(*cells.values(), strict=True)]
 
 
+def _extra(name: str, value: float) -> str:
+    if name == "lots_to_discontinue":
+        return "never" if value == math.inf else f"{value:.1e}" if value > 1e7 else samples(value)
+    return f"{value:.1%}" if name.endswith("_share") else number(value, 5)
+
+
 def _heading(result: Analysis) -> list[str]:
     return [
         f"Plan:   {printable(result.plan.name or result.plan.family)}",
         paragraph(findings.method_words(result), "Method: "),
+        *([paragraph(under_words(result), "For:    ")] if result.under else []),
     ]
 
 
@@ -141,7 +149,8 @@ def tidy_csv(results: Sequence[Analysis], characteristics: Sequence[str | None] 
         true |= {
             f"true_{name}": result.true.get(name, result.plan.known.get(name)) for name in names
         }
-        shared = {key: summary[key] for key in ("producer_risk", "consumer_risk", "method")}
+        keys = ("producer_risk", "consumer_risk", "method", "inspection")
+        shared = {key: summary[key] for key in keys if key in summary}
         rows += [true | point | shared for point in summary["points"]]
     buffer = io.StringIO()
     writer = csv.DictWriter(buffer, list(dict.fromkeys(key for row in rows for key in row)))

@@ -36,6 +36,19 @@ def _line(axes: Any, result: Analysis, y: np.ndarray, look: dict[str, Any]) -> N
     axes.plot(result.value[order], y[order], **{"color": style.INK, "marker": marker, **look})
 
 
+def _with_inspections(series: Series) -> Series:
+    """A scheme that is drawn alone has one lot on each inspection beside it."""
+    (result, look), *others = series
+    if others or not result.inspections:
+        return series
+    thin = {"color": style.MUTED, "linewidth": 1.1}
+    each = zip(result.inspections.items(), ("--", "-.", ":"), strict=False)
+    return [
+        (result, {**look, "label": "long run with switching"}),
+        *((own, {**thin, "linestyle": dashes, "label": name}) for (name, own), dashes in each),
+    ]
+
+
 def _legend(axes: Any) -> None:
     if axes.get_legend_handles_labels()[0]:
         axes.legend(fontsize=8.5, framealpha=0.85, edgecolor="none")
@@ -43,7 +56,7 @@ def _legend(axes: Any) -> None:
 
 def draw_oc(axes: Any, series: Series) -> None:
     plan = series[0][0].plan
-    for result, look in series:
+    for result, look in _with_inspections(series):
         _line(axes, result, result.p_accept, look)
     promised = plan.hypotheses, [1 - plan.producer_risk, plan.consumer_risk]
     axes.plot(*promised, "D", color=style.INK, fillstyle="none", label="stated risks")
@@ -54,7 +67,7 @@ def draw_oc(axes: Any, series: Series) -> None:
 
 
 def draw_asn(axes: Any, series: Series, *, legend: bool = True) -> None:
-    first = series[0][0]
+    first, series = series[0][0], _with_inspections(series)
     spread = len(series) == 1 and np.isfinite(first.n_95).any()
     for result, look in series:
         _line(axes, result, result.asn, {"label": "average"} if spread else look)

@@ -10,7 +10,9 @@ from sprt.engine import Decision, Step
 from sprt.errors import printable, quote
 from sprt.lots import Lot, Run
 from sprt.plan import Plan
+from sprt.plan.standing import DISCONTINUED, RULES
 from sprt.reading.observations.batches import describe_origin
+from sprt.report.switching_words import series_lines
 from sprt.report.text import counted, percent
 from sprt.report.view import unit_after, view_of
 
@@ -26,9 +28,12 @@ def lot_record(lot: Lot, *, trace: bool = False) -> dict[str, Any]:
     record: dict[str, Any] = {"lot": lot.name} if lot.name else {}
     record |= lot.test.state.to_dict() | {"skipped": lot.skipped, "unused": lot.unused}
     record["certain"] = lot.certain and lot.certain.value
+    if lot.inspection:
+        record |= {"series": lot.series} if lot.series else {}
+        record |= {"inspection": lot.inspection, "next_inspection": lot.next_inspection}
     if lot.parts:
         record["characteristics"] = {
-            name: lot_record(replace(part, name=""), trace=trace)
+            name: lot_record(replace(part, name="", series=""), trace=trace)
             | {"warnings": [each.to_dict() for each in part.warnings]}
             for name, part in lot.parts.items()
         }
@@ -50,15 +55,20 @@ def describe_step(lot: Lot, step: Step) -> str:
 
 def describe_lot(lot: Lot) -> str:
     """Return one line with a lot's verdict and why, and under it one for each characteristic."""
+    if lot.inspection == DISCONTINUED:
+        return f"{_prefix(lot)}NO VERDICT: inspection is discontinued."
     lines = [_prefix(lot) + _standing(lot) + _outside(lot)]
     lines += [f"  {printable(n)}: {_standing(x)}{_outside(x)}" for n, x in lot.parts.items()]
+    if why := RULES.get((lot.inspection or "", lot.next_inspection or "")):
+        lines.append(f"  Inspection is now {str(lot.next_inspection).upper()}: {why}.")
     return "\n".join(lines)
 
 
 def _standing(lot: Lot) -> str:
     test, view = lot.test, view_of(lot.test.plan)
     why = view.why(test) + view.foregone(lot.certain)
-    return f"{_VERDICTS[test.decision]} after {view.progress(test)}: {why}"
+    under = f" on {lot.inspection} inspection" if lot.inspection else ""
+    return f"{_VERDICTS[test.decision]}{under} after {view.progress(test)}: {why}"
 
 
 def _outside(lot: Lot) -> str:
@@ -138,15 +148,18 @@ def describe_run(run: Run, plan: Plan) -> str:
         lines.append(
             f"{what} not used: {tally.skipped:,} skipped, {tally.unused:,} after the decision"
         )
-    return "\n".join([*lines, summary(run)] if run.lots[0].name else lines)
+    lines += [summary(run)] if first.name else []
+    return "\n".join(lines + (series_lines(run.lots) if first.inspection else []))
 
 
 def describe_decisions(run: Run) -> str:
     """Return how many lots have each decision."""
     lots = run.tally().decisions
+    stopped = sum(x.inspection == DISCONTINUED for x in run.lots) if run.lots[0].inspection else 0
     return (
         f"{counted(len(run.lots), 'lot')}: {lots[Decision.ACCEPT]:,} accepted, "
-        f"{lots[Decision.REJECT]:,} rejected, {lots[Decision.CONTINUE]:,} undecided."
+        f"{lots[Decision.REJECT]:,} rejected, {lots[Decision.CONTINUE] - stopped:,} undecided"
+        + (f", {stopped:,} discontinued." if stopped else ".")
     )
 
 

@@ -4,22 +4,22 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
 
-from pydantic import BaseModel, create_model, model_validator
+from pydantic import create_model, model_validator
 
 from sprt.errors import KeyPath, PlanError, quote
 from sprt.kinds.characteristics.section import CHARACTERISTICS, LOT_PRODUCER_RISK
 from sprt.plan import DataOptions, Plan
 from sprt.plan.kind import Kind, kind_keys, kinds
 from sprt.plan.scalars import FrozenValues, to_finite
-from sprt.plan.sections import PLACES
+from sprt.plan.sections import PLACES, frozen_entries, plain_entries
 
 MOST_CHARACTERISTICS = 500
 _COUNTS = ("bernoulli", "binomial", "poisson")
-_OF_THE_WHOLE = ("name", CHARACTERISTICS.name, LOT_PRODUCER_RISK.name)
-_OF_THE_LOT = ("version", "lot_size", LOT_PRODUCER_RISK.name)
+_OF_THE_WHOLE = ("name", "switching", CHARACTERISTICS.name, LOT_PRODUCER_RISK.name)
+_OF_THE_LOT = ("version", "lot_size", "switching", LOT_PRODUCER_RISK.name)
 _OF_THE_FILE = (
     *("lot_column", "lot_size_column", "characteristic_column", "sheet", "encoding"),
-    *("skip_rows", "skip_invalid", "transpose", "pattern", "fill_down"),
+    *("skip_rows", "skip_invalid", "transpose", "pattern", "fill_down", "series_column"),
 )
 
 
@@ -54,7 +54,7 @@ class PartPlan(_Defaults):
             if "data" in entries:
                 read["data"] = DataOptions(**entries["data"] or {}).model_dump(exclude_unset=True)
             own[name] = {key: read.get(key, getattr(self.parts[name], key)) for key in entries}
-        object.__setattr__(self, CHARACTERISTICS.name, _frozen(own))
+        object.__setattr__(self, CHARACTERISTICS.name, frozen_entries(own))
         return self
 
     @cached_property
@@ -92,11 +92,14 @@ class PartPlan(_Defaults):
                 entries.get("producer_risk"), whole / len(CHARACTERISTICS.of(self))
             )
         try:
-            return Plan(**{key: value for key, value in entries.items() if value is not None})
+            part = Plan(**{key: value for key, value in entries.items() if value is not None})
         except PlanError as error:
             is_default = bool(error.key) and error.key[0] in defaults.keys() - own.keys()
             key: KeyPath = error.key if is_default else (CHARACTERISTICS.name, name, *error.key)
             raise PlanError(f"characteristic {quote(name)}: {error}", key) from None
+        if part.switching:
+            raise _fault(name, "asks for switching, which is the whole lot's. Move it to the top.")
+        return part
 
 
 def _by_name(given: Mapping[Any, Any]) -> dict[str, dict[str, Any]]:
@@ -115,7 +118,7 @@ def _by_name(given: Mapping[Any, Any]) -> dict[str, dict[str, Any]]:
         if name.casefold() in spellings:
             twin = quote(spellings[name.casefold()])
             raise _fault(typed, f"cannot be told from {twin} in a file. Rename one.")
-        entries = _plain({} if entries is None else entries)
+        entries = plain_entries({} if entries is None else entries)
         if not isinstance(entries, dict):
             raise _fault(typed, "must hold keys with values, as in {family: normal, ...}.")
         for section in kind_keys():
@@ -146,18 +149,6 @@ def _least(stated: Any, share: float) -> Any:
         return share if stated is None else min(to_finite(stated), share)
     except (TypeError, ValueError):
         return stated  # the field's own check will name the fault
-
-
-def _plain(value: Any) -> Any:
-    if isinstance(value, BaseModel):
-        return value.model_dump(exclude_defaults=True)
-    return {k: _plain(v) for k, v in value.items()} if isinstance(value, Mapping) else value
-
-
-def _frozen(value: Any) -> Any:
-    if isinstance(value := _plain(value), dict):
-        return FrozenValues({key: _frozen(item) for key, item in value.items()})
-    return tuple(map(_frozen, value)) if isinstance(value, list | tuple) else value
 
 
 def _fault(name: Any, message: str, *key: str | int) -> PlanError:

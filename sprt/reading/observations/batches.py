@@ -20,9 +20,23 @@ class Batch:
     numbers: dict[str, list[float]] = field(default_factory=dict)
     origin: str = ""  # of a whole file: what was read
     characteristic: str | None = None  # of every observation here, under a plan that has several
+    series: list[str] = field(default_factory=list)  # empty without a series column
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    def cut(self, start: int, stop: int) -> "Batch":
+        """Return some of the rows."""
+        rows = slice(start, stop)
+        numbers = {role: column[rows] for role, column in self.numbers.items()}
+        return Batch(
+            self.lines[rows],
+            self.lots[rows],
+            numbers,
+            self.origin,
+            self.characteristic,
+            self.series[rows],
+        )
 
     def extend(self, later: "Batch") -> None:
         """Append a batch. Where only one of the two has a status, the other's units failed."""
@@ -33,6 +47,7 @@ class Batch:
             self.numbers["status"] += [FAILED] * len(later)
         self.lines += later.lines
         self.lots += later.lots
+        self.series += later.series
         for role, numbers in later.numbers.items():
             self.numbers.setdefault(role, []).extend(numbers)
 
@@ -49,6 +64,8 @@ class Fault:
     ambiguous: bool = False
     biasing: bool = False  # it may be skipped, but that is not advised
     characteristic: str | None = None
+    series: str = ""
+    unplaced: bool = False  # it is of a new lot, whose series it does not give
 
     @classmethod
     def of_empty_cell(cls, line: int, lot: str | None, column: str) -> "Fault":

@@ -1,6 +1,7 @@
 """One row's cells into an observation."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from unicodedata import normalize
 
 from sprt.errors import quote, warn
@@ -22,7 +23,7 @@ from sprt.reading.observations.outcome_codes import PassFail, Status
 from sprt.reading.observations.side_columns import SideCellError, SideColumns
 from sprt.reading.request import Request
 from sprt.reading.table.column_names import describe, heading_of, reading_columns
-from sprt.reading.table.column_roles import Columns, roles_of
+from sprt.reading.table.column_roles import NAMING, Columns, roles_of
 from sprt.reading.table.decimal_marks import infer_mark
 from sprt.reading.table.layout import Layout
 from sprt.reading.table.row_choice import RowChoice, chosen_rows
@@ -55,7 +56,7 @@ class Converter:
         self._is_missing = request.is_missing if request.options.missing else is_missing
         head = chosen_rows(layout, plain)
         self.readers: dict[str, Callable[[str], float]] = {
-            role: self._reader(role, head) for role in columns if role != "lot"
+            role: self._reader(role, head) for role in columns if role not in NAMING
         }
         value = self.readers.get("value")
         self._measures = value if isinstance(value, MeasureReader) else None
@@ -84,7 +85,8 @@ class Converter:
     @property
     def is_regular(self) -> bool:
         """Whether a fast path may read `columns` by `readers`, one observation to a row."""
-        is_special = self._reshapes or self._request.characteristic or "lot_size" in self.columns
+        of_the_lot = self.columns.keys() & {"lot_size", "series"}
+        is_special = self._reshapes or self._request.characteristic or of_the_lot
         return not is_special and not any(map(readings, self._request.options.missing))
 
     @property
@@ -157,6 +159,15 @@ class Converter:
 
     def add(self, row: Row, batch: Batch) -> Fault | None:
         """Append the row's observation to the batch, or say why it has none."""
+        if "series" not in self.columns:
+            return self._add(row, batch)
+        series = lot_name(cell_at(row, self.columns["series"]))
+        if fault := self._add(row, batch):
+            return replace(fault, series=series) if fault.column else fault  # not if misshapen
+        batch.series.append(series)
+        return None
+
+    def _add(self, row: Row, batch: Batch) -> Fault | None:
         lot = lot_name(cell_at(row, self.columns["lot"])) if "lot" in self.columns else ""
         owner = lot or None if "lot" in self.columns else ""
         if complaint := row.fault or self._misshapen(row):

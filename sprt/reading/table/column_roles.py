@@ -22,6 +22,7 @@ from sprt.reading.table.layout import Layout
 from sprt.reading.table.row_choice import chosen_rows
 
 __all__ = [
+    "NAMING",
     "Columns",
     "HeaderOnlyError",
     "choose_columns",
@@ -32,8 +33,9 @@ __all__ = [
 ]
 
 # The index of the column in each role: "value", and any of "lot", "trials", "exposure",
-# "status", "quantity" and "lot_size".
+# "status", "quantity", "lot_size" and "series".
 Columns = dict[str, int]
+NAMING = ("lot", "series")  # the roles whose cells are names
 
 _NO_COLUMN = "none"
 _COUNTING = {"n", "no", "number", "total", "units", "parts", "pcs", "sample", "size"}

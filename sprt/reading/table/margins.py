@@ -85,14 +85,14 @@ class Margins:
                 or (index == 0 and headings == layout.names and is_counter(layout, index))
             )
         ]
-        self.naming = {0, *self.keys, columns.get("lot", 0)}
+        self.naming = {0, *self.keys, columns.get("lot", 0), columns.get("series", 0)}
         if self._value == 0 and layout.width > 1 and 1 not in {*columns.values(), *notes}:
             self.naming.add(1)  # a label then stands to the right of its value
         numeric = [
             i for i, kind in enumerate(layout.profile.kinds) if kind in (Kind.NUMBER, Kind.DATE)
         ]
         self._telling = self.naming.union(numeric)
-        read = {index for role, index in columns.items() if role != "lot"}
+        read = {index for role, index in columns.items() if role not in ("lot", "series")}
         self.labelled = sorted(self.naming - read - notes)
         valued = [row for row in layout.rows if self._has_value(row)]
         self.precedent = Precedent(valued, self.labelled, self._value)

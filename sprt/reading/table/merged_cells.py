@@ -22,7 +22,9 @@ class MergedCells:
             if merge.bottom > merge.top:
                 self._starts.setdefault(merge.top, []).append(merge)
         self._open: dict[int, tuple[int, str]] = {}  # by column: the last row, and the text
-        self._roles = {index for role, index in columns.items() if role in ("lot", "status")}
+        self._roles = {
+            index for role, index in columns.items() if role in ("lot", "series", "status")
+        }
         self._counted = set(columns.values()) - self._roles
         if request.options.across or request.options.any_of:  # any column may hold readings
             names = enumerate(layout.names)

@@ -9,7 +9,7 @@ from sprt.errors import DataError, quote, warn
 from sprt.reading.cells.contents import Row, cell_at, key_of
 from sprt.reading.cells.numbers import readings
 from sprt.reading.request import Request
-from sprt.reading.table.column_names import conditions, describe
+from sprt.reading.table.column_names import conditions, describe, named_column
 from sprt.reading.table.layout import Layout
 
 _MOST_SHOWN = 12
@@ -32,6 +32,8 @@ class RowChoice:
             for index, values in conditions(layout, request, source).items()
         }
         filled = [*self.allowed, *([] if lot is None else [lot])]
+        if request.options.fill_down and request.options.series_column:
+            filled.append(named_column(layout, request, "series", source))
         self._above = dict.fromkeys(filled if request.options.fill_down else (), "")
         self._seen: dict[int, dict[str, None]] = {index: {} for index in self.allowed}
         self._met: set[tuple[int, str]] = set()

@@ -1,0 +1,68 @@
+"""Switching, in sentences: a plan's rules, whose figures are shown, and where a series stands."""
+
+from collections import Counter
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from sprt.errors import printable
+from sprt.plan import Plan
+from sprt.plan.standing import DISCONTINUED, INSPECTIONS, RULES
+from sprt.plan.switching import first_inspection
+from sprt.report.text import percent
+
+if TYPE_CHECKING:
+    from sprt.analysis import Analysis
+    from sprt.lots import Lot
+
+_LISTED_SERIES = 200
+
+
+def switching_words(plan: Plan) -> str:
+    """The rules that apply to a plan with switching."""
+    rules = (
+        f"From {start} to {end} when {why}."
+        for (start, end), why in RULES.items()
+        if {start, end} <= {*plan.inspections, DISCONTINUED}
+    )
+    return " ".join([f"A series of lots starts on {first_inspection(plan)} inspection.", *rules])
+
+
+def under_words(result: "Analysis") -> str:
+    """Whose figures these are, if the plan has switching."""
+    if result.inspections:
+        return "the long run of the whole switching scheme, if it is never discontinued"
+    return f"one lot on {result.under} inspection, without switching" if result.under else ""
+
+
+def scheme_sentences(result: "Analysis") -> list[str]:
+    """What switching makes of the two risks."""
+    if not (result.inspections and result.producer_risk + result.consumer_risk >= 0):
+        return []
+    good, bad = (percent(risk, 3) for risk in (result.producer_risk, result.consumer_risk))
+    text = (
+        f"With switching, a long series of acceptable lots has {good} of them rejected, and a long "
+        f"series of rejectable lots has {bad} accepted. One bad lot among good ones gets the "
+        "inspection that those earned."
+    )
+    return [text]
+
+
+def series_lines(lots: "Iterable[Lot]") -> list[str]:
+    """How many lots had each inspection, and what the next one gets."""
+    counts: Counter[str | None] = Counter()
+    last = {}
+    for lot in lots:
+        counts[lot.inspection] += 1
+        last[lot.series] = lot
+    if not any(lot.name for lot in last.values()):
+        return ["One lot is no series: give --lot-column to switch, or choose with --inspection."]
+    had = (f"{counts[name]:,} {name}" for name in (*INSPECTIONS, DISCONTINUED) if counts[name])
+    lines = [f"Inspection: {', '.join(had)}."]
+    for series, lot in list(last.items())[:_LISTED_SERIES]:
+        what = f"{lot.next_inspection} inspection"
+        if lot.next_inspection == DISCONTINUED:
+            what = "no verdict, until inspection is resumed on tightened"
+        lines.append(f"The next lot{f' of {printable(series)}' * bool(series)} gets {what}.")
+    if len(last) > _LISTED_SERIES:
+        lines.append(f"--json has the other {len(last) - _LISTED_SERIES:,} series.")
+    return lines
