@@ -1,7 +1,5 @@
 """Analyses as tables: for the terminal, and as tidy CSV."""
 
-import csv
-import io
 import math
 from collections.abc import Iterable, Sequence
 from itertools import zip_longest
@@ -17,7 +15,7 @@ from sprt.report.findings import Finding, chance, samples
 from sprt.report.history_findings import history_findings
 from sprt.report.plan_words import quality, quality_name
 from sprt.report.switching_words import under_words
-from sprt.report.text import Table, columns, number, paragraph
+from sprt.report.text import Table, columns, csv_of, number, paragraph
 from sprt.report.view import view_of
 
 
@@ -152,8 +150,4 @@ def tidy_csv(results: Sequence[Analysis], characteristics: Sequence[str | None] 
         keys = ("producer_risk", "consumer_risk", "method", "inspection")
         shared = {key: summary[key] for key in keys if key in summary}
         rows += [true | point | shared for point in summary["points"]]
-    buffer = io.StringIO()
-    writer = csv.DictWriter(buffer, list(dict.fromkeys(key for row in rows for key in row)))
-    writer.writeheader()
-    writer.writerows(rows)
-    return buffer.getvalue().encode()
+    return csv_of(rows)

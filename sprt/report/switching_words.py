@@ -34,6 +34,23 @@ def under_words(result: "Analysis") -> str:
     return f"one lot on {result.under} inspection, without switching" if result.under else ""
 
 
+def for_one_lot(result: "Analysis", sentence: str) -> str:
+    """A sentence about one lot, with its inspection where the plan has several."""
+    under = result.one_lot.under
+    return f"On {under} inspection, {sentence[0].lower()}{sentence[1:]}" if under else sentence
+
+
+def report_sentences(result: "Analysis") -> list[str]:
+    """Which of a report's figures are the scheme's, and which one lot's."""
+    if not result.under:
+        return []
+    curves = f"The OC and ASN curves are for {under_words(result)}. " * bool(result.inspections)
+    return [
+        f"{curves}The decision table, the risks, the saving and the robustness are for "
+        f"{under_words(result.one_lot)}. `sprt check` prints the table of every inspection."
+    ]
+
+
 def scheme_sentences(result: "Analysis") -> list[str]:
     """What switching makes of the two risks."""
     if not (result.inspections and result.producer_risk + result.consumer_risk >= 0):
