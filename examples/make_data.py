@@ -57,3 +57,16 @@ bushings = [
 ]
 limits = [",USL,74.03,40.1,", ",LSL,73.97,39.9,"]
 write("bushing.csv", "lot,part,bore (mm),length (mm),finish", [*limits, *bushings])
+
+# Lots of 2,000 with 125 parts inspected in each, from a supplier who has a bad lot now and then.
+noise = seeded(13)
+bad_parts = np.where(noise.rand(40) < 0.1, noise.randint(40, 140, 40), noise.poisson(8, 40))
+write(
+    "past-lots.csv",
+    "lot,result",
+    (
+        f"L{lot:02},{'fail' if part < bad else 'pass'}"
+        for lot, bad in enumerate(bad_parts, 1)
+        for part in noise.permutation(2000)[:125]
+    ),
+)

@@ -13,7 +13,7 @@ from sprt.analysis.comparable import check_comparable
 from sprt.analysis.curves import Curve, analyze
 from sprt.analysis.gap import SAME, Gap, leads, widest
 from sprt.analysis.grid import default_values, exists, values_for
-from sprt.analysis.methods import Method
+from sprt.analysis.methods import Method, warn_of_caveats
 from sprt.analysis.results import Analysis
 from sprt.analysis.truths import assumed_value, build_truth, is_distribution
 from sprt.errors import ArgumentError, SprtError, TooLargeError, about, quote
@@ -145,6 +145,10 @@ def compare(
             results.append(analyze(plan, values, quantiles=quantiles, lot_size=lot_size, **own))
     heights = [_acceptance(*each) for each in zip(curves, results, names, strict=True)]
     found = leads(given, heights, values if at is None else ())
+    for curve, name in zip(curves, names, strict=True):
+        if (place := widest(found).value) in curve.outcomes and widest(found).size > SAME:
+            with about(name):
+                warn_of_caveats([(place, curve.at(place))])
     return Comparison(names=names, plans=tuple(results), leads=tuple(found))
 
 

@@ -1,19 +1,20 @@
 """`sprt report`."""
 
+from functools import partial
 from typing import Any
 
 import click
 
-from sprt.analysis import analyze, robustness
+from sprt.analysis import Robustness, analyze, robustness
 from sprt.cli.analysis_options import max_risk_option, method_option
 from sprt.cli.cluster_option import scheduler_option
 from sprt.cli.reading_options import merge_options, reading_options, warn_unread
 from sprt.cli.sample_files import SampleFiles, history_option
 from sprt.cli.warning_log import strict_option, warnings_so_far
-from sprt.errors import warn
+from sprt.errors import ArgumentError, warn
 from sprt.files import check_writable, write_whole
 from sprt.lots import decide_lots
-from sprt.plan import load_plan
+from sprt.plan import Plan, load_plan
 from sprt.reading.request import Request
 
 
@@ -22,6 +23,12 @@ from sprt.reading.request import Request
 @click.argument("data", required=False)
 @click.option(
     "-o", "--output", required=True, metavar="FILE.html", help="Where to write the report."
+)
+@click.option(
+    "--against", metavar="PLAN", help="The plan in force: write the case for changing from it."
+)
+@click.option(
+    "--cost-per-sample", metavar="COST", help="Of inspecting one unit, as 1.50 or '1.50 EUR'."
 )
 @max_risk_option
 @method_option(["exact", "simulation"])
@@ -33,6 +40,8 @@ def command(
     plan_path: str,
     data: str | None,
     output: str,
+    against: str | None,
+    cost_per_sample: str | None,
     max_risk: Any,
     history: str | None,
     reading: dict[str, Any],
@@ -40,25 +49,41 @@ def command(
 ) -> None:
     """Write a plan's findings, charts and tables as one HTML file.
 
-    With DATA, the report also shows each lot's walk and verdict.
+    With DATA, the report also shows each lot's walk and verdict. With --against, it is a
+    proposal for a customer to approve, and DATA are past lots.
     """
     from sprt.report.page import report_page
 
     plan = load_plan(plan_path)
-    check_writable(output, [plan_path, data or plan_path, history or plan_path])
+    check_writable(output, [plan_path, *filter(None, (data, history, against))])
     if output.lower().endswith((".pdf", ".docx", ".xlsx", ".png", ".svg")):
         message = f"{output} will hold HTML. End its name in .html; a browser prints that as PDF."
         warn("file-name", message)
     if data is None and history is None:
         warn_unread(reading, "DATA or --history DATA")
-    run = None
-    if data is not None:
-        run = decide_lots(plan, data, merge_options(reading, plan.data), record=True)
-    doubts = [each["message"] for each in warnings_so_far() if each["code"] != "file-name"]
+    wrong = partial(_robustness, plan, history, reading, max_risk, options)
+    if against is not None:
+        from sprt.cli.proposal import propose
+
+        paths = against, plan_path, data
+        page = propose(plan, paths, reading, cost_per_sample, options, wrong)
+    elif cost_per_sample is not None:
+        raise ArgumentError("cost_per_sample", "prices a saving, so it needs --against PLAN.")
+    else:
+        run = None
+        if data is not None:
+            run = decide_lots(plan, data, merge_options(reading, plan.data), record=True)
+        doubts = [each["message"] for each in warnings_so_far() if each["code"] != "file-name"]
+        scenarios = wrong()
+        page = report_page(analyze(plan, quantiles=True, **options), scenarios, run, doubts)
+    write_whole(output, page.encode(errors="replace"))
+    click.echo(f"Wrote {output}")
+
+
+def _robustness(
+    plan: Plan, history: str | None, reading: dict[str, Any], max_risk: Any, options: dict[str, Any]
+) -> Robustness:
     files = SampleFiles(Request.for_plan(plan, merge_options(reading, plan.data)), quiet=True)
     with files.naming_rows():
         past = None if history is None else files.read_history(history)
-        wrong = robustness(plan, max_risk=max_risk, steps=4, history=past, **options)
-    curves = analyze(plan, quantiles=True, **options)
-    write_whole(output, report_page(curves, wrong, run, doubts).encode(errors="replace"))
-    click.echo(f"Wrote {output}")
+        return robustness(plan, max_risk=max_risk, steps=4, history=past, **options)

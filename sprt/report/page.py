@@ -34,7 +34,7 @@ _TABLE_DEPTH = 50  # rows that fit a printed page under the instructions
 _LISTED_LOTS = 500
 
 
-def _picture(charts: Sequence[Panel]) -> str:
+def picture(charts: Sequence[Panel]) -> str:
     """An image's source. In an image, SVG can neither run a script nor clash with another's ids."""
     return (
         "data:image/svg+xml;base64," + base64.b64encode(render(figure_of(charts), "svg")).decode()
@@ -51,6 +51,28 @@ def _in_pages(rows: Sequence[Any]) -> list[list[Sequence[Any]]]:
     return pages
 
 
+def decision_table(plan: Plan) -> dict[str, Any]:
+    sheet = view_of(plan).sheet()
+    return {
+        "sheet": sheet,
+        "reading": with_unit(plan, "reading"),
+        "score_pages": _in_pages(sheet.scores),
+        "table_pages": _in_pages(sheet.rows),
+    }
+
+
+def rendered(template: str, **content: Any) -> str:
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("sprt.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    made = f"sprt {__version__} on {datetime.date.today().isoformat()}"
+    return environment.get_template(template).render(**content, made=made)
+
+
 def _lots(run: Run) -> dict[str, Any]:
     walks = [partial(draw_walk, walk=walk, lot=title) for title, walk in run.walks().items()]
     shown = walks[:MAX_LOTS]
@@ -58,7 +80,7 @@ def _lots(run: Run) -> dict[str, Any]:
         "verdicts": [verdict.describe_lot(lot) for lot in islice(run.lots, _LISTED_LOTS)],
         "unlisted": max(len(run.lots) - _LISTED_LOTS, 0),
         "source": verdict.describe_run(run, run.lots[0].test.plan).splitlines(),
-        "pictures": [_picture(shown[start : start + 4]) for start in range(0, len(shown), 4)],
+        "pictures": [picture(shown[start : start + 4]) for start in range(0, len(shown), 4)],
         "alone": len(walks) == 1,
         "undrawn": len(walks) - len(shown),
     }
@@ -76,9 +98,7 @@ def _verdict_finding(run: Run) -> Finding:
 def _past(robustness: Robustness) -> str | None:
     history = robustness.history
     return (
-        _picture(panels(history.fit))
-        if history and not history.fit.fitted.family.discrete
-        else None
+        picture(panels(history.fit)) if history and not history.fit.fitted.family.discrete else None
     )
 
 
@@ -117,28 +137,20 @@ def report_page(
     else:
         sections = [_section(analysis, robustness)]
         found += sections[0]["findings"]
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("sprt.report"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    return environment.get_template("report.html").render(
+    return rendered(
+        "report.html",
         name=analysis.plan.name or "Sequential plan",
         findings=found,
         lot=lot,
         sections=sections,
         lots=run and _lots(run),
         method="; ".join(dict.fromkeys(section["method"] for section in sections)),
-        made=f"sprt {__version__} on {datetime.date.today().isoformat()}",
     )
 
 
 def _section(analysis: Analysis, robustness: Robustness) -> dict[str, Any]:
     """All that is said of one plan."""
     plan = analysis.plan
-    sheet = view_of(plan).sheet()
     saving = _saving(plan)
     found = [
         *findings.risk_findings(analysis),
@@ -161,20 +173,17 @@ def _section(analysis: Analysis, robustness: Robustness) -> dict[str, Any]:
         "name": plan.name,
         "findings": found,
         "description": plan_words.describe(plan),
-        "chart": _picture(panels(plan.replace(name="Decision chart"))),
-        "sheet": sheet,
-        "reading": with_unit(plan, "reading"),
-        "score_pages": _in_pages(sheet.scores),
-        "table_pages": _in_pages(sheet.rows),
+        "chart": picture(panels(plan.replace(name="Decision chart"))),
+        **decision_table(plan),
         "risks": (["risk", "stated", "true", ""], risks),
         "saving": saving,
         "counts": view_of(plan).counts,
-        "curves": _picture(panels(analysis)),
+        "curves": picture(panels(analysis)),
         "points": point_table(analysis),
-        "lengths": _picture([partial(draw_lengths, result=analysis)]),
+        "lengths": picture([partial(draw_lengths, result=analysis)]),
         "scenario_method": findings.method_words(robustness.nominal),
         "scenarios": scenario_table(robustness),
-        "wrong": [_picture(wrong[start : start + 4]) for start in range(0, len(wrong), 4)],
+        "wrong": [picture(wrong[start : start + 4]) for start in range(0, len(wrong), 4)],
         "past": _past(robustness),
         "method": findings.method_words(analysis),
     }

@@ -1,0 +1,327 @@
+"""The case for changing a plan, in words and tables for a customer."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from sprt.analysis import Analysis, Comparison
+from sprt.analysis.comparison import most_units, units_of
+from sprt.analysis.gap import SAME
+from sprt.engine import Decision
+from sprt.lots.replaying import PastLot
+from sprt.plan import Plan
+from sprt.report import findings
+from sprt.report.comparison_text import at_quality, counted_in, gap_sentence, noise_words, points
+from sprt.report.findings import Finding, chance, samples
+from sprt.report.plan_words import quality, quality_name
+from sprt.report.savings import Price, Savings
+from sprt.report.text import Table, counted, percent
+
+NAMES = ("the current plan", "the new plan")
+ACCEPT, REJECT, UNDECIDED = Decision.ACCEPT, Decision.REJECT, Decision.CONTINUE
+_VERDICTS = {ACCEPT: "accepted", REJECT: "rejected", UNDECIDED: "undecided"}
+_TAIL = 0.01  # the current plan's chance of a wrong verdict, where the tails are compared
+_HEAVIER = 1.1  # times as often
+_FEW_LOTS = 10
+
+
+def _amount(units: float) -> str:
+    return f"{units:,.0f}" if units % 1 == 0 else f"{units:,.1f}"
+
+
+def _lots(count: int) -> str:
+    return counted(count, "lot")
+
+
+@dataclass(frozen=True)
+class Case:
+    """`comparison` is of the current plan and the new, on their default grid."""
+
+    comparison: Comparison
+    savings: Savings | None = None
+    price: Price | None = None
+
+    @property
+    def current(self) -> Analysis:
+        return self.comparison.plans[0]
+
+    @property
+    def new(self) -> Analysis:
+        return self.comparison.plans[1]
+
+    @property
+    def counts(self) -> str:
+        return self._counts(self.new.plan)
+
+    @staticmethod
+    def _counts(plan: Plan) -> str:
+        return "parts" if counted_in(plan) == "units" else counted_in(plan)
+
+    def _place(self, value: float) -> int:
+        return int(np.abs(self.current.value - value).argmin())
+
+    def _at(self, place: int) -> str:
+        return at_quality(self.current.plan, self.current.value[place])
+
+    def _each(self) -> str:
+        return f"{self.price} a {'part' if self.counts == 'parts' else 'unit'}"
+
+    def headline(self) -> str:
+        if self.savings is None:
+            return self._average_saving()
+        before, after = self.savings.totals
+        saved, past = before - after, self.savings.past
+        text = (
+            f"On {counted(len(past.lots), 'past lot')}, the new plan would have inspected "
+            f"{_amount(after)} {self.counts} where the current plan needs {_amount(before)}"
+        )
+        if not saved:
+            return f"{text}: no saving."
+        text += f": {_amount(abs(saved))} {'fewer' if saved > 0 else 'MORE'}"
+        text += f" ({abs(saved) / before:.0%})."
+        if self.price:
+            verb = "saves" if saved > 0 else "costs an extra"
+            text += (
+                f" At {self._each()}, that {verb} {self.price.of(abs(saved))}, or "
+                f"{self.price.of(abs(saved) / len(past.lots))} a lot."
+            )
+        return text + " These figures are NOT reliable: the records are sorted." * past.is_sorted
+
+    def _average_saving(self) -> str:
+        place = self._place(self.current.plan.hypotheses[0])
+        before, after = (units_of(each)[place] for each in self.comparison.plans)
+        theirs = self._counts(self.current.plan)
+        text = (
+            f"For a lot with {self._at(place)}, the new plan takes {samples(after)} {self.counts} "
+            f"on average, and the current plan {samples(before)}"
+        )
+        if theirs != self.counts:
+            return f"{text} {theirs}."
+        word = "fewer" if after <= before else "MORE"
+        text += f": {abs(after / before - 1):.0%} {word}."
+        if self.price:
+            verb = "saves" if after <= before else "costs an extra"
+            text += f" At {self._each()}, that {verb} {self.price.of(abs(before - after))} a lot."
+        return text
+
+    def findings(self) -> list[Finding]:
+        """What follows the headline: the past lots, the protection, and the length of a test."""
+        gap = gap_sentence(self.comparison.gap, [self.current.plan], NAMES)
+        return [
+            *(self._past_findings(self.savings) if self.savings else ()),
+            *self._risks(),
+            Finding(gap + noise_words(self.comparison)),
+            *self._tails(),
+            self._length(),
+        ]
+
+    def _past_findings(self, savings: Savings) -> list[Finding]:
+        past = savings.past
+        found = []
+        if past.is_sorted:
+            text = (
+                "Within each lot the records are sorted, as when failures are listed first. The "
+                "new plan's verdicts and its saving depend on the order of inspection, so they "
+                "need records in that order. The risks and the curves do not use the records."
+            )
+            found.append(Finding(text, alarm=True))
+        passed, failed = savings.having(REJECT, ACCEPT), savings.having(ACCEPT, REJECT)
+        undecided, total = savings.having(None, UNDECIDED), len(past.lots)
+        same = total - len(passed) - len(failed) - len(undecided)
+        text = f"The verdict is the same for {same:,} of {_lots(total)}."
+        if passed:
+            text += f" The new plan ACCEPTS {_lots(len(passed))} that the current plan rejects."
+        if failed:
+            text += f" The new plan rejects {_lots(len(failed))} that the current plan accepts."
+        found.append(Finding(text, alarm=bool(passed)))
+        if undecided:
+            text = (
+                f"{_lots(len(undecided))} would have needed more {self.counts} than were taken, "
+                "so the new plan's verdict there is unknown. "
+                f"{self._charge_words(savings)}, and never as a saving."
+            )
+            found.append(Finding(text))
+        for lots, why in (
+            (past.without_verdict, "the current plan gives no verdict on the records"),
+            (past.without_order, "only a count is on record, and not the order of inspection"),
+        ):
+            if lots:
+                text = f"These figures leave out {_lots(len(lots))} more, where {why}."
+                found.append(Finding(text, alarm=len(lots) > total / 20))
+        if total < _FEW_LOTS:
+            text = f"With only {_lots(total)}, the saving on future lots may be quite different."
+            found.append(Finding(text))
+        return found
+
+    def _charge_words(self, savings: Savings) -> str:
+        if self.new.plan.max_samples:
+            return "Such a lot is counted at the longest test that the new plan allows"
+        return (
+            f"Such a lot is counted at what was taken and up to {savings.further:,} more, the "
+            "average of a whole test at the slowest quality"
+        )
+
+    def _risks(self) -> list[Finding]:
+        """Both plans at the current plan's two qualities, which are what was agreed."""
+        plan, found = self.current.plan, []
+        sides = (
+            (1, "consumer's", "bad", "accepted", plan.consumer_risk),
+            (0, "producer's", "good", "rejected", plan.producer_risk),
+        )
+        for side, whose, kind, fate, stated in sides:
+            place = self._place(plan.hypotheses[side])
+            before, after = self._wrong(side, place)
+            is_over = self.new.exceeds(after, max(before, stated, SAME))
+            text = (
+                f"A {kind} lot, with {self._at(place)}, is {fate} {chance(after)} of the time, "
+                f"against {chance(before)} under the current plan. This is the {whose} risk"
+            )
+            if is_over:
+                text += ", and it is HIGHER."
+            elif self.new.exceeds(after, max(before, SAME)):
+                text += f"; it is higher, but within the {percent(stated)} that is stated now."
+            else:
+                text += ", and it is no higher."
+            found.append(Finding(text, is_over))
+        if not np.allclose(self.new.plan.hypotheses, plan.hypotheses, rtol=1e-3, atol=0):
+            good, bad = (quality(plan, value, 4) for value in self.new.plan.hypotheses)
+            text = (
+                f"The new plan states its own risks at other qualities, {good} and {bad}. Those "
+                "above are at the current plan's."
+            )
+            found.append(Finding(text))
+        return found
+
+    def _wrong(self, side: int, place: int) -> tuple[float, float]:
+        """Each plan's chance of rejecting (side 0) or of accepting (side 1)."""
+        before, after = (float(each.p_accept[place]) for each in self.comparison.plans)
+        return (before, after) if side else (1 - before, 1 - after)
+
+    def _tail_place(self, side: int) -> int | None:
+        """Beyond that hypothesis, the nearest quality at which the current plan seldom errs."""
+        plan = self.current.plan
+        outward = (plan.rejectable - plan.acceptable) * (1 if side else -1)
+        beyond = (self.current.value - plan.hypotheses[side]) / outward
+        places = [int(place) for place in np.argsort(beyond) if beyond[place] > 0]
+        rare = (place for place in places if self._wrong(side, place)[0] <= _TAIL)
+        return next(rare, places[-1] if places else None)
+
+    def _tails(self) -> list[Finding]:
+        found = []
+        for side, kind, fate in ((1, "Very bad", "accepted"), (0, "Very good", "rejected")):
+            if (place := self._tail_place(side)) is None:
+                continue
+            before, after = self._wrong(side, place)
+            if self.new.exceeds(after, max(_HEAVIER * before, SAME)):
+                text = (
+                    f"{kind} lots are {fate} more often than now: with {self._at(place)}, "
+                    f"{chance(after, 2)} of the time, against {chance(before, 2)}."
+                )
+                found.append(Finding(text))
+        lead = self.comparison.leads[1]
+        if self.comparison.gap.higher == 0 and lead.size > 3 * self.comparison.noise(lead) + 1e-4:
+            text = (
+                f"At no quality does the new plan accept more than {points(lead.size)} above the "
+                f"current plan; that is at {at_quality(self.current.plan, lead.value)}."
+            )
+            found.append(Finding(text))
+        return found
+
+    def _length(self) -> Finding:
+        before, after = map(units_of, self.comparison.plans)
+        place = int(after.argmax())
+        theirs, ours = (most_units(each.plan) for each in self.comparison.plans)
+        text = (
+            f"The new plan is slowest with {self._at(place)}, where it averages "
+            f"{samples(after[place])} {self.counts}, against {samples(before[place])}. "
+        )
+        text += (
+            "It has no limit on one lot" if ours is None else f"One lot can take {_amount(ours)}"
+        )
+        text += "; the current plan has " + (
+            "no limit." if theirs is None else f"a limit of {_amount(theirs)}."
+        )
+        return Finding(text)
+
+    def protection_table(self) -> Table:
+        plan = self.current.plan
+        marks = [
+            ("very good", self._tail_place(0)),
+            ("acceptable", self._place(plan.hypotheses[0])),
+            ("marginal", int(np.abs(self.current.p_accept - 0.5).argmin())),
+            ("rejectable", self._place(plan.hypotheses[1])),
+            ("very bad", self._tail_place(1)),
+        ]
+        header = ["lot", quality_name(plan), "accepted: current", "new"]
+        units = list(map(units_of, self.comparison.plans))
+        return [*header, f"average {self.counts}: current", "new"], [
+            [
+                word,
+                quality(plan, self.current.value[place], 4),
+                *(chance(each.p_accept[place]) for each in self.comparison.plans),
+                *(samples(own[place]) for own in units),
+            ]
+            for word, place in marks
+            if place is not None
+        ]
+
+    def risk_table(self) -> Table:
+        rows = [
+            [
+                f"{name[4:].capitalize()}: {whose} risk",
+                quality(each.plan, value, 4),
+                percent(stated),
+                chance(true, 4),
+                "ABOVE the stated risk" if each.exceeds(true, stated) else "kept",
+            ]
+            for name, each in zip(NAMES, self.comparison.plans, strict=True)
+            for value, (whose, stated, true) in zip(
+                each.plan.hypotheses, findings.risks(each), strict=True
+            )
+        ]
+        return ["", "at", "stated", "true", ""], rows
+
+    def verdict_table(self, savings: Savings) -> Table:
+        header = ["", "new plan accepts", "rejects", f"needs more {self.counts}"]
+        return header, [
+            [f"Current plan {own}s", *(f"{len(savings.having(own, v)):,}" for v in _VERDICTS)]
+            for own in (ACCEPT, REJECT)
+        ]
+
+    def cost_table(self, savings: Savings) -> Table:
+        before, after = savings.totals
+        lots = len(savings.past.lots)
+        rows = []
+        for name, units in (
+            ("Current plan", before),
+            ("New plan", after),
+            ("Saved" if after <= before else "Extra", abs(before - after)),
+        ):
+            rows.append([name, _amount(units), samples(units / lots)])
+            rows[-1] += [self.price.of(units)] if self.price else []
+        return ["", self.counts, "for each lot", *["cost"] * bool(self.price)], rows
+
+    def lot_table(self, savings: Savings) -> Table:
+        """Each lot that a reader should look at, the gravest kind first."""
+        past = savings.past
+        compared = [
+            *savings.having(REJECT, ACCEPT),
+            *savings.having(ACCEPT, REJECT),
+            *savings.having(None, UNDECIDED),
+        ]
+        rows = [self._lot_row(lot, _amount(savings.charge(lot))) for lot in compared]
+        rows += [self._lot_row(lot, "left out") for lot in past.without_verdict]
+        rows += [self._lot_row(lot, "left out", ordered=False) for lot in past.without_order]
+        found = "defects" if math.isinf(self.new.plan.model.domain.high) else "nonconforming"
+        header = ["lot", "on record", *[found] * (past.lots[0].failures is not None)]
+        return [*header, "current plan", "new plan", "counted as"], rows
+
+    @staticmethod
+    def _lot_row(lot: PastLot, charge: str, *, ordered: bool = True) -> list[str]:
+        current, new = (
+            f"{_VERDICTS[own.decision]} after {_amount(own.used)}" for own in (lot.current, lot.new)
+        )
+        found = [] if lot.failures is None else [_amount(lot.failures)]
+        start = [lot.name or "(no name)", _amount(lot.taken), *found]
+        return [*start, current, new if ordered else "order unknown", charge]

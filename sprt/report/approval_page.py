@@ -1,0 +1,151 @@
+"""The proposal to change a plan: one HTML file for a customer to sign."""
+
+import re
+from collections.abc import Iterable, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from sprt.analysis import Robustness
+from sprt.lots.replaying import Replay
+from sprt.plan import Plan
+from sprt.reading.observations.batches import describe_origin
+from sprt.report import findings, plan_words
+from sprt.report.approval import NAMES, Case
+from sprt.report.comparison_charts import draw_past_lots
+from sprt.report.comparison_text import point_table
+from sprt.report.findings import Finding
+from sprt.report.history_findings import history_findings
+from sprt.report.page import decision_table, picture, rendered
+from sprt.report.plots import panels
+from sprt.report.savings import Savings
+
+_LOTS_IN_PLACE = 25  # more go to the end, after the signatures
+_LISTED_LOTS = 2000
+_ADVICE = re.compile(r"`|(^|[\s(])--[a-z]")
+
+
+class Source(NamedTuple):
+    """A file that the page was made from."""
+
+    role: str
+    path: str
+    sha256: str
+
+
+def _without_advice(texts: Iterable[str]) -> list[str]:
+    """A customer has no command line: drop the sentences that speak of it."""
+    split = (re.split(r"(?<=\.) (?=[A-Z`-])", text) for text in texts)
+    kept = (" ".join(each for each in own if not _ADVICE.search(each)) for own in split)
+    return list(filter(None, kept))
+
+
+def _described(plan: Plan) -> list[str]:
+    return _without_advice(plan_words.describe(plan))
+
+
+def _lots(case: Case, savings: Savings) -> dict[str, Any]:
+    lots = savings.past.lots
+    header, rows = case.lot_table(savings)
+    used = {
+        NAMES[0][4:]: [lot.current.used for lot in lots],
+        NAMES[1][4:]: [savings.charge(lot) for lot in lots],
+    }
+    return {
+        "costs": case.cost_table(savings),
+        "verdicts": case.verdict_table(savings),
+        "longer": sum(new > current for current, new in zip(*used.values(), strict=True)),
+        "count": len(lots),
+        "picture": picture([partial(draw_past_lots, used=used, counts=case.counts)]),
+        "listed": (header, rows[:_LISTED_LOTS]),
+        "unlisted": max(len(rows) - _LISTED_LOTS, 0),
+        "at_end": len(rows) > _LOTS_IN_PLACE,
+    }
+
+
+def _assumptions(case: Case) -> list[str]:
+    plans = [each.plan for each in case.comparison.plans]
+    texts = [
+        "Parts are drawn at random from the whole lot, and judged correctly. The new plan takes "
+        "them in the order of drawing. Defects that come in clusters raise the risks of both."
+    ]
+    for name, plan in zip(NAMES, plans, strict=True):
+        if lot := plan.kind.whole_lot(plan):
+            texts.append(f"The risks and curves of {name} are for a lot of {lot[0]:,}.")
+        if not plan.model.family.discrete:
+            texts.append(
+                f"{name.capitalize()} takes the readings to be {plan.family}. Its risks hold only "
+                "if they are."
+            )
+    if case.price:
+        texts.append(
+            f"Inspection costs {case.price} for each of the {case.counts}, under either plan. "
+            "Setting up, training and the cost of a wrong verdict are not counted."
+        )
+    return texts + (_of_the_records(case.savings.past) if case.savings else [])
+
+
+def _of_the_records(past: Replay) -> list[str]:
+    texts = [
+        "The records are in the order of inspection and hold every lot of their period, the "
+        "rejected ones too. Future lots save as much only if their quality is like this.",
+        "Both verdicts are worked out from the records. Where they differ, neither is known to be "
+        "the right one: each plan sees only a sample. The current plan is charged for what it "
+        "needs, even where more is on record.",
+    ]
+    if past.borrower is not None:
+        texts.append(
+            f"Under {NAMES[past.borrower]}, a reading outside the limits of "
+            f"{NAMES[1 - past.borrower]} counts as a failure."
+        )
+    if "lot size" in past.runs[0].columns or "lot_size" in past.runs[0].columns:
+        texts.append(
+            "Each past lot was judged by both plans for its own size. The risks and curves are "
+            "those of the plans as written, and differ for lots of other sizes."
+        )
+    return texts
+
+
+def _sensitivity(wrong: Robustness | None) -> list[Finding]:
+    found = findings.robustness_findings(wrong) if wrong and wrong.tolerance else []
+    found += history_findings(wrong) if wrong and wrong.history else []
+    return [Finding(text, each.alarm) for each in found for text in _without_advice([each.text])]
+
+
+def approval_page(
+    case: Case, wrong: Robustness | None, sources: Sequence[Source], doubts: Sequence[str]
+) -> str:
+    """`wrong` is the new plan's robustness, and `doubts` are the warnings so far."""
+    current, new = (each.plan for each in case.comparison.plans)
+    table, sensitivity = decision_table(new), _sensitivity(wrong)
+    warnings = _without_advice(doubts)
+    found = case.findings()
+    if any(each.alarm for each in sensitivity):
+        text = "The new plan's risks rest on its assumptions: see “What the figures assume”."
+        found.append(Finding(text, alarm=True))
+    if warnings:
+        found.append(Finding("There are warnings: see “What the figures assume”.", alarm=True))
+    run = case.savings.past.runs[1] if case.savings else None
+    methods = dict.fromkeys(findings.method_words(each) for each in case.comparison.plans)
+    return rendered(
+        "approval.html",
+        name=new.name or "The new plan",
+        current_name=current.name or "the current plan",
+        headline=case.headline(),
+        findings=found,
+        counts=case.counts,
+        curves=picture(panels(case.comparison)),
+        protection=case.protection_table(),
+        risks=case.risk_table(),
+        points=point_table(case.comparison, ("current", "new")),
+        lots=case.savings and _lots(case, case.savings),
+        descriptions=[("The current plan", _described(current)), ("The new plan", _described(new))],
+        table=table,
+        instructions=_without_advice(table["sheet"].instructions),
+        footnotes=_without_advice(table["sheet"].footnotes),
+        assumptions=_assumptions(case),
+        sensitivity=sensitivity + [Finding(f"Warning: {text}", alarm=True) for text in warnings],
+        sources=sources,
+        origin=run
+        and _without_advice([describe_origin(sources[-1].path, run.columns, ""), *run.notes]),
+        method="; ".join(methods),
+    )
