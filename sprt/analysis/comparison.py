@@ -83,7 +83,7 @@ def units_of(result: Analysis) -> np.ndarray:
 def most_units(plan: Plan) -> float | None:
     """The longest test, in units or in exposure; None if nothing limits it."""
     size, _ = plan.kind.whole_lot(plan) or (math.inf, 1)
-    most = min((plan.max_samples or math.inf) * sample_size(plan), size)
+    most = min((plan.kind.longest(plan) or math.inf) * sample_size(plan), size)
     return most if math.isfinite(most) else None
 
 

@@ -155,7 +155,7 @@ class Case:
         return found
 
     def _charge_words(self, savings: Savings) -> str:
-        if self.new.plan.max_samples:
+        if self.new.plan.kind.longest(self.new.plan):
             return "Such a lot is counted at the longest test that the new plan allows"
         return (
             f"Such a lot is counted at what was taken and up to {savings.further:,} more, the "

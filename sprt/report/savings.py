@@ -58,7 +58,7 @@ class Savings:
         if lot.new.decision is not Decision.CONTINUE:
             return lot.new.used
         plan = lot.new.plan
-        finished = most_units(plan) if plan.max_samples else lot.new.used + self.further
+        finished = most_units(plan) if plan.kind.longest(plan) else lot.new.used + self.further
         whole = (
             plan.lot_size if plan.lot_size and plan.model.family.size != "exposure" else math.inf
         )
