@@ -49,7 +49,7 @@ def size_of(model: Model, trials: Any, exposure: Any) -> float | None:
     for name, value in (("trials", trials), ("exposure", exposure)):
         if value is None:
             continue
-        if name != model.family.size:
+        if name != model.row_size:
             raise ObservationError(f"a {model.family.name} plan takes no {name}. Leave it out.")
         size = as_float(value, name)
         if size <= 0 or (name == "trials" and size % 1):
@@ -76,14 +76,14 @@ def valid_range(model: Model) -> tuple[float, float]:
 def check_support(model: Model, x: float, size: float | None = None) -> None:
     low, high = model.support
     family = model.family
-    if size is not None and family.size == "trials":
+    if size is not None and model.row_size == "trials":
         high = size
     if low <= x <= high and not (model.whole and x % 1):
         return
     if not model.whole:
         side = f"below {low:g}" if x < low else f"above {high:g}"
         rule = f"{family.name} values cannot be {side}. Correct it, or choose another family."
-    elif family.size is None:
+    elif family.size is None and size is None:
         rule = "a unit is 0 (conforming) or 1 (not). To judge measurements, give the plan limits."
     elif x > high:
         rule = f"there cannot be more nonconforming units than the {high:g} trials. Check both."

@@ -58,7 +58,7 @@ class Part:
 
     def _units_in(self, reading: Reading) -> int:
         model, (_, trials, _, _, quantity) = self.test.plan.model, in_full(reading)
-        each = trials or model.increment.size if model.family.size == "trials" else 1
+        each = trials or model.increment.size if model.row_size == "trials" else 1
         return int(each) * int(quantity)
 
     def warnings(self) -> list[dict[str, str]]:

@@ -18,6 +18,7 @@ from sprt.line.lots import KeyFilter, LotRecord, Receipt
 from sprt.line.messages import ConflictError, NotFoundError, Observation, Void
 from sprt.lots.sizes import with_size
 from sprt.plan import Plan, parse_plan
+from sprt.plan.switching import not_applied
 from sprt.plan.writing import plan_yaml
 
 _CONTINUE = Decision.CONTINUE
@@ -30,14 +31,16 @@ _parsed = lru_cache(256)(parse_plan)
 
 @lru_cache(1024)
 def _sized(text: str, size: int | None) -> tuple[Plan, list[dict[str, str]]]:
-    """The plan under which a lot of this size runs, and the warnings that the size earns."""
+    """The plan under which a lot of this size runs, and the warnings that it earns."""
     plan = _parsed(text)
+    unswitched = [SprtWarning(not_applied(plan, "the line service"), "switching").to_dict()]
+    notes = unswitched if plan.switching else []
     if size is None or size == plan.lot_size:
-        return plan, []
+        return plan, notes
     with warnings.catch_warnings(record=True) as raised:
         warnings.simplefilter("always", SprtWarning)
         plan = with_size(plan, size)
-    return plan, [w.message.to_dict() for w in raised if isinstance(w.message, SprtWarning)]
+    return plan, notes + [w.message.to_dict() for w in raised if isinstance(w.message, SprtWarning)]
 
 
 def stored_plan(text: str, size: int | None = None) -> Plan:

@@ -25,12 +25,13 @@ def about(stem: str, plan: Plan) -> dict[str, Any]:
     """What a page needs in order to ask for readings."""
     parts = parts_of(plan)
     listed = [{"characteristic": k, **_entry(part)} for k, part in parts.items() if k is not None]
+    sizes = (part.kind.units_in_lot(part) for part in parts.values())
     return {
         "plan": stem,
         "name": plan.name,
         **(_NO_ENTRY if listed else _entry(plan)),
         "kind": plan.kind.name,
-        "lot_size": plan.lot_size,
+        "lot_size": next(filter(None, sizes), None),
         "characteristics": listed,
     }
 

@@ -14,6 +14,7 @@ from sprt.line.guard import Guard, is_loopback
 from sprt.line.ledger import Ledger
 from sprt.line.mqtt import Bridge
 from sprt.line.plans import PlanFolder
+from sprt.plan.switching import not_applied
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -53,6 +54,8 @@ def serve(
     for entry in folder.listing():
         if "error" in entry:
             log.warning("Warning: %s", entry["error"])
+        elif (plan := folder(entry["plan"])).switching:
+            log.warning("Warning: %s: %s", entry["plan"], not_applied(plan, "the line service"))
     log.info(
         "Serving on http://%s:%d", f"[{host}]" if ":" in host else host, listener.getsockname()[1]
     )

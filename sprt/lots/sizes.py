@@ -32,7 +32,7 @@ class LotSizes:
 
 def size_doubts(lot: Lot) -> list[SprtWarning]:
     plan, n = lot.test.plan, lot.test.n
-    if (size := plan.lot_size) is None or plan.model.clocked:
+    if (size := plan.kind.units_in_lot(plan)) is None or plan.model.clocked:
         return []
     messages = []
     if (units := max(n + (lot.unused or 0), lot.units)) > size:

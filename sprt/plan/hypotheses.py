@@ -54,6 +54,11 @@ class Model:
         return self.family.lifetime
 
     @property
+    def row_size(self) -> str | None:
+        """`trials` or `exposure`, if a row can be of a size of its own."""
+        return self.family.size
+
+    @property
     def whole(self) -> bool:
         """Whether observations are counts."""
         return self.family.discrete and self.support[0] == 0

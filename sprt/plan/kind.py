@@ -81,6 +81,10 @@ class Kind(ABC):
         """The plan to analyze for lots of this size. One for an endless lot stays so."""
         return plan if plan.lot_size is None else plan.replace(lot_size=size)
 
+    def units_in_lot(self, plan: "Plan") -> int | None:
+        """The plan's `lot_size`, or one that a key of the kind's own states."""
+        return plan.lot_size
+
     def derived(self, plan: "Plan") -> tuple[str, ...]:
         """The keys whose values only follow from others, and so must change with them."""
         return ()

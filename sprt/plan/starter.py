@@ -1,4 +1,4 @@
-"""A commented plan to begin from, for any family."""
+"""A commented plan to begin from, for any family or for an AQL clause."""
 
 import math
 import textwrap
@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 
 from sprt.errors import PlanError, SprtError
-from sprt.families import Distribution, Domain, Family
+from sprt.families import Distribution, Domain, Family, get_family
 from sprt.families.example import Example
 from sprt.families.registry import description
 from sprt.plan.model import VERSION, Plan
@@ -34,6 +34,41 @@ def starter_yaml(family: Family) -> str:
     )
     text = "\n\n".join(filter(None, map("\n".join, sections))) + "\n"
     return text.encode("ascii", "backslashreplace").decode()
+
+
+def aql_yaml(family: str | None, percent: str, level: str | None, lot_size: int) -> str:
+    """The plan of an AQL clause. With no family, it counts defects only where it must."""
+    if family is None:
+        family = "bernoulli"
+        with suppress(ValueError):
+            family = "poisson" if float(percent.removesuffix("%")) > 10 else family
+    typed = {"percent": percent, "level": level or "II", "lot_size": lot_size}
+    entries = Plan(family=family, aql=typed).model_dump()
+    aql, counted = entries["aql"], get_family(entries["family"]).counted
+    per_100 = "defects per 100 units" if counted == "defects" else "percent nonconforming"
+    lines = [
+        *_comment(
+            "The sampling plan of an AQL clause. The tables are those of MIL-STD-105E as public "
+            "implementations have them, not checked against the printed standard, and are not "
+            "ISO 2859-1's."
+        ),
+        "#   sprt check PLAN      prints its code letter, n, Ac and Re",
+        "#   sprt run PLAN DATA   decides a lot from a file of observations, in the order taken",
+        "#   sprt design PLAN     finds a plan with the same two risks that needs fewer units",
+        _entry("version", VERSION),
+        _entry("family", entries["family"], f"it counts {counted}"),
+        "aql:",
+        _entry("  percent", f"{aql['percent']:g}", per_100),
+        _entry("  level", aql["level"], "I, II, III, or S-1 to S-4"),
+        _entry("  lot_size", lot_size, "--lot-size and --lot-size-column override it"),
+        _entry("  sampling", "single", "or double, or multiple"),
+        _entry("  inspection", "normal", "or tightened, or reduced"),
+        "",
+        *_comment("Optional keys. To use one, remove the # and the space before it."),
+        _entry("# switching", "true", "tightens inspection after rejections, in a series of lots"),
+        _entry("# curtailed", "true", "stops as soon as the verdict is certain"),
+    ]
+    return "\n".join(lines) + "\n"
 
 
 def summary(family: Family) -> str:

@@ -31,6 +31,9 @@ def plan_yaml(plan: Plan, comments: Iterable[str] = ()) -> str:
     nest = plan.kind.claim(plan) if plan.parts else None  # the key that holds the parts
     for name, own in entries.get(nest, {}).items():  # null there undoes a default
         own |= {k: None for k, v in given[nest][name].items() if v is None}
+    for name, own in entries.get("switching", {}).items():  # and there it removes a key
+        if isinstance(own, dict):
+            own |= {k: None for k, v in given["switching"][name].items() if v is None}
     top: Any = yaml.representer.SafeRepresenter(sort_keys=False)
     top.default_flow_style = None
     node: Any = top.represent_data(entries)

@@ -1,5 +1,6 @@
 """The decision chart of a count: the failures, between the acceptance and rejection numbers."""
 
+import math
 from typing import Any, NamedTuple
 
 from sprt.engine import Walk
@@ -16,7 +17,13 @@ class Lines(NamedTuple):
     reject: Points
 
 
-def for_page(walk: Walk, lines: Lines) -> dict[str, Any]:
+def for_page(walk: Walk, lines: Lines, *, apart: bool = False) -> dict[str, Any]:
+    """The page marks a point that has a gap on each side, and joins the others."""
+    if apart:
+        accept, reject = (
+            [point for x, y in side for point in ((x, y), (x, math.nan))] for side in lines[2:]
+        )
+        lines = lines._replace(accept=accept, reject=reject)
     return {"y_label": walk.plan.model.family.counted, **lines._asdict()}
 
 

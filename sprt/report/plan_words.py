@@ -6,6 +6,7 @@ from typing import Any
 
 from sprt.errors import printable
 from sprt.plan import Limits, Plan
+from sprt.report.switching_words import switching_words
 from sprt.report.text import columns, number, paragraph, percent, side_by_side
 from sprt.report.view import unit_after, view_of, with_unit
 
@@ -67,7 +68,8 @@ def describe(plan: Plan) -> list[str]:
         paragraphs.append(
             f"Units still working at {number(plan.censor_at, 12)}{unit_after(plan)} are taken off."
         )
-    return [*paragraphs, *view.notes(), view.stopping(), *view.sampling()]
+    switching = [switching_words(plan)] if plan.switching else []
+    return [*paragraphs, *view.notes(), view.stopping(), *view.sampling(), *switching]
 
 
 def _nonconforming(plan: Plan) -> str:

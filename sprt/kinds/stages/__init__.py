@@ -61,6 +61,9 @@ class StagesKind(Kind):
         model = _model(plan)
         return max(rows for _, rows in model.schedule.row_ends(0, model.row))
 
+    def units_in_lot(self, plan: "Plan") -> int | None:
+        return _model(plan).layout.lot_size
+
     def for_lots_of(self, plan: "Plan", size: int) -> "Plan":
         if (aql := AQL.of(plan)) and plan.lot_size is None:
             return plan.replace(aql={**aql.model_dump(), "lot_size": size})

@@ -50,6 +50,11 @@ class StagedModel(Model):
         return int(self.increment.size)
 
     @property
+    def row_size(self) -> str | None:
+        """A whole stage of units can be one row, unless they are measured."""
+        return self.family.size or ("trials" if self.whole else None)
+
+    @property
     def finite_size(self) -> int | None:
         return self.layout.lot_size if self.layout.finite else None
 

@@ -111,7 +111,7 @@ class StagedTest(SequentialTest):
                     f"{stage.units:,}, and what follows depends on how many of their {found:,} "
                     f"{self._model.family.counted} came before it. Give the first "
                     f"{stage.units - start:.12g} a row of their own, with its own "
-                    f"{self._model.family.size or 'trials'}."
+                    f"{self._model.row_size}."
                 )
         if verdict is None and schedule.curtailed:
             return schedule.certain(end, before + found)

@@ -214,4 +214,6 @@ class StagedView(View):
         )
 
     def page_chart(self, walk: Walk) -> dict[str, Any]:
-        return count_chart.for_page(walk, self._lines(walk))
+        return count_chart.for_page(
+            walk, self._lines(walk), apart=not self._model.schedule.curtailed
+        )
