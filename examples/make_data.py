@@ -70,3 +70,12 @@ write(
         for part in noise.permutation(2000)[:125]
     ),
 )
+
+noise = seeded(13)
+deliveries = [
+    f"{supplier},{supplier[0].upper()}{lot},{'fail' if noise.rand() < p else 'pass'}"
+    for lot in range(1, 10)
+    for supplier, p in (("north", 0.005), ("south", 0.25 if lot in (2, 3) else 0.005))
+    for _ in range(60)
+]
+write("switching.csv", "supplier,lot,result", deliveries)

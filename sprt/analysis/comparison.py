@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from sprt.analysis.comparable import check_comparable
-from sprt.analysis.curves import Curve, analyze
+from sprt.analysis.curves import Curve, analyze, curve_of
 from sprt.analysis.gap import SAME, Gap, leads, widest
 from sprt.analysis.grid import default_values, exists, values_for
-from sprt.analysis.methods import Method, warn_of_caveats
+from sprt.analysis.methods import warn_of_caveats
 from sprt.analysis.results import Analysis
-from sprt.analysis.truths import assumed_value, build_truth, is_distribution
+from sprt.analysis.truths import assumed_value, is_distribution
 from sprt.errors import ArgumentError, SprtError, TooLargeError, about, quote
 from sprt.plan import Plan
 from sprt.plan.arguments import whole_number
@@ -83,7 +83,8 @@ def units_of(result: Analysis) -> np.ndarray:
 def most_units(plan: Plan) -> float | None:
     """The longest test, in units or in exposure; None if nothing limits it."""
     size, _ = plan.kind.whole_lot(plan) or (math.inf, 1)
-    most = min((plan.kind.longest(plan) or math.inf) * sample_size(plan), size)
+    each = plan.inspections.values() or [plan]
+    most = min(max((own.kind.longest(own) or math.inf) * sample_size(own) for own in each), size)
     return most if math.isfinite(most) else None
 
 
@@ -124,27 +125,25 @@ def compare(
     if lot_size is not None:
         lot_size = whole_number("lot_size", lot_size, 1, "the lot size")
 
-    curves, options = [], []
-    shared = {"seed": seed, "censor_at": censor_at, "executor": executor}
+    sized, curves, options = [], [], []
+    shared: dict[str, Any] = {"seed": seed, "censor_at": censor_at, "executor": executor}
     for plan, name, true in zip(given, names, _shares(given, truth, true_family), strict=True):
         with about(name):
-            sized = plan.replace(lot_size=lot_size) if lot_size and plan.lot_size else plan
-            at_value, words = build_truth(sized.model, *true)
-            solver = Method(sized, method, at_value, **shared)
-            own = {**shared, "paths": paths if solver.simulated else None}
-            curves.append(Curve(Method(sized, method, at_value, **own), at_value, words))
-            options.append({**own, "truth": true[0], "true_family": true[1], "method": method})
+            sized.append(plan if lot_size is None else plan.kind.for_lots_of(plan, lot_size))
+            own = {**shared, "truth": true[0], "true_family": true[1], "method": method}
+            own["paths"] = paths if curve_of(sized[-1], **own).method.simulated else None
+            curves.append(curve_of(sized[-1], **own))
+            options.append(own)
     if paths is not None and not any(curve.method.simulated for curve in curves):
         raise ArgumentError("paths", "applies only to the simulation method. Choose that.")
 
-    given = [curve.method.plan for curve in curves]
     values = _shared_values(curves) if at is None else values_for(given[0], curves[0].truth, at)
     results = []
-    for plan, name, own in zip(given, names, options, strict=True):
+    for plan, name, own in zip(sized, names, options, strict=True):
         with about(name):
             results.append(analyze(plan, values, quantiles=quantiles, lot_size=lot_size, **own))
     heights = [_acceptance(*each) for each in zip(curves, results, names, strict=True)]
-    found = leads(given, heights, values if at is None else ())
+    found = leads(sized, heights, values if at is None else ())
     for curve, name in zip(curves, names, strict=True):
         if (place := widest(found).value) in curve.outcomes and widest(found).size > SAME:
             with about(name):

@@ -4,10 +4,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from sprt.analysis.curves import Curve
+from sprt.analysis.curves import curve_of
 from sprt.analysis.grid import between
-from sprt.analysis.methods import Method
-from sprt.analysis.truths import build_truth
 from sprt.errors import SprtError, TooLargeError
 from sprt.plan import Plan
 
@@ -42,8 +40,7 @@ def largest_gap(first: Plan, second: Plan) -> Gap:
 
 
 def _acceptance(plan: Plan) -> Callable[[float], float]:
-    truth, true = build_truth(plan.model, None, None)
-    curve = Curve(Method(plan, None, truth), truth, true)
+    curve = curve_of(plan, None)
     return lambda value: curve.at(value).p_accept
 
 

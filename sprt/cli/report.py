@@ -10,8 +10,9 @@ from sprt.cli.analysis_options import max_risk_option, method_option
 from sprt.cli.cluster_option import scheduler_option
 from sprt.cli.reading_options import merge_options, reading_options, warn_unread
 from sprt.cli.sample_files import SampleFiles, history_option
+from sprt.cli.switching_options import series_options
 from sprt.cli.warning_log import strict_option, warnings_so_far
-from sprt.errors import ArgumentError, warn
+from sprt.errors import ArgumentError, SprtError, warn
 from sprt.files import check_writable, write_whole
 from sprt.lots import decide_lots
 from sprt.plan import Plan, load_plan
@@ -33,6 +34,7 @@ from sprt.reading.request import Request
 @max_risk_option
 @method_option(["exact", "simulation"])
 @history_option
+@series_options
 @scheduler_option
 @reading_options
 @strict_option
@@ -44,6 +46,8 @@ def command(
     cost_per_sample: str | None,
     max_risk: Any,
     history: str | None,
+    inspection: dict[str | None, str],
+    resume_at: tuple[str, ...],
     reading: dict[str, Any],
     **options: Any,
 ) -> None:
@@ -61,29 +65,35 @@ def command(
         warn("file-name", message)
     if data is None and history is None:
         warn_unread(reading, "DATA or --history DATA")
-    wrong = partial(_robustness, plan, history, reading, max_risk, options)
+    if data is None and (resume_at or inspection.keys() - {None}):
+        flag = "--resume-at" if resume_at else "--inspection SERIES=NAME"
+        raise SprtError(f"{flag} is for a series of lots. Give DATA, or leave it out.")
+    series: dict[str, Any] = {"inspection": inspection, "resume_at": resume_at}
     if against is not None:
         from sprt.cli.proposal import propose
 
+        wrong = partial(_robustness, history=history, reading=reading, max_risk=max_risk, **options)
         paths = against, plan_path, data
-        page = propose(plan, paths, reading, cost_per_sample, options, wrong)
+        page = propose(plan, paths, reading, series, cost_per_sample, options, wrong)
     elif cost_per_sample is not None:
         raise ArgumentError("cost_per_sample", "prices a saving, so it needs --against PLAN.")
     else:
         run = None
-        if data is not None:
-            run = decide_lots(plan, data, merge_options(reading, plan.data), record=True)
+        if data is None:
+            options["inspection"] = inspection.get(None)
+        else:
+            run = decide_lots(plan, data, merge_options(reading, plan.data), record=True, **series)
         doubts = [each["message"] for each in warnings_so_far() if each["code"] != "file-name"]
-        scenarios = wrong()
+        scenarios = _robustness(plan, history, reading, max_risk=max_risk, **options)
         page = report_page(analyze(plan, quantiles=True, **options), scenarios, run, doubts)
     write_whole(output, page.encode(errors="replace"))
     click.echo(f"Wrote {output}")
 
 
 def _robustness(
-    plan: Plan, history: str | None, reading: dict[str, Any], max_risk: Any, options: dict[str, Any]
+    plan: Plan, history: str | None, reading: dict[str, Any], **options: Any
 ) -> Robustness:
     files = SampleFiles(Request.for_plan(plan, merge_options(reading, plan.data)), quiet=True)
     with files.naming_rows():
         past = None if history is None else files.read_history(history)
-        return robustness(plan, max_risk=max_risk, steps=4, history=past, **options)
+        return robustness(plan, steps=4, history=past, **options)

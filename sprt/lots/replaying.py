@@ -6,15 +6,15 @@ import math
 import os
 import sys
 from collections import Counter, defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import repeat
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sprt.analysis.comparison import sample_size
 from sprt.engine import Decision
 from sprt.engine.weighing import is_outside
-from sprt.errors import DataError, about, printable, quote, warn
+from sprt.errors import DataError, printable, quote, warn
 from sprt.lots.deciding import decide_lots
 from sprt.lots.lot import Lot
 from sprt.lots.run import Run
@@ -43,7 +43,8 @@ class Result(NamedTuple):
 
     decision: Decision
     used: float  # units or exposure, up to the verdict or to the end of the records
-    plan: Plan  # for the lot's own size
+    plan: Plan  # for the lot's own size and inspection
+    inspection: str | None
 
 
 @dataclass(frozen=True, slots=True)
@@ -62,12 +63,22 @@ class Replay:
     without_order: list[PastLot]  # recorded as one count
     runs: tuple[Run, Run]  # under the current plan and the new
     is_sorted: bool
+    is_coarse: bool  # whether some rows hold more than a sample of the new plan
     borrower: int | None  # the place of the plan that took the other's limits
     sha256: str
 
 
-def replay(current: Plan, new: Plan, path: str, options: Sequence[DataOptions]) -> Replay:
-    """Decide each lot under both plans, each of which reads the file by its own `options`."""
+def replay(
+    current: Plan,
+    new: Plan,
+    path: str,
+    options: Sequence[DataOptions],
+    series: Mapping[str, Any],
+) -> Replay:
+    """Decide each lot under both plans, each of which reads the file by its own `options`.
+
+    `series` are the arguments of `decide_lots` for a plan with switching.
+    """
     if current.model.clocked or new.model.clocked:
         raise DataError(
             "a log of time on test ends at its own plan's verdict, and its cost is time, not "
@@ -77,19 +88,22 @@ def replay(current: Plan, new: Plan, path: str, options: Sequence[DataOptions]) 
         raise DataError(f"each row is a count, but the new plan takes single units. {_NO_ORDER}")
     source, sha256 = _rereadable(path)
     plans, borrower = _sharing_limits([current, new], options)
-    with about("the new plan"):
-        rows = _rows(plans[1], source(), options[1])
+    by_series = all(own.series_column for own in options)
+    rows = _rows(plans[1], source(), options[1], by_series)
     whole = {name for name, own in rows.items() if _is_one_count(own, new)}
     if len(whole) > len(rows) / 2:
         raise DataError(f"{printable(path)} has one count for each lot. {_NO_ORDER}")
-    runs = [decide_lots(plan, source(), own) for plan, own in zip(plans, options, strict=True)]
-    under_current, under_new = ({lot.name: lot for lot in run.lots} for run in runs)
+    runs = [
+        decide_lots(plan, source(), own, **(series if plan.switching else {}))
+        for plan, own in zip(plans, options, strict=True)
+    ]
+    under_current, under_new = (_by_name(run, by_series) for run in runs)
     if odd := under_current.keys() ^ under_new.keys():
         raise DataError(
             f"only one of the plans finds the lot {quote(min(odd))}, since their `data` sections "
             "differ. Make them read the same lots."
         )
-    theirs = _rows(plans[0], source(), options[0])
+    theirs = _rows(plans[0], source(), options[0], by_series)
     lots = [
         PastLot(
             name,
@@ -115,6 +129,7 @@ def replay(current: Plan, new: Plan, path: str, options: Sequence[DataOptions]) 
         without_order=[lot for lot in judged if lot.name in whole],
         runs=(runs[0], runs[1]),
         is_sorted=is_sorted,
+        is_coarse=any(row.size > sample_size(new) for lot in usable for row in rows[lot.name]),
         borrower=borrower,
         sha256=sha256,
     )
@@ -147,14 +162,32 @@ def _sharing_limits(
     return plans, None
 
 
-def _rows(plan: Plan, source: Source, options: DataOptions) -> dict[str, list[Row]]:
+def _by_name(run: Run, by_series: bool) -> dict[str, Lot]:
+    lots: dict[str, Lot] = {}
+    for lot in run.lots:
+        if lots.setdefault(lot.title if by_series else lot.name, lot) is not lot:
+            raise DataError(
+                f"two series have a lot {quote(lot.name)}, which a plan without switching would "
+                "take for one. Report on one series at a time, with --where COLUMN=NAME."
+            )
+    return lots
+
+
+def _rows(
+    plan: Plan, source: Source, options: DataOptions, by_series: bool
+) -> dict[str, list[Row]]:
+    """Each lot's, under the name that `_by_name` gives it."""
     batch, model = read_all(source, Request.for_plan(plan, options)), plan.model
     sizes = batch.numbers.get(model.family.size or "") or repeat(sample_size(plan))
     quantities = batch.numbers.get("quantity") or repeat(1.0)
     lots = defaultdict(list)
     rows = map(Row, batch.numbers["value"], sizes, quantities)
-    for name, row in zip(batch.lots or repeat(""), rows, strict=False):
-        lots[name].append(row)
+    latest: dict[str, str] = {}  # a lot's later rows may leave its series out
+    owners = batch.series if by_series else repeat("")
+    for name, series, row in zip(batch.lots or repeat(""), owners, rows, strict=False):
+        if series:
+            latest[name] = f"{name} ({series})"
+        lots[latest.get(name, name)].append(row)
     return lots
 
 
@@ -177,7 +210,8 @@ def _result(lot: Lot, rows: Sequence[Row], *, or_certain: bool) -> Result:
     """Inspectors often stop once the verdict is certain, and those are mostly the bad lots."""
     test = lot.test
     decision = (or_certain and not lot.is_decided and lot.certain) or test.decision
-    return Result(decision, getattr(test, "units", None) or _units(rows, test.n), test.plan)
+    used = getattr(test, "units", None) or _units(rows, test.n)
+    return Result(decision, used, test.plan, lot.inspection)
 
 
 def _is_one_count(rows: Sequence[Row], new: Plan) -> bool:

@@ -9,8 +9,10 @@ from sprt.analysis import Analysis, Comparison
 from sprt.analysis.comparison import most_units, units_of
 from sprt.analysis.gap import SAME
 from sprt.engine import Decision
-from sprt.lots.replaying import PastLot
+from sprt.lots.replaying import PastLot, Result
 from sprt.plan import Plan
+from sprt.plan.standing import DISCONTINUED, NORMAL
+from sprt.plan.switching import first_inspection
 from sprt.report import findings
 from sprt.report.comparison_text import at_quality, counted_in, gap_sentence, noise_words, points
 from sprt.report.findings import Finding, chance, samples
@@ -30,17 +32,35 @@ def _amount(units: float) -> str:
     return f"{units:,.0f}" if units % 1 == 0 else f"{units:,.1f}"
 
 
+def _result_words(result: Result) -> str:
+    if result.inspection == DISCONTINUED:
+        return DISCONTINUED
+    under = f" ({result.inspection})" if result.inspection not in (None, NORMAL) else ""
+    return f"{_VERDICTS[result.decision]} after {_amount(result.used)}{under}"
+
+
 def _lots(count: int) -> str:
     return counted(count, "lot")
 
 
 @dataclass(frozen=True)
 class Case:
-    """`comparison` is of the current plan and the new, on their default grid."""
+    """`comparison` is of the current plan and the new, on their default grid.
+
+    It is for one lot. Where either plan has switching, `scheme` is the long run at the current
+    plan's two qualities, and `start` the inspection of that one lot if it is not the first.
+    """
 
     comparison: Comparison
     savings: Savings | None = None
     price: Price | None = None
+    scheme: Comparison | None = None
+    start: str | None = None
+
+    @property
+    def plans(self) -> list[Plan]:
+        """As they are written, with any switching."""
+        return [each.plan for each in (self.scheme or self.comparison).plans]
 
     @property
     def current(self) -> Analysis:
@@ -113,6 +133,7 @@ class Case:
             *self._risks(),
             Finding(gap + noise_words(self.comparison)),
             *self._tails(),
+            *(self._switching(self.scheme) if self.scheme else ()),
             self._length(),
         ]
 
@@ -143,12 +164,15 @@ class Case:
             )
             found.append(Finding(text))
         for lots, why in (
-            (past.without_verdict, "the current plan gives no verdict on the records"),
+            (past.without_verdict, "the records give the current plan no verdict"),
             (past.without_order, "only a count is on record, and not the order of inspection"),
         ):
             if lots:
                 text = f"These figures leave out {_lots(len(lots))} more, where {why}."
                 found.append(Finding(text, alarm=len(lots) > total / 20))
+        if stopped := sum(lot.new.inspection == DISCONTINUED for lot in undecided):
+            text = f"For {stopped:,} of the undecided lots, the new plan had stopped inspection."
+            found.append(Finding(text, alarm=True))
         if total < _FEW_LOTS:
             text = f"With only {_lots(total)}, the saving on future lots may be quite different."
             found.append(Finding(text))
@@ -192,6 +216,24 @@ class Case:
             )
             found.append(Finding(text))
         return found
+
+    def _switching(self, scheme: Comparison) -> list[Finding]:
+        current, new = self.plans
+        which = [name for name, plan in zip(NAMES, self.plans, strict=True) if plan.switching]
+        on = self.start or first_inspection(current if current.switching else new)
+        who = "Both plans switch" if which[1:] else f"Only {which[0]} switches"
+        (good, bad), (new_good, new_bad) = (each.p_accept for each in scheme.plans)
+        text = (
+            f"{who} inspection with the results of earlier lots. The risks and curves here are "
+            f"for one lot on {on} inspection. Of a long series of bad lots, the new plan accepts "
+            f"{chance(new_bad)} and the current plan {chance(bad)}; of good lots, they reject "
+            f"{chance(1 - new_good)} and {chance(1 - good)}. Over such series the largest gap is "
+            f"{points(scheme.largest_gap)}."
+        )
+        if not new.switching:
+            text += " The new plan never tightens, and never stops a run of bad lots."
+        is_weaker = not new.switching or scheme.plans[1].exceeds(new_bad, _HEAVIER * bad)
+        return [Finding(text, is_weaker)]
 
     def _wrong(self, side: int, place: int) -> tuple[float, float]:
         """Each plan's chance of rejecting (side 0) or of accepting (side 1)."""
@@ -319,9 +361,7 @@ class Case:
 
     @staticmethod
     def _lot_row(lot: PastLot, charge: str, *, ordered: bool = True) -> list[str]:
-        current, new = (
-            f"{_VERDICTS[own.decision]} after {_amount(own.used)}" for own in (lot.current, lot.new)
-        )
+        current, new = map(_result_words, (lot.current, lot.new))
         found = [] if lot.failures is None else [_amount(lot.failures)]
         start = [lot.name or "(no name)", _amount(lot.taken), *found]
         return [*start, current, new if ordered else "order unknown", charge]

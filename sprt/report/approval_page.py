@@ -43,6 +43,16 @@ def _described(plan: Plan) -> list[str]:
     return _without_advice(plan_words.describe(plan))
 
 
+def _table(inspection: str, plan: Plan) -> dict[str, Any]:
+    table = decision_table(plan)
+    sheet = table["sheet"]
+    return table | {
+        "inspection": inspection,
+        "instructions": _without_advice(sheet.instructions),
+        "footnotes": _without_advice(sheet.footnotes),
+    }
+
+
 def _lots(case: Case, savings: Savings) -> dict[str, Any]:
     lots = savings.past.lots
     header, rows = case.lot_table(savings)
@@ -97,7 +107,12 @@ def _of_the_records(past: Replay) -> list[str]:
             f"Under {NAMES[past.borrower]}, a reading outside the limits of "
             f"{NAMES[1 - past.borrower]} counts as a failure."
         )
-    if "lot size" in past.runs[0].columns or "lot_size" in past.runs[0].columns:
+    if past.is_coarse:
+        texts.append(
+            "Some rows of the records hold more than one sample of the new plan. It could decide "
+            "only at the end of such a row, so on the line it may stop sooner, or differently."
+        )
+    if any("lot_size" in run.columns for run in past.runs):
         texts.append(
             "Each past lot was judged by both plans for its own size. The risks and curves are "
             "those of the plans as written, and differ for lots of other sizes."
@@ -115,8 +130,8 @@ def approval_page(
     case: Case, wrong: Robustness | None, sources: Sequence[Source], doubts: Sequence[str]
 ) -> str:
     """`wrong` is the new plan's robustness, and `doubts` are the warnings so far."""
-    current, new = (each.plan for each in case.comparison.plans)
-    table, sensitivity = decision_table(new), _sensitivity(wrong)
+    current, new = case.plans
+    sensitivity = _sensitivity(wrong)
     warnings = _without_advice(doubts)
     found = case.findings()
     if any(each.alarm for each in sensitivity):
@@ -139,9 +154,7 @@ def approval_page(
         points=point_table(case.comparison, ("current", "new")),
         lots=case.savings and _lots(case, case.savings),
         descriptions=[("The current plan", _described(current)), ("The new plan", _described(new))],
-        table=table,
-        instructions=_without_advice(table["sheet"].instructions),
-        footnotes=_without_advice(table["sheet"].footnotes),
+        tables=[_table(*each) for each in (new.inspections or {"": new}).items()],
         assumptions=_assumptions(case),
         sensitivity=sensitivity + [Finding(f"Warning: {text}", alarm=True) for text in warnings],
         sources=sources,

@@ -13,6 +13,7 @@ from sprt.report import findings
 from sprt.report.analysis_text import finding_lines
 from sprt.report.findings import Finding, chance, samples
 from sprt.report.plan_words import is_fraction, quality, quality_name
+from sprt.report.switching_words import under_words
 from sprt.report.text import Table, columns, csv_of, number, paragraph, percent
 from sprt.report.view import unit_after, view_of
 
@@ -127,9 +128,10 @@ def comparison_text(result: Comparison) -> str:
     for letter, name, each in zip(LETTERS, result.names, result.plans, strict=False):
         own = f" ({each.plan.name})" if each.plan.name and each.plan.name not in name else ""
         method = findings.method_words(each) if each.method != "exact" else each.method
+        under = f" The figures are for {under_words(each)}." * bool(each.under)
         heading += [
             f"{letter}: {printable(name + own)}",
-            paragraph(f"Method: {method}. Truth: {findings.true_words(each)}.", "   "),
+            paragraph(f"Method: {method}. Truth: {findings.true_words(each)}.{under}", "   "),
         ]
     parts = (
         heading,

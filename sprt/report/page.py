@@ -26,6 +26,7 @@ from sprt.report.findings import Finding
 from sprt.report.history_findings import history_findings
 from sprt.report.parts import parts_view
 from sprt.report.plots import Panel, figure_of, panels
+from sprt.report.switching_words import report_sentences
 from sprt.report.text import percent
 from sprt.report.view import draw_walk, view_of, with_unit
 
@@ -130,6 +131,7 @@ def report_page(
         sections = [_section(own, robustness.characteristics[name]) for name, own in each]
         view = parts_view(analysis)
         lot = {"words": view.stopping(), "table": view.lot_table(analysis)}
+        found += map(Finding, report_sentences(next(iter(analysis.characteristics.values()))))
         found += [Finding(*finding) for finding in view.lot_findings(analysis)]
         for section in sections:
             alarms = (finding.text for finding in section["findings"] if finding.alarm)
@@ -151,8 +153,9 @@ def report_page(
 def _section(analysis: Analysis, robustness: Robustness) -> dict[str, Any]:
     """All that is said of one plan."""
     plan = analysis.plan
-    saving = _saving(plan)
+    saving = _saving(plan.on())
     found = [
+        *map(Finding, report_sentences(analysis)),
         *findings.risk_findings(analysis),
         findings.length_finding(analysis),
         *([saving["finding"]] if saving else []),
