@@ -8,7 +8,7 @@ from sprt.errors import SprtError
 from sprt.estimation import estimate
 from sprt.estimation.goodness import p_value
 from sprt.estimation.results import Estimate, Estimated
-from sprt.estimation.samples import OutsideSupportError, as_sample
+from sprt.estimation.samples import OutsideSupportError, Sample, as_sample
 from sprt.families import get_family
 from sprt.plan import Model
 from sprt.records import plain
@@ -59,11 +59,8 @@ class History:
         return dict(plain({**entries, "family_fits": self.family_fits, "assumed": intervals}))
 
 
-def learn_from(model: Model, data: Any) -> History:
-    family = model.lives or model.family
-    family = (
-        get_family("gamma") if family.name == "erlang" else family
-    )  # a true shape need not be whole
+def as_the_plan_sees(model: Model, data: Any) -> Sample:
+    """Past readings, as passes and failures where the plan counts those outside its limits."""
     sample = as_sample(data)
     low, high = model.plausible
     for x in (*sample.failures, *sample.suspensions):
@@ -73,6 +70,15 @@ def learn_from(model: Model, data: Any) -> History:
         sample = as_sample(
             model.increment.transform(sample.failures), quantity=sample.failure_counts
         )
+    return sample
+
+
+def learn_from(model: Model, data: Any) -> History:
+    family = model.lives or model.family
+    family = (
+        get_family("gamma") if family.name == "erlang" else family
+    )  # a true shape need not be whole
+    sample = as_the_plan_sees(model, data)
     values = model.acceptable.parameters
     given = {p.name: values[p.name] for p in family.parameters if p.given}
     try:

@@ -1,6 +1,6 @@
 """A data file as a sample for estimation, read by the same rules as a run."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -38,15 +38,29 @@ class SampleFiles:
             click.echo(f"Data: {batch.origin}" + (f", lot {quote(lot)}" if lot else ""))
         return self._sample(path, batch, lot)
 
-    def read_history(self, path: str, characteristic: str | None = None) -> Any:
-        """For a whole part, a sample for each characteristic, or for the one that is named."""
-        if not self._request.characteristics:
-            return self.read(path)
+    def read_history(
+        self, path: str, characteristic: str | None = None, *, by_lot: bool = False
+    ) -> Any:
+        """For a whole part, a sample for each characteristic, or for the one that is named.
+
+        `by_lot`: in place of each sample, a list with one for each lot.
+        """
         batches = read_each(path, self._request)
         if not self._quiet:
             click.echo(f"Data: {next(iter(batches.values())).origin}")
-        samples = {name: self._sample(path, batch) for name, batch in batches.items()}
+        take: Any = self._lots if by_lot else self._sample
+        samples = {name: take(path, batch) for name, batch in batches.items()}
+        if not self._request.characteristics:
+            return samples[None]
         return samples[characteristic] if characteristic else samples
+
+    def _lots(self, path: str, batch: Batch) -> list[Sample]:
+        if not batch.lots:
+            return [self._sample(path, batch)]
+        rows: dict[str, list[int]] = {}
+        for row, name in enumerate(batch.lots):
+            rows.setdefault(name, []).append(row)
+        return self._samples(path, batch, rows.values())
 
     def _sample(self, path: str, batch: Batch, lot: str | None = None) -> Sample:
         keep = (
@@ -58,15 +72,21 @@ class SampleFiles:
             found = ", ".join(map(quote, list(dict.fromkeys(batch.lots))[:8]))
             remedy = f"Its lots include {found}." if found else "Give --lot-column."
             raise DataError(f"{printable(path)} has no lot {quote(lot)}. {remedy}")
-        columns: dict[str, Any] = {role: np.array(v)[keep] for role, v in batch.numbers.items()}
-        lines = np.array(batch.lines)[keep]
-        self._read.append((printable(path), columns["value"], lines))
-        suspended = columns["status"] == 0 if "status" in columns else None
-        sizes = columns.get("trials", columns.get("exposure"))
-        try:
-            return as_sample(columns["value"], suspended, columns.get("quantity"), sizes)
-        except ObservationError as error:
-            raise DataError(f"{printable(path)}, line {lines[error.index]}: {error}") from None
+        return self._samples(path, batch, [keep])[0]
+
+    def _samples(self, path: str, batch: Batch, selections: Iterable[Any]) -> list[Sample]:
+        whole = {role: np.array(v) for role, v in batch.numbers.items()}
+        all_lines, samples = np.array(batch.lines), []
+        for rows in selections:
+            columns, lines = {role: v[rows] for role, v in whole.items()}, all_lines[rows]
+            self._read.append((printable(path), columns["value"], lines))
+            suspended = columns["status"] == 0 if "status" in columns else None
+            sizes = columns.get("trials", columns.get("exposure"))
+            try:
+                samples.append(as_sample(columns["value"], suspended, columns.get("quantity"), sizes))
+            except ObservationError as error:
+                raise DataError(f"{printable(path)}, line {lines[error.index]}: {error}") from None
+        return samples
 
     @contextmanager
     def naming_rows(self) -> Iterator[None]:
