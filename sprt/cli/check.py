@@ -11,7 +11,9 @@ from sprt.cli.parsing import Whole
 from sprt.errors import about, printable
 from sprt.plan import Plan, load_plan
 from sprt.report.analysis_text import finding_lines
-from sprt.report.findings import risk_findings
+from sprt.designer.saving import design_saving
+from sprt.report.design_report import undesigned_finding
+from sprt.report.findings import Finding, risk_findings
 from sprt.report.parts import lot_text
 from sprt.report.plan_words import plan_json, plan_text, table_text
 
@@ -50,9 +52,13 @@ def _risks(result: Any) -> dict[str, Any]:
 
 
 def _json(plan: Plan, result: Analysis | None, rows: int | None) -> dict[str, Any]:
-    return _risks(result) | plan_json(plan, rows)
+    saving = result and design_saving(result)
+    return _risks(result) | plan_json(plan, rows) | {"design_saving": saving and saving.share}
 
 
 def _text(plan: Plan, result: Analysis | None, rows: int | None) -> str:
-    risks = "\n".join(finding_lines(risk_findings(result))) if result else ""
+    found = risk_findings(result) if result else []
+    if saving := result and design_saving(result):
+        found.append(Finding(f"{undesigned_finding(saving, plan).text} `sprt design` writes one."))
+    risks = "\n".join(finding_lines(found))
     return "\n\n".join(filter(None, (plan_text(plan), risks, table_text(plan, rows))))

@@ -28,6 +28,10 @@ class Designer(ABC):
     def draft(self, plan: Plan, method: str, ranges: Ranges) -> Draft:
         """From an undesigned plan, by one of `methods`. Its risks must have been verified."""
 
+    def calibrated(self, plan: Plan) -> Plan:
+        """The calibrated draft's plan alone, for which a kind may have a quicker way."""
+        return self.draft(plan, "calibrated", {}).plan
+
     def optimal(self, plan: Plan, typical: Typical) -> Draft:
         """If `methods` has it: the draft with the least mean ASN, and its `optimality`."""
         raise NotImplementedError

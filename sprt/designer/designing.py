@@ -1,11 +1,16 @@
 """From a plan to the best one for its purpose."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from functools import partial
+from typing import Any
 
 from sprt.analysis.censoring import censoring_at
-from sprt.designer.designer import Designer
+from sprt.analysis.gap import largest_gap
+from sprt.designer.curtailing import curtailed
+from sprt.designer.designer import Designer, Typical
 from sprt.designer.ranges import Ranges, checked_ranges, flags
-from sprt.designer.results import Design, Draft, FixedPlan, Summary
+from sprt.designer.results import Design, Draft, FixedPlan, Optimality, Replaced, Summary
+from sprt.designer.typical import typical_qualities
 from sprt.errors import ArgumentError, SprtError, TooLargeError, quote, suggest
 from sprt.plan import Plan
 from sprt.plan.arguments import number_for
@@ -13,7 +18,7 @@ from sprt.plan.conditions import designed_for
 from sprt.plan.parts import for_each_part
 from sprt.plan.writing import plan_yaml
 
-METHODS = ("calibrated", "minimax")
+METHODS = ("calibrated", "optimal", "minimax", "curtailed")
 SMALLEST_RISK = 1e-9
 
 
@@ -24,39 +29,48 @@ def design(
     *,
     robust: Mapping[str, Iterable[float | str]] | None = None,
     censor_at: float | None = None,
+    typical: float | Iterable[float | str] | None = None,
+    history: Any = None,
 ) -> Design:
-    """Boundaries that keep the plan's risks with the fewest samples.
+    """Boundaries that keep the plan's risks with few samples.
 
-    `calibrated` has the least ASN at the two hypotheses, and `minimax` the least at the worst
-    quality. With `robust={"shape": (low, high)}` both risks hold over that range. The plan's own
-    boundaries are ignored, and its limits on length, its groups and its lot's size are kept to.
-    `censor_at` designs for units that are taken off at that time; by default, at the plan's own.
+    `calibrated` has constant boundaries. `optimal` has the least mean ASN over the `typical`
+    qualities, or over those of the past lots in `history`, a list of each lot's observations.
+    `minimax` has the least ASN at the worst quality. These ignore the plan's own boundaries or
+    stages, and keep to its limits on length, its groups and its lot's size. `curtailed` gives every
+    lot the plan's own verdict, as soon as that is certain.
+    With `robust={"shape": (low, high)}` both risks hold over that range. `censor_at` designs for
+    units that are taken off at that time; by default, at the plan's own.
 
     >>> plan = Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15,
     ...             producer_risk=0.05, consumer_risk=0.05)
     >>> [round(summary.asn_acceptable) for summary in design(plan).comparison]
     [265, 132, 124]
     """
-    if method not in METHODS:
-        raise ArgumentError(
-            "method", f"there is no method {quote(method)}. {suggest(method, METHODS)}", subject=""
-        )
-    if min(plan.producer_risk or 1, plan.consumer_risk) < SMALLEST_RISK:
-        raise SprtError(f"a design's risks must be {SMALLEST_RISK:g} or more. Raise them.")
-    designer = plan.kind.designer()
-    if method not in designer.methods or (robust and not designer.robust):
-        asked = plan.kind.claim(plan) or plan.kind.name
-        raise SprtError(
-            f"a plan with `{asked}` can be {' or '.join(designer.methods)}, but has no "
-            f"{'robust' if robust else method} design. Drop that option."
-        )
-    wald = designer.undesigned(plan)
+    _check(plan, method, robust=robust or None, typical=typical, history=history)
     if censor_at is not None:
         censor_at = number_for("censor_at", censor_at)
         censoring_at(plan.model, censor_at)  # so that a refusal names the argument
-        wald = wald.replace(censor_at=censor_at)
-    ranges = checked_ranges(wald, robust or {})
-    draft = _within_lot(designer, wald, method, ranges)
+        plan = plan.replace(censor_at=censor_at)
+    unstaged = plan.kind.unit_by_unit(plan)
+    ranges: Ranges = {}
+    qualities: Typical = {}
+    if method == "curtailed":
+        draft = curtailed(plan)
+    else:
+        designer = _designer(unstaged or plan, method, bool(robust))
+        wald = designer.undesigned(unstaged or plan)
+        ranges = checked_ranges(wald, robust or {})
+        search = partial(designer.draft, method=method, ranges=ranges)
+        if method == "optimal":
+            qualities = typical_qualities(wald, typical, history)
+            search = partial(designer.optimal, typical=qualities)
+        draft = _within_lot(designer, wald, search, ranges)
+    command = f"sprt design --method {method} {flags(ranges)}".strip()
+    if history is not None:
+        command += " --history DATA"
+    elif typical is not None:
+        command += "".join(f" --typical {value:.12g}" for value in qualities)
     return Design(
         plan=draft.plan,
         method=method,
@@ -65,26 +79,64 @@ def design(
         fixed=draft.fixed,
         wald=draft.wald,
         comparison=draft.comparison,
-        text=plan_yaml(draft.plan, _provenance(method, ranges, draft)),
+        text=plan_yaml(draft.plan, _provenance(command, ranges, draft)),
+        typical=qualities,
+        optimality=draft.optimality,
+        replaced=_replaced(plan, draft.plan) if unstaged or method == "curtailed" else None,
     )
 
 
-def _within_lot(designer: Designer, plan: Plan, method: str, ranges: Ranges) -> Draft:
+def _check(plan: Plan, method: str, **given: Any) -> None:
+    if method not in METHODS:
+        raise ArgumentError(
+            "method", f"there is no method {quote(method)}. {suggest(method, METHODS)}", subject=""
+        )
+    if min(plan.producer_risk or 1, plan.consumer_risk) < SMALLEST_RISK:
+        raise SprtError(f"a design's risks must be {SMALLEST_RISK:g} or more. Raise them.")
+    for name, value in given.items():
+        methods = ("calibrated", "minimax") if name == "robust" else ("optimal",)
+        if value is not None and method not in methods:
+            raise ArgumentError(
+                name,
+                f"goes with the {' or the '.join(methods)} method, not with {method}. "
+                "Change the method, or drop it.",
+            )
+
+
+def _designer(plan: Plan, method: str, robust: bool) -> Designer:
+    designer = plan.kind.designer()
+    if method not in designer.methods or (robust and not designer.robust):
+        asked = plan.kind.claim(plan) or plan.kind.name
+        raise SprtError(
+            f"a plan with `{asked}` can be {' or '.join(designer.methods)}, but has no "
+            f"{'robust' if robust else method} design. Drop that option."
+        )
+    return designer
+
+
+def _replaced(plan: Plan, designed: Plan) -> Replaced:
+    summary = plan.kind.designer().summarise("current", plan)
+    return Replaced(plan=plan, summary=summary, gap=largest_gap(plan, designed))
+
+
+def _within_lot(
+    designer: Designer, plan: Plan, search: Callable[[Plan], Draft], ranges: Ranges
+) -> Draft:
     """The draft, capped where the lot would otherwise run out."""
     most = designer.lot_cap(plan)
     if most is None or (plan.max_samples is not None and plan.max_samples <= most):
-        return designer.draft(plan, method, ranges)
+        return search(plan)
     if most < (plan.min_samples or 1):
         raise _lot_too_small(plan, f"it holds {most:,} whole samples, too few for any acceptance")
     try:
-        return designer.draft(plan.replace(max_samples=most), method, ranges)
+        return search(plan.replace(max_samples=most))
     except TooLargeError:
         raise
     except SprtError:
         needed = designer.fixed_plan(plan.replace(robust=ranges)).n
     reason = f"it holds {most:,} samples, and a fixed-size plan needs {needed:,}"
     if needed <= most:
-        designer.draft(plan, method, ranges)  # raises, if it is not the lot that stands in the way
+        search(plan)  # raises, if it is not the lot that stands in the way
         reason = f"its {most:,} samples leave too little room"
     raise _lot_too_small(plan, reason)
 
@@ -103,8 +155,7 @@ def against_fixed(plan: Plan) -> tuple[FixedPlan, Summary, Summary]:
     return fixed, designer.summarise_fixed(plan, fixed), designer.summarise("this plan", plan)
 
 
-def _provenance(method: str, ranges: Ranges, draft: Draft) -> list[str]:
-    command = f"sprt design --method {method} {flags(ranges)}".strip()
+def _provenance(command: str, ranges: Ranges, draft: Draft) -> list[str]:
     if draft.plan.censor_at is not None:
         command += f" --censor-at {draft.plan.censor_at:.12g}"
     rows = designed_for(draft.plan)
@@ -122,5 +173,13 @@ def _provenance(method: str, ranges: Ranges, draft: Draft) -> list[str]:
         *([f"These risks assume {rows}."] if rows else []),
         f"Average {what}: {costs[0]:.5g} for an acceptable lot, {costs[1]:.5g} for a rejectable "
         f"one, {costs[2]:.5g} at worst.",
+        *([_distance(draft.optimality)] if draft.optimality else []),
         f"{yardstick} After changing any value here, design the plan again.",
     ]
+
+
+def _distance(optimality: Optimality) -> str:
+    return (
+        f"At the typical qualities it takes {optimality.objective:.5g}, and no plan with these "
+        f"risks and limits can take fewer than {optimality.lower_bound:.5g}."
+    )

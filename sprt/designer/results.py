@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
+from sprt.analysis.gap import Gap
 from sprt.files import write_whole
 from sprt.plan import Plan
 from sprt.records import plain
@@ -57,6 +58,11 @@ class Optimality:
     objective: float  # its mean ASN over the typical qualities
     lower_bound: float  # no plan with the stated risks and limits on length has less
 
+    @property
+    def excess(self) -> float:
+        """The share by which the objective may be above the least possible."""
+        return max(self.objective / self.lower_bound - 1, 0.0)
+
 
 @dataclass(frozen=True, slots=True)
 class Draft:
@@ -71,6 +77,15 @@ class Draft:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Replaced:
+    """The stages that a design replaces, or the plan that it curtails."""
+
+    plan: Plan = field(repr=False)
+    summary: Summary
+    gap: Gap  # between its OC curve, the first, and the design's
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Design:
     """A designed plan, verified as it is written, and what it is measured against."""
 
@@ -82,6 +97,9 @@ class Design:
     wald: Plan = field(repr=False)  # the user's plan with Wald's boundaries, and any cap it had
     comparison: tuple[Summary, Summary, Summary]  # fixed, wald, designed
     text: str = field(repr=False)  # the plan as YAML, with a comment on how it was made
+    typical: Mapping[float, float] = field(default_factory=dict)  # optimal: each quality's share
+    optimality: Optimality | None = None
+    replaced: Replaced | None = None
 
     @property
     def producer_risk(self) -> float:
@@ -97,7 +115,7 @@ class Design:
 
     def to_dict(self) -> dict[str, Any]:
         """What `sprt design --json` prints."""
-        entries = {
+        entries: dict[str, Any] = {
             "method": self.method,
             "analysis": self.analysis,
             "robust": self.robust,
@@ -107,4 +125,10 @@ class Design:
             "comparison": [asdict(summary) for summary in self.comparison],
             "plan": self.plan.model_dump(exclude_defaults=True),
         }
+        if self.optimality:
+            entries["typical"] = [{"value": v, "share": s} for v, s in self.typical.items()]
+            entries |= asdict(self.optimality)
+        if self.replaced:
+            entries["current"] = asdict(self.replaced.summary)
+            entries["largest_gap"] = self.replaced.gap.size
         return dict(plain(entries))

@@ -4,11 +4,10 @@ import math
 import warnings
 from dataclasses import dataclass
 
-from sprt.analysis import Analysis
+from sprt.analysis import Analysis, analyze
 from sprt.analysis.effort import allowance
-from sprt.designer.designing import design
-from sprt.designer.results import Summary
 from sprt.errors import SprtError, SprtWarning, TooLargeError
+from sprt.plan import Plan
 
 WORTHWHILE = 0.05
 _SECONDS = 3.0  # of work on the design itself
@@ -23,15 +22,14 @@ class Saving:
 def design_saving(result: Analysis) -> Saving | None:
     """None unless it is `WORTHWHILE`. `result` is of the plan as it assumes things to be."""
     plan = result.plan
-    if plan.boundaries is not None or not plan.acceptable * plan.producer_risk + plan.producer_risk:
+    if plan.boundaries is not None:
         return None
     saving = Saving(_unused(result), exact=False)
     if result.method == "exact":
         try:
             with allowance(_SECONDS), warnings.catch_warnings():
                 warnings.simplefilter("ignore", SprtWarning)  # of a plan that nobody asked for
-                _, before, after = design(plan).comparison
-            saving = Saving(1 - _cost(after) / _cost(before), exact=True)
+                saving = Saving(1 - _cost(_calibrated(plan)) / _cost(plan), exact=True)
         except TooLargeError:
             pass
         except SprtError:
@@ -39,10 +37,17 @@ def design_saving(result: Analysis) -> Saving | None:
     return saving if saving.share > WORTHWHILE else None
 
 
-def _cost(summary: Summary) -> float:
-    if summary.time:
-        return summary.time.acceptable + summary.time.rejectable
-    return summary.asn_acceptable + summary.asn_rejectable
+def _calibrated(plan: Plan) -> Plan:
+    plan = plan.kind.unit_by_unit(plan) or plan
+    designer = plan.kind.designer()
+    if (most := designer.lot_cap(plan)) is not None and most < (plan.max_samples or math.inf):
+        plan = plan.replace(max_samples=most)
+    return designer.calibrated(designer.undesigned(plan))
+
+
+def _cost(plan: Plan) -> float:
+    result = analyze(plan, plan.hypotheses)
+    return float(result.extras.get("expected_time", result.asn).sum())
 
 
 def _unused(result: Analysis) -> float:

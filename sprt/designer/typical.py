@@ -25,6 +25,8 @@ def typical_qualities(plan: Plan, typical: Any, history: Any) -> Typical:
     """The two hypotheses, if neither is given."""
     if typical is not None and history is not None:
         raise ArgumentError("history", "gives the typical qualities. Do not name them as well.")
+    if isinstance(typical, Mapping):
+        raise ArgumentError("typical", "names a characteristic, but the plan has none. Give a value.")
     if history is not None:
         return _of_past_lots(plan, history)
     values = [] if typical is None else [_checked(plan, value) for value in one_or_many(typical)]

@@ -1,11 +1,16 @@
 """A design beside the fixed-size plan and Wald's: as a table, in words and as charts."""
 
+import math
+from collections.abc import Iterable
 from functools import partial
+from operator import attrgetter
 from typing import Any
 
 from sprt.analysis import analyze
 from sprt.designer import Design
-from sprt.designer.results import FixedPlan, Summary
+from sprt.designer.results import FixedPlan, Optimality, Replaced, Summary
+from sprt.designer.saving import Saving
+from sprt.report.comparison_text import gap_sentence
 from sprt.engine import Walk
 from sprt.plan import Plan
 from sprt.report import curve_charts, style
@@ -13,6 +18,8 @@ from sprt.report.findings import Finding, chance, samples
 from sprt.report.plan_words import quality, ranges_words
 from sprt.report.text import Table, columns, number, paragraph, percent
 from sprt.report.view import draw_walk, view_of
+
+_CURRENT = "current"
 
 
 def comparison_table(plan: Plan, summaries: dict[str, Summary]) -> Table:
@@ -61,12 +68,54 @@ def saving_finding(plan: Plan, fixed: FixedPlan, theirs: Summary, ours: Summary)
             (asn, fixed.n) for asn in (ours.asn_acceptable, ours.asn_rejectable, ours.worst_asn)
         ]
     yardstick += f" for any {ranges_words(plan.robust)}" if plan.robust else ""
+    return Finding(_against(yardstick, pairs, less))
+
+
+def _against(yardstick: str, pairs: Iterable[tuple[float, float]], less: str) -> str:
     good, bad, worst = (
         f"{percent(abs(1 - a / b), 2)} {less if a <= b else 'more'}" for a, b in pairs
     )
-    return Finding(
+    return (
         f"Against {yardstick}, this plan takes on average {good} for an acceptable lot, {bad} for "
         f"a rejectable one, and {worst} at its slowest."
+    )
+
+
+def _against_current(result: Design, replaced: Replaced) -> list[str]:
+    costs = attrgetter("asn_acceptable", "asn_rejectable", "worst_asn")
+    pairs = zip(costs(result.comparison[-1]), costs(replaced.summary), strict=True)
+    saving = _against("the current plan", pairs, "fewer samples")
+    if result.method == "curtailed":
+        return [saving, "Every lot gets the verdict that the current plan would give it."]
+    names = ["the current plan", "this plan"]
+    return [saving, gap_sentence(replaced.gap, [replaced.plan, result.plan], names)]
+
+
+def _optimality_words(result: Design, optimality: Optimality) -> str:
+    plan, values = result.plan, list(result.typical)
+    if len(values) <= 3 and len(set(result.typical.values())) == 1:
+        lots = "lots at " + " and ".join(quality(plan, value, 5) for value in values)
+    else:
+        mean = sum(value * share for value, share in result.typical.items())
+        lots = (
+            f"lots from {quality(plan, values[0], 3)} to {quality(plan, values[-1], 3)}, with a "
+            f"mean of {quality(plan, mean, 3)},"
+        )
+    within = percent(max(math.ceil(optimality.excess * 1e4), 1) / 1e4)
+    return (
+        f"On {lots} it takes {optimality.objective:,.2f} samples on average. No plan with these "
+        f"risks and limits can take fewer than {math.floor(100 * optimality.lower_bound) / 100:,.2f}, "
+        f"so it is within {within} of perfect."
+    )
+
+
+def undesigned_finding(saving: Saving, plan: Plan) -> Finding:
+    """What a plan that has had no design wastes."""
+    amount = f"{'' if saving.exact else 'up to about '}{percent(saving.share, 2)}"
+    return Finding(
+        f"A designed plan would keep the stated risks with {amount} "
+        f"{'less time' if plan.model.clocked else 'fewer samples'}, on average over acceptable and "
+        "rejectable lots."
     )
 
 
@@ -81,11 +130,18 @@ def _names(result: Design) -> list[str]:
 
 def design_text(result: Design) -> str:
     plan = result.plan
-    table = comparison_table(plan, dict(zip(_names(result), result.comparison, strict=True)))
-    notes = [
-        view_of(plan).fixed_words(result.fixed),
-        saving_finding(plan, result.fixed, result.comparison[0], result.comparison[2]).text,
-    ]
+    summaries = dict(zip(_names(result), result.comparison, strict=True))
+    if result.replaced:
+        summaries = {_CURRENT: result.replaced.summary, result.method: result.comparison[-1]}
+        notes = _against_current(result, result.replaced)
+    else:
+        notes = [
+            view_of(plan).fixed_words(result.fixed),
+            saving_finding(plan, result.fixed, result.comparison[0], result.comparison[2]).text,
+        ]
+    table = comparison_table(plan, summaries)
+    if result.optimality:
+        notes.insert(0, _optimality_words(result, result.optimality))
     if result.analysis != "exact":
         notes.insert(
             0,
@@ -106,14 +162,17 @@ def design_text(result: Design) -> str:
 def design_panels(result: Design) -> list[Any]:
     fixed_name, wald_name, name = _names(result)
     designed = analyze(result.plan, quantiles=True)
-    wald = analyze(result.wald, designed.value)
+    if result.replaced:
+        wald_name = _CURRENT
+    wald = analyze(result.replaced.plan if result.replaced else result.wald, designed.value)
     series: curve_charts.Series = [
         (designed, {"label": name, "linewidth": 2.2}),
         (wald, {"label": wald_name, "color": style.MUTED, "linestyle": "--"}),
     ]
 
     def draw_asn(axes: Any) -> None:
-        axes.axhline(result.fixed.n, color=style.MUTED, linestyle="-.", label=fixed_name)
+        if not result.replaced:
+            axes.axhline(result.fixed.n, color=style.MUTED, linestyle="-.", label=fixed_name)
         curve_charts.draw_asn(axes, series)
         axes.set_ylim(top=1.08 * max(result.fixed.n, wald.asn.max(), designed.asn.max()))
 

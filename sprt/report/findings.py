@@ -134,8 +134,8 @@ def length_finding(result: Analysis) -> Finding:
         f"{samples(result.asn[worst])}"
     )
     long = result.n_95[worst]
-    if plan.max_samples and not long < plan.max_samples:
-        return Finding(f"{text}, and never takes more than {plan.max_samples:,}.")
+    if (longest := plan.kind.longest(plan)) and not long < longest:
+        return Finding(f"{text}, and never takes more than {longest:,}.")
     return Finding(text + ("." if math.isnan(long) else f"; there, 95% end within {long:,.0f}."))
 
 

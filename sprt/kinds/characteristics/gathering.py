@@ -49,7 +49,14 @@ def _shares(plan: Plan, arguments: dict[str, Any]) -> dict[str, dict[str, Any]]:
     if "state" in arguments:
         raise ArgumentError("state", "must be that of one of `test.parts`, with its own plan.")
     shares = {name: dict(arguments) for name in plan.parts}
-    for key in arguments.keys() & {"history", "true_family"}:
+    by_name = {"history", "true_family"}
+    if isinstance(arguments.get("typical"), Mapping):
+        by_name.add("typical")
+    elif "typical" in arguments and any(p.model.domain.high != 1 for p in plan.parts.values()):
+        raise ArgumentError(
+            "typical", "can be shared only by fractions. Give each characteristic's as NAME=VALUE."
+        )
+    for key in arguments.keys() & by_name:
         _check_names(key, arguments[key], list(plan.parts), "has no characteristic")
         for name, share in shares.items():
             share[key] = arguments[key].get(name)
