@@ -21,7 +21,8 @@ def true_risks(plan: Plan) -> Analysis | None:
         reason = _refusal(plan) if isinstance(error, OverAllowanceError) else None
         warn("no-risks", f"the true risks are not shown: {reason or error}")
         return None
-    for whose in ("producer", "consumer") if plan.max_samples else ():
+    is_cut = plan.max_samples and plan.kind.unit_by_unit(plan) is None
+    for whose in ("producer", "consumer") if is_cut else ():
         name = f"{whose}_risk"
         true, stated = getattr(result, name), getattr(plan, name)
         if result.exceeds(true, stated) and true > _without_cap(plan, name) + 1e-6:

@@ -8,14 +8,15 @@ from sprt.analysis import Analysis
 from sprt.analysis.true_risks import true_risks
 from sprt.cli.output import echo_json, json_option
 from sprt.cli.parsing import Whole
+from sprt.designer.saving import design_saving
 from sprt.errors import about, printable
 from sprt.plan import Plan, load_plan
 from sprt.report.analysis_text import finding_lines
-from sprt.designer.saving import design_saving
 from sprt.report.design_report import undesigned_finding
 from sprt.report.findings import Finding, risk_findings
 from sprt.report.parts import lot_text
 from sprt.report.plan_words import plan_json, plan_text, table_text
+from sprt.report.scheme_check import scheme_record, scheme_text
 
 
 @click.command("check")
@@ -25,25 +26,31 @@ from sprt.report.plan_words import plan_json, plan_text, table_text
 def command(plan_path: str, rows: int | None, as_json: bool) -> None:
     """Show a plan in words, its true risks, and a decision table to print."""
     plan = load_plan(plan_path)
+    if plan.switching:
+        each = {}
+        for name, own in plan.inspections.items():
+            with about(f"{name} inspection"):
+                each[name] = _shown(own, rows, as_json)
+        shown: Any = (scheme_record if as_json else scheme_text)(plan, each)
+    else:
+        shown = _shown(plan, rows, as_json)
+    (echo_json if as_json else click.echo)(shown)
+
+
+def _shown(plan: Plan, rows: int | None, as_json: bool) -> Any:
     if not plan.parts:
-        result = true_risks(plan)
-        return (
-            echo_json(_json(plan, result, rows))
-            if as_json
-            else click.echo(_text(plan, result, rows))
-        )
-    results = {}
+        return (_json if as_json else _text)(plan, true_risks(plan), rows)
+    results, each = {}, {}
     for name, part in plan.parts.items():
         with about(name):
             results[name] = true_risks(part)
+            each[name] = (_json if as_json else _text)(part, results[name], rows)
     lot = plan.kind.combine(plan, results) if all(results.values()) else None
     if as_json:
-        each = {name: _json(part, results[name], rows) for name, part in plan.parts.items()}
         top = plan.model_dump(exclude={"data", "version"})
-        return echo_json(_risks(lot) | top | {"characteristics": each})
-    sections = [_text(part, results[name], rows) for name, part in plan.parts.items()]
+        return _risks(lot) | top | {"characteristics": each}
     title = f"Plan: {printable(plan.name or 'a part')}"
-    return click.echo("\n\n".join([title, *sections, *([lot_text(lot)] if lot else [])]))
+    return "\n\n".join([title, *map(str, each.values()), *([lot_text(lot)] if lot else [])])
 
 
 def _risks(result: Any) -> dict[str, Any]:

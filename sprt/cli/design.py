@@ -9,11 +9,11 @@ from sprt.cli.output import echo_json, json_option, named_values, plot_option
 from sprt.cli.parsing import Word
 from sprt.cli.reading_options import merge_options, reading_options, warn_unread
 from sprt.cli.sample_files import SampleFiles
-from sprt.reading.request import Request
 from sprt.designer import design
 from sprt.designer.designing import METHODS
 from sprt.files import check_writable
 from sprt.plan import load_plan
+from sprt.reading.request import Request
 from sprt.report.design_report import design_text
 from sprt.report.parts import text_of
 
@@ -35,7 +35,9 @@ from sprt.report.parts import text_of
     "With characteristics, NAME=VALUE.",
 )
 @click.option(
-    "--history", metavar="DATA", help="For optimal: past lots, whose qualities are the typical ones."
+    "--history",
+    metavar="DATA",
+    help="For optimal: past lots, whose qualities are the typical ones.",
 )
 @click.option(
     "--robust",
@@ -72,7 +74,12 @@ def command(
     with files.naming_rows():
         past = None if history is None else files.read_history(history, by_lot=True)
         result = design(
-            plan, method, robust=ranges, censor_at=censor_at, typical=_typical(typical), history=past
+            plan,
+            method,
+            robust=ranges,
+            censor_at=censor_at,
+            typical=_typical(typical),
+            history=past,
         )
     write_outputs(result, None, plot_path)
     result.save(output)

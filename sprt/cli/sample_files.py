@@ -83,7 +83,9 @@ class SampleFiles:
             suspended = columns["status"] == 0 if "status" in columns else None
             sizes = columns.get("trials", columns.get("exposure"))
             try:
-                samples.append(as_sample(columns["value"], suspended, columns.get("quantity"), sizes))
+                samples.append(
+                    as_sample(columns["value"], suspended, columns.get("quantity"), sizes)
+                )
             except ObservationError as error:
                 raise DataError(f"{printable(path)}, line {lines[error.index]}: {error}") from None
         return samples

@@ -8,6 +8,7 @@ from sprt.analysis.censoring import censoring_at
 from sprt.analysis.gap import largest_gap
 from sprt.designer.curtailing import curtailed
 from sprt.designer.designer import Designer, Typical
+from sprt.designer.each_inspection import for_each_inspection
 from sprt.designer.ranges import Ranges, checked_ranges, flags
 from sprt.designer.results import Design, Draft, FixedPlan, Optimality, Replaced, Summary
 from sprt.designer.typical import typical_qualities
@@ -22,6 +23,7 @@ METHODS = ("calibrated", "optimal", "minimax", "curtailed")
 SMALLEST_RISK = 1e-9
 
 
+@for_each_inspection
 @for_each_part
 def design(
     plan: Plan,

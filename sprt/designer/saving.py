@@ -21,6 +21,7 @@ class Saving:
 
 def design_saving(result: Analysis) -> Saving | None:
     """None unless it is `WORTHWHILE`. `result` is of the plan as it assumes things to be."""
+    result = result.one_lot
     plan = result.plan
     if plan.boundaries is not None:
         return None

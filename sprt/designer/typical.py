@@ -26,7 +26,9 @@ def typical_qualities(plan: Plan, typical: Any, history: Any) -> Typical:
     if typical is not None and history is not None:
         raise ArgumentError("history", "gives the typical qualities. Do not name them as well.")
     if isinstance(typical, Mapping):
-        raise ArgumentError("typical", "names a characteristic, but the plan has none. Give a value.")
+        raise ArgumentError(
+            "typical", "names a characteristic, but the plan has none. Give a value."
+        )
     if history is not None:
         return _of_past_lots(plan, history)
     values = [] if typical is None else [_checked(plan, value) for value in one_or_many(typical)]
@@ -65,7 +67,9 @@ def _of_past_lots(plan: Plan, history: Any) -> Typical:
     lots = _PastLots(model, [as_the_plan_sees(model, lot) for lot in given])
     step = abs(plan.rejectable - plan.acceptable) / 1000
     grid = {_rounded(between(plan, share), step) for share in _SHARES.tolist()}
-    values = [v for v in sorted(grid | ({0.0} if model.family.discrete else grid)) if _exists(model, v)]
+    values = [
+        v for v in sorted(grid | ({0.0} if model.family.discrete else grid)) if _exists(model, v)
+    ]
     heights = np.array([lots.log_likelihoods(value) for value in values]).T
     if not np.isfinite(best := heights.max(axis=1, keepdims=True)).all():
         raise DataError(

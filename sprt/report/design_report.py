@@ -10,10 +10,10 @@ from sprt.analysis import analyze
 from sprt.designer import Design
 from sprt.designer.results import FixedPlan, Optimality, Replaced, Summary
 from sprt.designer.saving import Saving
-from sprt.report.comparison_text import gap_sentence
 from sprt.engine import Walk
 from sprt.plan import Plan
 from sprt.report import curve_charts, style
+from sprt.report.comparison_text import gap_sentence
 from sprt.report.findings import Finding, chance, samples
 from sprt.report.plan_words import quality, ranges_words
 from sprt.report.text import Table, columns, number, paragraph, percent
@@ -88,11 +88,11 @@ def _against_current(result: Design, replaced: Replaced) -> list[str]:
     if result.method == "curtailed":
         return [saving, "Every lot gets the verdict that the current plan would give it."]
     names = ["the current plan", "this plan"]
-    return [saving, gap_sentence(replaced.gap, [replaced.plan, result.plan], names)]
+    return [saving, gap_sentence(replaced.gap, [replaced.plan, result.plan.on()], names)]
 
 
 def _optimality_words(result: Design, optimality: Optimality) -> str:
-    plan, values = result.plan, list(result.typical)
+    plan, values = result.plan.on(), list(result.typical)
     if len(values) <= 3 and len(set(result.typical.values())) == 1:
         lots = "lots at " + " and ".join(quality(plan, value, 5) for value in values)
     else:
@@ -101,10 +101,11 @@ def _optimality_words(result: Design, optimality: Optimality) -> str:
             f"lots from {quality(plan, values[0], 3)} to {quality(plan, values[-1], 3)}, with a "
             f"mean of {quality(plan, mean, 3)},"
         )
+    least = math.floor(100 * optimality.lower_bound) / 100
     within = percent(max(math.ceil(optimality.excess * 1e4), 1) / 1e4)
     return (
         f"On {lots} it takes {optimality.objective:,.2f} samples on average. No plan with these "
-        f"risks and limits can take fewer than {math.floor(100 * optimality.lower_bound) / 100:,.2f}, "
+        f"risks and limits can take fewer than {least:,.2f}, "
         f"so it is within {within} of perfect."
     )
 
@@ -129,7 +130,7 @@ def _names(result: Design) -> list[str]:
 
 
 def design_text(result: Design) -> str:
-    plan = result.plan
+    plan = result.plan.on()
     summaries = dict(zip(_names(result), result.comparison, strict=True))
     if result.replaced:
         summaries = {_CURRENT: result.replaced.summary, result.method: result.comparison[-1]}
@@ -161,7 +162,7 @@ def design_text(result: Design) -> str:
 
 def design_panels(result: Design) -> list[Any]:
     fixed_name, wald_name, name = _names(result)
-    designed = analyze(result.plan, quantiles=True)
+    designed = analyze(result.plan.on(), quantiles=True)
     if result.replaced:
         wald_name = _CURRENT
     wald = analyze(result.replaced.plan if result.replaced else result.wald, designed.value)
@@ -179,7 +180,7 @@ def design_panels(result: Design) -> list[Any]:
     return [
         draw_asn,
         partial(curve_charts.draw_oc, series=series),
-        partial(draw_walk, walk=Walk(result.plan.replace(name="The designed boundaries"))),
+        partial(draw_walk, walk=Walk(result.plan.on().replace(name="The designed boundaries"))),
         partial(curve_charts.draw_time, series=series)
         if result.comparison[-1].time
         else partial(curve_charts.draw_lengths, result=designed),

@@ -14,6 +14,7 @@ from sprt.plan import Plan
 from sprt.plan.kind import kinds
 from sprt.plan.sampling import can_run_out, samples_in_lot
 from sprt.report.plan_words import lot_at, quality
+from sprt.report.switching_words import for_one_lot, scheme_sentences
 from sprt.report.text import number, percent
 from sprt.report.view import view_of
 
@@ -70,6 +71,7 @@ def true_words(result: Analysis) -> str:
 
 def risks(result: Analysis) -> list[tuple[str, float, float]]:
     """Whose risk, the stated value and the true one."""
+    result = result.one_lot
     plan = result.plan
     return [
         ("producer's", plan.producer_risk, result.producer_risk),
@@ -78,7 +80,8 @@ def risks(result: Analysis) -> list[tuple[str, float, float]]:
 
 
 def risk_findings(result: Analysis) -> list[Finding]:
-    plan = result.plan
+    scheme, lot = scheme_sentences(result), result.one_lot
+    plan = lot.plan
     lots = zip(plan.hypotheses, ("rejected", "accepted"), strict=True)
     findings = []
     for (whose, stated, true), (value, fate) in zip(risks(result), lots, strict=True):
@@ -92,8 +95,8 @@ def risk_findings(result: Analysis) -> list[Finding]:
             )
             if over and fate == "rejected" and plan.reject_outside_limits:
                 text += " That includes lots rejected for one reading outside the limits."
-            findings.append(Finding(text, over))
-    return findings + _short_lot(result)
+            findings.append(Finding(for_one_lot(result, text), over))
+    return [*findings, *map(Finding, scheme), *_short_lot(lot)]
 
 
 def _short_lot(result: Analysis) -> list[Finding]:
@@ -118,6 +121,7 @@ def _short_lot(result: Analysis) -> list[Finding]:
 
 def length_finding(result: Analysis) -> Finding:
     """For an analysis on the default grid, which holds both hypotheses."""
+    result = result.one_lot
     plan, values = result.plan, result.value.tolist()
     good, bad = (result.asn[values.index(value)] for value in plan.hypotheses)
     worst = int(result.asn.argmax())
