@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from sprt.designer.designer import Designer
+from sprt.designer.results import Draft, FixedPlan, Optimality
 from sprt.plan import Plan, Rule
 from sprt.plan.certainty import LONGEST_LISTS, sure_sums
 
@@ -45,3 +47,16 @@ def with_rule(plan: Plan, rule: Rule, decimals: int) -> Plan:
     accept, reject = sides[:, :length].tolist()
     reject[-1] = accept[-1]
     return plan.replace(boundaries={"accept": accept, "reject": reject}, max_samples=length)
+
+
+def drafted(
+    designer: Designer,
+    wald: Plan,
+    designed: Plan,
+    fixed: FixedPlan,
+    optimality: Optimality | None = None,
+) -> Draft:
+    """A verified plan, with its figures beside those of the two that it is measured against."""
+    summaries = designer.summarise("wald", wald), designer.summarise("designed", designed)
+    comparison = designer.summarise_fixed(wald, fixed), *summaries
+    return Draft(designed, wald, fixed, comparison, optimality=optimality)

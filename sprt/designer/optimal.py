@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from sprt.designer.goal import Goal
 from sprt.designer.induction import least_cost
 from sprt.designer.polishing import polished
 from sprt.designer.pricing import dual_prices, least_prices, rule_at, smooth_prices, usual_prices
-from sprt.designer.results import Optimality
+from sprt.designer.results import Draft, Optimality
 from sprt.designer.trellis import Trellis, too_large
 from sprt.plan import Plan, Rule
 
@@ -39,6 +40,12 @@ class Task(ABC):
     @abstractmethod
     def objective(self, plan: Plan) -> float:
         """By the exact method."""
+
+
+def unbeatable(task: Task, draft: Draft) -> Draft:
+    """For a draft that is known to be the best at every quality."""
+    asn = task.objective(draft.plan)
+    return replace(draft, optimality=Optimality(objective=asn, lower_bound=asn))
 
 
 def optimise(

@@ -7,13 +7,13 @@ import numpy as np
 
 from sprt.designer.appraisal import ends_of, figures_of
 from sprt.designer.goal import Goal
-from sprt.designer.induction import best_edges
+from sprt.designer.induction import best_edges, least_cost
 from sprt.designer.trellis import Trellis
 from sprt.designer.tuning import solve_smooth, solve_steps
 from sprt.plan import Rule
 
 _LOG_PRICES = (-12.0, 45.0)
-_UNIT = 0.002  # of a price's logarithm
+_NUDGE = 1e-7  # of a price
 
 
 def usual_prices(fixed_size: int, risks: np.ndarray) -> np.ndarray:
@@ -37,28 +37,53 @@ def smooth_prices(
 
 
 def least_prices(
-    keeps: Callable[[Rule, int], bool], trellis: Trellis, start: np.ndarray, thrift: float = 0.0
+    keeps: Callable[[Rule, int], bool],
+    trellis: Trellis,
+    start: np.ndarray,
+    thrift: float = 0.0,
+    unit: float = 0.002,
 ) -> np.ndarray | None:
     """The least logarithms from `start` up at which both risks hold, where these move in steps."""
     known = lru_cache(64)(keeps)  # nearby prices often give the same rule
     return solve_steps(
-        lambda log_prices, side: known(rule_at(trellis, log_prices, thrift), side), start, 30, _UNIT
+        lambda log_prices, side: known(rule_at(trellis, log_prices, thrift), side), start, 30, unit
     )
 
 
 def dual_prices(trellis: Trellis, risks: np.ndarray, tolerance: float) -> np.ndarray:
-    """The prices at which the least cost, less the price of these risks, is greatest.
+    """The prices at which the least cost, less the price of these risks, is greatest."""
+    cells = trellis.cells
 
-    That is a concave function, and each rule's own risks give its slope. So each trial cuts away
-    a part of the plane, and the next is made at the centre of what is left.
+    def of_boundaries(prices: np.ndarray) -> np.ndarray:
+        return figures_of(cells, ends_of(best_edges(cells, prices)))
+
+    def of_any_rule(prices: np.ndarray) -> np.ndarray:
+        """The least cost is made of planes, whose slopes are the best rules' risks."""
+        cost, nudges = least_cost(cells, prices), _NUDGE * (prices + trellis.horizon)
+        slopes = np.array([least_cost(cells, prices + n) - cost for n in np.diag(nudges)]) / nudges
+        return np.array([cost - slopes @ prices, *slopes])
+
+    prices = _highest(of_boundaries, risks, trellis.horizon, tolerance)
+    if of_boundaries(prices) @ [1, *prices] <= least_cost(cells, prices) * (1 + tolerance):
+        return prices
+    # Where samples are all but free, the best rule may go on in cells beyond those that stop.
+    return _highest(of_any_rule, risks, trellis.horizon, tolerance)
+
+
+def _highest(
+    best_at: Callable[[np.ndarray], np.ndarray], risks: np.ndarray, horizon: int, tolerance: float
+) -> np.ndarray:
+    """`best_at` gives the mean ASN and the risks of the best rule at some prices.
+
+    Each rule's cost is a plane above the concave function whose peak is sought. So each trial cuts
+    away some of the prices, and the next is made at the centre of those that are left.
     """
-    cells, most = trellis.cells, 2.0 * trellis.horizon
-    best, where = -np.inf, np.ones(2)
+    best, where, most = -np.inf, np.ones(2), 2.0 * horizon
     for _ in range(4):
         corners = most * np.array([[0, 0], [1, 0], [1, 1], [0, 1]])  # each price times its risk
         for _ in range(80):
             centre = np.maximum(_centre(corners), 1e-12)
-            figures = figures_of(cells, ends_of(best_edges(cells, centre / risks)))
+            figures = best_at(centre / risks)
             slope = figures[1:] / risks - 1
             if (value := figures[0] + slope @ centre) > best:
                 best, where = value, centre
@@ -66,7 +91,7 @@ def dual_prices(trellis: Trellis, risks: np.ndarray, tolerance: float) -> np.nda
             if room.max() <= tolerance * abs(best):
                 break
             corners = _clipped(corners, room)
-        if where.max() < 0.8 * most or best > trellis.horizon:
+        if where.max() < 0.8 * most or best > horizon:
             break
         most *= 30
     return np.asarray(where / risks)

@@ -1,24 +1,28 @@
 """Boundaries that keep a finite lot's risks, and the fixed-size plan beside them."""
 
 import math
-from functools import cache
+from collections import defaultdict
+from functools import cache, partial
 
 import numpy as np
 
 from sprt.analysis.grid import between
 from sprt.analysis.outcome import Outcome
 from sprt.designer.calibrated import WIDEST, constant_rule
-from sprt.designer.designer import Designer
-from sprt.designer.finishing import with_rule
+from sprt.designer.designer import Designer, Typical
+from sprt.designer.finishing import drafted, with_rule
+from sprt.designer.optimal import Task, optimise, unbeatable
+from sprt.designer.pricing import least_prices, rule_at, usual_prices
 from sprt.designer.ranges import Ranges
 from sprt.designer.results import Draft, FixedPlan, Summary
+from sprt.designer.trellis import Trellis
 from sprt.designer.tuning import least, solve_steps
 from sprt.errors import SprtError, TooLargeError
 from sprt.kinds.failure_count.hypergeometric import Hypergeometric
-from sprt.kinds.failure_count.induction import Induction
 from sprt.kinds.failure_count.model import last_sample, model_of
 from sprt.kinds.failure_count.recursion import Course
 from sprt.kinds.failure_count.table import longest, numbers
+from sprt.kinds.failure_count.trellis import trellis_of
 from sprt.plan import Plan, Rule
 from sprt.plan.rule import TOLERANCE
 from sprt.progress import track
@@ -98,17 +102,11 @@ def _slowest(plan: Plan) -> tuple[float, Outcome]:
 def _priced(plan: Plan, fixed: FixedPlan, typical: int) -> Plan | None:
     """At the least prices of the two wrong verdicts that keep both risks."""
     horizon = min(last_sample(plan) or 0, plan.rule.in_groups(2 * fixed.n + 2))
-    induction = Induction(plan, typical, horizon)
-
-    rule_at = cache(lambda *knobs: induction.rule(np.array(knobs)))
-
-    def holds(knobs: np.ndarray, side: int) -> bool:
-        return _keeps(plan, rule_at(*knobs), side)
-
+    trellis = trellis_of(plan, horizon, {typical: 1.0})
     # From prices near 0, the search would creep between accepting all and rejecting all.
-    start = np.log(0.07 * fixed.n / np.array([plan.producer_risk, plan.consumer_risk]))
-    knobs = solve_steps(holds, start, 12, 0.02)
-    return None if knobs is None else with_rule(plan, induction.rule(knobs), 2 * _DECIMALS)
+    start = usual_prices(fixed.n, np.array([plan.producer_risk, plan.consumer_risk])) - 1.5
+    prices = least_prices(partial(_keeps, plan), trellis, start, unit=0.02)
+    return None if prices is None else with_rule(plan, rule_at(trellis, prices), 2 * _DECIMALS)
 
 
 def _minimax(plan: Plan, fixed: FixedPlan, calibrated: Plan | None) -> Plan | None:
@@ -129,9 +127,14 @@ def _search(plan: Plan, method: str, fixed: FixedPlan) -> Plan | None:
     if plan.acceptable == 0:  # the llr of a clean run is the logarithm of its risk: none is wasted
         return plan if _keeps_both(plan) else None
     calibrated = _calibrated(plan, fixed)
-    if method == "minimax" and model_of(plan).tolerated and not plan.reject_outside_limits:
+    if method == "minimax" and not _any_failure_rejects(plan):
         return _minimax(plan, fixed, calibrated)
-    return calibrated  # where any failure rejects, it is the shortest at every quality
+    return calibrated
+
+
+def _any_failure_rejects(plan: Plan) -> bool:
+    """The shortest clean run that keeps the risks is then the best plan at every quality."""
+    return not model_of(plan).tolerated or plan.reject_outside_limits
 
 
 def _calibrated(plan: Plan, fixed: FixedPlan) -> Plan | None:
@@ -139,8 +142,27 @@ def _calibrated(plan: Plan, fixed: FixedPlan) -> Plan | None:
     return min(filter(_keeps_both, found), key=lambda p: round(_cost(p), 9), default=None)
 
 
+class _CountTask(Task):
+    def __init__(self, plan: Plan, typical: Typical) -> None:
+        self.plan, self.aim = plan, np.array([plan.producer_risk, plan.consumer_risk]) * _TIE
+        self._shares: defaultdict[float, float] = defaultdict(float)
+        for value, share in typical.items():
+            self._shares[_bad(plan, value)] += share
+
+    def trellis(self, horizon: int) -> Trellis:
+        return trellis_of(self.plan, horizon, {int(bad): s for bad, s in self._shares.items()})
+
+    def written(self, rule: Rule) -> Plan | None:
+        plan = with_rule(self.plan, rule, 2 * _DECIMALS)
+        return plan if _keeps_both(plan) else None
+
+    def objective(self, plan: Plan) -> float:
+        course = Course.of(plan)
+        return sum(share * float(course.solve(bad).asn) for bad, share in self._shares.items())
+
+
 class CountDesigner(Designer):
-    methods = ("calibrated", "minimax")
+    methods = ("calibrated", "minimax", "optimal")
 
     def lot_cap(self, plan: Plan) -> int | None:
         return None if model_of(plan).lot else super().lot_cap(plan)
@@ -149,8 +171,16 @@ class CountDesigner(Designer):
         fixed = self.fixed_plan(plan)
         if (designed := _search(plan, method, fixed)) is None:
             raise _unreachable(plan, fixed)
-        summaries = self.summarise("wald", plan), self.summarise("designed", designed)
-        return Draft(designed, plan, fixed, (self.summarise_fixed(plan, fixed), *summaries))
+        return drafted(self, plan, designed, fixed)
+
+    def optimal(self, plan: Plan, typical: Typical) -> Draft:
+        task = _CountTask(plan, typical)
+        if _any_failure_rejects(plan):
+            return unbeatable(task, self.draft(plan, "calibrated", {}))
+        fixed = self.fixed_plan(plan)
+        if (found := optimise(task, fixed.n, last_sample(plan), _calibrated(plan, fixed))) is None:
+            raise _unreachable(plan, fixed)
+        return drafted(self, plan, found[0], fixed, found[1])
 
     def fixed_plan(self, plan: Plan) -> FixedPlan:
         return _fixed_finite(plan) if model_of(plan).lot else _fixed_endless(plan)

@@ -8,8 +8,9 @@ import numpy as np
 
 from sprt.analysis import exact
 from sprt.designer.designer import Designer, Typical
+from sprt.designer.finishing import drafted
 from sprt.designer.ranges import Ranges, checked_ranges
-from sprt.designer.results import Draft, FixedPlan, Optimality, Summary
+from sprt.designer.results import Draft, FixedPlan, Summary
 from sprt.designer.tuning import least
 from sprt.errors import SprtError, TooLargeError
 from sprt.kinds.walk import robust as ranging
@@ -54,7 +55,7 @@ class WalkDesigner(Designer):
         return Draft(designed, plan, fixed, (self.summarise_fixed(plan, fixed), *summaries))
 
     def optimal(self, plan: Plan, typical: Typical) -> Draft:
-        from sprt.designer.optimal import optimise
+        from sprt.designer.optimal import optimise, unbeatable
         from sprt.kinds.walk.optimal import WalkTask
 
         problem = Problem(plan)
@@ -66,9 +67,7 @@ class WalkDesigner(Designer):
             )
         task = WalkTask(problem, typical)
         if plan.reject_outside_limits:  # only a clean run goes on, and none can be shorter
-            draft = self.draft(plan, "calibrated", {})
-            asn = task.objective(draft.plan)
-            return replace(draft, optimality=Optimality(objective=asn, lower_bound=asn))
+            return unbeatable(task, self.draft(plan, "calibrated", {}))
         fixed = smallest_fixed(problem)
         rule = _search(problem, "calibrated", _binding_cap(plan, fixed), fixed)
         found = None
@@ -76,9 +75,7 @@ class WalkDesigner(Designer):
             found = optimise(task, fixed.n, plan.max_samples, rule and task.written(rule))
         if found is None:
             raise _cap_too_low(problem, fixed, {})
-        summaries = self.summarise("wald", plan), self.summarise("designed", found[0])
-        comparison = self.summarise_fixed(plan, fixed), *summaries
-        return Draft(found[0], plan, fixed, comparison, optimality=found[1])
+        return drafted(self, plan, found[0], fixed, found[1])
 
     def fixed_plan(self, plan: Plan) -> FixedPlan:
         return smallest_fixed(
@@ -154,7 +151,8 @@ def _sequential(problem: Problem, method: str, cap: int | None, fixed: FixedPlan
 
     plan = problem.plan
     rules = [minimax(problem, cap, fixed)]
-    # The induction knows nothing of these two keys, so constant boundaries can do better.
+    # The induction knows nothing of outright rejection, and aims at one quality where a wait for
+    # acceptance makes a whole range as slow. Constant boundaries can then do better.
     if rules[0] is None or plan.rule.min_samples > plan.rule.group or plan.reject_outside_limits:
         rules.append(calibrate(problem, cap or plan.rule.in_groups(2 * fixed.n), fixed))
     found = [rule for rule in rules if rule is not None]

@@ -1,19 +1,18 @@
 """The least worst-case ASN within a hard limit on length (the Kiefer-Weiss problem)."""
 
-from functools import lru_cache
-
 import numpy as np
 
+from sprt.designer.pricing import least_prices, rule_at, smooth_prices, usual_prices
 from sprt.designer.results import FixedPlan
-from sprt.designer.tuning import solve_smooth, solve_steps
+from sprt.designer.trellis import Trellis
 from sprt.errors import TooLargeError
-from sprt.kinds.walk.induction import Induction
 from sprt.kinds.walk.problem import Problem
+from sprt.kinds.walk.trellis import Steps
 from sprt.plan import Rule
 from sprt.progress import track
 
 _LARGEST_FIXED = {True: 30_000, False: 3_000}  # for counts, and for measurements
-_MULTIPLIERS = (-5.0, 45.0)  # their logarithms
+_DEPTH = 7.0
 
 
 def minimax(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | None:
@@ -26,7 +25,7 @@ def minimax(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | None:
     # Past twice the fixed size, a longer limit saves under a part in a thousand.
     in_groups = problem.plan.rule.in_groups
     horizon = min(cap, in_groups(3 * fixed.n + 10)) if cap else in_groups(2 * fixed.n + 2)
-    search = _Search(problem, Induction(problem, horizon), fixed)
+    search = _Search(problem, horizon, fixed)
     # The best rule is the one whose ASN peaks at the very point for which it was made.
     tilt, before = search.first_tilt(), None
     for _ in track(range(6), "Designing"):
@@ -44,12 +43,12 @@ def minimax(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | None:
 
 
 class _Search:
-    def __init__(self, problem: Problem, induction: Induction, fixed: FixedPlan) -> None:
-        self.problem, self.induction = problem, induction
+    def __init__(self, problem: Problem, horizon: int, fixed: FixedPlan) -> None:
+        self.problem, self.horizon = problem, horizon
+        self.steps = Steps(problem, 16 if horizon < 200 else 6)
         self.stepped = problem.stepped
-        self.start = np.log(0.3 * fixed.n / problem.stated)
-        self.found: list[tuple[float, float, np.ndarray]] = []  # worst ASN, tilt, multipliers
-        self._risk = lru_cache(64)(problem.risk)  # nearby multipliers often give the same rule
+        self.start = usual_prices(fixed.n, problem.stated)
+        self.found: list[tuple[float, Trellis, np.ndarray]] = []  # by worst ASN, with log prices
 
     def first_tilt(self) -> float:
         weights = np.sqrt(-np.log(self.problem.stated))
@@ -57,38 +56,33 @@ class _Search:
 
     def attempt(self, tilt: float) -> float | None:
         """Meet the risks at this tilt, and return the tilt at which that rule's ASN peaks."""
-        knobs = self._stepped(tilt) if self.stepped else self._smooth(tilt, self.start, 2e-4)
-        if knobs is None and self.problem.censoring and not (self.stepped or self.found):
+        problem = self.problem
+        trellis = self.steps.trellis(self.horizon, [self.steps.between(tilt)], _DEPTH)
+        prices = None if self.stepped else smooth_prices(problem, trellis, self.start, 2e-4)
+        if prices is None and problem.censoring and not self.found:
             self.stepped = True  # the aim lies within a jump that survivors make
-            knobs = self._stepped(tilt)
-        if knobs is None:
+        if self.stepped:
+            prices = self._stepped(trellis)
+        if prices is None:
             return None
-        worst, share = self.problem.worst(self.induction.rule(tilt, knobs), 0.01)
-        self.found.append((worst, tilt, knobs))
-        self.start = knobs
-        return self.induction.tilt_at(self.problem.by_sum.law(share).moments(60)[0])
+        worst, share = problem.worst(rule_at(trellis, prices), 0.01)
+        self.found.append((worst, trellis, prices))
+        self.start = prices
+        return self.steps.tilt_at(problem.by_sum.law(share).moments(60)[0])
 
     def best(self) -> Rule | None:
-        for _, tilt, near in sorted(self.found, key=lambda found: found[0]):
-            knobs = near if self.stepped else self._smooth(tilt, near, self.problem.tolerance)
-            if knobs is not None:
-                return self.induction.rule(tilt, knobs)
+        for _, trellis, near in sorted(self.found, key=lambda found: found[0]):
+            prices = near if self.stepped else smooth_prices(self.problem, trellis, near, 0)
+            if prices is not None:
+                return rule_at(trellis, prices)
         return None
 
-    def _smooth(self, tilt: float, start: np.ndarray, tolerance: float) -> np.ndarray | None:
-        def excess(knobs: np.ndarray) -> np.ndarray:
-            return np.log(self.problem.risks(self.induction.rule(tilt, knobs)) / self.problem.aim)
-
-        return solve_smooth(excess, start, max(tolerance, self.problem.tolerance), _MULTIPLIERS)
-
-    def _stepped(self, tilt: float) -> np.ndarray | None:
-        def holds(knobs: np.ndarray, side: int) -> bool:
-            return bool(
-                self._risk(self.induction.rule(tilt, knobs), side) <= self.problem.aim[side]
-            )
-
+    def _stepped(self, trellis: Trellis) -> np.ndarray | None:
         start = self.start - (0.4 if self.found else 1.5)
-        knobs = solve_steps(holds, start, 25, 0.002)
-        if knobs is not None and np.any(knobs == start):  # it began above what is needed
-            knobs = solve_steps(holds, np.zeros(2), 30, 0.002)
-        return knobs
+        prices = least_prices(self._keeps, trellis, start)
+        if prices is not None and np.any(prices == start):  # it began above what is needed
+            prices = least_prices(self._keeps, trellis, np.zeros(2))
+        return prices
+
+    def _keeps(self, rule: Rule, side: int) -> bool:
+        return bool(self.problem.risk(rule, side) <= self.problem.aim[side])
