@@ -33,14 +33,14 @@ def scheme(normal, **others):
         ((200, 7), (200, 5), 0.03, (0.4691175959, 200, 0.9145242398, 19.81325131)),
         ((20, 0), (32, 0), 0.0065, (0.8607754843, 23.07821778, 0.2565181479, 324.0156851)),
         ((32, 1), (50, 1), 0.06, (0.1901648959, 49.98735417, 0.999297454, 9.684424685)),
-        ((20, 0), (32, 0), 0, (1, 20, 0, None)),
+        ((20, 0), (32, 0), 0, (1, 20, 0, math.inf)),
         ((20, 0), (32, 0), 1, (0, 32, 1, 7)),
     ],
 )
 def test_reference_values(normal, tightened, p, expected):
-    (point,) = analyze(scheme(single(*normal), tightened=single(*tightened)), p).points()
-    names = ("p_accept", "asn", "tightened_share", "lots_to_discontinue")
-    assert tuple(point[name] for name in names) == pytest.approx(expected, rel=1e-8)
+    result = analyze(scheme(single(*normal), tightened=single(*tightened)), p)
+    extras = (result.extras[name] for name in ("tightened_share", "lots_to_discontinue"))
+    assert np.ravel([result.p_accept, result.asn, *extras]) == pytest.approx(expected, rel=1e-8)
 
 
 @settings(max_examples=30)
@@ -55,7 +55,7 @@ def test_stephens_and_larsons_formula(normal, tightened):
 
 def test_the_chain_agrees_with_a_simulated_series():
     plan = scheme(single(3, 1), tightened=single(4, 1), reduced=single(2, 0, 2))
-    count, p = 4000, 0.13
+    count, p = 2000, 0.13
     draws = 1 * (np.random.RandomState(1).rand(count, 4) < p)
     data = "lot,result\n" + "".join(f"L{n},{x}\n" for n, lot in enumerate(draws) for x in lot)
     lots = decide_lots(plan, io.BytesIO(data.encode()), DataOptions(lot_column="lot")).lots

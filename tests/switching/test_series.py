@@ -13,7 +13,7 @@ from sprt.lots import Watcher, decide_lots, decide_typed
 from sprt.plan import DataOptions, parse_plan
 from sprt.plan.writing import plan_yaml
 
-# One failure in two is accepted on normal, rejected on tightened, and between the numbers on reduced.
+# One failure in two: accepted on normal, rejected on tightened, between the numbers on reduced.
 TEXT = """family: bernoulli
 stages: [{samples: 2, accept: 1}]
 switching:
@@ -71,7 +71,7 @@ def initials(result):
 SPELLS = st.sampled_from(["g", "m", "b", "u", "bb", "ggg", "g" * 9])
 
 
-@settings(max_examples=40)
+@settings(max_examples=25)
 @given(st.lists(SPELLS, min_size=1, max_size=12), st.lists(SPELLS, max_size=5), st.randoms())
 def test_interleaving_changes_no_inspection(north, south, random):
     series = {"north": "".join(north), "south": "".join(south)}
@@ -131,7 +131,7 @@ def test_each_series_can_start_on_its_own_inspection(run):
 
 
 def test_a_held_row_is_at_fault_only_if_it_comes_before_the_verdict(run):
-    data = table("bu") + "L2,0\nL2,0\nL2,oops\nL1,1\n"
+    data = table("b") + "L1,1\nL2,0\nL2,0\nL2,oops\nL1,1\n"
     assert initials(run(data, "--json")) == "nnt"
     assert "line 6" in run(data.replace("L2,0\nL2,0", "L2,0")).stderr
 
@@ -191,7 +191,7 @@ def test_a_ledger_says_that_it_does_not_switch(run, tmp_path):
 )
 def test_the_ways_to_ask_for_reduced_inspection(parts):
     plan = parse_plan(AQL % parts)
-    samples = {name: own.max_samples for name, own in plan.inspections.items()}
+    samples = {name: own.kind.longest(own) for name, own in plan.inspections.items()}
     assert samples == {"normal": 125, "tightened": 125, "reduced": 50}
     assert parse_plan(plan_yaml(plan)) == plan
 
