@@ -227,7 +227,7 @@ class Case:
             f"{who} inspection with the results of earlier lots. The risks and curves here are "
             f"for one lot on {on} inspection. Of a long series of bad lots, the new plan accepts "
             f"{chance(new_bad)} and the current plan {chance(bad)}; of good lots, they reject "
-            f"{chance(1 - new_good)} and {chance(1 - good)}. Over such series the largest gap is "
+            f"{chance(1 - new_good)} and {chance(1 - good)}. In the long run the largest gap is "
             f"{points(scheme.largest_gap)}."
         )
         if not new.switching:

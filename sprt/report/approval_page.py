@@ -21,7 +21,7 @@ from sprt.report.savings import Savings
 
 _LOTS_IN_PLACE = 25  # more go to the end, after the signatures
 _LISTED_LOTS = 2000
-_ADVICE = re.compile(r"`|(^|[\s(])--[a-z]")
+_ADVICE = re.compile(r"`|(^|[\s(])--[a-z]|^The plan leaves out")
 
 
 class Source(NamedTuple):
@@ -32,15 +32,21 @@ class Source(NamedTuple):
     sha256: str
 
 
-def _without_advice(texts: Iterable[str]) -> list[str]:
-    """A customer has no command line: drop the sentences that speak of it."""
+def _without_advice(texts: Iterable[str], *, always: int = 0) -> list[str]:
+    """A customer has no command line: drop the sentences that speak of it, or of a plan's keys.
+
+    So many sentences at the start of each text are `always` kept.
+    """
     split = (re.split(r"(?<=\.) (?=[A-Z`-])", text) for text in texts)
-    kept = (" ".join(each for each in own if not _ADVICE.search(each)) for own in split)
-    return list(filter(None, kept))
+    kept = (own[:always] + [x for x in own[always:] if not _ADVICE.search(x)] for own in split)
+    return [" ".join(own) for own in kept if own]
 
 
 def _described(plan: Plan) -> list[str]:
-    return _without_advice(plan_words.describe(plan))
+    paragraphs = _without_advice(plan_words.describe(plan))
+    if "rejectable" in plan.kind.derived(plan):
+        paragraphs.append("The qualities at which its risks are stated come from its OC curve.")
+    return paragraphs
 
 
 def _table(inspection: str, plan: Plan) -> dict[str, Any]:
@@ -132,7 +138,7 @@ def approval_page(
     """`wrong` is the new plan's robustness, and `doubts` are the warnings so far."""
     current, new = case.plans
     sensitivity = _sensitivity(wrong)
-    warnings = _without_advice(doubts)
+    warnings = _without_advice(doubts, always=1)
     found = case.findings()
     if any(each.alarm for each in sensitivity):
         text = "The new plan's risks rest on its assumptions: see “What the figures assume”."
@@ -143,8 +149,7 @@ def approval_page(
     methods = dict.fromkeys(findings.method_words(each) for each in case.comparison.plans)
     return rendered(
         "approval.html",
-        name=new.name or "The new plan",
-        current_name=current.name or "the current plan",
+        names=[f"{p.name} ({own.path})" for p, own in zip(case.plans, sources, strict=False)],
         headline=case.headline(),
         findings=found,
         counts=case.counts,
@@ -159,6 +164,6 @@ def approval_page(
         sensitivity=sensitivity + [Finding(f"Warning: {text}", alarm=True) for text in warnings],
         sources=sources,
         origin=run
-        and _without_advice([describe_origin(sources[-1].path, run.columns, ""), *run.notes]),
+        and [describe_origin(sources[-1].path, run.columns, ""), *_without_advice(run.notes)],
         method="; ".join(methods),
     )

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import cycle
+from statistics import mode
 from typing import Any
 
 import numpy as np
@@ -70,11 +71,13 @@ def _draw_time(axes: Any, result: Comparison) -> None:
 
 def draw_past_lots(axes: Any, used: dict[str, list[float]], counts: str) -> None:
     """How many lots took each amount of inspection, under each plan."""
-    most = max(max(amounts) for amounts in used.values())
-    width = np.ceil(most / 30) if most > 1 else most / 30
-    edges = np.arange(0, most + 2 * width, width) - width / 1000
-    colours = style.SERIES[: len(used)]
-    axes.hist(list(used.values()), edges, color=colours, label=list(used), rwidth=0.9)
+    most, usual = max(map(max, used.values())), mode(next(iter(used.values())))
+    width = np.ceil(most / 40) if most > 4 else most / 40
+    edges = np.arange(usual % width - 1.5 * width, most + width, width)  # the usual one is centred
+    looks = {"color": style.MUTED, "rwidth": 1}, {"color": style.ACCEPT, "rwidth": 0.6}
+    for (name, amounts), look in zip(used.items(), looks, strict=True):
+        axes.hist(amounts, edges, label=name, **look)
+    axes.set_xlim(left=0)
     axes.yaxis.get_major_locator().set_params(integer=True)
     style.label(axes, f"{counts.capitalize()} needed for each past lot", counts, "lots")
     style.legend(axes)

@@ -12,6 +12,7 @@ import jinja2
 from sprt import __version__
 from sprt.analysis import Analysis, Robustness
 from sprt.designer.designing import against_fixed
+from sprt.designer.saving import design_saving
 from sprt.engine import Decision
 from sprt.errors import TooLargeError
 from sprt.lots import Run
@@ -20,7 +21,7 @@ from sprt.plan.parts import ByCharacteristic
 from sprt.report import findings, plan_words, verdict
 from sprt.report.analysis_text import point_table, scenario_table
 from sprt.report.curve_charts import draw_lengths
-from sprt.report.design_report import comparison_table, saving_finding
+from sprt.report.design_report import comparison_table, saving_finding, undesigned_finding
 from sprt.report.figures import MAX_LOTS, render
 from sprt.report.findings import Finding
 from sprt.report.history_findings import history_findings
@@ -159,6 +160,7 @@ def _section(analysis: Analysis, robustness: Robustness) -> dict[str, Any]:
         *findings.risk_findings(analysis),
         findings.length_finding(analysis),
         *([saving["finding"]] if saving else []),
+        *([undesigned_finding(more, plan)] if (more := design_saving(analysis)) else []),
         *findings.robustness_findings(robustness),
         *(history_findings(robustness) if robustness.history else []),
     ]
