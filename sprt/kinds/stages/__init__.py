@@ -37,7 +37,7 @@ class StagesKind(Kind):
     def implied(self, entries: Mapping[str, Any]) -> dict[str, Any]:
         if entries.get("characteristics") is not None:
             return {}  # each has its own
-        if all(entries.get(key.name) is None for key in (STAGES, AQL)):
+        if all(entries.get(key.name) in (None, False) for key in self.keys):
             return {}
         from sprt.kinds.stages.model import left_out
 

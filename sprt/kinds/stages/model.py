@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from decimal import Decimal
 from itertools import accumulate
 from typing import Any, cast
 
@@ -73,8 +74,8 @@ def model_of(plan: Plan) -> StagedModel:
 
 def build_staged(plan: Plan) -> StagedModel:
     family, key = get_family(plan.family), "stages" if AQL.of(plan) is None else "aql"
-    layout = _layout(family, STAGES.of(plan), AQL.of(plan), plan.lot_size, CURTAILED.of(plan))
-    for other in ("boundaries", "group", "min_samples", "reject_outside_limits", "robust"):
+    layout = _layout(family, STAGES.of(plan), AQL.of(plan), plan.lot_size)
+    for other in ("boundaries", "reject_outside_limits", "robust"):
         if getattr(plan, other):
             raise both_given(key, other)
     if plan.known.get("exposure", 1) != 1:
@@ -93,7 +94,18 @@ def build_staged(plan: Plan) -> StagedModel:
             "for many failures. Swap them, or leave both out.",
             ("rejectable",),
         )
-    schedule = layout.written.within(layout.lot_size)
+    row = int(model.increment.size)
+    group, least = row * plan.group if plan.group else 1, row * (plan.min_samples or 0)
+    first = next(stage.units for stage in layout.written.stages if stage.accept is not None)
+    if least - row >= first:
+        raise PlanError(
+            f"min_samples is {plan.min_samples}, but the stages can accept at unit {first:,}. "
+            "Lower it, or remove it.",
+            ("min_samples",),
+        )
+    schedule = replace(
+        layout.written, curtailed=CURTAILED.of(plan), group=group, least=min(least, int(first))
+    ).within(layout.lot_size)
     return StagedModel(**model.shared(), layout=layout, schedule=schedule)
 
 
@@ -123,11 +135,19 @@ def derived_keys(plan: Plan) -> tuple[str, ...]:
     curve, keys = model_of(plan).layout.curve, []
     for side, (quality, risk, usual) in enumerate(SIDES):
         value, chance = getattr(plan, quality), getattr(plan, risk)
-        if value == quality_at(curve, side, chance):
-            keys += [quality, risk] if chance == usual else [quality]
+        follows = value == quality_at(curve, side, chance)
+        if follows and chance == usual:
+            keys += [quality, risk]
         elif chance == risk_at(curve, side, value):
-            keys.append(risk)
+            # Where each follows from the other, the rounder one was typed.
+            keys.append(quality if follows and _digits(chance) < _digits(value) else risk)
+        elif follows:
+            keys.append(quality)
     return tuple(keys)
+
+
+def _digits(value: float) -> int:
+    return len(Decimal(repr(value)).normalize().as_tuple().digits)
 
 
 def _layout(
@@ -135,7 +155,6 @@ def _layout(
     stages: tuple[Stage, ...] | None,
     aql: Aql | None,
     lot_size: int | None,
-    curtailed: bool = False,
 ) -> Layout:
     if stages is not None and aql is not None:
         raise both_given("stages", "aql")
@@ -158,7 +177,7 @@ def _layout(
     units, accept, reject, _ = gates.pop()
     assert accept is not None
     gates.append(Gate(units, accept, reject or accept + 1, range(accept + 1, reject or 0)))
-    schedule = Schedule(tuple(gates), bounded, curtailed)
+    schedule = Schedule(tuple(gates), bounded)
     if schedule.at_worst(0, 0) is not Verdict.REJECT:
         raise PlanError(
             "these stages accept even a lot in which every unit is bad. Check their numbers, or "

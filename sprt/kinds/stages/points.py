@@ -1,7 +1,7 @@
 """The two points of its own OC curve that stand for what a plan of stages leaves out."""
 
 from bisect import bisect_left
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context
 from functools import lru_cache
 
@@ -24,7 +24,6 @@ class Curve:
     @classmethod
     def of(cls, written: Schedule, lot_size: int | None, finite: bool) -> "Curve":
         """A lot too small to hold a count that rejects has no such points of its own."""
-        written = replace(written, curtailed=False)
         schedule = written.within(lot_size)
         if schedule.at_worst(0, 0) is not Verdict.REJECT:
             return cls(written, None)

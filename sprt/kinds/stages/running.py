@@ -22,7 +22,7 @@ class StagedState(State):
     units: float
 
 
-def _decision(verdict: Verdict | None) -> Decision:
+def decision_of(verdict: Verdict | None) -> Decision:
     if verdict is None:
         return Decision.CONTINUE
     return Decision.REJECT if verdict is Verdict.REJECT else Decision.ACCEPT
@@ -54,8 +54,8 @@ class StagedTest(SequentialTest):
         if self._decision is not Decision.CONTINUE:
             return None
         schedule, place = self._model.schedule, (self._units, self._failures)
-        best = _decision(schedule.at_best(*place))
-        return best if best is _decision(schedule.at_worst(*place)) else None
+        best = decision_of(schedule.at_best(*place))
+        return best if best is decision_of(schedule.at_worst(*place)) else None
 
     @property
     def boundaries(self) -> tuple[float, float]:
@@ -114,7 +114,7 @@ class StagedTest(SequentialTest):
                     f"{self._model.row_size}."
                 )
         if verdict is None and schedule.curtailed:
-            return schedule.certain(end, before + found)
+            return schedule.early(end, before + found)
         return verdict
 
     def _stand(self, n: int, failures: int, units: float, verdict: Verdict | None) -> None:
@@ -122,7 +122,7 @@ class StagedTest(SequentialTest):
         self._n, self._failures, self._units = n, failures, units
         llr = increment.offset * units + increment.slope * failures
         self._llr = min(llr, LARGEST) + 0.0
-        self._decision, self._reason = _decision(verdict), None
+        self._decision, self._reason = decision_of(verdict), None
         if verdict is Verdict.BETWEEN:
             self._reason = BETWEEN
         elif verdict is not None:

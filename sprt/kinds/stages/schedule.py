@@ -7,7 +7,7 @@ further failure as with all that there could be.
 import math
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import IntEnum
 from functools import lru_cache
 from typing import NamedTuple
@@ -40,6 +40,8 @@ class Schedule:
     stages: tuple[Gate, ...]  # the last leaves no count undecided
     bounded: bool  # whether a unit adds at most 1 to the count
     curtailed: bool = False
+    group: int = 1  # it is curtailed only at multiples of these units, and at a stage's end
+    least: int = 0  # units before an acceptance
 
     @property
     def length(self) -> int:
@@ -80,16 +82,25 @@ class Schedule:
         assert verdict is not None
         return verdict
 
-    def certain(self, units: float, count: int) -> Verdict | None:
+    def may_stop(self, units: float) -> bool:
+        if self.curtailed and (self.group == 1 or units % self.group == 0):
+            return True
+        return self.stages[self.stage_at(units)].units <= units
+
+    def early(self, units: float, count: int) -> Verdict | None:
+        """The verdict of a curtailed plan's `gate`, with less work."""
         best = self.at_best(units, count)
-        return best if best is self.at_worst(units, count) else None
+        is_allowed = self.may_stop(units) and (best is Verdict.REJECT or units >= self.least)
+        return best if is_allowed and best is self.at_worst(units, count) else None
 
     def gate(self, units: float) -> Gate:
         """The counts that stop a test after so many units."""
-        if self.curtailed:
-            return _sure(self, min(units, self.length), self.at_worst)
-        stage = self.stages[self.stage_at(units)]
-        return stage if stage.units <= units else Gate(units, None, None)
+        if not self.may_stop(units):
+            return Gate(units, None, None)
+        if not self.curtailed:
+            return self.stages[self.stage_at(units)]
+        sure = _sure(self, min(units, self.length), self.at_worst)
+        return sure if units >= self.least else Gate(units, None, sure.reject)
 
     def within(self, lot_size: int | None) -> "Schedule":
         """A lot that ends first is inspected whole, and the units it lacks hold no failure."""
@@ -97,7 +108,7 @@ class Schedule:
             return self
         earlier = self.stages[: self.stage_at(lot_size)]
         last = _sure(self, lot_size, self.at_best)
-        return Schedule((*earlier, last), self.bounded, self.curtailed)
+        return replace(self, stages=(*earlier, last), least=min(self.least, lot_size))
 
     def row_ends(self, start: float, size: int) -> Iterator[tuple[float, int]]:
         """The units and the rows at each place past `start` where a test can stop.
@@ -109,7 +120,8 @@ class Schedule:
             if stage.units > start:
                 more = math.ceil((stage.units - start) / size)
                 if self.curtailed:
-                    yield from ((start + k * size, rows + k) for k in range(1, more))
+                    ends = ((start + k * size, rows + k) for k in range(1, more))
+                    yield from (end for end in ends if self.may_stop(end[0]))
                 start, rows = stage.units, rows + more
                 yield start, rows
 

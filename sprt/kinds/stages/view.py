@@ -7,7 +7,7 @@ from typing import Any, cast
 from sprt.engine import Decision, SequentialTest, Step, Walk
 from sprt.engine.state import BETWEEN
 from sprt.kinds.stages.model import StagedModel, model_of
-from sprt.kinds.stages.running import CURTAILED, StagedTest
+from sprt.kinds.stages.running import CURTAILED, StagedTest, decision_of
 from sprt.kinds.stages.schedule import Gate
 from sprt.kinds.stages.section import AQL, Aql
 from sprt.kinds.stages.tables import Entry
@@ -36,6 +36,12 @@ class StagedView(View):
     def _model(self) -> StagedModel:
         return model_of(self.plan)
 
+    @property
+    def _apart(self) -> bool:
+        """Whether the numbers apply only after some units."""
+        schedule = self._model.schedule
+        return not schedule.curtailed or schedule.group > 1
+
     def _found(self, count: int) -> str:
         return counted(count, self._model.family.counted.removesuffix("s"))
 
@@ -47,9 +53,8 @@ class StagedView(View):
 
     def notes(self) -> list[str]:
         plan, layout, notes = self.plan, self._model.layout, []
-        if derived := plan.kind.derived(plan):
-            keys = " and ".join(filter(None, (", ".join(derived[:-1]), derived[-1])))
-            notes.append(f"The plan leaves out {keys}: its own OC curve gives the values above.")
+        if plan.kind.derived(plan):
+            notes.append("Those qualities and risks are taken from the plan's own OC curve.")
         if (aql := AQL.of(plan)) and layout.entry:
             notes.append(self._from_tables(aql, layout.entry))
         return notes
@@ -90,17 +95,26 @@ class StagedView(View):
         return f"{text} {'Each stage' if stages[1:] else 'The sample'} is inspected whole."
 
     def sampling(self) -> list[str]:
-        plan, layout, sentences = self.plan, self._model.layout, super().sampling()
-        if layout.finite:
-            sentences.append("Units are drawn without replacement.")
+        plan, layout, schedule = self.plan, self._model.layout, self._model.schedule
+        sentences = []
+        if schedule.curtailed and plan.group:
+            sentences.append(
+                f"Within a stage it stops only at multiples of {schedule.group:,} units."
+            )
+        if schedule.curtailed and plan.min_samples:
+            sentences.append(f"No lot is accepted before unit {schedule.least:,}.")
+        if plan.lot_size:
+            drawn = ", which are drawn without replacement" * layout.finite
+            sentences.append(f"A lot holds {counted(plan.lot_size, 'unit')}{drawn}.")
         if layout.lot_size and layout.lot_size <= (length := layout.written.length):
             sentences.append(
                 f"The plan takes {'up to ' * len(layout.written.stages[1:2])}"
                 f"{counted(length, 'unit')} and the lot has {layout.lot_size:,}, which means full "
                 "inspection."
             )
-        if plan.max_samples:
-            sentences.append("max_samples serves only `sprt design`: it cuts no stage short.")
+        for key in ("max_samples", *("group", "min_samples") * (not schedule.curtailed)):
+            if getattr(plan, key):
+                sentences.append(f"{key} serves only `sprt design`: it changes no stage.")
         return [" ".join(sentences)] if sentences else []
 
     def progress(self, test: SequentialTest) -> str:
@@ -115,7 +129,8 @@ class StagedView(View):
         name = f"stage {index + 1}" if schedule.stages[1:] else "the sample"
         if running:
             return f"{found} so far; {name} ends at unit {stage.units:,} ({_numbers(stage)})."
-        if own.units > stage.units or (own.units < stage.units and not schedule.curtailed):
+        here = schedule.gate(own.units).verdict(own.failures)
+        if own.units > stage.units or decision_of(here) is not test.decision:
             text = f"{found}. The last row passed a stage's end, but its order cannot matter"
             text += "; the count there was between Ac and Re" * (test.reason == BETWEEN)
         elif test.reason == BETWEEN:
@@ -145,20 +160,20 @@ class StagedView(View):
         schedule = self._model.schedule
         if not schedule.curtailed:
             return list(schedule.stages)
-        units = range(1, min(length or 10_000, schedule.length) + 1)
-        return list(map(schedule.gate, units))
+        units = range(1, min(length or 10_000 * schedule.group, schedule.length) + 1)
+        return [schedule.gate(n) for n in units if schedule.may_stop(n) or n == units[-1]]
 
     def sheet(self, length: int | None = None) -> Sheet:
         schedule, gates, cells = self._model.schedule, self._gates(length), []
-        runs = groupby(gates, lambda gate: gate[1:] if schedule.curtailed else gate)
+        runs = groupby(gates, lambda gate: gate if self._apart else gate[1:])
         for _, run in islice(runs, length if schedule.curtailed and length else USUAL_ROWS):
             first, last = (alike := list(run))[0], alike[-1]
             units = number(first.units, 9) + f"-{last.units}" * (last is not first)
             cells.append((units, _cell(last.accept), _cell(last.reject)))
-        when = "After each unit" if schedule.curtailed else "At the end of each stage"
+        when = "At each n in the table" if self._apart else "After each unit"
         instructions = (
-            f"{when}, add up the {self._model.family.counted} so far. Find n, the number of units "
-            "so far. Accept if the total is at most Ac, and reject if it is at least Re. Otherwise "
+            f"{when}, add up the {self._model.family.counted} so far; n is the number of units. "
+            "Accept if the total is at most Ac, and reject if it is at least Re. Otherwise "
             "go on. A dash means that no total decides that way yet."
         )
         notes = []
@@ -196,7 +211,10 @@ class StagedView(View):
 
         schedule = self._model.schedule
         places = {int(stage.units) for stage in schedule.stages}
-        if schedule.curtailed:
+        if schedule.curtailed and self._apart:
+            stride = schedule.group * (schedule.length // schedule.group // _POINTS + 1)
+            places |= {*range(stride, schedule.length, stride)}
+        elif schedule.curtailed:
             near = {end - k for end in places for k in range(-1, min(schedule.top, _POINTS))}
             spread = range(1, schedule.length, schedule.length // _POINTS + 1)
             places = {units for units in (*near, *spread) if 0 < units <= schedule.length}
@@ -209,11 +227,7 @@ class StagedView(View):
         )
 
     def draw(self, axes: Any, walk: Walk, lot: str) -> None:
-        count_chart.draw(
-            axes, walk, lot, self._lines(walk), apart=not self._model.schedule.curtailed
-        )
+        count_chart.draw(axes, walk, lot, self._lines(walk), apart=self._apart)
 
     def page_chart(self, walk: Walk) -> dict[str, Any]:
-        return count_chart.for_page(
-            walk, self._lines(walk), apart=not self._model.schedule.curtailed
-        )
+        return count_chart.for_page(walk, self._lines(walk), apart=self._apart)
