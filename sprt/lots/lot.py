@@ -122,7 +122,7 @@ class Lot:
         """Take any row, before the decision or after it."""
         plan = self.test.plan
         model = plan.model
-        size = (trials or model.increment.size) if model.family.size == "trials" else 1
+        size = (trials or model.increment.size) if model.row_size == "trials" else 1
         self.units += quantity * size
         if model.family.discrete:
             self.failures += quantity * (is_outside(plan.limits, x) if plan.limits else max(x, 0))

@@ -13,7 +13,7 @@ from sprt.reading.cells.contents import is_missing, key_of
 from sprt.reading.cells.numbers import readings
 
 _USERS = {
-    "trials": "a binomial plan",
+    "trials": "a binomial plan, or stages of pass/fail units",
     "exposure": "a poisson plan",
     "status": "a plan for lifetimes",
     "quantity": "any plan",
@@ -39,6 +39,7 @@ class Request:
     limits: Limits | None = None  # where all that counts is whether a reading lies within them
     unit: str | None = None
     usual_size: float | None = None  # the plan's own trials or exposure
+    may_count: bool = False  # with a column of trials, the pass/fail results are counts instead
     # For a whole part, this request only finds the table, and these say what to read in it.
     characteristics: "Mapping[str, Request]" = field(default_factory=dict, hash=False)
     characteristic: str | None = None  # the one that this request is for
@@ -107,6 +108,7 @@ class Request:
             limits=plan.limits if family.discrete else None,
             unit=plan.unit,
             usual_size=plan.model.known.get(family.size or ""),
+            may_count=plan.pass_fail and plan.model.row_size is not None,
             characteristic=name,
         )
 
@@ -122,6 +124,7 @@ class Request:
             lead,
             options=lead.options.model_copy(update=plain),
             size=None,
+            may_count=False,
             lifetime=False,
             unit="%" if any(request.unit == "%" for request in each.values()) else None,
             characteristics=each,
@@ -161,7 +164,8 @@ class Request:
     @property
     def detail_roles(self) -> tuple[str, ...]:
         """The columns that may go with each observation."""
-        return (self.size,) if self.size else ("status", "quantity") if self.lifetime else ()
+        size = "trials" if self.may_count else self.size
+        return (size,) if size else ("status", "quantity") if self.lifetime else ()
 
     @property
     def named_columns(self) -> dict[str, str]:

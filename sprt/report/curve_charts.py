@@ -26,7 +26,7 @@ def quality_axis(axes: Any, plan: Plan, values: np.ndarray, title: str, y: str) 
         axes.locator_params(axis="x", nbins=6 if len(quality(plan, plan.acceptable)) < 8 else 3)
     for value, colour in ((plan.acceptable, style.ACCEPT), (plan.rejectable, style.REJECT)):
         axes.axvline(value, color=colour, linewidth=0.9, linestyle=":")
-    good, bad = (quality(plan, value) for value in (plan.acceptable, plan.rejectable))
+    good, bad = (quality(plan, value, 4) for value in (plan.acceptable, plan.rejectable))
     style.label(axes, title, f"{quality_name(plan)} (acceptable {good}, rejectable {bad})", y)
 
 

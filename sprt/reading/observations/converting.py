@@ -71,7 +71,7 @@ class Converter:
         head = [cell for i in indices for cell in layout.cells(i) if not self._is_missing(cell)]
         if role == "status":
             return Status(request, head)
-        if role == "value" and request.pass_fail:
+        if role == "value" and request.pass_fail and "trials" not in self.columns:
             headings = [heading_of(layout, index) for index in indices]
             return PassFail(request.fail_keys, head, max(headings, key=words.suggests_success))
         marks = (infer_mark(layout, index, self._separator) for index in indices)

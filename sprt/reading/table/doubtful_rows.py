@@ -120,8 +120,7 @@ def _summary_word(table: Table, margins: Margins, row: Row) -> str:
     """Return a word for a summary from a row of data that no number or date identifies."""
     if any(cell_at(row, key)[-1:].isdecimal() for key in margins.keys):
         return ""
-    unlabelled = {i for i, name in enumerate(table.layout.names) if words.stem(name) in words.NOTES}
-    unlabelled |= {table.columns["value"], *margins.unlabelled}
+    unlabelled = {*table.layout.note_columns, table.columns["value"], *margins.unlabelled}
     cells = (cell for i, cell in enumerate(row.cells) if i not in unlabelled and len(cell) > 1)
     return next((c for c in cells if not c[-1].isdecimal() and labels.may_be_summary(c)), "")
 

@@ -32,7 +32,9 @@ def check_table(table: Table, request: Request) -> None:
             f"{table.name}: each row counts as that many like units in succession. The verdict "
             "holds only if this is the order in which they were observed.",
         )
-    if request.size and words.suggests_success("".join(layout.names[index : index + 1])):
+    if (request.size or "trials" in table.columns) and words.suggests_success(
+        "".join(layout.names[index : index + 1])
+    ):
         warn(
             "heading",
             f"{table.name}: column {describe(layout.names, index)} is read as the count of "

@@ -42,6 +42,11 @@ class Layout:
         return frozenset(map(words.stem, self.names))
 
     @cached_property
+    def note_columns(self) -> frozenset[int]:
+        """Those that are headed as remarks."""
+        return frozenset(i for i, name in enumerate(self.names) if words.stem(name) in words.NOTES)
+
+    @cached_property
     def typical_rows(self) -> list[Row]:
         """The rows that are plainly data."""
         return [row for row in self.rows if self.profile.is_typical(row)]
