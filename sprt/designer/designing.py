@@ -60,6 +60,8 @@ def design(
     if method == "curtailed":
         draft = curtailed(plan)
     else:
+        if unstaged and plan.name:  # so that nobody takes it for the plan of a contract
+            unstaged = unstaged.replace(name=f"{plan.name}, unit by unit")
         designer = _designer(unstaged or plan, method, bool(robust))
         wald = designer.undesigned(unstaged or plan)
         ranges = checked_ranges(wald, robust or {})

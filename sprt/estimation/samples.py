@@ -40,7 +40,7 @@ class Sample:
     @property
     def stopped_at_failures(self) -> bool:
         """Complete, or Type II."""
-        return bool(np.isin(self.suspensions, self.failures).all())
+        return not len(self.suspensions) or bool(np.isin(self.suspensions, self.failures).all())
 
     def log_likelihood(self, family: Family, p: tuple[float, ...]) -> float:
         with np.errstate(all="ignore"):
@@ -110,6 +110,8 @@ def as_sample(data: Any, suspended: Any = None, quantity: Any = None, sizes: Any
         return Sample(x, counts, np.empty(0), np.empty(0), sizes)
 
     def distinct(which: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if not which.any():
+            return np.empty(0), np.empty(0)
         values, places = np.unique(x[which], return_inverse=True)
         return values, np.bincount(places, counts[which]).astype(float)
 
