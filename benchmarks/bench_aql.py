@@ -16,9 +16,12 @@ def single_plans() -> dict[tuple[int, int], sprt.Plan]:
     for percent in (aql for aql in map(float, AQLS) if aql <= 6.5):
         for size in LOT_SIZES:
             aql = {"percent": percent, "level": "III", "lot_size": size}
-            (stage,) = sprt.Plan(family="bernoulli", aql=aql).model.stages
-            if stage.accept >= 1 and 32 <= stage.samples <= 1250:
-                found[stage.samples, stage.accept] = sprt.Plan(family="bernoulli", stages=[stage])
+            ((n, c, reject, _),) = sprt.Plan(
+                family="bernoulli", aql=aql
+            ).model.layout.written.stages
+            if c >= 1 and 32 <= n <= 1250:
+                stage = {"samples": n, "accept": c, "reject": reject}
+                found[int(n), c] = sprt.Plan(family="bernoulli", stages=[stage])
     return found
 
 
@@ -36,9 +39,13 @@ def measure() -> list[Result]:
     middle, count = median(excess.values()), f"{len(plans)} plans"
     return [
         Result("Objective over its bound, median", middle, 1.01, False, f"{middle:.5f}; {count}"),
-        Result("The same, at worst", excess[worst], None, False, f"{excess[worst]:.5f}; n {n}, c {c}"),
+        Result(
+            "The same, at worst", excess[worst], None, False, f"{excess[worst]:.5f}; n {n}, c {c}"
+        ),
         Result("Mean ASN over n, median", median(savings), None, False, _span(savings)),
-        Result("ASN over n at a fifth of acceptable, median", median(good), None, False, _span(good)),
+        Result(
+            "ASN over n at a fifth of acceptable, median", median(good), None, False, _span(good)
+        ),
     ]
 
 

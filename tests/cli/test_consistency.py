@@ -40,6 +40,7 @@ NAMES = {
     *("--output", "--csv", "--chart", "--history", "--ledger", "--plans", "--unknown"),
     *("--plan", "--across", "--any-of", "--missing", "--pattern"),
     *("--lot-size-column", "--characteristic-column", "--from"),
+    *("--series-column", "--resume-at", "--against"),
     *("--host", "--allow-host", "--mqtt", "--mqtt-ca", "--sheet", "--encoding", "--fail"),
     *(f"--{side}{what}" for side in ("", "stress-", "strength-") for what in ("lot", "past")),
     *(f"--{r}column" for r in ("", "lot-", "trials-", "exposure-", "status-", "quantity-")),

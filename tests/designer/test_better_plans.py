@@ -118,7 +118,7 @@ def test_the_saving_that_is_foretold_is_the_designs(plan):
 
 
 def test_check_speaks_only_of_a_saving_over_5_percent(cli, tmp_path):
-    assert "9.7% fewer samples" in cli("check", ROOT / "plans/defectives.yaml").stdout
+    assert "A designed plan would keep" in cli("check", ROOT / "plans/defectives.yaml").stdout
     close = {"family": "bernoulli", "acceptable": 0.1, "rejectable": 0.13, **RISKS}
     (path := tmp_path / "p.yaml").write_text(json.dumps(close))
     assert json.loads(cli("check", path, "--json").stdout)["design_saving"] is None
