@@ -1,4 +1,4 @@
-"""Optimal designs for the single plans of the AQL tables: how near the bound, and what they save."""
+"""Optimal designs for the single plans of the AQL tables: their gap to the bound, and saving."""
 
 from statistics import median
 

@@ -1,4 +1,4 @@
-"""Typical qualities, curtailing a capped sum, designs from stages, and the saving that is foretold."""
+"""Typical qualities, curtailing a capped sum, designs from stages, and the saving foretold."""
 
 import json
 
