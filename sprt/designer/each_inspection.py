@@ -5,10 +5,11 @@ from functools import wraps
 from itertools import takewhile
 from typing import Any, cast
 
-from sprt.errors import about
+from sprt.analysis import analyze
+from sprt.errors import about, warn
 from sprt.plan import Plan
 from sprt.plan.parts import Task
-from sprt.plan.standing import NORMAL
+from sprt.plan.standing import NORMAL, REDUCED
 from sprt.plan.writing import plan_yaml
 
 
@@ -22,7 +23,15 @@ def for_each_inspection(task: Task) -> Task:
         result, switching = task(plan.on(NORMAL), *args, **options), {}
         for name in (name for name in plan.inspections if name != NORMAL):
             with about(f"{name} inspection"):
-                switching[name] = _changes(result.plan, task(plan.on(name), *args, **options).plan)
+                designed = task(plan.on(name), *args, **options).plan
+                switching[name] = _changes(result.plan, designed, name)
+                if name == REDUCED and _has_a_margin(plan.on(name)) and not _has_a_margin(designed):
+                    warn(
+                        "switching",
+                        "the design has no acceptance between two numbers, so only a rejection "
+                        "ends it and a series stays on it longer. Compare the two schemes with "
+                        "`sprt compare`.",
+                    )
         whole = result.plan.replace(switching=switching)
         if not any(field.name == "text" for field in fields(result)):
             return replace(result, plan=whole)
@@ -33,9 +42,19 @@ def for_each_inspection(task: Task) -> Task:
     return cast(Task, either)
 
 
-def _changes(normal: Plan, other: Plan) -> dict[str, Any]:
-    """The keys that make one plan of the other. There is always one."""
-    ours, theirs = (each.model_dump(exclude_defaults=True) for each in (normal, other))
+def _has_a_margin(plan: Plan) -> bool:
+    staged = (own for own in plan.parts.values() or [plan] if own.kind.unit_by_unit(own))
+    return any("p_between" in analyze(own, own.acceptable).extras for own in staged)
+
+
+def _changes(normal: Plan, other: Plan, name: str) -> dict[str, Any] | bool:
+    """The keys that make one plan of the other, at least one; true where the tables do."""
+    ours, theirs = (
+        each.model_dump(exclude_defaults=True, exclude=set(each.kind.derived(each)))
+        for each in (normal, other)
+    )
+    if "aql" in ours and theirs == ours | {"aql": ours["aql"] | {"inspection": name}}:
+        return True
     keys = [key for key in ours | theirs if ours.get(key) != theirs.get(key)] or ["consumer_risk"]
     if "max_samples" in theirs:  # other boundaries could otherwise be taken to lift it
         keys.append("max_samples")

@@ -97,6 +97,11 @@ def as_read(switching: Switching, plans: Mapping[str, "Plan"]) -> Switching:
     for name, changes in switching:
         if isinstance(changes, Mapping):
             plan = plans[name]
+            if getattr(plans[NORMAL], _TABLES) and isinstance(
+                tables := changes.get(_TABLES), Mapping
+            ):
+                own = {key: value for key, value in tables.items() if key != "lot_size"}
+                changes = {**changes, _TABLES: own}  # so that it follows the plan's
             dump = plan.model_dump(include=set(changes), exclude_defaults=True)
             read[name] = frozen_entries(
                 {
@@ -160,6 +165,9 @@ def _check_alike(normal: "Plan", other: "Plan", name: str) -> None:
     """A series is read once, before it is known which inspection a lot will get."""
     if normal.parts.keys() != other.parts.keys():
         raise _fault("has other characteristics than the plan. Name the same ones.", name, _PARTS)
+    tables = [getattr(plan, _TABLES) for plan in (normal, other)]
+    if all(tables) and tables[0].lot_size != tables[1].lot_size:
+        raise _fault("has another aql.lot_size than the plan. Remove it.", name, _TABLES)
     for whose, part in (normal.parts or {"": normal}).items():
         ours, theirs = _reads(part), _reads(other.parts.get(whose, other))
         for key in (key for key in ours if ours[key] != theirs[key]):

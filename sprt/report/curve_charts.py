@@ -101,7 +101,7 @@ def draw_lengths(axes: Any, result: Analysis) -> None:
     for value, (word, colour, dashes) in shown.items():
         if value in values and (lengths := result.lengths[values.index(value)]):
             n, stopped = np.append(0, lengths.n), np.append(0, lengths.stopped)
-            label = f"{quality(plan, value, 6)} ({word})"
+            label = f"{quality(plan, value, 4)} ({word})"
             axes.step(n, stopped, dashes, where="post", color=colour, label=label)
     if np.isfinite(result.n_99).any():
         axes.set_xlim(0, 1.05 * np.nanmax(result.n_99) + 1)

@@ -93,3 +93,12 @@ def test_each_inspection_is_designed():
     result = design(Plan(**WALD, switching={"tightened": {"consumer_risk": 0.02}}))
     assert parse_plan(result.text) == result.plan
     assert result.plan.on("tightened") == design(Plan(**WALD | {"consumer_risk": 0.02})).plan
+
+
+def test_a_curtailed_scheme_keeps_to_the_tables():
+    plan = Plan(
+        family="bernoulli", aql={"percent": 4, "lot_size": 100}, switching={"reduced": True}
+    )
+    assert design(plan, "curtailed").plan == plan.replace(curtailed=True)
+    with pytest.warns(SprtWarning, match="reduced inspection: the design has no acceptance betw"):
+        design(scheme(single(20, 1), tightened=single(30, 1), reduced=single(12, 0, 2)))
