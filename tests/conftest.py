@@ -9,6 +9,7 @@ from hypothesis import HealthCheck, settings
 from playwright.sync_api import sync_playwright
 
 from sprt.cli.main import main
+from sprt.parallel import local
 
 ROOT = Path(__file__).parent.parent
 
@@ -23,6 +24,12 @@ settings.load_profile("seeded")
 
 # By default, about 8% of the time goes on searching scipy's and numba's objects for cycles.
 gc.set_threshold(50_000)
+
+
+# With tests on every core, a sweep's own processes would only add the cost of starting them.
+# parallel/test_local.py gives itself two cores.
+if "PYTEST_XDIST_WORKER" in os.environ:
+    local.cores = lambda: 1
 
 
 def pytest_collection_finish():
@@ -52,4 +59,5 @@ def browser():
     if chromium is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
+        flags = ["--disable-quic", "--disable-gpu"]  # emulating one is slower than doing without
+        yield playwright.chromium.launch(executable_path=chromium, args=flags)

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import pairwise
 
 from sprt.errors import SprtError, quote
@@ -77,21 +78,17 @@ def _solve(
     values: Mapping[str, float],
     limit: Limit | None,
 ) -> float:
-    def member(value: float) -> Distribution:
-        return Distribution(family, tuple(values.get(name, value) for name in family.names))
-
-    measure: Callable[[Distribution], float] = Distribution.mean
+    held = tuple(values.get(name) for name in family.names)
+    one = _member(family, held, 1.0).values
     if quantity == "mean" or limit is None:
-        direct = family.match_mean(free, target, member(1.0).values)
+        direct, limit = family.match_mean(free, target, one), None
     else:
-        direct = family.match_tail(free, limit.value, target, limit.upper, member(1.0).values)
-        measure = limit.beyond
+        direct = family.match_tail(free, limit.value, target, limit.upper, one)
     if direct is not None:
         return direct
     domain = domain_of(family, free)
-    roots = _roots(
-        lambda position: (measure(member(domain.from_line(position))) - target) / (abs(target) or 1)
-    )
+    measure = _measure(family, held, domain, limit)
+    roots = _roots(lambda position: (measure(position) - target) / (abs(target) or 1))
     found = [domain.from_line(position) for position in roots]
     if len(found) > 1:
         raise SprtError(
@@ -99,6 +96,24 @@ def _solve(
             f"({free} {found[0]:.4g} or {found[1]:.4g}). State {free} itself instead."
         )
     return found[0] if found else math.nan
+
+
+def _member(family: Family, held: tuple[float | None, ...], free: float) -> Distribution:
+    return Distribution(family, tuple(free if value is None else value for value in held))
+
+
+@lru_cache(maxsize=8)
+def _measure(
+    family: Family, held: tuple[float | None, ...], domain: Domain, limit: Limit | None
+) -> Callable[[float], float]:
+    """The mean, or the share beyond `limit`. Every search of one plan scans the same positions."""
+
+    @lru_cache(maxsize=1024)
+    def at(position: float) -> float:
+        member = _member(family, held, domain.from_line(position))
+        return member.mean() if limit is None else limit.beyond(member)
+
+    return at
 
 
 def _roots(function: Callable[[float], float]) -> list[float]:

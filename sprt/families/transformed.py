@@ -106,7 +106,9 @@ class Transformed(Family):
             x = low + np.exp(position)
             log_u = np.log(self.standard(x, p, np))
             step = (target - log_u) * np.exp(log_u - position - self.log_slope(x, p, np))
-            position = position + np.clip(np.nan_to_num(step), -0.5, 0.5)
+            position = position + np.where(np.isnan(step), 0.0, np.clip(step, -0.5, 0.5))
+            if not np.any(np.abs(step) > 1e-9):  # the next would be its square
+                break
         return np.where(u > 0, low + np.exp(position), low)[()]
 
     def mean(self, p: Values) -> float:

@@ -184,7 +184,7 @@ def test_the_real_engine_confirms_each_shipped_design(path):
         assert stats.binomtest(errors, lots, risk).pvalue > 1e-3
 
 
-@given(st.text(st.characters(codec="utf-8"), min_size=1).map(str.strip).filter(bool))
+@given(st.text(st.characters(exclude_categories=["Cs"]), min_size=1).map(str.strip).filter(bool))
 def test_any_name_is_written_as_text(name):
     plan = BERNOULLI.replace(
         name=name, data={"fail": ["no", "1"], "column": "a: b", "decimal": ","}

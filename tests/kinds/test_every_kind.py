@@ -37,14 +37,18 @@ def value_at(plan, share):
     return (plan.acceptable, (plan.acceptable + plan.rejectable) / 2, plan.rejectable)[share]
 
 
-def lot(plan, share, seed, size=400):
+def drawn(plan, share, seed, size=400):
     """For a part, a row for each, in which every characteristic is that bad."""
     if plan.parts:
         seeds = enumerate(plan.parts.values())
-        columns = [lot(each, share, [seed, index], size) for index, each in seeds]
-        return [dict(zip(plan.parts, row, strict=True)) for row in zip(*columns, strict=False)]
-    drawn = plan.kind.draw_lot(plan, value_at(plan, share), np.random.default_rng(seed), size)
-    return drawn.astype(float).tolist()
+        columns = [drawn(each, share, [seed, index], size) for index, each in seeds]
+        return (dict(zip(plan.parts, row, strict=True)) for row in zip(*columns, strict=False))
+    values = plan.kind.draw_lot(plan, value_at(plan, share), np.random.default_rng(seed), size)
+    return values.astype(float).tolist()
+
+
+def lot(plan, share, seed):
+    return list(drawn(plan, share, seed))
 
 
 def readings(row):
@@ -61,7 +65,7 @@ def streamed(plan, values, state=None):
 
 def simulated(plan, share):
     """Whether the engine itself accepted each lot, and its n."""
-    tests = [streamed(plan, lot(plan, share, seed)) for seed in range(LOTS)]
+    tests = [streamed(plan, drawn(plan, share, seed)) for seed in range(LOTS)]
     assert all(test.decision is not Decision.CONTINUE for test in tests)
     return np.array([[test.decision is Decision.ACCEPT, test.n] for test in tests]).T
 

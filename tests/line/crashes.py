@@ -64,7 +64,7 @@ def over_http(folder, kills):
     sent, done, generator = [], threading.Event(), random.Random(1)
 
     def send(sender):
-        with httpx.Client(base_url=service.url, trust_env=False) as client:
+        with service.connect() as client:
             for message in readings(sender):
                 for _ in range(3000):
                     with suppress(httpx.TransportError):

@@ -3,6 +3,7 @@
 import os
 import shutil
 import socket
+import ssl
 import subprocess
 import sys
 
@@ -10,6 +11,9 @@ import httpx
 import pytest
 
 from tests.twins import ROOT, wait_for
+
+# The service speaks plain HTTP, and each client would otherwise parse every root certificate.
+NO_AUTHORITIES = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 
 
 def free_port():
@@ -56,7 +60,10 @@ class Service(Server):
             [sys.executable, "-m", "sprt", *serve], port, ledger.with_suffix(".log"), env
         )
         self.ledger, self.url = ledger, f"http://127.0.0.1:{port}"
-        self.client = httpx.Client(base_url=self.url, timeout=30, trust_env=False)
+        self.client = self.connect()
+
+    def connect(self):
+        return httpx.Client(base_url=self.url, timeout=30, trust_env=False, verify=NO_AUTHORITIES)
 
     def start(self):
         super().start()

@@ -10,8 +10,8 @@ import scipy  # whose stats are slow to import, and load on first use
 
 import sprt
 from sprt.parallel import cores
-from tests.twins import RISKS
 
+RISKS = {"producer_risk": 0.05, "consumer_risk": 0.10}  # importing twins.py would load scipy.stats
 PLAN = sprt.Plan(family="erlang", known={"shape": 2}, acceptable=10, rejectable=18, **RISKS)
 SWEEPS = {
     "grid": lambda **on: sprt.robustness(PLAN, {"shape": [1.8, 2, 2.2]}, at=[10, 14, 18], **on),

@@ -83,10 +83,13 @@ def test_a_copy_is_checked_afresh():
 def test_the_published_schema_is_the_models(cli):
     published = json.loads((ROOT / "docs" / "plan.schema.json").read_text())
     assert published == json.loads(cli("schema").stdout), "run: sprt schema > docs/plan.schema.json"
+    dialect = jsonschema.validators.validator_for(published)
+    dialect.check_schema(published)
+    validate = dialect(published).validate
     with pytest.raises(jsonschema.ValidationError):
-        jsonschema.validate(yaml.safe_load(TEXT + "max_sample: 3"), published)
+        validate(yaml.safe_load(TEXT + "max_sample: 3"))
     for path in [*SHIPPED, *(ROOT / "tests" / "samples").glob("*.yaml")]:
-        jsonschema.validate(yaml.safe_load(path.read_text(encoding="utf-8")), published)
+        validate(yaml.safe_load(path.read_text(encoding="utf-8")))
 
 
 @pytest.mark.parametrize("path", SHIPPED, ids=lambda path: path.stem)

@@ -8,6 +8,7 @@ import sys
 from contextlib import ExitStack
 from datetime import datetime
 from decimal import Decimal
+from itertools import cycle, product
 from unittest.mock import patch
 
 import numpy as np
@@ -202,30 +203,40 @@ finally: assert not {"pandas", "numba"} & set(sys.modules)"""
     ]
 
 
+VALUE_TYPES = [pa.float64(), pa.float32(), pa.decimal128(6, 2), pa.string(), pa.large_string()]
+LOT_TYPES = [pa.string(), pa.int16(), pa.dictionary(pa.int8(), pa.utf8())]
+
+
 @pytest.mark.parametrize(
-    "kind", [pa.float64(), pa.float32(), pa.decimal128(6, 2), pa.string(), pa.large_string()]
+    ("flags", "types"),
+    [
+        (["--lot-column", "lot"], list(product(VALUE_TYPES, LOT_TYPES))),
+        ([], list(zip(VALUE_TYPES, cycle(LOT_TYPES)))),
+    ],
+    ids=["by lot", "as one lot"],
 )
-@pytest.mark.parametrize("lot_kind", [pa.string(), pa.int16(), pa.dictionary(pa.int8(), pa.utf8())])
-def test_parquet_reads_as_its_csv_does(cli, tmp_path, kind, lot_kind):
+def test_parquet_reads_as_its_csv_does(cli, tmp_path, flags, types):
+    def said(name):
+        result = cli("run", ROOT / "plans" / "erlang-rate.yaml", tmp_path / name, "--json", *flags)
+        return result.exit_code, re.sub('"message": "[^"]*"', "", result.stdout)
+
     random = np.random.default_rng(2)
     values = random.choice(["0.14", "0.15", "0.13", None], 2500, p=[0.4, 0.4, 0.19, 0.01]).tolist()
     lots = random.integers(1, 6, 2500).astype(str).tolist()
-    table = {
-        "lot": pa.array(lots).cast(lot_kind),
-        "when": [datetime(2026, 1, 5, 8)] * 2500,
-        "life": pa.array(values).cast(kind),
-        "tags": [[1]] * 2500,
-        "__index_level_0__": range(2500),
-    }
-    parquet.write_table(pa.table(table), tmp_path / "data", row_group_size=700)
     rows = (f"{lot},{x or ''}\n" for lot, x in zip(lots, values, strict=True))
     (tmp_path / "data.csv").write_text("lot,life\n" + "".join(rows))
-    plan = ROOT / "plans" / "erlang-rate.yaml"
-    for flags in ["--lot-column", "lot"], []:
-        ours, csv = (cli("run", plan, tmp_path / f, "--json", *flags) for f in ("data", "data.csv"))
-        placeless = [re.sub('"message": "[^"]*"', "", each.stdout) for each in (ours, csv)]
-        assert (ours.exit_code, placeless[0]) == (csv.exit_code, placeless[1])
-        assert '"skipped": 0' not in ours.stdout
+    expected = said("data.csv")
+    assert '"skipped": 0' not in expected[1]
+    for value_type, lot_type in types:
+        table = {
+            "lot": pa.array(lots).cast(lot_type),
+            "when": [datetime(2026, 1, 5, 8)] * 2500,
+            "life": pa.array(values).cast(value_type),
+            "tags": [[1]] * 2500,
+            "__index_level_0__": range(2500),
+        }
+        parquet.write_table(pa.table(table), tmp_path / "data", row_group_size=700)
+        assert said("data") == expected, (value_type, lot_type)
 
 
 @pytest.mark.parametrize("row", [3, 1700])

@@ -1,6 +1,7 @@
 """Caps, varying boundaries and the distribution of N: the step applied sample by sample."""
 
 import math
+from functools import partial
 
 import numpy as np
 
@@ -48,10 +49,20 @@ def _convolve(density: np.ndarray, moved: np.ndarray, columns: np.ndarray, shift
 
 
 @kernel
+def _held(density: np.ndarray, start: int, stop: int) -> float:
+    """The probability on these panels."""
+    total = 0.0
+    for panel in range(start, stop):
+        total += density[panel, 0]
+    return total
+
+
+@kernel
 def _advance(
     step: tuple[np.ndarray, int, np.ndarray, np.ndarray],
     density: np.ndarray,
     outside: np.ndarray,
+    scratch: tuple[np.ndarray, np.ndarray],
     limits: Continuation,
     n: int,
     stops: np.ndarray,
@@ -59,8 +70,8 @@ def _advance(
 ) -> tuple[int, float]:
     """`outside` holds what has left the panels, below and above, until a boundary claims it."""
     columns, shift, falls, rises = step
-    count = len(density)
-    moved, part, left = np.empty_like(density), np.empty(ORDER), 1.0
+    moved, part = scratch
+    count, left = len(density), 1.0
     for index in range(stops.shape[1]):
         low, high = undecided(limits, n + index + 1)
         if n + index > 0:  # the first sample comes already weighed and cut
@@ -68,23 +79,25 @@ def _advance(
                 for i in range(ORDER):
                     outside[0] += falls[panel, i] * density[panel, i]
                     outside[1] += rises[panel, i] * density[panel, i]
-            moved[:] = 0
+                    moved[panel, i] = 0
             _convolve(density, moved, columns, shift)
-            density[:] = 0
             bottom = min(max(low, 0.0), count)
             top = min(max(high, bottom), count)
             first, last = min(int(bottom), count - 1), min(int(top), count - 1)
-            density[first:last] = moved[first:last]
+            for panel in range(count):
+                for i in range(ORDER):
+                    density[panel, i] = moved[panel, i] if first <= panel < last else 0.0
             _part_below(moved[last], top - last, density[last])
-            stops[1, index] = moved[last, 0] - density[last, 0] + moved[last + 1 :, 0].sum()
+            stops[1, index] = moved[last, 0] - density[last, 0] + _held(moved, last + 1, count)
             _part_below(moved[first], bottom - first, part)
-            density[first] -= part
-            stops[0, index] = part[0] + moved[:first, 0].sum()
+            for i in range(ORDER):
+                density[first, i] -= part[i]
+            stops[0, index] = part[0] + _held(moved, 0, first)
         for side, bound in enumerate((low, high)):
             if math.isfinite(bound):
                 stops[side, index] += outside[side]
                 outside[side] = 0
-        left = density[:, 0].sum() + outside.sum()
+        left = _held(density, 0, count) + (outside[0] + outside[1])
         if left <= leave:
             return index + 1, left
     return stops.shape[1], left
@@ -98,8 +111,9 @@ def solve_forward(
     columns = np.ascontiguousarray(step.blocks.reshape(-1, ORDER).T)
     parts = columns, step.shift, step.falls, step.rises
     density, outside = step.landed.copy(), np.array([step.first_below, step.first_above])
+    scratch = np.empty_like(density), np.empty(ORDER)
     return tally(
-        lambda n, stops, until: _advance(parts, density, outside, in_panels, n, stops, until),
+        partial(_advance, parts, density, outside, scratch, in_panels),
         last,
         lengths=lengths,
         leave=leave,

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, cast
 
 import numpy as np
@@ -53,7 +53,12 @@ def _times(schedule: Schedule, first: int, count: float) -> np.ndarray:
     if count > MAX_FAILURES:
         raise _too_long(schedule)
     spend(2e-6 * count)
-    return np.array([schedule.at(first + more) for more in range(int(count))]).T.copy()
+    return _listed(schedule, first, int(count))
+
+
+@lru_cache(maxsize=2)  # every point of a curve has the same
+def _listed(schedule: Schedule, first: int, count: int) -> np.ndarray:
+    return np.array([schedule.at(first + more) for more in range(count)]).T.copy()
 
 
 def solve_timed(

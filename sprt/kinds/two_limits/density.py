@@ -35,6 +35,14 @@ def _between(low: float, high: float) -> float:
 
 
 @kernel
+def _shifted(places: np.ndarray, by: float) -> np.ndarray:
+    moved = np.empty(len(places))
+    for i in range(len(places)):
+        moved[i] = places[i] + by
+    return moved
+
+
+@kernel
 def _exits(means: np.ndarray, sd: float, accept: float, reject: float) -> np.ndarray:
     """From each mean, the chances of accepting, of rejecting and of going on below the centre."""
     exits = np.empty((3, len(means)))
@@ -48,11 +56,12 @@ def _exits(means: np.ndarray, sd: float, accept: float, reject: float) -> np.nda
 
 @kernel
 def _nodes(ends: np.ndarray, scale: float, gauss: np.ndarray) -> np.ndarray:
-    """Places and weights over the intervals, each a row of `ends`."""
-    panels = np.zeros(len(ends), np.int64)
-    for side in range(len(ends)):
-        panels[side] = max(math.ceil((ends[side, 1] - ends[side, 0]) / (_PANEL * scale)), 0)
-    nodes, index = np.empty((2, panels.sum() * _ORDER)), 0
+    """Places and weights over the two intervals, each a row of `ends`."""
+    panels = (
+        max(math.ceil((ends[0, 1] - ends[0, 0]) / (_PANEL * scale)), 0),
+        max(math.ceil((ends[1, 1] - ends[1, 0]) / (_PANEL * scale)), 0),
+    )
+    nodes, index = np.empty((2, (panels[0] + panels[1]) * _ORDER)), 0
     for side in range(len(ends)):
         half = (ends[side, 1] - ends[side, 0]) / max(panels[side], 1) / 2
         for panel in range(panels[side]):
@@ -67,7 +76,7 @@ def _nodes(ends: np.ndarray, scale: float, gauss: np.ndarray) -> np.ndarray:
 def _matrix(means: np.ndarray, sd: float, nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Row j holds what node j gets from each of the means, from number `first[j]` on."""
     count = nodes.shape[1]
-    first, stop = np.zeros(count, np.int64), np.zeros(count, np.int64)
+    first, stop = np.empty(count, np.int64), np.empty(count, np.int64)
     low = high = width = 0
     for j in range(count):
         while low < len(means) and means[low] < nodes[0, j] - _REACH * sd:
@@ -75,7 +84,8 @@ def _matrix(means: np.ndarray, sd: float, nodes: np.ndarray) -> tuple[np.ndarray
         while high < len(means) and means[high] < nodes[0, j] + _REACH * sd:
             high += 1
         first[j], stop[j], width = low, high, max(width, high - low)
-    rows = np.zeros((count, width))
+    rows = np.empty((count, width))
+    rows[:] = 0
     for j in range(count):
         front, place = nodes[1, j] / (sd * math.sqrt(2 * math.pi)), nodes[0, j]
         start = min(first[j], len(means) - width)
@@ -100,7 +110,8 @@ def _carry(
     """
     n, places, mass = standing
     mean, sd, start, done = walk
-    first, rows, exits = np.zeros(0, np.int64), np.zeros((0, 0)), np.zeros((3, 0))
+    first, rows, exits = np.empty(0, np.int64), np.empty((0, 0)), np.empty((3, 0))
+    ends = np.empty((2, 2))
     built, steady, alike, work, filled = (0.0, 0.0, 0, 0), False, False, 0.0, 0
     while filled < stops.shape[1] and work < _PAUSE:
         look, accept, reject = int(ahead[0, filled]), ahead[1, filled], ahead[2, filled]
@@ -110,14 +121,17 @@ def _carry(
         moved = abs(shape[0] - built[0]) + abs(shape[1] - built[1])
         alike = steady and shape[2:] == built[2:] and moved < 1e-11 * sd + 4e-15 * accept
         if alike:
-            places = places + (accept - ahead[1, filled - 1])
+            places = _shifted(places, accept - ahead[1, filled - 1])
         else:
-            means, spread = places + jump * mean, sd * math.sqrt(jump)
+            means, spread = _shifted(places, jump * mean), sd * math.sqrt(jump)
             exits = _exits(means, spread, accept, reject)
-            ends = np.array([[-reject, -accept], [accept, reject]])
+            ends[0, 0], ends[0, 1], ends[1, 0], ends[1, 1] = -reject, -accept, accept, reject
+            below = 0.0
+            for i in range(len(mass)):
+                below += exits[2, i] * mass[i]
             if accept == 0:
                 ends[0, 1], ends[1, 0] = -reject, -reject
-            elif (exits[2] * mass).sum() < _NOTHING:
+            elif below < _NOTHING:
                 ends[0, 0] = -accept
             middle, room = start + (look - done) * mean, _REACH * sd * math.sqrt(look - done)
             clipped = ends[1, 1] - ends[1, 0] > 2 * room
@@ -133,8 +147,8 @@ def _carry(
             if steady:
                 span = nodes[0, -1] - nodes[0, 0]
                 steady = abs(places[-1] - places[0] - span) < 1e-11 * sd + 4e-15 * accept
-            built, places = shape, nodes[0].copy()
-        stops[0, filled], after = look, np.zeros(len(places))
+            built, places = shape, nodes[0]
+        stops[0, filled], after, left = look, np.empty(len(places)), 0.0
         for i in range(len(mass)):
             stops[1, filled] += exits[0, i] * mass[i]
             stops[2, filled] += exits[1, i] * mass[i]
@@ -142,9 +156,9 @@ def _carry(
             total, offset = 0.0, first[j]
             for i in range(rows.shape[1]):
                 total += rows[j, i] * mass[offset + i]
-            after[j] = total
+            after[j], left = total, left + total
         n, mass, filled, work = look, after, filled + 1, work + _APPLY * rows.size
-        if mass.sum() < (max(hand_over, UNDECIDED) if alike else UNDECIDED):
+        if left < (max(hand_over, UNDECIDED) if alike else UNDECIDED):
             break
     return (n, places, mass), filled, work, alike, (first, rows, exits)
 
