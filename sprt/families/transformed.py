@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from sprt.families.base import Alias, Array, Distribution, Family, Parameter, over_quantiles
@@ -96,12 +96,11 @@ class Transformed(Family):
         if self.inverse is not None:
             return self.inverse(u, p, np)
         # Newton's method on ln u against ln(x - low), where any of these is nearly straight.
-        low, grid = self.support(p)[0], np.arange(-700, 700, 0.5)
-        table, target = np.log(self.standard(low + np.exp(grid), p, np)), np.log(u)
-        usable = np.isfinite(table)
-        if not usable.any():
+        low, target = self.support(p)[0], np.log(u)
+        table, grid = _tabulated(self.standard, tuple(p), low)
+        if not len(table):
             return np.full(np.shape(u), np.nan)
-        position = np.interp(target, table[usable], grid[usable])
+        position = np.interp(target, table, grid)
         for _ in range(7):
             x = low + np.exp(position)
             log_u = np.log(self.standard(x, p, np))
@@ -164,6 +163,15 @@ class Transformed(Family):
         label = self.label.format(**shown).replace("(x/1)^", "x^").replace("- -", "+ ")
         label = label.removeprefix("1*").removesuffix("/1") if larger[0] == 1 else label
         return Increment(offset, slope, statistic=Statistic(self.standard, larger, label))
+
+
+@lru_cache(maxsize=16)
+def _tabulated(standard: Formula, p: Values, low: float) -> tuple[Array, Array]:
+    """ln u and ln(x - low), over all of floating point where u is finite."""
+    grid = np.arange(-700, 700, 0.5)
+    table = np.log(standard(low + np.exp(grid), p, np))
+    usable = np.isfinite(table)
+    return table[usable], grid[usable]
 
 
 def mirror(y: Any, m: Any) -> Any:
