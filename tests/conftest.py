@@ -59,5 +59,4 @@ def browser():
     if chromium is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
     with sync_playwright() as playwright:
-        flags = ["--disable-quic", "--disable-gpu"]  # emulating one is slower than doing without
-        yield playwright.chromium.launch(executable_path=chromium, args=flags)
+        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
