@@ -19,17 +19,14 @@ if TYPE_CHECKING:
     from sprt.plan import Plan
     from sprt.report.view import View
 
-_DOUBLE = [{"samples": 20, "accept": 1, "reject": 4}, {"samples": 20, "accept": 4, "reject": 5}]
+_DOUBLE = [{"samples": 8, "accept": 0, "reject": 3}, {"samples": 8, "accept": 3, "reject": 4}]
 _STAND_INS = dict(zip(POINTS, (1e-9, 0.5, 0.05, 0.1), strict=True))
 
 
 class StagesKind(Kind):
     keys = (STAGES, AQL, CURTAILED)
     serves = ("lot_size", "acceptable: 0")
-    examples = (
-        {"family": "bernoulli", "stages": _DOUBLE, "lot_size": 100, "curtailed": True},
-        {"family": "poisson", "aql": {"percent": 25, "lot_size": 50, "sampling": "double"}},
-    )
+    examples = ({"family": "bernoulli", "stages": _DOUBLE, "lot_size": 40, "curtailed": True},)
 
     def claim(self, plan: "Plan") -> str | None:
         return STAGES.name if STAGES.of(plan) == () else super().claim(plan)

@@ -63,6 +63,10 @@ class StagedModel(Model):
     def assumptions(self) -> dict[str, float]:
         return {}
 
+    def llr(self, failures: int, units: float) -> float:
+        """As for an endless lot."""
+        return self.increment.offset * units + self.increment.slope * failures + 0.0
+
     def at(self, value: float, known: Mapping[str, float] | None = None) -> Distribution:
         all_bad = self.schedule.bounded and value == 1
         return Model.at(self, 1 - 2**-53 if all_bad else value or 1e-300, known)

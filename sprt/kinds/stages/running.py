@@ -7,7 +7,6 @@ from typing import Any
 from sprt.engine import SequentialTest, weighing
 from sprt.engine.state import BETWEEN, Decision, State
 from sprt.errors import ObservationError
-from sprt.families.increment import LARGEST
 from sprt.kinds.stages.model import model_of
 from sprt.kinds.stages.schedule import Verdict
 from sprt.plan.rule import NO_CAP
@@ -29,7 +28,9 @@ def decision_of(verdict: Verdict | None) -> Decision:
 
 
 class StagedTest(SequentialTest):
-    __slots__ = ("_failures", "_model", "_units")
+    """Before `_quiet` units in all, one that passes can decide nothing."""
+
+    __slots__ = ("_failures", "_model", "_quiet", "_units")
 
     STATE = StagedState
 
@@ -62,6 +63,22 @@ class StagedTest(SequentialTest):
         """The acceptance and rejection numbers here."""
         _, accept, reject, _ = self._model.schedule.gate(self._units)
         return -math.inf if accept is None else accept, math.inf if reject is None else reject
+
+    def update(
+        self,
+        x: Any,
+        trials: float | None = None,
+        exposure: float | None = None,
+        suspended: bool = False,
+        quantity: int = 1,
+    ) -> Decision:
+        is_unit = trials is None and exposure is None and suspended is False and quantity == 1
+        if is_unit and type(x) in (int, float) and x == 0 and self._units + 1 < self._quiet:
+            self._n += 1
+            self._units += 1
+            self._llr = self._model.llr(self._failures, self._units)
+            return self._decision
+        return self._update(x, trials, exposure, suspended, quantity)
 
     def _check_room(self, quantity: int) -> None:
         """`_weigh` does, by units."""
@@ -118,10 +135,11 @@ class StagedTest(SequentialTest):
         return verdict
 
     def _stand(self, n: int, failures: int, units: float, verdict: Verdict | None) -> None:
-        schedule, increment = self._model.schedule, self._model.increment
+        model, schedule = self._model, self._model.schedule
         self._n, self._failures, self._units = n, failures, units
-        llr = increment.offset * units + increment.slope * failures
-        self._llr = min(llr, LARGEST) + 0.0
+        self._llr, self._quiet = model.llr(failures, units), 0.0
+        if verdict is None and model.whole and model.row == 1 and model.plausible[0] <= 0:
+            self._quiet = schedule.quiet_until(units, failures)
         self._decision, self._reason = decision_of(verdict), None
         if verdict is Verdict.BETWEEN:
             self._reason = BETWEEN

@@ -93,6 +93,13 @@ class Schedule:
         is_allowed = self.may_stop(units) and (best is Verdict.REJECT or units >= self.least)
         return best if is_allowed and best is self.at_worst(units, count) else None
 
+    def quiet_until(self, units: float, count: int) -> float:
+        """With no further failure, a running test goes on at least as far as this."""
+        end = self.stages[self.stage_at(math.nextafter(units, math.inf))].units
+        if not self.curtailed:
+            return end
+        return units if self.at_best(units, count) is Verdict.REJECT else end - self.top
+
     def gate(self, units: float) -> Gate:
         """The counts that stop a test after so many units."""
         if not self.may_stop(units):

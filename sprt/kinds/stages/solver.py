@@ -145,9 +145,8 @@ class StagedSolver(Solver):
     def summarise(self, batches: list[Any]) -> Outcome:
         n, verdicts, found, units = np.hstack([ends for ends, _ in batches])
         accepted = verdicts != Verdict.REJECT
-        between, *means = map(
-            np.mean, (verdicts == Verdict.BETWEEN, found * accepted, units * accepted)
-        )
+        columns = verdicts == Verdict.BETWEEN, found * accepted, units * accepted
+        between, *means = (float(column.mean()) for column in columns)
         return self._complete(super().summarise([(n, accepted)]), between, batches[0][1], *means)
 
     def draws(self, truth: Any) -> float:
