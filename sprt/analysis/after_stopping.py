@@ -7,6 +7,7 @@ whose outcomes can be put in order may do better.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -46,6 +47,7 @@ def crossing(function: Callable[[float], float], start: float) -> float:
     """Where a function that rises with the share passes 0; infinite if it never does."""
     from scipy.optimize import brentq
 
+    function = cache(function)  # the root finder asks again for the ends of its bracket
     inner, step = start, 0.5 if function(start) < 0 else -0.5
     for _ in range(40):
         try:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import cache
 
 from sprt.analysis.curves import Curve
 from sprt.analysis.methods import Method
@@ -33,6 +34,7 @@ def departed(model: Model, name: str, departure: float) -> float:
 def find_tolerance(
     method: Method, model: Model, name: str, max_risks: tuple[float, float]
 ) -> Tolerance | None:
+    @cache  # both edges start from 0, and a root finder asks again for the ends of its bracket
     def excess(departure: float) -> float:
         """Positive once a risk is too high; NaN where the method or the family gives out."""
         true = {name: departed(model, name, departure)}
@@ -48,7 +50,7 @@ def find_tolerance(
             return math.nan
         return max(math.log(max(r, 1e-30) / most) for r, most in zip(risks, max_risks, strict=True))
 
-    if not excess(0) <= 0:
+    if not excess(0.0) <= 0:
         return None
     edges = (_edge(excess, sign, 2e-3 if method.simulated else 1e-7) for sign in (-1, 1))
     lower, upper = (None if edge is None else departed(model, name, edge) for edge in edges)

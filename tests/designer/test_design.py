@@ -179,7 +179,8 @@ def test_the_real_engine_confirms_each_shipped_design(path):
         (plan.acceptable, "reject", exact.producer_risk),
         (plan.rejectable, "accept", exact.consumer_risk),
     ]:
-        data = twin(**plan.known, **{plan.model.test: value}).rvs((lots, 1500), random_state=1)
+        truth = twin(**plan.known, **{plan.model.test: value})
+        data = truth.rvs((lots, plan.max_samples or 1500), random_state=1)
         errors = sum(SequentialTest(plan).update_many(lot) == wrong for lot in data)
         assert stats.binomtest(errors, lots, risk).pvalue > 1e-3
 

@@ -146,7 +146,7 @@ def test_analysis_agrees_with_a_simulation_of_the_engine(name):
 def test_a_design_keeps_its_risks_in_the_engine(name):
     plan = PLANS[name]
     designed = parse_plan(design(plan).text)
-    assert designed.kind is plan.kind
+    assert designed.kind is (plan.kind.unit_by_unit(plan) or plan).kind
     risks = plan.lot_producer_risk or plan.producer_risk, plan.consumer_risk
     wrong = (
         1 - simulated(designed, GOOD)[0].mean(),

@@ -5,6 +5,7 @@ Usage: python -m tests.line.crashes http|mqtt [KILLS]
 
 import json
 import random
+import subprocess
 import sys
 import tempfile
 import threading
@@ -13,11 +14,9 @@ from contextlib import suppress
 from pathlib import Path
 
 import httpx
-from click.testing import CliRunner
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
-from sprt.cli.main import main
 from tests.line.servers import Broker, Service
 from tests.twins import ROOT, wait_for
 
@@ -36,11 +35,12 @@ def readings(sender):
 
 
 def sprt(*args, text=None):
-    return CliRunner().invoke(main, list(map(str, args)), input=text, catch_exceptions=False)
+    command = [sys.executable, "-m", "sprt", *map(str, args)]
+    return subprocess.run(command, input=text, capture_output=True, text=True)
 
 
 def check(service, sent):
-    assert sprt("ledger", "verify", service.ledger).exit_code == 0
+    assert sprt("ledger", "verify", service.ledger).returncode == 0
     records = map(
         json.loads,
         sprt("ledger", "export", service.ledger, "--format", "jsonl").stdout.splitlines(),
