@@ -111,6 +111,9 @@ class _Display(Watcher):
         why = "an earlier lot without a verdict could change its inspection"
         click.echo(f"Lot {printable(lot.title)} waits: {why}.", err=True)
 
+    def switched(self, lot: Lot) -> None:
+        self.say(verdict.describe_switch(lot, late=True))
+
     def prompt(self, form: str) -> None:
         if not self._prompted:
             end = "Ctrl-Z and Enter" if os.name == "nt" else "Ctrl-D"

@@ -11,7 +11,7 @@ from sprt.lots.doubts import certain_verdict, outside_words
 from sprt.lots.expectation import expectation_of
 from sprt.lots.scrutiny import Scrutiny
 from sprt.lots.sortedness import Order
-from sprt.plan.standing import DISCONTINUED
+from sprt.plan.standing import DISCONTINUED, RULES
 
 MOST_LOTS = 1_000_000
 
@@ -99,6 +99,11 @@ class Lot:
     def is_decided(self) -> bool:
         """Whether the lot has been accepted or rejected."""
         return self.test.decision is not Decision.CONTINUE
+
+    @property
+    def switch(self) -> str | None:
+        """The rule by which the next lot of its series gets another inspection, if it does."""
+        return RULES.get((self.inspection or "", self.next_inspection or ""))
 
     @property
     def is_open(self) -> bool:

@@ -59,6 +59,9 @@ class Watcher:
     def held(self, lot: Lot) -> None:
         """A lot on a pipe or a terminal must wait for earlier ones to settle its inspection."""
 
+    def switched(self, lot: Lot) -> None:
+        """A lot that was `decided` earlier proves only now to have changed the inspection."""
+
     def prompt(self, form: str) -> None:
         """A person is about to type a row, which should have this form."""
 

@@ -98,6 +98,7 @@ class SwitchedTests(Tests):
         self._last_in: dict[str, _Place] = {}  # by series
         self._last_called: dict[str, _Place] = {}
         self._released: deque[_Place] = deque()
+        self._late_switches: deque[Lot] = deque()  # told after the verdict that revealed them
         self._has_series = False
 
     def lot(self, name: str) -> Lot:
@@ -144,7 +145,10 @@ class SwitchedTests(Tests):
         yield from self._release()
 
     def _release(self) -> Iterator[Batch | Fault]:
-        while self._released:
+        while self._released or self._late_switches:
+            if self._late_switches:
+                self.watcher.switched(self._late_switches.popleft())
+                continue
             place = self._released.popleft()
             while place.held:
                 item = place.held.popleft()
@@ -194,10 +198,15 @@ class SwitchedTests(Tests):
         return is_news
 
     def _conclude(self, place: _Place, result: Result | None) -> None:
+        """Give a lot its result, and pass on down the series whatever follows from it."""
         place.results = (result,)
+        first = place.lot
         while True:
-            after = _after(place.before, place.results, self._reduces)
-            place.lot.next_inspection = _only_inspection(after)
+            lot, after = place.lot, _after(place.before, place.results, self._reduces)
+            if not lot.next_inspection:
+                lot.next_inspection = _only_inspection(after)
+                if self._live and lot is not first and lot.switch:
+                    self._late_switches.append(lot)
             if place.later is None or not self._stand(place.later, after):
                 return
             place = place.later

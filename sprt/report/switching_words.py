@@ -46,8 +46,9 @@ def report_sentences(result: "Analysis") -> list[str]:
         return []
     curves = f"The OC and ASN curves are for {under_words(result)}. " * bool(result.inspections)
     return [
-        f"{curves}The decision table, the risks, the saving and the robustness are for "
-        f"{under_words(result.one_lot)}. `sprt check` prints the table of every inspection."
+        f"{curves}The decision table, the stated and true risks, the findings on samples and the "
+        f"robustness are for {under_words(result.one_lot)}. `sprt check` prints the table of "
+        "every inspection."
     ]
 
 

@@ -10,7 +10,7 @@ from sprt.engine import Decision, Step
 from sprt.errors import printable, quote
 from sprt.lots import Lot, Run
 from sprt.plan import Plan
-from sprt.plan.standing import DISCONTINUED, RULES
+from sprt.plan.standing import DISCONTINUED
 from sprt.reading.observations.batches import describe_origin
 from sprt.report.switching_words import series_lines
 from sprt.report.text import counted, percent
@@ -59,9 +59,14 @@ def describe_lot(lot: Lot) -> str:
         return f"{_prefix(lot)}NO VERDICT: inspection is discontinued."
     lines = [_prefix(lot) + _standing(lot) + _outside(lot)]
     lines += [f"  {printable(n)}: {_standing(x)}{_outside(x)}" for n, x in lot.parts.items()]
-    if why := RULES.get((lot.inspection or "", lot.next_inspection or "")):
-        lines.append(f"  Inspection is now {str(lot.next_inspection).upper()}: {why}.")
+    lines += [describe_switch(lot)] if lot.switch else []
     return "\n".join(lines)
+
+
+def describe_switch(lot: Lot, *, late: bool = False) -> str:
+    """Return the line that follows a lot which changes the inspection, at once or `late`."""
+    when = f"after lot {printable(lot.title)} is" if late else "is now"
+    return f"  Inspection {when} {str(lot.next_inspection).upper()}: {lot.switch}."
 
 
 def _standing(lot: Lot) -> str:

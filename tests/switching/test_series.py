@@ -143,12 +143,15 @@ def test_a_lot_waits_only_where_an_earlier_one_could_change_its_inspection():
         def held(self, lot):
             events.append(f"{lot.name} waits")
 
+        def switched(self, lot):
+            events.append(f"{lot.name} switches")
+
         def decided(self, lot):
             events.append(f"{lot.name} {lot.inspection}")
 
     typed = io.StringIO("A 1\nB 1\nB 1\nC 0\nC 0\nA 1\n")
     decide_typed(PLAN, typed, DataOptions(lot_column="lot"), Log())
-    assert events == ["B normal", "C waits", "A normal", "C tightened"]
+    assert events == ["B normal", "C waits", "A normal", "B switches", "C tightened"]
 
 
 def test_each_lot_has_the_tables_sample_for_its_size_and_inspection(run):
