@@ -33,7 +33,7 @@ def in_full(reading: Reading) -> Reading:
 class Part:
     """One characteristic. Its `units` include late readings, and leave out void ones."""
 
-    __slots__ = ("lower", "most", "seen", "shown", "test", "units", "upper")
+    __slots__ = ("lower", "most", "seen", "shown", "test", "uncounted", "units", "upper")
 
     def __init__(self, test: SequentialTest) -> None:
         plan = test.plan
@@ -42,6 +42,7 @@ class Part:
         # A look at the clock takes no unit from the lot.
         self.most = None if plan.model.clocked else plan.lot_size
         self.units = 0
+        self.uncounted: list[SprtWarning] = []  # of a stored row that the test now refuses
         self.shown: Standing | None = None  # until the next reading
 
     def count(self, reading: Reading, source: str) -> None:
@@ -62,7 +63,7 @@ class Part:
         return int(each) * int(quantity)
 
     def warnings(self) -> list[dict[str, str]]:
-        found = doubts_of(self.seen, self.test)
+        found = doubts_of(self.seen, self.test) + self.uncounted
         if self.seen.outside or self.units == self.most:
             lot = Lot("", self.test, seen=self.seen)
             found += [SprtWarning(lot.outside, "outside")] * bool(lot.outside) + size_doubts(lot)
@@ -145,7 +146,10 @@ class Inspection:
         part.count(reading, source)
         try:
             self._weigh(name, part, reading, source, late)
-        except ObservationError:  # a late clock time, which a void has brought into play
+        except ObservationError as error:  # a late clock time, or a row now across a stage's end
+            if not part.test.plan.model.clocked:
+                text = f"after a void, a stored reading cannot be counted, so void it too: {error}"
+                part.uncounted = [SprtWarning(text, "uncounted")]
             return False
         return not late
 

@@ -15,6 +15,7 @@ from sprt.analysis.after_stopping import quality_after
 from sprt.engine import Walk
 from sprt.engine.state import BETWEEN
 from sprt.errors import ObservationError, PlanError
+from sprt.line.inspection import Inspection
 from sprt.plan import parse_plan
 from sprt.plan.writing import plan_yaml
 from sprt.report.view import view_of
@@ -254,3 +255,9 @@ def test_the_second_sample_is_drawn_from_what_the_first_left():
     first = stats.hypergeom(200, 10, 50)
     second = sum(first.pmf(d) * stats.hypergeom(150, 10 - d, 100).cdf(3 - d) for d in (2, 3))
     assert result.p_accept[0] == approx(first.cdf(1) + second)
+
+
+def test_a_row_that_a_void_has_moved_across_a_stages_end_is_warned_of():
+    remaining = [(None, (1, 20, None, False, 1), "gauge"), (None, (3, 50, None, False, 1), "gauge")]
+    standing = Inspection(staged(DOUBLE), remaining).standing()
+    assert (standing["units"], [w["code"] for w in standing["warnings"]]) == (20, ["uncounted"])

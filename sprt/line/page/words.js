@@ -24,7 +24,7 @@ export function readingText(reading, about) {
 
 export function valueText(reading, about) {
   const times = (reading.quantity ?? 1) !== 1 && `× ${reading.quantity}`;
-  if (about?.pass_fail) return [["Pass", "Fail"][reading.value] ?? reading.value, times || []].flat().join(" ");
+  if (about?.pass_fail && reading.trials == null) return [["Pass", "Fail"][reading.value] ?? reading.value, times || []].flat().join(" ");
   const timed = about?.clocked;
   const survived = reading.suspended || (reading.status ?? "failed") !== "failed";
   return [
