@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from itertools import groupby, repeat
+from unicodedata import normalize
 
 from sprt.engine import Decision, SequentialTest
 from sprt.engine.state import BETWEEN
@@ -55,6 +56,12 @@ def _after(before: _Possible, results: tuple[Result | None, ...], reduces: bool)
     return frozenset(s.after(r, reduces=reduces) if r else s for s in before for r in results)
 
 
+@lru_cache(4096)
+def _folded(series: str) -> str:
+    """ACME is Acme: a record that is split in two could hide a pair of rejections."""
+    return " ".join(normalize("NFKC", series).casefold().split())
+
+
 def _only_inspection(possible: _Possible) -> str | None:
     names = {standing.inspection for standing in possible}
     return names.pop() if len(names) == 1 else None
@@ -90,12 +97,13 @@ class SwitchedTests(Tests):
         given = start if isinstance(start, Mapping) else {None: start} if start else {}
         for series, name in given.items():
             plan.on(name)  # refuses one that the plan lacks
-            self._starts[series] = name.strip().lower()
+            self._starts[series and _folded(series)] = name.strip().lower()
         self._resume_at = dict.fromkeys(map(str, one_or_many(resume_at)))
         self._resumed: set[str] = set()
         self._sizes_on = {name: LotSizes(own) for name, own in self._plans.items()}
         self._places: dict[tuple[str, str], _Place] = {}
         self._last_in: dict[str, _Place] = {}  # by series
+        self._spellings: dict[str, str] = {}  # the first of each series
         self._last_called: dict[str, _Place] = {}
         self._released: deque[_Place] = deque()
         self._late_switches: deque[Lot] = deque()  # told after the verdict that revealed them
@@ -158,6 +166,7 @@ class SwitchedTests(Tests):
                     place.lot.pass_over(len(item))
 
     def _place(self, name: str, series: str) -> _Place:
+        series = self._spellings.setdefault(_folded(series), series)
         place = self._places.get((name, series)) if series else self._last_called.get(name)
         if place is None:
             place = self._places[name, series] = self._new_place(name, series)
@@ -175,7 +184,9 @@ class SwitchedTests(Tests):
             earlier.later = place
             self._stand(place, _after(earlier.before, earlier.results, self._reduces))
         else:
-            self._stand(place, frozenset([Standing(self._starts.get(series, self._starts[None]))]))
+            self._stand(
+                place, frozenset([Standing(self._starts.get(_folded(series), self._starts[None]))])
+            )
         self._last_in[series] = place
         if self._live and not lot.inspection:
             self.watcher.held(lot)
@@ -223,8 +234,13 @@ class SwitchedTests(Tests):
 
     def warn_of_doubts(self) -> None:
         super().warn_of_doubts()
-        for series in sorted(filter(None, self._starts.keys() - self._last_in.keys())):
+        for series in sorted(filter(None, self._starts.keys() - self._spellings.keys())):
             warn("switching", f"no lot is of the series {quote(series)}. Check its spelling.")
+        bare: dict[str, str] = {}
+        for folded, series in self._spellings.items():
+            if (twin := bare.setdefault("".join(filter(str.isalnum, folded)), series)) != series:
+                warn("lot-names", f"{quote(twin)} and {quote(series)} switch as separate series.")
+                break
         for name in (name for name in self._resume_at if name not in self._resumed):
             warn("switching", f"no discontinued lot is called {quote(name)}, so none was resumed.")
         if stopped := [lot for lot in self.lots.values() if lot.inspection == DISCONTINUED]:

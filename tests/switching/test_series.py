@@ -130,6 +130,13 @@ def test_each_series_can_start_on_its_own_inspection(run):
     assert "the series is empty" in run(data + ",L2,0\n", "--series-column=supplier").stderr
 
 
+def test_a_series_is_not_split_by_its_spelling_in_silence(run):
+    data = "supplier,lot,result\nAcme,A,1\nACME,A,1\nacme,B,1\nAcme,B,1\nAcme,C,0\nAcme.,D,0\n"
+    result = run(data, "--json", "--series-column=supplier")
+    assert initials(result) == "nntn"
+    assert "'Acme' and 'Acme.' switch as separate series" in result.stderr
+
+
 def test_a_held_row_is_at_fault_only_if_it_comes_before_the_verdict(run):
     data = table("b") + "L1,1\nL2,0\nL2,0\nL2,oops\nL1,1\n"
     assert initials(run(data, "--json")) == "nnt"
