@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from sprt.designer.goal import Goal
 from sprt.designer.induction import least_cost
 from sprt.designer.polishing import polished
-from sprt.designer.pricing import dual_prices, least_prices, rule_at, smooth_prices, usual_prices
+from sprt.designer.pricing import dual_prices, least_prices, rule_at, smooth_prices, sound_prices
 from sprt.designer.results import Draft, Optimality
 from sprt.designer.trellis import Trellis, too_large
 from sprt.plan import Plan, Rule
@@ -31,7 +31,8 @@ class Task(ABC):
     smooth: Goal | None = None  # unless its trellises are stepped
 
     @abstractmethod
-    def trellis(self, horizon: int) -> Trellis: ...
+    def trellis(self, horizon: int, *, rough: bool = False) -> Trellis:
+        """A rough one serves to find prices, and may be coarser unless it is stepped."""
 
     @abstractmethod
     def written(self, rule: Rule) -> Plan | None:
@@ -68,33 +69,40 @@ def optimise(
 
     trellis = trellis_of(_LONGEST_HORIZON if cap else _USUAL_HORIZON)
     if task.smooth is None:
-        prices = dual_prices(trellis, stated, 1e-7)
-        edges = polished(trellis, task.aim, prices, _THRIFT, bound_at(prices, trellis.horizon))
-        rules: Iterator[Rule] = map(trellis.rule, edges)
+        prices = [dual_prices(trellis, stated, 1e-7)]
+        edges = polished(
+            trellis, task.aim, prices[0], _THRIFT, bound_at(prices[0], trellis.horizon)
+        )
+        rules: Iterable[Rule] = map(trellis.rule, edges)
     else:
-        prices, rules = _for_measurements(task.smooth, trellis, fixed_size, stated)
+        rough = task.trellis(trellis.horizon, rough=True)
+        prices = [dual_prices(rough, stated, 1e-5)]
+        rules = []
+        if (tuned := _tuned(task.smooth, trellis, rough, prices[0])) is not None:
+            prices, rules = [*prices, np.exp(tuned)], [rule_at(trellis, tuned, _THRIFT)]
     found = [each for each in (next(filter(None, map(task.written, rules)), None), rival) if each]
     if not found:
         return None
     objective, best = min(((task.objective(each), each) for each in found), key=lambda x: x[0])
     if cap is None and best.max_samples is None:
         trellis = trellis_of(_LONGEST_HORIZON)
-    bound = max(bound_at(prices, cap or best.max_samples), trellis.cells.samples[1])
+    bound = max(
+        *(bound_at(each, cap or best.max_samples) for each in prices), trellis.cells.samples[1]
+    )
     return best, Optimality(objective=objective, lower_bound=min(float(bound), objective))
 
 
-def _for_measurements(
-    goal: Goal, trellis: Trellis, fixed_size: int, stated: np.ndarray
-) -> tuple[np.ndarray, Iterator[Rule]]:
-    found = smooth_prices(goal, trellis, usual_prices(fixed_size, stated), 0, _THRIFT)
-    if found is not None:
-        return np.exp(found), iter([rule_at(trellis, found, _THRIFT)])
-    prices = dual_prices(trellis, stated, 1e-4)
-    found = smooth_prices(goal, trellis, np.log(prices), 0, _THRIFT)
-    if found is None:  # as where one risk is not worth spending in full
+def _tuned(goal: Goal, trellis: Trellis, rough: Trellis, dual: np.ndarray) -> np.ndarray | None:
+    """The logarithms of the prices at which the exact method finds the risks just kept."""
+    usual = trellis.cells.central and dual @ goal.aim < 1e3 * (dual * goal.aim).min()
+    if usual and (found := smooth_prices(goal, trellis, np.log(dual), 0, _THRIFT)) is not None:
+        return found
+    if (start := sound_prices(rough, goal.aim, _THRIFT)) is None:
+        start = np.log(dual)
+    if (found := smooth_prices(goal, trellis, start, 0, _THRIFT)) is not None:
+        return found
 
-        def keeps(rule: Rule, side: int) -> bool:
-            return bool(goal.risks(rule)[side] <= goal.aim[side])
+    def keeps(rule: Rule, side: int) -> bool:  # an aim can lie within a jump of a risk
+        return bool(goal.risks(rule)[side] <= goal.aim[side])
 
-        found = least_prices(keeps, trellis, np.log(prices) - 0.2, _THRIFT)
-    return prices, iter([] if found is None else [rule_at(trellis, found, _THRIFT)])
+    return least_prices(keeps, trellis, start - 0.05, _THRIFT, 0.01)

@@ -7,14 +7,15 @@ import numpy as np
 
 from sprt.designer.appraisal import changed, ends_of, figures_of, with_effects
 from sprt.designer.induction import best_edges
+from sprt.designer.pricing import sound_prices
 from sprt.designer.trellis import Trellis
-from sprt.designer.tuning import solve_steps
 
 _MOVES = 22  # the cheapest, of which up to three are made at once
 _FINE = 4.0  # times its price, for each unit by which a risk is passed
 _SEEDS = 6
 _ROUNDS = 14
 _CLOSE = 1e-4  # to the bound, as a share of it
+_FAR = 1.003  # times the bound, past which other prices are tried too
 
 
 @cache
@@ -65,32 +66,32 @@ class _Search:
             else:
                 return
 
+    def around(self, log_prices: np.ndarray, thrift: float, bound: float) -> None:
+        """Wander from the best rules that these prices and their neighbours give."""
+        turns, seeds = np.arange(40), {}
+        for offset in [0j, *(0.004 * 1.14**turns * np.exp(2.4j * turns))]:
+            prices = np.exp(log_prices + np.array([offset.real, offset.imag]))
+            ends = ends_of(best_edges(self.cells, prices, thrift))
+            self.note(ends, figures := figures_of(self.cells, ends))
+            seeds[float(self.merit(figures))] = ends
+        for merit in sorted(seeds)[:_SEEDS]:
+            if self.best > bound * (1 + 2 * _CLOSE):
+                self.wander(seeds[merit])
+        if self.sound:
+            self.wander(self.sound[self.best])
+
+    @property
+    def best(self) -> float:
+        return min(self.sound, default=np.inf)
+
 
 def polished(
     trellis: Trellis, aim: np.ndarray, prices: np.ndarray, thrift: float, bound: float
 ) -> list[np.ndarray]:
-    """The edges of some rules that keep both risks, the best first."""
-    search, cells = _Search(trellis, aim, prices), trellis.cells
-    seeds: dict[float, np.ndarray] = {}
-
-    @cache
-    def risks_at(*log_prices: float) -> np.ndarray:
-        ends = ends_of(best_edges(cells, np.exp(log_prices), thrift))
-        search.note(ends, figures := figures_of(cells, ends))
-        seeds[float(search.merit(figures))] = ends
-        return figures[1:]
-
-    centre, turns = np.log(prices), np.arange(40)
-    spiral = 0.004 * 1.14**turns * np.exp(2.4j * turns)
-    for offset in spiral:
-        risks_at(*centre + np.array([offset.real, offset.imag]))
-    if not search.sound:
-        solve_steps(lambda at, side: risks_at(*at)[side] <= aim[side], centre - 0.3, 30, 0.01)
-    starts = [seeds[merit] for merit in sorted(seeds)[:_SEEDS]]
-    for ends in [*starts, None]:
-        best = min(search.sound, default=np.inf)
-        if best <= bound * (1 + 2 * _CLOSE):
-            break
-        if (ends := search.sound.get(best) if ends is None else ends) is not None:
-            search.wander(ends)
+    """The edges of some rules that keep both risks, the best first. `prices` are the bound's."""
+    search = _Search(trellis, aim, prices)
+    search.around(np.log(prices), thrift, bound)
+    if search.best > _FAR * bound and (other := sound_prices(trellis, aim, thrift)) is not None:
+        search.prices = np.exp(other)
+        search.around(other, thrift, bound)
     return [search.sound[asn] + [[0.5], [-0.5]] for asn in sorted(search.sound)[:5]]

@@ -1,7 +1,9 @@
 """The prices of the two wrong verdicts: those that keep the risks, and those of the bound."""
 
+import math
+from bisect import bisect_left
 from collections.abc import Callable
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from sprt.designer.trellis import Trellis
 from sprt.designer.tuning import solve_smooth, solve_steps
 from sprt.plan import Rule
 
-_LOG_PRICES = (-12.0, 45.0)
+_LOG_PRICES = (-8.0, 45.0)
 _NUDGE = 1e-7  # of a price
 
 
@@ -28,12 +30,30 @@ def rule_at(trellis: Trellis, log_prices: np.ndarray, thrift: float = 0.0) -> Ru
 def smooth_prices(
     goal: Goal, trellis: Trellis, start: np.ndarray, tolerance: float, thrift: float = 0.0
 ) -> np.ndarray | None:
-    """The logarithms at which both risks meet their aims."""
+    """The logarithms at which each risk meets its aim, or is below it at the lowest price."""
 
     def excess(log_prices: np.ndarray) -> np.ndarray:
-        return np.asarray(np.log(goal.risks(rule_at(trellis, log_prices, thrift)) / goal.aim))
+        over = np.log(goal.risks(rule_at(trellis, log_prices, thrift)) / goal.aim)
+        return np.asarray(np.maximum(over, _LOG_PRICES[0] - log_prices))
 
     return solve_smooth(excess, start, max(tolerance, goal.tolerance), _LOG_PRICES)
+
+
+def sound_prices(trellis: Trellis, aim: np.ndarray, thrift: float) -> np.ndarray | None:
+    """Low logarithms at which the trellis's own figures keep both risks, from no first guess."""
+    cells, unit = trellis.cells, 0.01
+    steps = int((math.log(1e4 * trellis.horizon / aim.min()) - _LOG_PRICES[0]) / unit)
+
+    def keeps(turns: tuple[int, int], side: int) -> bool:
+        edges = best_edges(cells, np.exp(_LOG_PRICES[0] + unit * np.array(turns)), thrift)
+        return bool(figures_of(cells, ends_of(edges))[1 + side] <= aim[side])
+
+    @cache
+    def with_consumer(first: int) -> tuple[int, int]:
+        return first, bisect_left(range(2 * steps), True, key=lambda turn: keeps((first, turn), 1))
+
+    first = bisect_left(range(steps), True, key=lambda turn: keeps(with_consumer(turn), 0))
+    return None if first == steps else _LOG_PRICES[0] + unit * np.array(with_consumer(first))
 
 
 def least_prices(

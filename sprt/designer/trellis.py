@@ -32,6 +32,7 @@ class Cells(NamedTuple):
     acceptable: Weights
     rejectable: Weights
     typical: Weights
+    central: bool  # whether every typical quality lies at or between the hypotheses
 
 
 @dataclass(frozen=True, slots=True)

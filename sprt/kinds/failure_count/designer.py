@@ -149,7 +149,7 @@ class _CountTask(Task):
         for value, share in typical.items():
             self._shares[_bad(plan, value)] += share
 
-    def trellis(self, horizon: int) -> Trellis:
+    def trellis(self, horizon: int, *, rough: bool = False) -> Trellis:
         return trellis_of(self.plan, horizon, {int(bad): s for bad, s in self._shares.items()})
 
     def written(self, rule: Rule) -> Plan | None:

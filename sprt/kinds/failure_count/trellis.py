@@ -47,8 +47,9 @@ def trellis_of(plan: Plan, horizon: int, typical: Mapping[int, float]) -> Trelli
         for terms in np.diff(units)[[0, -1]]
     )
     shifts = np.append(np.full(len(samples) - 2, skipped), last_skipped)
-    tables = map(weights, ({few: 1.0}, {many: 1.0}, typical))
-    cells = Cells(samples, plan.rule.first_acceptance, 0, step, last_step, shifts, *tables)
+    tables = weights({few: 1.0}), weights({many: 1.0}), weights(typical)
+    central = few <= min(typical) and max(typical) <= many
+    cells = Cells(samples, plan.rule.first_acceptance, 0, step, last_step, shifts, *tables, central)
     return Trellis(cells, plan.rule, True, partial(_llr_at, model, units[1:].tolist()))
 
 

@@ -54,6 +54,9 @@ class WalkDesigner(Designer):
         )
         return Draft(designed, plan, fixed, (self.summarise_fixed(plan, fixed), *summaries))
 
+    def calibrated(self, plan: Plan) -> Plan:
+        return _design(plan, "calibrated", {}, [{}])[0]
+
     def optimal(self, plan: Plan, typical: Typical) -> Draft:
         from sprt.designer.optimal import optimise, unbeatable
         from sprt.kinds.walk.optimal import WalkTask

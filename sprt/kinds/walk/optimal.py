@@ -30,8 +30,10 @@ class WalkTask(Task):
         self._truths = {value: _truth_at(self.plan, value) for value in self._typical}
         self._laws = {value: problem.law_under(truth) for value, truth in self._truths.items()}
 
-    def trellis(self, horizon: int) -> Trellis:
-        steps = Steps(self._problem, min(max(300 / horizon**0.5, 4), 24))
+    def trellis(self, horizon: int, *, rough: bool = False) -> Trellis:
+        fineness = min(max(300 / horizon**0.5, 4), 24)
+        fineness = max(fineness / 4, 2) if rough else fineness
+        steps = Steps(self._problem, fineness)
         tilts = [self._tilt(steps, value) for value in self._typical]
         return steps.trellis(horizon, tilts, _DEPTH[self._problem.counts])
 

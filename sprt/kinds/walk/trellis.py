@@ -116,6 +116,7 @@ class Steps:
             weights(Tilt(-0.5, 0.0)),
             weights(Tilt(0.5, 0.0)),
             weights(*typical),
+            all(abs(tilt.power) <= 0.5 for tilt in typical),
         )
         return Trellis(
             cells, gates, self._problem.counts, lambda places: starts[1:] + spacing * places
