@@ -134,7 +134,8 @@ def compare(
             own["paths"] = paths if curve_of(sized[-1], **own).method.simulated else None
             curves.append(curve_of(sized[-1], **own))
             options.append(own)
-    if paths is not None and not any(curve.method.simulated for curve in curves):
+    noisy = any(curve.method.simulated for curve in curves)
+    if paths is not None and not noisy:
         raise ArgumentError("paths", "applies only to the simulation method. Choose that.")
 
     values = _shared_values(curves) if at is None else values_for(given[0], curves[0].truth, at)
@@ -143,7 +144,7 @@ def compare(
         with about(name):
             results.append(analyze(plan, values, quantiles=quantiles, lot_size=lot_size, **own))
     heights = [_acceptance(*each) for each in zip(curves, results, names, strict=True)]
-    found = leads(sized, heights, values if at is None else ())
+    found = leads(sized, heights, values if at is None else (), noisy=noisy)
     for curve, name in zip(curves, names, strict=True):
         if (place := widest(found).value) in curve.outcomes and widest(found).size > SAME:
             with about(name):

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from sprt.analysis.curves import curve_of
+from sprt.analysis.curves import Curve, curve_of
 from sprt.analysis.grid import between
 from sprt.errors import SprtError, TooLargeError
 from sprt.plan import Plan
@@ -36,11 +36,12 @@ def largest_gap(first: Plan, second: Plan) -> Gap:
     >>> gap.higher, round(gap.size, 2)
     (0, 0.12)
     """
-    return widest(leads([first, second], [_acceptance(first), _acceptance(second)]))
+    curves = [curve_of(plan, None) for plan in (first, second)]
+    noisy = any(curve.method.simulated for curve in curves)
+    return widest(leads([first, second], list(map(_acceptance, curves)), noisy=noisy))
 
 
-def _acceptance(plan: Plan) -> Callable[[float], float]:
-    curve = curve_of(plan, None)
+def _acceptance(curve: Curve) -> Callable[[float], float]:
     return lambda value: curve.at(value).p_accept
 
 
@@ -49,15 +50,20 @@ def widest(gaps: Iterable[Gap]) -> Gap:
 
 
 def leads(
-    plans: Sequence[Plan], curves: Sequence[Callable[[float], float]], known: Iterable[float] = ()
+    plans: Sequence[Plan],
+    curves: Sequence[Callable[[float], float]],
+    known: Iterable[float] = (),
+    *,
+    noisy: bool = False,
 ) -> list[Gap]:
     """For each curve, the most by which it accepts more than another, which may be 0.
 
-    The search starts from the `known` values, at which the curves cost nothing.
+    The search starts from the `known` values, at which the curves cost nothing. It does not
+    climb the peaks of `noisy` curves, since it would find only their noise.
     """
     search = _Search(plans, curves)
     search.cover(known)
-    return [search.lead(place) for place in range(len(plans))]
+    return [search.lead(place, climb=not noisy) for place in range(len(plans))]
 
 
 class _Search:
@@ -150,13 +156,13 @@ class _Search:
         size, scale = self._lot
         return round(abs(self._value(end) - self._value(start)) / scale * size)
 
-    def lead(self, place: int) -> Gap:
+    def lead(self, place: int, *, climb: bool) -> Gap:
         def ahead(heights: list[float]) -> float:
             return heights[place] - min(h for i, h in enumerate(heights) if i != place)
 
         positions = list({self._value(x): x for x in sorted(self._tried)}.values())
         sizes = [ahead(self._try(position)) for position in positions]
-        for index in range(1, len(sizes) - 1):
+        for index in range(1, len(sizes) - 1) if climb else ():
             if sizes[index] >= max(sizes[index - 1], sizes[index + 1], max(sizes) / 2, SAME):
                 self._climb(ahead, positions[index - 1], positions[index + 1])
         value, heights = max(self._found.items(), key=lambda item: ahead(item[1]))

@@ -57,7 +57,13 @@ def propose(
         scheme = compare(current, new, at=one_lot[0].hypotheses, names=names, **options)
         case = replace(case, scheme=scheme, start=start)
     wrong = robustness(one_lot[1])
-    said = {"file-name", "unused-flag", *["order"] * bool(past and past.is_sorted)}
+    # These are no news to the page's reader, or its findings say the same.
+    said = {
+        "file-name",
+        "unused-flag",
+        *["outside"] * bool(new.limits),
+        *["order"] * bool(past and past.is_sorted),
+    }
     doubts = dict.fromkeys(w["message"] for w in warnings_so_far() if w["code"] not in said)
     page = approval_page(case, wrong, sources, list(doubts))
     click.echo("\n".join([paragraph(case.headline()), *finding_lines(case.findings())]))

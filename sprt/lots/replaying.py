@@ -89,10 +89,16 @@ def replay(
     source, sha256 = _rereadable(path)
     plans, borrower = _sharing_limits([current, new], options)
     by_series = all(own.series_column for own in options)
-    rows = _rows(plans[1], source(), options[1], by_series)
+    one_count = DataError(f"{printable(path)} has one count for each lot. {_NO_ORDER}")
+    try:
+        rows = _rows(plans[1], source(), options[1], by_series)
+    except DataError:
+        if plans[1].pass_fail and _has_a_number_for_each_lot(source(), options[1]):
+            raise one_count from None
+        raise
     whole = {name for name, own in rows.items() if _is_one_count(own, new)}
     if len(whole) > len(rows) / 2:
-        raise DataError(f"{printable(path)} has one count for each lot. {_NO_ORDER}")
+        raise one_count
     runs = [
         decide_lots(plan, source(), own, **(series if plan.switching else {}))
         for plan, own in zip(plans, options, strict=True)
@@ -103,7 +109,7 @@ def replay(
             f"only one of the plans finds the lot {quote(min(odd))}, since their `data` sections "
             "differ. Make them read the same lots."
         )
-    theirs = _rows(plans[0], source(), options[0], by_series)
+    theirs = _rows(plans[0], source(), options[0], by_series) if current.model.family.size else rows
     lots = [
         PastLot(
             name,
@@ -210,7 +216,8 @@ def _result(lot: Lot, rows: Sequence[Row], *, or_certain: bool) -> Result:
     """Inspectors often stop once the verdict is certain, and those are mostly the bad lots."""
     test = lot.test
     decision = (or_certain and not lot.is_decided and lot.certain) or test.decision
-    used = getattr(test, "units", None) or _units(rows, test.n)
+    is_sized = test.plan.model.family.size
+    used = (getattr(test, "units", None) or _units(rows, test.n)) if is_sized else test.n
     return Result(decision, used, test.plan, lot.inspection)
 
 
@@ -221,6 +228,14 @@ def _is_one_count(rows: Sequence[Row], new: Plan) -> bool:
     if len(rows) == 1 and rows[0].size > 1.5 * sample_size(new):
         return True
     return len(rows) <= 2 and max(row.quantity for row in rows) > 1
+
+
+def _has_a_number_for_each_lot(source: Source, options: DataOptions) -> bool:
+    try:
+        lots = read_all(source, Request(options)).lots
+    except DataError:
+        return False
+    return len(set(lots)) > len(lots) / 2
 
 
 def _no_verdicts(path: str, lots: Sequence[PastLot]) -> DataError:

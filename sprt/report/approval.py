@@ -168,11 +168,28 @@ class Case:
             (past.without_order, "only a count is on record, and not the order of inspection"),
         ):
             if lots:
-                text = f"These figures leave out {_lots(len(lots))} more, where {why}."
+                text = f"These figures leave out {counted(len(lots), 'further lot')}, where {why}."
                 found.append(Finding(text, alarm=len(lots) > total / 20))
         if stopped := sum(lot.new.inspection == DISCONTINUED for lot in undecided):
             text = f"For {stopped:,} of the undecided lots, the new plan had stopped inspection."
             found.append(Finding(text, alarm=True))
+        written = most_units(self.current.plan)
+        if not self.scheme and (
+            resized := sum(most_units(lot.current.plan) != written for lot in past.lots)
+        ):
+            text = (
+                f"For {_lots(resized)} of other sizes, the current plan takes another sample. The "
+                "risks and curves here do not show that the new plan protects those as well."
+            )
+            found.append(Finding(text, alarm=True))
+        if self.new.plan.limits and (seen := [lot for lot in past.lots if lot.failures]):
+            before = sum(lot.current.decision is ACCEPT for lot in seen)
+            after = sum(lot.new.decision is ACCEPT for lot in seen)
+            text = (
+                f"Of {_lots(len(seen))} with a reading outside the limits on record, the new plan "
+                f"accepts {after:,} and the current plan {before:,}."
+            )
+            found.append(Finding(text))
         if total < _FEW_LOTS:
             text = f"With only {_lots(total)}, the saving on future lots may be quite different."
             found.append(Finding(text))
@@ -278,6 +295,8 @@ class Case:
             f"The new plan is slowest with {self._at(place)}, where it averages "
             f"{samples(after[place])} {self.counts}, against {samples(before[place])}. "
         )
+        if ours is theirs is None:
+            return Finding(f"{text}Neither plan limits the test of one lot.")
         text += (
             "It has no limit on one lot" if ours is None else f"One lot can take {_amount(ours)}"
         )

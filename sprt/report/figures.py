@@ -27,10 +27,14 @@ def new_figure(width: float = 8.0, height: float = 4.8) -> Any:
 
 
 def render(figure: Any, kind: str) -> bytes:
+    from matplotlib.backend_bases import get_registered_canvas_class
+
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(buffer, format=kind, dpi=130)
+        # `savefig` would draw everything twice, the first time only to lay it out.
+        figure.set_dpi(130)
+        getattr(get_registered_canvas_class(kind)(figure), f"print_{kind}")(buffer)
     return buffer.getvalue()
 
 
