@@ -34,6 +34,7 @@ class Unread:
         self, layout: Layout, request: Request, columns: Columns, rows: Sequence[Row]
     ) -> None:
         self._layout, self._request, self._columns = layout, request, columns
+        self._open = {*request.roles} - {*columns, *request.named_columns}
         read = _outcome_number if request.pass_fail else rough_value
         found = [(row, read(cell_at(row, columns["value"]))) for row in rows]
         self._rows = [row for row, value in found if value is not None and math.isfinite(value)]
@@ -42,7 +43,9 @@ class Unread:
     def doubts(self, indices: Sequence[int]) -> Iterator[Doubt]:
         """Yield the first doubt about each of these columns."""
         for index in indices if self._rows else ():
-            rules = (self._interval, self._status, self._quantity, self._size)
+            rules = [self._interval, self._status]
+            if any(self._cells(index)):  # the others need numbers
+                rules += [self._quantity, self._size]
             if doubt := next(filter(None, (rule(index) for rule in rules)), None):
                 yield doubt
 
@@ -197,8 +200,7 @@ class Unread:
 
     def _is_open(self, role: str) -> bool:
         """Whether the plan takes a column in this role, and none is read or dismissed."""
-        request = self._request
-        return role in request.roles and role not in {*self._columns, *request.named_columns}
+        return role in self._open
 
     def _is_headed(self, index: int, names: frozenset[str]) -> bool:
         return not names.isdisjoint(words.words_of(heading_of(self._layout, index)))
