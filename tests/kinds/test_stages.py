@@ -212,6 +212,7 @@ def test_a_verdict_between_the_two_numbers_says_so():
         ("stages: [{samples: 9, accept: 1}]\nboundaries: {accept: -1}", "both stages and bound"),
         ("stages: [{samples: 9, accept: 1}]\naql: {percent: 1}", "both stages and aql"),
         ("curtailed: true", "curtailed needs stages or aql"),
+        ("aql: 1.0", "written as in"),
         ("aql: {percent: 1}", "needs lot_size"),
         ("aql: {percent: 1.2, lot_size: 9}", "nearest are 1 and 1.5"),
         ("aql: {percent: 1, lot_size: 9, level: S5}", "nearest is S-4"),

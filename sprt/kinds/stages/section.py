@@ -4,7 +4,7 @@ import math
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import BeforeValidator, Field, WithJsonSchema
+from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from sprt.kinds.stages.tables import AQLS, LEVELS
 from sprt.plan.kind import Key
@@ -72,6 +72,16 @@ class Aql(Section):
         "normal"
     )
     reduced: bool = Field(False, description="Whether switching may go to reduced inspection.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_a_clause(cls, entries: Any) -> Any:
+        if isinstance(entries, str | int | float):
+            raise ValueError(
+                "it is written as in `aql: {percent: 1.0, level: II, lot_size: 2000}`. For the "
+                "good quality of a sequential plan, write `acceptable`."
+            )
+        return entries
 
 
 STAGES: Key[tuple[Stage, ...] | None] = Key(
