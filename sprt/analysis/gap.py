@@ -127,10 +127,12 @@ class _Search:
             return None
 
     def _step_out(self, position: float, step: float) -> None:
-        growth = 2.0
+        """Go on until every plan accepts, or none does, whichever lies this way."""
+        plan, growth = self._plans[0], 2.0
+        worsens = (step > 0) == (plan.rejectable > plan.acceptable)
         for _ in range(_MOST_STEPS_OUT):
             heights = self._try(position)
-            if min(max(heights), 1 - min(heights)) < max(self._best() / 50, SAME):
+            if (max(heights) if worsens else 1 - min(heights)) < max(self._best() / 50, SAME):
                 return
             if self._if_any(position + step) is None:
                 growth = 0.5  # close in on the last quality that there is

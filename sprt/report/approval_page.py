@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from sprt.analysis import Robustness
+from sprt.engine import Decision
 from sprt.lots.replaying import Replay
 from sprt.plan import Plan
 from sprt.reading.observations.batches import describe_origin
@@ -96,6 +97,12 @@ def _assumptions(case: Case) -> list[str]:
         texts.append(
             f"Inspection costs {case.price} for each of the {case.counts}, under either plan. "
             "Setting up, training and the cost of a wrong verdict are not counted."
+        )
+    new = plans[1]
+    if case.savings and case.savings.having(None, Decision.CONTINUE) and new.kind.longest(new):
+        texts.append(
+            "An undecided lot is counted at the longest test. Most would end sooner, so the "
+            "saving on these lots is understated, if anything."
         )
     return texts + (_of_the_records(case.savings.past) if case.savings else [])
 
