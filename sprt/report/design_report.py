@@ -59,6 +59,8 @@ def saving_finding(plan: Plan, fixed: FixedPlan, theirs: Summary, ours: Summary)
         ]
     elif fixed.n == ours.longest == 1:
         return Finding("One sample is enough for these risks, so a sequence has nothing to save.")
+    elif max(abs(asn - fixed.n) for asn in (ours.asn_acceptable, ours.asn_rejectable)) < 1e-6:
+        return Finding("No plan of a fixed size keeps the stated risks with fewer samples.")
     else:
         yardstick, less = (
             f"the {fixed.n:,} samples of a fixed-size plan with the stated risks",

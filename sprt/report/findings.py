@@ -132,6 +132,8 @@ def length_finding(result: Analysis) -> Finding:
             f"failures on average for an acceptable lot, and {number(at[plan.rejectable], 4)} and "
             f"{samples(bad)} for a rejectable one. At its slowest it takes {number(time.max(), 4)}."
         )
+    if result.asn[worst] - result.asn.min() < 1e-6:
+        return Finding(f"Every test takes {good:,.0f} sample{'s' * (round(good) != 1)}.")
     text = (
         f"A test takes {samples(good)} samples on average for an acceptable lot and {samples(bad)} "
         f"for a rejectable one. It is slowest near {quality(plan, values[worst], 6)}, at "
