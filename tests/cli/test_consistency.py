@@ -24,6 +24,7 @@ WORKING = {
     "check": f"check {PLAN}",
     "analyze": f"analyze {PLAN} --method simulation",
     "robustness": "robustness plans/time-on-test.yaml --method simulation",
+    "compare": f"compare {PLAN} {PLAN} --method simulation",
     "design": f"design {LIFE} -o new.yaml",
     "report": f"report {LIFE} -o new.html",
     "estimate": "estimate lives.csv --family exponential --method bayes --loss entropy",
