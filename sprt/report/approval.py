@@ -1,6 +1,5 @@
-"""The case for changing a plan, in words and tables for a customer."""
+"""The case for changing a plan, in words for a customer."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,34 +8,24 @@ from sprt.analysis import Analysis, Comparison
 from sprt.analysis.comparison import most_units, units_of
 from sprt.analysis.gap import SAME
 from sprt.engine import Decision
-from sprt.lots.replaying import PastLot, Result
 from sprt.plan import Plan
-from sprt.plan.standing import DISCONTINUED, NORMAL
+from sprt.plan.standing import DISCONTINUED
 from sprt.plan.switching import first_inspection
-from sprt.report import findings
 from sprt.report.comparison_text import at_quality, counted_in, gap_sentence, noise_words, points
 from sprt.report.findings import Finding, chance, samples
-from sprt.report.plan_words import quality, quality_name
+from sprt.report.plan_words import quality
 from sprt.report.savings import Price, Savings
-from sprt.report.text import Table, counted, percent
+from sprt.report.text import counted, percent
 
 NAMES = ("the current plan", "the new plan")
 ACCEPT, REJECT, UNDECIDED = Decision.ACCEPT, Decision.REJECT, Decision.CONTINUE
-_VERDICTS = {ACCEPT: "accepted", REJECT: "rejected", UNDECIDED: "undecided"}
 _TAIL = 0.01  # the current plan's chance of a wrong verdict, where the tails are compared
 _HEAVIER = 1.1  # times as often
 _FEW_LOTS = 10
 
 
-def _amount(units: float) -> str:
+def amount(units: float) -> str:
     return f"{units:,.0f}" if units % 1 == 0 else f"{units:,.1f}"
-
-
-def _result_words(result: Result) -> str:
-    if result.inspection == DISCONTINUED:
-        return DISCONTINUED
-    under = f" ({result.inspection})" if result.inspection not in (None, NORMAL) else ""
-    return f"{_VERDICTS[result.decision]} after {_amount(result.used)}{under}"
 
 
 def _lots(count: int) -> str:
@@ -78,7 +67,7 @@ class Case:
     def _counts(plan: Plan) -> str:
         return "parts" if counted_in(plan) == "units" else counted_in(plan)
 
-    def _place(self, value: float) -> int:
+    def place(self, value: float) -> int:
         return int(np.abs(self.current.value - value).argmin())
 
     def _at(self, place: int) -> str:
@@ -88,17 +77,20 @@ class Case:
         return f"{self.price} a {'part' if self.counts == 'parts' else 'unit'}"
 
     def headline(self) -> str:
-        if self.savings is None:
-            return self._average_saving()
-        before, after = self.savings.totals
-        saved, past = before - after, self.savings.past
+        saving = self._past_saving(self.savings) if self.savings else self._average_saving()
+        is_riskier = any(finding.alarm for finding in self._risks())
+        return saving + " It does NOT keep both risks of the current plan." * is_riskier
+
+    def _past_saving(self, savings: Savings) -> str:
+        before, after = savings.totals
+        saved, past = before - after, savings.past
         text = (
             f"On {counted(len(past.lots), 'past lot')}, the new plan would have inspected "
-            f"{_amount(after)} {self.counts} where the current plan needs {_amount(before)}"
+            f"{amount(after)} {self.counts} where the current plan needs {amount(before)}"
         )
         if not saved:
             return f"{text}: no saving."
-        text += f": {_amount(abs(saved))} {'fewer' if saved > 0 else 'MORE'}"
+        text += f": {amount(abs(saved))} {'fewer' if saved > 0 else 'MORE'}"
         text += f" ({abs(saved) / before:.0%})."
         if self.price:
             verb = "saves" if saved > 0 else "costs an extra"
@@ -109,7 +101,7 @@ class Case:
         return text + " These figures are NOT reliable: the records are sorted." * past.is_sorted
 
     def _average_saving(self) -> str:
-        place = self._place(self.current.plan.hypotheses[0])
+        place = self.place(self.current.plan.hypotheses[0])
         before, after = (units_of(each)[place] for each in self.comparison.plans)
         theirs = self._counts(self.current.plan)
         text = (
@@ -190,6 +182,13 @@ class Case:
                 f"accepts {after:,} and the current plan {before:,}."
             )
             found.append(Finding(text))
+        first = past.lots[0]
+        if not first.name and first.taken >= 2 * first.current.used:
+            text = (
+                f"No column of lots was named, so all {amount(first.taken)} {self.counts} on "
+                "record were taken for one lot."
+            )
+            found.append(Finding(text, alarm=True))
         if total < _FEW_LOTS:
             text = f"With only {_lots(total)}, the saving on future lots may be quite different."
             found.append(Finding(text))
@@ -211,7 +210,7 @@ class Case:
             (0, "producer's", "good", "rejected", plan.producer_risk),
         )
         for side, whose, kind, fate, stated in sides:
-            place = self._place(plan.hypotheses[side])
+            place = self.place(plan.hypotheses[side])
             before, after = self._wrong(side, place)
             is_over = self.new.exceeds(after, max(before, stated, SAME))
             text = (
@@ -257,7 +256,7 @@ class Case:
         before, after = (float(each.p_accept[place]) for each in self.comparison.plans)
         return (before, after) if side else (1 - before, 1 - after)
 
-    def _tail_place(self, side: int) -> int | None:
+    def tail_place(self, side: int) -> int | None:
         """Beyond that hypothesis, the nearest quality at which the current plan seldom errs."""
         plan = self.current.plan
         outward = (plan.rejectable - plan.acceptable) * (1 if side else -1)
@@ -269,7 +268,7 @@ class Case:
     def _tails(self) -> list[Finding]:
         found = []
         for side, kind, fate in ((1, "Very bad", "accepted"), (0, "Very good", "rejected")):
-            if (place := self._tail_place(side)) is None:
+            if (place := self.tail_place(side)) is None:
                 continue
             before, after = self._wrong(side, place)
             if self.new.exceeds(after, max(_HEAVIER * before, SAME)):
@@ -297,90 +296,8 @@ class Case:
         )
         if ours is theirs is None:
             return Finding(f"{text}Neither plan limits the test of one lot.")
-        text += (
-            "It has no limit on one lot" if ours is None else f"One lot can take {_amount(ours)}"
-        )
+        text += "It has no limit on one lot" if ours is None else f"One lot can take {amount(ours)}"
         text += "; the current plan has " + (
-            "no limit." if theirs is None else f"a limit of {_amount(theirs)}."
+            "no limit." if theirs is None else f"a limit of {amount(theirs)}."
         )
         return Finding(text)
-
-    def protection_table(self) -> Table:
-        plan = self.current.plan
-        marks = [
-            ("very good", self._tail_place(0)),
-            ("acceptable", self._place(plan.hypotheses[0])),
-            ("marginal", int(np.abs(self.current.p_accept - 0.5).argmin())),
-            ("rejectable", self._place(plan.hypotheses[1])),
-            ("very bad", self._tail_place(1)),
-        ]
-        header = ["lot", quality_name(plan), "accepted: current", "new"]
-        units = list(map(units_of, self.comparison.plans))
-        return [*header, f"average {self.counts}: current", "new"], [
-            [
-                word,
-                quality(plan, self.current.value[place], 4),
-                *(chance(each.p_accept[place]) for each in self.comparison.plans),
-                *(samples(own[place]) for own in units),
-            ]
-            for word, place in marks
-            if place is not None
-        ]
-
-    def risk_table(self) -> Table:
-        rows = [
-            [
-                f"{name[4:].capitalize()}: {whose} risk",
-                quality(each.plan, value, 4),
-                percent(stated),
-                chance(true, 4),
-                "ABOVE the stated risk" if each.exceeds(true, stated) else "kept",
-            ]
-            for name, each in zip(NAMES, self.comparison.plans, strict=True)
-            for value, (whose, stated, true) in zip(
-                each.plan.hypotheses, findings.risks(each), strict=True
-            )
-        ]
-        return ["", "at", "stated", "true", ""], rows
-
-    def verdict_table(self, savings: Savings) -> Table:
-        header = ["", "new plan accepts", "rejects", f"needs more {self.counts}"]
-        return header, [
-            [f"Current plan {own}s", *(f"{len(savings.having(own, v)):,}" for v in _VERDICTS)]
-            for own in (ACCEPT, REJECT)
-        ]
-
-    def cost_table(self, savings: Savings) -> Table:
-        before, after = savings.totals
-        lots = len(savings.past.lots)
-        rows = []
-        for name, units in (
-            ("Current plan", before),
-            ("New plan", after),
-            ("Saved" if after <= before else "Extra", abs(before - after)),
-        ):
-            rows.append([name, _amount(units), samples(units / lots)])
-            rows[-1] += [self.price.of(units)] if self.price else []
-        return ["", self.counts, "for each lot", *["cost"] * bool(self.price)], rows
-
-    def lot_table(self, savings: Savings) -> Table:
-        """Each lot that a reader should look at, the gravest kind first."""
-        past = savings.past
-        compared = [
-            *savings.having(REJECT, ACCEPT),
-            *savings.having(ACCEPT, REJECT),
-            *savings.having(None, UNDECIDED),
-        ]
-        rows = [self._lot_row(lot, _amount(savings.charge(lot))) for lot in compared]
-        rows += [self._lot_row(lot, "left out") for lot in past.without_verdict]
-        rows += [self._lot_row(lot, "left out", ordered=False) for lot in past.without_order]
-        found = "defects" if math.isinf(self.new.plan.model.domain.high) else "nonconforming"
-        header = ["lot", "on record", *[found] * (past.lots[0].failures is not None)]
-        return [*header, "current plan", "new plan", "counted as"], rows
-
-    @staticmethod
-    def _lot_row(lot: PastLot, charge: str, *, ordered: bool = True) -> list[str]:
-        current, new = map(_result_words, (lot.current, lot.new))
-        found = [] if lot.failures is None else [_amount(lot.failures)]
-        start = [lot.name or "(no name)", _amount(lot.taken), *found]
-        return [*start, current, new if ordered else "order unknown", charge]

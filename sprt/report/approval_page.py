@@ -10,6 +10,7 @@ from sprt.engine import Decision
 from sprt.lots.replaying import Replay
 from sprt.plan import Plan
 from sprt.reading.observations.batches import describe_origin
+from sprt.report import approval_tables as tables
 from sprt.report import findings, plan_words
 from sprt.report.approval import NAMES, Case
 from sprt.report.comparison_charts import draw_past_lots
@@ -22,7 +23,7 @@ from sprt.report.savings import Savings
 
 _LOTS_IN_PLACE = 25  # more go to the end, after the signatures
 _LISTED_LOTS = 2000
-_ADVICE = re.compile(r"`|(^|[\s(])--[a-z]|^The plan leaves out")
+_ADVICE = re.compile(r"`|(^|[\s(])--[a-z]")
 
 
 class Source(NamedTuple):
@@ -34,7 +35,7 @@ class Source(NamedTuple):
 
 
 def _without_advice(texts: Iterable[str], *, always: int = 0) -> list[str]:
-    """A customer has no command line: drop the sentences that speak of it, or of a plan's keys.
+    """A customer has no command line: drop the sentences that speak of it.
 
     So many sentences at the start of each text are `always` kept.
     """
@@ -44,10 +45,7 @@ def _without_advice(texts: Iterable[str], *, always: int = 0) -> list[str]:
 
 
 def _described(plan: Plan) -> list[str]:
-    paragraphs = _without_advice(plan_words.describe(plan))
-    if "rejectable" in plan.kind.derived(plan):
-        paragraphs.append("The qualities at which its risks are stated come from its OC curve.")
-    return paragraphs
+    return _without_advice(plan_words.describe(plan))
 
 
 def _table(inspection: str, plan: Plan) -> dict[str, Any]:
@@ -62,14 +60,14 @@ def _table(inspection: str, plan: Plan) -> dict[str, Any]:
 
 def _lots(case: Case, savings: Savings) -> dict[str, Any]:
     lots = savings.past.lots
-    header, rows = case.lot_table(savings)
+    header, rows = tables.lot_table(case, savings)
     used = {
         NAMES[0][4:]: [lot.current.used for lot in lots],
         NAMES[1][4:]: [savings.charge(lot) for lot in lots],
     }
     return {
-        "costs": case.cost_table(savings),
-        "verdicts": case.verdict_table(savings),
+        "costs": tables.cost_table(case, savings),
+        "verdicts": tables.verdict_table(case, savings),
         "longer": sum(new > current for current, new in zip(*used.values(), strict=True)),
         "count": len(lots),
         "picture": picture([partial(draw_past_lots, used=used, counts=case.counts)]),
@@ -161,8 +159,8 @@ def approval_page(
         findings=found,
         counts=case.counts,
         curves=picture(panels(case.comparison)),
-        protection=case.protection_table(),
-        risks=case.risk_table(),
+        protection=tables.protection_table(case),
+        risks=tables.risk_table(case),
         points=point_table(case.comparison, ("current", "new")),
         lots=case.savings and _lots(case, case.savings),
         descriptions=[("The current plan", _described(current)), ("The new plan", _described(new))],

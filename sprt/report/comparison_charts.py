@@ -16,6 +16,7 @@ from sprt.errors import SprtError, printable, shorten
 from sprt.report import style
 from sprt.report.comparison_text import counted_in, points
 from sprt.report.curve_charts import quality_axis
+from sprt.report.plan_words import is_fraction
 
 
 def comparison_panels(result: Comparison) -> list[Callable[[Any], None]]:
@@ -41,6 +42,8 @@ def _lines(axes: Any, result: Comparison, heights: Sequence[np.ndarray]) -> None
 def _finish(axes: Any, result: Comparison, title: str, y: str) -> None:
     first = result.plans[0]
     quality_axis(axes, first.plan, first.value, title, y)
+    if axes.get_xscale() == "linear" and is_fraction(first.plan):
+        axes.locator_params(axis="x", nbins=6)
     style.legend(axes)
 
 
