@@ -9,6 +9,8 @@ RISKS = {"producer_risk": 0.05, "consumer_risk": 0.10}
 BERNOULLI = sprt.Plan(
     family="bernoulli", acceptable=0.01, rejectable=0.05, max_samples=300, **RISKS
 )
+# Through the two points of the single plan with n 125 and c 3, in 1.5 times its length.
+CONTRACT = BERNOULLI.replace(acceptable=0.011003, rejectable=0.052663, max_samples=187)
 ERLANG = sprt.load_plan("plans/erlang-rate.yaml")
 
 
@@ -26,7 +28,8 @@ def measure() -> list[Result]:
         "Erlang minimax": lambda: sprt.design(ERLANG, "minimax"),
         "Erlang robust": lambda: sprt.design(ERLANG, robust={"shape": (1.96, 2.04)}),
     }
-    return [
+    *times, optimal = best_times(*jobs.values(), lambda: sprt.design(CONTRACT, "optimal"), rounds=3)
+    results = [
         Result(
             f"{name}: speed over the peer's Bernoulli",
             theirs / seconds,
@@ -34,5 +37,8 @@ def measure() -> list[Result]:
             True,
             f"{seconds:.2f} s against {theirs:.1f} s",
         )
-        for name, seconds in zip(jobs, best_times(*jobs.values(), rounds=3), strict=True)
+        for name, seconds in zip(jobs, times, strict=True)
     ]
+    note = f"{optimal:.2f} s against {times[0]:.2f} s"
+    name = "Optimal for n 125, c 3: time over our Bernoulli minimax"
+    return [*results, Result(name, optimal / times[0], 3, False, note)]

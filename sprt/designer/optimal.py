@@ -2,15 +2,24 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 import numpy as np
 
+from sprt.designer.appraisal import ends_of, figures_of
 from sprt.designer.goal import Goal
-from sprt.designer.induction import least_cost
+from sprt.designer.induction import best_edges, least_cost
 from sprt.designer.polishing import polished
-from sprt.designer.pricing import dual_prices, least_prices, rule_at, smooth_prices, sound_prices
+from sprt.designer.pricing import (
+    THRIFTS,
+    dual_prices,
+    least_prices,
+    rule_at,
+    smooth_prices,
+    sound_prices,
+    thrifts_for,
+)
 from sprt.designer.results import Draft, Optimality
 from sprt.designer.trellis import Trellis, too_large
 from sprt.plan import Plan, Rule
@@ -18,9 +27,6 @@ from sprt.plan import Plan, Rule
 _USUAL_HORIZON = 3  # times the fixed size
 _LONGEST_HORIZON = 5
 _MOST_WORK = 3e9
-# The share of lots taken to lie at each hypothesis besides. Where no typical lot goes, samples
-# would otherwise be free, and a plainly bad lot would be inspected to the end.
-_THRIFT = 1e-4
 
 
 class Task(ABC):
@@ -50,9 +56,9 @@ def unbeatable(task: Task, draft: Draft) -> Draft:
 
 
 def optimise(
-    task: Task, fixed_size: int, cap: int | None, rival: Plan | None
+    task: Task, fixed_size: int, cap: int | None, rival: Callable[[], Plan | None]
 ) -> tuple[Plan, Optimality] | None:
-    """`rival` keeps the risks, and is the answer if nothing beats it. None if no plan was found."""
+    """None if no plan was found. The `rival` plan keeps the risks, and wins if none is better."""
     plan = task.plan
     stated = np.array([plan.producer_risk, plan.consumer_risk])
 
@@ -70,17 +76,16 @@ def optimise(
     trellis = trellis_of(_LONGEST_HORIZON if cap else _USUAL_HORIZON)
     if task.smooth is None:
         prices = [dual_prices(trellis, stated, 1e-7)]
-        edges = polished(
-            trellis, task.aim, prices[0], _THRIFT, bound_at(prices[0], trellis.horizon)
-        )
+        edges = polished(trellis, task.aim, prices[0], bound_at(prices[0], trellis.horizon))
         rules: Iterable[Rule] = map(trellis.rule, edges)
     else:
         rough = task.trellis(trellis.horizon, rough=True)
         prices = [dual_prices(rough, stated, 1e-5)]
-        rules = []
-        if (tuned := _tuned(task.smooth, trellis, rough, prices[0])) is not None:
-            prices, rules = [*prices, np.exp(tuned)], [rule_at(trellis, tuned, _THRIFT)]
-    found = [each for each in (next(filter(None, map(task.written, rules)), None), rival) if each]
+        tuned = _tuned(task.smooth, trellis, rough, prices[0])
+        prices += [np.exp(log_prices) for log_prices, _ in tuned]
+        rules = [rule_at(trellis, *each) for each in tuned]
+    own = next(filter(None, map(task.written, rules)), None)
+    found = [each for each in (own, rival()) if each is not None]
     if not found:
         return None
     objective, best = min(((task.objective(each), each) for each in found), key=lambda x: x[0])
@@ -92,17 +97,29 @@ def optimise(
     return best, Optimality(objective=objective, lower_bound=min(float(bound), objective))
 
 
-def _tuned(goal: Goal, trellis: Trellis, rough: Trellis, dual: np.ndarray) -> np.ndarray | None:
-    """The logarithms of the prices at which the exact method finds the risks just kept."""
+def _tuned(
+    goal: Goal, trellis: Trellis, rough: Trellis, dual: np.ndarray
+) -> list[tuple[np.ndarray, float]]:
+    """Log prices and a thrift at which the exact method finds the risks just kept, if any."""
+    start, thrift = np.log(dual), THRIFTS[0]
     usual = trellis.cells.central and dual @ goal.aim < 1e3 * (dual * goal.aim).min()
-    if usual and (found := smooth_prices(goal, trellis, np.log(dual), 0, _THRIFT)) is not None:
-        return found
-    if (start := sound_prices(rough, goal.aim, _THRIFT)) is None:
-        start = np.log(dual)
-    if (found := smooth_prices(goal, trellis, start, 0, _THRIFT)) is not None:
-        return found
+    if usual and (found := smooth_prices(goal, trellis, start, 0, thrift)) is not None:
+        return [(found, thrift)]
 
-    def keeps(rule: Rule, side: int) -> bool:  # an aim can lie within a jump of a risk
+    def promise(trial: tuple[np.ndarray, float]) -> float:
+        """The mean ASN, less the worth of what a rough grid's steps leave of the risks."""
+        prices = np.exp(trial[0])
+        figures = figures_of(rough.cells, ends_of(best_edges(rough.cells, prices, trial[1])))
+        left = goal.aim - figures[1:]
+        return float(figures[0] - prices @ np.where(left < goal.aim / 5, left, 0))
+
+    trials = ((sound_prices(rough, goal.aim, each), each) for each in thrifts_for(trellis))
+    sound = [(prices, each) for prices, each in trials if prices is not None]
+    start, thrift = min(sound, key=promise, default=(start, thrift))
+
+    def keeps(rule: Rule, side: int) -> bool:
         return bool(goal.risks(rule)[side] <= goal.aim[side])
 
-    return least_prices(keeps, trellis, start - 0.05, _THRIFT, 0.01)
+    if (found := smooth_prices(goal, trellis, start, 0, thrift)) is None:  # an aim within a jump
+        found = least_prices(keeps, trellis, start - 0.05, thrift, 0.01)
+    return [] if found is None else [(found, thrift)]

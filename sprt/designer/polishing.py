@@ -7,7 +7,7 @@ import numpy as np
 
 from sprt.designer.appraisal import changed, ends_of, figures_of, with_effects
 from sprt.designer.induction import best_edges
-from sprt.designer.pricing import sound_prices
+from sprt.designer.pricing import THRIFTS, sound_prices, thrifts_for
 from sprt.designer.trellis import Trellis
 
 _MOVES = 22  # the cheapest, of which up to three are made at once
@@ -86,12 +86,12 @@ class _Search:
 
 
 def polished(
-    trellis: Trellis, aim: np.ndarray, prices: np.ndarray, thrift: float, bound: float
+    trellis: Trellis, aim: np.ndarray, prices: np.ndarray, bound: float
 ) -> list[np.ndarray]:
     """The edges of some rules that keep both risks, the best first. `prices` are the bound's."""
     search = _Search(trellis, aim, prices)
-    search.around(np.log(prices), thrift, bound)
-    if search.best > _FAR * bound and (other := sound_prices(trellis, aim, thrift)) is not None:
-        search.prices = np.exp(other)
-        search.around(other, thrift, bound)
+    search.around(np.log(prices), THRIFTS[0], bound)
+    for thrift in thrifts_for(trellis):
+        if search.best > _FAR * bound and (other := sound_prices(trellis, aim, thrift)) is not None:
+            search.around(other, thrift, bound)
     return [search.sound[asn] + [[0.5], [-0.5]] for asn in sorted(search.sound)[:5]]

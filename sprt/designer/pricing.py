@@ -16,6 +16,14 @@ from sprt.plan import Rule
 
 _LOG_PRICES = (-8.0, 45.0)
 _NUDGE = 1e-7  # of a price
+# Shares of lots taken to lie at each hypothesis, besides the typical ones. Samples would otherwise
+# be free where no typical lot goes, and a plainly bad lot would be inspected to the end. Beyond the
+# hypotheses a larger share can lower the mean ASN, by putting a risk to use that would go unspent.
+THRIFTS = (1e-4, 0.03, 0.08)
+
+
+def thrifts_for(trellis: Trellis) -> tuple[float, ...]:
+    return THRIFTS[:1] if trellis.cells.central else THRIFTS
 
 
 def usual_prices(fixed_size: int, risks: np.ndarray) -> np.ndarray:

@@ -178,7 +178,8 @@ class CountDesigner(Designer):
         if _any_failure_rejects(plan):
             return unbeatable(task, self.draft(plan, "calibrated", {}))
         fixed = self.fixed_plan(plan)
-        if (found := optimise(task, fixed.n, last_sample(plan), _calibrated(plan, fixed))) is None:
+        found = optimise(task, fixed.n, last_sample(plan), partial(_calibrated, plan, fixed))
+        if found is None:
             raise _unreachable(plan, fixed)
         return drafted(self, plan, found[0], fixed, found[1])
 

@@ -72,10 +72,13 @@ class WalkDesigner(Designer):
         if plan.reject_outside_limits:  # only a clean run goes on, and none can be shorter
             return unbeatable(task, self.draft(plan, "calibrated", {}))
         fixed = smallest_fixed(problem)
-        rule = _search(problem, "calibrated", _binding_cap(plan, fixed), fixed)
-        found = None
-        if rule is not None or problem.counts:
-            found = optimise(task, fixed.n, plan.max_samples, rule and task.written(rule))
+
+        def rival() -> Plan | None:
+            rule = _search(problem, "calibrated", _binding_cap(plan, fixed), fixed)
+            return None if rule is None else task.written(rule)
+
+        hopeless = not problem.counts and (plan.max_samples or fixed.n) < fixed.n
+        found = None if hopeless else optimise(task, fixed.n, plan.max_samples, rival)
         if found is None:
             raise _cap_too_low(problem, fixed, {})
         return drafted(self, plan, found[0], fixed, found[1])
