@@ -3,6 +3,7 @@
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
@@ -22,6 +23,7 @@ from sprt.designer.pricing import (
 )
 from sprt.designer.results import Draft, Optimality
 from sprt.designer.trellis import Trellis, too_large
+from sprt.errors import TooLargeError
 from sprt.plan import Plan, Rule
 
 _USUAL_HORIZON = 3  # times the fixed size
@@ -90,7 +92,8 @@ def optimise(
         return None
     objective, best = min(((task.objective(each), each) for each in found), key=lambda x: x[0])
     if cap is None and best.max_samples is None:
-        trellis = trellis_of(_LONGEST_HORIZON)
+        with suppress(TooLargeError):  # the shorter one gives a bound too, a little lower
+            trellis = trellis_of(_LONGEST_HORIZON)
     bound = max(
         *(bound_at(each, cap or best.max_samples) for each in prices), trellis.cells.samples[1]
     )
@@ -106,16 +109,18 @@ def _tuned(
     if usual and (found := smooth_prices(goal, trellis, start, 0, thrift)) is not None:
         return [(found, thrift)]
 
-    def promise(trial: tuple[np.ndarray, float]) -> float:
-        """The mean ASN, less the worth of what a rough grid's steps leave of the risks."""
-        prices = np.exp(trial[0])
-        figures = figures_of(rough.cells, ends_of(best_edges(rough.cells, prices, trial[1])))
+    best = math.inf
+    for each in thrifts_for(trellis):
+        if (log_prices := sound_prices(rough, goal.aim, each)) is None:
+            continue
+        prices = np.exp(log_prices)
+        figures = figures_of(rough.cells, ends_of(best_edges(rough.cells, prices, each)))
         left = goal.aim - figures[1:]
-        return float(figures[0] - prices @ np.where(left < goal.aim / 5, left, 0))
-
-    trials = ((sound_prices(rough, goal.aim, each), each) for each in thrifts_for(trellis))
-    sound = [(prices, each) for prices, each in trials if prices is not None]
-    start, thrift = min(sound, key=promise, default=(start, thrift))
+        spent = left < goal.aim / 8  # but for the steps of a rough grid
+        if (promise := figures[0] - prices @ (left * spent)) < best:
+            best, start, thrift = promise, log_prices, each
+        if spent.all() and each > THRIFTS[0]:
+            break
 
     def keeps(rule: Rule, side: int) -> bool:
         return bool(goal.risks(rule)[side] <= goal.aim[side])

@@ -19,7 +19,7 @@ _NUDGE = 1e-7  # of a price
 # Shares of lots taken to lie at each hypothesis, besides the typical ones. Samples would otherwise
 # be free where no typical lot goes, and a plainly bad lot would be inspected to the end. Beyond the
 # hypotheses a larger share can lower the mean ASN, by putting a risk to use that would go unspent.
-THRIFTS = (1e-4, 0.03, 0.08)
+THRIFTS = (1e-4, 0.03, 0.07, 0.15)
 
 
 def thrifts_for(trellis: Trellis) -> tuple[float, ...]:
@@ -49,7 +49,7 @@ def smooth_prices(
 
 def sound_prices(trellis: Trellis, aim: np.ndarray, thrift: float) -> np.ndarray | None:
     """Low logarithms at which the trellis's own figures keep both risks, from no first guess."""
-    cells, unit = trellis.cells, 0.01
+    cells, unit = trellis.cells, 0.03
     steps = int((math.log(1e4 * trellis.horizon / aim.min()) - _LOG_PRICES[0]) / unit)
 
     def keeps(turns: tuple[int, int], side: int) -> bool:
