@@ -9,7 +9,7 @@ from sprt.estimation import estimate
 from sprt.estimation.goodness import p_value
 from sprt.estimation.results import Estimate, Estimated
 from sprt.estimation.samples import OutsideSupportError, Sample, as_sample
-from sprt.families import get_family
+from sprt.families import Family, get_family
 from sprt.plan import Model
 from sprt.records import plain
 
@@ -73,6 +73,11 @@ def as_the_plan_sees(model: Model, data: Any) -> Sample:
     return sample
 
 
+def family_for(family: Family, sample: Sample) -> Family:
+    """Passes and failures can come as counts of so many trials."""
+    return get_family("binomial") if sample.sizes is not None and not family.size else family
+
+
 def learn_from(model: Model, data: Any) -> History:
     family = model.lives or model.family
     family = (
@@ -81,6 +86,7 @@ def learn_from(model: Model, data: Any) -> History:
     sample = as_the_plan_sees(model, data)
     values = model.acceptable.parameters
     given = {p.name: values[p.name] for p in family.parameters if p.given}
+    family = family_for(family, sample)
     try:
         fit = estimate(sample, family.name, known=given)
     except OutsideSupportError:

@@ -20,7 +20,7 @@ from sprt.shell import command_line
     "--from", "data", metavar="DATA", help="Draft a part's plan from a file of its readings."
 )
 @click.option("--aql", metavar="PERCENT", help="Write the plan of this AQL, as in 1.0.")
-@click.option("--lot-size", type=Whole(1, 10**12), metavar="N", help="With --aql: the lot's units.")
+@click.option("--lot-size", type=Whole(1, 10**12), metavar="M", help="With --aql: the lot's units.")
 @click.option("--level", metavar="LEVEL", help="With --aql: the inspection level (default: II).")
 @click.option(
     "-o", "--output", metavar="PLAN", help="Where to write the plan (default: standard output)."
@@ -44,7 +44,8 @@ def command(
     --aql, it is the sampling plan of that AQL for lots of --lot-size.
     """
     if aql is None and (lot_size or level):
-        raise SprtError("--lot-size and --level go with --aql. Add it, or leave them out.")
+        flag = "--lot-size" if lot_size else "--level"
+        raise SprtError(f"{flag} goes with --aql. Add that, or leave it out.")
     if aql is not None and data is not None:
         raise SprtError("--aql and --from each write a plan of their own. Give one of them.")
     if family is None and data is None and aql is None:

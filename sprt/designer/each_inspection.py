@@ -10,6 +10,7 @@ from sprt.errors import about, warn
 from sprt.plan import Plan
 from sprt.plan.parts import Task
 from sprt.plan.standing import NORMAL, REDUCED
+from sprt.plan.switching import first_inspection
 from sprt.plan.writing import plan_yaml
 
 
@@ -21,9 +22,11 @@ def for_each_inspection(task: Task) -> Task:
         if not getattr(plan, "switching", None):
             return task(plan, *args, **options)
         result, switching = task(plan.on(NORMAL), *args, **options), {}
+        each = {NORMAL: result}
         for name in (name for name in plan.inspections if name != NORMAL):
             with about(f"{name} inspection"):
-                designed = task(plan.on(name), *args, **options).plan
+                each[name] = task(plan.on(name), *args, **options)
+                designed = each[name].plan
                 switching[name] = _changes(result.plan, designed, name)
                 if name == REDUCED and _has_a_margin(plan.on(name)) and not _has_a_margin(designed):
                     warn(
@@ -33,11 +36,15 @@ def for_each_inspection(task: Task) -> Task:
                         "`sprt compare`.",
                     )
         whole = result.plan.replace(switching=switching)
+        if (first := first_inspection(plan)) != first_inspection(whole):
+            warn("switching", f"the design starts on normal. Run it with --inspection {first}.")
         if not any(field.name == "text" for field in fields(result)):
             return replace(result, plan=whole)
         comments = "".join(takewhile(lambda line: line[0] == "#", result.text.splitlines(True)))
         note = "Those figures are for normal inspection. The others were designed in the same way."
-        return replace(result, plan=whole, text=comments + plan_yaml(whole, [note]))
+        return replace(
+            result, plan=whole, inspections=each, text=comments + plan_yaml(whole, [note])
+        )
 
     return cast(Task, either)
 

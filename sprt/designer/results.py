@@ -100,6 +100,7 @@ class Design:
     typical: Mapping[float, float] = field(default_factory=dict)  # optimal: each quality's share
     optimality: Optimality | None = None
     replaced: Replaced | None = None
+    inspections: "Mapping[str, Design]" = field(default_factory=dict)  # under switching
 
     @property
     def producer_risk(self) -> float:
@@ -131,4 +132,9 @@ class Design:
         if self.replaced:
             entries["current"] = asdict(self.replaced.summary)
             entries["largest_gap"] = self.replaced.gap.size
+        if self.inspections:
+            entries["inspections"] = {
+                name: {k: v for k, v in each.to_dict().items() if k != "plan"}
+                for name, each in self.inspections.items()
+            }
         return dict(plain(entries))

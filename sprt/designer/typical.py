@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from sprt.analysis.grid import between
-from sprt.analysis.history import as_the_plan_sees
+from sprt.analysis.history import as_the_plan_sees, family_for
 from sprt.analysis.truths import same_family
 from sprt.designer.designer import Typical
 from sprt.errors import ArgumentError, DataError, SprtError, quote
@@ -103,6 +103,7 @@ class _PastLots:
 
     def __init__(self, model: Model, samples: list[Sample]) -> None:
         self._model, self._lots = model, len(samples)
+        self._family = family_for(model.family, samples[0])
         self._owner = np.repeat(np.arange(len(samples)), [len(s.values) for s in samples])
         self._x = np.concatenate([s.values for s in samples])
         self._counts = np.concatenate([s.counts for s in samples])
@@ -116,7 +117,7 @@ class _PastLots:
             raise OutsideSupportError(outside[0], "the plan can have no such observation", "")
 
     def log_likelihoods(self, value: float) -> np.ndarray:
-        model, family, each = self._model, self._model.family, []
+        model, family, each = self._model, self._family, []
         for member in model.alike(same_family(model, {})(value)):
             p: Any = member.values if self._sizes is None else (member.values[0], self._sizes)
             with np.errstate(all="ignore"):

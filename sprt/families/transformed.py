@@ -100,7 +100,7 @@ class Transformed(Family):
         table, grid = _tabulated(self.standard, tuple(p), low)
         if not len(table):
             return np.full(np.shape(u), np.nan)
-        position = np.interp(target, table, grid)
+        position: Any = np.interp(target, table, grid)
         for _ in range(7):
             x = low + np.exp(position)
             log_u = np.log(self.standard(x, p, np))

@@ -15,6 +15,7 @@ from sprt.plan import Plan
 from sprt.report import curve_charts, style
 from sprt.report.comparison_text import gap_sentence
 from sprt.report.findings import Finding, chance, samples
+from sprt.report.parts import titled
 from sprt.report.plan_words import quality, ranges_words
 from sprt.report.text import Table, columns, number, paragraph, percent
 from sprt.report.view import draw_walk, view_of
@@ -75,7 +76,8 @@ def saving_finding(plan: Plan, fixed: FixedPlan, theirs: Summary, ours: Summary)
 
 def _against(yardstick: str, pairs: Iterable[tuple[float, float]], less: str) -> str:
     good, bad, worst = (
-        f"{percent(abs(1 - a / b), 2)} {less if a <= b else 'more'}" for a, b in pairs
+        f"{percent(abs(change), 2)} {less if change <= 0 else 'more'}"
+        for change in (round(a / b - 1, 4) for a, b in pairs)
     )
     return (
         f"Against {yardstick}, this plan takes on average {good} for an acceptable lot, {bad} for "
@@ -90,11 +92,11 @@ def _against_current(result: Design, replaced: Replaced) -> list[str]:
     if result.method == "curtailed":
         return [saving, "Every lot gets the verdict that the current plan would give it."]
     names = ["the current plan", "this plan"]
-    return [saving, gap_sentence(replaced.gap, [replaced.plan, result.plan.on()], names)]
+    return [saving, gap_sentence(replaced.gap, [replaced.plan, result.plan], names)]
 
 
 def _optimality_words(result: Design, optimality: Optimality) -> str:
-    plan, values = result.plan.on(), list(result.typical)
+    plan, values = result.plan, list(result.typical)
     if len(values) <= 3 and len(set(result.typical.values())) == 1:
         lots = "lots at " + " and ".join(quality(plan, value, 5) for value in values)
     else:
@@ -132,7 +134,11 @@ def _names(result: Design) -> list[str]:
 
 
 def design_text(result: Design) -> str:
-    plan = result.plan.on()
+    if result.inspections:
+        each = result.inspections.items()
+        texts = [titled(f"One lot on {name} inspection", design_text(own)) for name, own in each]
+        return "\n\n".join([*texts, "For the long run of the whole scheme, use `sprt compare`."])
+    plan = result.plan
     summaries = dict(zip(_names(result), result.comparison, strict=True))
     if result.replaced:
         summaries = {_CURRENT: result.replaced.summary, result.method: result.comparison[-1]}

@@ -122,3 +122,15 @@ def test_check_speaks_only_of_a_saving_over_5_percent(cli, tmp_path):
     close = {"family": "bernoulli", "acceptable": 0.1, "rejectable": 0.13, **RISKS}
     (path := tmp_path / "p.yaml").write_text(json.dumps(close))
     assert json.loads(cli("check", path, "--json").stdout)["design_saving"] is None
+
+
+def test_past_lots_may_be_counts_under_a_plan_of_stages():
+    lots = [as_sample([count], sizes=[200]) for count in (1, 3, 2, 2)]
+    assert moments(design(STAGES, "optimal", history=lots).typical)[0] == approx(0.01, rel=0.1)
+
+
+def test_characteristics_of_stages_are_designed():
+    own = STAGES.model_dump(include={"family", "stages"})
+    designed = design(Plan(characteristics={"major": own})).plan.parts["major"]
+    assert (designed.name, designed.stages) == ("major", None)
+    assert designed.hypotheses == STAGES.hypotheses

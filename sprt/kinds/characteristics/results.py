@@ -85,10 +85,9 @@ class PartDesign(LotRisks[Design]):
         """The same plan, with what each design changed among that characteristic's own keys."""
         entries = {}
         for name, own in CHARACTERISTICS.of(plan).items():
-            before, after = plan.parts[name].model_dump(), designs[name].plan
-            changed = {
-                k: getattr(after, k) for k, v in after.model_dump().items() if v != before[k]
-            }
+            after = designs[name].plan
+            old, new = _stated(plan.parts[name]), _stated(after)
+            changed = {k: getattr(after, k) for k, v in new.items() if k not in old or v != old[k]}
             entries[name] = {**own, **changed}
         return cls(plan=plan.replace(characteristics=entries), characteristics=designs)
 
@@ -114,3 +113,7 @@ class PartDesign(LotRisks[Design]):
 
     def of_the_lot(self) -> dict[str, Any]:
         return {**super().of_the_lot(), "plan": plain(self.plan.model_dump(exclude_defaults=True))}
+
+
+def _stated(plan: Plan) -> dict[str, Any]:
+    return plan.model_dump(exclude={"name", *plan.kind.derived(plan)})
