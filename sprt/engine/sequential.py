@@ -45,6 +45,7 @@ class SequentialTest:
     _cap: int  # from this n on, `_low` and `_high` must be looked up again
 
     STATE: ClassVar[type[State]] = State
+    BY_UNITS: ClassVar[bool] = False  # whether the rule is the same however units are put in rows
 
     def __new__(cls, plan: Plan, state: Any = None) -> "SequentialTest":
         if not isinstance(plan, Plan):
@@ -213,6 +214,10 @@ class SequentialTest:
         else:
             self._check_room(quantity)
             self._weigh(x, size, suspended, quantity)
+
+    def contradiction(self, failures: float, units: float) -> str | None:
+        """How the rows after an acceptance speak against it, given the totals of all rows."""
+        return None
 
     def _check_room(self, quantity: int) -> None:
         most = self._plan.lot_size

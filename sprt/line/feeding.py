@@ -20,6 +20,7 @@ from sprt.line.records import walks_of
 from sprt.lots import Lot, Run, Watcher
 from sprt.lots.deciding import feed
 from sprt.lots.row_by_row import Tests
+from sprt.lots.sizes import with_table_kept
 from sprt.lots.typed_entry import feed_typed
 from sprt.plan import DataOptions, Plan
 from sprt.reading import Batch, Request
@@ -191,7 +192,9 @@ class _LedgerTests(Tests):
         """Whether a lot's own plan is this one, renamed or else harmlessly edited."""
         ours = self._plan
         if name != self._plan_name:
-            return _entries(plan, "name") == _entries(ours, "name")
+            return _entries(plan, "name") == _entries(
+                with_table_kept(ours) if plan.lot_size else ours, "name"
+            )
         parts, own = parts_of(plan), parts_of(ours)
         return parts.keys() == own.keys() and all(_reads_alike(own[k], parts[k]) for k in own)
 
@@ -216,7 +219,9 @@ class _LedgerTests(Tests):
     def _doubts(self, lot: Lot) -> list[SprtWarning]:
         changed = "it keeps the plan that it began with, which differs from this one."
         ours, size = self._plan, lot.test.plan.lot_size
-        same = _entries(lot.test.plan) == _entries(ours.kind.resized(ours, size) if size else ours)
+        if size:
+            ours = ours.kind.resized(with_table_kept(ours), size)
+        same = _entries(lot.test.plan) == _entries(ours)
         return [*super()._doubts(lot), *([] if same else [SprtWarning(changed, "plan-changed")])]
 
     def _with_walk(self, name: str) -> Lot:

@@ -65,8 +65,8 @@ def _named(plan: Plan, row: Suspect, row_word: str) -> str:
 
 
 def certain_verdict(seen: Scrutiny, test: SequentialTest) -> Decision | None:
-    """Nothing is certain for a lot whose rows have sizes of their own: the next may be larger."""
-    return None if seen.odd & OTHER_SIZE else test.certain
+    """Where rows are counted and have sizes of their own, the next may be larger."""
+    return None if seen.odd & OTHER_SIZE and not test.BY_UNITS else test.certain
 
 
 def _slack(seen: Scrutiny) -> float:

@@ -96,6 +96,11 @@ class Lot:
         return self.test.certain if is_sure else None
 
     @property
+    def is_doomed(self) -> bool:
+        """Whether it is undecided, but certain to be rejected."""
+        return self.is_open and self.certain is Decision.REJECT
+
+    @property
     def is_decided(self) -> bool:
         """Whether the lot has been accepted or rejected."""
         return self.test.decision is not Decision.CONTINUE
@@ -123,11 +128,13 @@ class Lot:
             return f"{subject} is undecided so far: n {self.test.n}."
         return f"{subject} is undecided so far: n {self.test.n}, llr {self.test.llr:.6g}."
 
-    def count(self, x: float, trials: float | None = None, quantity: float = 1, **_: Any) -> None:
+    def count(self, x: float, trials: float | None = None, quantity: float = 1, **row: Any) -> None:
         """Take any row, before the decision or after it."""
         plan = self.test.plan
         model = plan.model
         size = (trials or model.increment.size) if model.row_size == "trials" else 1
+        if self.test.BY_UNITS:
+            size = row.get("exposure") or size
         self.units += quantity * size
         if model.family.discrete:
             self.failures += quantity * (is_outside(plan.limits, x) if plan.limits else max(x, 0))

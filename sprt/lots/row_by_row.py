@@ -180,7 +180,7 @@ class Tests:
         self.rows += len(batch)
         sizes, part = details.pop("lot_size", None), batch.characteristic
         plan = self._plan.parts[part] if part else self._plan
-        counting = sizes or plan.lot_size or plan.acceptable == 0
+        counting = sizes or plan.lot_size or plan.acceptable == 0 or plan.kind.test(plan).BY_UNITS
         is_one_run = not (batch.lots or counting or part)
         if is_one_run:
             self.lot("").order.follow(values)

@@ -62,6 +62,13 @@ def _folded(series: str) -> str:
     return " ".join(normalize("NFKC", series).casefold().split())
 
 
+def _is_past_saving(lot: Lot) -> bool:
+    """Whether its rejection is certain, even if rows of another size should follow."""
+    return lot.is_doomed and all(
+        x.test.BY_UNITS or not x.test.plan.model.row_size for x in lot.each
+    )
+
+
 def _only_inspection(possible: _Possible) -> str | None:
     names = {standing.inspection for standing in possible}
     return names.pop() if len(names) == 1 else None
@@ -142,8 +149,8 @@ class SwitchedTests(Tests):
 
     def held_back(self) -> Iterator[Batch | Fault]:
         for place in self._places.values():
-            if place.results == _ANY:  # it has had all its rows, and does not count
-                self._conclude(place, None)
+            if place.results == _ANY:  # it has had all its rows
+                self._conclude(place, Result.REJECTED if place.lot.is_doomed else None)
                 yield from self._release()
 
     def _offer(self, place: _Place, item: Batch | Fault) -> Iterator[Batch | Fault]:
@@ -162,6 +169,8 @@ class SwitchedTests(Tests):
                 item = place.held.popleft()
                 if place.lot.inspection != DISCONTINUED:
                     yield item
+                    if self._live and place.results == _ANY and _is_past_saving(place.lot):
+                        self._conclude(place, Result.REJECTED, is_told=False)
                 elif isinstance(item, Batch):
                     place.lot.pass_over(len(item))
 
@@ -208,10 +217,10 @@ class SwitchedTests(Tests):
             self._released.append(place)
         return is_news
 
-    def _conclude(self, place: _Place, result: Result | None) -> None:
+    def _conclude(self, place: _Place, result: Result | None, *, is_told: bool = True) -> None:
         """Give a lot its result, and pass on down the series whatever follows from it."""
         place.results = (result,)
-        first = place.lot
+        first = place.lot if is_told else None
         while True:
             lot, after = place.lot, _after(place.before, place.results, self._reduces)
             if not lot.next_inspection:

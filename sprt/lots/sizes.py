@@ -2,12 +2,18 @@
 
 import math
 from functools import lru_cache, partial
+from typing import Any
 
 from sprt.engine import Decision
 from sprt.errors import DataError, SprtWarning, quote, warn
 from sprt.lots.lot import Lot
 from sprt.plan import Plan
+from sprt.plan.sampling import drawn_from
+from sprt.plan.sections import plain_entries
 from sprt.reading.observations.batches import UNSTATED
+
+_HOLD_BOUNDARIES = {"boundaries", "switching", "characteristics"}
+_UNUSED = "The verdict does not use later rows: look at the lot again."
 
 
 class LotSizes:
@@ -40,7 +46,7 @@ def size_doubts(lot: Lot) -> list[SprtWarning]:
             f"there are readings of {units:,.0f} units, but the lot has {size:,}. The verdict "
             "assumes that size. Correct lot_size, or check that the readings are of one lot."
         )
-    elif n == size and not lot.is_decided:
+    elif size in (n, lot.units) and not lot.is_decided:
         messages.append(
             f"the whole lot of {size:,} is measured, and the test has no verdict. Judge each by "
             "its own reading. `sprt design` writes a plan that ends within lot_size."
@@ -53,6 +59,8 @@ def late_failure_doubts(lot: Lot) -> list[SprtWarning]:
     plan = lot.test.plan
     if lot.test.decision is not Decision.ACCEPT or not lot.failures:
         return []
+    if why := lot.test.contradiction(lot.failures, lot.units):
+        return [SprtWarning(f"{why}. {_UNUSED}", "late-failures")]
     rejectable = (
         plan.hypotheses[1] * (plan.lot_size or 0) if plan.kind.whole_lot(plan) else math.inf
     )
@@ -61,20 +69,45 @@ def late_failure_doubts(lot: Lot) -> list[SprtWarning]:
     why = "the plan accepts none" if plan.acceptable == 0 else "that many make the lot rejectable"
     message = (
         f"the failures number {lot.failures:,.0f} with those after the acceptance, and {why}. "
-        "The verdict does not use later rows: look at the lot again."
+        + _UNUSED
     )
     return [SprtWarning(message, "late-failures")]
 
 
 def with_size(plan: Plan, size: float) -> Plan:
-    """Pass/fail boundaries keep their risks only for the lot that they were designed for."""
+    """Pass/fail boundaries make their table only with the llr that they were designed for."""
+    plan = with_table_kept(plan)
     sized = plan.kind.resized(plan, size)
-    counted = (p for p in plan.parts.values() or [plan] if p.pass_fail or "trials" in p.known)
-    if plan.lot_size != size and any(p.boundaries for p in counted):
-        meant = f"a lot of {plan.lot_size:,}" if plan.lot_size else "an endless lot"
+    if plan.lot_size not in (None, size) and any(map(drawn_from, _tabled(plan))):
         warn(
             "lot-design",
-            f"the plan's boundaries are for {meant}, so for another size the stated risks may not "
-            "hold. Design it again for that size, or remove boundaries to use Wald's.",
+            f"the plan's boundaries are for a lot of {plan.lot_size:,}, so for another size the "
+            "stated risks may not hold. Design it again for that size, or remove boundaries to "
+            "use Wald's.",
         )
     return sized
+
+
+def with_table_kept(plan: Plan) -> Plan:
+    """A plan with no lot_size, with its boundaries marked as those of an endless lot."""
+    if plan.lot_size is not None or not _tabled(plan):
+        return plan
+    given = plan.model_dump(include=_HOLD_BOUNDARIES, exclude_defaults=True)
+    return plan.replace(**_marked(given))
+
+
+def _tabled(plan: Plan) -> list[Plan]:
+    """Those of its inspections and parts that count failures against explicit boundaries."""
+    each = (p for on in plan.inspections.values() or [plan] for p in on.parts.values() or [on])
+    return [p for p in each if p.boundaries and "p" in p.model.family.names]
+
+
+def _marked(entries: Any) -> Any:
+    if not isinstance(entries := plain_entries(entries), dict):
+        return entries
+    return {
+        key: {**plain_entries(value), "endless": True}
+        if key == "boundaries" and value is not None
+        else _marked(value)
+        for key, value in entries.items()
+    }

@@ -41,6 +41,11 @@ def within_lot(plan: "Plan", size: float) -> dict[str, int]:
     return {key: most for key in ("group", "min_samples") if (getattr(plan, key) or 0) > most}
 
 
+def drawn_from(plan: "Plan") -> int | None:
+    """The size of lot that the llr allows for, which is none under an endless lot's boundaries."""
+    return None if plan.boundaries and plan.boundaries.endless else plan.lot_size
+
+
 def samples_in_lot(plan: "Plan") -> int | None:
     """The most samples that a lot can supply, where each takes all its trials from it."""
     if plan.lot_size is None or plan.model.clocked:

@@ -58,6 +58,9 @@ class Boundaries(Section):
     final: Number | None = Field(
         None, description="At max_samples, accept at or below this and reject above it (0)."
     )
+    endless: bool | None = Field(
+        None, description="They are for an endless lot, so lot_size does not change the llr."
+    )
 
 
 class Limits(Section):

@@ -53,7 +53,9 @@ class Request:
                 "--characteristic-column is for a plan with characteristics. To read the rows of "
                 "just one, give --where COLUMN=NAME."
             )
-        for role in self.named_columns:
+        for role, name in self.named_columns.items():
+            if role == "trials" and self.pass_fail and name.lower() == "none":
+                continue  # it settles a doubt about rows of counts
             if role not in ("value", "lot", "lot_size", "series", *self.roles):
                 raise DataError(
                     f"--{role}-column is for {_USERS[role]}, which this is not. Leave it out."

@@ -68,14 +68,18 @@ def scheme_sentences(result: "Analysis") -> list[str]:
 def series_lines(lots: "Iterable[Lot]") -> list[str]:
     """How many lots had each inspection, and what the next one gets."""
     counts: Counter[str | None] = Counter()
-    last = {}
+    last, doomed = {}, 0
     for lot in lots:
         counts[lot.inspection] += 1
         last[lot.series] = lot
+        doomed += lot.is_doomed
     if not any(lot.name for lot in last.values()):
         return ["One lot is no series: give --lot-column to switch, or choose with --inspection."]
     had = (f"{counts[name]:,} {name}" for name in (*INSPECTIONS, DISCONTINUED) if counts[name])
     lines = [f"Inspection: {', '.join(had)}."]
+    if doomed:
+        which = "1 undecided lot counts" if doomed == 1 else f"{doomed:,} undecided lots count"
+        lines.append(f"For switching, {which} as rejected, since rejection is certain.")
     for series, lot in list(last.items())[:_LISTED_SERIES]:
         what = f"{lot.next_inspection} inspection"
         if lot.next_inspection == DISCONTINUED:

@@ -11,6 +11,7 @@ from sprt.families.increment import LARGEST
 from sprt.plan.hypotheses import Model
 from sprt.plan.kind import Kind
 from sprt.plan.rule import Rule, build_rule, wald_boundaries
+from sprt.plan.sampling import drawn_from
 from sprt.plan.scalars import to_finite
 from sprt.plan.sections import Boundaries
 
@@ -42,7 +43,7 @@ class FailureCountKind(Kind):
                     ("acceptable",),
                 )
             return None
-        if plan.lot_size is not None and "p" in family.names:
+        if drawn_from(plan) is not None and "p" in family.names:
             return "lot_size"
         return "acceptable: 0" if plan.acceptable == 0 else None
 

@@ -11,6 +11,7 @@ from sprt.families.increment import LARGEST
 from sprt.kinds.failure_count.lot import Lot, lot_between
 from sprt.plan import Plan
 from sprt.plan.hypotheses import Model, build_model
+from sprt.plan.sampling import drawn_from
 
 LARGEST_LOT = 10**12
 _NONE = 1e-300  # stands for 0 in a distribution, whose logarithms must be finite
@@ -89,7 +90,7 @@ def build_counting(plan: Plan) -> CountModel:
     good, bad = 0.0 if zero else model.acceptable.values[0], model.rejectable.values[0]
     if "p" not in family.names:
         return CountModel(**model.shared(), lot=None, clean=-bad)
-    lot = None if plan.lot_size is None else _lot(plan.lot_size, good, bad)
+    lot = None if (size := drawn_from(plan)) is None else _lot(size, good, bad)
     return CountModel(**model.shared(), lot=lot, clean=math.log1p(-bad))
 
 

@@ -33,6 +33,7 @@ class StagedTest(SequentialTest):
     __slots__ = ("_failures", "_model", "_quiet", "_units")
 
     STATE = StagedState
+    BY_UNITS = True
 
     def _start(self) -> None:
         self._model = model_of(self._plan)
@@ -79,6 +80,18 @@ class StagedTest(SequentialTest):
             self._llr = self._model.llr(self._failures, self._units)
             return self._decision
         return self._update(x, trials, exposure, suspended, quantity)
+
+    def contradiction(self, failures: float, units: float) -> str | None:
+        """Past the length of the stages, the rejection number grows in proportion."""
+        failures, units = failures - self._failures, units - self._units
+        schedule = self._model.schedule
+        reject = schedule.stages[schedule.stage_at(units)].reject or schedule.top
+        if failures < reject * max(units / schedule.length, 1):
+            return None
+        return (
+            f"the rows after the acceptance have {failures:,.0f} {self._model.family.counted} in "
+            f"{units:,.10g} units, a rate at which the stages reject"
+        )
 
     def _check_room(self, quantity: int) -> None:
         """`_weigh` does, by units."""

@@ -1,5 +1,6 @@
 """Which column holds the observations, and which hold what goes with them."""
 
+from collections import Counter
 from itertools import pairwise
 
 from sprt.errors import DataError, quote
@@ -38,6 +39,7 @@ Columns = dict[str, int]
 NAMING = ("lot", "series")  # the roles whose cells are names
 
 _NO_COLUMN = "none"
+_FEW_ROWS = 7  # as many as a multiple plan has stages
 _COUNTING = {"n", "no", "number", "total", "units", "parts", "pcs", "sample", "size"}
 _HEADINGS = {
     "trials": {"trials"},
@@ -68,7 +70,7 @@ def choose_columns(layout: Layout, request: Request, source: str) -> Columns:
     layout = chosen_rows(layout, request, source)
     columns: Columns = {}
     for role, wanted in request.named_columns.items():
-        if role in request.roles and wanted.lower() == _NO_COLUMN:
+        if role in (*request.roles, "trials") and wanted.lower() == _NO_COLUMN:
             continue
         if role == "value" and spread:
             columns[role] = spread[0]
@@ -94,9 +96,12 @@ def choose_columns(layout: Layout, request: Request, source: str) -> Columns:
                 columns[role] = found[0]
     if "value" not in columns:
         columns["value"] = _only_measurement(layout, request, {*columns.values(), *taken}, source)
-    if request.size == "trials" and "trials" not in {*columns, *request.named_columns}:
+    if "trials" in request.detail_roles and "trials" not in {*columns, *request.named_columns}:
         free = [i for i in range(layout.width) if i not in {*columns.values(), *taken}]
-        if len(found := [i for i in free if _is_sample_size(layout, i, columns["value"])]) == 1:
+        found = [i for i in free if _is_sample_size(layout, i, columns["value"])]
+        if len(found) == 1 and not (
+            request.pass_fail and _may_be_units(layout, request, columns, found[0])
+        ):
             columns["trials"] = found[0]
     return columns
 
@@ -176,6 +181,18 @@ def _is_sample_size(layout: Layout, index: int, value: int) -> bool:
     pairs = [(float(a), float(b)) for a, b in rows if a.isdecimal() and b.isdecimal()]
     others = set(name.split()) - words.SAMPLE_SIZES - words.QUANTITIES - _COUNTING
     return bool(pairs) and not others and shapes.bounds_counts(*zip(*pairs, strict=True))
+
+
+def _may_be_units(layout: Layout, request: Request, columns: Columns, size: int) -> bool:
+    """Whether each row could be one unit, beside the size of the whole sample that it is from."""
+    rows, lot = layout.typical_rows, columns.get("lot")
+    results = {cell_at(row, columns["value"]) for row in rows}
+    if request.options.fail or request.spread:
+        return True
+    if any(cell.isdecimal() and float(cell) > 1 for cell in results):
+        return False
+    samples = Counter(("" if lot is None else cell_at(r, lot), cell_at(r, size)) for r in rows)
+    return len(samples) == len({name for name, _ in samples}) and max(samples.values()) > _FEW_ROWS
 
 
 def _only_measurement(layout: Layout, request: Request, taken: set[int], source: str) -> int:

@@ -45,7 +45,7 @@ class Unread:
         for index in indices if self._rows else ():
             rules = [self._interval, self._status]
             if any(self._cells(index)):  # the others need numbers
-                rules += [self._quantity, self._size]
+                rules += [self._quantity, self._size, self._counts_among]
             if doubt := next(filter(None, (rule(index) for rule in rules)), None):
                 yield doubt
 
@@ -196,6 +196,41 @@ class Unread:
             f"{self._name(index)} may hold each row's {what}. If it does, give {flag_of(role)} "
             f"{index + 1}; if not, {flag_of(role)} none.",
             is_grave,
+        )
+
+    def _counts_among(self, index: int) -> Doubt | None:
+        """Results that are all whole numbers may be counts, each among a sample of its own."""
+        request, cells = self._request, self._role("value")
+        if not request.pass_fail or "trials" in {*self._columns, *request.named_columns}:
+            return None
+        if request.options.fail or request.spread or not all(map(str.isdecimal, cells)):
+            return None
+        numbers, counts = self._numbers(index), list(map(float, cells))
+        if not numbers or not shapes.bounds_counts(numbers, counts) or _steps_by_one(numbers):
+            return None
+        heading = heading_of(self._layout, index)
+        is_named = self._is_headed(index, words.SIZES["trials"] | {"trials"})
+        if known_unit(in_brackets(heading)) or (self._is_label(index) and not is_named):
+            return None
+        lots = self._role("lot")
+        is_short = len(counts) <= 2 * len(set(lots))
+        is_steady = len(set(zip(lots, numbers, strict=True))) == len(set(lots))
+        is_plain = is_named and self._is_headed(index, words.SAMPLE_SIZES - {"size"} | {"trials"})
+        if not (is_plain or is_short) and (
+            shapes.counts_rows(numbers)
+            or shapes.are_codes(numbers)
+            or not (max(counts) > 1 or (is_named and not is_steady))
+        ):
+            return None
+        remedy = (
+            f"give --trials-column {index + 1}"
+            if request.may_count
+            else "the plan must be of `family: binomial`, or have stages"
+        )
+        return Doubt(
+            f"{self._name(index)} may hold each row's sample size, but each row is read as one "
+            f"unit. If it does, {remedy}; if not, give --trials-column none.",
+            is_named and (is_short or max(counts) > 1 or request.may_count),
         )
 
     def _is_open(self, role: str) -> bool:
