@@ -14,7 +14,9 @@ def designed_for(plan: Plan) -> str:
     if model.family.size:
         size = f"{model.increment.size:.12g}"
         return "rows of " + (
-            f"{size} trials" if model.family.size == "trials" else f"exposure {size}"
+            f"{size} trial{'s' * (size != '1')}"
+            if model.family.size == "trials"
+            else f"exposure {size}"
         )
     return "complete lives" if model.lifetime else ""
 

@@ -9,7 +9,7 @@ from sprt.analysis.comparison import most_units, units_of
 from sprt.analysis.gap import SAME
 from sprt.engine import Decision
 from sprt.plan import Plan
-from sprt.plan.standing import DISCONTINUED
+from sprt.plan.standing import DISCONTINUED, REDUCED
 from sprt.plan.switching import first_inspection
 from sprt.report.comparison_text import at_quality, counted_in, gap_sentence, noise_words, points
 from sprt.report.findings import Finding, chance, samples
@@ -22,6 +22,9 @@ ACCEPT, REJECT, UNDECIDED = Decision.ACCEPT, Decision.REJECT, Decision.CONTINUE
 _TAIL = 0.01  # the current plan's chance of a wrong verdict, where the tails are compared
 _HEAVIER = 1.1  # times as often
 _FEW_LOTS = 10
+_NOTABLE = 0.01  # a lead in the chance of acceptance, for the headline
+_RISKS = ("producer's", "consumer's")
+_LONG_RUN = "In the long run of the switching scheme"
 
 
 def amount(units: float) -> str:
@@ -30,6 +33,34 @@ def amount(units: float) -> str:
 
 def _lots(count: int) -> str:
     return counted(count, "lot")
+
+
+def stated_risk(side: int, plan: Plan) -> float | None:
+    """None for a risk that a plan of stages leaves out."""
+    key = ("producer_risk", "consumer_risk")[side]
+    return None if key in plan.kind.derived(plan) else getattr(plan, key)
+
+
+def _wrong(comparison: Comparison, side: int, place: int | None = None) -> tuple[float, float]:
+    """Each plan's chance of rejecting (side 0) or of accepting (side 1).
+
+    By default it is at the current plan's quality on that side.
+    """
+    if place is None:
+        current = comparison.plans[0]
+        place = int(np.abs(current.value - current.plan.hypotheses[side]).argmin())
+    before, after = (float(each.p_accept[place]) for each in comparison.plans)
+    return (before, after) if side else (1 - before, 1 - after)
+
+
+def _is_higher(comparison: Comparison, side: int) -> bool:
+    before, after = _wrong(comparison, side)
+    return comparison.plans[1].exceeds(after, max(before, SAME))
+
+
+def _leaves_reduced_early(scheme: Analysis) -> bool:
+    reduced = scheme.inspections.get(REDUCED)
+    return reduced is not None and bool(np.any(reduced.extras.get("p_between", 0)))
 
 
 @dataclass(frozen=True)
@@ -63,9 +94,19 @@ class Case:
     def counts(self) -> str:
         return self._counts(self.new.plan)
 
-    @staticmethod
-    def _counts(plan: Plan) -> str:
-        return "parts" if counted_in(plan) == "units" else counted_in(plan)
+    def _counts(self, plan: Plan) -> str:
+        counts = counted_in(plan, [self.current.plan, self.new.plan])
+        return "parts" if counts == "units" else counts
+
+    @property
+    def one_lot(self) -> str:
+        """What `comparison` is of, where that has to be said."""
+        switching = next((plan for plan in self.plans if plan.switching), None)
+        on = switching and (self.start or first_inspection(switching))
+        return f"one lot on {on} inspection" if on else ""
+
+    def _of_one_lot(self, text: str) -> str:
+        return f"For {self.one_lot}, {text[0].lower()}{text[1:]}" if self.one_lot else text
 
     def place(self, value: float) -> int:
         return int(np.abs(self.current.value - value).argmin())
@@ -78,8 +119,32 @@ class Case:
 
     def headline(self) -> str:
         saving = self._past_saving(self.savings) if self.savings else self._average_saving()
-        is_riskier = any(finding.alarm for finding in self._risks())
-        return saving + " It does NOT keep both risks of the current plan." * is_riskier
+        return " ".join(filter(None, [saving, self._risk_words(), self._lead_words()]))
+
+    def _risk_words(self) -> str:
+        """The worse of one lot and the long run."""
+        if any(map(self._is_over, (0, 1))):
+            return self._of_one_lot("It does NOT keep both risks of the current plan.")
+        if self.scheme and any(_is_higher(self.scheme, side) for side in (0, 1)):
+            return f"{_LONG_RUN}, it does NOT keep both risks of the current plan."
+        higher = [whose for side, whose in enumerate(_RISKS) if _is_higher(self.comparison, side)]
+        if not higher:
+            return ""
+        which = "Both true risks are" if higher[1:] else f"The true {higher[0]} risk is"
+        return self._of_one_lot(f"{which} higher than now, though within what is stated.")
+
+    def _lead_words(self) -> str:
+        """Under switching, the worse of one lot and the long run."""
+        if not self.scheme:
+            return ""
+        worse = max(self.comparison, self.scheme, key=lambda each: each.leads[1].size)
+        if (lead := worse.leads[1]).size < _NOTABLE + 3 * worse.noise(lead):
+            return ""
+        return (
+            f"{_LONG_RUN if worse is self.scheme else f'For {self.one_lot}'}, it accepts MORE "
+            f"lots, by up to {points(lead.size, bound=True)} at "
+            f"{at_quality(self.current.plan, lead.value)}."
+        )
 
     def _past_saving(self, savings: Savings) -> str:
         before, after = savings.totals
@@ -105,8 +170,8 @@ class Case:
         before, after = (units_of(each)[place] for each in self.comparison.plans)
         theirs = self._counts(self.current.plan)
         text = (
-            f"For a lot with {self._at(place)}, the new plan takes {samples(after)} {self.counts} "
-            f"on average, and the current plan {samples(before)}"
+            f"For {self.one_lot or 'a lot'} with {self._at(place)}, the new plan takes "
+            f"{samples(after)} {self.counts} on average, and the current plan {samples(before)}"
         )
         if theirs != self.counts:
             return f"{text} {theirs}."
@@ -120,13 +185,12 @@ class Case:
     def findings(self) -> list[Finding]:
         """What follows the headline: the past lots, the protection, and the length of a test."""
         gap = gap_sentence(self.comparison.gap, [self.current.plan], NAMES)
+        gap += noise_words(self.comparison)
+        of_one_lot = [*self._risks(), Finding(gap), *self._tails(), self._length()]
         return [
             *(self._past_findings(self.savings) if self.savings else ()),
-            *self._risks(),
-            Finding(gap + noise_words(self.comparison)),
-            *self._tails(),
+            *(Finding(self._of_one_lot(each.text), each.alarm) for each in of_one_lot),
             *(self._switching(self.scheme) if self.scheme else ()),
-            self._length(),
         ]
 
     def _past_findings(self, savings: Savings) -> list[Finding]:
@@ -202,24 +266,29 @@ class Case:
             "average of a whole test at the slowest quality"
         )
 
+    def _is_over(self, side: int) -> bool:
+        """Above the current plan's true risk, and above any that it states."""
+        plan = self.current.plan
+        after = _wrong(self.comparison, side)[1]
+        return _is_higher(self.comparison, side) and self.new.exceeds(
+            after, stated_risk(side, plan) or 0
+        )
+
     def _risks(self) -> list[Finding]:
         """Both plans at the current plan's two qualities, which are what was agreed."""
         plan, found = self.current.plan, []
-        sides = (
-            (1, "consumer's", "bad", "accepted", plan.consumer_risk),
-            (0, "producer's", "good", "rejected", plan.producer_risk),
-        )
-        for side, whose, kind, fate, stated in sides:
+        for side, kind, fate in ((1, "bad", "accepted"), (0, "good", "rejected")):
+            whose, stated = _RISKS[side], stated_risk(side, plan)
             place = self.place(plan.hypotheses[side])
-            before, after = self._wrong(side, place)
-            is_over = self.new.exceeds(after, max(before, stated, SAME))
+            before, after = _wrong(self.comparison, side, place)
+            is_over = self._is_over(side)
             text = (
                 f"A {kind} lot, with {self._at(place)}, is {fate} {chance(after)} of the time, "
                 f"against {chance(before)} under the current plan. This is the {whose} risk"
             )
             if is_over:
                 text += ", and it is HIGHER."
-            elif self.new.exceeds(after, max(before, SAME)):
+            elif stated and _is_higher(self.comparison, side):
                 text += f"; it is higher, but within the {percent(stated)} that is stated now."
             else:
                 text += ", and it is no higher."
@@ -234,27 +303,34 @@ class Case:
         return found
 
     def _switching(self, scheme: Comparison) -> list[Finding]:
-        current, new = self.plans
+        new = self.plans[1]
         which = [name for name, plan in zip(NAMES, self.plans, strict=True) if plan.switching]
-        on = self.start or first_inspection(current if current.switching else new)
         who = "Both plans switch" if which[1:] else f"Only {which[0]} switches"
-        (good, bad), (new_good, new_bad) = (each.p_accept for each in scheme.plans)
-        text = (
-            f"{who} inspection with the results of earlier lots. The risks and curves here are "
-            f"for one lot on {on} inspection. Of a long series of bad lots, the new plan accepts "
-            f"{chance(new_bad)} and the current plan {chance(bad)}; of good lots, they reject "
-            f"{chance(1 - new_good)} and {chance(1 - good)}. In the long run the largest gap is "
-            f"{points(scheme.largest_gap)}."
+        (good, new_good), (bad, new_bad) = (_wrong(scheme, side) for side in (0, 1))
+        risks = (
+            f"{who} inspection with the results of earlier lots. {_LONG_RUN}, the new plan "
+            f"accepts {chance(new_bad)} of bad lots and the current plan {chance(bad)}; of good "
+            f"lots, they reject {chance(new_good)} and {chance(good)}."
         )
         if not new.switching:
-            text += " The new plan never tightens, and never stops a run of bad lots."
-        is_weaker = not new.switching or scheme.plans[1].exceeds(new_bad, _HEAVIER * bad)
-        return [Finding(text, is_weaker)]
-
-    def _wrong(self, side: int, place: int) -> tuple[float, float]:
-        """Each plan's chance of rejecting (side 0) or of accepting (side 1)."""
-        before, after = (float(each.p_accept[place]) for each in self.comparison.plans)
-        return (before, after) if side else (1 - before, 1 - after)
+            risks += " The new plan never tightens, and never stops a run of bad lots."
+        is_weaker = not new.switching or any(_is_higher(scheme, side) for side in (0, 1))
+        gap = gap_sentence(scheme.gap, [self.current.plan], NAMES) + noise_words(scheme)
+        gap, lead = f"{_LONG_RUN}, {gap[0].lower()}{gap[1:]}", scheme.leads[1]
+        is_ahead = lead.size >= _NOTABLE + 3 * scheme.noise(lead)
+        if is_ahead and scheme.gap.higher == 0:
+            gap += (
+                f" The new plan accepts more by up to {points(lead.size, bound=True)}, at "
+                f"{at_quality(self.current.plan, lead.value)}."
+            )
+        early = list(map(_leaves_reduced_early, scheme.plans))
+        if is_ahead and REDUCED in new.inspections and early == [True, False]:
+            gap += (
+                " The current plan also leaves reduced inspection after a lot that is accepted "
+                "between Ac and Re. The new plan leaves it only after a rejection, so it stays "
+                "there longer."
+            )
+        return [Finding(risks, is_weaker), Finding(gap, is_ahead)]
 
     def tail_place(self, side: int) -> int | None:
         """Beyond that hypothesis, the nearest quality at which the current plan seldom errs."""
@@ -262,7 +338,7 @@ class Case:
         outward = (plan.rejectable - plan.acceptable) * (1 if side else -1)
         beyond = (self.current.value - plan.hypotheses[side]) / outward
         places = [int(place) for place in np.argsort(beyond) if beyond[place] > 0]
-        rare = (place for place in places if self._wrong(side, place)[0] <= _TAIL)
+        rare = (place for place in places if _wrong(self.comparison, side, place)[0] <= _TAIL)
         return next(rare, places[-1] if places else None)
 
     def _tails(self) -> list[Finding]:
@@ -270,7 +346,7 @@ class Case:
         for side, kind, fate in ((1, "Very bad", "accepted"), (0, "Very good", "rejected")):
             if (place := self.tail_place(side)) is None:
                 continue
-            before, after = self._wrong(side, place)
+            before, after = _wrong(self.comparison, side, place)
             if self.new.exceeds(after, max(_HEAVIER * before, SAME)):
                 text = (
                     f"{kind} lots are {fate} more often than now: with {self._at(place)}, "
@@ -278,10 +354,12 @@ class Case:
                 )
                 found.append(Finding(text))
         lead = self.comparison.leads[1]
-        if self.comparison.gap.higher == 0 and lead.size > 3 * self.comparison.noise(lead) + 1e-4:
+        noise = 3 * self.comparison.noise(lead)
+        if self.comparison.gap.higher == 0 and lead.size > noise + 1e-4:
+            most = lead.size + noise
             text = (
-                f"At no quality does the new plan accept more than {points(lead.size)} above the "
-                f"current plan; that is at {at_quality(self.current.plan, lead.value)}."
+                f"At no quality does the new plan accept more than {points(most, bound=True)} "
+                f"above the current plan; that is at {at_quality(self.current.plan, lead.value)}."
             )
             found.append(Finding(text))
         return found

@@ -20,6 +20,7 @@ from sprt.report.history_findings import history_findings
 from sprt.report.page import decision_table, picture, rendered
 from sprt.report.plots import panels
 from sprt.report.savings import Savings
+from sprt.report.view import view_of
 
 _LOTS_IN_PLACE = 25  # more go to the end, after the signatures
 _LISTED_LOTS = 2000
@@ -44,8 +45,14 @@ def _without_advice(texts: Iterable[str], *, always: int = 0) -> list[str]:
     return [" ".join(own) for own in kept if own]
 
 
-def _described(plan: Plan) -> list[str]:
-    return _without_advice(plan_words.describe(plan))
+def _descriptions(current: Plan, new: Plan) -> list[tuple[str, list[str]]]:
+    """Where both plans' qualities come from their curves, the note on that stands once."""
+    theirs, ours = (plan_words.describe(plan) for plan in (current, new))
+    if current.kind.derived(current) and new.kind.derived(new):
+        ours[ours.index(view_of(new).notes()[0])] = (
+            "Those qualities and risks are found as for the current plan."
+        )
+    return [("The current plan", _without_advice(theirs)), ("The new plan", _without_advice(ours))]
 
 
 def _table(inspection: str, plan: Plan) -> dict[str, Any]:
@@ -158,12 +165,13 @@ def approval_page(
         headline=case.headline(),
         findings=found,
         counts=case.counts,
+        one_lot=case.one_lot,
         curves=picture(panels(case.comparison)),
         protection=tables.protection_table(case),
         risks=tables.risk_table(case),
         points=point_table(case.comparison, ("current", "new")),
         lots=case.savings and _lots(case, case.savings),
-        descriptions=[("The current plan", _described(current)), ("The new plan", _described(new))],
+        descriptions=_descriptions(current, new),
         tables=[_table(*each) for each in (new.inspections or {"": new}).items()],
         assumptions=_assumptions(case),
         sensitivity=sensitivity + [Finding(f"Warning: {text}", alarm=True) for text in warnings],

@@ -8,7 +8,7 @@ from sprt.analysis.comparison import units_of
 from sprt.lots.replaying import PastLot, Result
 from sprt.plan.standing import DISCONTINUED, NORMAL
 from sprt.report import findings
-from sprt.report.approval import ACCEPT, NAMES, REJECT, UNDECIDED, Case, amount
+from sprt.report.approval import ACCEPT, NAMES, REJECT, UNDECIDED, Case, amount, stated_risk
 from sprt.report.findings import chance, samples
 from sprt.report.plan_words import quality, quality_name
 from sprt.report.savings import Savings
@@ -41,19 +41,21 @@ def protection_table(case: Case) -> Table:
 
 
 def risk_table(case: Case) -> Table:
-    rows = [
-        [
-            f"{name[4:].capitalize()}: {whose} risk",
-            quality(each.plan, value, 4),
-            percent(stated),
-            chance(true, 4),
-            "ABOVE the stated risk" if each.exceeds(true, stated) else "kept",
-        ]
-        for name, each in zip(NAMES, case.comparison.plans, strict=True)
-        for value, (whose, stated, true) in zip(
-            each.plan.hypotheses, findings.risks(each), strict=True
-        )
-    ]
+    rows = []
+    for name, each in zip(NAMES, case.comparison.plans, strict=True):
+        for side, (whose, _, true) in enumerate(findings.risks(each)):
+            stated, judged = stated_risk(side, each.plan), ""
+            if stated is not None:
+                judged = "ABOVE the stated risk" if each.exceeds(true, stated) else "kept"
+            rows.append(
+                [
+                    f"{name[4:].capitalize()}: {whose} risk",
+                    quality(each.plan, each.plan.hypotheses[side], 4),
+                    "not stated" if stated is None else percent(stated),
+                    chance(true, 4),
+                    judged,
+                ]
+            )
     return ["", "at", "stated", "true", ""], rows
 
 

@@ -62,7 +62,8 @@ def _draw_units(axes: Any, result: Comparison) -> None:
     heights = [units_of(each) for each in result.plans]
     _lines(axes, result, heights)
     axes.set_ylim(0, 1.1 * np.nanmax([1e-300, *np.concatenate(heights)]))
-    counts = " or ".join(dict.fromkeys(counted_in(each.plan) for each in result.plans))
+    plans = [each.plan for each in result.plans]
+    counts = " or ".join(dict.fromkeys(counted_in(plan, plans) for plan in plans))
     _finish(axes, result, f"Average number of {counts} (ASN)", counts)
 
 

@@ -1,6 +1,7 @@
 """A comparison of plans in sentences and tables."""
 
 from collections.abc import Sequence
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Context
 from string import ascii_uppercase
 
 from sprt.analysis import Analysis, Comparison
@@ -20,10 +21,14 @@ from sprt.report.view import unit_after, view_of
 LETTERS = ascii_uppercase
 
 
-def counted_in(plan: Plan) -> str:
-    """What a plan's effort is measured in, once a row of several units counts as those."""
+def counted_in(plan: Plan, beside: Sequence[Plan] = ()) -> str:
+    """What a plan's effort is measured in, once a row of several units counts as those.
+
+    Stages count defects per unit, and so does a plan that is compared with them.
+    """
     if plan.model.family.size == "exposure":
-        return "units of exposure"
+        is_staged = any(each.kind.unit_by_unit(each) for each in (plan, *beside))
+        return "units" if is_staged else "units of exposure"
     return "units" if view_of(plan).counts == "samples" else view_of(plan).counts
 
 
@@ -32,9 +37,11 @@ def at_quality(plan: Plan, value: float, digits: int = 3) -> str:
     return f"{amount} nonconforming" if is_fraction(plan) else f"{plan.model.test} {amount}"
 
 
-def points(difference: float) -> str:
-    """A difference between two chances."""
-    return f"{number(100 * difference, 2 if difference < 0.1 else 3)} percentage points"
+def points(difference: float, *, bound: bool = False) -> str:
+    """A difference between two chances. A `bound` is rounded up, so that it still holds."""
+    context = Context(2 if difference < 0.1 else 3, ROUND_CEILING if bound else ROUND_HALF_EVEN)
+    size = context.create_decimal(f"{100 * difference:.9f}" if difference > SAME else 0).normalize()
+    return f"{size:f} percentage point{'s' * (size != 1)}"
 
 
 def gap_sentence(gap: Gap, plans: Sequence[Plan], names: Sequence[str]) -> str:
@@ -86,16 +93,21 @@ def point_table(result: Comparison, labels: Sequence[str] = LETTERS) -> Table:
 def _notes(result: Comparison) -> str:
     plans = [each.plan for each in result.plans]
     named = list(zip(LETTERS, plans, strict=False))
-    if len({*map(counted_in, plans)}) == 1:
-        notes = [f"ASN and the longest test are in {counted_in(plans[0])}."]
+    if len({counted_in(plan, plans) for plan in plans}) == 1:
+        notes = [f"ASN and the longest test are in {counted_in(plans[0], plans)}."]
     else:
-        each = ", ".join(f"{counted_in(plan)} for {letter}" for letter, plan in named)
+        each = ", ".join(f"{counted_in(plan, plans)} for {letter}" for letter, plan in named)
         notes = [f"ASN and the longest test are in {each}."]
     for letter, plan in named:
         if sample_size(plan) != 1:
             notes.append(f"A sample of {letter} counts as {number(sample_size(plan), 12)}.")
         if plan.model.clocked:
             notes.append(f"Time {letter} is the expected total time on test{_in_unit(plan)}.")
+    if any(each.inspections for each in result.plans):
+        notes.append(
+            "Under switching, the risks and the longest test are for one lot on the first "
+            "inspection; P(accept), ASN and the gap are for the long run of the scheme."
+        )
     if len({plan.hypotheses for plan in plans}) > 1:
         notes.append("Each plan's risks are at its own acceptable and rejectable qualities.")
     if lots := [lot[0] for plan in plans if (lot := plan.kind.whole_lot(plan))]:
@@ -114,7 +126,7 @@ def _findings(result: Comparison) -> list[Finding]:
     if len(plans) == 2 and other.size > max(1e-4, 3 * result.noise(other)):
         text = (
             f"The curves cross: {LETTERS[other.higher]} accepts more by up to "
-            f"{points(other.size)}, at {at_quality(plans[0], other.value)}."
+            f"{points(other.size, bound=True)}, at {at_quality(plans[0], other.value)}."
         )
         found.append(Finding(text))
     for letter, each in zip(LETTERS, result.plans, strict=False):

@@ -51,10 +51,8 @@ def describe(plan: Plan) -> list[str]:
     paragraphs = [
         f"Tests the {name} of {plan.family} observations{view.assumes()}. {worse} is worse."
         f"{_nonconforming(plan)}",
-        f"{lot_at(plan, plan.acceptable)} is acceptable. The stated risk of "
-        f"rejecting it (the producer's risk) is {percent(plan.producer_risk, 6)}.",
-        f"{lot_at(plan, plan.rejectable)} is rejectable. The stated risk of "
-        f"accepting it (the consumer's risk) is {percent(plan.consumer_risk, 6)}.",
+        f"{lot_at(plan, plan.acceptable)} is acceptable. {_risk(plan, 'producer', 'rejecting')}",
+        f"{lot_at(plan, plan.rejectable)} is rejectable. {_risk(plan, 'consumer', 'accepting')}",
     ]
     if plan.robust:
         paragraphs.append(
@@ -70,6 +68,14 @@ def describe(plan: Plan) -> list[str]:
         )
     switching = [switching_words(plan)] if plan.switching else []
     return [*paragraphs, *view.notes(), view.stopping(), *view.sampling(), *switching]
+
+
+def _risk(plan: Plan, whose: str, wrong: str) -> str:
+    key, what = f"{whose}_risk", f"risk of {wrong} it (the {whose}'s risk)"
+    size = percent(getattr(plan, key), 6)
+    if key in plan.kind.derived(plan):
+        return f"The {what} is at most {size}."
+    return f"The stated {what} is {size}."
 
 
 def _nonconforming(plan: Plan) -> str:

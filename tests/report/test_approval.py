@@ -4,9 +4,13 @@ import html
 import re
 
 import pytest
+from scipy.stats import hypergeom
 
+from sprt import Plan, analyze, design
 from sprt.errors import ArgumentError
+from sprt.plan.conditions import designed_for
 from sprt.report import approval_page
+from sprt.report.comparison_text import counted_in, points
 from sprt.report.savings import Price
 
 CURRENT = "family: bernoulli\nstages: [{samples: 10, accept: 1, reject: 2}]\n"
@@ -121,3 +125,57 @@ def test_prices():
     for typed in ("1,50", "-1", "nan", "inf", "5%", "2k", ""):
         with pytest.raises(ArgumentError):
             Price.typed(typed)
+
+
+FINITE = "family: bernoulli\nlot_size: 60\nstages: [{samples: 30, accept: 1}]\n"
+
+
+def test_a_design_keeps_the_true_risks_of_stages_in_a_finite_lot():
+    stages = Plan(family="bernoulli", lot_size=60, stages=[{"samples": 30, "accept": 1}])
+    true = hypergeom.cdf(1, 60, round(60 * stages.rejectable), 30)
+    assert true < 0.098  # and one bad unit is never rejected
+    designed = design(stages).plan
+    assert designed.consumer_risk == pytest.approx(true, rel=1e-6)
+    assert analyze(designed).producer_risk < 1e-9
+    assert design(stages.replace(producer_risk=0.02)).plan.producer_risk == 0.02
+
+
+def test_only_a_stated_risk_excuses_one_above_the_true_risk(report):
+    new = FINITE.replace("30", "29")
+    said, page = report(None, current=FINITE + "rejectable: 20%\n", new=new)
+    assert "does NOT keep" in said
+    assert "stated now" not in said
+    assert page.count("own OC curve") == 1
+    said, _ = report(None, current=FINITE + "rejectable: 20%\nconsumer_risk: 8%\n", new=new)
+    assert "The true consumer's risk is higher than now, though within what is stated" in said
+
+
+def test_the_headline_takes_the_long_run_where_that_is_worse(report):
+    def scheme(reduced):
+        tightened = "{stages: [{samples: 10, accept: 0}]}"
+        reduced = f"{{stages: [{{samples: 4, {reduced}}}]}}"
+        return CURRENT + f"switching: {{tightened: {tightened}, reduced: {reduced}}}\n"
+
+    current = scheme("accept: 0, reject: 2")
+    said, _ = report(None, current=current, new=scheme("accept: 1"))  # the same for one lot
+    headline = said.partition("For one lot on normal inspection, a bad lot")[0]
+    assert "long run of the switching scheme, it accepts MORE lots" in headline
+    assert "For one lot on normal inspection, the OC curves are the same" in said
+    assert "so it stays there longer" in said
+    said, _ = report(None, current=current, new=current + "curtailed: true\n")
+    assert "long run of the switching scheme, the OC curves are the same" in said
+    assert "!!" not in said
+
+
+def test_small_words():
+    assert points(0.01) == points(0.01, bound=True) == points(0.01046) == "1 percentage point"
+    assert points(0.01046, bound=True) == "1.1 percentage points"
+    assert [points(x).split()[0] for x in (7e-15, 2e-7, 0.2)] == ["0", "0.00002", "20"]
+    risks = {"acceptable": 0.1, "rejectable": 0.3, "producer_risk": 0.1, "consumer_risk": 0.1}
+    assert designed_for(Plan(family="binomial", known={"trials": 1}, **risks)) == "rows of 1 trial"
+    rate = Plan(family="poisson", **risks)
+    assert counted_in(rate) == "units of exposure"
+    for typed, level in ((2, "II"), ("3", "III"), ("s1", "S-1"), ("i", "I")):
+        aql = Plan(family="poisson", aql={"percent": 25, "lot_size": 9, "level": typed})
+        assert aql.aql.level == level
+    assert counted_in(aql) == counted_in(rate, [aql]) == "units"

@@ -28,6 +28,7 @@ def to_aql(value: Any) -> float:
 
 def to_level(value: Any) -> str:
     level = re.sub(r"^S[ -]?", "S-", str(value).strip().upper())
+    level = {"1": "I", "2": "II", "3": "III"}.get(level, level)
     if level in LEVELS:
         return level
     digits = {"IV": "4", "V": "5"}.get(level) or re.sub(r"\D", "", level)[:3]
@@ -65,7 +66,9 @@ class Aql(Section):
     percent: Annotated[
         float, BeforeValidator(to_aql), WithJsonSchema({"type": ["number", "string"]})
     ] = Field(description="Percent nonconforming, or for poisson defects per 100 units.")
-    level: Annotated[str, BeforeValidator(to_level), WithJsonSchema({"enum": [*LEVELS]})] = "II"
+    level: Annotated[
+        str, BeforeValidator(to_level), WithJsonSchema({"enum": [*LEVELS, 1, 2, 3]})
+    ] = "II"
     lot_size: Count | None = Field(None, description="It picks the code letter.")
     sampling: Annotated[Literal["single", "double", "multiple"], BeforeValidator(_lower)] = "single"
     inspection: Annotated[Literal["normal", "tightened", "reduced"], BeforeValidator(_lower)] = (
