@@ -95,7 +95,7 @@ class Batch:
     def __init__(self, plan: Plan, values: np.ndarray, details: dict[str, np.ndarray]) -> None:
         model, increment = plan.model, plan.model.increment
         self._limits = continuation(plan.rule)
-        if details or model.whole or increment.statistic:
+        if details or model.whole or increment.statistic or increment.clip:
             self._values = increments(model, values, details, _in_numba)
             self._line, self._support = (0.0, 1.0, 0.0), (-LARGEST, LARGEST)
         else:

@@ -39,7 +39,7 @@ def increments(
         if "quantity" in details:
             plain &= details["quantity"] == 1
         t = x if statistic is None else transform(statistic, np.where(plain, x, 1.0))
-        z: np.ndarray = increment.from_statistic(t, size)
+        z: np.ndarray = increment.held(increment.from_statistic(t, size))
     if "suspended" in details:
         stopped = plain & (details["suspended"] == 1) & family.lifetime
         plain &= stopped | (details["suspended"] == 0)

@@ -128,7 +128,8 @@ def weigh_suspension(model: Model, x: float) -> float:
     check_support(model, x)
 
     def ratio(time: float) -> float:
-        return float(model.rejectable.logsf(time)) - float(model.acceptable.logsf(time))
+        z = float(model.rejectable.logsf(time)) - float(model.acceptable.logsf(time))
+        return float(model.increment.held(z))
 
     z = ratio(x)
     return z if -LARGEST <= z <= LARGEST else saturate(ratio, x, _typical(model))

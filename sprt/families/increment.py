@@ -55,7 +55,8 @@ class Increment:
     """z = offset · size + slope · (T(x) - centre), where T(x) = x unless there is a `statistic`.
 
     `centre` keeps the digits of readings such as 1e9 ± 1. `size` is the trials or exposure of a
-    count, and otherwise 1.
+    count, and otherwise 1. With a `clip`, z is held between those two values, which is the same as
+    holding T to `held_range`. It is then no longer a log-likelihood ratio.
     """
 
     offset: float
@@ -63,17 +64,32 @@ class Increment:
     centre: float = 0.0
     statistic: Statistic | None = None
     size: float = 1.0
+    clip: tuple[float, float] | None = None
 
     @property
     def straight(self) -> bool:
         """Whether the sum of a nameable statistic runs between straight lines."""
         return self.statistic is None or self.statistic.label is not None
 
+    @property
+    def held_range(self) -> tuple[float, float]:
+        """The values of T at which the clip sets in, for a row of the plan's own size."""
+        low, high = sorted(self.total_at(z, 1) for z in self.clip or (-math.inf, math.inf))
+        return low, high
+
+    def held(self, z: Any) -> Any:
+        """A number or an array, within the clip. NaN stays NaN."""
+        if self.clip is None:
+            return z
+        low, high = self.clip
+        return min(max(z, low), high) if isinstance(z, float) else np.clip(z, low, high)
+
     def transform(self, x: Any, m: Any = math) -> Any:
         statistic = self.statistic
         return x if statistic is None else statistic.formula(x, statistic.constants, m)
 
     def from_statistic(self, t: Any, size: Any = None) -> Any:
+        """The straight line alone, before any clip."""
         return self.offset * (self.size if size is None else size) + self.slope * (t - self.centre)
 
     def total_at(self, llr: Any, n: Any, size: Any = None) -> Any:
@@ -84,14 +100,14 @@ class Increment:
     def at(self, x: float, size: float | None = None) -> float:
         """z for one observation; not finite where floating point cannot give it."""
         try:
-            return float(self.from_statistic(self.transform(x), size))
+            return float(self.held(self.from_statistic(self.transform(x), size)))
         except (ArithmeticError, ValueError):
             return float(self.over(np.float64(x), size))
 
     def over(self, x: Any, size: Any = None) -> Any:
         """z for an array of observations."""
         with np.errstate(all="ignore"):
-            return self.from_statistic(self.transform(x, np), size)
+            return self.held(self.from_statistic(self.transform(x, np), size))
 
 
 def saturate(weigh: Callable[[float], float], x: float, typical: float) -> float:

@@ -66,10 +66,18 @@ class Model:
     @property
     def statistic_range(self) -> tuple[float, float]:
         """The least and the most that one observation can add to the running total."""
-        statistic = self.increment.statistic
+        statistic, (low, high) = self.increment.statistic, self.increment.held_range
         if self.family.discrete or statistic is None:
-            return self.acceptable.support()
-        return statistic.least, math.inf
+            least, most = self.acceptable.support()
+        else:
+            least, most = statistic.least, math.inf
+        return max(least, low), min(most, high)
+
+    @property
+    def whole_totals(self) -> bool:
+        """Whether the running total is of counts, clipped at whole ones if at all."""
+        ends = filter(math.isfinite, self.statistic_range)
+        return self.family.discrete and all(abs(end - round(end)) < 1e-10 for end in ends)
 
     @property
     def steps(self) -> tuple[float, float]:

@@ -30,7 +30,7 @@ class DecisionTable:
     def __init__(self, plan: Plan) -> None:
         self.plan = plan
         self.increment = increment = plan.model.increment
-        self.counts = plan.model.family.discrete
+        self.counts = plan.model.whole_totals
         self.low_accepts = increment.slope > 0
         self.any_failure_rejects = self.counts and plan.reject_outside_limits
         # The total at which the sum stays level, per sample.
@@ -74,8 +74,8 @@ class DecisionTable:
         lengths = [10.0]
         members = model.acceptable, model.rejectable
         for member, boundary in zip(members, rule.stated(1), strict=True):
-            if self.counts:
-                drift = self.increment.from_statistic(member.mean())
+            if model.family.discrete:
+                drift = self.increment.held(self.increment.from_statistic(member.mean()))
             else:
                 steps = self.increment.over(member.ppf((np.arange(4000) + 0.5) / 4000))
                 with np.errstate(all="ignore"):
@@ -100,6 +100,8 @@ class DecisionTable:
         if self.any_failure_rejects and self.low_accepts:
             accept, reject = min(accept, 0), min(reject, 1)
         least, most = (n * end for end in self.plan.model.statistic_range)
+        if self.increment.clip:  # a total of clipped values can lie just on its end
+            least, most = least - TOLERANCE * self.gap, most + TOLERANCE * self.gap
         below, above = (accept, reject) if self.low_accepts else (reject, accept)
         reachable = (
             below if below >= least and math.isfinite(below) else None,

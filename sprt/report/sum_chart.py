@@ -38,7 +38,8 @@ class _Scale:
         if not table.counts and abs(table.slope) * length > 15 * table.gap:
             # The band would be a thin diagonal, so level it by a round amount for each sample.
             self.reference = round(table.slope, math.ceil(-math.log10(2 * table.gap / length)))
-            term = "reading" if increment.statistic is None else total
+            reading = "clipped reading" if increment.clip else "reading"
+            term = reading if increment.statistic is None else total
             sign = "-" if self.reference > 0 else "+"
             self.y_name = f"total of ({term} {sign} {number(abs(self.reference), 15)})"
         if increment.statistic is None:

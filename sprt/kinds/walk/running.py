@@ -19,7 +19,7 @@ class WalkTest(SequentialTest):
         model, increment = self._plan.model, self._plan.model.increment
         self._offset = increment.offset * increment.size
         self._slope, self._centre = increment.slope, increment.centre
-        is_straight = increment.statistic is None and not model.whole
+        is_straight = increment.statistic is None and not (model.whole or increment.clip)
         self._least = valid_range(model)[0] if is_straight else math.nan
         super()._start()
 

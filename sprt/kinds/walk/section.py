@@ -1,15 +1,34 @@
 """`increment:`, which a robust design writes."""
 
+from pydantic import Field, model_validator
+
 from sprt.plan.kind import Key
-from sprt.plan.scalars import Number
+from sprt.plan.scalars import Bound, Number
 from sprt.plan.sections import Section
 
 
 class IncrementValues(Section):
-    """The tested values that form the increment, where they are not the plan's own."""
+    """The tested values that form the increment, if not the plan's own, and limits on its size."""
 
-    acceptable: Number
-    rejectable: Number
+    acceptable: Number | None = None
+    rejectable: Number | None = None
+    clip: tuple[Bound, Bound] | None = Field(
+        None, description="The least and the most that one observation can add to the llr."
+    )
+
+    @model_validator(mode="after")
+    def _complete(self) -> "IncrementValues":
+        if (self.acceptable is None) != (self.rejectable is None):
+            raise ValueError("it needs both acceptable and rejectable, or neither.")
+        if self.acceptable is None and self.clip is None:
+            raise ValueError("it needs a clip, or acceptable and rejectable.")
+        return self
+
+    @property
+    def moved(self) -> tuple[float, float] | None:
+        if self.acceptable is None or self.rejectable is None:
+            return None
+        return self.acceptable, self.rejectable
 
 
 INCREMENT: Key[IncrementValues | None] = Key(

@@ -25,10 +25,17 @@ class WalkView(View):
         return total_name(self.plan)
 
     def notes(self) -> list[str]:
-        if (moved := INCREMENT.of(self.plan)) is None:
-            return []
-        good, bad = (quality(self.plan, value) for value in (moved.acceptable, moved.rejectable))
-        return [f"Each observation is weighed between {good} and {bad}."]
+        notes, given = [], INCREMENT.of(self.plan)
+        if given and given.moved:
+            good, bad = (quality(self.plan, value) for value in given.moved)
+            notes.append(f"Each observation is weighed between {good} and {bad}.")
+        if given and given.clip:
+            low, high = map(number, given.clip)
+            notes.append(
+                f"What one observation adds to the llr is clipped to between {low} and {high}. "
+                + _holding(self.plan)
+            )
+        return [note.strip() for note in notes]
 
     def sheet(self, length: int | None = None) -> Sheet:
         return _sheet(self.plan, length)
@@ -40,6 +47,7 @@ class WalkView(View):
         starts = table.intercepts
         return {
             "total": total_name(self.plan),
+            **({"clip": _held_ends(self.plan)} if table.increment.clip else {}),
             "accept_when": "<=" if table.low_accepts else ">=",
             "lines": starts and {"slope": table.slope, "accept": starts[0], "reject": starts[1]},
             "table": [
@@ -52,9 +60,35 @@ class WalkView(View):
 def total_name(plan: Plan) -> str:
     """What the running total is a total of."""
     model = plan.model
+    clipped = "clipped " if model.increment.clip and model.increment.straight else ""
     if model.family.discrete or model.increment.statistic is None:
-        return model.family.counted
-    return model.increment.statistic.label or "scores"
+        return clipped + model.family.counted
+    return clipped + (model.increment.statistic.label or "scores")
+
+
+def _held_ends(plan: Plan) -> list[float | None]:
+    """The least and the most that a term of the total counts for; None where it is never held."""
+    model = plan.model
+    ends = zip(model.increment.held_range, model.statistic_range, strict=True)
+    held = (end if end == reached and math.isfinite(end) else None for end, reached in ends)
+    return [round(end) if end is not None and model.whole_totals else end for end in held]
+
+
+def _holding(plan: Plan) -> str:
+    """What an operator does about the clip. A table of scores has it built in."""
+    increment = plan.model.increment
+    if not (increment.clip and increment.straight):
+        return ""
+    term = "a count" if plan.model.family.discrete else "a reading"
+    term = f"a value of {increment.statistic.label}" if increment.statistic else term
+    decimals = math.ceil(math.log10(2e4 * abs(increment.slope)))  # moves z by 1/40,000 at most
+    texts = (
+        (side, number(round(end, decimals), 15) + _unit_of_total(plan))
+        for side, end in zip(("below", "above"), _held_ends(plan), strict=True)
+        if end is not None
+    )
+    rules = ", and one ".join(f"{side} {text} as {text}" for side, text in texts)
+    return f"Take {term} {rules}." if rules else ""
 
 
 def _unit_of_total(plan: Plan) -> str:
@@ -102,18 +136,20 @@ def _sheet(plan: Plan, length: int | None) -> Sheet:
 def _instructions(table: DecisionTable) -> list[str]:
     plan, family = table.plan, table.plan.model.family
     what, unit = total_name(plan), f" in{unit_after(plan)}" if plan.unit else ""
-    if table.counts or table.increment.statistic is None:
-        keep = f"add up the {what} so far{'' if table.counts else unit}"
+    if family.discrete or table.increment.statistic is None:
+        keep = f"add up the {what} so far{'' if family.discrete else unit}"
     elif table.increment.straight:
         keep = f"work out {what} for the reading x{unit}, and add these up"
     else:
         keep = f"look up the score of the reading{unit} below, interpolating, and add up the scores"
     size = f" ({family.size} {number(table.increment.size)} each)" if family.size else ""
+    holding = f"{_holding(plan)} ".lstrip()
     sides = ("at most", "at least") if table.low_accepts else ("at least", "at most")
     return [
-        f"After each sample{size}, {keep}. Find n, the number of samples so far. Accept if the "
-        f"total is {sides[0]} the accept number. Otherwise reject if it is {sides[1]} the reject "
-        "number. Otherwise take another sample. A dash means that no total decides that way yet.",
+        f"After each sample{size}, {keep}. {holding}Find n, the number of samples so far. "
+        f"Accept if the total is {sides[0]} the accept number. Otherwise reject if it is "
+        f"{sides[1]} the reject number. Otherwise take another sample. A dash means that no total "
+        "decides that way yet.",
         *sampling_instructions(plan),
     ]
 
