@@ -1,9 +1,10 @@
-"""`sprt run` as a whole process: its start-up, and its memory on a long stream."""
+"""`sprt run` as a whole process: its start-up, a very wide row, and its memory on a long stream."""
 
 import os
 import subprocess
 import sys
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 
 from benchmarks.harness import Result, best_times, peak_memory
@@ -28,7 +29,7 @@ def measure() -> list[Result]:
         plan.write_text(PLAN)
         data.write_bytes(b"value\n" + PAIR * 100)
         command = [sys.executable, "-m", "sprt", "run", str(plan)]
-        results = [_start_up([*command, str(data)])]
+        results = [_start_up([*command, str(data)]), _width(command, Path(folder))]
         if hasattr(os, "wait4"):
             results.append(_memory(command))
     return results
@@ -41,6 +42,17 @@ def _start_up(command: list[str]) -> Result:
     ours, peer = best_times(run, lambda: subprocess.run([sys.executable, "-c", "import numpy"]))
     detail = f"{ours * 1e3:.0f} ms against {peer * 1e3:.0f} ms"
     return Result("sprt run on 200 rows / python -c 'import numpy'", ours / peer, 4, False, detail)
+
+
+def _width(command: list[str], folder: Path) -> Result:
+    def reading(cells: int) -> Callable[[], object]:
+        data = folder / f"{cells}.csv"
+        data.write_text("a,b\n1,2\n" + "1," * cells + "1\n" + "1,2\n" * 100)
+        return lambda: subprocess.run([*command, data, "--column", "b"], capture_output=True)
+
+    wide, narrow = best_times(reading(20_000), reading(2_000), rounds=3)
+    detail = f"{wide * 1e3:.0f} ms against {narrow * 1e3:.0f} ms"
+    return Result("refusing a row of 20,000 cells / of 2,000", wide / narrow, 10, False, detail)
 
 
 def _memory(command: list[str]) -> Result:

@@ -53,6 +53,7 @@ def test_stephens_and_larsons_formula(normal, tightened):
     assert found["normal"] == pytest.approx(on_normal / (on_normal + on_tightened), rel=1e-9)
 
 
+@pytest.mark.filterwarnings("ignore::sprt.SprtWarning")  # late failures, as chance has them
 def test_the_chain_agrees_with_a_simulated_series():
     plan = scheme(single(3, 1), tightened=single(4, 1), reduced=single(2, 0, 2))
     count, p = 2000, 0.13
