@@ -18,6 +18,7 @@ from sprt.line.lots import KeyFilter, LotRecord, Receipt
 from sprt.line.messages import ConflictError, NotFoundError, Observation, Void
 from sprt.lots.sizes import with_size
 from sprt.plan import Plan, parse_plan
+from sprt.plan.conditions import caveats
 from sprt.plan.switching import not_applied
 from sprt.plan.writing import plan_yaml
 
@@ -34,7 +35,7 @@ def _sized(text: str, size: int | None) -> tuple[Plan, list[dict[str, str]]]:
     """The plan under which a lot of this size runs, and the warnings that it earns."""
     plan = _parsed(text)
     unswitched = [SprtWarning(not_applied(plan, "the line service"), "switching").to_dict()]
-    notes = unswitched if plan.switching else []
+    notes = (unswitched if plan.switching else []) + [each.to_dict() for each in caveats(plan)]
     if size is None or size == plan.lot_size:
         return plan, notes
     with warnings.catch_warnings(record=True) as raised:

@@ -1,5 +1,6 @@
 """The rows that a plan's boundaries were drawn for, whose overshoot its risks rely on."""
 
+from sprt.errors import SprtWarning
 from sprt.plan.model import Plan
 from sprt.plan.rule import wald_boundaries
 
@@ -28,3 +29,10 @@ def relies_on_overshoot(plan: Plan) -> bool:
         return False
     accept, reject = wald_boundaries(plan.producer_risk, plan.consumer_risk)
     return bool(rule.max_samples) or rule.accept[0] > accept or rule.reject[0] < reject
+
+
+def caveats(plan: Plan) -> list[SprtWarning]:
+    """Those of its inspections and characteristics, each once."""
+    each = (p for on in plan.inspections.values() or [plan] for p in on.parts.values() or [on])
+    found = filter(None, (own.kind.caveat(own) for own in each))
+    return list({str(caveat): caveat for caveat in found}.values())

@@ -8,7 +8,7 @@ from functools import cache
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, TypeVar
 
-from sprt.errors import PlanError
+from sprt.errors import PlanError, SprtWarning
 from sprt.plan.hypotheses import Model
 from sprt.plan.rule import Rule, build_rule, wald_boundaries
 from sprt.plan.sampling import within_lot
@@ -106,6 +106,10 @@ class Kind(ABC):
 
     def hypotheses(self, plan: "Plan") -> tuple[float, float]:
         return plan.acceptable, plan.rejectable
+
+    def caveat(self, plan: "Plan") -> SprtWarning | None:
+        """Why the plan, though it can be run, may not keep its stated risks on any lot."""
+        return None
 
     def can_be_riskless(self, plan: "Plan") -> bool:
         """Whether the plan may have a producer's risk of 0."""

@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from sprt.errors import PlanError, warn
+from sprt.plan.conditions import caveats
 from sprt.plan.document import Document
 from sprt.plan.kind import kind_keys
 from sprt.plan.model import Plan
@@ -33,7 +34,10 @@ def load_plan(path: str | Path) -> Plan:
             f"{path}: a plan is at most {MAX_BYTES // 2**20} MiB. "
             "If this is the data, give the plan first."
         )
-    return parse_plan(_decode(content, path), source=str(path), name=stem_of(path).strip())
+    plan = parse_plan(_decode(content, path), source=str(path), name=stem_of(path).strip())
+    for caveat in caveats(plan):
+        warn(caveat.code, f"{path}: {caveat}")
+    return plan
 
 
 def stem_of(path: str | Path) -> str:

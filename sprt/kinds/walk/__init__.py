@@ -2,6 +2,7 @@
 
 from typing import TYPE_CHECKING
 
+from sprt.errors import SprtWarning
 from sprt.kinds.walk.section import INCREMENT
 from sprt.plan.hypotheses import Model
 from sprt.plan.kind import Kind
@@ -28,6 +29,17 @@ class WalkKind(Kind):
         from sprt.kinds.walk.model import build_walk
 
         return build_walk(plan)
+
+    def caveat(self, plan: "Plan") -> SprtWarning | None:
+        given, ends = INCREMENT.of(plan), plan.boundaries
+        if not (given and given.clip) or (ends and None not in (ends.accept, ends.reject)):
+            return None
+        return SprtWarning(
+            "Wald's boundaries are for an increment with no clip, so with increment.clip the "
+            "stated risks may not hold. `sprt check` gives the true ones, and `sprt design` "
+            "boundaries that keep them.",
+            "clip",
+        )
 
     def test(self, plan: "Plan") -> "type[SequentialTest]":
         from sprt.engine import SequentialTest

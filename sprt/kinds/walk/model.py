@@ -11,6 +11,7 @@ from sprt.plan import Plan
 from sprt.plan.hypotheses import Model, build_model, increment_between, member_at
 
 Pair = tuple[float, float]
+_LEAST_CLIP = 1e-6
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,6 +53,12 @@ def _clip_increment(model: Model, clip: Pair) -> Model:
             f"increment.clip is [{quote(clip[0])}, {quote(clip[1])}], but it needs a number below "
             "0 and then one above, or one verdict could never come. They are in units of llr, as "
             "in [-0.75, 0.75], not in those of the readings.",
+            ("increment", "clip"),
+        )
+    if min(map(abs, clip)) < _LEAST_CLIP:
+        raise PlanError(
+            f"increment.clip is [{quote(clip[0])}, {quote(clip[1])}], so a verdict could take "
+            f"millions of samples. Keep each end at least {_LEAST_CLIP:g} from 0.",
             ("increment", "clip"),
         )
     increment = replace(model.increment, clip=clip)

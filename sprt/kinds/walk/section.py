@@ -1,6 +1,9 @@
 """`increment:`, which a robust design writes."""
 
-from pydantic import Field, model_validator
+from operator import length_hint
+from typing import Any
+
+from pydantic import Field, field_validator, model_serializer, model_validator
 
 from sprt.plan.kind import Key
 from sprt.plan.scalars import Bound, Number
@@ -15,6 +18,17 @@ class IncrementValues(Section):
     clip: tuple[Bound, Bound] | None = Field(
         None, description="The least and the most that one observation can add to the llr."
     )
+
+    @field_validator("clip", mode="before")
+    @classmethod
+    def _pair(cls, clip: Any) -> Any:
+        if clip is None or (not isinstance(clip, str | dict) and length_hint(clip) == 2):
+            return clip
+        raise ValueError("it must be two numbers in units of llr, as in [-0.75, 0.75].")
+
+    @model_serializer(mode="wrap")
+    def _as_given(self, dump: Any) -> Any:
+        return {key: value for key, value in dump(self).items() if value is not None}
 
     @model_validator(mode="after")
     def _complete(self) -> "IncrementValues":

@@ -35,6 +35,8 @@ class WalkView(View):
                 f"What one observation adds to the llr is clipped to between {low} and {high}. "
                 + _holding(self.plan)
             )
+        if caveat := self.plan.kind.caveat(self.plan):
+            notes.append(str(caveat))
         return [note.strip() for note in notes]
 
     def sheet(self, length: int | None = None) -> Sheet:
