@@ -26,7 +26,7 @@ class Curve:
     """A method under one truth, which computes each value once."""
 
     def __init__(self, method: Method, truth: Truth, true: Mapping[str, Any]) -> None:
-        self.method, self.truth, self.true = method, truth, true
+        self.method, self.truth, self.true = method.suited_to(truth), truth, true
         self.outcomes: dict[float, Outcome] = {}
 
     def at(self, value: float) -> Outcome:
@@ -136,14 +136,17 @@ def slowest_first(plan: Plan, values: Iterable[float]) -> list[float]:
 
 
 def fill(wanted: Sequence[tuple[Curve, Iterable[float]]], lengths: Container[float] = ()) -> None:
-    """Compute these values of these curves, which share a method, in one sweep."""
-    method = wanted[0][0].method
-    places = [
-        (curve, value) for curve, values in wanted for value in slowest_first(method.plan, values)
-    ]
-    outcomes = method.outcomes([(curve.truth(value), value in lengths) for curve, value in places])
-    for (curve, value), outcome in zip(places, outcomes, strict=True):
-        curve.outcomes[value] = outcome
+    """Compute these values of these curves, in one sweep for each method."""
+    for method in dict.fromkeys(curve.method for curve, _ in wanted):
+        places = [
+            (curve, value)
+            for curve, values in wanted
+            if curve.method is method
+            for value in slowest_first(method.plan, values)
+        ]
+        points = [(curve.truth(value), value in lengths) for curve, value in places]
+        for (curve, value), outcome in zip(places, method.outcomes(points), strict=True):
+            curve.outcomes[value] = outcome
 
 
 @on_one_inspection(by_default=False)

@@ -8,9 +8,10 @@ import numpy as np
 
 from sprt.analysis.censoring import Censoring
 from sprt.analysis.effort import spend
+from sprt.analysis.outliers import worst_reading
 from sprt.analysis.outright import Inside, Range
 from sprt.analysis.truths import is_discrete
-from sprt.engine.weighing import weigh_draws
+from sprt.engine.weighing import valid_range, weigh_draws
 from sprt.errors import SprtError, TooLargeError
 from sprt.families.increment import LARGEST
 from sprt.plan import Model, Rule
@@ -18,6 +19,7 @@ from sprt.plan import Model, Rule
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(14)
 _KNOTS = np.array([0, 2, 4, 6, 9, 13, 18, 25, 36, *range(46, 700, 10)], float)
 _SURELY = 1 - 1e-10  # a chance of outright rejection that leaves nothing to follow
+DECISIVE = 1e30  # an increment that stands for an infinite one
 MAX_COUNTS = 4_000_000
 LARGE_COUNTS = (
     "counts this large spread over too many values for the exact method. Use `sprt analyze "
@@ -100,7 +102,7 @@ class CountLaw(Law):
                 "the readings themselves. Use the simulation method."
             )
         self.offset, self.slope = increment.from_statistic(0.0), increment.slope
-        self.first, last = _bulk(truth, tail)
+        self.first, last = bulk_of(truth, tail)
         counts = np.arange(self.first, last + 1)
         with np.errstate(all="ignore"):
             mass = truth.pmf(counts) if hasattr(truth, "pmf") else np.exp(truth.logpdf(counts))
@@ -118,7 +120,7 @@ class CountLaw(Law):
         self.points = self.offset + self.slope * counts, self.mass
 
 
-def _bulk(truth: Any, tail: float) -> tuple[int, int]:
+def bulk_of(truth: Any, tail: float) -> tuple[int, int]:
     """Counts between which all but a negligible tail lies."""
     low, high = truth.support()
     if high - low <= 1000:
@@ -278,6 +280,17 @@ class ContinuousLaw(Law):
                 f0 = np.where(crossed, f1, f0 * np.fmax(shrink, 0.25))
                 t0, t1, f1 = np.where(crossed, t1, t0), t, f
         return t
+
+
+def wild_step(model: Model, side: int, censoring: Censoring | None, kept: Range | None) -> float:
+    """What an outlier adds; NaN if it rejects outright."""
+    (low, high), (least, most) = kept or (-math.inf, math.inf), valid_range(model)
+    if kept and side > 0 and (low > least or high < most):
+        return math.nan
+    step = worst_reading(model, side, (low, min(high, censoring.time) if censoring else high))[1]
+    if censoring and censoring.time <= high:
+        step = side * max(side * step, side * censoring.increment)
+    return min(max(step, -DECISIVE), DECISIVE)
 
 
 def law_of(

@@ -4,6 +4,8 @@ import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import Executor
+from contextlib import suppress
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -13,11 +15,13 @@ import numpy as np
 
 from sprt.analysis.censoring import censoring_at
 from sprt.analysis.effort import spend
+from sprt.analysis.flaws import ideal_of
 from sprt.analysis.outcome import Lengths, Outcome
 from sprt.analysis.truths import Truth, checked
 from sprt.engine import Decision, SequentialTest
 from sprt.errors import (
     ArgumentError,
+    SprtError,
     TooLargeArgumentError,
     TooLargeError,
     quote,
@@ -62,7 +66,8 @@ class Method:
         self.censor_at = plan.censor_at if censor_at is None else number_for("censor_at", censor_at)
         censoring = censoring_at(plan.model, self.censor_at)
         self._solver = solver = plan.kind.solver()(test, censoring)
-        self.plan, self.name = plan, name or solver.default_method(typical)
+        self.plan, self._named = plan, name is not None
+        self.name = name or self._default(typical)
         if self.name not in METHODS:
             raise ArgumentError(
                 "method", f"there is no method {quote(name)}. {suggest(name, METHODS)}", subject=""
@@ -88,7 +93,34 @@ class Method:
                 "Use fewer, or the exact method, which is more accurate than any simulation.",
                 subject="",
             )
+        self._fallback: Method | None = None
         self._decision, self._state = test.decision, None if state is None else test.state
+
+    def _default(self, typical: Truth | None) -> str:
+        if typical is None:
+            return self._solver.default_method(None)
+        with suppress(SprtError):  # a truth that is at fault is refused when it is used
+            truths = (self._seen(typical(value)) for value in self.plan.hypotheses)
+            if any(map(self._solver.needs_simulation, truths)):
+                return "simulation"
+        return self._solver.default_method(lambda value: ideal_of(typical(value)))
+
+    def suited_to(self, truth: Truth) -> "Method":
+        """This method; or simulation, if this truth needs it and no method was named."""
+        if self._named or self.simulated or self._default(truth) != "simulation":
+            return self
+        if self._fallback is None:
+            self._fallback = other = copy(self)
+            other.name, other.simulated = "simulation", True
+        return self._fallback
+
+    def _seen(self, truth: Any) -> Any:
+        return self._solver.simplified(checked(self.plan.model, truth))
+
+    def __copy__(self) -> "Method":
+        other = object.__new__(Method)
+        other.__dict__.update(self.__dict__)
+        return other
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A worker builds its own solver, and has no executor."""
@@ -103,7 +135,7 @@ class Method:
         if not self.simulated or self._decision is not Decision.CONTINUE:
             return
         tests = repeats * self.paths
-        each = [tests * self._solver.draws(checked(self.plan.model, t)) for t in truths]
+        each = [tests * self._solver.draws(self._seen(t)) for t in truths]
         if (draws := sum(each)) > MAX_DRAWS:
             fewer = int(self.paths * MAX_DRAWS / draws)
             instead = f"at most {fewer:,} paths" if fewer >= 100 else "hypotheses further apart"
@@ -127,15 +159,23 @@ class Method:
         if self.simulated and self._decision is Decision.CONTINUE:
             return self._simulate([truth for truth, _ in points])
         # A user's own distribution could need the user's script, which must not be run again.
-        foreign = not all(isinstance(truth, Distribution) for truth, _ in points)
+        foreign = not all(isinstance(ideal_of(truth), Distribution) for truth, _ in points)
         with sweep(self._compute, points, "Analyzing", self._executor, here=foreign) as outcomes:
             return list(outcomes)
 
     def _compute(self, point: Point) -> Outcome:
-        truth, lengths = checked(self.plan.model, point[0]), point[1]
+        truth, lengths = self._seen(point[0]), point[1]
         if self._decision is not Decision.CONTINUE:
             return replace(
                 _settled(self._decision is Decision.ACCEPT), extras=self._solver.settled()
+            )
+        if self._solver.needs_simulation(truth):
+            flaws = " and ".join(getattr(truth, "names", ())) or "such readings"
+            raise ArgumentError(
+                "method",
+                f"the {self.name} method cannot follow {flaws} under this plan. Use the "
+                "simulation method, or name none.",
+                subject="",
             )
         result = self._solver.compute(self.name, truth, lengths)
         accept, reject = np.clip([result.p_accept, result.p_reject], 0, 1).tolist()
@@ -155,7 +195,7 @@ class Method:
             return [summarise(list(islice(batches, len(starts)))) for _ in truths]
 
     def _batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
-        return self._solver.batch_job(checked(self.plan.model, truth))
+        return self._solver.batch_job(self._seen(truth))
 
 
 class _Batches:

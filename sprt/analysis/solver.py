@@ -6,6 +6,7 @@ from typing import Any
 
 from sprt.analysis.after_stopping import Quality, by_sequence, independent_likelihood
 from sprt.analysis.censoring import Censoring
+from sprt.analysis.flaws import Flawed, simplest
 from sprt.analysis.outcome import Outcome
 from sprt.analysis.truths import Truth
 from sprt.engine import SequentialTest, Walk
@@ -22,6 +23,14 @@ class Solver(ABC):
 
     def default_method(self, truth: Truth | None) -> str:
         return self.methods[0]
+
+    def simplified(self, truth: Any) -> Any:
+        """A checked truth, as every other method here is given it."""
+        return simplest(self.plan.model, truth)
+
+    def needs_simulation(self, truth: Any) -> bool:
+        """Whether no other method can follow this truth's flaws."""
+        return isinstance(truth, Flawed)
 
     @abstractmethod
     def compute(self, method: str, truth: Any, lengths: bool) -> Outcome:

@@ -2,10 +2,20 @@
 
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from sprt.analysis.flaws import (
+    FLAWS,
+    Flawed,
+    check_applies,
+    check_flaw,
+    flaw_fault,
+    split_flaws,
+    with_flaws,
+)
 from sprt.errors import ArgumentError, SprtError, quote, suggest
 from sprt.families import Distribution, Family, fix, get_family
 from sprt.plan import Model
@@ -16,7 +26,10 @@ Truth = Callable[[float], Any]
 
 
 def assumed_value(model: Model, name: str) -> float:
-    """What the plan assumes for a known value, under its own name or an alias."""
+    """What the plan assumes for a known value, under its own name or an alias. No flaw."""
+    if name in FLAWS:
+        check_applies(model, name)
+        return 0.0
     family = model.family
     known = {p.name: p.default for p in family.parameters if p.default} | dict(model.known)
     known.pop("trials", None)
@@ -34,7 +47,8 @@ def assumed_value(model: Model, name: str) -> float:
         raise SprtError(f"{name} is what the plan tests, not what it assumes. Name a known value.")
     if name == "trials" == family.size:
         raise SprtError("trials are counted, not assumed. Change them in the plan.")
-    remedy = suggest(name, known) if known else "For another shape, give --true-family."
+    remedy = suggest(name, [*known, *(flaw for flaw in FLAWS if not flaw_fault(model, flaw))])
+    remedy += "" if known else " For another shape, give --true-family."
     if model.unassumed:
         free = model.unassumed[0]
         remedy = (
@@ -47,7 +61,12 @@ def assumed_value(model: Model, name: str) -> float:
 def true_value(model: Model, name: str, typed: Any) -> float:
     """A value as typed: `1.92`, or with a sign and a percent sign, `-4%` of what is assumed."""
     assumed, value = assumed_value(model, name), parameter_value(name, typed)
-    if not (isinstance(typed, str) and typed.strip().endswith("%")):
+    percent = isinstance(typed, str) and typed.strip().endswith("%")
+    if name in FLAWS:
+        if percent and value and name in ("gauge_sd", "resolution"):
+            raise SprtError(f"{name} is {typed}, but it must be in the units of the readings.")
+        return check_flaw(model, name, value)
+    if not percent:
         return value
     if typed.strip()[0] in "+-−" or value == 0:
         if assumed == 0:
@@ -62,13 +81,14 @@ def true_value(model: Model, name: str, typed: Any) -> float:
 
 
 def same_family(model: Model, true: Mapping[str, float]) -> Truth:
-    """The plan's family with other assumed values; the tested quantity keeps its value."""
-    family = model.family
+    """The plan's family with other assumed values, or flaws; the tested value is kept."""
+    family, (true, flaws) = model.family, split_flaws(model, true)
     replaced = [underlying(family, name) for name in true]
     if len(set(replaced)) < len(replaced):
         raise SprtError(f"{' and '.join(true)} set the same parameter. Give one of them.")
     known = {k: v for k, v in model.known.items() if underlying(family, k) not in replaced}
-    return lambda value: model.at(_inside(model, value), {**known, **true})
+    known |= true
+    return lambda value: with_flaws(model, model.at(_inside(model, value), known), flaws, value)
 
 
 def with_lives(model: Model, family: str | None) -> Model:
@@ -86,6 +106,7 @@ def with_lives(model: Model, family: str | None) -> Model:
 
 def other_family(model: Model, family: Family, true: Mapping[str, float]) -> Truth:
     """Another family, whose one free parameter gives it the mean of the plan's family."""
+    true, flaws = split_flaws(model, true)
     for name in true:
         if name not in (valid := [key for key in quantities(family) if key != "mean"]):
             raise SprtError(f"{family.name} has no parameter {quote(name)}. {suggest(name, valid)}")
@@ -99,8 +120,9 @@ def other_family(model: Model, family: Family, true: Mapping[str, float]) -> Tru
     if "mean" in family.names and free != ["mean"]:
         raise SprtError(f"the mean is matched to the plan's. Give --true {free[0]}=... instead.")
 
-    def truth(value: float) -> Distribution:
-        return fix(family, {**true, "mean": model.at(_inside(model, value)).mean()})
+    def truth(value: float) -> Any:
+        ideal = fix(family, {**true, "mean": model.at(_inside(model, value)).mean()})
+        return with_flaws(model, ideal, flaws, value)
 
     return truth
 
@@ -138,6 +160,8 @@ def is_discrete(distribution: Any) -> bool:
 
 def checked(model: Model, distribution: Any) -> Any:
     """The distribution, once the plan is seen to take all that it can produce."""
+    if isinstance(distribution, Flawed):
+        return replace(distribution, ideal=checked(model, distribution.ideal))
     if not is_distribution(distribution):
         raise SprtError(
             f"the truth gave {quote(distribution)}. It must give a distribution with its "
@@ -191,7 +215,10 @@ def build_truth(model: Model, truth: Any, family: str | None) -> tuple[Truth, di
             )
         if model.family.discrete and not model.whole:
             raise SprtError("under limits a bernoulli plan assumes no family. Drop --true-family.")
-        true = {name: parameter_value(name, value) for name, value in typed.items()}
+        true = {
+            name: true_value(model, name, value) if name in FLAWS else parameter_value(name, value)
+            for name, value in typed.items()
+        }
         other = get_family(family)
         return other_family(model, other, true), {"family": other.name, **true}
     if family is not None:

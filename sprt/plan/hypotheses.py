@@ -24,6 +24,7 @@ class Model:
 
     kind: str = field(default="", kw_only=True)
     plausible: tuple[float, float] = field(default=(-math.inf, math.inf), kw_only=True)
+    hypotheses: tuple[float, float] = field(default=(0.0, 0.0), kw_only=True, compare=False)
     family: Family
     test: str
     known: Mapping[str, float]
@@ -47,6 +48,11 @@ class Model:
     def unassumed(self) -> tuple[str, ...]:
         """What a truth may set, though the plan assumes no value: its risks are the worst."""
         return ()
+
+    @property
+    def flawless(self) -> Mapping[str, str]:
+        """The flaws of a process that have no meaning for this kind of test, each with why."""
+        return {}
 
     @property
     def lifetime(self) -> bool:

@@ -219,7 +219,10 @@ class Plan(_Keys):
     @cached_property
     def model(self) -> Model:
         """The distributions that the plan compares."""
-        return replace(self.kind.model(self), kind=self.kind.name, plausible=ends(self.plausible))
+        model, values = self.kind.model(self), (self.acceptable, self.rejectable)
+        return replace(
+            model, kind=self.kind.name, plausible=ends(self.plausible), hypotheses=values
+        )
 
     @cached_property
     def rule(self) -> Rule:

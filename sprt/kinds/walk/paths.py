@@ -1,13 +1,18 @@
 """Simulated walks, on the kernel that `update_many` uses."""
 
 import math
+from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from sprt.analysis.censoring import Censoring
+from sprt.analysis.flaws import Flawed
+from sprt.analysis.laws import wild_step
 from sprt.analysis.outright import Range
 from sprt.analysis.simulation import Verdicts, block_size
+from sprt.analysis.streams import Streams, next_length
 from sprt.compiling import kernel
 from sprt.engine.batch import undecided, walk
 from sprt.engine.weighing import weigh_draws
@@ -16,6 +21,7 @@ from sprt.plan import Model, Rule
 from sprt.plan.rule import Continuation, continuation
 
 _LONGEST_BATCH = 2e10  # draws; a backstop for a truth whose length could not be foreseen
+_ENDLESS = "under this truth tests hardly ever end. Give the plan max_samples."
 
 
 @kernel
@@ -42,6 +48,55 @@ def _run_paths(
     return path, n, llr
 
 
+@kernel
+def _run_rows(
+    values: np.ndarray,
+    line: tuple[float, float, float],
+    limits: Continuation,
+    verdicts: Verdicts,
+    standing: tuple[np.ndarray, np.ndarray, np.ndarray],
+    n: int,
+) -> int:
+    """Spend a row on each path. Those that go on move to the front of `standing`, and are counted."""
+    (lengths, accepted), (paths, sums, scores) = verdicts, standing
+    offset, slope, centre = line
+    going = 0
+    for row in range(len(values)):
+        used, llr = walk(values[row], line, (-math.inf, math.inf), limits, n, sums[row])
+        if used == values.shape[1]:
+            paths[going], sums[going], scores[going] = paths[row], llr, scores[row]
+            going += 1
+        else:
+            llr += offset + slope * (values[row, used] - centre)
+            lengths[paths[row]] = n + used + 1
+            accepted[paths[row]] = llr <= undecided(limits, n + used + 1)[0]
+    return going
+
+
+class _Weigher:
+    """Draws into values, which `line` turns into increments."""
+
+    def __init__(self, model: Model, censoring: Censoring | None, kept: Range | None) -> None:
+        self._model, self._censoring, self._kept = model, censoring, kept
+        increment = model.increment
+        straight = increment.statistic is None or model.family.discrete
+        self._direct = straight and not (censoring or increment.clip)
+        line = increment.offset * increment.size, increment.slope, increment.centre
+        self.line = line if self._direct else (0.0, 1.0, 0.0)
+
+    def __call__(self, x: np.ndarray) -> np.ndarray:
+        values = x if self._direct else weigh_draws(self._model, x)
+        if censoring := self._censoring:
+            values[x >= censoring.time] = censoring.increment
+        if kept := self._kept:  # a sum of NaN ends its path, and is not at or below any boundary
+            values = np.where((x < kept[0]) | (x > kept[1]), np.nan, values)
+        return values
+
+    def value_of(self, step: float) -> float:
+        offset, slope, centre = self.line
+        return (step - offset) / slope + centre
+
+
 def walk_paths(
     model: Model,
     truth: Any,
@@ -52,23 +107,39 @@ def walk_paths(
     *,
     kept: Range | None = None,
 ) -> Verdicts:
-    increment, limits = model.increment, continuation(rule)
-    direct = (increment.statistic is None or model.family.discrete) and not censoring
-    line = increment.offset * increment.size, increment.slope, increment.centre
-    line = line if direct else (0.0, 1.0, 0.0)
+    """Independent readings: one stream serves one path after another."""
+    weigher, limits = _Weigher(model, censoring, kept), continuation(rule)
     verdicts = np.zeros(paths, np.int64), np.zeros(paths, bool)
     standing, drawn = (0, 0, 0.0), 0
     while (done := standing[0]) < paths:
         size = block_size(paths, done, drawn)
         x = np.asarray(truth.rvs(size=size, random_state=generator), float)
-        values = x if direct else weigh_draws(model, x)
-        if censoring:
-            values[x >= censoring.time] = censoring.increment
-        if kept is not None:  # a sum of NaN ends its path, and is not at or below any boundary
-            values = np.where((x < kept[0]) | (x > kept[1]), np.nan, values)
-        standing = _run_paths(values, line, limits, verdicts, standing)
+        standing = _run_paths(weigher(x), weigher.line, limits, verdicts, standing)
         if (drawn := drawn + size) > _LONGEST_BATCH:
-            raise TooLargeError(
-                "under this truth tests hardly ever end. Give the plan max_samples."
-            )
+            raise TooLargeError(_ENDLESS)
     return verdicts
+
+
+def flawed_paths(
+    model: Model, truth: Flawed, rule: Rule, censoring: Censoring | None, kept: Range | None
+) -> Callable[..., Verdicts]:
+    """The job of a batch in which each path has a stream of its own."""
+    weigher, limits = _Weigher(model, censoring, kept), continuation(rule)
+    streams = Streams(model, replace(truth, outliers=0.0))
+    wild = weigher.value_of(wild_step(model, truth.side, censoring, kept)) if truth.outliers else 0
+
+    def job(generator: Any, paths: int, most: float = _LONGEST_BATCH) -> Verdicts:
+        verdicts = np.zeros(paths, np.int64), np.zeros(paths, bool)
+        standing = np.arange(paths), np.zeros(paths), streams.start(generator, paths)
+        n = drawn = 0
+        while paths:
+            length = next_length(paths, n)
+            values = weigher(streams.draw(generator, standing[2][:paths], length))
+            if truth.outliers:
+                values[generator.random(values.shape) < truth.outliers] = wild
+            paths, n = _run_rows(values, weigher.line, limits, verdicts, standing, n), n + length
+            if (drawn := drawn + values.size) > most:
+                raise TooLargeError(_ENDLESS)
+        return verdicts
+
+    return job

@@ -10,6 +10,7 @@ import numpy as np
 from sprt.analysis import exact
 from sprt.analysis.after_stopping import Quality
 from sprt.analysis.censoring import Censoring
+from sprt.analysis.flaws import Flawed
 from sprt.analysis.laws import Law, law_of
 from sprt.analysis.outcome import Outcome
 from sprt.analysis.outright import kept_range
@@ -48,14 +49,18 @@ class WalkSolver(Solver):
         return exact.solve(law, self.rule, lengths=lengths)
 
     def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
-        from sprt.kinds.walk.paths import walk_paths
+        from sprt.kinds.walk.paths import flawed_paths, walk_paths
 
+        if isinstance(truth, Flawed):
+            return flawed_paths(self.plan.model, truth, self.rule, self.censoring, self.kept)
         return partial(
             walk_paths, self.plan.model, truth, self.rule, self.censoring, kept=self.kept
         )
 
     def draws(self, truth: Any) -> float:
         model = self.plan.model
+        if isinstance(truth, Flawed):  # by a short trial
+            return 2 * float(self.batch_job(truth)(np.random.default_rng(0), 16, 5e7)[0].mean())
         if model.family.discrete or self.censoring or self.kept:  # a sample would miss rare events
             try:
                 return law_of(model, truth, self.censoring, kept=self.kept).rough_length(self.rule)
