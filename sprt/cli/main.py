@@ -20,6 +20,7 @@ COMMANDS = (
     "init",
     "read",
     "run",
+    "draw",
     "check",
     "analyze",
     "compare",

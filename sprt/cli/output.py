@@ -1,7 +1,10 @@
 """What the commands' flags and output have in common."""
 
 import json
-from collections.abc import Callable, Iterable, Mapping
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import click
@@ -26,6 +29,17 @@ def echo_json(content: Mapping[str, Any]) -> None:
     """One line of strict JSON, at full precision; what is not finite becomes null."""
     record = {**content, "warnings": content.get("warnings", warnings_so_far())}
     click.echo(json.dumps(plain(record), allow_nan=False))
+
+
+@contextmanager
+def reader_may_leave() -> Iterator[None]:
+    """Go on without output once `head` or a pager has quit, so the exit code is the verdict."""
+    try:
+        yield
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            raise SprtError(f"the output cannot be written: {error.strerror}.") from None
 
 
 def named_values(flag: str, typed: Iterable[str], form: str = "VALUE") -> dict[str, str]:

@@ -2,8 +2,6 @@
 
 import os
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import asdict, astuple
 from itertools import islice
 from pathlib import Path
@@ -11,7 +9,7 @@ from typing import Any
 
 import click
 
-from sprt.cli.output import echo_json, json_option, plot_option
+from sprt.cli.output import echo_json, json_option, plot_option, reader_may_leave
 from sprt.cli.parsing import Whole
 from sprt.cli.reading_options import merge_options, reading_options
 from sprt.cli.switching_options import series_options
@@ -70,7 +68,7 @@ class _Display(Watcher):
                 keys = ("value", "p_accept", "asn")
                 own["outlook"] = ahead and [{k: row[k] for k in keys} for row in ahead.points()]
         record["warnings"] = [*_shared_warnings(), *(each.to_dict() for each in lot.warnings)]
-        with _reader_may_leave():
+        with reader_may_leave():
             echo_json(record)
 
     def finish(self, run: Run, plan: Plan) -> None:
@@ -83,7 +81,7 @@ class _Display(Watcher):
                 if self._as_json
                 else verdict.describe_table(run.lots)
             )
-            with _reader_may_leave():
+            with reader_may_leave():
                 while some := list(islice(lines, 2000)):
                     click.echo("\n".join(some), color=True)  # no search for colours: it has none
         if not self._as_json:
@@ -128,24 +126,13 @@ class _Display(Watcher):
         click.echo(f"Not counted: {complaint}", err=True)
 
     def say(self, text: str) -> None:
-        with _reader_may_leave():
+        with reader_may_leave():
             click.echo(text, err=self._as_json)
 
 
 def _shared_warnings() -> list[dict[str, str]]:
     """Those of the data as a whole, which belong in every lot's record."""
     return [each for each in warnings_so_far() if each["code"] not in LOT_CODES]
-
-
-@contextmanager
-def _reader_may_leave() -> Iterator[None]:
-    """Go on without output once `head` or a pager has quit, so the exit code is the verdict."""
-    try:
-        yield
-    except OSError as error:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        if not isinstance(error, BrokenPipeError):
-            raise SprtError(f"the output cannot be written: {error.strerror}.") from None
 
 
 def _for_a_ledger(

@@ -33,10 +33,10 @@ def in_full(reading: Reading) -> Reading:
 class Part:
     """One characteristic. Its `units` include late readings, and leave out void ones."""
 
-    __slots__ = ("lower", "most", "seen", "shown", "test", "uncounted", "units", "upper")
+    __slots__ = ("among", "lower", "most", "seen", "shown", "test", "uncounted", "units", "upper")
 
-    def __init__(self, test: SequentialTest) -> None:
-        plan = test.plan
+    def __init__(self, test: SequentialTest, among: int) -> None:
+        plan, self.among = test.plan, among
         self.test, self.seen = test, Scrutiny(expectation_of(plan))
         self.lower, self.upper = ends(plan.limits)
         # A look at the clock takes no unit from the lot.
@@ -63,7 +63,7 @@ class Part:
         return int(each) * int(quantity)
 
     def warnings(self) -> list[dict[str, str]]:
-        found = doubts_of(self.seen, self.test) + self.uncounted
+        found = doubts_of(self.seen, self.test, among=self.among) + self.uncounted
         if self.seen.outside or self.units == self.most:
             lot = Lot("", self.test, seen=self.seen)
             found += [SprtWarning(lot.outside, "outside")] * bool(lot.outside) + size_doubts(lot)
@@ -93,8 +93,8 @@ class Inspection:
 
     def __init__(self, plan: Plan, entries: Iterable[Entry] = ()) -> None:
         self.test = SequentialTest(plan)
-        tests: dict[Any, SequentialTest] = {**self.test.parts}
-        self.parts = {name: Part(test) for name, test in (tests or {None: self.test}).items()}
+        tests: dict[Any, SequentialTest] = {**self.test.parts} or {None: self.test}
+        self.parts = {name: Part(test, len(tests)) for name, test in tests.items()}
         for entry in entries:
             self.replay(*entry)
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterable
 
-from sprt.errors import DataError, SprtWarning, quote, warn
+from sprt.errors import DataError, SprtWarning, printable, quote, warn
+from sprt.lots.lot import Lot
 from sprt.lots.row_by_row import Tests
 from sprt.lots.run import Run, Watcher
 from sprt.lots.series import Start, tests_for
+from sprt.lots.succession import CURE
 from sprt.plan import DataOptions, Plan
 from sprt.reading.cells.words import words_of
 from sprt.reading.observations.batches import Fault
@@ -14,11 +16,6 @@ from sprt.reading.opening import Source, open_observations
 from sprt.reading.request import Request
 from sprt.reading.stream import Observations
 from sprt.reading.table.column_roles import HeaderOnlyError
-
-_SORTED = (
-    "{}: the values{} are sorted. The verdict holds only if this is the order in which they were "
-    "observed."
-)
 
 
 def decide_lots(
@@ -104,8 +101,13 @@ def _run(plan: Plan, data: Observations, tests: Tests, request: Request) -> Run:
     # A ledger's lot may have had the others from another file.
     if not (tests.keeps_late_rows or tests.all_decided()) and (absent := data.absent()):
         warn("characteristic", absent)
+    # Among many short lots, about one in a thousand is in order by chance.
+    if len(in_order := tests.sorted_names()) <= len(tests.names()) / 100:
+        in_order = []
+    tests.told_as_sorted = set(in_order)
     tests.warn_of_doubts()
-    _warn_of_lots(tests, data.name)
+    _warn_of_sorting(tests, in_order, data.name)
+    _warn_of_names(tests.names(), data.name)
     data.warn_of_unmet_fail()
     return Run(
         lots=lots if tests.watcher.takes_a_table else list(lots),
@@ -146,17 +148,25 @@ def _feed(data: Observations, tests: Tests, skips: Skips) -> None:
         tests.lot("").unused = None  # what follows the decision cannot fail it
 
 
-def _warn_of_lots(tests: Tests, source: str) -> None:
-    names = tests.names()
-    if in_order := tests.sorted_names():
-        which = f" of lot {quote(in_order[0])}" if in_order[0] else ""
-        others = f" and of {len(in_order) - 1:,} more" if len(in_order) > 1 else ""
-        # Among many short lots, about one in a thousand is in order by chance.
-        if len(in_order) > len(names) / 100:
-            warn("order", _SORTED.format(source, which + others))
-            own = SprtWarning(_SORTED.format(source, ""), "order")
-            for name in in_order:
-                tests.add_warning(name, own)
+def _warn_of_sorting(tests: Tests, names: list[str], source: str) -> None:
+    def words(lot: Lot, whose: str = "") -> str:
+        parts = lot.sorted_parts or [lot]
+        named = ", ".join(printable(x.characteristic) for x in parts if x.characteristic)
+        how = "sorted" if parts[0].order.monotonic else "nearly sorted, or sorted in stretches"
+        return (
+            f"{source}: the values{f' of {named}' * bool(named)}{whose} are {how}. The verdict "
+            f"holds only if they are in the order of observation, and that was random. {CURE}"
+        )
+
+    if names:
+        which = f" of lot {quote(names[0])}" if names[0] else ""
+        others = f" and of {len(names) - 1:,} more" if len(names) > 1 else ""
+        warn("order", words(tests.look_at(names[0]), which + others))
+    for name in names:
+        tests.add_warning(name, SprtWarning(words(tests.look_at(name)), "order"))
+
+
+def _warn_of_names(names: list[str], source: str) -> None:
     if len(set(map(str.casefold, names))) == len(names):
         return
     spellings: dict[str, str] = {}

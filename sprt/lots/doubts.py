@@ -1,4 +1,4 @@
-"""The warnings `wild`, `spread` and `conditions`, from what a lot remembers of its rows."""
+"""The warnings `wild`, `spread`, `conditions` and `order`, from what a lot remembers."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -32,10 +32,17 @@ _REDESIGN = {
 Sums = tuple[float, float, float]  # weight, total and deviance
 
 
-def doubts_of(seen: Scrutiny, test: SequentialTest, row_word: str = "line") -> list[SprtWarning]:
-    """The lot's warnings as it stands, one at most of each code."""
-    if seen.deviance <= seen.calm:
-        return []
+def doubts_of(
+    seen: Scrutiny, test: SequentialTest, row_word: str = "line", among: int = 1
+) -> list[SprtWarning]:
+    """The warnings of a lot, or of one `among` its characteristics; one at most of each code."""
+    found = [] if seen.deviance <= seen.calm else _doubts_of_values(seen, test, row_word)
+    if pattern := seen.succession.doubt(among):
+        found.append(SprtWarning(pattern, "order"))
+    return found
+
+
+def _doubts_of_values(seen: Scrutiny, test: SequentialTest, row_word: str) -> list[SprtWarning]:
     expected = seen.expected
     wild = list(_apart(seen) if expected.relative else _unexcused(seen))
     messages = {

@@ -24,6 +24,7 @@ class Expectation:
     def __init__(self, plan: Plan) -> None:
         self.plan, self.model = plan, (model := plan.model)
         self.size = model.increment.size
+        self.clocked = model.clocked
         self.capped = plan.max_samples is not None
         self.strict_rows = relies_on_overshoot(plan)
         self.longest = math.inf if plan.censor_at is None else plan.censor_at * (1 + ALIKE)

@@ -59,12 +59,17 @@ class Lot:
                 self.parts[name].take_up(own)
         if not test.parts:
             self.seen = seen or Scrutiny(expectation_of(test.plan))
-            self.order.monotonic &= not test.plan.model.clocked  # a log is in order
+            self.order.orderly &= not test.plan.model.clocked  # a log is in order
 
     @property
     def each(self) -> "list[Lot]":
         """Its parts, or else itself."""
         return list(self.parts.values()) or [self]
+
+    @property
+    def sorted_parts(self) -> "list[Lot]":
+        """Those of `each` whose values seem to have been sorted, or nearly."""
+        return [lot for lot in self.each if lot.order.is_sorted_among(len(self.parts) or 1)]
 
     @property
     def title(self) -> str:

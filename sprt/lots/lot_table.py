@@ -10,15 +10,16 @@ from sprt.engine import Decision, many
 from sprt.engine.sequential import standing_at
 from sprt.engine.state import is_forced
 from sprt.errors import SprtWarning
-from sprt.lots import scrutiny_arrays, sortedness_arrays
+from sprt.lots import scrutiny_arrays, sortedness_arrays, succession_arrays
 from sprt.lots.expectation import expectation_of
 from sprt.lots.lot import Lot, Tally, check_lot_count
 from sprt.lots.scrutiny import OTHER_SIZE, Scrutiny, Suspect
 from sprt.lots.sortedness import Order
+from sprt.lots.succession import Succession
 from sprt.plan import Plan
 
 _FIELDS = {"llr": float} | dict.fromkeys(("n", "skipped", "unused", "line"), np.int64)
-_ALL_FIELDS = _FIELDS | scrutiny_arrays.FIELDS | sortedness_arrays.FIELDS
+_ALL_FIELDS = _FIELDS | scrutiny_arrays.FIELDS | sortedness_arrays.FIELDS | succession_arrays.FIELDS
 
 
 class LotTable:
@@ -46,11 +47,12 @@ class LotTable:
         """A copy, which can go on row by row until it is `put` back."""
         llr, n, skipped, unused, line, *rest = (c.item(place) for c in self.columns.values())
         test = standing_at(self.plan, n, llr)
-        sums = len(scrutiny_arrays.FIELDS)
+        sums, last = len(scrutiny_arrays.FIELDS), -len(succession_arrays.FIELDS)
         seen = Scrutiny(self.expected, *rest[:sums])
+        seen.succession = Succession(*rest[last:])
         seen.suspects, seen.witnesses = self.suspects.get(place, ((), ()))
         seen.calm = -np.inf
-        order, warnings = Order(*rest[sums:]), self.warnings.get(place, ())
+        order, warnings = Order(*rest[sums:last]), self.warnings.get(place, ())
         name = self.names[place]
         lot = Lot(name, test, None, skipped, unused, line or None, order, warnings, seen)
         lot.row_word = self.row_word
@@ -66,18 +68,20 @@ class LotTable:
             if len(self) > len(self._room["n"]):
                 self._room = {key: np.pad(c, (0, len(self))) for key, c in self._room.items()}
             self.columns = {key: column[: len(self)] for key, column in self._room.items()}
-            self.columns["monotonic"][before:] = True
+            self.columns["orderly"][before:] = True
             self.columns["low"][before:], self.columns["high"][before:] = np.inf, -np.inf
         return list(map(places.__getitem__, names))
 
     def put(self, lots: list[Lot]) -> None:
         places = self.place([lot.name for lot in lots])
         sums = attrgetter(*scrutiny_arrays.FIELDS)
+        succession = attrgetter(*succession_arrays.FIELDS)
         rows = (
             (
                 *(lot.test.llr, lot.test.n, lot.skipped, lot.unused, lot.line or 0),
                 *sums(lot.seen),
                 *lot.order.state(),
+                *succession(lot.seen.succession),
             )
             for lot in lots
         )
@@ -93,6 +97,7 @@ class LotTable:
     def doubtful(self) -> list[int]:
         """The places of the lots that may deserve a warning."""
         found = scrutiny_arrays.doubtful(self.expected, self.columns)
+        found |= succession_arrays.doubtful(self.columns)
         if self.plan.limits:
             line, first = self.columns["line"], self.columns["outside_origin"]
             counts = (line == 0) | (first <= line) | self.plan.reject_outside_limits

@@ -9,7 +9,6 @@ from sprt.errors import DataError, ObservationError, SprtError, SprtWarning, pri
 from sprt.lazy import np
 from sprt.lots.announcing import Announcer
 from sprt.lots.doubts import doubts_of
-from sprt.lots.expectation import expectation_of
 from sprt.lots.lot import Lot, check_lot_count
 from sprt.lots.run import Watcher
 from sprt.lots.sizes import LotSizes, late_failure_doubts, size_doubts
@@ -42,6 +41,7 @@ class Tests:
         self.rows = 0
         self._passed = 0  # rows after a decision, which on a pipe the lots do not count
         self.source, self.row_word = "the terminal", "line"
+        self.told_as_sorted: set[str] = set()  # these lots need no word of a trend as well
         self._announcer = Announcer()
         self._sizes = LotSizes(plan)
 
@@ -65,6 +65,10 @@ class Tests:
             unused = None if self._live else 0
             lot = Lot(name, SequentialTest(self._plan), unused=unused, row_word=self.row_word)
             self.lots[name] = self._with_walks(lot)
+        return self.lots[name]
+
+    def look_at(self, name: str) -> Lot:
+        """Return a lot that has been met, to be read and not changed."""
         return self.lots[name]
 
     def _with_walks(self, lot: Lot) -> Lot:
@@ -113,7 +117,7 @@ class Tests:
 
     def sorted_names(self) -> list[str]:
         """Return the lots whose values seem to have been sorted."""
-        return [name for name, lot in self.lots.items() if any(x.order.is_sorted for x in lot.each)]
+        return [name for name, lot in self.lots.items() if lot.sorted_parts]
 
     def warn_of_doubts(self) -> None:
         """Give each lot its warnings, once all the rows are in, and raise a summary of them."""
@@ -131,8 +135,11 @@ class Tests:
 
     def _doubts(self, lot: Lot) -> list[SprtWarning]:
         found, may_pass = [], lot.test.decision is not Decision.REJECT
+        among = len(lot.parts) or 1
         for each in lot.each:
-            own = doubts_of(each.seen, each.test, self.row_word)
+            own = doubts_of(each.seen, each.test, self.row_word, among)
+            if lot.name in self.told_as_sorted and each.order.is_sorted_among(among):
+                own = [warning for warning in own if warning.code != "order"]
             if may_pass and each.outside_is_doubtful:
                 late = _TOO_LATE * each.test.plan.reject_outside_limits
                 own.append(SprtWarning(each.outside + late, "outside"))
@@ -186,8 +193,7 @@ class Tests:
             self.lot("").order.follow(values)
             if self._weigh_at_once(self.lot(""), batch, details):
                 return
-        expected = expectation_of(plan)
-        noting, watching = expected.anchored or expected.relative, expected.plan.limits
+        watching = plan.limits
         rows = zip(batch.lines, batch.lots or repeat(""), values, strict=False)
         for index, (line, name, value) in enumerate(rows):
             lot = whole = self.lots.get(name) or self.lot(name)
@@ -195,8 +201,8 @@ class Tests:
                 self._give_size(whole, sizes[index], line)
             if part:
                 lot = whole.parts[part]
-            if not is_one_run and lot.order.monotonic:
-                lot.order.follow((value,))
+            if not is_one_run and lot.order.orderly:
+                lot.order.take(value)
             keywords = _row(details, index) if details else details
             if lot.line is not None or whole.line is not None:
                 self.pass_over(whole, 1, lot)
@@ -218,8 +224,7 @@ class Tests:
             if watching:
                 _watch(lot, line, value, keywords)
             if not keywords:
-                if noting:
-                    lot.seen.note(line, value)
+                lot.seen.note(line, value)
             elif used := lot.test.n - before:
                 keywords["quantity"] = used
                 lot.seen.note(line, value, **keywords)

@@ -1,11 +1,12 @@
 """What a lot remembers of its rows, in bounded memory, in order to doubt them."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from sprt.engine.weighing import is_outside
 from sprt.lots.expectation import Expectation
+from sprt.lots.succession import Succession
 
 MOST_SUSPECTS = 10
 MOST_WITNESSES = 5
@@ -42,6 +43,7 @@ class Scrutiny:
     suspects: tuple[Suspect, ...] = ()  # the first readings that are wild at both hypotheses
     witnesses: tuple[Suspect, ...] = ()  # rows after the decision, which can only clear a suspect
     calm: float = 0.0  # there is nothing to warn of while `deviance` is at most this
+    succession: Succession = field(default_factory=Succession)  # suspects included
 
     @property
     def wants_witnesses(self) -> bool:
@@ -70,6 +72,8 @@ class Scrutiny:
     ) -> None:
         """Take a row that the test has used. `quantity` counts the units that it used."""
         expected, size = self.expected, exposure if trials is None else trials
+        if not (suspended or expected.clocked):
+            self.succession.take(x * expected.size / size if size else x)
         if size is not None or suspended or x > expected.longest:
             self._note_sort(x, size, suspended)
         if expected.anchored:

@@ -1,10 +1,12 @@
 """`Scrutiny` for many lots at once. A lot with a suspect is left to the definition, row by row."""
 
 from collections.abc import Mapping
+from copy import copy
 
 import numpy as np
 
 from sprt.families.yardstick import ORDINARY
+from sprt.lots import succession_arrays
 from sprt.lots.expectation import Expectation
 from sprt.lots.scrutiny import LARGEST_DEVIANCE, LONGER_LIFE, OTHER_REMOVAL, OTHER_SIZE, Scrutiny
 from sprt.plan.hypotheses import ends
@@ -170,10 +172,14 @@ def note_lot(seen: Scrutiny, x: np.ndarray, details: Columns, lines: np.ndarray)
     note(seen.expected, columns, np.zeros(plain.sum(), np.intp), x[plain], ours, lines[plain])
     for name, column in columns.items():
         setattr(seen, name, column.item())
-    seen.calm = -np.inf
+    seen.calm, succession = -np.inf, copy(seen.succession)
     for row in np.flatnonzero(~plain).tolist():
         options = {role: column.item(row) for role, column in details.items()}
         seen.note(lines.item(row), x.item(row), **options)
+    if not seen.expected.clocked:  # the suspects belong in their places, not at the end
+        readings, complete = succession_arrays.readings_of(x, details, seen.expected.size)
+        succession_arrays.take_all(succession, readings[complete])
+    seen.succession = succession
 
 
 def doubtful(expected: Expectation, columns: Columns) -> np.ndarray:

@@ -19,6 +19,7 @@ LIFE = "plans/weibull-life.yaml"
 # For each command, a line in which any of its flags would be heeded.
 WORKING = {
     "run": f"run {PLAN} {DATA}",
+    "draw": "draw --lot-size 5",
     "init": f"init --from {DATA}",
     "read": f"read {DATA}",
     "check": f"check {PLAN}",
