@@ -48,11 +48,17 @@ class SampleFiles:
         batches = read_each(path, self._request)
         if not self._quiet:
             click.echo(f"Data: {next(iter(batches.values())).origin}")
-        take: Any = self._lots if by_lot else self._sample
+        take: Any = self._lots if by_lot else self._in_lots
         samples = {name: take(path, batch) for name, batch in batches.items()}
         if not self._request.characteristics:
             return samples[None]
         return samples[characteristic] if characteristic else samples
+
+    def _in_lots(self, path: str, batch: Batch) -> Sample:
+        """One sample, whose rows know their lots."""
+        numbers = {name: number for number, name in enumerate(dict.fromkeys(batch.lots))}
+        lots = np.fromiter(map(numbers.__getitem__, batch.lots), int) if batch.lots else None
+        return self._samples(path, batch, [slice(None)], lots)[0]
 
     def _lots(self, path: str, batch: Batch) -> list[Sample]:
         if not batch.lots:
@@ -74,7 +80,7 @@ class SampleFiles:
             raise DataError(f"{printable(path)} has no lot {quote(lot)}. {remedy}")
         return self._samples(path, batch, [keep])[0]
 
-    def _samples(self, path: str, batch: Batch, selections: Iterable[Any]) -> list[Sample]:
+    def _samples(self, path: str, batch: Batch, selections: Iterable[Any], lots: Any = None) -> list[Sample]:
         whole = {role: np.array(v) for role, v in batch.numbers.items()}
         all_lines, samples = np.array(batch.lines), []
         for rows in selections:
@@ -84,7 +90,7 @@ class SampleFiles:
             sizes = columns.get("trials", columns.get("exposure"))
             try:
                 samples.append(
-                    as_sample(columns["value"], suspended, columns.get("quantity"), sizes)
+                    as_sample(columns["value"], suspended, columns.get("quantity"), sizes, lots)
                 )
             except ObservationError as error:
                 raise DataError(f"{printable(path)}, line {lines[error.index]}: {error}") from None

@@ -1,20 +1,22 @@
 """Does a family fit? The p-value of a distance from the data, by parametric bootstrap."""
 
+import math
 from collections.abc import Mapping
 
 import numpy as np
-from scipy.special import chdtrc
+from scipy.special import chdtrc, gammainc
 
 from sprt.errors import SprtError
 from sprt.estimation.counts import Counted
 from sprt.estimation.estimating import estimator_for, report
 from sprt.estimation.options import as_options
 from sprt.estimation.results import Estimate
-from sprt.estimation.samples import Sample, as_sample
+from sprt.estimation.samples import Sample, as_rows, as_sample
 from sprt.families import Distribution
 from sprt.progress import track
 
 _REPLICATES = 199
+_MANY_PAIRS = 200
 _MOST_UNITS = 1000  # with more, a misfit too small to matter would be called significant
 
 
@@ -35,7 +37,7 @@ def _refit(fitted: Distribution, known: Mapping[str, float], sample: Sample) -> 
 def p_value(fit: Estimate) -> float | None:
     """The chance of so poor a fit if the family were right; None where the data cannot tell."""
     if isinstance(fit.estimator, Counted):
-        return _dispersion(fit.estimator, fit.fitted.values[0])
+        return _of_counts(fit.estimator, fit.sample)
     sample, fitted, generator = fit.sample, fit.fitted, np.random.default_rng(0)
     if sample.failed < 5:
         return None
@@ -67,16 +69,43 @@ def p_value(fit: Estimate) -> float | None:
     return float(np.mean(np.array(distances) >= distances[0]))
 
 
-def _dispersion(counts: Counted, estimate: float) -> float | None:
-    """Pearson's test of whether counts scatter more than independent defects would."""
-    expected = counts.sizes * estimate
-    variance = expected * (1 - estimate if counts.fraction else 1)
-    if (
-        counts.weights.sum() < 5
-        or not variance.all()
-        or (counts.fraction and counts.sizes.max() == 1)
-    ):
+def _of_counts(counted: Counted, sample: Sample) -> float | None:
+    rows = as_rows(sample)
+    sizes = np.full(len(rows.x), counted.sizes[0]) if rows.sizes is None else rows.sizes
+    both = dispersion(rows.x, sizes, rows.counts, rows.lot, counted.fraction)
+    return both[0] if both and sample.units - len(rows.lengths) >= 4 else None
+
+
+def dispersion(
+    x: np.ndarray,
+    sizes: np.ndarray,
+    weights: np.ndarray,
+    lot: np.ndarray,
+    bounded: bool,
+    allowed: float = 1.0,
+) -> tuple[float, float] | None:
+    """Pearson's test of whether counts scatter within lots more than independent defects would.
+
+    It gives the p-value, and the variance over the expected one, which is `allowed` times the
+    binomial's if `bounded`, or else the Poisson's.
+    """
+    if bounded and weights @ x > weights @ sizes / 2:
+        x = sizes - x
+    found, size, rows = (np.bincount(lot, weights * each) for each in (x, sizes, 1))
+    telling = (found > 0) & (rows > 1) & ((found < size) | (not bounded))
+    if not telling.any() or (bounded and sizes.max() == 1):
         return None
-    return float(
-        chdtrc(counts.weights.sum() - 1, counts.weights @ ((counts.x - expected) ** 2 / variance))
-    )
+    rate, freedom = found / size, float((rows - 1) @ telling)
+    others = np.maximum(size - 1, 1) if bounded else size  # the size, once one defect is placed
+    scale = np.where(telling, rate * (size - found * bounded) / others * allowed, np.inf)
+    statistic = float(weights @ ((x - rate[lot] * sizes) ** 2 / (sizes * scale[lot])))
+    p = float(chdtrc(freedom, statistic))
+    # Where defects seldom share a row, the statistic has the longer tail of a count of those pairs.
+    together = np.bincount(lot, weights * sizes * (sizes - bounded)) / (size * others)
+    expected = float((found * (found - 1) * telling) @ together) / 2
+    if expected < _MANY_PAIRS:
+        pairs = expected + (statistic - freedom) * math.sqrt(expected / (2 * freedom))
+        if expected < 1:  # and that is all there is to go by
+            pairs = min(pairs, float((weights * telling[lot]) @ (x * (x - 1))) / 2)
+        p = max(p, float(gammainc(pairs, expected)) if pairs > 0 else 1.0)
+    return p, statistic / freedom

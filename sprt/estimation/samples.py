@@ -1,7 +1,8 @@
 """Data for estimation: failures and suspensions, each with how many units it stands for."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,42 @@ import numpy as np
 from sprt.errors import DataError, ObservationError, SprtError, quote, suggest
 from sprt.families import Distribution, Family, domain_of
 from sprt.plan.arguments import parameter_value
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """Observations in the order given, but with each lot's together."""
+
+    x: np.ndarray
+    stopped: np.ndarray
+    counts: np.ndarray
+    sizes: np.ndarray | None
+    lot: np.ndarray  # 0, 1, 2, ... without gaps
+
+    @cached_property
+    def lengths(self) -> np.ndarray:
+        return np.bincount(self.lot)
+
+    @cached_property
+    def starts(self) -> np.ndarray:
+        return np.asarray(np.cumsum(self.lengths) - self.lengths)
+
+    def totals(self, values: np.ndarray) -> np.ndarray:
+        """For each lot."""
+        return np.asarray(np.add.reduceat(values, self.starts, dtype=float))
+
+    def centred(self, values: np.ndarray) -> np.ndarray:
+        """About each lot's mean; exactly 0 where a lot's values are all the same."""
+        values = values - values[self.starts][self.lot]
+        return np.asarray(values - (self.totals(values) / self.lengths)[self.lot])
+
+    def take(self, which: np.ndarray) -> "Rows":
+        sizes, lot = None if self.sizes is None else self.sizes[which], self.lot[which]
+        lot = np.cumsum(np.diff(lot, prepend=lot[:1]) != 0)
+        return Rows(self.x[which], self.stopped[which], self.counts[which], sizes, lot)
+
+    def pooled(self) -> "Sample":
+        return replace(as_sample(self.x, self.stopped, self.counts, self.sizes), rows=self)
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -20,6 +57,7 @@ class Sample:
     suspensions: np.ndarray
     suspension_counts: np.ndarray
     sizes: np.ndarray | None = None
+    rows: Rows | None = field(default=None, repr=False)  # None where their order is lost
 
     @property
     def failed(self) -> float:
@@ -85,8 +123,13 @@ def _numbers(values: Any, name: str) -> np.ndarray:
     raise DataError(f"{name} is {quote(values)}, but it must be a flat sequence of numbers.")
 
 
-def as_sample(data: Any, suspended: Any = None, quantity: Any = None, sizes: Any = None) -> Sample:
-    """`suspended` is a flag for each value, or else the times of further, suspended units."""
+def as_sample(
+    data: Any, suspended: Any = None, quantity: Any = None, sizes: Any = None, lots: Any = None
+) -> Sample:
+    """`suspended` is a flag for each value, or else the times of further, suspended units.
+
+    `lots` has a number for each value's lot.
+    """
     if isinstance(data, Sample):
         return data
     x = _numbers(data, "the data")
@@ -106,8 +149,12 @@ def as_sample(data: Any, suspended: Any = None, quantity: Any = None, sizes: Any
         raise ObservationError(message, int(bad[0]))
     if not counts.sum():
         raise DataError("there are no observations to estimate from.")
+    rows = Rows(x, stopped, counts, sizes, np.zeros(len(x), int) if lots is None else lots)
+    if lots is not None or not counts.all():
+        order = np.argsort(rows.lot, kind="stable")
+        rows = rows.take(order[counts[order] > 0])
     if sizes is not None:
-        return Sample(x, counts, np.empty(0), np.empty(0), sizes)
+        return Sample(x, counts, np.empty(0), np.empty(0), sizes, rows)
 
     def distinct(which: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         if not which.any():
@@ -115,7 +162,30 @@ def as_sample(data: Any, suspended: Any = None, quantity: Any = None, sizes: Any
         values, places = np.unique(x[which], return_inverse=True)
         return values, np.bincount(places, counts[which]).astype(float)
 
-    return Sample(*distinct(~stopped & (counts > 0)), *distinct(stopped & (counts > 0)))
+    failures, suspensions = distinct(~stopped & (counts > 0)), distinct(stopped & (counts > 0))
+    return Sample(*failures, *suspensions, rows=rows)
+
+
+def as_rows(data: Any) -> Rows:
+    """From a sample or a flat sequence; or from one for each lot, in a list or by name."""
+    if isinstance(data, Sample):
+        stopped = np.arange(len(data.values)) >= len(data.failures)
+        lot = np.zeros(len(stopped), int)
+        return data.rows or Rows(data.values, stopped, data.counts, data.sizes, lot)
+    if isinstance(data, Mapping | Iterator):
+        data = list(data.values() if isinstance(data, Mapping) else data)
+    nested = isinstance(data, list | tuple) or (isinstance(data, np.ndarray) and data.ndim == 2)
+    if not (nested and len(data) and (isinstance(data[0], Sample) or np.ndim(data[0]))):
+        return as_rows(as_sample(data))
+    lots = [as_rows(as_sample(lot)) for lot in data]
+    x, stopped, counts = (
+        np.concatenate([getattr(lot, name) for lot in lots]) for name in ("x", "stopped", "counts")
+    )
+    sizes = [lot.sizes for lot in lots if lot.sizes is not None]
+    if 0 < len(sizes) < len(lots):
+        raise DataError("only some lots have trials or exposures. Give them for all, or for none.")
+    lot = np.repeat(np.arange(len(lots)), [len(lot.x) for lot in lots])
+    return Rows(x, stopped, counts, np.concatenate(sizes) if sizes else None, lot)
 
 
 def known_values(family: Family, typed: Mapping[str, Any] | None) -> dict[str, float]:

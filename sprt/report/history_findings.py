@@ -1,48 +1,185 @@
 """Whether past data support a plan, in words."""
 
+import math
+from collections.abc import Iterable
+
 from sprt.analysis import Robustness
+from sprt.analysis.history import History
+from sprt.analysis.history.checks import Check
 from sprt.analysis.truths import assumed_value
 from sprt.report.findings import Finding, chance
-from sprt.report.text import counted, number
+from sprt.report.text import counted, number, percent
+
+SIGNS = {
+    "drift": "drift",
+    "autocorrelation": "autocorrelation",
+    "cycles": "cycles",
+    "clusters": "clustered failures",
+    "resolution": "a coarse gauge",
+    "outliers": "wild readings",
+}
+
+
+def listed(words: Iterable[str], last: str = "and") -> str:
+    *others, final = words
+    return f"{', '.join(others)} {last} {final}" if others else final
 
 
 def history_findings(result: Robustness) -> list[Finding]:
     """`result` has a history."""
-    history, plan = result.history, result.plan
+    history = result.history
     assert history is not None
-    size, family = counted(int(history.fit.sample.units), "past observation"), history.fit.family
+    return [*_of_fit(result, history), *_of_checks(result, history), _verdict(result, history)]
+
+
+def _of_fit(result: Robustness, history: History) -> list[Finding]:
+    size, family = counted(history.units, "past observation"), history.fit.family
+    if (lots := len(history.rows.lengths)) > 1:
+        size += f" within their {lots:,} lots"
     if history.p_value is None:
         findings = [Finding(f"The {size} cannot test whether the {family} family fits.")]
     else:
         verb = "fits" if history.family_fits else "does NOT fit"
-        text = f"The {family} family {verb} the {size} (p = {history.p_value:.2g})."
+        text = f"The {family} family {verb} the {size} ({_p(history.p_value, 0.01)})."
         findings = [Finding(text, not history.family_fits)]
     for name, value in history.assumed.items():
-        assumed = assumed_value(plan.model, name)
-        inside = value.lower <= assumed <= value.upper
+        assumed = assumed_value(result.plan.model, name)
+        far = name in history.contradicted
+        place = "inside" if value.lower <= assumed <= value.upper else "just outside"
         text = (
             f"They put the {name} at {number(value.estimate, 5)}, between {number(value.lower, 5)} "
             f"and {number(value.upper, 5)} with 95% confidence; the assumed {number(assumed, 10)} "
-            f"is {'inside' if inside else 'OUTSIDE'} that."
+            f"is {'OUTSIDE' if far else place} that."
         )
-        findings.append(Finding(text, not inside))
+        findings.append(Finding(text, far and not result.supported))
+    return findings
+
+
+def _p(p: float, least: float = 1e-6) -> str:
+    return f"p < {least:.6f}".rstrip("0") if p < least else f"p = {number(float(f'{p:.2g}'))}"
+
+
+def _of_checks(result: Robustness, history: History) -> list[Finding]:
+    findings, clear = [], []
+    unmade: dict[str | None, list[str]] = {}
+    for name, check in history.checks.items():
+        if check.passed is None:
+            unmade.setdefault(check.reason, []).append(SIGNS[name])
+        elif check.passed and not (check.reason and "designed" in check.reason):
+            clear.append(SIGNS[name])
+        else:
+            p = "" if math.isnan(check.p_value) else f" ({_p(check.p_value)})"
+            text = f"{_seen(name, check, history)}{p}. {_risks(result, name, check)}"
+            findings.append(Finding(text, not check.passed))
+    if clear:
+        findings.append(Finding(f"There is no sign of {listed(clear, 'or')}."))
+    return findings + [
+        Finding(f"They could not be checked for {listed(signs, 'or')}: {reason}.")
+        for reason, signs in unmade.items()
+    ]
+
+
+def _seen(name: str, check: Check, history: History) -> str:
+    found, lots = check.found, len(history.rows.lengths) > 1
+    if name == "drift":
+        how = "rises" if found["trend"] > 0 else "falls"
+        how = how if abs(found["trend"]) > found["shift"] / 3 else "shifts"
+        return f"Drift: the level {how} in the course of {'a lot' if lots else 'the history'}"
+    if name == "autocorrelation":
+        apart = "neighbouring rows" if found["lag"] == 1 else f"rows {found['lag']} apart"
+        return f"Autocorrelation: {apart} have a correlation of {found['correlation']:.2f}"
+    if name == "cycles":
+        return (
+            f"Cycles: a pattern repeats every {number(found['period'], 3)} rows, and makes "
+            f"{percent(found['share'], 2)} of the variance"
+        )
+    if name == "clusters":
+        return (
+            f"Clustered failures: their counts in blocks of {found['block']:,} rows have "
+            f"{number(found['inflation'], 3)} times the variance of independent ones"
+        )
+    if name == "resolution":
+        return (
+            f"A coarse gauge: readings come in steps of {number(found['step'])}, against a "
+            f"standard deviation of {number(found['sd'], 3)}"
+        )
+    values = [number(history.rows.x[place], 8) for place in history.wild[:3]]
+    return (
+        f"Wild readings: {found['count']:,} too far out for the {history.fit.family} family, "
+        f"{'such as' if found['count'] > len(values) else 'namely'} {listed(values)}"
+    )
+
+
+def _risks(result: Robustness, name: str, check: Check) -> str:
+    allowed = " The plan was designed for that." if check.passed else ""
+    if math.isnan(check.producer_risk):
+        return allowed.strip() or f"No risks can be given for that: {str(check.reason).rstrip('.')}."
+    truth = "With such correlations at every lag, roughly"
+    if name == "outliers":
+        truth = f"If {percent(check.true[name], 2)} of readings are wild, at worst"
+    elif name == "resolution":
+        truth = "With such steps"
+    elif check.true:
+        truth = f"As an autocorrelation of {check.true['autocorrelation']:g}"
+    producer, consumer = (chance(risk, 2) for risk in (check.producer_risk, check.consumer_risk))
+    return f"{truth}, the producer's risk is {producer} and the consumer's {consumer}.{allowed}"
+
+
+def _verdict(result: Robustness, history: History) -> Finding:
     worst = ""
     if history.assumed:
         producer, consumer = map(chance, result.history_risks)
         worst = f" Across the interval, the producer's risk reaches {producer}"
         worst += f" and the consumer's {consumer}."
-    if result.supported and history.p_value is None and not history.assumed:
-        return [*findings, Finding("The plan assumes nothing that these data could contradict.")]
-    if result.supported:
-        return [*findings, Finding(f"The data support the plan.{worst}")]
-    remedy = "`sprt estimate DATA` ranks other families."
-    if history.family_fits and history.assumed:
-        remedy = "More past data would narrow the interval."
-        if (designer := plan.kind.designer()).robust:
-            command = f"`sprt design PLAN {history.flags} -o NEW`"
-            ranges = {name: (v.lower, v.upper) for name, v in history.assumed.items()}
-            if designer.can_cover(plan, ranges):
-                remedy = f"To cover it: {command}."
-            else:
-                remedy += f" As it is, no plan can cover it; {command} says how much can be."
-    return [*findings, Finding(f"The data do NOT support the plan.{worst} {remedy}", alarm=True)]
+    unmade = [SIGNS[name] for name, check in history.checks.items() if check.passed is None]
+    if not result.supported:
+        if failed := [name for name, check in history.checks.items() if check.passed is False]:
+            signs = listed(SIGNS[name] for name in failed)
+            text = f": they show {signs}. {_cure(result, history, failed)}"
+        else:
+            text = f".{worst} {_remedy(result, history)}"
+        return Finding(f"The data do NOT support the plan{text}", alarm=True)
+    if history.p_value is None and not history.assumed and len(unmade) == len(history.checks):
+        return Finding("These data can test nothing that the plan assumes.")
+    but = f", but were not checked for {listed(unmade, 'or')}" if unmade else ""
+    return Finding(f"The data support the plan{but}.{worst}")
+
+
+def _cure(result: Robustness, history: History, failed: list[str]) -> str:
+    cures = []
+    if set(failed) - {"resolution", "outliers"}:
+        cures.append("Find the cause, or draw parts at random from each lot.")
+        if len(history.rows.lengths) == 1:
+            cures.append("If the rows are of several lots, name them with `--lot-column`.")
+    if "resolution" in failed:
+        cures.append("Use a finer gauge, or record more digits.")
+    if "outliers" in failed:
+        cures.append("Check the wild readings' records.")
+    flaws: dict[str, float] = {}
+    for check in (history.checks[name] for name in failed):
+        if not math.isnan(check.producer_risk):
+            flaws |= {k: v for k, v in check.true.items() if v > flaws.get(k, 0)}
+    described = all(history.checks[name].true for name in failed) or "autocorrelation" in flaws
+    if flaws and described and result.plan.kind.designer().robust:
+        flags = " ".join(f"--robust {name}=0,{value:g}" for name, value in flaws.items())
+        cures.append(f"To allow for it: `sprt design PLAN {flags} -o NEW`.")
+    return " ".join(cures)
+
+
+def _remedy(result: Robustness, history: History) -> str:
+    if not history.family_fits:
+        if history.fit.fitted.family.discrete:
+            lots = " If they are of several lots, name them with `--lot-column`."
+            lots *= len(history.rows.lengths) == 1
+            return f"The counts vary more than those of independent defects.{lots}"
+        return "`sprt estimate DATA` ranks other families."
+    if not history.assumed:
+        return "Its risks are too high even if all that it assumes is true."
+    remedy = "More past data would narrow the interval."
+    if (designer := result.plan.kind.designer()).robust:
+        command = f"`sprt design PLAN {history.flags} -o NEW`"
+        ranges = {name: (v.lower, v.upper) for name, v in history.assumed.items()}
+        if designer.can_cover(result.plan, ranges):
+            return f"To cover it: {command}."
+        remedy += f" As it is, no plan can cover it; {command} says how much can be."
+    return remedy

@@ -1,0 +1,95 @@
+"""The plan's risks under what each check found."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from scipy import fft, special
+
+from sprt.analysis.curves import Curve
+from sprt.analysis.history.checks import Check
+from sprt.analysis.history.dependence import lagged_products, scores_of
+from sprt.analysis.history.evidence import History, learn_from
+from sprt.analysis.methods import Method
+from sprt.analysis.truths import same_family
+from sprt.engine import Decision, SequentialTest
+from sprt.errors import SprtError
+from sprt.plan import Model, Plan
+
+_PATHS = 10_000
+_ECHOED_PATHS, _ECHOED_DRAWS = 2000, 2e6
+_TESTS_TO_A_LOT = 2  # of average length; a lot's own mean hides anything slower
+
+
+def examine(nominal: Curve, model: Model, data: Any, max_risks: tuple[float, float]) -> History:
+    """`nominal` is the plan as assumed."""
+    method = nominal.method
+    history = learn_from(model, data, method.plan.robust)
+    checks, echoed = dict(history.checks), None
+    for name, check in checks.items():
+        try:
+            if check.true:
+                producer, consumer = _under(method, model, check.true)
+            elif check.passed is False:
+                producer, consumer = echoed = echoed or _echoed(method, model, history)
+            else:
+                continue
+        except SprtError as error:
+            checks[name] = replace(check, reason=check.reason or str(error).partition(". ")[0])
+            continue
+        check = replace(check, producer_risk=producer, consumer_risk=consumer)
+        if name == "resolution" and check.passed and not check.reason:
+            check = _judged_by_risks(check, nominal.risks(), max_risks)
+        checks[name] = check
+    return replace(history, checks=checks)
+
+
+def _judged_by_risks(check: Check, ideal: Any, max_risks: tuple[float, float]) -> Check:
+    """A step that is fine for most plans can be too coarse for this one."""
+    risks = zip(ideal, max_risks, (check.producer_risk, check.consumer_risk), strict=True)
+    return replace(check, passed=not any(before <= most < now for before, most, now in risks))
+
+
+def _under(like: Method, model: Model, true: Mapping[str, float]) -> tuple[float, float]:
+    truth = same_family(model, true)
+    method = Method(like.plan, None, truth, seed=like.seed, censor_at=like.censor_at)
+    method.paths = like.paths if like.simulated else _PATHS
+    return Curve(method, truth, true).risks()
+
+
+def _echoed(method: Method, model: Model, history: History) -> tuple[float, float]:
+    """Readings keep the plan's distribution, and take the history's correlation at every lag."""
+    plan, rows = method.plan, history.rows
+    if model.family.discrete or model.clocked or method.censor_at is not None:
+        raise SprtError("this pattern is simulated only for complete measurements, one to a unit")
+    truths = [model.at(value) for value in (plan.acceptable, plan.rejectable)]
+    usual = math.ceil(max(method.outcome(truth).asn for truth in truths))
+    long = rows.lengths >= _TESTS_TO_A_LOT * usual
+    if rows.lengths @ long < len(rows.x) / 2:
+        what = "the lots are" if len(rows.lengths) > 1 else "the history is"
+        raise SprtError(f"{what} too short beside a test, which takes about {usual:,} readings")
+    rows, lags = rows.take(long[rows.lot]), fft.next_fast_len(max(16 * usual, 64))
+    products = lagged_products(rows, scores_of(rows), lags)
+    tapered = products / products[0] * np.linspace(1, 0, lags + 1)  # so that it is a correlation
+    gains = np.sqrt(np.maximum(fft.dct(tapered, 1), 0))
+    paths = int(np.clip(_ECHOED_DRAWS / lags, 200, _ECHOED_PATHS))
+    generator = np.random.default_rng(method.seed)
+    good, bad = (
+        sum(_rejects(plan, truth, gains, usual, generator) for _ in range(paths))
+        for truth in truths
+    )
+    return good / paths, 1 - bad / paths
+
+
+def _rejects(plan: Plan, truth: Any, gains: np.ndarray, usual: int, generator: Any) -> bool:
+    """One test, on normal scores with the spectrum of these gains."""
+    test, lags = SequentialTest(plan), len(gains) - 1
+    for _ in range(1000):
+        scores = fft.irfft(gains * fft.rfft(generator.standard_normal(2 * lags)))
+        for start in range(0, lags, 2 * usual):
+            x = truth.ppf(special.ndtr(np.clip(scores[start : min(start + 2 * usual, lags)], -8, 8)))
+            if test.update_many(x.tolist()) is not Decision.CONTINUE:
+                return test.decision is Decision.REJECT
+    raise SprtError("the simulated tests do not end")
