@@ -143,13 +143,13 @@ class Robustness:
 
     @property
     def supported(self) -> bool:
-        """Whether the family fits the past data, and every value they allow is tolerable."""
+        """Whether past data pass every check, and every value they allow is tolerable."""
         truths = self.history.truths() if self.history else []
         tried = [s for s in self.scenarios if s.true in truths]
         covered = all(any(s.true == true for s in tried) for true in truths)
         return bool(
             self.history
-            and self.history.family_fits
+            and self.history.passes
             and covered
             and all(map(self.tolerable, tried or [self.nominal]))
         )
@@ -169,6 +169,7 @@ class Robustness:
             **self.history.to_dict(),
             **verdict,
             "supported": self.supported,
+            **self.history.checks_dict(),
         }
         return {
             **({"history": history} if history else {}),

@@ -8,7 +8,7 @@ from typing import Any
 
 from sprt.analysis.curves import Curve, fill, slowest_first
 from sprt.analysis.grid import check_size, values_for
-from sprt.analysis.history import learn_from
+from sprt.analysis.history.consequences import examine
 from sprt.analysis.methods import Method, warn_of_caveats
 from sprt.analysis.results import Robustness, Tolerance
 from sprt.analysis.scheme import on_one_inspection
@@ -48,7 +48,8 @@ def robustness(
     it, each assumed value is varied in turn, `steps` values to each side. A risk is tolerable up
     to `max_risk`, by default twice the stated one. Under time on test, the assumption is the
     shape of lives of `true_family`: weibull (the default) or gamma. With past observations as
-    `history`, the values tried are its estimates and the ends of their intervals. An `executor`
+    `history` (in their order; or a list of each lot's), those are checked, and the values tried
+    are its estimates and the ends of their intervals. An `executor`
     takes the work in place of the local cores, and gives the same result. Under `switching`, the
     figures are those of one lot on `inspection`, by default the one that a series starts on.
 
@@ -78,7 +79,7 @@ def robustness(
 
     names = track([*{**varied, **model.assumptions}], "Finding tolerances")
     tolerance = {name: find_tolerance(solver, model, name, max_risks) for name in names}
-    learnt = None if history is None else learn_from(model, history)
+    learnt = None if history is None else examine(nominal, model, history, max_risks)
     evidence = [true for true in learnt.truths() if _possible(plan, true)] if learnt else []
     if varied:
         truths = [

@@ -80,7 +80,9 @@ class SampleFiles:
             raise DataError(f"{printable(path)} has no lot {quote(lot)}. {remedy}")
         return self._samples(path, batch, [keep])[0]
 
-    def _samples(self, path: str, batch: Batch, selections: Iterable[Any], lots: Any = None) -> list[Sample]:
+    def _samples(
+        self, path: str, batch: Batch, selections: Iterable[Any], lots: Any = None
+    ) -> list[Sample]:
         whole = {role: np.array(v) for role, v in batch.numbers.items()}
         all_lines, samples = np.array(batch.lines), []
         for rows in selections:

@@ -60,7 +60,9 @@ class _Lots:
             terms = family.log_density(rows.x, p)
         if rows.stopped.any():
             terms = np.where(rows.stopped, np.log(family.sf(rows.x, p)), terms)
-        return np.asarray(np.nan_to_num(rows.totals(rows.counts * terms), nan=-1e300, neginf=-1e300))
+        return np.asarray(
+            np.nan_to_num(rows.totals(rows.counts * terms), nan=-1e300, neginf=-1e300)
+        )
 
     def climb(self, rounds: int = 60) -> np.ndarray:
         """Newton's method along each direction, for all lots at once. It returns their heights."""
@@ -76,7 +78,10 @@ class _Lots:
                 step = np.clip(np.nan_to_num(slope / bend), -reach[i], reach[i])
                 there = self.heights(trial := self.position + way * error * step)
                 better = there >= here
-                self.position, here = np.where(better, trial, self.position), np.maximum(here, there)
+                self.position, here = (
+                    np.where(better, trial, self.position),
+                    np.maximum(here, there),
+                )
                 reach[i] = np.where(better, np.minimum(4 * reach[i], 1e6), np.abs(step) / 4)
                 self.errors[i] = error / np.sqrt(bend)
                 if self._logs[min(i, len(self._logs) - 1)]:

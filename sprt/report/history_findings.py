@@ -113,7 +113,9 @@ def _seen(name: str, check: Check, history: History) -> str:
 def _risks(result: Robustness, name: str, check: Check) -> str:
     allowed = " The plan was designed for that." if check.passed else ""
     if math.isnan(check.producer_risk):
-        return allowed.strip() or f"No risks can be given for that: {str(check.reason).rstrip('.')}."
+        return (
+            allowed.strip() or f"No risks can be given for that: {str(check.reason).rstrip('.')}."
+        )
     truth = "With such correlations at every lag, roughly"
     if name == "outliers":
         truth = f"If {percent(check.true[name], 2)} of readings are wild, at worst"

@@ -26,7 +26,8 @@ from sprt.report.figures import MAX_LOTS, render
 from sprt.report.findings import Finding
 from sprt.report.history_findings import history_findings
 from sprt.report.parts import parts_view
-from sprt.report.plots import Panel, figure_of, panels
+from sprt.report.plots import Panel, figure_of, panels, scenario_panels
+from sprt.report.run_chart import draw_run
 from sprt.report.switching_words import report_sentences
 from sprt.report.text import percent
 from sprt.report.view import draw_walk, view_of, with_unit
@@ -97,11 +98,11 @@ def _verdict_finding(run: Run) -> Finding:
     return Finding(text, alarm=run.decision is Decision.REJECT)
 
 
-def _past(robustness: Robustness) -> str | None:
-    history = robustness.history
-    return (
-        picture(panels(history.fit)) if history and not history.fit.fitted.family.discrete else None
-    )
+def _past(robustness: Robustness) -> list[str]:
+    if not (history := robustness.history):
+        return []
+    run = picture([partial(draw_run, plan=robustness.plan, history=history)])
+    return [run] if history.fit.fitted.family.discrete else [run, picture(panels(history.fit))]
 
 
 def _saving(plan: Plan) -> dict[str, Any] | None:
@@ -173,7 +174,7 @@ def _section(analysis: Analysis, robustness: Robustness) -> dict[str, Any]:
         ]
         for whose, stated, true in findings.risks(analysis)
     ]
-    wrong = panels(robustness) if robustness.tolerance else []
+    wrong = scenario_panels(robustness) if robustness.tolerance else []
     return {
         "name": plan.name,
         "findings": found,

@@ -19,6 +19,7 @@ from sprt.report import curve_charts, estimate_charts, findings, robustness_char
 from sprt.report.comparison_charts import comparison_panels
 from sprt.report.design_report import design_panels
 from sprt.report.figures import MAX_LOTS, new_figure
+from sprt.report.run_chart import draw_run
 from sprt.report.view import draw_walk
 
 Panel = Callable[[Any], None]  # draws on the axes that it is given
@@ -39,7 +40,12 @@ def _(plan: Plan) -> list[Panel]:
 
 @panels.register(ByCharacteristic)
 def _(result: ByCharacteristic[Any]) -> list[Panel]:
-    return _of_each({name: panels(each)[:2] for name, each in result.characteristics.items()})
+    return _of_each({name: _chief(each) for name, each in result.characteristics.items()})
+
+
+def _chief(result: Any) -> list[Panel]:
+    charts = panels(result)
+    return [charts[0], charts[-1]] if getattr(result, "history", None) else charts[:2]
 
 
 def _of_each(charts: dict[str, list[Panel]]) -> list[Panel]:
@@ -76,6 +82,11 @@ def _(result: Analysis) -> list[Panel]:
 
 @panels.register
 def _(result: Robustness) -> list[Panel]:
+    past = [partial(draw_run, plan=result.plan, history=result.history)] * bool(result.history)
+    return [*scenario_panels(result), *past]
+
+
+def scenario_panels(result: Robustness) -> list[Panel]:
     def curves(scenarios: Sequence[Analysis]) -> list[Panel]:
         series = robustness_charts.as_series(result, scenarios)
         return [

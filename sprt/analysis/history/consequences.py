@@ -87,9 +87,9 @@ def _rejects(plan: Plan, truth: Any, gains: np.ndarray, usual: int, generator: A
     """One test, on normal scores with the spectrum of these gains."""
     test, lags = SequentialTest(plan), len(gains) - 1
     for _ in range(1000):
-        scores = fft.irfft(gains * fft.rfft(generator.standard_normal(2 * lags)))
+        scores = fft.irfft(gains * fft.rfft(generator.standard_normal(2 * lags)))[:lags]
         for start in range(0, lags, 2 * usual):
-            x = truth.ppf(special.ndtr(np.clip(scores[start : min(start + 2 * usual, lags)], -8, 8)))
+            x = truth.ppf(special.ndtr(np.clip(scores[start : start + 2 * usual], -8, 8)))
             if test.update_many(x.tolist()) is not Decision.CONTINUE:
                 return test.decision is Decision.REJECT
     raise SprtError("the simulated tests do not end")
