@@ -1,17 +1,20 @@
 """The law of the increment under a truth, which is all that the solvers need to know."""
 
 import math
+from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from sprt.analysis.censoring import Censoring
 from sprt.analysis.effort import spend
-from sprt.analysis.outliers import worst_reading
+from sprt.analysis.flaws import Flawed, simplest
+from sprt.analysis.gauge import multiples, unrounded
+from sprt.analysis.outliers import DECISIVE, wild_step
 from sprt.analysis.outright import Inside, Range
 from sprt.analysis.truths import is_discrete
-from sprt.engine.weighing import valid_range, weigh_draws
+from sprt.engine.weighing import weigh_draws
 from sprt.errors import SprtError, TooLargeError
 from sprt.families.increment import LARGEST
 from sprt.plan import Model, Rule
@@ -19,7 +22,7 @@ from sprt.plan import Model, Rule
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(14)
 _KNOTS = np.array([0, 2, 4, 6, 9, 13, 18, 25, 36, *range(46, 700, 10)], float)
 _SURELY = 1 - 1e-10  # a chance of outright rejection that leaves nothing to follow
-DECISIVE = 1e30  # an increment that stands for an infinite one
+_MOST_MULTIPLES = 2000  # of a resolution, that are followed one by one
 MAX_COUNTS = 4_000_000
 LARGE_COUNTS = (
     "counts this large spread over too many values for the exact method. Use `sprt analyze "
@@ -118,6 +121,13 @@ class CountLaw(Law):
                 self.first = int(counts[0])
         self.mass = mass / mass.sum()
         self.points = self.offset + self.slope * counts, self.mass
+
+    @classmethod
+    def on_lattice(cls, offset: float, slope: float, mass: np.ndarray, first: int = 0) -> Self:
+        law = cls.__new__(cls)
+        law.offset, law.slope, law.first, law.mass = offset, slope, first, mass / mass.sum()
+        law.points = offset + slope * (first + np.arange(len(mass))), law.mass
+        return law
 
 
 def bulk_of(truth: Any, tail: float) -> tuple[int, int]:
@@ -282,15 +292,88 @@ class ContinuousLaw(Law):
         return t
 
 
-def wild_step(model: Model, side: int, censoring: Censoring | None, kept: Range | None) -> float:
-    """What an outlier adds; NaN if it rejects outright."""
-    (low, high), (least, most) = kept or (-math.inf, math.inf), valid_range(model)
-    if kept and side > 0 and (low > least or high < most):
-        return math.nan
-    step = worst_reading(model, side, (low, min(high, censoring.time) if censoring else high))[1]
-    if censoring and censoring.time <= high:
-        step = side * max(side * step, side * censoring.increment)
-    return min(max(step, -DECISIVE), DECISIVE)
+class MixedLaw(ContinuousLaw):
+    """Steps of certain sizes, the `atoms`, beside a continuous part if there is one.
+
+    A clip puts an atom at each end, outliers add one, and rounding leaves nothing else.
+    """
+
+    atom = None
+    grain = 0.0  # without a continuous part, the chance of the likeliest step within the clip
+
+    def __init__(self, z: np.ndarray, mass: np.ndarray) -> None:
+        self._smooth: ContinuousLaw | None = None
+        self._share, self._clip, self.turns = 0.0, (-math.inf, math.inf), []
+        self.atoms = z[mass > 1e-30], mass[mass > 1e-30]
+
+    @classmethod
+    def clipped(cls, law: ContinuousLaw, clip: Range | None) -> Self:
+        low, high = clip or (-math.inf, math.inf)
+        z, weight = law.nodes(np.array(clip or []), 2)
+        z, weight = z[:, z.shape[1] // 2], weight.sum(axis=1)
+        survivors = 0.0
+        if law.atom is not None:
+            z, weight, survivors = z[:-1], weight[:-1], weight[-1]
+        masses = weight[z <= low].sum(), weight[z >= high].sum(), survivors
+        mixed = cls(np.array([low, high, law.atom or 0.0]), np.array(masses))
+        mixed._smooth, mixed._share, mixed._clip = law, 1.0, (low, high)
+        mixed.outright = law.outright
+        return mixed
+
+    @property
+    def continuous(self) -> bool:
+        return self._smooth is not None
+
+    def contaminate(self, share: float, step: float) -> None:
+        """Replace this share of all readings, of which some would have rejected outright."""
+        self.outright *= 1 - share
+        share /= 1 - self.outright
+        z, mass = self.atoms
+        z, which = np.unique(np.append(z, step), return_inverse=True)
+        self.atoms = z, np.bincount(which, np.append(mass * (1 - share), share))
+        self._share *= 1 - share
+
+    def at(self, t: np.ndarray) -> np.ndarray:
+        assert self._smooth
+        return np.clip(self._smooth.at(t), *self._clip)
+
+    @property
+    def extent(self) -> tuple[float, float]:
+        ends = np.clip(self._smooth.extent, *self._clip) if self._smooth else []
+        z = np.append(self.atoms[0], ends)
+        return float(z.min()), float(z.max())
+
+    @property
+    def depths(self) -> list[float]:
+        return self._smooth.depths if self._smooth else []
+
+    @property
+    def corner(self) -> float | None:  # type: ignore[override]
+        if self._smooth is None:
+            return None
+        z, mass = self.atoms
+        mass = mass * (np.abs(z) < DECISIVE)
+        return float(z[mass.argmax()]) if mass.sum() > 1e-9 else self._smooth.corner
+
+    def smooth_nodes(self, levels: np.ndarray, fineness: int) -> tuple[np.ndarray, np.ndarray]:
+        """`nodes` for the continuous part alone."""
+        assert self._smooth
+        low, high = self._clip
+        ends = [end for end in self._clip if math.isfinite(end)]
+        levels = np.union1d(levels[(low < levels) & (levels < high)], ends)
+        z, weight = self._smooth.nodes(levels, fineness)
+        middle = z[:, z.shape[1] // 2]
+        inside = (low < middle) & (middle < high)
+        inside[-1] &= self._smooth.atom is None
+        return np.clip(z, low, high), weight * (self._share * inside[:, None])
+
+    def nodes(self, levels: np.ndarray, fineness: int) -> tuple[np.ndarray, np.ndarray]:
+        steps, mass = (part[:, None] for part in self.atoms)
+        if self._smooth is None:
+            return steps.copy(), mass
+        z, weight = self.smooth_nodes(levels, fineness)
+        row = np.ones(z.shape[1])
+        return np.vstack([z, steps * row]), np.vstack([weight, mass * row / len(row)])
 
 
 def law_of(
@@ -305,14 +388,75 @@ def law_of(
 
     A reading outside `kept` rejects outright.
     """
-    if is_discrete(truth):
+    truth = simplest(model, truth)
+    if not has_law(truth):
+        raise SprtError(f"{' and '.join(truth.names)} can only be simulated. Use that method.")
+    flaws = truth if isinstance(truth, Flawed) else Flawed(ideal=truth)
+    share, clip = flaws.outliers, model.increment.clip
+    wild = wild_step(model, flaws.side, censoring, kept) if share else math.nan
+    tame = clip is None and math.isnan(wild)
+    law: CountLaw | ContinuousLaw
+    if is_discrete(flaws.ideal):
         if censoring:
             raise SprtError("censoring with a discrete truth needs the simulation method. Use it.")
-        return CountLaw(model, truth, 1e-300 if deep else 1e-25, kept)
-    depth = 686.0 if deep else 36.0
+        law = CountLaw(model, flaws.ideal, 1e-300 if deep else 1e-25, kept)
+        law = law if tame else _as_atoms(law, model)
+    elif flaws.resolution:
+        law = _rounded_law(model, flaws, censoring, kept, lattice=tame)
+    else:
+        bare = replace(model, increment=replace(model.increment, clip=None)) if clip else model
+        law = _continuous_law(bare, unrounded(model, flaws), 686 if deep else 36, censoring, kept)
+        law = law if tame else MixedLaw.clipped(law, clip)
+    if isinstance(law, MixedLaw) and not math.isnan(wild):
+        law.contaminate(share, wild)
+    elif share:
+        law.outright += share * (1 - law.outright)
+    return law
+
+
+def has_law(truth: Any) -> bool:
+    """Whether the readings of a `simplest` truth are independent, and their law can be found."""
+    if not isinstance(truth, Flawed):
+        return True
+    known = {"outliers"} if is_discrete(truth.ideal) else {"gauge_sd", "resolution", "outliers"}
+    return known.issuperset(truth.names)
+
+
+def _continuous_law(
+    model: Model, truth: Any, depth: float, censoring: Censoring | None, kept: Range | None
+) -> ContinuousLaw:
     if kept is None:
         return ContinuousLaw(model, truth, depth, censoring)
     inside = Inside(truth, kept)
     law = ContinuousLaw(model, inside if inside.outside < _SURELY else truth, depth, censoring)
     law.outright = inside.outside
+    return law
+
+
+def _as_atoms(law: CountLaw, model: Model) -> MixedLaw:
+    mixed = MixedLaw(model.increment.held(law.points[0]), law.mass)
+    mixed.outright, mixed.grain = law.outright, float(law.mass.max())
+    return mixed
+
+
+def _rounded_law(
+    model: Model, flaws: Flawed, censoring: Censoring | None, kept: Range | None, *, lattice: bool
+) -> CountLaw | MixedLaw:
+    x, mass, grain = multiples(model, flaws)
+    outright, increment = 0.0, model.increment
+    if kept and (inside := (kept[0] <= x) & (x <= kept[1])).any():
+        outright, x, mass = float(mass[~inside].sum()), x[inside], mass[inside] / mass[inside].sum()
+    elif kept:
+        outright = 1.0
+    z = np.clip(np.nan_to_num(weigh_draws(model, x.copy())), -DECISIVE, DECISIVE)
+    if censoring:
+        z[x >= censoring.time] = censoring.increment
+    law: CountLaw | MixedLaw
+    few = x[-1] - x[0] < _MOST_MULTIPLES * flaws.resolution
+    if lattice and few and increment.statistic is None and not censoring:
+        law = CountLaw.on_lattice(float(z[0]), increment.slope * flaws.resolution, mass)
+    else:
+        law = MixedLaw(z, mass)
+        law.grain = grain
+    law.outright = outright
     return law

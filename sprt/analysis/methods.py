@@ -16,6 +16,7 @@ import numpy as np
 from sprt.analysis.censoring import censoring_at
 from sprt.analysis.effort import spend
 from sprt.analysis.flaws import ideal_of
+from sprt.analysis.gauge import PASSED_OVER, refused_share
 from sprt.analysis.outcome import Lengths, Outcome
 from sprt.analysis.truths import Truth, checked
 from sprt.engine import Decision, SequentialTest
@@ -39,6 +40,7 @@ DEFAULT_PATHS = 50_000
 MAX_PATHS = 20_000_000
 MAX_DRAWS = 3e10  # some ten minutes on two cores
 _DRAW_SECONDS = 2e-8
+_FEW_REFUSED = 1e-4  # of all readings
 
 Point = tuple[Any, bool]  # a true distribution, and whether the law of the sample size is wanted
 
@@ -115,7 +117,13 @@ class Method:
         return self._fallback
 
     def _seen(self, truth: Any) -> Any:
-        return self._solver.simplified(checked(self.plan.model, truth))
+        truth = checked(self.plan.model, truth)
+        refused_share(self.plan.model, truth)
+        return self._solver.simplified(truth)
+
+    def _noted(self, truth: Any, outcome: Outcome) -> Outcome:
+        noticeable = refused_share(self.plan.model, truth) > _FEW_REFUSED
+        return replace(outcome, caveat=PASSED_OVER) if noticeable else outcome
 
     def __copy__(self) -> "Method":
         other = object.__new__(Method)
@@ -157,7 +165,8 @@ class Method:
     def outcomes(self, points: Sequence[Point]) -> list[Outcome]:
         """Many points: on the executor if there is one, and otherwise on the local cores."""
         if self.simulated and self._decision is Decision.CONTINUE:
-            return self._simulate([truth for truth, _ in points])
+            truths = [truth for truth, _ in points]
+            return list(map(self._noted, truths, self._simulate(truths)))
         # A user's own distribution could need the user's script, which must not be run again.
         foreign = not all(isinstance(ideal_of(truth), Distribution) for truth, _ in points)
         with sweep(self._compute, points, "Analyzing", self._executor, here=foreign) as outcomes:
@@ -179,7 +188,7 @@ class Method:
             )
         result = self._solver.compute(self.name, truth, lengths)
         accept, reject = np.clip([result.p_accept, result.p_reject], 0, 1).tolist()
-        return replace(result, p_accept=accept, p_reject=reject)
+        return self._noted(truth, replace(result, p_accept=accept, p_reject=reject))
 
     def _simulate(self, truths: Sequence[Any]) -> list[Outcome]:
         from sprt.analysis.simulation import batch_starts, in_batches

@@ -4,10 +4,13 @@ import math
 
 import numpy as np
 
+from sprt.analysis.censoring import Censoring
+from sprt.analysis.outright import Range
 from sprt.engine.weighing import valid_range, weigh, weigh_draws
 from sprt.errors import ObservationError
 from sprt.plan import Model
 
+DECISIVE = 1e30  # an increment that stands for an infinite one
 _POWERS = 10.0 ** np.arange(1, 300, 2)
 
 
@@ -57,3 +60,14 @@ def worst_reading(
         heights = side * weigh_draws(model, grid)
         best = int(heights.argmax())
     return float(grid[best]), side * float(heights[best])
+
+
+def wild_step(model: Model, side: int, censoring: Censoring | None, kept: Range | None) -> float:
+    """What an outlier adds; NaN if it rejects outright."""
+    (low, high), (least, most) = kept or (-math.inf, math.inf), valid_range(model)
+    if kept and side > 0 and (low > least or high < most):
+        return math.nan
+    step = worst_reading(model, side, (low, min(high, censoring.time) if censoring else high))[1]
+    if censoring and censoring.time <= high:
+        step = side * max(side * step, side * censoring.increment)
+    return min(max(step, -DECISIVE), DECISIVE)

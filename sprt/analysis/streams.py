@@ -127,8 +127,6 @@ class Streams:
         refused, length = (x < low) | (x > high), x.shape[1]
         if not len(rows := np.flatnonzero(refused.any(axis=1))):
             return
-        if x.size > 2000 and len(x) > 200 and refused.mean() > 0.6:
-            raise SprtError(MOSTLY_REFUSED)
         order = np.argsort(refused[rows], axis=1, kind="stable")
         for both in (parts, x):
             both[rows] = np.take_along_axis(both[rows], order, axis=1)

@@ -6,11 +6,14 @@ from functools import partial
 import numpy as np
 
 from sprt.analysis.exact.panels import BELOW, ORDER, Step
-from sprt.analysis.exact.tally import NEGLIGIBLE, tally
+from sprt.analysis.exact.tally import NEGLIGIBLE, Advance, tally
 from sprt.analysis.outcome import Outcome
 from sprt.compiling import kernel
 from sprt.engine.batch import undecided
 from sprt.plan.rule import Continuation
+
+Atoms = tuple[np.ndarray, np.ndarray]  # steps, and their chances
+_FADED = 1e-9  # a point so light joins the density
 
 
 @kernel
@@ -103,19 +106,69 @@ def _advance(
     return stops.shape[1], left
 
 
+class _Carried:
+    """A density on the panels, after the first sample, and what has left them."""
+
+    def __init__(self, step: Step, limits: Continuation, first: Step) -> None:
+        lows, highs, last, period = limits
+        in_panels = step.position(lows), step.position(highs), last, period
+        columns = np.ascontiguousarray(step.blocks.reshape(-1, ORDER).T)
+        parts = columns, step.shift, step.falls, step.rises
+        self.density = first.landed.copy()
+        self.outside = np.array([first.first_below, first.first_above])
+        scratch = np.empty_like(self.density), np.empty(ORDER)
+        self.advance = partial(_advance, parts, self.density, self.outside, scratch, in_panels)
+
+
+def _with_points(step: Step, limits: Continuation, smooth: Step, atoms: Atoms) -> Advance:
+    """A path that has taken only atoms is a point, and is followed as one until such paths fade.
+
+    No polynomial could tell on which side of a boundary it lies. `smooth` is the step less them.
+    """
+    whole, fresh = _Carried(step, limits, smooth), _Carried(smooth, limits, smooth)
+    edges = step.origin * step.width, (step.origin + step.count) * step.width
+    sums, mass = np.zeros(1), np.ones(1)
+
+    def advance(n: int, stops: np.ndarray, leave: float) -> tuple[int, float]:
+        nonlocal sums, mass
+        if not len(mass):
+            return whole.advance(n, stops, leave)
+        ended = np.zeros((2, 1))
+        if n:
+            fresh.density[:], fresh.outside[:] = step.density_of(sums, mass), 0
+            fresh.advance(n, ended, 0.0)
+        low, high = undecided(limits, n + 1)
+        sums, mass = np.add.outer(sums, atoms[0]).ravel(), np.outer(mass, atoms[1]).ravel()
+        under = sums <= max(low, edges[0] - 1e-9)
+        over = ~under & (sums >= min(high, edges[1]))
+        gone, own = np.array([mass @ under, mass @ over]), np.zeros((2, 1))
+        whole.advance(n, own, 0.0)
+        claimed = np.isfinite([low, high])
+        stops[:, 0] = (own + ended)[:, 0] + gone * claimed
+        whole.outside += gone * ~claimed
+        going = ~(under | over)
+        sums, which = np.unique(sums[going].round(12), return_inverse=True)
+        mass = np.bincount(which, mass[going], len(sums)).astype(float)
+        if n:
+            whole.density += fresh.density
+            whole.outside += fresh.outside
+        faded = mass < _FADED
+        whole.density += step.density_of(sums[faded], mass[faded])
+        sums, mass = sums[~faded], mass[~faded]
+        left = whole.density[:, 0].sum() + whole.outside.sum() + mass.sum()
+        return 1, float(left)
+
+    return advance
+
+
 def solve_forward(
-    step: Step, limits: Continuation, *, lengths: bool = False, leave: float = NEGLIGIBLE
+    step: Step,
+    limits: Continuation,
+    *,
+    lengths: bool = False,
+    leave: float = NEGLIGIBLE,
+    parts: tuple[Step, Atoms] | None = None,
 ) -> Outcome:
-    lows, highs, last, period = limits
-    in_panels = step.position(lows), step.position(highs), last, period
-    columns = np.ascontiguousarray(step.blocks.reshape(-1, ORDER).T)
-    parts = columns, step.shift, step.falls, step.rises
-    density, outside = step.landed.copy(), np.array([step.first_below, step.first_above])
-    scratch = np.empty_like(density), np.empty(ORDER)
-    return tally(
-        partial(_advance, parts, density, outside, scratch, in_panels),
-        last,
-        lengths=lengths,
-        leave=leave,
-        outright=step.outright,
-    )
+    """`parts` are the step without its atoms, and those atoms."""
+    advance = _with_points(step, limits, *parts) if parts else _Carried(step, limits, step).advance
+    return tally(advance, limits[2], lengths=lengths, leave=leave, outright=step.outright)

@@ -7,7 +7,7 @@ from typing import Self
 import numpy as np
 
 from sprt.analysis.effort import spend
-from sprt.analysis.laws import ContinuousLaw, CountLaw
+from sprt.analysis.laws import ContinuousLaw, CountLaw, MixedLaw
 from sprt.analysis.outcome import Lengths, Outcome
 from sprt.plan import Rule
 
@@ -27,14 +27,6 @@ def total_of(mass: np.ndarray, terms: int, tail: float) -> tuple[int, np.ndarray
     total = np.convolve(total, mass) if terms % 2 else total
     kept = np.flatnonzero(total > tail)
     return 2 * first + int(kept[0]), total[kept[0] : kept[-1] + 1]
-
-
-class _CountTotal(CountLaw):
-    def __init__(self, law: CountLaw, group: int) -> None:
-        skipped, mass = total_of(law.mass, group, 1e-30)
-        self.offset, self.slope = group * law.offset, law.slope
-        self.first, self.mass = group * law.first + skipped, mass / mass.sum()
-        self.points = self.offset + self.slope * (self.first + np.arange(len(mass))), self.mass
 
 
 class _SmoothTotal(ContinuousLaw):
@@ -90,7 +82,12 @@ def in_groups(
     total: CountLaw | ContinuousLaw | None = None
     if isinstance(law, CountLaw):
         if len(law.mass) * math.sqrt(group) < _MOST_COUNTS:
-            total = _CountTotal(law, group)
+            skipped, mass = total_of(law.mass, group, 1e-30)
+            total = CountLaw.on_lattice(
+                group * law.offset, law.slope, mass, group * law.first + skipped
+            )
+    elif isinstance(law, MixedLaw) and not (law.continuous and max(map(abs, law.extent)) < 1e9):
+        return None
     elif law.atom is None and law.rough_longest(rule, 2) > _FEW_STEPS:
         total = _SmoothTotal.of(law, group)
     if total is None:

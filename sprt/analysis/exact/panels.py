@@ -8,12 +8,15 @@ order although neither is smooth. Sums are measured in panels here, and 0 is an 
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.polynomial import chebyshev, legendre
 
 from sprt.analysis.laws import ContinuousLaw
+
+Nodes = Callable[[np.ndarray, int], tuple[np.ndarray, np.ndarray]]
 
 ORDER = 8
 _TERMS = 2 * ORDER  # products of two basis polynomials, integrated, are below this degree
@@ -71,6 +74,13 @@ class Step:
         inside = np.minimum(np.maximum(llr / self.width - self.origin, 0), self.count)
         return np.where(np.isinf(llr), llr, inside)
 
+    def density_of(self, llr: np.ndarray, mass: np.ndarray) -> np.ndarray:
+        """Points within the panels, as a density."""
+        place, density = self.position(llr), np.zeros((self.count, ORDER))
+        panel = np.minimum(place.astype(int), self.count - 1)
+        np.add.at(density, panel, mass[:, None] * _basis(place - panel))
+        return density
+
 
 def build_step(
     law: ContinuousLaw,
@@ -79,10 +89,12 @@ def build_step(
     first: tuple[float, float],
     fineness: int,
     lean: float,
+    nodes: Nodes | None = None,
 ) -> Step:
     """`window` must hold 0, and `first` is the interval that the first sample leaves undecided.
 
-    `lean` is the side of a panel's edge on which an atom of z is taken to lie.
+    `lean` is the side of a panel's edge on which an atom of z is taken to lie. `nodes` gives a part
+    of the law in place of the whole.
     """
     origin = math.floor(window[0] / width)
     count = max(math.floor(window[1] / width) + 1 - origin, 1)
@@ -92,7 +104,7 @@ def build_step(
     low, high = (min(max(z, origin * width), (origin + count) * width) for z in first)
     high = max(low, high)
     levels = np.sort(np.concatenate([np.arange(least, most + 2) * width, [low, high]]))
-    z, weight = law.nodes(levels, fineness)
+    z, weight = (nodes or law.nodes)(levels, fineness)
     z[-1] += lean * 1e-10 * width
 
     middle = z[:, z.shape[1] // 2]

@@ -1,14 +1,15 @@
 """Continuous increments: choose the panels, and halve them until the answer stands still."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from sprt.analysis.effort import about, spend
 from sprt.analysis.exact.direct import direct_work, solve_direct
-from sprt.analysis.exact.panels import ORDER, Step, build_step
-from sprt.analysis.laws import ContinuousLaw
+from sprt.analysis.exact.panels import ORDER, Nodes, Step, build_step
+from sprt.analysis.laws import ContinuousLaw, MixedLaw
 from sprt.analysis.outcome import Outcome
 from sprt.errors import TooLargeError
 from sprt.plan import Rule
@@ -19,10 +20,14 @@ MAX_WORK = 3e10  # arithmetic operations in one solution
 _SECONDS = 2e-10  # for each of them
 MAX_PANELS = 200_000
 SETTLED = TARGET / 30  # far inside the target, since one change can be small by luck
+_COARSE = 0.02  # the chance of one step, from which a law of atoms is followed point by point
+_ENOUGH_MOVES = 4e7  # of points, after which their bins are not narrowed again
 
 
 class Grid:
     """The panels for one law and rule, at any level of refinement."""
+
+    latest: Step  # the finest that has been solved
 
     def __init__(self, law: ContinuousLaw, rule: Rule) -> None:
         self.law, self.rule = law, rule
@@ -54,11 +59,21 @@ class Grid:
             self.width = abs(law.atom) / max(math.ceil(abs(law.atom) / self.width), 2)
             self._lean = _clearer_side(law.atom, rule, span)
 
-    def step(self, level: int) -> Step:
-        first = self.rule.continues(1)
-        return build_step(
-            self.law, self.width / 2**level, self.window, first, 1 + level**2 // 3, self._lean
-        )
+    def step(self, level: int, nodes: Nodes | None = None) -> Step:
+        width, first = self.width / 2**level, self.rule.continues(1)
+        return build_step(self.law, width, self.window, first, 1 + level**2 // 3, self._lean, nodes)
+
+    def _points_matter(self) -> bool:
+        """Whether a path of atoms alone is at all likely to come to a boundary."""
+        if not (isinstance(self.law, MixedLaw) and self.law.continuous):
+            return False
+        z, mass = self.law.atoms
+        near = np.abs(z) < self.window[1] - self.window[0]
+        if not (near.any() and z[near].any()):
+            return False
+        lows, highs, *_ = continuation(self.rule)
+        steps = np.abs(np.append(lows, highs)).min() / np.abs(z[near]).max()
+        return bool(mass[near].sum() ** steps > 1e-8)
 
     def forward_work(self, step: Step, lifetimes: float = 25) -> float:
         steps = min(self.law.rough_longest(self.rule, lifetimes), self._longest)
@@ -66,9 +81,10 @@ class Grid:
         occupied = min(step.count, moves * math.sqrt(steps)) if self._hurried else step.count
         return steps * (3000 + 30 * step.count + occupied * moves * ORDER**2)
 
-    def solve(self, step: Step) -> Outcome | None:
+    def solve(self, step: Step, level: int = 0) -> Outcome | None:
         """None if it is too much work, or the panels are too wide for a step to show."""
-        if self.endless and not self._hurried and direct_work(step) <= MAX_WORK:
+        points = self._points_matter()
+        if self.endless and not (self._hurried or points) and direct_work(step) <= MAX_WORK:
             spend(direct_work(step) * _SECONDS)
             return solve_direct(step, *self.rule.continues(1))
         if self.forward_work(step) > MAX_WORK:
@@ -76,7 +92,33 @@ class Grid:
         spend(self.forward_work(step) * _SECONDS)
         from sprt.analysis.exact.forward import solve_forward
 
-        return solve_forward(step, continuation(self.rule), lengths=True)
+        parts = None
+        if points and isinstance(law := self.law, MixedLaw):
+            parts = self.step(level, law.smooth_nodes), law.atoms
+        return solve_forward(step, continuation(self.rule), lengths=True, parts=parts)
+
+    def on_panels(self, levels: int) -> Iterator[Outcome]:
+        """Ever better answers, for as long as they can be had."""
+        for level in range(levels if self.length < 1e8 else 0):
+            if (self.window[1] - self.window[0]) / self.width * 2**level > 2 * MAX_PANELS:
+                return
+            step = self.step(level)
+            if (result := self.solve(step, level)) is None:
+                return
+            self.latest = step
+            yield result
+
+    def on_points(self, law: MixedLaw, leave: float) -> Iterator[Outcome]:
+        from sprt.analysis.exact.atoms import solve_atoms
+
+        count = 512 + int(100 * (self.window[1] - self.window[0]) / self.width)
+        if not 4 * count * law.rough_longest(self.rule) * min(len(law.atoms[0]), 30) < MAX_WORK / 5:
+            return
+        for level in range(5):
+            result, moves = solve_atoms(law, self.rule, self.window, count * 4**level, leave)
+            yield result
+            if level and moves > _ENOUGH_MOVES:
+                return
 
 
 def _clearer_side(atom: float, rule: Rule, span: float) -> float:
@@ -111,13 +153,13 @@ def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool, settled: 
     grid = Grid(law, rule)
     results: list[Outcome] = []
     changes = [0.0]
-    for level in range(10 if grid.length < 1e8 else 0):
-        if (grid.window[1] - grid.window[0]) / grid.width * 2**level > 2 * MAX_PANELS:
-            break
-        candidate = grid.step(level)
-        if (result := grid.solve(candidate)) is None:
-            break
-        step = candidate
+    answers, grain = grid.on_panels(10), 0.0
+    if isinstance(law, MixedLaw) and not law.continuous:
+        if law.grain >= _COARSE:
+            answers = grid.on_points(law, settled / 30)
+        else:  # the panels smooth over steps so fine, which costs a little
+            answers, grain = grid.on_panels(3), law.grain
+    for level, result in enumerate(answers):
         results.append(result)
         if level:
             before = results[-2]
@@ -127,7 +169,7 @@ def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool, settled: 
             if changes[-1] < settled:
                 break
     if len(results) < 2:
-        other = "wald" if grid.endless else "simulation"
+        other = "wald" if grid.endless and not isinstance(law, MixedLaw) else "simulation"
         raise TooLargeError(
             f"this plan takes {about(grid.length)} samples, too many for the exact method. "
             f"Use `sprt analyze --method {other}`, or move the hypotheses apart."
@@ -135,13 +177,14 @@ def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool, settled: 
     result = results[-1]
     change = changes[-1] if changes[-1] < settled else max(changes[-1], changes[-2] / 8)
     error = 4 * change + 1e-8 + 1e-14 * result.asn
+    error += grain * min(result.p_accept, result.p_reject)
     result = replace(result, p_accept_error=error, asn_error=error * result.asn)
     if error > TARGET:
         caveat = "the exact method did not reach 1e-6 (see the error estimates)"
         result = replace(result, caveat=caveat)
     if not lengths:
         return replace(result, lengths=None)
-    return result if result.lengths else _with_lengths(grid, step, result)
+    return result if result.lengths else _with_lengths(grid, grid.latest, result)
 
 
 def _with_lengths(grid: Grid, step: Step, result: Outcome) -> Outcome:

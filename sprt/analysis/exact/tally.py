@@ -54,7 +54,7 @@ def tally(
             pieces.append(Lengths(at, np.clip(stopped, 0, 1)).thinned())
         verdicts += stops.sum(axis=1)
         samples += stops @ at
-        n, chunk = n + filled, min(4 * chunk, 2**19)
+        n, chunk = n + filled, min(4 * chunk, 2**19) if filled == chunk else chunk
     undecided = abs(undecided)
     rounding = 1e-13 + 4e-16 * n
     spread = None

@@ -9,7 +9,7 @@ import numpy as np
 
 from sprt.analysis.censoring import Censoring
 from sprt.analysis.flaws import Flawed
-from sprt.analysis.laws import wild_step
+from sprt.analysis.outliers import wild_step
 from sprt.analysis.outright import Range
 from sprt.analysis.simulation import Verdicts, block_size
 from sprt.analysis.streams import Streams, next_length
@@ -57,7 +57,7 @@ def _run_rows(
     standing: tuple[np.ndarray, np.ndarray, np.ndarray],
     n: int,
 ) -> int:
-    """Spend a row on each path. Those that go on move to the front of `standing`, and are counted."""
+    """Spend a row on each path. Count those that go on, and move them up in `standing`."""
     (lengths, accepted), (paths, sums, scores) = verdicts, standing
     offset, slope, centre = line
     going = 0

@@ -11,7 +11,7 @@ from sprt.analysis import exact
 from sprt.analysis.after_stopping import Quality
 from sprt.analysis.censoring import Censoring
 from sprt.analysis.flaws import Flawed
-from sprt.analysis.laws import Law, law_of
+from sprt.analysis.laws import Law, has_law, law_of
 from sprt.analysis.outcome import Outcome
 from sprt.analysis.outright import kept_range
 from sprt.analysis.solver import Solver
@@ -32,6 +32,9 @@ class WalkSolver(Solver):
         self.rule = test.plan.rule.after(test.n, test.llr) if test.n else test.plan.rule
         self.kept = kept_range(test.plan, censoring)
 
+    def needs_simulation(self, truth: Any) -> bool:
+        return not has_law(truth)
+
     def compute(self, method: str, truth: Any, lengths: bool) -> Outcome:
         model = self.plan.model
         if self.kept and method != "exact":
@@ -39,7 +42,12 @@ class WalkSolver(Solver):
                 f"the {method} method would ignore the plan's reject_outside_limits. "
                 "Use the exact method."
             )
+        if method != "exact" and isinstance(truth, Flawed):
+            flaws = " and ".join(truth.names)
+            raise SprtError(f"the {method} method cannot follow {flaws}. Use the exact method.")
         if method == "series":
+            if model.increment.clip:
+                raise SprtError("the series method would ignore the clip. Use the exact method.")
             if self.censoring:
                 raise SprtError("the series method knows no censoring. Use the exact method.")
             return solve_series(model, truth, self.rule)
