@@ -78,7 +78,7 @@ def warned(plan, readings):
     with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(action="ignore"):
         path = write(table, Path(folder, "lots.csv"))
         run = decide_lots(plan, path, plan.data.model_copy(update={"lot_column": "lot"}))
-    found = [x.order.is_sorted or any(w.code == "order" for w in x.warnings) for x in run.lots]
+    found = [x.seems_sorted(1) or any(w.code == "order" for w in x.warnings) for x in run.lots]
     return np.mean(found), np.mean([lot.test.n for lot in run.lots])
 
 
@@ -106,8 +106,9 @@ def powers():
         wander, drift = signal.lfilter([1], [1, -0.9], wander), np.linspace(-1.5, 1.5, rows)
         yield power(f"{rows} readings used, autocorrelation 0.9", wander, 0.001)
         yield power(f"{rows} readings used, drift of 3 sd", z + drift, 0.001)
-    yield power("0 against 0.5, autocorrelation 0.9", wander)
-    yield power("0 against 0.5, drift of 0.05 sd a reading", z + 0.05 * np.arange(rows))
+    yield power("0 against 0.5, autocorrelation 0.9", wander + 0.25)
+    yield power("0 against 0.5, drift of 3 sd in 100 rows", z + drift + 0.25)
+    yield power("0 against 0.5, drift of 6 sd in 100 rows", z + 2 * drift + 0.25)
     in_order, random = np.sort(z), np.random.default_rng(0)
     moved = np.where(random.random(z.shape) < 0.1, scores(rows, 1, 2000), in_order)
     yield power("100 rows sorted, but for a tenth", moved)

@@ -28,8 +28,7 @@ class TabledTests(Tests):
         self._expected = self._table.expected
         self._places = np.zeros(0, np.intp)  # in the table, of each of the slabs' names
         self._summing = False  # whether this slab is scrutinised as it is walked
-        self._in_runs = False  # likewise, for trends
-        self._aside = ThreadPoolExecutor(1)  # the walk's own thread is what the run waits for
+        self._aside = ThreadPoolExecutor(2)  # the walk's own thread is what the run waits for
 
     def lot(self, name: str) -> Lot:
         if name not in self.lots:
@@ -56,9 +55,7 @@ class TabledTests(Tests):
 
     def sorted_names(self) -> list[str]:
         table = self.finish()
-        return [
-            table.names[place] for place in sortedness_arrays.sorted_lots(table.columns).tolist()
-        ]
+        return [table.names[place] for place in table.seeming_sorted()]
 
     def add_warning(self, name: str, warning: SprtWarning) -> None:
         place, warnings = self._table.places[name], self._table.warnings
@@ -112,16 +109,22 @@ class TabledTests(Tests):
             read, lines = np.where(plain, x, np.nan), slab.line + np.arange(len(x))
             scrutiny_arrays.watch(self._expected, table.columns, lots, read, details, lines)
         ours = (lots, x, z) if len(rows) == len(slab) else (lots[rows], x[rows], z[rows])
-        is_grouped = (ours[0][1:] >= ours[0][:-1]).all()
-        self._in_runs = bool(is_grouped) and not details
-        if not is_grouped:
+        walked = rows
+        if not (ours[0][1:] >= ours[0][:-1]).all():
             left = self._step_at_once(*ours)
-            left = left[_stable_order(ours[0][left])]
+            keys = succession_arrays.keys_of(ours[0][left], left)
+            left = succession_arrays.rows_of(np.sort(keys))
             rows, ours = rows[left], (ours[0][left], ours[1][left], ours[2][left])
         self._walk(*ours, slab.line + rows)
-        scrutinised = self._expected.anchored or self._expected.relative
-        if not self._in_runs or (scrutinised and not self._summing):
+        if not self._summing:
             self._note(slab, lots, details, plain)
+        if details:
+            x, complete = succession_arrays.readings_of(x, details, self._expected.size)
+            walked = np.flatnonzero(plain & complete)
+        table.catch_up()
+        table.pending = self._aside.submit(
+            succession_arrays.take_rows, table.columns, lots, x, walked, slab.line
+        )
         if gaps.any():
             self._skip(slab, lots, np.flatnonzero(gaps), skips)
 
@@ -130,21 +133,14 @@ class TabledTests(Tests):
     ) -> None:
         """Of the rows that were walked, scrutinise those up to each lot's decision."""
         expected, columns = self._table.expected, self._table.columns
+        if not (expected.anchored or expected.relative):
+            return
         lines = np.arange(slab.line, slab.line + len(slab))
         decided_at = columns["line"].take(lots)
         used = np.flatnonzero(walked & ((decided_at == 0) | (lines <= decided_at)))
         ours = {role: column.take(used) for role, column in details.items()}
         x = slab.numbers["value"].take(used)
-        lots = lots.take(used)
-        if not self._summing and (expected.anchored or expected.relative):
-            scrutiny_arrays.note(expected, columns, lots, x, ours, used + slab.line)
-        if not self._in_runs:
-            if ours:
-                x, complete = succession_arrays.readings_of(x, ours, expected.size)
-                lots, x = lots[complete], x[complete]
-            order = _stable_order(lots)
-            lots, starts, lengths = _runs(lots.take(order))
-            succession_arrays.take_runs(columns, lots, x.take(order), starts, lengths)
+        scrutiny_arrays.note(expected, columns, lots.take(used), x, ours, used + slab.line)
 
     def _step_at_once(self, lots: np.ndarray, x: np.ndarray, z: np.ndarray) -> np.ndarray:
         """Spare the sorting of mixed lots to which nothing can happen. Returns the other rows."""
@@ -169,15 +165,13 @@ class TabledTests(Tests):
             return
         columns, rule = self._table.columns, self._plan.rule
         summing = self._summing and self._aside.submit(scrutiny_arrays.terms_of, self._expected, x)
-        lots, starts, lengths = _runs(lots)
+        lots, starts, lengths = succession_arrays.runs_of(lots)
         sortedness_arrays.follow(columns, lots, starts, x)
         columns["unused"][lots] += lengths
         running = columns["line"][lots] == 0
         lots, starts, lengths = lots[running], starts[running], lengths[running]
         n = columns["n"][lots]
         taken, llr = many.advance(rule, z, starts, lengths, n, columns["llr"][lots])
-        if self._in_runs:
-            succession_arrays.take_runs(columns, lots, x, starts, taken)
         if summing:
             scrutiny_arrays.add_runs(self._expected, columns, lots, summing.result(), starts, taken)
         decided = many.sides(rule, n + taken, llr) != 0
@@ -193,16 +187,3 @@ class TabledTests(Tests):
         if len(gaps := gaps[~late]):
             np.add.at(columns["skipped"], lots[gaps], 1)
             skips.skip(slab.gap(int(gaps[0])), count=len(gaps))
-
-
-def _runs(lots: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The lot, start and length of each run of rows."""
-    starts = np.flatnonzero(np.append(len(lots) > 0, lots[1:] != lots[:-1]))
-    return lots.take(starts), starts, np.diff(starts, append=len(lots))
-
-
-def _stable_order(lots: np.ndarray) -> np.ndarray:
-    """numpy sorts plain numbers several times as fast as it finds their order."""
-    keys = lots.astype(np.int64) << 32 | np.arange(len(lots))
-    keys.sort()
-    return keys & 0xFFFFFFFF

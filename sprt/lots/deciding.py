@@ -152,10 +152,11 @@ def _warn_of_sorting(tests: Tests, names: list[str], source: str) -> None:
     def words(lot: Lot, whose: str = "") -> str:
         parts = lot.sorted_parts or [lot]
         named = ", ".join(printable(x.characteristic) for x in parts if x.characteristic)
-        how = "sorted" if parts[0].order.monotonic else "nearly sorted, or sorted in stretches"
+        how = "sorted" if parts[0].order.monotonic else "nearly sorted"
         return (
             f"{source}: the values{f' of {named}' * bool(named)}{whose} are {how}. The verdict "
-            f"holds only if they are in the order of observation, and that was random. {CURE}"
+            "holds only if this is the order in which they were observed, and the process did not "
+            f"drift. {CURE}"
         )
 
     if names:

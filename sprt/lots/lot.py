@@ -69,7 +69,11 @@ class Lot:
     @property
     def sorted_parts(self) -> "list[Lot]":
         """Those of `each` whose values seem to have been sorted, or nearly."""
-        return [lot for lot in self.each if lot.order.is_sorted_among(len(self.parts) or 1)]
+        return [lot for lot in self.each if lot.seems_sorted(len(self.parts) or 1)]
+
+    def seems_sorted(self, among: int) -> bool:
+        """By its stretches in order, or its trend from end to end; as one of `among` parts."""
+        return self.order.is_sorted_among(among) or self.seen.succession.climbs(among)
 
     @property
     def title(self) -> str:

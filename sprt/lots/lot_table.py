@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from concurrent.futures import Future
 from operator import attrgetter
 
 import numpy as np
@@ -33,6 +34,7 @@ class LotTable:
         self.expected = expectation_of(plan)
         # By place, for the few lots that have any.
         self.warnings: dict[int, tuple[SprtWarning, ...]] = {}
+        self.pending: Future[None] | None = None
         self.suspects: dict[int, tuple[tuple[Suspect, ...], tuple[Suspect, ...]]] = {}
         self.wanting_witnesses: set[int] = set()
         self.columns = dict(self._room)
@@ -45,6 +47,7 @@ class LotTable:
 
     def __getitem__(self, place: int) -> Lot:
         """A copy, which can go on row by row until it is `put` back."""
+        self.catch_up()
         llr, n, skipped, unused, line, *rest = (c.item(place) for c in self.columns.values())
         test = standing_at(self.plan, n, llr)
         sums, last = len(scrutiny_arrays.FIELDS), -len(succession_arrays.FIELDS)
@@ -66,13 +69,22 @@ class LotTable:
             check_lot_count(len(self))
             places.update(zip(self.names[before:], range(before, len(self)), strict=True))
             if len(self) > len(self._room["n"]):
+                self.catch_up()
                 self._room = {key: np.pad(c, (0, len(self))) for key, c in self._room.items()}
-            self.columns = {key: column[: len(self)] for key, column in self._room.items()}
+            used = slice(len(self))
+            self.columns = {key: column[used] for key, column in self._room.items()}
             self.columns["orderly"][before:] = True
             self.columns["low"][before:], self.columns["high"][before:] = np.inf, -np.inf
         return list(map(places.__getitem__, names))
 
+    def catch_up(self) -> None:
+        """Wait for the thread that may still be adding to the columns of `Succession`."""
+        if self.pending:
+            self.pending.result()
+            self.pending = None
+
     def put(self, lots: list[Lot]) -> None:
+        self.catch_up()
         places = self.place([lot.name for lot in lots])
         sums = attrgetter(*scrutiny_arrays.FIELDS)
         succession = attrgetter(*succession_arrays.FIELDS)
@@ -94,8 +106,15 @@ class LotTable:
                 if lot.seen.wants_witnesses:
                     self.wanting_witnesses.add(place)
 
+    def seeming_sorted(self) -> list[int]:
+        """The places of the lots whose values seem to have been sorted, or nearly."""
+        self.catch_up()
+        found = sortedness_arrays.sorted_lots(self.columns)
+        return sorted({*found.tolist(), *succession_arrays.climbing(self.columns).tolist()})
+
     def doubtful(self) -> list[int]:
         """The places of the lots that may deserve a warning."""
+        self.catch_up()
         found = scrutiny_arrays.doubtful(self.expected, self.columns)
         found |= succession_arrays.doubtful(self.columns)
         if self.plan.limits:

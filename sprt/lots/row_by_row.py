@@ -138,7 +138,7 @@ class Tests:
         among = len(lot.parts) or 1
         for each in lot.each:
             own = doubts_of(each.seen, each.test, self.row_word, among)
-            if lot.name in self.told_as_sorted and each.order.is_sorted_among(among):
+            if lot.name in self.told_as_sorted and each.seems_sorted(among):
                 own = [warning for warning in own if warning.code != "order"]
             if may_pass and each.outside_is_doubtful:
                 late = _TOO_LATE * each.test.plan.reject_outside_limits
@@ -210,6 +210,10 @@ class Tests:
                     lot.count(value, **keywords)
                 if watching:
                     _watch(lot, line, value, keywords)
+                if keywords:
+                    lot.seen.note_late(value, **keywords)
+                else:
+                    lot.seen.succession.take_late(value)
                 if lot.seen.suspects:
                     lot.seen.witness(line, value, **keywords)
                 continue
@@ -287,9 +291,11 @@ def _watch_all(lot: Lot, batch: Batch, details: dict[str, Any]) -> None:
 
 def _witness(lot: Lot, batch: Batch, details: dict[str, Any], start: int) -> None:
     for index in range(start, len(batch)):
-        if not lot.seen.wants_witnesses:
+        if not (lot.seen.wants_witnesses or lot.seen.succession.wants_late):
             return
-        lot.seen.witness(batch.lines[index], batch.numbers["value"][index], **_row(details, index))
+        x, row = batch.numbers["value"][index], _row(details, index)
+        lot.seen.witness(batch.lines[index], x, **row)
+        lot.seen.note_late(x, **row)
 
 
 def _note_at_once(lot: Lot, batch: Batch, details: dict[str, Any]) -> None:

@@ -104,6 +104,19 @@ class Scrutiny:
             self.total += quantity * value
             self.deviance += quantity * deviance
 
+    def note_late(
+        self,
+        x: float,
+        trials: float | None = None,
+        exposure: float | None = None,
+        suspended: bool = False,
+        quantity: int = 1,
+    ) -> None:
+        """Take any row that came after the decision."""
+        if not suspended:
+            size = exposure if trials is None else trials
+            self.succession.take_late(x * self.expected.size / size if size else x)
+
     def witness(
         self,
         origin: Origin,

@@ -19,7 +19,7 @@ LOG_ARRANGEMENTS = math.log(2000)
 
 def is_jumbled(breaks: Any, count: Any) -> Any:
     """Whether `count` values, with this many rises and as many falls, are far from sorted."""
-    return 5 * breaks > 20 + count
+    return 5 * breaks > 10 + count
 
 
 def log_factorial(count: int) -> float:

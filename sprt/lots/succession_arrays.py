@@ -7,64 +7,52 @@ from types import SimpleNamespace
 
 import numpy as np
 
-from sprt.lots.succession import FEWEST, Succession, findings
+from sprt.lots.succession import FEWEST, MOST_LATE, Succession, climbs, findings
 
 Columns = Mapping[str, np.ndarray]
 
-FIELDS: dict[str, type] = {field.name: float for field in fields(Succession)}
-FIELDS["readings"] = np.int64
+FIELDS: dict[str, type] = {f.name: np.int64 if f.type is int else float for f in fields(Succession)}
 _SUMS = ("levels", "squares", "moment", "steps", "square_steps")
-_CACHED_ROWS = 16_384
+_CACHED_ROWS = 32_768
+_LAST_ROW = 2**32 - 1
 
 
-def readings_of(x: np.ndarray, details: Columns, size: float) -> tuple[np.ndarray, np.ndarray]:
-    """Each row as `Scrutiny.note` passes it on, and whether it does."""
-    sizes = details.get("trials", details.get("exposure"))
-    complete = details["suspended"] != 1 if "suspended" in details else np.ones(len(x), bool)
-    with np.errstate(all="ignore"):  # of rows that were not used
-        return (x if sizes is None else x * size / sizes), complete
+def keys_of(lots: np.ndarray, rows: np.ndarray) -> np.ndarray:
+    """Numbers that sort by lot, then row. numpy sorts those far faster than it finds an order."""
+    keys = lots.astype(np.int64)
+    keys <<= 32
+    keys |= rows
+    return keys
 
 
-def take_runs(
-    columns: Columns, lots: np.ndarray, x: np.ndarray, starts: np.ndarray, taken: np.ndarray
+def rows_of(keys: np.ndarray) -> np.ndarray:
+    return keys & _LAST_ROW
+
+
+def runs_of(lots: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """The lot, start and length of each run of rows."""
+    starts = np.flatnonzero(np.append(len(lots) > 0, lots[1:] != lots[:-1]))
+    return lots.take(starts), starts, np.diff(starts, append=len(lots))
+
+
+def take_rows(
+    columns: Columns, lots: np.ndarray, x: np.ndarray, rows: np.ndarray, first_line: int
 ) -> None:
-    """Each lot takes x[start : start + taken], which is not empty. The starts ascend."""
-    if not len(lots):
-        return
-    before, ends = columns["readings"].take(lots), starts + taken
-    first = np.where(before > 0, columns["first"].take(lots), x.take(starts))
-    last, sums = columns["level"].take(lots), np.empty((len(_SUMS), len(lots)))
-    cuts = np.flatnonzero(np.diff(starts // _CACHED_ROWS, prepend=-1, append=-1))
-    with np.errstate(all="ignore"):
-        for a, b in pairwise(cuts.tolist()):
-            rows, at = x[starts[a] : ends[b - 1]], starts[a:b] - starts[a]
-            sums[:, a:b] = _sums(rows, at, taken[a:b], first[a:b], last[a:b], before[a:b])
-        for name, more in zip(_SUMS, sums, strict=True):
-            np.add.at(columns[name], lots, more)
-        columns["level"][lots] = x.take(ends - 1) - first
-    columns["readings"][lots], columns["first"][lots] = before + taken, first
-
-
-def _sums(
-    x: np.ndarray,
-    starts: np.ndarray,
-    taken: np.ndarray,
-    first: np.ndarray,
-    last: np.ndarray,
-    before: np.ndarray,
-) -> np.ndarray:
-    terms = np.empty((len(_SUMS), len(x)))
-    levels, squares, moments, steps, square_steps = terms
-    np.subtract(x, np.repeat(first, np.diff(starts, append=len(x))), out=levels)
-    np.square(levels, out=squares)
-    np.multiply(levels, np.arange(len(x), dtype=float), out=moments)
-    np.subtract(levels[1:], levels[:-1], out=steps[1:])
-    steps[starts] = levels.take(starts) - last
-    np.square(np.abs(steps, out=steps), out=square_steps)
-    edges = np.column_stack([starts, starts + taken]).ravel()[:-1]
-    sums = np.add.reduceat(terms, edges, axis=1)[:, ::2]
-    sums[2] += (before - starts) * sums[0]
-    return sums
+    """Take these `rows` of a slab that has been walked. A lot's `line` says which it used."""
+    if len(rows) < len(lots):
+        lots = lots.take(rows)
+    keys, is_mixed = keys_of(lots, rows), (lots[1:] < lots[:-1]).any()
+    if is_mixed:
+        keys.sort()
+        lots, rows = keys >> 32, rows_of(keys)
+    if is_mixed or len(rows) < len(x):
+        x = x.take(rows)
+    lots, starts, lengths = runs_of(lots)
+    line = columns["line"].take(lots)
+    taken, here = lengths * (line == 0), np.flatnonzero(line >= first_line)
+    last = keys_of(lots[here], np.minimum(line[here] - first_line, _LAST_ROW))
+    taken[here] = np.searchsorted(keys, last, "right") - starts[here]
+    _take_runs(columns, lots, x, starts, taken)
 
 
 def take_all(succession: Succession, x: np.ndarray) -> None:
@@ -72,9 +60,61 @@ def take_all(succession: Succession, x: np.ndarray) -> None:
     if len(x):
         columns = {name: np.array([getattr(succession, name)], k) for name, k in FIELDS.items()}
         zero = np.zeros(1, np.intp)
-        take_runs(columns, zero, x, zero, zero + len(x))
+        _take_runs(columns, zero, x, zero, zero + len(x))
         for name, column in columns.items():
             setattr(succession, name, column.item())
+
+
+def readings_of(x: np.ndarray, details: Columns, size: float) -> tuple[np.ndarray, np.ndarray]:
+    """Each row as `Scrutiny` passes it on, and whether it does."""
+    sizes = details.get("trials", details.get("exposure"))
+    complete = details["suspended"] != 1 if "suspended" in details else np.ones(len(x), bool)
+    with np.errstate(all="ignore"):  # rows after a decision may be invalid
+        return (x if sizes is None else np.where(sizes == 0, x, x * size / sizes)), complete
+
+
+def _take_runs(
+    columns: Columns, lots: np.ndarray, x: np.ndarray, starts: np.ndarray, taken: np.ndarray
+) -> None:
+    """Each lot has the rows from its start to the next one's, and used the first `taken`."""
+    before, late_before, first, level = (
+        columns[name].take(lots) for name in ("readings", "late", "first", "level")
+    )
+    edges = np.append(starts, len(x))
+    left = np.diff(edges) - taken
+    late = np.minimum(left, MOST_LATE - late_before) * (before + taken > 0)
+    first = np.where((before > 0) | (taken == 0), first, x.take(starts))
+    parts, places = np.column_stack([taken, late, left - late]), before + late_before
+    cuts = np.flatnonzero(np.diff(starts // _CACHED_ROWS, prepend=-1, append=-1))
+    with np.errstate(all="ignore"):
+        for a, b in pairwise(cuts.tolist()):
+            rows, at = x[edges[a] : edges[b]], starts[a:b] - starts[a]
+            _add(columns, lots[a:b], rows, at, parts[a:b], first[a:b], level[a:b], places[a:b])
+        columns["level"][lots] = np.where(taken > 0, x.take(starts + taken - 1) - first, level)
+    columns["readings"][lots], columns["late"][lots] = before + taken, late_before + late
+    columns["first"][lots] = first
+
+
+def _add(columns: Columns, lots: np.ndarray, x: np.ndarray, *runs: np.ndarray) -> None:
+    """A run's `parts` count its rows that are used, late, and of no interest."""
+    starts, parts, first, level, before = runs
+    terms, lengths = np.empty((len(_SUMS), len(x))), np.diff(starts, append=len(x))
+    levels, squares, moments, steps, square_steps = terms
+    np.subtract(x, np.repeat(first, lengths), out=levels)
+    np.square(levels, out=squares)
+    np.multiply(levels, np.arange(len(x), dtype=float), out=moments)
+    np.subtract(levels[1:], levels[:-1], out=steps[1:])
+    steps[starts] = levels.take(starts) - level
+    np.square(np.abs(steps, out=steps), out=square_steps)
+    filled = np.flatnonzero(parts.ravel() > 0)
+    sizes, owners = parts.take(filled), filled // 3
+    sums = np.add.reduceat(terms, np.cumsum(sizes) - sizes, axis=1)
+    sums[2] += (before - starts).take(owners) * sums[0]
+    for part, names in enumerate((_SUMS, [f"late_{name}" for name in _SUMS[:3]])):
+        which = np.flatnonzero(filled - 3 * owners == part)
+        whose = lots.take(owners.take(which))
+        for name, more in zip(names, sums, strict=False):
+            np.add.at(columns[name], whose, more.take(which))
 
 
 def doubtful(columns: Columns) -> np.ndarray:
@@ -82,3 +122,9 @@ def doubtful(columns: Columns) -> np.ndarray:
     with np.errstate(all="ignore"):
         _, _, drifts, clings = findings(SimpleNamespace(**columns), 1, np)
     return np.asarray((drifts | clings) & (columns["readings"] >= FEWEST))
+
+
+def climbing(columns: Columns) -> np.ndarray:
+    """The lots for which `Succession.climbs` holds."""
+    with np.errstate(all="ignore"):
+        return np.flatnonzero(climbs(SimpleNamespace(**columns), 1, np))
