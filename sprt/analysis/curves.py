@@ -111,7 +111,10 @@ def curve_of(
 
     def on(own: Plan, method: str | None) -> Curve:
         if _sees_the_same_lots(plan, own):
-            return curve_of(own, method, truth, true_family, **options)
+            # Outliers work against the verdict that the whole plan's hypotheses call for.
+            model = replace(own.model, hypotheses=plan.model.hypotheses)
+            its_own = build_truth(model, truth, true_family)
+            return Curve(Method(own, method, its_own[0], **options), *its_own)
         if plan.model.family.discrete or own.kind is not plan.kind or not plan.model.additive:
             raise SprtError(
                 "the inspections have different limits or assumed values, so one tested value is "

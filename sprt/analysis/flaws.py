@@ -13,6 +13,7 @@ from typing import Any
 from sprt.errors import SprtError, quote
 from sprt.families import Distribution
 from sprt.plan import Model, Plan
+from sprt.plan.hypotheses import underlying
 
 FLAWS = ("autocorrelation", "gauge_sd", "resolution", "miss", "false_alarm", "outliers")
 _OF_A_GAUGE = ("gauge_sd", "resolution")
@@ -35,9 +36,13 @@ def flaw_fault(model: Model, name: str) -> str | None:
 
 
 def flaws_of(plan: Plan) -> tuple[str, ...]:
-    """The flaws that apply to this plan, or to any of its characteristics."""
+    """The flaws that apply by themselves to this plan, or to any of its characteristics."""
     models = [part.model for part in plan.parts.values()] if plan.parts else [plan.model]
-    return tuple(name for name in FLAWS if any(not flaw_fault(model, name) for model in models))
+    return tuple(
+        name
+        for name in FLAWS
+        if any(not flaw_fault(model, name) and name not in model.flaw_needs for model in models)
+    )
 
 
 def check_applies(model: Model, name: str) -> None:
@@ -63,6 +68,13 @@ def split_flaws(model: Model, true: Mapping[str, Any]) -> tuple[dict[str, Any], 
     """The parameters among these true values, and the flaws, checked, that are not 0."""
     flaws = {name: check_flaw(model, name, true[name]) for name in FLAWS if name in true}
     others = {name: value for name, value in true.items() if name not in FLAWS}
+    given = {underlying(model.family, name) for name in others}
+    for name, needed in model.flaw_needs.items():
+        if flaws.get(name) and underlying(model.family, needed) not in given:
+            raise SprtError(
+                f"{name} is in the units of the readings, and this plan assumes no {needed}. "
+                f"Give the true one too: `sprt analyze --true {needed}=... --true {name}=...`."
+            )
     return others, {name: value for name, value in flaws.items() if value}
 
 

@@ -300,6 +300,7 @@ class MixedLaw(ContinuousLaw):
 
     atom = None
     grain = 0.0  # without a continuous part, the chance of the likeliest step within the clip
+    even = True  # whether those steps are evenly spaced, so that their sums never fill in
 
     def __init__(self, z: np.ndarray, mass: np.ndarray) -> None:
         self._smooth: ContinuousLaw | None = None
@@ -457,6 +458,6 @@ def _rounded_law(
         law = CountLaw.on_lattice(float(z[0]), increment.slope * flaws.resolution, mass)
     else:
         law = MixedLaw(z, mass)
-        law.grain = grain
+        law.grain, law.even = grain, increment.statistic is None
     law.outright = outright
     return law

@@ -55,6 +55,11 @@ class Model:
         return {}
 
     @property
+    def flaw_needs(self) -> Mapping[str, str]:
+        """The flaws that mean nothing without a true value that the plan does not assume."""
+        return {}
+
+    @property
     def lifetime(self) -> bool:
         """Whether a unit can be suspended."""
         return self.family.lifetime

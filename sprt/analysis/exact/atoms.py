@@ -67,7 +67,7 @@ def _merged(law: MixedLaw, span: float, count: int) -> tuple[np.ndarray, np.ndar
     """The steps, with the unlikely ones that lie close together taken as one."""
     z, mass = law.atoms
     z = np.clip(z, -2 * span, 2 * span)
-    width = span / count * np.where(mass > 1e-3, 1e-6, np.where(mass > 1e-9, 4, count / 8))
+    width = span * np.where(mass > 1e-3, 1e-10, np.where(mass > 1e-6, 0.25 / count**0.5, 1 / 32))
     _, which = np.unique(np.rint(z / width) * width, return_inverse=True)
     total = np.bincount(which, mass)
     return np.bincount(which, mass * z) / total, total

@@ -16,6 +16,7 @@ from sprt.plan import Rule
 from sprt.plan.rule import continuation
 
 TARGET = 1e-6  # on OC, and relative on ASN
+MIXED_TARGET = 1e-4  # on OC, where the increment has atoms
 MAX_WORK = 3e10  # arithmetic operations in one solution
 _SECONDS = 2e-10  # for each of them
 MAX_PANELS = 200_000
@@ -151,25 +152,27 @@ def _window(law: ContinuousLaw, rule: Rule) -> tuple[float, float]:
 
 def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool, settled: float) -> Outcome:
     grid = Grid(law, rule)
+    answers, target, asn_slack, grain = grid.on_panels(10), TARGET, 1, 0.0
+    if isinstance(law, MixedLaw):  # atoms put jumps in the density, so the last digits are dear
+        target, asn_slack, settled = MIXED_TARGET, 30, max(settled, 3e-7)
+        if law.continuous:
+            answers = grid.on_panels(6)
+        elif law.grain >= _COARSE:
+            answers = grid.on_points(law, settled / 300)
+        else:  # the panels smooth over steps so fine, which costs a little
+            answers, grain = grid.on_panels(3), law.grain if law.even else law.grain**2
     results: list[Outcome] = []
     changes = [0.0]
-    answers, grain = grid.on_panels(10), 0.0
-    if isinstance(law, MixedLaw) and not law.continuous:
-        if law.grain >= _COARSE:
-            answers = grid.on_points(law, settled / 30)
-        else:  # the panels smooth over steps so fine, which costs a little
-            answers, grain = grid.on_panels(3), law.grain
-    for level, result in enumerate(answers):
+    for result in answers:
         results.append(result)
-        if level:
+        if results[1:]:
             before = results[-2]
-            changes.append(
-                max(abs(result.p_accept - before.p_accept), abs(before.asn / result.asn - 1))
-            )
+            of_asn = abs(before.asn / result.asn - 1) / asn_slack
+            changes.append(max(abs(result.p_accept - before.p_accept), of_asn))
             if changes[-1] < settled:
                 break
     if len(results) < 2:
-        other = "wald" if grid.endless and not isinstance(law, MixedLaw) else "simulation"
+        other = "wald" if grid.endless and target == TARGET else "simulation"
         raise TooLargeError(
             f"this plan takes {about(grid.length)} samples, too many for the exact method. "
             f"Use `sprt analyze --method {other}`, or move the hypotheses apart."
@@ -177,10 +180,12 @@ def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool, settled: 
     result = results[-1]
     change = changes[-1] if changes[-1] < settled else max(changes[-1], changes[-2] / 8)
     error = 4 * change + 1e-8 + 1e-14 * result.asn
+    of_asn = (asn_slack * error + grain / 4) * result.asn
     error += grain * min(result.p_accept, result.p_reject)
-    result = replace(result, p_accept_error=error, asn_error=error * result.asn)
-    if error > TARGET:
-        caveat = "the exact method did not reach 1e-6 (see the error estimates)"
+    result = replace(result, p_accept_error=error, asn_error=of_asn)
+    if error > target:
+        aim = f"1e{math.log10(target):.0f}"
+        caveat = f"the exact method did not reach {aim} (see the error estimates)"
         result = replace(result, caveat=caveat)
     if not lengths:
         return replace(result, lengths=None)
