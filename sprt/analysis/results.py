@@ -1,7 +1,9 @@
 """What the analyzer returns."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -116,9 +118,25 @@ class Tolerance:
     assumed: float
     lower: float | None
     upper: float | None
+    simulated: bool = field(default=False, repr=False)  # of a flaw, which has a method of its own
 
 
-@dataclass(frozen=True, slots=True, kw_only=True, eq=False)
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Margin:
+    """How much of one flaw keeps both risks tolerable."""
+
+    upper: float | None  # a round amount; None if none was too much
+    everyday: float  # the yardstick
+    producer_risk: float  # at the everyday amount
+    consumer_risk: float
+    method: str
+
+    @property
+    def share(self) -> float:
+        return math.inf if self.upper is None else self.upper / self.everyday
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
 class Robustness:
     """The plan under wrong assumptions."""
 
@@ -131,6 +149,12 @@ class Robustness:
     tolerance: Mapping[str, Tolerance | None]  # None: too risky even with the assumption right
 
     history: History | None = None
+    find_flaws: Callable[[], Mapping[str, Margin | None]] = field(default=dict, repr=False)
+
+    @cached_property
+    def flaws(self) -> Mapping[str, Margin | None]:
+        """Worst first, worked out when first asked for. None for one that is too much work."""
+        return self.find_flaws()
 
     @property
     def history_risks(self) -> tuple[float, float]:
@@ -183,4 +207,5 @@ class Robustness:
                 name: span and {"lower": span.lower, "upper": span.upper, "assumed": span.assumed}
                 for name, span in self.tolerance.items()
             },
+            "flaws": {name: own and plain(asdict(own)) for name, own in self.flaws.items()},
         }

@@ -4,11 +4,14 @@ import itertools
 import math
 from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
+from functools import partial
 from typing import Any
 
 from sprt.analysis.curves import Curve, fill, slowest_first
+from sprt.analysis.flaws import FLAWS, flaws_of
 from sprt.analysis.grid import check_size, values_for
 from sprt.analysis.history.consequences import examine
+from sprt.analysis.margins import find_margins, flaw_tolerance
 from sprt.analysis.methods import Method, warn_of_caveats
 from sprt.analysis.results import Robustness, Tolerance
 from sprt.analysis.scheme import on_one_inspection
@@ -16,7 +19,7 @@ from sprt.analysis.tolerance import find_tolerance, unit_of
 from sprt.analysis.truths import assumed_value, checked, same_family, true_value, with_lives
 from sprt.errors import ArgumentError, SprtError, quote
 from sprt.plan import Model, Plan
-from sprt.plan.arguments import number_for, one_or_many, whole_number
+from sprt.plan.arguments import number_for, one_or_many, parameter_value, whole_number
 from sprt.plan.parts import for_each_part
 from sprt.progress import track
 
@@ -45,7 +48,8 @@ def robustness(
     """Curves and true risks when assumed values are wrong, and how wrong each may be.
 
     `vary` gives true values, or changes such as "-4%", and every combination is analyzed. Without
-    it, each assumed value is varied in turn, `steps` values to each side. A risk is tolerable up
+    it, each assumed value is varied in turn, `steps` values to each side, and `flaws` says how much
+    autocorrelation, gauge error and the like the plan can stand. A risk is tolerable up
     to `max_risk`, by default twice the stated one. Under time on test, the assumption is the
     shape of lives of `true_family`: weibull (the default) or gamma. With past observations as
     `history` (in their order; or a list of each lot's), those are checked, and the values tried
@@ -59,14 +63,16 @@ def robustness(
     >>> round(span.lower, 2), round(span.upper, 2)
     (1.96, 2.04)
     """
-    solver = Method(
-        plan, method, None, paths=paths, seed=seed, censor_at=censor_at, executor=executor
-    )
-    if solver.simulated and paths is None:
-        solver.paths = SWEEP_PATHS
     model = with_lives(plan.model, true_family)
     max_risks = _max_risks(plan, max_risk)
     varied = _typed_values(model, vary or {})
+    method_for = partial(Method, plan, method, seed=seed, censor_at=censor_at, executor=executor)
+    solver = method_for(None)
+    free = (*FLAWS, *model.unassumed)  # the plan states no value for these
+    most = {name: max(tried, key=abs) for name, tried in varied.items() if name in free}
+    flawed = same_family(model, most)
+    hardest = method_for(flawed if most else None, paths=paths)  # only a simulation takes paths
+    solver.paths = hardest.paths = SWEEP_PATHS if paths is None else hardest.paths
     multiples = [2 * k / steps for k in range(-whole_number("steps", steps, 1), steps + 1)]
     nominal = Curve(solver, same_family(model, {}), {})
     values = values_for(plan, nominal.truth, at)
@@ -75,10 +81,15 @@ def robustness(
         math.prod(map(len, varied.values())) if varied else len(multiples) * len(model.assumptions)
     )
     check_size(count * len(needed))
-    solver.check_work(map(nominal.truth, needed), count + 1)
+    hardest.check_work(map(flawed, needed), count + 1)
 
-    names = track([*{**varied, **model.assumptions}], "Finding tolerances")
-    tolerance = {name: find_tolerance(solver, model, name, max_risks) for name in names}
+    names = [k for k in {**varied, **model.assumptions} if k not in free or k in flaws_of(plan)]
+    tolerance = {
+        name: flaw_tolerance(nominal, model, name, max_risks)
+        if name in FLAWS
+        else find_tolerance(solver, model, name, max_risks)
+        for name in track(names, "Finding tolerances")
+    }
     learnt = None if history is None else examine(nominal, model, history, max_risks)
     evidence = [true for true in learnt.truths() if _possible(plan, true)] if learnt else []
     if varied:
@@ -102,7 +113,7 @@ def robustness(
     }
     distinct = [nominal]
     for curve in curves:
-        if all(assumed_value(model, name) == value for name, value in curve.true.items()):
+        if as_assumed(model, curve.true):
             curve.outcomes = nominal.outcomes
         else:
             distinct.append(curve)
@@ -118,6 +129,7 @@ def robustness(
         max_consumer_risk=max_risks[1],
         tolerance=tolerance,
         history=learnt,
+        find_flaws=dict if varied else partial(find_margins, scenarios[0], model, max_risks, seed),
     )
 
 
@@ -132,6 +144,10 @@ def around(
     step = next((size for size in _STEPS if size >= 0.7 * nearest), 0.5)
     step = scale * (min(step, 0.25) if unit is None else step)
     return [float(f"{assumed + multiple * step:.15g}") for multiple in multiples]
+
+
+def as_assumed(model: Model, true: Mapping[str, float]) -> bool:
+    return all(k not in model.unassumed and assumed_value(model, k) == v for k, v in true.items())
 
 
 def _possible(plan: Plan, true: Mapping[str, float]) -> bool:
@@ -159,7 +175,10 @@ def _max_risks(plan: Plan, max_risk: Any) -> tuple[float, float]:
 def _typed_values(model: Model, vary: Mapping[str, Any]) -> dict[str, list[float]]:
     varied = {}
     for name, typed in vary.items():
-        varied[name] = [true_value(model, name, item) for item in one_or_many(typed)]
+        # Where the spread is unknown, a gauge's flaws have a size only beside a stated one.
+        beside = name in model.unassumed and vary.keys() & set(FLAWS)
+        read = parameter_value if beside else partial(true_value, model)
+        varied[name] = [read(name, item) for item in one_or_many(typed)]
         if not varied[name]:
             raise SprtError(f"there are no values of {name} to try. Give one or more.")
     return varied

@@ -20,10 +20,21 @@ def unit_of(model: Model, name: str) -> float | None:
     """For a location, or a value of 0, a change that matters: the spread. None for any other."""
     if domain_of(model.family, name).low > -math.inf and assumed_value(model, name):
         return None
+    return model.acceptable.values[1] if name.startswith("log_") else spread_of(model)
+
+
+def spread_of(model: Model) -> float:
+    """Half the middle 68% of an acceptable lot's readings: the sd, if they are normal."""
     member = model.acceptable
-    if name.startswith("log_"):
-        return member.values[1]
     return float(member.isf(0.158655254) - member.ppf(0.158655254)) / 2
+
+
+def excess_of(risks: tuple[float, float], max_risks: tuple[float, float]) -> float:
+    """Positive once a risk is too high; NaN if one is not known."""
+    if math.isnan(sum(risks)):
+        return math.nan
+    pairs = zip(risks, max_risks, strict=True)
+    return max(math.log(max(risk, 1e-30) / max(most, 1e-15)) for risk, most in pairs)
 
 
 def departed(model: Model, name: str, departure: float) -> float:
@@ -46,9 +57,7 @@ def find_tolerance(
             return math.nan
         except SprtError:
             return math.nan
-        if math.isnan(sum(risks)):
-            return math.nan
-        return max(math.log(max(r, 1e-30) / most) for r, most in zip(risks, max_risks, strict=True))
+        return excess_of(risks, max_risks)
 
     if not excess(0.0) <= 0:
         return None

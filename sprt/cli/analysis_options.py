@@ -6,8 +6,9 @@ from typing import Any
 
 import click
 
+from sprt.analysis.flaws import FLAWS
 from sprt.analysis.methods import METHODS
-from sprt.cli.output import json_option, plot_option
+from sprt.cli.output import json_option, named_values, plot_option
 from sprt.cli.parsing import Whole, Word
 from sprt.files import check_writable, write_whole
 from sprt.report import figures
@@ -23,6 +24,16 @@ max_risk_option = click.option(
     "--max-risk",
     metavar="R",
     help="The tolerable risk, as 0.1 or 10% (default: twice each stated one).",
+)
+vary_option = click.option(
+    "--vary",
+    multiple=True,
+    metavar="NAME=V,V,...",
+    callback=lambda _, __, typed: {
+        name: text.split(",") for name, text in named_values("--vary", typed, "V,V,...").items()
+    },
+    help="True values to try: shape=1.9,2.1 or shape=-4%,+4%; or amounts of "
+    f"{', '.join(FLAWS)}. Several give every combination.",
 )
 _TRUTH_OPTIONS = (
     click.option(

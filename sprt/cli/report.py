@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from sprt.analysis import Robustness, analyze, robustness
-from sprt.cli.analysis_options import max_risk_option, method_option
+from sprt.cli.analysis_options import max_risk_option, method_option, vary_option
 from sprt.cli.cluster_option import scheduler_option
 from sprt.cli.reading_options import merge_options, reading_options, warn_unread
 from sprt.cli.sample_files import SampleFiles, history_option
@@ -31,6 +31,7 @@ from sprt.reading.request import Request
 @click.option(
     "--cost-per-sample", metavar="COST", help="Of inspecting one unit, as 1.50 or '1.50 EUR'."
 )
+@vary_option
 @max_risk_option
 @method_option(["exact", "simulation"])
 @history_option
@@ -44,6 +45,7 @@ def command(
     output: str,
     against: str | None,
     cost_per_sample: str | None,
+    vary: dict[str, list[str]],
     max_risk: Any,
     history: str | None,
     inspection: dict[str | None, str],
@@ -69,12 +71,14 @@ def command(
         flag = "--resume-at" if resume_at else "--inspection SERIES=NAME"
         raise SprtError(f"{flag} is for a series of lots. Give DATA, or leave it out.")
     series: dict[str, Any] = {"inspection": inspection, "resume_at": resume_at}
+    wrong = partial(_robustness, history=history, reading=reading, vary=vary, max_risk=max_risk)
     if against is not None:
         from sprt.cli.proposal import propose
 
-        wrong = partial(_robustness, history=history, reading=reading, max_risk=max_risk, **options)
         paths = against, plan_path, data
-        page = propose(plan, paths, reading, series, cost_per_sample, options, wrong)
+        page = propose(
+            plan, paths, reading, series, cost_per_sample, options, partial(wrong, **options)
+        )
     elif cost_per_sample is not None:
         raise ArgumentError("cost_per_sample", "prices a saving, so it needs --against PLAN.")
     else:
@@ -84,7 +88,7 @@ def command(
         else:
             run = decide_lots(plan, data, merge_options(reading, plan.data), record=True, **series)
         doubts = [each["message"] for each in warnings_so_far() if each["code"] != "file-name"]
-        scenarios = _robustness(plan, history, reading, max_risk=max_risk, **options)
+        scenarios = wrong(plan, **options)
         page = report_page(analyze(plan, quantiles=True, **options), scenarios, run, doubts)
     write_whole(output, page.encode(errors="replace"))
     click.echo(f"Wrote {output}")

@@ -7,12 +7,14 @@ from itertools import zip_longest
 import numpy as np
 
 from sprt.analysis import Analysis, Robustness
+from sprt.analysis.flaws import FLAWS
 from sprt.analysis.outcome import QUANTILES
 from sprt.errors import printable
 from sprt.files import as_spreadsheet_cell
 from sprt.report import findings
 from sprt.report.findings import Finding, chance, samples
 from sprt.report.history_findings import history_findings
+from sprt.report.margin_words import margin_note, margin_sentences, margin_table
 from sprt.report.plan_words import quality, quality_name
 from sprt.report.switching_words import under_words
 from sprt.report.text import Table, columns, csv_of, number, paragraph
@@ -49,10 +51,10 @@ def _extra(name: str, value: float) -> str:
     return f"{value:.1%}" if name.endswith("_share") else number(value, 5)
 
 
-def _heading(result: Analysis) -> list[str]:
+def _heading(result: Analysis, method: str = "") -> list[str]:
     return [
         f"Plan:   {printable(result.plan.name or result.plan.family)}",
-        paragraph(findings.method_words(result), "Method: "),
+        paragraph(method or findings.method_words(result), "Method: "),
         *([paragraph(under_words(result), "For:    ")] if result.under else []),
     ]
 
@@ -90,16 +92,19 @@ def scenario_table(result: Robustness) -> Table:
     rows = []
     for scenario in result.scenarios:
         true = ", ".join(
-            f"{name} {number(value, 10)} ({findings.change(plan, name, value)})"
+            f"{name} {findings.change(plan, name, value)}"
+            if name in (*FLAWS, *plan.model.unassumed)
+            else f"{name} {number(value, 10)} ({findings.change(plan, name, value)})"
             for name, value in scenario.true.items()
         )
         asn = dict(zip(scenario.value, scenario.asn, strict=True))
         unknown = math.isnan(scenario.producer_risk + scenario.consumer_risk)
+        mark = "~" * (scenario.method != result.nominal.method)
         rows.append(
             [
                 true.replace("(0%)", "(assumed)").replace("(+0)", "(assumed)") or "as assumed",
-                chance(scenario.producer_risk),
-                chance(scenario.consumer_risk),
+                mark + chance(scenario.producer_risk, 2 if mark else 3),
+                mark + chance(scenario.consumer_risk, 2 if mark else 3),
                 *(samples(asn[value]) for value in hypotheses),
                 "" if unknown or result.tolerable(scenario) else "TOO HIGH",
             ]
@@ -108,7 +113,12 @@ def scenario_table(result: Robustness) -> Table:
 
 
 def robustness_text(result: Robustness, *, curves: bool) -> str:
-    parts = [_heading(result.nominal)]
+    parts = [_heading(result.nominal, findings.scenario_methods(result))]
+    if result.flaws:
+        parts += [
+            columns(*margin_table(result), left=2),
+            [paragraph(margin_note(result)), *map(paragraph, margin_sentences(result))],
+        ]
     for scenario in result.scenarios if curves else ():
         parts.append([f"Truth: {findings.true_words(scenario)}", *columns(*point_table(scenario))])
     parts.append([line.rstrip() for line in columns(*scenario_table(result), left=1)])

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 from sprt.analysis import Analysis, Robustness, analyze
 from sprt.analysis.effort import allowance
+from sprt.analysis.flaws import FLAWS
 from sprt.analysis.grid import between
 from sprt.analysis.results import Tolerance
 from sprt.analysis.tolerance import unit_of
@@ -13,6 +14,7 @@ from sprt.errors import TooLargeError
 from sprt.plan import Plan
 from sprt.plan.kind import kinds
 from sprt.plan.sampling import can_run_out, samples_in_lot
+from sprt.report.margin_words import amount, cure, need, tolerable_words
 from sprt.report.plan_words import lot_at, quality
 from sprt.report.switching_words import for_one_lot, scheme_sentences
 from sprt.report.text import number, percent
@@ -53,7 +55,11 @@ def samples(count: float) -> str:
 
 
 def change(plan: Plan, name: str, value: float) -> str:
-    """A true value against the assumed one, as `-4%`, or as a difference for a location."""
+    """A true value against the assumed one, as `-4%` or a difference; or else by itself."""
+    if name in FLAWS:
+        return amount(plan, name, value)
+    if name in plan.model.unassumed:
+        return number(value, 10)
     assumed = assumed_value(plan.model, name)
     if unit_of(plan.model, name):
         return f"{value - assumed:+.3g}"
@@ -67,6 +73,13 @@ def true_words(result: Analysis) -> str:
         return f"{true['family']} with the plan's mean" + "".join(f", {v}" for v in values)
     assumed = "as the plan assumes" + f"; the risks are at the worst {free}" * bool(free)
     return ", ".join(values) or assumed
+
+
+def scenario_methods(result: Robustness) -> str:
+    """A flaw may need simulation where the plan as assumed does not."""
+    other = next((s for s in result.scenarios if s.method != result.nominal.method), None)
+    more = f"; but for the rows marked ~, {method_words(other)}" if other else ""
+    return method_words(result.nominal) + more
 
 
 def risks(result: Analysis) -> list[tuple[str, float, float]]:
@@ -147,7 +160,7 @@ def length_finding(result: Analysis) -> Finding:
 
 def robustness_findings(result: Robustness) -> list[Finding]:
     plan = result.plan
-    if not result.tolerance:
+    if not result.tolerance and not result.scenarios[0].true:
         other = view_of(plan).holds()
         other += "For another shape of distribution, use `sprt analyze --true-family`."
         if plan.kind.whole_lot(plan):
@@ -165,8 +178,9 @@ def robustness_findings(result: Robustness) -> list[Finding]:
             "same mean: a shape above 1 is wear-out, and one below 1 is infant mortality."
         )
         findings.insert(0, Finding(text))
-    findings += filter(None, (_remedy(plan, name, span) for name, span in result.tolerance.items()))
-    return findings + [_tolerance(result, name, span) for name, span in result.tolerance.items()]
+    spans = result.tolerance.items()
+    findings += filter(None, (_remedy(plan, k, span) for k, span in spans if k not in FLAWS))
+    return findings + [_tolerance(result, name, span) for name, span in spans]
 
 
 def _remedy(plan: Plan, name: str, span: Tolerance | None) -> Finding | None:
@@ -200,23 +214,28 @@ def _first_harm(result: Robustness, name: str) -> Finding | None:
         ]
         if harms:
             _, value, whose, nominal, true = max(harms)
-            sentences.append(
-                f"If the true {name} is {change(plan, name, value)[1:]} {side}er than assumed "
-                f"({number(value, 10)}, not {number(assumed, 10)}), the {whose} risk goes from "
-                f"{chance(nominal, 2)} to {chance(true, 2)}."
+            size = change(plan, name, value)
+            case = (
+                f"With {name} at {size}"
+                if name in FLAWS
+                else f"If the true {name} is {size[1:]} {side}er than assumed "
+                f"({number(value, 10)}, not {number(assumed, 10)})"
             )
+            sentences.append(
+                f"{case}, the {whose} risk goes from {chance(nominal, 2)} to {chance(true, 2)}."
+            )
+            if name in FLAWS and value > 0:
+                sentences.append(cure(plan, name, value))
     return Finding(" ".join(sentences), alarm=True) if sentences else None
 
 
 def _tolerance(result: Robustness, name: str, span: Tolerance | None) -> Finding:
-    producer, consumer = (
-        percent(r, 6) for r in (result.max_producer_risk, result.max_consumer_risk)
-    )
-    bar = (
-        producer if producer == consumer else f"{producer} (producer's) and {consumer} (consumer's)"
-    )
+    bar = tolerable_words(result)
     if span is None:
         return Finding(f"Even with the {name} as assumed, the risks are not within {bar}.", True)
+    if name in FLAWS:
+        limit = need(result.plan, name, span.upper, simulated=span.simulated)
+        return Finding(f"For risks within {bar} under {name} alone, {limit}.")
     ends = {
         word: f"{_rounded(edge, span.assumed)} ({change(result.plan, name, edge)})"
         for word, edge in (("at least", span.lower), ("at most", span.upper))

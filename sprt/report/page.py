@@ -25,6 +25,7 @@ from sprt.report.design_report import comparison_table, saving_finding, undesign
 from sprt.report.figures import MAX_LOTS, render
 from sprt.report.findings import Finding
 from sprt.report.history_findings import history_findings
+from sprt.report.margin_words import margin_note, margin_sentences, margin_table, weakest
 from sprt.report.parts import parts_view
 from sprt.report.plots import Panel, figure_of, panels, scenario_panels
 from sprt.report.run_chart import draw_run
@@ -163,6 +164,7 @@ def _section(analysis: Analysis, robustness: Robustness) -> dict[str, Any]:
         *([saving["finding"]] if saving else []),
         *([undesigned_finding(more, plan)] if (more := design_saving(analysis)) else []),
         *findings.robustness_findings(robustness),
+        *map(Finding, weakest(robustness)),
         *(history_findings(robustness) if robustness.history else []),
     ]
     risks = [
@@ -174,7 +176,7 @@ def _section(analysis: Analysis, robustness: Robustness) -> dict[str, Any]:
         ]
         for whose, stated, true in findings.risks(analysis)
     ]
-    wrong = scenario_panels(robustness) if robustness.tolerance else []
+    wrong = scenario_panels(robustness) if robustness.scenarios[0].true else []
     return {
         "name": plan.name,
         "findings": found,
@@ -187,7 +189,13 @@ def _section(analysis: Analysis, robustness: Robustness) -> dict[str, Any]:
         "curves": picture(panels(analysis)),
         "points": point_table(analysis),
         "lengths": picture([partial(draw_lengths, result=analysis)]),
-        "scenario_method": findings.method_words(robustness.nominal),
+        "scenario_method": findings.scenario_methods(robustness),
+        "flaws": robustness.flaws
+        and {
+            "table": margin_table(robustness),
+            "note": margin_note(robustness),
+            "cures": map(Finding, margin_sentences(robustness)),
+        },
         "scenarios": scenario_table(robustness),
         "wrong": [picture(wrong[start : start + 4]) for start in range(0, len(wrong), 4)],
         "past": _past(robustness),

@@ -10,10 +10,14 @@ from matplotlib.ticker import FuncFormatter
 from scipy.special import expit, logit
 
 from sprt.analysis import Analysis, Robustness
+from sprt.analysis.flaws import FLAWS
+from sprt.analysis.margins import IN_UNITS
+from sprt.analysis.sweeps import as_assumed
 from sprt.analysis.truths import assumed_value
 from sprt.report import findings, style
 from sprt.report.curve_charts import Series, quality_axis
 from sprt.report.text import number
+from sprt.report.view import with_unit
 
 
 def varied_alone(result: Robustness) -> dict[str, list[Analysis]]:
@@ -26,10 +30,14 @@ def varied_alone(result: Robustness) -> dict[str, list[Analysis]]:
     return {name: [group[value] for value in sorted(group)] for name, group in groups.items()}
 
 
+def _axis(result: Robustness, name: str) -> str:
+    return with_unit(result.plan, name) if name in IN_UNITS else f"true {name}"
+
+
 def as_series(result: Robustness, scenarios: Sequence[Analysis], most: int = 7) -> Series:
     """The plan as assumed, and a readable number of other truths."""
     model = result.plan.model
-    wrong = [s for s in scenarios if any(assumed_value(model, k) != v for k, v in s.true.items())]
+    wrong = [s for s in scenarios if not as_assumed(model, s.true)]
     if len(scenarios) > most:
         picks = np.unique(np.linspace(0, len(scenarios) - 1, 5).round().astype(int))
         wrong = [scenarios[index] for index in picks if scenarios[index] in wrong]
@@ -70,8 +78,8 @@ def draw_risks(axes: Any, result: Robustness, name: str, scenarios: Sequence[Ana
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: findings.chance(value)))
     axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 10)))
     axes.locator_params(axis="x", nbins=6)
-    x_name = f"true {name} (assumed {number(assumed, 10)})"
-    style.label(axes, f"True risks under a wrong {name}", x_name, "risk")
+    x_name = f"{_axis(result, name)} (assumed {number(assumed, 10)})"
+    style.label(axes, f"True risks under {'a wrong ' * (name not in FLAWS)}{name}", x_name, "risk")
     axes.legend(loc="upper center", ncols=3, fontsize=8.5, frameon=False, columnspacing=0.8)
 
 
@@ -95,7 +103,7 @@ def draw_map(axes: Any, result: Robustness, name: str, scenarios: Sequence[Analy
     axes.axhline(assumed_value(result.plan.model, name), color=style.INK, linewidth=1.2)
     axes.set_ylim(y[0], y[-1])
     axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: number(value, 10)))
-    quality_axis(axes, result.plan, values, "Risk map", f"true {name}")
+    quality_axis(axes, result.plan, values, "Risk map", _axis(result, name))
     for line in axes.lines[1:]:
         line.set(color=style.INK, linewidth=1.2)
 
@@ -124,5 +132,6 @@ def draw_grid(axes: Any, result: Robustness) -> None:
         )
     axes.set_xticks(range(len(xs)), [number(x) for x in xs])
     axes.set_yticks(range(len(ys)), [number(y) for y in ys])
-    style.label(axes, "The worse risk (bold: too high)", f"true {across}", f"true {down}")
+    names = _axis(result, across), _axis(result, down)
+    style.label(axes, "The worse risk (bold: too high)", *names)
     axes.grid(False)
