@@ -24,6 +24,8 @@ from sprt.families.transformed import Transformed
 _MOST_FITTED = 50_000  # rows, for the shared parameters
 _MOST_LEVELLED = 1000
 _SWEEPS = 60
+_ROUNDS = 40
+_PROBE = 0.1  # of a standard error, for differences
 
 
 class _Lots:
@@ -40,7 +42,7 @@ class _Lots:
             self._directions += [np.array([1.0, 1.0]), np.array([1.0, -1.0])]
         unit = float(np.std(np.log(rows.x) if "log_mean" in varying else rows.x)) or 1.0
         self.errors = [
-            np.full(len(rows.lengths), 0.1 if np.dot(d, self._logs) or d.min() < 0 else unit)
+            np.full(len(rows.lengths), 0.1 if np.abs(d) @ self._logs else unit)
             for d in self._directions
         ]
 
@@ -64,30 +66,29 @@ class _Lots:
             np.nan_to_num(rows.totals(rows.counts * terms), nan=-1e300, neginf=-1e300)
         )
 
-    def climb(self, rounds: int = 60) -> np.ndarray:
+    def climb(self, tolerance: float) -> np.ndarray:
         """Newton's method along each direction, for all lots at once. It returns their heights."""
-        here, reach = self.heights(self.position), np.full((len(self.errors), 1), 8.0)
-        reach = np.tile(reach, len(here))
-        for _ in range(rounds):
+        here = self.heights(self.position)
+        reach = np.full((len(self.errors), len(here)), 8.0)  # in standard errors, as steps are
+        for _ in range(_ROUNDS):
             furthest = 0.0
             for i, direction in enumerate(self._directions):
-                error, way = self.errors[i], direction[:, None]
-                up, down = (self.heights(self.position + way * error * s) for s in (0.02, -0.02))
-                slope, bend = (up - down) / 0.04, (2 * here - up - down) / 0.02**2
-                bend = np.clip(np.nan_to_num(bend), 1e-2, 1e12)
+                slot, way = int(np.abs(direction).argmax()), direction[:, None]
+                start = self.position[slot]
+                probe = (start + _PROBE * self.errors[i]) - start  # as it will be rounded
+                up, down = (self.heights(self.position + way * probe * s) for s in (1, -1))
+                slope, bend = (up - down) / (2 * _PROBE), (2 * here - up - down) / _PROBE**2
+                bend, error = np.clip(np.nan_to_num(bend), 1e-2, 1e6), probe / _PROBE
                 step = np.clip(np.nan_to_num(slope / bend), -reach[i], reach[i])
                 there = self.heights(trial := self.position + way * error * step)
-                better = there >= here
-                self.position, here = (
-                    np.where(better, trial, self.position),
-                    np.maximum(here, there),
-                )
-                reach[i] = np.where(better, np.minimum(4 * reach[i], 1e6), np.abs(step) / 4)
-                self.errors[i] = error / np.sqrt(bend)
-                if self._logs[min(i, len(self._logs) - 1)]:
-                    self.errors[i] = np.minimum(self.errors[i], 10)
-                furthest = max(furthest, np.abs(step).max(), np.abs(bend - 1).max() / 100)
-            if furthest < 1e-4:
+                taken = there >= here - 0.01
+                moved = np.abs(trial[slot] - start) / error
+                self.position = np.where(taken, trial, self.position)
+                here = np.where(taken, there, here)
+                reach[i] = np.where(taken, np.minimum(4 * reach[i], 1e6), np.abs(step) / 4)
+                self.errors[i] = np.minimum(error / np.sqrt(bend), 5 if self._logs[slot] else np.inf)
+                furthest = max(furthest, moved.max(), np.abs(self.errors[i] / error - 1).max() / 100)
+            if furthest < tolerance:
                 break
         return here
 
@@ -112,7 +113,7 @@ class _Integrated(Sample):
     def log_likelihood(self, family: Family, p: tuple[float, ...]) -> float:
         start = self.lots.position, list(self.lots.errors)
         self.lots.shared = p
-        total = float(np.sum(self.lots.climb() + np.log(self.lots.errors[0])))
+        total = float(np.sum(self.lots.climb(1e-8) + np.log(self.lots.errors[0])))
         if not total > -1e200:
             self.lots.position, self.lots.errors = start
         return total
@@ -186,7 +187,7 @@ class Levels:
 
     def _peaks(self, rows: Rows) -> _Lots:
         lots = _Lots(rows, self._member, self.varying)
-        lots.climb(25)
+        lots.climb(1e-2)
         return lots
 
     def tails(self, step: float) -> np.ndarray:

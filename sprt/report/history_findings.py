@@ -29,7 +29,7 @@ def history_findings(result: Robustness) -> list[Finding]:
     """`result` has a history."""
     history = result.history
     assert history is not None
-    return [*_of_fit(result, history), *_of_checks(result, history), _verdict(result, history)]
+    return [*_of_fit(result, history), *_of_checks(history), _verdict(result, history)]
 
 
 def _of_fit(result: Robustness, history: History) -> list[Finding]:
@@ -59,8 +59,8 @@ def _p(p: float, least: float = 1e-6) -> str:
     return f"p < {least:.6f}".rstrip("0") if p < least else f"p = {number(float(f'{p:.2g}'))}"
 
 
-def _of_checks(result: Robustness, history: History) -> list[Finding]:
-    findings, clear = [], []
+def _of_checks(history: History) -> list[Finding]:
+    findings, clear, said = [], [], set()
     unmade: dict[str | None, list[str]] = {}
     for name, check in history.checks.items():
         if check.passed is None:
@@ -69,7 +69,9 @@ def _of_checks(result: Robustness, history: History) -> list[Finding]:
             clear.append(SIGNS[name])
         else:
             p = "" if math.isnan(check.p_value) else f" ({_p(check.p_value)})"
-            text = f"{_seen(name, check, history)}{p}. {_risks(result, name, check)}"
+            risks = _risks(name, check)
+            text = f"{_seen(name, check, history)}{p}." + f" {risks}" * (risks not in said)
+            said.add(risks)
             findings.append(Finding(text, not check.passed))
     if clear:
         findings.append(Finding(f"There is no sign of {listed(clear, 'or')}."))
@@ -110,7 +112,7 @@ def _seen(name: str, check: Check, history: History) -> str:
     )
 
 
-def _risks(result: Robustness, name: str, check: Check) -> str:
+def _risks(name: str, check: Check) -> str:
     allowed = " The plan was designed for that." if check.passed else ""
     if math.isnan(check.producer_risk):
         return (
@@ -161,7 +163,7 @@ def _cure(result: Robustness, history: History, failed: list[str]) -> str:
     for check in (history.checks[name] for name in failed):
         if not math.isnan(check.producer_risk):
             flaws |= {k: v for k, v in check.true.items() if v > flaws.get(k, 0)}
-    described = all(history.checks[name].true for name in failed) or "autocorrelation" in flaws
+    described = all(history.checks[name].true for name in failed)
     if flaws and described and result.plan.kind.designer().robust:
         flags = " ".join(f"--robust {name}=0,{value:g}" for name, value in flaws.items())
         cures.append(f"To allow for it: `sprt design PLAN {flags} -o NEW`.")

@@ -10,12 +10,13 @@ from scipy import fft, special
 
 from sprt.analysis.curves import Curve
 from sprt.analysis.history.checks import Check
-from sprt.analysis.history.dependence import lagged_products, scores_of
+from sprt.analysis.history.dependence import lagged_products, latent, scores_of
 from sprt.analysis.history.evidence import History, learn_from
 from sprt.analysis.methods import Method
 from sprt.analysis.truths import same_family
 from sprt.engine import Decision, SequentialTest
 from sprt.errors import SprtError
+from sprt.estimation.samples import Rows
 from sprt.plan import Model, Plan
 
 _PATHS = 10_000
@@ -30,10 +31,12 @@ def examine(nominal: Curve, model: Model, data: Any, max_risks: tuple[float, flo
     checks, echoed = dict(history.checks), None
     for name, check in checks.items():
         try:
+            if check.passed is False and not check.true and model.family.discrete:
+                check = replace(check, true=_equivalent(nominal, model, history.rows))
             if check.true:
                 producer, consumer = _under(method, model, check.true)
             elif check.passed is False:
-                producer, consumer = echoed = echoed or _echoed(method, model, history)
+                producer, consumer = echoed = echoed or _echoed(nominal, model, history.rows)
             else:
                 continue
         except SprtError as error:
@@ -59,20 +62,41 @@ def _under(like: Method, model: Model, true: Mapping[str, float]) -> tuple[float
     return Curve(method, truth, true).risks()
 
 
-def _echoed(method: Method, model: Model, history: History) -> tuple[float, float]:
-    """Readings keep the plan's distribution, and take the history's correlation at every lag."""
-    plan, rows = method.plan, history.rows
-    if model.family.discrete or model.clocked or method.censor_at is not None:
-        raise SprtError("this pattern is simulated only for complete measurements, one to a unit")
-    truths = [model.at(value) for value in (plan.acceptable, plan.rejectable)]
-    usual = math.ceil(max(method.outcome(truth).asn for truth in truths))
+def _usual(nominal: Curve) -> int:
+    """The length of a test."""
+    return math.ceil(max(nominal.at(value).asn for value in nominal.method.plan.hypotheses))
+
+
+def _correlations(rows: Rows, usual: int, lags: int, *, counted: bool) -> np.ndarray:
+    """At each lag from 0, tapered to nothing at the last."""
     long = rows.lengths >= _TESTS_TO_A_LOT * usual
-    if rows.lengths @ long < len(rows.x) / 2:
-        what = "the lots are" if len(rows.lengths) > 1 else "the history is"
-        raise SprtError(f"{what} too short beside a test, which takes about {usual:,} readings")
-    rows, lags = rows.take(long[rows.lot]), fft.next_fast_len(max(16 * usual, 64))
-    products = lagged_products(rows, scores_of(rows), lags)
-    tapered = products / products[0] * np.linspace(1, 0, lags + 1)  # so that it is a correlation
+    if rows.lengths @ long >= len(rows.x) / 2:
+        rows = rows.take(long[rows.lot])
+        if (products := lagged_products(rows, scores_of(rows, counted=counted), lags))[0]:
+            return np.asarray(products / products[0] * np.linspace(1, 0, lags + 1))
+    what = "the lots are" if len(rows.lengths) > 1 else "the history is"
+    raise SprtError(f"{what} too short beside a test, which takes about {usual:,} rows")
+
+
+def _equivalent(nominal: Curve, model: Model, rows: Rows) -> dict[str, float]:
+    """The autocorrelation under which a test's count varies as it would in the history."""
+    size = model.increment.size
+    ratio = 1.0 if rows.sizes is None else rows.sizes.mean() / size
+    block = max(round(_usual(nominal) / ratio), 2)
+    inflation = 2 * _correlations(rows, block, block, counted=model.whole).sum() - 1
+    if not (true := latent(rows, block, inflation, size if model.whole else None)):
+        raise SprtError("the history's rows are much smaller than the plan's")
+    return true
+
+
+def _echoed(nominal: Curve, model: Model, rows: Rows) -> tuple[float, float]:
+    """Readings keep the plan's distribution, and take the history's correlation at every lag."""
+    method, plan, usual = nominal.method, nominal.method.plan, _usual(nominal)
+    if model.clocked or method.censor_at is not None:
+        raise SprtError("such a pattern is simulated only where units are tested whole, in turn")
+    truths = [model.at(value) for value in (plan.acceptable, plan.rejectable)]
+    lags = fft.next_fast_len(max(16 * usual, 64))
+    tapered = _correlations(rows, usual, lags, counted=False)
     gains = np.sqrt(np.maximum(fft.dct(tapered, 1), 0))
     paths = int(np.clip(_ECHOED_DRAWS / lags, 200, _ECHOED_PATHS))
     generator = np.random.default_rng(method.seed)

@@ -25,8 +25,11 @@ _LEAST_INFLATION = 1.05
 _STRONGEST = 0.99
 
 
-def order_checks(readings: Rows, counts: Rows | None, *, bounded: bool) -> dict[str, Check]:
-    """`counts` are what a plan counts: the readings themselves, or their being outside limits."""
+def order_checks(readings: Rows, counts: Rows | None = None, size: float = 1.0, *, bounded: bool = False) -> dict[str, Check]:
+    """`counts` are what a plan counts: the readings themselves, or their being outside limits.
+
+    The plan's own rows of those are of this `size`, and are `bounded` by it if they are trials.
+    """
     names = ["drift", "autocorrelation", "cycles", *["clusters"] * (counts is not None)]
     if reason := why_unordered(readings):
         return dict.fromkeys(names, Check.unmade(reason))
@@ -35,7 +38,7 @@ def order_checks(readings: Rows, counts: Rows | None, *, bounded: bool) -> dict[
         return dict.fromkeys(names, Check.unmade(f"it takes {_FEWEST} rows{within}"))
     checks = {}
     if counts is not None:
-        checks["clusters"] = _clusters(counts, bounded)
+        checks["clusters"] = _clusters(counts, size, bounded)
         if readings is counts and checks["clusters"].passed is None:
             return dict.fromkeys(names, checks["clusters"])
     scores = scores_of(readings, counted=readings is counts)
@@ -44,13 +47,13 @@ def order_checks(readings: Rows, counts: Rows | None, *, bounded: bool) -> dict[
     serial, first = _autocorrelation(readings, scores)
     if serial.passed is False and serial.found["lag"] == 1:
         rho = _undo_centring(readings, scores)
-        if readings is not counts:
-            serial = replace(serial, found={"lag": 1, "correlation": rho})
-        elif rho > 0:
-            rho = _latent(counts, 2, 1 + rho)
-        serial = replace(serial, true={"autocorrelation": rho})
+        true = latent(readings, 2, 1 + rho, size) if readings is counts else None
+        true = {"autocorrelation": rho} if true is None or rho < 0 else true
+        serial = replace(serial, found={"lag": 1, "correlation": rho}, true=true)
+    # Once neighbours are known to be alike, the wandering that this causes is not called drift.
+    drift = _drift(readings, scores, first * (serial.passed is False))
     cycles = _cycles(readings, scores, first)
-    return {"drift": _drift(readings, scores), "autocorrelation": serial, "cycles": cycles} | checks
+    return {"drift": drift, "autocorrelation": serial, "cycles": cycles} | checks
 
 
 def why_unordered(rows: Rows) -> str | None:
@@ -84,19 +87,21 @@ def _variances(rows: Rows, scores: np.ndarray) -> np.ndarray:
     return np.asarray(rows.totals(scores * scores) / np.maximum(rows.lengths - 1, 1))
 
 
-def _drift(rows: Rows, scores: np.ndarray) -> Check:
+def _drift(rows: Rows, scores: np.ndarray, first: float) -> Check:
     """A slope that the lots share, or a shift in any one of them."""
     places, variances = rows.centred(np.arange(len(scores), dtype=float)), _variances(rows, scores)
     moment, spans = float(places @ scores), rows.totals(places * places)
-    sloping = 2 * special.ndtr(-abs(moment) / math.sqrt(spans @ variances))
     trend = moment / math.sqrt(spans.sum() * (scores @ scores))
+    rho = min(max((first - trend**2) / max(1 - trend**2, 1e-9), 0), 0.9)
+    wander = math.sqrt((1 + rho) / (1 - rho))
+    sloping = 2 * special.ndtr(-abs(moment) / math.sqrt(spans @ variances) / wander)
     # The running sum returns to 0 at the end of each lot, like a Brownian bridge.
     furthest = np.maximum.reduceat(np.abs(np.cumsum(scores)), rows.starts)
     able = (variances > 0) & (rows.lengths >= _FEWEST)
     reach = furthest[able] / np.sqrt((variances * rows.lengths)[able])
     shifting, shift = 1.0, 0.0
     if able.any():
-        shifting = float(special.kolmogorov(reach.max()) * able.sum())
+        shifting = float(special.kolmogorov(reach.max() / wander) * able.sum())
         shift = float(4 * reach.max() / math.sqrt(rows.lengths[able][reach.argmax()]))
     matters = max(trend**2, shift**2 / 4) > _LEAST_SHARE
     p = min(sloping, shifting) * (1 + able.any())
@@ -145,7 +150,8 @@ def _autocorrelation(rows: Rows, scores: np.ndarray) -> tuple[Check, float]:
         if score > 0 and (skew := pairs @ cubes / variance**1.5) > 1e-3:
             # Rare failures make the sum a count of coincidences, with a Poisson tail.
             p = float(special.gammainc((1 / skew + score) / skew, 1 / skew**2))
-        correlation = float(np.clip((total - pairs @ ab) / (pairs @ variances), -1, 1))
+        correlation = (total - pairs @ ab) / (pairs @ variances) * (1 - lag / len(scores))
+        correlation = float(np.clip(correlation, -1, 1))
         first = correlation if lag == 1 else first
         tried.append((2 * p, lag, correlation))
     if not tried:
@@ -193,7 +199,7 @@ def _cycles(rows: Rows, scores: np.ndarray, first: float) -> Check:
     return Check.judged("cycles", p, share > _LEAST_SHARE, period=period, share=share)
 
 
-def _clusters(rows: Rows, bounded: bool) -> Check:
+def _clusters(rows: Rows, own_size: float, bounded: bool) -> Check:
     """Whether blocks of rows differ more than their rows' own scatter explains."""
     sizes = np.ones(len(rows.x)) if rows.sizes is None else rows.sizes
     failures = rows.x.sum()
@@ -214,14 +220,23 @@ def _clusters(rows: Rows, bounded: bool) -> Check:
     check = Check.judged("clusters", p * len(tried), matters, block=block, inflation=inflation)
     if check.passed:
         return check
-    return replace(check, true={"autocorrelation": _latent(rows, block, inflation)})
+    return replace(check, true=latent(rows, block, inflation, own_size))
 
 
-def _latent(rows: Rows, block: int, inflation: float) -> float:
-    """The autocorrelation of normal scores that so inflates the variance of a block's count."""
-    mean = float(rows.x.mean())
-    p = min(mean, 1 - mean) if rows.x.max() <= 1 else min(mean, 0.5)
-    rho, lags = np.linspace(0, _STRONGEST, 100), np.arange(1, block)
-    r = rho[:, None] ** lags
-    alike = 1 - 2 * special.owens_t(special.ndtri(p), np.sqrt((1 - r) / (1 + r))) / (p * (1 - p))
-    return round(float(rho[np.abs(1 + 2 * alike @ (1 - lags / block) - inflation).argmin()]), 2)
+def latent(rows: Rows, block: int, inflation: float, size: float | None) -> dict[str, float]:
+    """The autocorrelation of normal scores that so inflates the variance of a block's total.
+
+    For counts, it is between rows of the plan's `size`, which need not be that of these.
+    """
+    ratio = 1.0 if size is None or rows.sizes is None else float(rows.sizes.mean()) / size
+    if (block := round(block * ratio)) < 2:
+        return {}
+    rho, lags = np.linspace(0, _STRONGEST, 100), np.arange(1, min(block, 1000))
+    alike = rho[:, None] ** lags
+    if size is not None:
+        mean = float(rows.x.mean()) / ratio
+        p = min(mean, 1 - mean) if mean < 1 else 0.5
+        slope = np.sqrt((1 - alike) / (1 + alike))
+        alike = 1 - 2 * special.owens_t(special.ndtri(p), slope) / (p * (1 - p))
+    nearest = np.abs(1 + 2 * alike @ (1 - lags / block) - inflation).argmin()
+    return {"autocorrelation": round(float(rho[nearest]), 2)}

@@ -118,7 +118,7 @@ def learn_from(model: Model, data: Any, robust: Mapping[str, Any] | None = None)
     if family.size and counts.sizes is None:
         counts = replace(counts, sizes=np.full(len(counts.x), given[family.size]))
     readings = counts if model.whole else readings
-    checks = order_checks(readings, counts, bounded=fit.estimator.fraction)
+    checks = order_checks(readings, counts, model.increment.size, bounded=fit.estimator.fraction)
     checks = _allowing(checks, robust or {})
     return History(fit=fit, p_value=p_value(fit), assumed={}, checks=checks, rows=readings)
 
@@ -139,7 +139,7 @@ def _of_readings(
         return Levels(_estimate(sample if part is rows else part.pooled(), family, given), varying)
 
     levels = fit_to(rows)
-    checks = order_checks(rows, None, bounded=False) | {"resolution": gauge_check(rows)}
+    checks = order_checks(rows) | {"resolution": gauge_check(rows)}
     step = checks["resolution"].found.get("step", 0.0)
     checks["outliers"], wild, tame = wild_check(rows, levels, fit_to, step)
     checks = _allowing(checks, robust)
