@@ -43,8 +43,8 @@ from sprt.report.parts import text_of
     "--robust",
     multiple=True,
     metavar="NAME=LOW,HIGH",
-    help="Keep the risks over this range of an assumed value: shape=1.96,2.04 or "
-    "shape=-2%,+2%; repeatable.",
+    help="Keep the risks over this range of an assumed value or a flaw: shape=1.96,2.04, "
+    "shape=-2%,+2% or outliers=0,1%; repeatable.",
 )
 @click.option("--censor-at", metavar="T", help="Design for units that are taken off at this time.")
 @click.option("-o", "--output", required=True, metavar="PLAN", help="Where to write the plan.")

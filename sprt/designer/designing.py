@@ -1,6 +1,9 @@
 """From a plan to the best one for its purpose."""
 
+import warnings
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -11,8 +14,9 @@ from sprt.designer.designer import Designer, Typical
 from sprt.designer.each_inspection import for_each_inspection
 from sprt.designer.ranges import Ranges, checked_ranges, flags
 from sprt.designer.results import Design, Draft, FixedPlan, Optimality, Replaced, Summary
+from sprt.designer.trials import at_worst
 from sprt.designer.typical import typical_qualities
-from sprt.errors import ArgumentError, SprtError, TooLargeError, quote, suggest
+from sprt.errors import ArgumentError, SprtError, SprtWarning, TooLargeError, quote, suggest
 from sprt.plan import Plan
 from sprt.plan.arguments import number_for
 from sprt.plan.conditions import designed_for
@@ -41,8 +45,9 @@ def design(
     `minimax` has the least ASN at the worst quality. These ignore the plan's own boundaries or
     stages, and keep to its limits on length, its groups and its lot's size. `curtailed` gives every
     lot the plan's own verdict, as soon as that is certain.
-    With `robust={"shape": (low, high)}` both risks hold over that range. `censor_at` designs for
-    units that are taken off at that time; by default, at the plan's own.
+    With `robust={"shape": (low, high)}` both risks hold over that range, and likewise over a
+    flaw's, such as `{"outliers": (0, 0.01)}`. `censor_at` designs for units that are taken off at
+    that time; by default, at the plan's own.
 
     >>> plan = Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15,
     ...             producer_risk=0.05, consumer_risk=0.05)
@@ -57,6 +62,7 @@ def design(
     unstaged = plan.kind.unit_by_unit(plan)
     ranges: Ranges = {}
     qualities: Typical = {}
+    not_robust = None
     if method == "curtailed":
         draft = curtailed(plan)
     else:
@@ -70,6 +76,7 @@ def design(
             qualities = typical_qualities(wald, typical, history)
             search = partial(designer.optimal, typical=qualities)
         draft = _within_lot(designer, wald, search, ranges)
+        not_robust = _not_robust(designer, wald, method, ranges) if ranges else None
     command = f"sprt design --method {method} {flags(ranges)}".strip()
     if history is not None:
         command += " --history DATA"
@@ -87,6 +94,7 @@ def design(
         typical=qualities,
         optimality=draft.optimality,
         replaced=_replaced(plan, draft.plan) if unstaged or method == "curtailed" else None,
+        not_robust=not_robust,
     )
 
 
@@ -116,6 +124,16 @@ def _designer(plan: Plan, method: str, robust: bool) -> Designer:
             f"{'robust' if robust else method} design. Drop that option."
         )
     return designer
+
+
+def _not_robust(designer: Designer, plan: Plan, method: str, ranges: Ranges) -> Summary | None:
+    """The same method's design for no range, which is what the price is measured against."""
+    search = partial(designer.draft, method=method, ranges={})
+    with suppress(SprtError), warnings.catch_warnings():
+        warnings.simplefilter("ignore", SprtWarning)  # of a plan that nobody asked for
+        draft = _within_lot(designer, plan, search, {})
+        return at_worst(replace(draft.comparison[-1], name="not robust"), draft.plan, ranges)
+    return None
 
 
 def _replaced(plan: Plan, designed: Plan) -> Replaced:

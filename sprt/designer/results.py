@@ -101,6 +101,16 @@ class Design:
     optimality: Optimality | None = None
     replaced: Replaced | None = None
     inspections: "Mapping[str, Design]" = field(default_factory=dict)  # under switching
+    not_robust: Summary | None = None  # the design for no range, with its worst risks over them
+
+    @property
+    def price(self) -> dict[str, float] | None:
+        """The samples that robustness adds to each ASN, where all is as the plan assumes."""
+        if self.not_robust is None:
+            return None
+        ours, theirs = self.comparison[-1], self.not_robust
+        names = "asn_acceptable", "asn_rejectable", "worst_asn"
+        return {name: getattr(ours, name) - getattr(theirs, name) for name in names}
 
     @property
     def producer_risk(self) -> float:
@@ -137,4 +147,6 @@ class Design:
                 name: {k: v for k, v in each.to_dict().items() if k != "plan"}
                 for name, each in self.inspections.items()
             }
+        if self.not_robust:
+            entries |= {"not_robust": asdict(self.not_robust), "price": self.price}
         return dict(plain(entries))

@@ -95,6 +95,21 @@ def _against_current(result: Design, replaced: Replaced) -> list[str]:
     return [saving, gap_sentence(replaced.gap, [replaced.plan, result.plan], names)]
 
 
+def _price_words(ours: Summary, theirs: Summary) -> str:
+    def extra(name: str) -> str:
+        new, old = getattr(ours, name), getattr(theirs, name)
+        word = "more" if new >= old else "fewer"
+        return f"{samples(abs(new - old))} {word} ({percent(round(abs(new / old - 1), 3), 2)})"
+
+    return (
+        f"The price of robustness, in samples on average, is {extra('asn_acceptable')} for an "
+        f"acceptable lot and {extra('asn_rejectable')} for a rejectable one. The design that is "
+        f"not robust takes {samples(theirs.asn_acceptable)} and {samples(theirs.asn_rejectable)}, "
+        f"and over the range its risks reach {chance(theirs.producer_risk)} and "
+        f"{chance(theirs.consumer_risk)}."
+    )
+
+
 def _optimality_words(result: Design, optimality: Optimality) -> str:
     plan, values = result.plan, list(result.typical)
     if len(values) <= 3 and len(set(result.typical.values())) == 1:
@@ -151,10 +166,17 @@ def design_text(result: Design) -> str:
     table = comparison_table(plan, summaries)
     if result.optimality:
         notes.insert(0, _optimality_words(result, result.optimality))
+    if result.not_robust:
+        notes[:0] = [_price_words(result.comparison[-1], result.not_robust)]
+    if "outliers" in result.robust:
+        notes[:0] = view_of(plan).notes()
     if result.analysis != "exact":
         notes.insert(
             0,
-            "These figures come from simulation; the design aims 3 standard errors inside.",
+            "The risks come from simulation; on fresh draws the design's were at least 3 standard "
+            "errors inside."
+            if result.robust
+            else "These figures come from simulation; the design aims 3 standard errors inside.",
         )
     if result.robust:
         notes.insert(

@@ -14,8 +14,9 @@ from sprt.designer.calibrated import candidate, tune, tune_capped
 from sprt.designer.designer import Designer
 from sprt.designer.finishing import with_rule
 from sprt.designer.goal import smooth_margin
-from sprt.designer.ranges import Ranges, checked_ranges
+from sprt.designer.ranges import Ranges, checked_ranges, without
 from sprt.designer.results import Draft, FixedPlan, Summary
+from sprt.designer.trials import Setting, draft_by_trial, fixed_by_trial
 from sprt.designer.tuning import least
 from sprt.errors import SprtError, TooLargeError, warn
 from sprt.kinds.two_limits.course import Course, looks
@@ -152,10 +153,32 @@ def _candidates(problem: _Problem, ranges: Ranges, n: int) -> Iterator[Rule | No
     yield Rule((-math.inf,), (math.inf,), whole, problem.fixed(whole).llr)
 
 
+def _setting(plan: Plan, ranges: Ranges) -> Setting | None:
+    """For a design over flaws; None if there are none."""
+    if ranges == without(ranges):
+        return None
+    if any(ranges.get("outliers", ())):
+        raise SprtError(
+            "a plan with two limits cannot clip its readings, so one outlier can decide any lot "
+            "and no design is robust to outliers. Write a plan for each limit, or use `family: "
+            "bernoulli` with both."
+        )
+    problem = _Problem(plan, without(ranges), 9)
+    ratio, closest = problem.ratio, problem.closest
+    good, bad = ((ratio.far - ratio.near) * d - ratio.drift for d in (closest.near, closest.far))
+
+    def limit(n: int, llr: float) -> tuple[float, float]:
+        return llr, max(float(ratio.total_at(n, llr)), 0.0) * problem.model.sd / n
+
+    return Setting(plan, (good, bad), problem.smallest_fixed(), limit)
+
+
 class TwoLimitsDesigner(Designer):
     robust = True
 
     def draft(self, plan: Plan, method: str, ranges: Ranges) -> Draft:
+        if setting := _setting(plan, ranges):
+            return draft_by_trial(self, plan, ranges, setting)
         problem, check = _Problem(plan, ranges), _Problem(plan, ranges, 9)
         fixed = check.smallest_fixed()
         if (plan.max_samples or fixed.n) < fixed.n:
@@ -182,10 +205,13 @@ class TwoLimitsDesigner(Designer):
         return Draft(designed, plan, fixed, (self.summarise_fixed(plan, fixed), *summaries))
 
     def fixed_plan(self, plan: Plan) -> FixedPlan:
-        return _Problem(plan, checked_ranges(plan, plan.robust), 9).smallest_fixed()
+        if setting := _setting(plan, ranges := checked_ranges(plan, plan.robust)):
+            return fixed_by_trial(setting, ranges)
+        return _Problem(plan, ranges, 9).smallest_fixed()
 
     def summarise(self, name: str, plan: Plan, ranges: Ranges | None = None) -> Summary:
-        problem, rule = _Problem(plan, ranges or checked_ranges(plan, plan.robust), 9), plan.rule
+        ranges = without(ranges or checked_ranges(plan, plan.robust))
+        problem, rule = _Problem(plan, ranges, 9), plan.rule
 
         def asn(share: float) -> float:
             return problem.outcome(rule, between(plan, share)).asn
@@ -210,7 +236,7 @@ class TwoLimitsDesigner(Designer):
 
     def can_cover(self, plan: Plan, ranges: Ranges) -> bool:
         try:
-            _Problem(plan, ranges, 9).smallest_fixed()
+            _setting(plan, ranges) or _Problem(plan, ranges, 9).smallest_fixed()
         except SprtError:
             return False
         return True

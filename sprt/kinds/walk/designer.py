@@ -9,14 +9,17 @@ import numpy as np
 from sprt.analysis import exact
 from sprt.designer.designer import Designer, Typical
 from sprt.designer.finishing import drafted
-from sprt.designer.ranges import Ranges, checked_ranges
+from sprt.designer.ranges import Assumed, Ranges, checked_ranges
 from sprt.designer.results import Draft, FixedPlan, Summary
+from sprt.designer.trials import draft_by_trial, fixed_by_trial
 from sprt.designer.tuning import least
 from sprt.errors import SprtError, TooLargeError
 from sprt.kinds.walk import robust as ranging
 from sprt.kinds.walk.calibration import calibrate
 from sprt.kinds.walk.fixed_size import held_fixed, smallest_fixed
-from sprt.kinds.walk.problem import Assumed, Problem
+from sprt.kinds.walk.flawed_design import needs_trials, setting_for
+from sprt.kinds.walk.problem import Problem
+from sprt.kinds.walk.section import INCREMENT
 from sprt.plan import Plan, Rule, parse_plan
 from sprt.plan.writing import plan_yaml
 from sprt.progress import track
@@ -29,9 +32,16 @@ class WalkDesigner(Designer):
     robust = True
 
     def undesigned(self, plan: Plan) -> Plan:
-        return plan.replace(boundaries=None, increment=None, robust={})
+        """A clip stays, unless a design chose it."""
+        given = INCREMENT.of(plan)
+        own = given and given.clip and "outliers" not in plan.robust and {"clip": given.clip}
+        return plan.replace(boundaries=None, increment=own or None, robust={})
 
     def draft(self, plan: Plan, method: str, ranges: Ranges) -> Draft:
+        if needs_trials(plan, ranges):
+            if method != "calibrated":
+                raise _only_calibrated(plan, method, ranges)
+            return draft_by_trial(self, plan, ranges, setting_for(plan, ranges))
         scenarios = ranging.corners(plan, ranges)
         checks = ranging.spread_over(ranges, 17 if len(ranges) < 2 else 5)
         for _ in range(4):
@@ -55,12 +65,16 @@ class WalkDesigner(Designer):
         return Draft(designed, plan, fixed, (self.summarise_fixed(plan, fixed), *summaries))
 
     def calibrated(self, plan: Plan) -> Plan:
+        if needs_trials(plan, {}):
+            return super().calibrated(plan)
         return _design(plan, "calibrated", {}, [{}])[0]
 
     def optimal(self, plan: Plan, typical: Typical) -> Draft:
         from sprt.designer.optimal import optimise, unbeatable
         from sprt.kinds.walk.optimal import WalkTask
 
+        if needs_trials(plan, {}):
+            raise _only_calibrated(plan, "optimal", {})
         problem = Problem(plan)
         if problem.censoring or (plan.reject_outside_limits and not problem.counts):
             key = "censor_at" if problem.censoring else "reject_outside_limits"
@@ -84,9 +98,9 @@ class WalkDesigner(Designer):
         return drafted(self, plan, found[0], fixed, found[1])
 
     def fixed_plan(self, plan: Plan) -> FixedPlan:
-        return smallest_fixed(
-            Problem(plan, ranging.corners(plan, checked_ranges(plan, plan.robust)))
-        )
+        if needs_trials(plan, ranges := checked_ranges(plan, plan.robust)):
+            return fixed_by_trial(setting_for(plan, ranges), ranges)
+        return smallest_fixed(Problem(plan, ranging.corners(plan, ranges)))
 
     def summarise(self, name: str, plan: Plan, scenarios: Sequence[Assumed] = ({},)) -> Summary:
         problem, rule = Problem(plan, scenarios), plan.rule
@@ -105,7 +119,23 @@ class WalkDesigner(Designer):
         )
 
     def can_cover(self, plan: Plan, ranges: Ranges) -> bool:
-        return ranging.can_be_covered(plan, ranges)
+        if not needs_trials(plan, ranges):
+            return ranging.can_be_covered(plan, ranges)
+        try:
+            good, bad = setting_for(plan, ranges).drifts
+        except SprtError:
+            return False
+        return good < bad
+
+
+def _only_calibrated(plan: Plan, method: str, ranges: Ranges) -> SprtError:
+    bare = plan.replace(increment=None)
+    flaws = [name for name, ends in ranges.items() if needs_trials(bare, {name: ends})]
+    return SprtError(
+        f"the {method} method takes the sum to be a likelihood ratio, which with "
+        f"{' and '.join(flaws) or 'increment.clip'} it is not. Use the calibrated method, with "
+        "max_samples to limit the length."
+    )
 
 
 def _binding_cap(plan: Plan, fixed: FixedPlan) -> int | None:

@@ -10,6 +10,7 @@ from sprt.designer.results import FixedPlan
 from sprt.designer.tuning import least
 from sprt.errors import TooLargeError
 from sprt.kinds.walk.problem import Problem
+from sprt.plan import Plan
 
 MAX_SIZE = 10_000_000
 _FAR = 60.0  # an increment this large settles the verdict by itself
@@ -19,16 +20,23 @@ def smallest_fixed(problem: Problem, fewest: int = 1) -> FixedPlan:
     """It decides by the total alone, whatever the plan's groups and limits."""
     increment = problem.plan.model.increment
     n, llr, risks = (_for_counts if problem.counts else _for_measurements)(problem.by_sum, fewest)
-    total = increment.total_at(llr, n)
-    whole = math.floor(total) if increment.slope > 0 else math.ceil(total)
     return FixedPlan(
         n=n,
-        constant=whole if problem.counts else total,
+        constant=stated_limit(problem.plan, n, llr),
         accept_when="<=" if increment.slope > 0 else ">=",
         llr=llr,
         producer_risk=risks[0],
         consumer_risk=risks[1],
     )
+
+
+def stated_limit(plan: Plan, n: int, llr: float) -> float:
+    """The total at which n samples have this llr; for counts, the acceptance number."""
+    increment = plan.model.increment
+    total: float = increment.total_at(llr, n)
+    if not plan.model.whole_totals:
+        return total
+    return math.floor(total) if increment.slope > 0 else math.ceil(total)
 
 
 def held_fixed(problem: Problem, fixed: FixedPlan, cap: int | None) -> FixedPlan | None:

@@ -1,7 +1,7 @@
 """What a design must achieve, and how a candidate rule is judged."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,18 +9,19 @@ import numpy as np
 
 from sprt.analysis import exact
 from sprt.analysis.censoring import censoring_at
+from sprt.analysis.flaws import simplest
 from sprt.analysis.grid import between
 from sprt.analysis.laws import ContinuousLaw, CountLaw, law_of
 from sprt.analysis.outright import kept_range
 from sprt.analysis.truths import same_family
 from sprt.designer.finishing import curtail, with_rule
 from sprt.designer.goal import smooth_margin
+from sprt.designer.ranges import Assumed
 from sprt.errors import SprtError, TooLargeError
 from sprt.families import Distribution
 from sprt.plan import Plan, Rule
 from sprt.plan.rule import TOLERANCE
 
-Assumed = Mapping[str, float]  # true values of assumed parameters; empty for the plan's own
 _CENSORED_MARGIN = 1e-3  # of each risk
 
 
@@ -34,7 +35,7 @@ class Problem:
         self.counts = plan.model.family.discrete
         self.stated = np.array([plan.producer_risk, plan.consumer_risk])
         self.truths = [
-            [same_family(plan.model, true)(value) for true in scenarios]
+            [simplest(plan.model, same_family(plan.model, true)(value)) for true in scenarios]
             for value in (plan.acceptable, plan.rejectable)
         ]
         self.laws = [[self.law_under(truth) for truth in side] for side in self.truths]

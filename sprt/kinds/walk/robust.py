@@ -8,9 +8,9 @@ import numpy as np
 from sprt.analysis.grid import between
 from sprt.analysis.tolerance import unit_of
 from sprt.analysis.truths import assumed_value
-from sprt.designer.ranges import Ranges, flags
+from sprt.designer.ranges import Assumed, Ranges, flags, without
 from sprt.errors import SprtError
-from sprt.kinds.walk.problem import Assumed, Problem
+from sprt.kinds.walk.problem import Problem
 from sprt.plan import Plan
 
 _WHOLE_STEPS = 1e9  # a drift is taken over steps of any size that a plan could meet
@@ -25,13 +25,17 @@ def spread_over(ranges: Ranges, points: int) -> list[Assumed]:
 
 def corners(plan: Plan, ranges: Ranges) -> list[Assumed]:
     """Where the risks are usually worst. A wrong centre adds spread, so the right one counts."""
-    centred = any(unit_of(plan.model, name) for name in ranges)
+    centred = any(unit_of(plan.model, name) for name in without(ranges))
     return [*spread_over(ranges, 2), *([{}] if centred else [])]
 
 
 def _drifts(plan: Plan, ranges: Ranges) -> tuple[float, float]:
     """The mean increment of the good lot that looks worst, and of the bad one that looks best."""
-    good, bad = Problem(plan, [{}, *spread_over(ranges, 3)]).by_sum.laws
+    return drifts_over(plan, [{}, *spread_over(ranges, 3)])
+
+
+def drifts_over(plan: Plan, scenarios: list[Assumed]) -> tuple[float, float]:
+    good, bad = Problem(plan, scenarios).by_sum.laws
     return max(w.moments(_WHOLE_STEPS)[0] for w in good), min(
         w.moments(_WHOLE_STEPS)[0] for w in bad
     )
