@@ -78,16 +78,21 @@ def margin_note(result: Robustness) -> str:
     return (
         f"Each limit is for that flaw alone, and keeps the risks within {tolerable_words(result)}. "
         "The worst is first: its limit is the smallest share of an everyday amount, which is a "
-        "round figure and not your line's."
+        "round figure and not your line's. The last column has the producer's and the consumer's "
+        "risk at that amount."
         + ' "About" marks a simulated row.' * simulated
         + " To allow some producer's risk, give --max-risk." * (not result.max_producer_risk)
     )
 
 
+def _can_design(plan: Plan) -> bool:
+    return plan.kind.designer().robust
+
+
 def cure(plan: Plan, name: str, value: float) -> str:
     """What to do about so much of a flaw."""
     text = f"Against {name}, {_CURES[name]}"
-    if plan.kind.designer().robust:
+    if _can_design(plan):
         text += f"; or pay in samples, with `sprt design --robust {name}=0,{number(value, 10)}`"
     return text + "."
 
@@ -95,11 +100,11 @@ def cure(plan: Plan, name: str, value: float) -> str:
 def margin_sentences(result: Robustness) -> list[str]:
     """On the flaws of which an everyday amount is too much, and that the plan was not made for."""
     plan = result.plan
-    return [
-        cure(plan, name, margin.everyday)
-        for name, margin in result.flaws.items()
-        if margin and margin.share < 1 and name not in plan.robust
-    ]
+    weak = {name: own for name, own in result.flaws.items() if own and own.share < 1}
+    if not weak and all(result.flaws.values()):
+        more = " For more of one, use `sprt design --robust NAME=0,AMOUNT`."
+        return ["The plan can stand an everyday amount of each." + more * _can_design(plan)]
+    return [cure(plan, name, own.everyday) for name, own in weak.items() if name not in plan.robust]
 
 
 def weakest(result: Robustness) -> list[str]:

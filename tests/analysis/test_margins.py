@@ -15,7 +15,7 @@ from sprt.analysis import margins
 from sprt.plan.writing import plan_yaml
 
 RISKS = {"producer_risk": 0.05, "consumer_risk": 0.1}
-MEAN = Plan(family="normal", known={"sd": 1}, acceptable=10, rejectable=11, unit="mm", **RISKS)
+MEAN = Plan(family="normal", known={"sd": 1}, acceptable=10, rejectable=10.5, unit="mm", **RISKS)
 
 
 @settings(max_examples=8, deadline=None, derandomize=True)
@@ -38,18 +38,19 @@ def test_the_table_is_rounded_down_and_has_the_worst_first():
     flaws = pickle.loads(pickle.dumps(result.find_flaws))()
     assert list(flaws) == ["outliers", "autocorrelation", "gauge_sd", "resolution"]
     limit = math.sqrt(result.tolerance["sd"].upper ** 2 - 1)  # variances add
-    assert flaws["gauge_sd"].upper <= limit < flaws["gauge_sd"].upper + 0.01 * 10 ** (limit > 1)
+    assert flaws["gauge_sd"].upper <= limit < flaws["gauge_sd"].upper + 0.01
 
     def producer_risk(rho):
         generator = np.random.default_rng(1)
         z, llr = generator.standard_normal(20_000), np.zeros(20_000)
         while (going := (math.log(0.1 / 0.95) < llr) & (llr < math.log(18))).any():
-            llr += going * (z - 0.5)
+            llr += going * (z / 2 - 0.125)
             z = rho * z + math.sqrt(1 - rho**2) * generator.standard_normal(len(z))
         return (llr > 0).mean()
 
     rho = flaws["autocorrelation"].upper
-    assert producer_risk(rho) < 0.1 + 0.01 and producer_risk(rho + 0.1) > 0.1
+    assert producer_risk(rho) < 0.1 + 0.01  # two standard errors
+    assert producer_risk(rho + 0.1) > 0.1
 
 
 def test_a_coarser_step_that_happens_to_be_harmless_is_not_the_limit(monkeypatch):
@@ -73,15 +74,15 @@ def test_a_row_that_is_too_much_work_is_left_out():
     )
     flaws = robustness(rare, at=[]).to_dict()["flaws"]
     assert list(flaws.items())[-1] == ("autocorrelation", None)
-    assert analyze(rare, [], {"miss": flaws["miss"]["upper"]}).consumer_risk == approx(
-        0.19, abs=0.01
-    )
+    at_limit = analyze(rare, [], {"miss": flaws["miss"]["upper"]})
+    assert at_limit.consumer_risk == approx(0.19, abs=0.01)
 
 
 def test_the_commands_say_it_in_the_plans_unit(cli, tmp_path):
     (plan := tmp_path / "plan.yaml").write_text(plan_yaml(MEAN))
     said = " ".join(cli("robustness", plan).stdout.split())
-    assert " mm or finer" in said and "`sprt design --robust outliers=0,0.01`" in said
+    assert " mm or finer" in said
+    assert "`sprt design --robust outliers=0,0.01`" in said
     flags = "--vary", "autocorrelation=0,0.5", "--paths", 2000, "--at", 10, "--json"
     result = json.loads(cli("robustness", plan, *flags).stdout)
     assert [s["method"] for s in result["scenarios"]] == ["exact", "simulation"]
