@@ -55,23 +55,6 @@ def sides(rule: Rule, n: np.ndarray, llr: np.ndarray) -> np.ndarray:
     return np.where(n == 0, 0, np.where(llr <= low, -1, llr >= high))
 
 
-def out_of_reach(
-    rule: Rule, lots: np.ndarray, z: np.ndarray, end: np.ndarray, llr: np.ndarray
-) -> np.ndarray:
-    """For each lot, whether its steps up to sample `end` leave it undecided in any order.
-
-    `lots` says whose each step is.
-    """
-    if not rule.constant:
-        return np.zeros(len(llr), bool)
-    low, high = rule.continues(1)
-    with np.errstate(all="ignore"):
-        up, down = (np.bincount(lots, part(z, 0), len(llr)) for part in (np.maximum, np.minimum))
-        rounding = 1e-9 * (np.abs(llr) + up - down)
-        inside = (low < llr + down - rounding) & (llr + up + rounding < high)
-    return np.asarray(inside & (end < continuation(rule)[2]))
-
-
 def advance(
     rule: Rule, z: np.ndarray, start: np.ndarray, length: np.ndarray, n: np.ndarray, llr: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray]:

@@ -108,23 +108,20 @@ class TabledTests(Tests):
         if self._plan.limits:
             read, lines = np.where(plain, x, np.nan), slab.line + np.arange(len(x))
             scrutiny_arrays.watch(self._expected, table.columns, lots, read, details, lines)
-        ours = (lots, x, z) if len(rows) == len(slab) else (lots[rows], x[rows], z[rows])
-        walked = rows
-        if not (ours[0][1:] >= ours[0][:-1]).all():
-            left = self._step_at_once(*ours)
-            keys = succession_arrays.keys_of(ours[0][left], left)
-            left = succession_arrays.rows_of(np.sort(keys))
-            rows, ours = rows[left], (ours[0][left], ours[1][left], ours[2][left])
-        self._walk(*ours, slab.line + rows)
+        ours = lots if len(rows) == len(slab) else lots.take(rows)
+        if is_mixed := (ours[1:] < ours[:-1]).any():
+            ours, rows = _by_lot(ours, rows)
+        if is_mixed or len(rows) < len(slab):
+            x, z = x.take(rows), z.take(rows)
+        if len(rows):
+            runs = self._walk(ours, x, z, slab.line + rows)
+            theirs = {role: column.take(rows) for role, column in details.items()}
+            table.catch_up()
+            table.pending = self._aside.submit(
+                succession_arrays.take_rows, table.columns, x, theirs, self._expected.size, *runs
+            )
         if not self._summing:
             self._note(slab, lots, details, plain)
-        if details:
-            x, complete = succession_arrays.readings_of(x, details, self._expected.size)
-            walked = np.flatnonzero(plain & complete)
-        table.catch_up()
-        table.pending = self._aside.submit(
-            succession_arrays.take_rows, table.columns, lots, x, walked, slab.line
-        )
         if gaps.any():
             self._skip(slab, lots, np.flatnonzero(gaps), skips)
 
@@ -142,42 +139,26 @@ class TabledTests(Tests):
         x = slab.numbers["value"].take(used)
         scrutiny_arrays.note(expected, columns, lots.take(used), x, ours, used + slab.line)
 
-    def _step_at_once(self, lots: np.ndarray, x: np.ndarray, z: np.ndarray) -> np.ndarray:
-        """Spare the sorting of mixed lots to which nothing can happen. Returns the other rows."""
-        columns, rule, size = self._table.columns, self._plan.rule, len(self._table)
-        if size > 2 * len(lots):  # this looks at every lot
-            return np.arange(len(lots))
-        counts, decided = np.bincount(lots, minlength=size), columns["line"] > 0
-        quiet = decided | many.out_of_reach(rule, lots, z, columns["n"] + counts, columns["llr"])
-        quiet = sortedness_arrays.follow_unchanged(columns, lots, x, counts, quiet)
-        going = quiet & ~decided
-        steps = np.where(going.take(lots), z, 0.0)
-        np.add.at(columns["llr"], lots, steps)  # in the order of the rows
-        columns["n"] += counts * going
-        if self._summing:
-            scrutiny_arrays.add_mixed(self._expected, columns, lots, x, counts * going)
-        columns["unused"] += counts * (quiet & decided)
-        return np.flatnonzero((~quiet).take(lots))
-
-    def _walk(self, lots: np.ndarray, x: np.ndarray, z: np.ndarray, lines: np.ndarray) -> None:
-        """Each lot's rows are together."""
-        if not len(lots):
-            return
+    def _walk(
+        self, lots: np.ndarray, x: np.ndarray, z: np.ndarray, lines: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """Each lot's rows are together. Returns the lots, their starts and the rows each used."""
         columns, rule = self._table.columns, self._plan.rule
         summing = self._summing and self._aside.submit(scrutiny_arrays.terms_of, self._expected, x)
-        lots, starts, lengths = succession_arrays.runs_of(lots)
-        sortedness_arrays.follow(columns, lots, starts, x)
-        columns["unused"][lots] += lengths
-        running = columns["line"][lots] == 0
-        lots, starts, lengths = lots[running], starts[running], lengths[running]
+        every_start = np.flatnonzero(np.append(True, lots[1:] != lots[:-1]))
+        every_lot, lengths = lots.take(every_start), np.diff(every_start, append=len(x))
+        sortedness_arrays.follow(columns, every_lot, every_start, x)
+        running, used = np.flatnonzero(columns["line"].take(every_lot) == 0), np.zeros_like(lengths)
+        lots, starts = every_lot.take(running), every_start.take(running)
         n = columns["n"][lots]
-        taken, llr = many.advance(rule, z, starts, lengths, n, columns["llr"][lots])
+        taken, llr = many.advance(rule, z, starts, lengths.take(running), n, columns["llr"][lots])
         if summing:
             scrutiny_arrays.add_runs(self._expected, columns, lots, summing.result(), starts, taken)
-        decided = many.sides(rule, n + taken, llr) != 0
+        decided, used[running] = many.sides(rule, n + taken, llr) != 0, taken
         columns["n"][lots], columns["llr"][lots] = n + taken, llr
-        columns["unused"][lots] -= taken
+        columns["unused"][every_lot] += lengths - used
         columns["line"][lots] = lines[starts + taken - 1] * decided
+        return every_lot, every_start, used
 
     def _skip(self, slab: Slab, lots: np.ndarray, gaps: np.ndarray, skips: Skips) -> None:
         columns = self._table.columns
@@ -187,3 +168,12 @@ class TabledTests(Tests):
         if len(gaps := gaps[~late]):
             np.add.at(columns["skipped"], lots[gaps], 1)
             skips.skip(slab.gap(int(gaps[0])), count=len(gaps))
+
+
+def _by_lot(lots: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Both, by lot and then row. numpy sorts plain numbers far faster than it finds their order."""
+    keys = lots.astype(np.int64)
+    keys <<= 32
+    keys |= rows
+    keys.sort()
+    return keys >> 32, keys & 0xFFFFFFFF

@@ -107,7 +107,7 @@ def watch(
 
 
 def needs_only_sums(expected: Expectation, details: Columns) -> bool:
-    """Whether `add_runs` and `add_mixed` can do the work of `note`, at a third of its cost."""
+    """Whether `add_runs` can do the work of `note`, at a third of its cost."""
     return expected.yardstick is not None and expected.longest == np.inf and not details
 
 
@@ -128,17 +128,6 @@ def add_runs(
         _add(expected, columns, lots, taken, np.add.reduceat(terms, edges)[::2])
 
 
-def add_mixed(
-    expected: Expectation, columns: Columns, lots: np.ndarray, x: np.ndarray, used: np.ndarray
-) -> None:
-    """Each lot has `used` all of its rows, or none."""
-    sums = np.zeros(len(used), complex)
-    with np.errstate(all="ignore"):
-        np.add.at(sums, lots, terms_of(expected, x))
-    sums[used == 0] = 0
-    _add(expected, columns, slice(None), used, sums)
-
-
 def terms_of(expected: Expectation, x: np.ndarray) -> np.ndarray:
     """A row's two terms as one complex number, so that one pass sums both."""
     both, size = np.empty(len(x), complex), expected.size if expected.model.family.size else None
@@ -152,7 +141,7 @@ def terms_of(expected: Expectation, x: np.ndarray) -> np.ndarray:
 def _add(
     expected: Expectation,
     columns: Columns,
-    lots: np.ndarray | slice,
+    lots: np.ndarray,
     rows: np.ndarray,
     sums: np.ndarray,
 ) -> None:

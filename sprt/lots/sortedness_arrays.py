@@ -62,24 +62,6 @@ def follow(orders: Columns, lots: np.ndarray, starts: np.ndarray, x: np.ndarray)
     orders["rises"][lots], orders["falls"][lots] = all_rises, all_falls
 
 
-def follow_unchanged(
-    orders: Columns, lots: np.ndarray, x: np.ndarray, counts: np.ndarray, offered: np.ndarray
-) -> np.ndarray:
-    """Take the values of the `offered` lots to which their order is no matter, and return those.
-
-    Such a lot is jumbled already, or only repeats its last value. The other arrays go by lot.
-    """
-    if not (still := orders["orderly"] & offered).any():
-        return offered
-    rows = np.flatnonzero(still[lots])
-    changes = still & (orders["count"] == 0)
-    changes[lots[rows[x[rows] != orders["last"][lots[rows]]]]] = True
-    repeats = counts * (still & ~changes)
-    for key in ("count", *_STRETCHES):
-        orders[key] += repeats
-    return offered & ~changes
-
-
 def sorted_lots(orders: Columns) -> np.ndarray:
     """The lots whose values are in an order that chance would hardly give."""
     lots = np.flatnonzero(orders["orderly"] & (orders["rises"] + orders["falls"] > 0))

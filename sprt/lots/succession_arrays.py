@@ -14,44 +14,19 @@ Columns = Mapping[str, np.ndarray]
 FIELDS: dict[str, type] = {f.name: np.int64 if f.type is int else float for f in fields(Succession)}
 _SUMS = ("levels", "squares", "moment", "steps", "square_steps")
 _CACHED_ROWS = 32_768
-_LAST_ROW = 2**32 - 1
-
-
-def keys_of(lots: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """Numbers that sort by lot, then row. numpy sorts those far faster than it finds an order."""
-    keys = lots.astype(np.int64)
-    keys <<= 32
-    keys |= rows
-    return keys
-
-
-def rows_of(keys: np.ndarray) -> np.ndarray:
-    return keys & _LAST_ROW
-
-
-def runs_of(lots: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """The lot, start and length of each run of rows."""
-    starts = np.flatnonzero(np.append(len(lots) > 0, lots[1:] != lots[:-1]))
-    return lots.take(starts), starts, np.diff(starts, append=len(lots))
 
 
 def take_rows(
-    columns: Columns, lots: np.ndarray, x: np.ndarray, rows: np.ndarray, first_line: int
+    columns: Columns, x: np.ndarray, details: Columns, size: float, *runs: np.ndarray
 ) -> None:
-    """Take these `rows` of a slab that has been walked. A lot's `line` says which it used."""
-    if len(rows) < len(lots):
-        lots = lots.take(rows)
-    keys, is_mixed = keys_of(lots, rows), (lots[1:] < lots[:-1]).any()
-    if is_mixed:
-        keys.sort()
-        lots, rows = keys >> 32, rows_of(keys)
-    if is_mixed or len(rows) < len(x):
-        x = x.take(rows)
-    lots, starts, lengths = runs_of(lots)
-    line = columns["line"].take(lots)
-    taken, here = lengths * (line == 0), np.flatnonzero(line >= first_line)
-    last = keys_of(lots[here], np.minimum(line[here] - first_line, _LAST_ROW))
-    taken[here] = np.searchsorted(keys, last, "right") - starts[here]
+    """`_take_runs`, for rows that may have sizes of their own or be suspended."""
+    lots, starts, taken = runs
+    if details:
+        x, complete = readings_of(x, details, size)
+        kept = np.append(0, np.cumsum(complete))
+        x, starts, taken = x[complete], kept[starts], kept[starts + taken] - kept[starts]
+        some = np.diff(starts, append=len(x)) > 0
+        lots, starts, taken = lots[some], starts[some], taken[some]
     _take_runs(columns, lots, x, starts, taken)
 
 
