@@ -116,7 +116,9 @@ def measure() -> list[Result]:
 
 def study(runs):
     def line(title, tally, runs):
-        print(title, *(f"{k} {v / runs:.1%}" for k, v in tally.most_common()), sep=" | ", flush=True)
+        print(
+            title, *(f"{k} {v / runs:.1%}" for k, v in tally.most_common()), sep=" | ", flush=True
+        )
 
     for process, (plan, _) in PROCESSES.items():
         own = runs * (10 if plan.model.whole else 1)  # counts need no bootstrap

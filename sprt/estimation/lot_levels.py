@@ -86,8 +86,12 @@ class _Lots:
                 self.position = np.where(taken, trial, self.position)
                 here = np.where(taken, there, here)
                 reach[i] = np.where(taken, np.minimum(4 * reach[i], 1e6), np.abs(step) / 4)
-                self.errors[i] = np.minimum(error / np.sqrt(bend), 5 if self._logs[slot] else np.inf)
-                furthest = max(furthest, moved.max(), np.abs(self.errors[i] / error - 1).max() / 100)
+                self.errors[i] = np.minimum(
+                    error / np.sqrt(bend), 5 if self._logs[slot] else np.inf
+                )
+                furthest = max(
+                    furthest, moved.max(), np.abs(self.errors[i] / error - 1).max() / 100
+                )
             if furthest < tolerance:
                 break
         return here
@@ -155,7 +159,7 @@ class Levels:
             return
         if (rows := _telling(self._rows, 1, _MOST_FITTED)) is None:
             raise SprtError(
-                "no past lot has more than one reading, so nothing shows the scatter within a lot. "
+                "no past lot has a failure and another unit, so nothing shows the scatter within a lot. "
                 "Leave out the lots (--lot-column), or give more readings of each."
             )
         part, member = rows.pooled(), self._member

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +12,7 @@ from scipy import fft, special
 from sprt.analysis.curves import Curve
 from sprt.analysis.history.checks import Check
 from sprt.analysis.history.dependence import lagged_products, latent, scores_of
-from sprt.analysis.history.evidence import History, learn_from
+from sprt.analysis.history.evidence import History, allowing, learn_from
 from sprt.analysis.methods import Method
 from sprt.analysis.truths import same_family
 from sprt.engine import Decision, SequentialTest
@@ -31,8 +32,12 @@ def examine(nominal: Curve, model: Model, data: Any, max_risks: tuple[float, flo
     checks, echoed = dict(history.checks), None
     for name, check in checks.items():
         try:
-            if check.passed is False and not check.true and model.family.discrete:
-                check = replace(check, true=_equivalent(nominal, model, history.rows))
+            if check.passed is False and model.family.discrete:
+                if not check.true:
+                    check = replace(check, true=_equivalent(nominal, model, history.rows))
+                elif name == "clusters":  # a test's length is more to the point than a block's
+                    with suppress(SprtError):
+                        check = replace(check, true=_equivalent(nominal, model, history.rows))
             if check.true:
                 producer, consumer = _under(method, model, check.true)
             elif check.passed is False:
@@ -46,7 +51,7 @@ def examine(nominal: Curve, model: Model, data: Any, max_risks: tuple[float, flo
         if name == "resolution" and check.passed and not check.reason:
             check = _judged_by_risks(check, nominal.risks(), max_risks)
         checks[name] = check
-    return replace(history, checks=checks)
+    return replace(history, checks=allowing(checks, method.plan.robust))
 
 
 def _judged_by_risks(check: Check, ideal: Any, max_risks: tuple[float, float]) -> Check:

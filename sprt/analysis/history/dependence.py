@@ -25,7 +25,9 @@ _LEAST_INFLATION = 1.05
 _STRONGEST = 0.99
 
 
-def order_checks(readings: Rows, counts: Rows | None = None, size: float = 1.0, *, bounded: bool = False) -> dict[str, Check]:
+def order_checks(
+    readings: Rows, counts: Rows | None = None, size: float = 1.0, *, bounded: bool = False
+) -> dict[str, Check]:
     """`counts` are what a plan counts: the readings themselves, or their being outside limits.
 
     The plan's own rows of those are of this `size`, and are `bounded` by it if they are trials.
@@ -69,7 +71,8 @@ def why_unordered(rows: Rows) -> str | None:
     arrangements = special.gammaln(rows.lengths + 1).sum() - special.gammaln(ties + 1).sum()
     directions = max(int((rises | falls).sum()) - 1, 0) * (rises.any() and falls.any())
     beyond_chance = arrangements - directions * math.log(2) > math.log(_SORTED)
-    return "the rows are sorted" if beyond_chance else None
+    sorted_rows = "the rows are sorted (if this is the order of making, the process drifts)"
+    return sorted_rows if beyond_chance else None
 
 
 def scores_of(rows: Rows, *, counted: bool = False) -> np.ndarray:
@@ -204,7 +207,9 @@ def _clusters(rows: Rows, own_size: float, bounded: bool) -> Check:
     sizes = np.ones(len(rows.x)) if rows.sizes is None else rows.sizes
     failures = rows.x.sum()
     if min(failures, sizes.sum() - failures if bounded else math.inf) < _FEWEST_FAILURES:
-        return Check.unmade(f"it takes {_FEWEST_FAILURES} failures" + ", and passes" * bounded)
+        return Check.unmade(
+            f"it takes {_FEWEST_FAILURES} failures" + " and as many passes" * bounded
+        )
     own = dispersion(rows.x, sizes, np.ones(len(sizes)), rows.lot, bounded)
     places, tried = np.arange(len(sizes)) - rows.starts[rows.lot], []
     for block in (b for b in _BLOCKS if 2 * b <= rows.lengths.max()):

@@ -10,7 +10,7 @@ from sprt.analysis.history.checks import LEVELS, Check
 from sprt.analysis.history.dependence import order_checks
 from sprt.analysis.history.gauging import gauge_check, wild_check
 from sprt.analysis.truths import assumed_value
-from sprt.errors import SprtError
+from sprt.errors import SprtError, warn
 from sprt.estimation import estimate
 from sprt.estimation.goodness import p_value
 from sprt.estimation.lot_levels import Levels
@@ -119,7 +119,7 @@ def learn_from(model: Model, data: Any, robust: Mapping[str, Any] | None = None)
         counts = replace(counts, sizes=np.full(len(counts.x), given[family.size]))
     readings = counts if model.whole else readings
     checks = order_checks(readings, counts, model.increment.size, bounded=fit.estimator.fraction)
-    checks = _allowing(checks, robust or {})
+    checks = allowing(checks, robust or {})
     return History(fit=fit, p_value=p_value(fit), assumed={}, checks=checks, rows=readings)
 
 
@@ -132,6 +132,10 @@ def _of_readings(
     robust: Mapping[str, Any],
 ) -> History:
     rows = as_rows(sample)
+    if len(rows.lengths) == rows.counts.sum() > 1:
+        warn("method", "each past lot has one reading, so they are all taken as one lot.")
+        rows = replace(rows, lot=np.zeros_like(rows.lot))
+        sample = replace(sample, rows=rows)
     fixed = {*given, *(underlying(family, name) for name in names)}
     varying = [name for name in family.names if name not in fixed]
 
@@ -142,7 +146,7 @@ def _of_readings(
     checks = order_checks(rows) | {"resolution": gauge_check(rows)}
     step = checks["resolution"].found.get("step", 0.0)
     checks["outliers"], wild, tame = wild_check(rows, levels, fit_to, step)
-    checks = _allowing(checks, robust)
+    checks = allowing(checks, robust)
     if checks["outliers"].passed:  # any wild readings are ones that the plan expects
         levels = tame
     fit = levels.as_one_lot(step)
@@ -172,7 +176,7 @@ def _estimate(sample: Sample, family: Family, given: Mapping[str, float]) -> Est
     return fit
 
 
-def _allowing(checks: dict[str, Check], robust: Mapping[str, Any]) -> dict[str, Check]:
+def allowing(checks: dict[str, Check], robust: Mapping[str, Any]) -> dict[str, Check]:
     """A flaw that the plan was designed for is not held against it."""
     for name, check in checks.items():
         ranges = [(value, robust.get(flaw, (0, 0))) for flaw, value in check.true.items()]
