@@ -33,6 +33,7 @@ _EVERYDAY = {
 }
 _COARSE = (10, 15, 20, 25, 30, 40, 50, 60, 80)  # further apart than a simulation's errors
 _FINE = tuple(range(10, 100))
+_RUN = 6  # coarse rungs, which span a factor of about 4
 _EVENTS = 500  # wrong verdicts in a simulation at the tolerable risk, which is then known to 4%
 _SECONDS = 4.0  # of work for one row of the table, by one method
 
@@ -105,14 +106,17 @@ class _Search:
         return rungs[low], rungs[high]
 
     def _first_failure(self, rungs: list[float]) -> tuple[float, float] | None:
-        """Rounding can harm at one step and not at a coarser one, so none is passed over."""
-        index = bisect_right(rungs, self.usual / 2) - 1
-        while index and self.excess(rungs[index]) > 0:
-            index = max(index - 3, 0)
-        for fine, coarse in zip(rungs[index:], rungs[index + 1 :], strict=False):
-            if self.excess(coarse) > 0:
-                return fine, coarse
-        return None
+        """Rounding can harm at one step and not at a coarser one, so a run of them must pass."""
+        start = bisect_right(rungs, self.usual) - 1
+        failed = next((k for k in range(start, len(rungs)) if self.excess(rungs[k]) > 0), None)
+        if failed is None:
+            return None
+        for index in range(start - 1, 0, -1):
+            if failed - index > _RUN:
+                break
+            if self.excess(rungs[index]) > 0:
+                failed = index
+        return rungs[failed - 1], rungs[failed]
 
 
 def flaw_tolerance(

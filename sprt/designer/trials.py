@@ -38,13 +38,9 @@ class Setting(NamedTuple):
     """What a kind supplies."""
 
     plan: Plan  # with the increment to use
-    drifts: (
-        Pair  # roughly the mean increments of the worst good lot and the best bad one
-    )
+    drifts: Pair  # roughly the mean increments of the worst good lot and the best bad one
     start: FixedPlan  # for an easier problem
-    limit: Callable[
-        [int, float], Pair
-    ]  # from n and an llr: the llr to use, and its `constant`
+    limit: Callable[[int, float], Pair]  # from n and an llr: the llr to use, and its `constant`
 
 
 class Trials:

@@ -55,10 +55,10 @@ def test_the_table_is_rounded_down_and_has_the_worst_first():
 
 def test_a_coarser_step_that_happens_to_be_harmless_is_not_the_limit(monkeypatch):
     def risks(self, step):
-        return (0.5 if step == 0.8 or step > 3 else 0.05), 0.1
+        return (0.5 if step in (0.25, 0.8) or step > 3 else 0.05), 0.1
 
     monkeypatch.setattr(margins._Search, "_risks", risks)
-    assert robustness(MEAN, at=[]).flaws["resolution"].upper == 0.6
+    assert robustness(MEAN, at=[]).flaws["resolution"].upper == 0.2
 
 
 def test_zero_acceptance_can_stand_no_false_alarm():
@@ -87,4 +87,4 @@ def test_the_commands_say_it_in_the_plans_unit(cli, tmp_path):
     result = json.loads(cli("robustness", plan, *flags).stdout)
     assert [s["method"] for s in result["scenarios"]] == ["exact", "simulation"]
     assert list(result["tolerance"]) == ["autocorrelation", "sd"]
-    assert list(result)[-2:] == ["tolerance", "flaws"]
+    assert list(result)[-3:] == ["tolerance", "flaws", "warnings"]
