@@ -18,6 +18,9 @@ BERNOULLI = sprt.Plan(
 )
 EXPONENTIAL = sprt.Plan(family="exponential", acceptable=1, rejectable=2, **RISKS)
 ERLANG = sprt.Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15, **RISKS)
+NORMAL = sprt.Plan(
+    family="normal", test="mean", known={"sd": 1}, acceptable=10, rejectable=10.5, **RISKS
+)
 RATES = np.linspace(12, 16, 50)
 
 
@@ -126,5 +129,15 @@ def simulations() -> list[Result]:
     ]
 
 
+def autocorrelation() -> list[Result]:
+    def simulate(truth):
+        with mock.patch.object(simulation, "cores", return_value=1):
+            return sprt.analyze(NORMAL, [], truth, method="simulation", paths=200_000)
+
+    alike, linked = best_times(lambda: simulate({}), lambda: simulate({"autocorrelation": 0.3}))
+    name, each = "simulation, autocorrelated: time over independent", f"{linked:.2f} s"
+    return [Result(name, linked / alike, 2, False, each)]
+
+
 def measure() -> list[Result]:
-    return curves() + growth() + simulations()
+    return curves() + growth() + simulations() + autocorrelation()

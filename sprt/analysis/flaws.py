@@ -16,6 +16,7 @@ from sprt.plan import Model, Plan
 from sprt.plan.hypotheses import underlying
 
 FLAWS = ("autocorrelation", "gauge_sd", "resolution", "miss", "false_alarm", "outliers")
+_MIRRORED = {"miss": "false_alarm", "false_alarm": "miss"}
 _OF_A_GAUGE = ("gauge_sd", "resolution")
 
 
@@ -83,6 +84,7 @@ class Flawed:
     """The readings of parts that follow `ideal`. It is no distribution: they may depend on another.
 
     Outliers push towards rejection where `side` is 1, and towards acceptance where it is -1.
+    `miss` takes a unit from the count, and `false_alarm` adds one.
     """
 
     ideal: Any
@@ -108,6 +110,8 @@ def with_flaws(model: Model, ideal: Any, flaws: Mapping[str, float], value: floa
     if not flaws:
         return ideal
     good, bad = model.hypotheses
+    if good > bad and model.whole and "p" in model.family.names:  # it is the good that are counted
+        flaws = {_MIRRORED.get(name, name): size for name, size in flaws.items()}
     return Flawed(ideal=ideal, side=1 if abs(value - good) <= abs(value - bad) else -1, **flaws)
 
 

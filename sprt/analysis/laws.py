@@ -19,6 +19,8 @@ from sprt.errors import SprtError, TooLargeError
 from sprt.families.increment import LARGEST
 from sprt.plan import Model, Rule
 
+Atoms = tuple[np.ndarray, np.ndarray]  # steps, and their chances
+
 _POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(14)
 _KNOTS = np.array([0, 2, 4, 6, 9, 13, 18, 25, 36, *range(46, 700, 10)], float)
 _SURELY = 1 - 1e-10  # a chance of outright rejection that leaves nothing to follow
@@ -340,7 +342,7 @@ class MixedLaw(ContinuousLaw):
 
     @property
     def extent(self) -> tuple[float, float]:
-        ends = np.clip(self._smooth.extent, *self._clip) if self._smooth else []
+        ends: Any = np.clip(self._smooth.extent, *self._clip) if self._smooth else []
         z = np.append(self.atoms[0], ends)
         return float(z.min()), float(z.max())
 
@@ -349,7 +351,7 @@ class MixedLaw(ContinuousLaw):
         return self._smooth.depths if self._smooth else []
 
     @property
-    def corner(self) -> float | None:  # type: ignore[override]
+    def corner(self) -> float | None:
         if self._smooth is None:
             return None
         z, mass = self.atoms

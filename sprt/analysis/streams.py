@@ -74,7 +74,7 @@ class Streams:
         self._trials = model.acceptable.support()[1] if truth.false_alarm else 0
         if wild is None and truth.outliers:
             wild = worst_reading(model, truth.side)[0]
-        self.wild = wild
+        self.wild = math.nan if wild is None else wild
 
     def start(self, generator: Any, lots: int) -> np.ndarray:
         """The score of each new lot. Keep those of the undecided lots, for the next `draw`."""

@@ -9,6 +9,7 @@ from tests.twins import reference
 # The families of factory.json's cases that the product offers.
 BUILT = (
     "doubt-",
+    "true-",
     "history-",
     "close-hypotheses",
     "two-limits-",

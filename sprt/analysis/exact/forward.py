@@ -7,12 +7,12 @@ import numpy as np
 
 from sprt.analysis.exact.panels import BELOW, ORDER, Step
 from sprt.analysis.exact.tally import NEGLIGIBLE, Advance, tally
+from sprt.analysis.laws import Atoms
 from sprt.analysis.outcome import Outcome
 from sprt.compiling import kernel
 from sprt.engine.batch import undecided
 from sprt.plan.rule import Continuation
 
-Atoms = tuple[np.ndarray, np.ndarray]  # steps, and their chances
 _FADED = 1e-9  # a point so light joins the density
 
 

@@ -22,7 +22,6 @@ _SECONDS = 2e-10  # for each of them
 MAX_PANELS = 200_000
 SETTLED = TARGET / 30  # far inside the target, since one change can be small by luck
 _COARSE = 0.02  # the chance of one step, from which a law of atoms is followed point by point
-_ENOUGH_MOVES = 4e7  # of points, after which their bins are not narrowed again
 
 
 class Grid:
@@ -109,18 +108,6 @@ class Grid:
             self.latest = step
             yield result
 
-    def on_points(self, law: MixedLaw, leave: float) -> Iterator[Outcome]:
-        from sprt.analysis.exact.atoms import solve_atoms
-
-        count = 512 + int(100 * (self.window[1] - self.window[0]) / self.width)
-        if not 4 * count * law.rough_longest(self.rule) * min(len(law.atoms[0]), 30) < MAX_WORK / 5:
-            return
-        for level in range(5):
-            result, moves = solve_atoms(law, self.rule, self.window, count * 4**level, leave)
-            yield result
-            if level and moves > _ENOUGH_MOVES:
-                return
-
 
 def _clearer_side(atom: float, rule: Rule, span: float) -> float:
     """The side of its edge on which a run of survivors is further from a change of verdict."""
@@ -158,7 +145,9 @@ def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool, settled: 
         if law.continuous:
             answers = grid.on_panels(6)
         elif law.grain >= _COARSE:
-            answers = grid.on_points(law, settled / 300)
+            from sprt.analysis.exact.atoms import on_points
+
+            answers = on_points(law, rule, grid.window, grid.width, settled / 300)
         else:  # the panels smooth over steps so fine, which costs a little
             answers, grain = grid.on_panels(3), law.grain if law.even else law.grain**2
     results: list[Outcome] = []

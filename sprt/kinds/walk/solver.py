@@ -68,7 +68,8 @@ class WalkSolver(Solver):
     def draws(self, truth: Any) -> float:
         model = self.plan.model
         if isinstance(truth, Flawed):  # by a short trial
-            return 2 * float(self.batch_job(truth)(np.random.default_rng(0), 16, 5e7)[0].mean())
+            job: Callable[..., Any] = self.batch_job(truth)
+            return 2 * float(job(np.random.default_rng(0), 16, 5e7)[0].mean())
         if model.family.discrete or self.censoring or self.kept:  # a sample would miss rare events
             try:
                 return law_of(model, truth, self.censoring, kept=self.kept).rough_length(self.rule)
