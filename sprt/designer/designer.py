@@ -14,7 +14,7 @@ Typical = Mapping[float, float]  # the share of lots at each tested value; the s
 
 class Designer(ABC):
     methods: ClassVar[tuple[str, ...]] = ("calibrated",)
-    robust: ClassVar[bool] = False  # whether it takes ranges of assumed values
+    robust: ClassVar[bool] = False  # whether it takes ranges of assumed values and flaws
 
     def undesigned(self, plan: Plan) -> Plan:
         """The plan without whatever a design writes."""

@@ -121,7 +121,8 @@ def _designer(plan: Plan, method: str, robust: bool) -> Designer:
         asked = plan.kind.claim(plan) or plan.kind.name
         raise SprtError(
             f"a plan with `{asked}` can be {' or '.join(designer.methods)}, but has no "
-            f"{'robust' if robust else method} design. Drop that option."
+            f"{'robust' if robust else method} design. Drop that option"
+            + (", and see what it can stand with `sprt robustness`." if robust else ".")
         )
     return designer
 

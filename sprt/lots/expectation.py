@@ -9,7 +9,7 @@ from sprt.families import Distribution
 from sprt.families.yardstick import ORDINARY, Yardstick
 from sprt.plan import Plan
 from sprt.plan.conditions import relies_on_overshoot
-from sprt.plan.hypotheses import ends, underlying
+from sprt.plan.hypotheses import ends, quantities, underlying
 
 WILD = 1e-9  # a tail probability
 ALIKE = 0.01  # a size, or a time of removal, within this share of the plan's is the plan's
@@ -99,13 +99,19 @@ class Expectation:
         model, plan, member = self.model, self.plan, self.members[0]
         if not plan.robust or self.yardsticks[0] is None:
             return self.yardsticks[0]
-        ranged = {underlying(model.family, name) for name in plan.robust}
+        family = model.family
+        ranges = {k: v for k, v in plan.robust.items() if k in quantities(family)}
+        gauge, step = (max(plan.robust.get(name, [0])) for name in ("gauge_sd", "resolution"))
+        ranged = {underlying(family, name) for name in ranges}
         rest = {k: v for k, v in model.known.items() if underlying(model.family, k) not in ranged}
         found = [(math.inf, self.yardsticks[0])]
-        for corner in product(*plan.robust.values()):
+        for corner in product(*ranges.values()):
             try:
-                known = rest | dict(zip(plan.robust, corner, strict=True))
-                stick = model.family.yardstick(model.at(plan.acceptable, known).values)
+                known = rest | dict(zip(ranges, corner, strict=True))
+                values = model.at(plan.acceptable, known).values
+                if family.name == "normal":
+                    values = values[0], math.hypot(values[1], gauge, step / math.sqrt(12))
+                stick = family.yardstick(values)
                 assert stick is not None
                 pair = [stick.value(float(member.ppf(share)), math) for share in (0.25, 0.75)]
                 found.append((sum(stick.deviance(v, sum(pair) / 2, math) for v in pair), stick))

@@ -22,6 +22,7 @@ BUILT = (
     "aql-",
     "switching-",
     "design-",
+    "robust-",
 )
 CASES = reference("sequential.json") + [
     case for case in reference("factory.json") if case["id"].startswith(BUILT)

@@ -8,7 +8,8 @@ from sprt.errors import PlanError, quote
 from sprt.families import get_family
 from sprt.kinds.walk.section import INCREMENT
 from sprt.plan import Plan
-from sprt.plan.hypotheses import Model, build_model, increment_between, member_at
+from sprt.plan.hypotheses import Model, build_model, has_two_limits, increment_between, member_at
+from sprt.plan.kind import both_given
 
 Pair = tuple[float, float]
 _LEAST_CLIP = 1e-6
@@ -21,8 +22,15 @@ class WalkModel(Model):
 
 def build_walk(plan: Plan) -> WalkModel:
     values = plan.acceptable, plan.rejectable
-    model = build_model(get_family(plan.family), plan.test, plan.known, values, plan.limits)
-    given = INCREMENT.of(plan)
+    family, given = get_family(plan.family), INCREMENT.of(plan)
+    if (
+        given
+        and plan.test == "nonconforming"
+        and has_two_limits(plan.limits)
+        and not family.discrete
+    ):
+        raise both_given("two limits", "increment")
+    model = build_model(family, plan.test, plan.known, values, plan.limits)
     if given and given.moved:
         model = _move_increment(model, values, given.moved)
     if given and given.clip:
