@@ -3,12 +3,14 @@
 import math
 
 from sprt.analysis import Robustness
+from sprt.analysis.effort import allowance
 from sprt.analysis.margins import IN_UNITS
 from sprt.analysis.results import Margin
-from sprt.errors import printable
+from sprt.errors import TooLargeError, printable
 from sprt.plan import Plan
 from sprt.report.text import Table, number, percent
 
+_COVER_SECONDS = 2.0
 _NEEDS = {
     "autocorrelation": "neighbours may correlate by up to {}",
     "gauge_sd": "the gauge's own sd must be {} or less",
@@ -85,14 +87,19 @@ def margin_note(result: Robustness) -> str:
     )
 
 
-def _can_design(plan: Plan) -> bool:
-    return plan.kind.designer().robust
+def _can_cover(plan: Plan, name: str, value: float) -> bool:
+    designer = plan.kind.designer()
+    try:
+        with allowance(_COVER_SECONDS):
+            return designer.robust and designer.can_cover(plan, {name: (0.0, value)})
+    except TooLargeError:
+        return designer.robust  # `design` will say
 
 
 def cure(plan: Plan, name: str, value: float) -> str:
     """What to do about so much of a flaw."""
     text = f"Against {name}, {_CURES[name]}"
-    if _can_design(plan):
+    if _can_cover(plan, name, value):
         text += f"; or pay in samples, with `sprt design --robust {name}=0,{number(value, 10)}`"
     return text + "."
 
@@ -103,7 +110,8 @@ def margin_sentences(result: Robustness) -> list[str]:
     weak = {name: own for name, own in result.flaws.items() if own and own.share < 1}
     if not weak and all(result.flaws.values()):
         more = " For more of one, use `sprt design --robust NAME=0,AMOUNT`."
-        return ["The plan can stand an everyday amount of each." + more * _can_design(plan)]
+        more *= plan.kind.designer().robust
+        return [f"The plan can stand an everyday amount of each.{more}"]
     return [cure(plan, name, own.everyday) for name, own in weak.items() if name not in plan.robust]
 
 
