@@ -67,6 +67,11 @@ def analysis_text(result: Analysis) -> str:
             f"Estimated errors are at most {result.p_accept_error.max():.0e} in P(accept) and "
             f"{relative:.0e} of the ASN."
         )
+    if result.true.get("outliers"):
+        notes.append(
+            "Outliers push a lot nearer to acceptable towards rejection, and any other towards "
+            "acceptance, so P(accept) jumps midway."
+        )
     found = findings.risk_findings(result)
     if inspection := result.inspection:
         notes.append("AOQ is the average outgoing quality, and ATI the average units inspected.")
