@@ -8,7 +8,9 @@ import sys
 import tempfile
 import time
 from collections import Counter
+from functools import partial
 from pathlib import Path
+from unittest.mock import patch
 
 import numpy as np
 from click.testing import CliRunner
@@ -16,8 +18,10 @@ from scipy import signal, special, stats
 
 from benchmarks.harness import Result
 from sprt import Plan
-from sprt.analysis.history import learn_from
+from sprt.analysis.history import evidence, learn_from
+from sprt.analysis.history.checks import LEVELS
 from sprt.cli.main import main
+from sprt.estimation.goodness import p_value
 from sprt.plan.writing import plan_yaml
 
 RISKS = {"producer_risk": 0.05, "consumer_risk": 0.1}
@@ -75,7 +79,8 @@ def alarms(process, rows, lots, runs, fault=ideal):
     for _ in range(runs):
         levels = np.exp(generator.normal(0, 0.5 * (lots > 1), lots)).repeat(rows // lots)
         x = truth(levels).ppf(special.ndtr(fault(generator.standard_normal(rows + 1))))
-        history = learn_from(plan.model, x.reshape(lots, -1))
+        with patch.object(evidence, "p_value", partial(p_value, enough=LEVELS["fit"])):
+            history = learn_from(plan.model, x.reshape(lots, -1))  # the same verdict, sooner
         raised = [name for name, check in history.checks.items() if check.passed is False]
         raised += ["fit"] * (not history.family_fits) + ["spread"] * bool(history.contradicted)
         tally.update(raised + ["any"] * bool(raised))
@@ -121,14 +126,14 @@ def study(runs):
         )
 
     for process, (plan, _) in PROCESSES.items():
-        own = runs * (10 if plan.model.whole else 1)  # counts need no bootstrap
+        own = runs * (4 if plan.model.whole else 1)  # counts need no bootstrap
         for rows, lots in SHAPES:
             line(f"{process}, {rows} rows, {lots} lots", alarms(process, rows, lots, own), own)
     for name, fault in FAULTS.items():
         for process, rows in (("normal", 200), ("pass/fail", 3000)):
             if process == "normal" or name[0] in "adc":
-                tally = alarms(process, rows, 1, runs // 2, fault)
-                line(f"{name}: {process}, {rows} rows", tally, runs // 2)
+                tally = alarms(process, rows, 1, runs // 3, fault)
+                line(f"{name}: {process}, {rows} rows", tally, runs // 3)
 
 
 if __name__ == "__main__":

@@ -34,8 +34,11 @@ def _refit(fitted: Distribution, known: Mapping[str, float], sample: Sample) -> 
     return report(estimator, fitted.family, known, sample, options).fitted
 
 
-def p_value(fit: Estimate) -> float | None:
-    """The chance of so poor a fit if the family were right; None where the data cannot tell."""
+def p_value(fit: Estimate, enough: float = math.inf) -> float | None:
+    """The chance of so poor a fit if the family were right; None where the data cannot tell.
+
+    It stops early, with a rougher figure, once that is sure to be `enough` or more.
+    """
     if isinstance(fit.estimator, Counted):
         return _of_counts(fit.estimator, fit.sample)
     sample, fitted, generator = fit.sample, fit.fitted, np.random.default_rng(0)
@@ -66,6 +69,8 @@ def p_value(fit: Estimate) -> float | None:
         except SprtError:
             if not index:
                 return None
+        if sum(each >= distances[0] for each in distances) >= enough * (_REPLICATES + 1):
+            break
     return float(np.mean(np.array(distances) >= distances[0]))
 
 

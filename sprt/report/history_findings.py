@@ -70,7 +70,8 @@ def _of_checks(history: History) -> list[Finding]:
         else:
             p = "" if math.isnan(check.p_value) else f" ({_p(check.p_value)})"
             risks = _risks(name, check)
-            text = f"{_seen(name, check, history)}{p}." + f" {risks}" * (risks not in said)
+            text = f"{_seen(name, check, history)}{p}. "
+            text += "For the risks, see above." if risks in said else risks
             said.add(risks)
             findings.append(Finding(text, not check.passed))
     if clear:

@@ -103,7 +103,10 @@ def _past(robustness: Robustness) -> list[str]:
     if not (history := robustness.history):
         return []
     run = picture([partial(draw_run, plan=robustness.plan, history=history)])
-    return [run] if history.fit.fitted.family.discrete else [run, picture(panels(history.fit))]
+    if (family := history.fit.fitted.family).discrete:
+        return [run]
+    lives = family.lifetime and len(history.rows.lengths) == 1  # each lot has its own reliability
+    return [run, picture(panels(history.fit)[: 1 + lives])]
 
 
 def _saving(plan: Plan) -> dict[str, Any] | None:

@@ -17,6 +17,7 @@ from sprt.estimation.samples import Rows
 _FEWEST = 20  # rows, less one for each lot after the first
 _FEWEST_FAILURES = 4
 _LAGS = 24
+_BESIDE = 40  # frequencies
 _SORTED = 2000  # arrangements, of which one rises and one falls
 _BLOCKS = (2, 10, 50, 250, 1250)  # rows
 _LEAST_CORRELATION = 0.03
@@ -54,7 +55,8 @@ def order_checks(
         serial = replace(serial, found={"lag": 1, "correlation": rho}, true=true)
     # Once neighbours are known to be alike, the wandering that this causes is not called drift.
     drift = _drift(readings, scores, first * (serial.passed is False))
-    cycles = _cycles(readings, scores, first)
+    uneven = any(check.passed is False for check in (drift, serial, *checks.values()))
+    cycles = _cycles(readings, scores, first, uneven)
     return {"drift": drift, "autocorrelation": serial, "cycles": cycles} | checks
 
 
@@ -185,8 +187,12 @@ def _undo_centring(rows: Rows, scores: np.ndarray) -> float:
     return round(float(rho[np.abs(seen - neighbours / squares).argmin(), 0]), 2)
 
 
-def _cycles(rows: Rows, scores: np.ndarray, first: float) -> Check:
-    """The highest peak of the periodogram, above what the neighbours' likeness explains."""
+def _cycles(rows: Rows, scores: np.ndarray, first: float, uneven: bool) -> Check:
+    """The highest peak of the periodogram, above what the neighbours' likeness explains.
+
+    Drift and bursts raise whole bands of it. So where the rows are known to be `uneven`, a peak
+    must also stand out from those beside it.
+    """
     n = len(scores)
     size = fft.next_fast_len(2 * n, real=True)
     frequencies = fft.rfftfreq(size)
@@ -196,8 +202,13 @@ def _cycles(rows: Rows, scores: np.ndarray, first: float) -> Check:
     heights = np.where(frequencies >= 3 / n, power / np.maximum(usual, 1), 0)
     heights[frequencies > 0.5 - 0.5 / n] /= 2  # alternation has no phase, so twice the scatter
     peak = int(heights.argmax())
+    height = float(heights[peak])
+    if uneven:
+        reach = min(peak, _BESIDE)
+        beside = np.median(power[peak - reach : peak + reach + 1]) / math.log(2)
+        height = min(height, float(power[peak] / max(beside, 1)))
     share = min(2 * float(power[peak]) / n, 1.0)
-    p = -math.expm1(-n * math.exp(-heights[peak]))
+    p = -math.expm1(-n * math.exp(-height))
     period = 1 / max(float(frequencies[peak]), 1 / n)
     return Check.judged("cycles", p, share > _LEAST_SHARE, period=period, share=share)
 
