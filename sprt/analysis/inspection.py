@@ -1,18 +1,22 @@
 """Rectifying inspection of lots of a given size: AOQ, AOQL and ATI (Dodge and Romig)."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 
+from sprt.analysis.flaws import Flawed, ideal_of
 from sprt.analysis.grid import between
 from sprt.analysis.methods import Method
 from sprt.analysis.outcome import Outcome
 from sprt.analysis.results import Inspection
+from sprt.analysis.truths import Truth
 from sprt.errors import ArgumentError, SprtError, warn
 from sprt.families import Distribution
-from sprt.plan import Model
+from sprt.lazy import special
+from sprt.plan import Model, Plan
+from sprt.plan.hypotheses import ends
 from sprt.plan.arguments import whole_number
 from sprt.records import frozen
 
@@ -24,7 +28,7 @@ _SHARES = np.array([-16, -8, -4, -2, -1, -0.5, 0, 0.25, 0.5, 0.75, 1, 1.5, 2, 4,
 class LotOutcome(Outcome):
     """Where units are drawn without replacement."""
 
-    passed_on: float  # E[bad units not found; accept]
+    passed_on: float  # E[bad units that leave: not inspected, or missed]
     accepted_units: float  # E[units inspected; accept]
 
     @classmethod
@@ -36,6 +40,7 @@ class LotOutcome(Outcome):
 
 def bad_in_lot(model: Model, size: int, truth: Any, failures: int, units: int) -> int:
     """The bad units that a truth gives a finite lot, which has shown these failures so far."""
+    truth = ideal_of(truth)
     if isinstance(truth, Distribution) and truth.family is model.family:
         fraction = truth.values[0]
     elif tuple(truth.support()) == (0, 1) and model.increment.size == 1:
@@ -54,6 +59,37 @@ def bad_in_lot(model: Model, size: int, truth: Any, failures: int, units: int) -
     return bad
 
 
+def miscalls(truth: Flawed) -> tuple[float, float]:
+    """The chances that a bad unit is recorded as good, and a good one as bad, outliers included."""
+    tame, fails = 1 - truth.outliers, truth.outliers * (truth.side > 0)
+    return tame * truth.miss + (truth.outliers - fails), tame * truth.false_alarm + fails
+
+
+def _missed(plan: Plan, truth: Any) -> float:
+    """The share of the bad units inspected that pass for good."""
+    if not isinstance(truth, Flawed):
+        return 0.0
+    if truth.gauge_sd or truth.resolution:
+        truth = replace(truth, miss=_read_inside(truth, *ends(plan.limits)))
+    return miscalls(truth)[0]
+
+
+def _read_inside(truth: Flawed, lower: float, upper: float) -> float:
+    """The chance that the gauge shows a part that is outside the limits as within them."""
+    ideal, step = truth.ideal, truth.resolution
+    below, above = float(ideal.cdf(lower)), float(ideal.sf(upper))
+    if step:  # what rounds to a mark within the limits
+        lower = step * (np.ceil(lower / step - 1e-6) - 0.5)
+        upper = step * (np.floor(upper / step + 1e-6) + 0.5)
+    inside, depth = 0.0, (np.arange(4000) + 0.5) / 4000
+    for tail, quantile in ((below, ideal.ppf), (above, ideal.isf)):
+        if tail:  # most nodes are near the limit, where a fine gauge errs
+            x, sd = quantile(tail * (1 - depth**2)), truth.gauge_sd or 1e-100
+            read = special.ndtr((upper - x) / sd) - special.ndtr((lower - x) / sd)
+            inside += tail * np.mean(2 * depth * read)
+    return inside and inside / (below + above)
+
+
 def check_lot_size(method: Method, lot_size: int) -> int:
     if method.plan.model.domain.high != 1:
         raise ArgumentError(
@@ -68,27 +104,56 @@ def check_lot_size(method: Method, lot_size: int) -> int:
 
 
 def inspect_own_lot(
-    method: Method, outcome_at: Callable[[float], Outcome], values: Sequence[float]
+    method: Method,
+    outcome_at: Callable[[float], Outcome],
+    values: Sequence[float],
+    truth: Truth,
 ) -> Inspection | None:
     """For the plan's `lot_size`. Nobody asked for the figures, so their lack is no error."""
     plan = method.plan
     if plan.lot_size is None or plan.model.domain.high != 1 or method.name in ("wald", "series"):
         return None
     try:
-        return inspect(method, outcome_at, values, plan.lot_size)
+        return inspect(method, outcome_at, values, plan.lot_size, truth)
     except SprtError as error:
         warn("lot-size", f"there is no AOQ or ATI: {error}")
         return None
 
 
 def inspect(
-    method: Method, outcome_at: Callable[[float], Outcome], values: Sequence[float], lot_size: int
+    method: Method,
+    outcome_at: Callable[[float], Outcome],
+    values: Sequence[float],
+    lot_size: int,
+    truth: Truth,
+) -> Inspection:
+    """A rejected lot is screened by the same inspector, with the same gauge."""
+    plan = method.plan
+    if plan.kind.whole_lot(plan):
+        found = _without_replacement(method, outcome_at, values, lot_size)
+    else:
+        found = _with_replacement(method, outcome_at, values, lot_size, truth)
+    worst = found.aoql_at
+    if worst > plan.rejectable and (missed := _missed(plan, truth(worst))):
+        warn(
+            "lot-size",
+            f"screening misses {100 * missed:.3g}% of the bad units in a rejected lot, so the AOQL "
+            f"is that of lots worse than rejectable ({100 * worst:.3g}% bad). Go by the AOQ "
+            "at the qualities that you expect.",
+        )
+    return found
+
+
+def _with_replacement(
+    method: Method,
+    outcome_at: Callable[[float], Outcome],
+    values: Sequence[float],
+    lot_size: int,
+    truth: Truth,
 ) -> Inspection:
     from scipy.optimize import minimize_scalar
 
     plan = method.plan
-    if plan.kind.whole_lot(plan):
-        return _without_replacement(method, outcome_at, values, lot_size)
     units = plan.model.increment.size
 
     if (needed := units * outcome_at(plan.acceptable).asn) > lot_size:
@@ -104,7 +169,7 @@ def inspect(
         return min(units * outcome.accepted_samples + lot_size * outcome.p_reject, lot_size)
 
     def aoq(p: float) -> float:
-        return p * (lot_size - ati(p)) / lot_size
+        return p * (lot_size - ati(p) * (1 - _missed(plan, truth(p)))) / lot_size
 
     def aoq_along(share: float) -> float:
         try:

@@ -1,6 +1,7 @@
 """What a plan does under one truth: the answer that every method gives."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -43,3 +44,8 @@ class Outcome:
     lengths: Lengths | None = None
     extras: dict[str, float] = field(default_factory=dict)  # particular to a kind of test
     caveat: str | None = None  # a warning, to be completed by the values it applies to
+
+
+def worst_of(outcomes: Iterable[Outcome], side: int) -> Outcome:
+    """The one with the most rejections where `side` is 1, and the most acceptances where -1."""
+    return max(outcomes, key=lambda each: each.p_reject if side > 0 else each.p_accept)

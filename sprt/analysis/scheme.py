@@ -1,7 +1,7 @@
 """A switching scheme's outcome at one quality, from that of one lot on each inspection."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce, wraps
 from typing import Any, cast
@@ -47,7 +47,7 @@ def long_run(each: Mapping[str, Outcome], units: Mapping[str, float]) -> Outcome
     fields |= {f"{name}_error": error for name, error in errors.items()}
     fields |= {
         "accepted_samples": mean("accepted_samples", {k: weights[k] * units[k] for k in each}),
-        "lengths": _mixed(each, weights),
+        "lengths": mixed_lengths(list(each.values()), [weights[name] for name in each]),
         "extras": extras,
         "caveat": next(filter(None, (own.caveat for own in each.values())), None),
     }
@@ -70,14 +70,14 @@ def _chances(each: Mapping[str, Outcome]) -> Chances:
     return found
 
 
-def _mixed(each: Mapping[str, Outcome], weights: Mapping[str, float]) -> Lengths | None:
-    laws = {name: own.lengths for name, own in each.items() if own.lengths}
+def mixed_lengths(each: Sequence[Outcome], weights: Iterable[float]) -> Lengths | None:
+    laws = [own.lengths for own in each if own.lengths]
     if len(laws) < len(each):
         return None
-    n = reduce(np.union1d, (law.n for law in laws.values()))
+    n = reduce(np.union1d, (law.n for law in laws))
     stopped = np.zeros(len(n))
-    for name, law in laws.items():
-        stopped += weights[name] * np.append(0, law.stopped)[np.searchsorted(law.n, n, "right")]
+    for weight, law in zip(weights, laws, strict=True):
+        stopped += weight * np.append(0, law.stopped)[np.searchsorted(law.n, n, "right")]
     return Lengths(n, stopped)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from sprt.analysis import Analysis, Robustness
+from sprt.analysis.flaws import FLAWS, check_applies, flaw_fault
 from sprt.errors import ArgumentError, about, quote, suggest
 from sprt.kinds.characteristics.results import PartAnalysis, PartDesign, PartRobustness
 from sprt.plan import Plan
@@ -66,6 +67,9 @@ def _shares(plan: Plan, arguments: dict[str, Any]) -> dict[str, dict[str, Any]]:
         for name, part in plan.parts.items():
             shares[name][key] = {k: v for k, v in given.items() if _assumes(part, k)}
         used = [k for share in shares.values() for k in share[key]]
+        for flaw in (k for k in given if k in FLAWS and k not in used):
+            with about(name := next(iter(plan.parts))):
+                check_applies(plan.parts[name].model, flaw)
         assumed = [k for part in plan.parts.values() for k in part.model.assumptions]
         _check_names(key, given, list(dict.fromkeys(used + assumed)), "assumes no")
     if "censor_at" in arguments:
@@ -76,6 +80,8 @@ def _shares(plan: Plan, arguments: dict[str, Any]) -> dict[str, dict[str, Any]]:
 
 
 def _assumes(part: Plan, name: str) -> bool:
+    if name in FLAWS:
+        return flaw_fault(part.model, name) is None
     family = part.model.family
     return underlying(family, name) in {underlying(family, k) for k in part.model.assumptions}
 

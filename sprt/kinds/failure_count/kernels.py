@@ -112,3 +112,25 @@ def simulate(
         ends[path, 0], ends[path, 1] = n - start[0], verdict
         ends[path, 2], ends[path, 3] = failures, units
     return True
+
+
+@kernel
+def verdicts_of(
+    judge: Judge, start: tuple[int, int, int, int], done: int, found: np.ndarray
+) -> np.ndarray:
+    """Each row's first verdict, in its place, and otherwise -1.
+
+    `found` are running totals of failures, unit by unit from `done` units after the `start`.
+    """
+    n, failures, units, trials = start
+    verdicts = np.full(found.shape, -1, np.int8)
+    for row in range(len(found)):
+        for column in range(found.shape[1]):
+            more = done + column + 1
+            if more % trials == 0 or units + more == judge[3]:
+                bounds = undecided(judge[1], n + (more + trials - 1) // trials)
+                count = min(failures + int(found[row, column]), units + more)
+                if (verdict := _verdict(judge, bounds, count, units + more)) != NEITHER:
+                    verdicts[row, column] = verdict
+                    break
+    return verdicts

@@ -11,7 +11,7 @@ from sprt.families.increment import LARGEST
 from sprt.kinds.failure_count.lot import Lot, lot_between
 from sprt.plan import Plan
 from sprt.plan.hypotheses import Model, build_model
-from sprt.plan.sampling import drawn_from
+from sprt.plan.sampling import WILD_ROWS, drawn_from
 
 LARGEST_LOT = 10**12
 _NONE = 1e-300  # stands for 0 in a distribution, whose logarithms must be finite
@@ -27,6 +27,10 @@ class CountModel(Model):
     @property
     def lot_size(self) -> int | None:
         return self.lot.size if self.lot else None
+
+    @property
+    def flawless(self) -> Mapping[str, str]:
+        return WILD_ROWS if self.lot and self.increment.size > 1 else {}
 
     @property
     def tolerated(self) -> int:

@@ -16,6 +16,7 @@ from sprt.kinds.stages.tables import LARGEST_FRACTION, Entry, look_up
 from sprt.plan import Plan
 from sprt.plan.hypotheses import Model, build_model
 from sprt.plan.kind import both_given
+from sprt.plan.sampling import WILD_ROWS
 from sprt.plan.scalars import to_finite
 
 MOST_STAGES = 100
@@ -62,6 +63,10 @@ class StagedModel(Model):
     @property
     def assumptions(self) -> dict[str, float]:
         return {}
+
+    @property
+    def flawless(self) -> Mapping[str, str]:
+        return WILD_ROWS if self.finite_size and self.increment.size > 1 else {}
 
     def llr(self, failures: int, units: float) -> float:
         """As for an endless lot."""

@@ -7,6 +7,9 @@ import numpy as np
 
 from sprt.compiling import kernel
 
+# For each path: its failures, whether it accepted, its total time, and whether it had no verdict.
+Results = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+
 
 @kernel
 def poisson_recursion(times: np.ndarray) -> tuple[np.ndarray, float]:
@@ -58,32 +61,50 @@ def poisson_recursion(times: np.ndarray) -> tuple[np.ndarray, float]:
 
 
 @kernel
+def _one_test(
+    lives: np.ndarray, units: int, replace: bool, times: np.ndarray, results: Results, path: int
+) -> int:
+    """Put units on test in this order. Returns the lives used, or 0 if they were too few."""
+    failures, accepted, totals, unfinished = results
+    due = [lives[unit] for unit in range(units)]  # each unit's clock time of failure
+    heapq.heapify(due)
+    used, clock, total, r = units, 0.0, 0.0, 0
+    while True:
+        total += len(due) * (due[0] - clock)
+        if total >= times[1, r]:
+            accepted[path], total = True, times[1, r]
+            break
+        clock, r = heapq.heappop(due), r + 1
+        if total <= times[0, r] or r == times.shape[1] - 1:
+            unfinished[path] = total > times[0, r]
+            break
+        if replace:
+            if used == len(lives):
+                return 0
+            heapq.heappush(due, clock + lives[used])
+            used += 1
+    failures[path], totals[path] = r, total
+    return used
+
+
+@kernel
 def run_units(
-    lives: np.ndarray,
-    units: int,
-    replace: bool,
-    times: np.ndarray,
-    results: tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray],
-    path: int,
+    lives: np.ndarray, units: int, replace: bool, times: np.ndarray, results: Results, path: int
 ) -> int:
     """Run whole tests while there are surely lives enough for one, and return the next path."""
-    failures, accepted, totals, unfinished = results
-    used, last = 0, times.shape[1] - 1
-    while path < len(failures) and used + units + last <= len(lives):
-        due = [lives[used + unit] for unit in range(units)]  # each unit's clock time of failure
-        heapq.heapify(due)
-        used, clock, total, r = used + units, 0.0, 0.0, 0
-        while True:
-            total += len(due) * (due[0] - clock)
-            if total >= times[1, r]:
-                accepted[path], total = True, times[1, r]
-                break
-            clock, r = heapq.heappop(due), r + 1
-            if total <= times[0, r] or r == last:
-                unfinished[path] = total > times[0, r]
-                break
-            if replace:
-                heapq.heappush(due, clock + lives[used])
-                used += 1
-        failures[path], totals[path], path = r, total, path + 1
+    used = 0
+    while path < len(results[0]) and used + units + times.shape[1] - 1 <= len(lives):
+        used += _one_test(lives[used:], units, replace, times, results, path)
+        path += 1
     return path
+
+
+@kernel
+def run_rows(
+    rows: np.ndarray, units: int, replace: bool, times: np.ndarray, results: Results, paths: np.ndarray
+) -> np.ndarray:
+    """Give each of these paths its own row of lives. Returns which of them need more."""
+    short = np.zeros(len(rows), np.bool_)
+    for row in range(len(rows)):
+        short[row] = _one_test(rows[row], units, replace, times, results, paths[row]) == 0
+    return short

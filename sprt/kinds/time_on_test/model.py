@@ -89,6 +89,15 @@ class TimedModel(Model):
     def meaning(self) -> tuple[Any, ...]:
         return self.clocked, self.units, self.replace
 
+    @property
+    def flawless(self) -> Mapping[str, str]:
+        clock = "it adds up running time, and no gauge reads that. Vary the shape of the lives."
+        calls = (
+            "it counts failures in time, not units called good or bad. If a share m of failures "
+            "goes unreported, the MTBF seems 1/(1 - m) times as long: analyze the plan at that."
+        )
+        return {"gauge_sd": clock, "resolution": clock, "miss": calls, "false_alarm": calls}
+
     def with_lives(self, family: Family) -> "TimedModel | None":
         return replace(self, true_lives=family) if family.name in ("weibull", "gamma") else None
 

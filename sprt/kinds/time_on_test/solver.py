@@ -10,6 +10,7 @@ import numpy as np
 
 from sprt.analysis.censoring import Censoring
 from sprt.analysis.effort import about, spend
+from sprt.analysis.flaws import Flawed
 from sprt.analysis.outcome import Lengths, Outcome
 from sprt.analysis.solver import Solver
 from sprt.analysis.truths import Truth
@@ -161,9 +162,30 @@ def _timed_paths(
         np.zeros(paths),
         np.zeros(paths, bool),
     )
+    if isinstance(truth, Flawed):
+        _run_flawed(model, truth, times, generator, results)
+        return results
     done = 0
     while done < paths:
         size = 16_384 + 4 * (model.units + times.shape[1])
         lives = np.asarray(truth.rvs(size=size, random_state=generator), float)
         done = run_units(lives, model.units, model.replace, times, results, done)
     return results
+
+
+def _run_flawed(
+    model: TimedModel, truth: Flawed, times: np.ndarray, generator: Any, results: Any
+) -> None:
+    """Lives follow one another as units are put on test. A wild one ends at once, or never."""
+    from sprt.analysis.streams import Streams
+    from sprt.kinds.time_on_test.kernels import run_rows
+
+    streams = Streams(model, truth, 0.0 if truth.side > 0 else math.inf)
+    first = model.units + model.replace * int(model.schedule.usual_failures)
+    every = np.arange(len(results[0]))
+    for paths in np.array_split(every, min(1 + len(every) * first // 2**20, len(every))):
+        scores, lives = streams.start(generator, len(paths)), np.empty((len(paths), 0))
+        while len(scores):
+            lives = np.hstack([lives, streams.draw(generator, scores, lives.shape[1] or first)])
+            short = run_rows(lives, model.units, model.replace, times, results, paths)
+            paths, scores, lives = paths[short], scores[short], lives[short]  # noqa: PLW2901

@@ -1,10 +1,11 @@
-"""The law of S where a reading outside the limits rejects at once.
+"""The law of S on an even grid: where readings are rounded, or one outside the limits rejects.
 
-A step is then a normal cut off at the limits, whose edges spoil a Gaussian rule. Equal cells take
-them in their stride, with an error in the square of the width that two widths nearly cancel.
+A normal cut off at the limits has edges that spoil a Gaussian rule. Equal cells take them in their
+stride, with an error in the square of the width that two widths nearly cancel.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 from scipy.fft import irfft, next_fast_len, rfft
@@ -35,20 +36,37 @@ def _on_cells(course: Course, drift: Drift, reach: float, cells: int, effort: Ef
     count = cells * max(math.ceil((high - low) / sd), 4)
     width = (high - low) / count
     step = np.diff(ndtr((np.linspace(low, high, count + 1) - mean) / sd))
+    return _carry(course, drift.start, (step, low, width), outside, effort, _share_of_cells)
+
+
+def _share_of_cells(lower: np.ndarray, width: float, limit: float) -> np.ndarray:
+    """Of each cell, from its lower edge, that lies within a limit on |S|."""
+    return np.maximum(np.minimum(limit - lower, width) - np.maximum(-limit - lower, 0), 0) / width
+
+
+def _share_of_points(lower: np.ndarray, width: float, limit: float) -> np.ndarray:
+    return (np.abs(lower + width / 2) < limit).astype(float)
+
+
+def _carry(
+    course: Course,
+    start: float,
+    law: tuple[np.ndarray, float, float],
+    outside: float,
+    effort: Effort,
+    within: Callable[[np.ndarray, float, float], np.ndarray],
+) -> Stops:
+    """The `law` of a step is the chance of each cell, the edge of the first, and their width."""
+    step, low, width = law
     stops, mass, n = [], np.ones(1), course.done
-    edge = drift.start - width / 2  # of the first cell
+    edge = start - width / 2  # of the first cell
     while True:
         for look, accept, reject in looks(course, n, 256, 1).T.tolist():
             lost, mass = outside * mass.sum(), _convolve(mass, step)
             n, edge = int(look), edge + low + width / 2
             effort.spend(4e-5 + 6e-8 * len(mass))
-            # The share of each cell that lies within each limit on |S|.
             lower = edge + width * np.arange(len(mass))
-            inner, outer = (
-                np.maximum(np.minimum(limit - lower, width) - np.maximum(-limit - lower, 0), 0)
-                / width
-                for limit in (accept, reject)
-            )
+            inner, outer = within(lower, width, accept), within(lower, width, reject)
             stops.append((n, mass @ inner, lost + mass @ (1 - outer)))
             mass = mass * (outer - inner)
             if mass.sum() < _UNDECIDED:
@@ -65,3 +83,13 @@ def with_outright(course: Course, drift: Drift, reach: float) -> tuple[Stops, fl
     fine[1:] *= 4 / 3
     coarse[1:] /= -3
     return np.hstack([fine, coarse]), error
+
+
+def when_rounded(course: Course, drift: Drift, mark: float, width: float, reach: float) -> Stops:
+    """Scores are rounded to marks `width` apart, of which one is given. Past `reach` rejects."""
+    first, last = (round((drift.mean + k * _REACH * drift.sd - mark) / width) for k in (-1, 1))
+    marks = mark + width * np.arange(first, last + 1)
+    step = np.diff(ndtr((marks[1:] - width / 2 - drift.mean) / drift.sd), prepend=0, append=1)
+    outside = np.abs(marks) > reach + 1e-6 * width
+    law = np.where(outside, 0, step), marks[0] - width / 2, width
+    return _carry(course, drift.start, law, step[outside].sum(), Effort(), _share_of_points)

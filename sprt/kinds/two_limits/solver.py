@@ -3,8 +3,8 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import replace
-from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -12,7 +12,8 @@ from scipy.special import expit
 
 from sprt.analysis.after_stopping import Quality, rows_of
 from sprt.analysis.censoring import Censoring
-from sprt.analysis.outcome import Outcome
+from sprt.analysis.flaws import Flawed, ideal_of
+from sprt.analysis.outcome import Outcome, worst_of
 from sprt.analysis.solver import Solver
 from sprt.analysis.truths import Truth
 from sprt.engine import SequentialTest, Walk
@@ -30,11 +31,17 @@ STAND_IN = (
 )
 _BLOCK = 65_536  # draws
 _LONGEST_BATCH = 2e9
+_FINE = 2e-3  # a resolution, in standard deviations, that is no more than added scatter
 _STEP_COST = 2  # in steps of a plain sum
 
 
 def drift_of(model: TwoLimitsModel, truth: Any) -> Drift | None:
-    """None unless the truth is of the plan's family."""
+    """The scores before any rounding; None unless they are independent and normal."""
+    if isinstance(truth, Flawed):
+        drift = drift_of(model, truth.ideal)
+        if drift is None or truth.autocorrelation or truth.outliers or model.band.on_logs:
+            return None
+        return replace(drift, sd=math.hypot(drift.sd, truth.gauge_sd / model.sd))
     if isinstance(truth, Distribution) and truth.family.name == model.family.name:
         mean, sd = truth.values
     elif getattr(getattr(truth, "dist", None), "name", "") == "norm" and not model.band.on_logs:
@@ -46,17 +53,35 @@ def drift_of(model: TwoLimitsModel, truth: Any) -> Drift | None:
 
 def _starts(model: TwoLimitsModel, truth: Any, total: float) -> list[tuple[float, float]]:
     """Where S stands, with chances. A lot that may be off either way is likelier on S's side."""
-    drift = drift_of(model, truth)
-    if drift is None or not total or not isinstance(truth, OffCentre):
+    drift = drift_of(model, truth) or drift_of(model, ideal_of(truth))
+    if drift is None or not total or not isinstance(ideal_of(truth), OffCentre):
         return [(total, 1.0)]
     odds = 2 * drift.mean * total / drift.sd / drift.sd
     return [(side * total, p) for side in (1, -1) if (p := float(expit(side * odds))) > 1e-17]
+
+
+def _either_side(model: TwoLimitsModel, truth: Any) -> list[Any]:
+    """The lots that a truth stands for. A gauge need not treat the two sides alike."""
+    if not isinstance(truth, Flawed) or not isinstance(lot := truth.ideal, OffCentre):
+        return [truth]
+    if not (truth.resolution or (truth.gauge_sd and model.band.on_logs)):
+        return [truth]
+    return [replace(truth, ideal=replace(lot, values=each.values)) for each in model.alike(lot)]
 
 
 def solve(
     plan: Plan, course: Course, truth: Any, *, lengths: bool = False, total: float = 0.0
 ) -> Outcome:
     """The plan on this course, from an S of `total`."""
+    lots = _either_side(cast(TwoLimitsModel, plan.model), truth)
+    return worst_of([_solve(plan, course, lot, lengths, total) for lot in lots], _side(truth))
+
+
+def _side(truth: Any) -> int:
+    return truth.side if isinstance(truth, Flawed) else 1
+
+
+def _solve(plan: Plan, course: Course, truth: Any, lengths: bool, total: float) -> Outcome:
     model = cast(TwoLimitsModel, plan.model)
     if (drift := drift_of(model, truth)) is None:
         raise SprtError(
@@ -66,8 +91,18 @@ def solve(
     if not (1e-9 < drift.sd < 1e9 and abs(drift.mean) < 1e12):
         raise SprtError("the truth is too far from the plan's own lots to compute with. Check it.")
     parts, error = [], 1e-10
+    width = truth.resolution / model.sd if isinstance(truth, Flawed) else 0.0
+    if 0 < width < _FINE * drift.sd:  # Sheppard's correction
+        drift, error = replace(drift, sd=math.hypot(drift.sd, width / 12**0.5)), width / drift.sd / 10
+        width = 0.0
     for start, chance in _starts(model, truth, total):
-        if plan.reject_outside_limits:
+        if width:
+            from sprt.kinds.two_limits.cells import when_rounded
+
+            mark = -math.remainder(model.band.centre, truth.resolution) / model.sd
+            reach = model.reach if plan.reject_outside_limits else math.inf
+            stops = when_rounded(course, replace(drift, start=start), mark, width, reach)
+        elif plan.reject_outside_limits:
             from sprt.kinds.two_limits.cells import with_outright
 
             stops, its_error = with_outright(course, replace(drift, start=start), model.reach)
@@ -82,7 +117,18 @@ def solve(
 
 
 def _caveat(truth: Any) -> str | None:
-    return STAND_IN if isinstance(truth, OffCentre) and truth.stand_in else None
+    lot = ideal_of(truth)
+    return STAND_IN if isinstance(lot, OffCentre) and lot.stand_in else None
+
+
+def _wild_range(plan: Plan, side: int) -> tuple[float, float]:
+    """The scores that a wild reading may have."""
+    model = cast(TwoLimitsModel, plan.model)
+    furthest = model.reach if plan.reject_outside_limits and side < 0 else FURTHEST
+    with np.errstate(all="ignore"):
+        offsets = model.band.offset(np.maximum(model.plausible, model.support[0]), np)
+    low, high = np.clip(offsets / model.sd, -furthest, furthest)
+    return float(low), float(high)
 
 
 def _paths(
@@ -94,18 +140,26 @@ def _paths(
     most: float = _LONGEST_BATCH,
 ) -> tuple[np.ndarray, np.ndarray, str | None]:
     """Each path's length and verdict, and any caveat."""
+    from sprt.analysis.streams import Streams
+
     model, (n, total) = cast(TwoLimitsModel, plan.model), standing
     course = Course(model.ratio, plan.rule, n)
     starts, chances = zip(*_starts(model, truth, total), strict=True)
     sums = generator.choice(starts, paths, p=chances)
     lengths, accepted, running = np.zeros(paths, np.int64), np.zeros(paths, bool), np.arange(paths)
+    streams = Streams(model, truth, math.nan)
+    memory = streams.start(generator, paths)
     while len(running):
         count = max(min(n - course.done, _BLOCK // len(running)), 4)
         samples, accept, reject = looks(course, n, count, 1)
-        x = np.asarray(truth.rvs(size=len(running) * len(samples), random_state=generator), float)
-        x = x.reshape(len(running), -1)
+        x = streams.draw(generator, memory, len(samples))
         with np.errstate(all="ignore"):
             scores = np.clip(model.band.offset(x, np) / model.sd, -FURTHEST, FURTHEST)
+        if isinstance(truth, Flawed) and truth.outliers:
+            from sprt.kinds.two_limits.wild import place_wild
+
+            place_wild(scores, sums, truth.side, _wild_range(plan, truth.side))
+            x[np.isnan(x) & (np.abs(scores) > model.reach)] = np.inf
         walks = sums[:, None] + np.cumsum(scores, axis=1)
         accepts, rejects = np.abs(walks) < accept, np.abs(walks) >= reject
         if plan.reject_outside_limits and plan.limits:
@@ -115,6 +169,7 @@ def _paths(
         lengths[running[ended]] = samples[at[ended]] - course.done
         accepted[running[ended]] = ~rejects[ended, at[ended]]
         n, sums, running = int(samples[-1]), walks[~ended, -1], running[~ended]
+        memory = memory[~ended]
         if (most := most - x.size) < 0:
             raise TooLargeError(
                 "under this truth tests hardly ever end. Give the plan max_samples."
@@ -137,21 +192,30 @@ class TwoLimitsSolver(Solver):
                 return "simulation"
         return "exact"
 
+    def needs_simulation(self, truth: Any) -> bool:
+        return isinstance(truth, Flawed) and drift_of(self.model, truth) is None
+
     def compute(self, method: str, truth: Any, lengths: bool) -> Outcome:
         n, total = self.standing
         course = Course(self.model.ratio, self.plan.rule, n)
         return solve(self.plan, course, truth, lengths=lengths, total=total)
 
     def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
-        return partial(_paths, self.plan, truth, self.standing)
+        lots = _either_side(self.model, truth)
+        return lambda generator, paths: (
+            _side(truth),
+            [_paths(self.plan, lot, self.standing, deepcopy(generator), paths) for lot in lots],
+        )
 
     def summarise(self, batches: list[Any]) -> Outcome:
-        return replace(super().summarise([batch[:2] for batch in batches]), caveat=batches[0][2])
+        side, first = batches[0]
+        lots = zip(*([lot[:2] for lot in each] for _, each in batches), strict=True)
+        return replace(worst_of(map(super().summarise, map(list, lots)), side), caveat=first[0][2])
 
     def draws(self, truth: Any) -> float:
         """By a short trial."""
         trial = _paths(self.plan, truth, self.standing, np.random.default_rng(0), 16, 1e7)
-        return _STEP_COST * float(trial[0].mean())
+        return _STEP_COST * len(_either_side(self.model, truth)) * float(trial[0].mean())
 
     def quality(self, walk: Walk) -> Quality:
         """No lot is better than a centred one."""

@@ -26,6 +26,7 @@ from sprt.plan.hypotheses import (
 from sprt.plan.sections import Limits
 
 SPLITS = (0.0, 0.2, 0.5)  # a risk is all but level between these, and symmetric
+GAUGED_SPLITS = (0.2, 0.5, 0.8)  # towards 0 or 1 a lot has no spread, and any gauge hides it
 _NEVER = 1000.0  # standard deviations to a limit that has nothing beyond it
 _TESTS = {  # the family, what is tested, and whatever which is
     ("gamma", "shape", "rate"),
@@ -51,6 +52,13 @@ class UnknownModel(Model):
     @property
     def assumptions(self) -> dict[str, float]:
         return {}
+
+    @property
+    def flaw_needs(self) -> Mapping[str, str]:
+        """What a gauge does depends on the lot's scale, which two limits or a tested sd fix."""
+        if self.unknown == "mean" or self.unassumed:
+            return {}
+        return dict.fromkeys(("gauge_sd", "resolution"), self.unknown)
 
     @property
     def lifetime(self) -> bool:

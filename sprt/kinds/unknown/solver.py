@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from copy import deepcopy
+from dataclasses import replace
 from functools import partial
 from typing import Any, cast
 
@@ -9,20 +10,27 @@ import numpy as np
 
 from sprt.analysis.after_stopping import rows_of
 from sprt.analysis.censoring import Censoring
-from sprt.analysis.outcome import Outcome
+from sprt.analysis.flaws import Flawed, ideal_of
+from sprt.analysis.outcome import Outcome, worst_of
 from sprt.analysis.solver import Solver
 from sprt.engine import SequentialTest, Walk
 from sprt.errors import SprtError, TooLargeError
-from sprt.kinds.unknown.model import AnySplit, SplitModel, UnknownModel
+from sprt.kinds.unknown.model import GAUGED_SPLITS, AnySplit, SplitModel, UnknownModel
+from sprt.lazy import special
 from sprt.plan import Plan, Rule
 from sprt.plan.hypotheses import ends
 
 _LONGEST_BATCH = 2e9  # draws
+_ENDLESS = "under this truth tests hardly ever end. Give the plan max_samples."
 _TRIAL_PATHS = 32
 _TRIAL_DRAWS = 2_000_000, 400_000  # for one limit and for two: about a second at most
 # In steps of a plain sum, for one limit and for two: a step that earlier ones settle, and another.
 _SETTLED_COST, _STEP_COST = (2.5, 4.5), (14, 40)
 _LOGARITHM_COST = 2.5
+_NARROWER = (
+    "the figures are the worst for lots with 20% to 80% of their nonconforming units below the "
+    "lower limit, and a narrower lot near one limit suffers more from the gauge (give `split`)"
+)
 
 
 def _blocks(
@@ -34,21 +42,63 @@ def _blocks(
 
     invariant, paths = cast(UnknownModel, plan.model).invariant, len(verdicts[0])
     run = stepper(invariant, rule, exact)
-    standing, drawn = (0, 0, (0.0, 0.0, 0.0)), 0
-    while standing[0] < paths:
-        size = block_size(paths, standing[0], drawn)
-        values = np.array(truth.rvs(size=size, random_state=generator), float)
-        if plan.reject_outside_limits:
-            lower, upper = ends(plan.limits)
-            values[(values < lower) | (values > upper)] = np.nan
-        if invariant.on_logs:
-            values = np.log(np.maximum(values, 5e-324))
-        standing = run(values, verdicts, standing)
-        yield standing[0], values
+    standings, done, drawn = np.zeros((1, 5)), 0, 0
+    while done < paths:
+        size = block_size(paths, done, drawn)
+        values = _values(plan, np.array(truth.rvs(size=size, random_state=generator), float))
+        run(values[None], verdicts, standings, False)
+        yield (done := int(standings[0, 0])), values
         if (drawn := drawn + size) > _LONGEST_BATCH:
-            raise TooLargeError(
-                "under this truth tests hardly ever end. Give the plan max_samples."
-            )
+            raise TooLargeError(_ENDLESS)
+
+
+def _values(plan: Plan, x: np.ndarray) -> np.ndarray:
+    """Readings as the kernel takes them."""
+    if plan.reject_outside_limits:
+        lower, upper = ends(plan.limits)
+        x[(x < lower) | (x > upper)] = np.nan
+    on_logs = cast(UnknownModel, plan.model).invariant.on_logs
+    return np.log(np.maximum(x, 5e-324)) if on_logs else x
+
+
+def _wild(plan: Plan, truth: Flawed) -> tuple[np.ndarray, float]:
+    """What an outlier may read: a value within the lot's own scatter, or as far out as any."""
+    model = cast(UnknownModel, plan.model)
+    invariant, scores = model.invariant, np.linspace(-5, 5, 51)
+    bulk = np.maximum(truth.ideal.ppf(special.ndtr(scores)), model.support[0])
+    low, high = model.plausible
+    if plan.reject_outside_limits:
+        if truth.side > 0:
+            return np.array([np.nan]), 0.0
+        low, high = max(low, ends(plan.limits)[0]), min(high, ends(plan.limits)[1])
+    if invariant.on_logs:
+        bulk, (low, high) = (np.log(np.clip(x, 5e-324, 1e308)) for x in (bulk, [low, high]))
+    far = bulk[25] + 1e6 * np.ptp(bulk) * np.array([1, -1])
+    far = far[::-1] if model.limit and not model.limit.upper else far
+    sign = truth.side * (1.0 if invariant.low_accepts else -1.0)
+    widens = (sign > 0) == (invariant.least == 0)  # the summary is a spread, or else a margin
+    return np.clip([far[0] if widens else bulk[25], *bulk, *far], low, high), sign
+
+
+def _flawed_paths(
+    plan: Plan, truth: Flawed, generator: Any, paths: int, most: float = _LONGEST_BATCH
+) -> tuple[np.ndarray, ...]:
+    """Each path's length and verdict, from a stream of its own."""
+    from sprt.analysis.streams import Streams, next_length
+    from sprt.kinds.unknown.paths import stepper
+
+    model, verdicts = cast(UnknownModel, plan.model), (np.zeros(paths, np.int64), np.zeros(paths, bool))
+    run = stepper(model.invariant, plan.rule, None, _wild(plan, truth) if truth.outliers else None)
+    streams, standings, n = Streams(model, truth, np.nan), np.zeros((paths, 5)), 0
+    standings[:, 0], scores = np.arange(paths), streams.start(generator, paths)
+    while len(scores):
+        x = streams.draw(generator, scores, next_length(len(scores), n))
+        run(np.where(np.isnan(x), np.inf, _values(plan, x)), verdicts, standings, True)
+        going, n = standings[:, 1] > 0, n + x.shape[1]
+        standings, scores = standings[going], scores[going]
+        if (most := most - x.size) < 0:
+            raise TooLargeError(_ENDLESS)
+    return verdicts
 
 
 def unknown_paths(
@@ -61,14 +111,29 @@ def unknown_paths(
     return (*verdicts, np.concatenate(walks)[: verdicts[0].sum()]) if record else verdicts
 
 
-def _each_lot(plan: Plan, truth: Any, generator: Any, paths: int) -> tuple[bool, list[Any]]:
-    """Whether to reject is wrong, and a batch of each lot that the truth stands for."""
-    if not isinstance(truth, AnySplit):
-        return False, [unknown_paths(plan, truth, plan.rule, generator, paths)]
-    batches = [
-        unknown_paths(plan, lot, plan.rule, deepcopy(generator), paths) for lot in truth.lots
-    ]
-    return truth.acceptable, batches
+def _lots(model: UnknownModel, truth: Any) -> tuple[list[Any], int, str | None]:
+    """The lots whose worst a truth stands for, its `side`, and any caveat."""
+    if not isinstance(truth, Flawed):
+        if isinstance(truth, AnySplit):
+            return list(truth.lots), 1 if truth.acceptable else -1, None
+        return [truth], 1, None
+    lot, caveat = truth.ideal, None
+    lots = _lots(model, lot)[0]
+    if isinstance(lot, AnySplit) and (truth.gauge_sd or truth.resolution):
+        value = model.hypotheses[not lot.acceptable]
+        lots, caveat = [model.at(value, {"split": split}) for split in GAUGED_SPLITS], _NARROWER
+    elif model.unknown == "mean" and truth.resolution and getattr(lot, "values", (1,))[0] == 0:
+        means = truth.resolution * np.array([0, 0.25, 0.5])  # on a mark of the gauge, or between
+        lots = [replace(lot, values=(mean, *lot.values[1:])) for mean in means]
+    return [replace(truth, ideal=each) for each in lots], truth.side, caveat
+
+
+def _each_lot(plan: Plan, truth: Any, generator: Any, paths: int) -> tuple[Any, ...]:
+    """A batch of each lot that the truth stands for, its side, and any caveat."""
+    lots, *rest = _lots(cast(UnknownModel, plan.model), truth)
+    if isinstance(truth, Flawed):
+        return [_flawed_paths(plan, lot, deepcopy(generator), paths) for lot in lots], *rest
+    return [unknown_paths(plan, lot, plan.rule, deepcopy(generator), paths) for lot in lots], *rest
 
 
 def _cost(plan: Plan, lot: Any, lengths: Any) -> float:
@@ -105,13 +170,16 @@ class UnknownSolver(Solver):
 
     def summarise(self, batches: list[Any]) -> Outcome:
         """That of the lot with the most wrong verdicts."""
-        lots = zip(*(each for _, each in batches), strict=True)
-        outcomes = map(super().summarise, map(list, lots))
-        return max(outcomes, key=lambda o: o.p_reject if batches[0][0] else o.p_accept)
+        lots, (_, side, caveat) = zip(*(batch[0] for batch in batches), strict=True), batches[0]
+        return replace(worst_of(map(super().summarise, map(list, lots)), side), caveat=caveat)
 
     def draws(self, truth: Any) -> float:
         """By a short trial: not knowing the parameter can make a test hundreds of times longer."""
         generator, drawn = np.random.default_rng(0), 0
+        lots = _lots(cast(UnknownModel, self.plan.model), truth)[0]
+        if isinstance(truth, Flawed):
+            trial = _flawed_paths(self.plan, lots[-1], generator, _TRIAL_PATHS, 10 * _TRIAL_DRAWS[0])
+            return sum(_cost(self.plan, ideal_of(lot), trial[0]) for lot in lots)
         verdicts = np.zeros(_TRIAL_PATHS, np.int64), np.zeros(_TRIAL_PATHS, bool)
         lengths: Any = verdicts[0]
         most = _TRIAL_DRAWS[isinstance(self.plan.model, SplitModel)]
@@ -119,7 +187,6 @@ class UnknownSolver(Solver):
             if done < _TRIAL_PATHS and (drawn := drawn + len(values)) > most:
                 lengths = min(drawn / max(done, 1), self.plan.max_samples or np.inf)
                 break
-        lots = truth.lots if isinstance(truth, AnySplit) else (truth,)
         return sum(_cost(self.plan, lot, lengths) for lot in lots)
 
     def log_likelihood(self, walk: Walk) -> Callable[[float], float]:
