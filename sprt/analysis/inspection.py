@@ -16,8 +16,8 @@ from sprt.errors import ArgumentError, SprtError, warn
 from sprt.families import Distribution
 from sprt.lazy import special
 from sprt.plan import Model, Plan
-from sprt.plan.hypotheses import ends
 from sprt.plan.arguments import whole_number
+from sprt.plan.hypotheses import ends
 from sprt.records import frozen
 
 _NEAR = 1 / 200  # as a share of its count; the AOQ there is within about 1e-5 of its peak
@@ -107,7 +107,7 @@ def inspect_own_lot(
     method: Method,
     outcome_at: Callable[[float], Outcome],
     values: Sequence[float],
-    truth: Truth,
+    truth: Truth = float,
 ) -> Inspection | None:
     """For the plan's `lot_size`. Nobody asked for the figures, so their lack is no error."""
     plan = method.plan
@@ -125,7 +125,7 @@ def inspect(
     outcome_at: Callable[[float], Outcome],
     values: Sequence[float],
     lot_size: int,
-    truth: Truth,
+    truth: Truth = float,
 ) -> Inspection:
     """A rejected lot is screened by the same inspector, with the same gauge."""
     plan = method.plan

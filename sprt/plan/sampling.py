@@ -9,6 +9,9 @@ if TYPE_CHECKING:
     from sprt.plan.model import Plan
 
 MOST_HELD_BACK = 100_000  # samples before a verdict may come
+WILD_ROWS = {  # as `Model.flawless` gives it, where a finite lot's rows hold several units
+    "outliers": "a finite lot is followed unit by unit, not row by row. Use miss and false_alarm."
+}
 
 
 def check_sampling(plan: "Plan") -> None:

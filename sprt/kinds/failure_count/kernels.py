@@ -130,7 +130,8 @@ def verdicts_of(
             if more % trials == 0 or units + more == judge[3]:
                 bounds = undecided(judge[1], n + (more + trials - 1) // trials)
                 count = min(failures + int(found[row, column]), units + more)
-                if (verdict := _verdict(judge, bounds, count, units + more)) != NEITHER:
+                verdict = _verdict(judge, bounds, count, units + more)
+                if verdict != NEITHER:
                     verdicts[row, column] = verdict
                     break
     return verdicts

@@ -101,7 +101,12 @@ def run_units(
 
 @kernel
 def run_rows(
-    rows: np.ndarray, units: int, replace: bool, times: np.ndarray, results: Results, paths: np.ndarray
+    rows: np.ndarray,
+    units: int,
+    replace: bool,
+    times: np.ndarray,
+    results: Results,
+    paths: np.ndarray,
 ) -> np.ndarray:
     """Give each of these paths its own row of lives. Returns which of them need more."""
     short = np.zeros(len(rows), np.bool_)

@@ -188,4 +188,4 @@ def _run_flawed(
         while len(scores):
             lives = np.hstack([lives, streams.draw(generator, scores, lives.shape[1] or first)])
             short = run_rows(lives, model.units, model.replace, times, results, paths)
-            paths, scores, lives = paths[short], scores[short], lives[short]  # noqa: PLW2901
+            paths, scores, lives = paths[short], scores[short], lives[short]

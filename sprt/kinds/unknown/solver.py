@@ -87,7 +87,10 @@ def _flawed_paths(
     from sprt.analysis.streams import Streams, next_length
     from sprt.kinds.unknown.paths import stepper
 
-    model, verdicts = cast(UnknownModel, plan.model), (np.zeros(paths, np.int64), np.zeros(paths, bool))
+    model, verdicts = (
+        cast(UnknownModel, plan.model),
+        (np.zeros(paths, np.int64), np.zeros(paths, bool)),
+    )
     run = stepper(model.invariant, plan.rule, None, _wild(plan, truth) if truth.outliers else None)
     streams, standings, n = Streams(model, truth, np.nan), np.zeros((paths, 5)), 0
     standings[:, 0], scores = np.arange(paths), streams.start(generator, paths)
@@ -178,7 +181,9 @@ class UnknownSolver(Solver):
         generator, drawn = np.random.default_rng(0), 0
         lots = _lots(cast(UnknownModel, self.plan.model), truth)[0]
         if isinstance(truth, Flawed):
-            trial = _flawed_paths(self.plan, lots[-1], generator, _TRIAL_PATHS, 10 * _TRIAL_DRAWS[0])
+            trial = _flawed_paths(
+                self.plan, lots[-1], generator, _TRIAL_PATHS, 10 * _TRIAL_DRAWS[0]
+            )
             return sum(_cost(self.plan, ideal_of(lot), trial[0]) for lot in lots)
         verdicts = np.zeros(_TRIAL_PATHS, np.int64), np.zeros(_TRIAL_PATHS, bool)
         lengths: Any = verdicts[0]
