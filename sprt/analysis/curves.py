@@ -211,7 +211,7 @@ def analyze(
     warn_of_caveats(curve.outcomes.items())
     result = curve.analysis(values, risks=not single)
     if lot_size is not None:
-        return replace(result, inspection=inspect(solver, curve.at, values, lot_size))
+        return replace(result, inspection=inspect(solver, curve.at, values, lot_size, curve.truth))
     if single or state is not None or not values:
         return result
-    return replace(result, inspection=inspect_own_lot(solver, curve.at, values))
+    return replace(result, inspection=inspect_own_lot(solver, curve.at, values, curve.truth))

@@ -107,7 +107,7 @@ def inspect_own_lot(
     method: Method,
     outcome_at: Callable[[float], Outcome],
     values: Sequence[float],
-    truth: Truth = float,
+    truth: Truth,
 ) -> Inspection | None:
     """For the plan's `lot_size`. Nobody asked for the figures, so their lack is no error."""
     plan = method.plan
@@ -125,7 +125,7 @@ def inspect(
     outcome_at: Callable[[float], Outcome],
     values: Sequence[float],
     lot_size: int,
-    truth: Truth = float,
+    truth: Truth,
 ) -> Inspection:
     """A rejected lot is screened by the same inspector, with the same gauge."""
     plan = method.plan

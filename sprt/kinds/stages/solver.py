@@ -218,9 +218,8 @@ class StagedSolver(Solver):
 
     def draws(self, truth: Any) -> float:
         if isinstance(truth, Flawed):
-            return 3.0 * (
-                self._model.schedule.length / (1 if self._model.finite_size else self._model.row)
-            )
+            step = 1 if self._model.finite_size else self._model.row
+            return 3.0 * self._model.schedule.length / step
         by_rows = self._own_value(truth) is None
         return 5.0 * (self._looks()[0][-1] if by_rows else len(self._looks()[0]))
 

@@ -66,7 +66,8 @@ def _one_test(
 ) -> int:
     """Put units on test in this order. Returns the lives used, or 0 if they were too few."""
     failures, accepted, totals, unfinished = results
-    due = [lives[unit] for unit in range(units)]  # each unit's clock time of failure
+    # No comprehension here: numba would then drop the writes to `results` as dead code.
+    due = list(lives[:units])  # each unit's clock time of failure
     heapq.heapify(due)
     used, clock, total, r = units, 0.0, 0.0, 0
     while True:

@@ -93,11 +93,8 @@ def _solve(plan: Plan, course: Course, truth: Any, lengths: bool, total: float) 
     parts, error = [], 1e-10
     width = truth.resolution / model.sd if isinstance(truth, Flawed) else 0.0
     if 0 < width < _FINE * drift.sd:  # Sheppard's correction
-        drift, error = (
-            replace(drift, sd=math.hypot(drift.sd, width / 12**0.5)),
-            width / drift.sd / 10,
-        )
-        width = 0.0
+        drift = replace(drift, sd=math.hypot(drift.sd, width / math.sqrt(12)))
+        width, error = 0.0, 0.1 * width / drift.sd
     for start, chance in _starts(model, truth, total):
         if width:
             from sprt.kinds.two_limits.cells import when_rounded

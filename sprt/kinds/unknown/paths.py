@@ -73,7 +73,8 @@ def _kernel(add: Any, summary: Any, ratio: Any, bracket: Any) -> Callable[..., A
                 if len(choices) and np.isinf(values[index]):
                     values[index], worst = choices[0], -np.inf
                     for y in choices[: len(choices) * (n > 1)]:
-                        if (harm := sign * summary(n, add(n, sums, y), constants)) > worst:
+                        harm = sign * summary(n, add(n, sums, y), constants)
+                        if harm > worst:
                             values[index], worst = y, harm
                 sums = add(n, sums, values[index])
                 verdict, least, most = _UNSEEN, -np.inf, np.inf

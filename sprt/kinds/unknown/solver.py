@@ -22,7 +22,7 @@ from sprt.plan.hypotheses import ends
 
 _LONGEST_BATCH = 2e9  # draws
 _ENDLESS = "under this truth tests hardly ever end. Give the plan max_samples."
-_TRIAL_PATHS = 32
+_TRIAL_PATHS, _FLAWED_TRIAL = 32, 2e7
 _TRIAL_DRAWS = 2_000_000, 400_000  # for one limit and for two: about a second at most
 # In steps of a plain sum, for one limit and for two: a step that earlier ones settle, and another.
 _SETTLED_COST, _STEP_COST = (2.5, 4.5), (14, 40)
@@ -87,10 +87,8 @@ def _flawed_paths(
     from sprt.analysis.streams import Streams, next_length
     from sprt.kinds.unknown.paths import stepper
 
-    model, verdicts = (
-        cast(UnknownModel, plan.model),
-        (np.zeros(paths, np.int64), np.zeros(paths, bool)),
-    )
+    model = cast(UnknownModel, plan.model)
+    verdicts = np.zeros(paths, np.int64), np.zeros(paths, bool)
     run = stepper(model.invariant, plan.rule, None, _wild(plan, truth) if truth.outliers else None)
     streams, standings, n = Streams(model, truth, np.nan), np.zeros((paths, 5)), 0
     standings[:, 0], scores = np.arange(paths), streams.start(generator, paths)
@@ -181,9 +179,7 @@ class UnknownSolver(Solver):
         generator, drawn = np.random.default_rng(0), 0
         lots = _lots(cast(UnknownModel, self.plan.model), truth)[0]
         if isinstance(truth, Flawed):
-            trial = _flawed_paths(
-                self.plan, lots[-1], generator, _TRIAL_PATHS, 10 * _TRIAL_DRAWS[0]
-            )
+            trial = _flawed_paths(self.plan, lots[-1], generator, _TRIAL_PATHS, _FLAWED_TRIAL)
             return sum(_cost(self.plan, ideal_of(lot), trial[0]) for lot in lots)
         verdicts = np.zeros(_TRIAL_PATHS, np.int64), np.zeros(_TRIAL_PATHS, bool)
         lengths: Any = verdicts[0]
