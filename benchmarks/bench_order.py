@@ -107,8 +107,8 @@ def powers():
         yield power(f"{rows} readings used, autocorrelation 0.9", wander, 0.001)
         yield power(f"{rows} readings used, drift of 3 sd", z + drift, 0.001)
     yield power("0 against 0.5, autocorrelation 0.9", wander + 0.25)
-    yield power("0 against 0.5, drift of 3 sd in 100 rows", z + drift + 0.25)
-    yield power("0 against 0.5, drift of 6 sd in 100 rows", z + 2 * drift + 0.25)
+    for total in (3, 6):
+        yield power(f"0 against 0.5, drift of {total} sd in 100 rows", z + total / 3 * drift + 0.25)
     in_order, random = np.sort(z), np.random.default_rng(0)
     moved = np.where(random.random(z.shape) < 0.1, scores(rows, 1, 2000), in_order)
     yield power("100 rows sorted, but for a tenth", moved)

@@ -96,7 +96,11 @@ def findings(sums: Any, among: int, m: Any) -> tuple[Any, Any, Any, Any]:
     evenness -= (evenness > 1) * (evenness - 1)
     drifts = (abs(trend) > _LEAST_TREND) & (_score(trend, n - 2.5, among, m) > _TREND_SCORE**2)
     is_rare = _score(serial, n * evenness**1.5, among, m) > _SERIAL_SCORE**2
-    return trend, serial, drifts, (serial > _LEAST_SERIAL) & is_rare
+    # A far reading often ends a test, and at an end it makes one step, not two. That alone raises
+    # von Neumann's figure, but not the usual autocorrelation, which is less by this.
+    mean = sums.levels / n
+    ends = (mean * mean + (sums.level - mean) ** 2) / (2 * scatter)
+    return trend, serial, drifts, (serial - ends > _LEAST_SERIAL) & is_rare
 
 
 def climbs(sums: Any, among: int, m: Any) -> Any:

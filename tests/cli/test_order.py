@@ -70,6 +70,10 @@ def test_sorted_rows_get_one_warning(plan, values, how):
     assert "sprt draw" in message
 
 
+def test_a_far_last_reading_is_no_autocorrelation():
+    assert told(ENDLESS, [*np.random.default_rng(3).normal(size=1000), 30]) == []
+
+
 def test_a_wave_after_the_decision_is_no_matter():
     assert told(QUICK, [-3, -2, *WAVE]) == []
 
