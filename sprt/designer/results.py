@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from sprt.analysis.gap import Gap
+from sprt.analysis.results import Analysis
 from sprt.files import write_whole
 from sprt.plan import Plan
 from sprt.records import plain
@@ -49,6 +50,22 @@ class Summary:
     n_95: int | None  # at the quality with the worst ASN
     longest: int | None  # None: no limit
     time: Times | None = None  # under time on test, where the figures above count failures
+
+    @classmethod
+    def of(cls, name: str, curve: Analysis) -> "Summary":
+        """From an analysis with quantiles, which holds both hypotheses and the slowest lots."""
+        plan, values, worst = curve.plan, curve.value.tolist(), int(curve.asn.argmax())
+        good, bad = (float(curve.asn[values.index(value)]) for value in plan.hypotheses)
+        return cls(
+            name=name,
+            producer_risk=float(curve.producer_risk),
+            consumer_risk=float(curve.consumer_risk),
+            asn_acceptable=good,
+            asn_rejectable=bad,
+            worst_asn=float(curve.asn[worst]),
+            n_95=int(curve.n_95[worst]),
+            longest=plan.kind.longest(plan),
+        )
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -13,7 +13,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
-from sprt.analysis.curves import Curve, curve_of
+from sprt.analysis.curves import analyze, curve_of
+from sprt.analysis.effort import allowance, spend
+from sprt.analysis.grid import between
 from sprt.designer.calibrated import constant_rule
 from sprt.designer.designer import Designer
 from sprt.designer.finishing import curtail, with_rule
@@ -31,6 +33,7 @@ _AIM = 4.5  # and in the search, so that most candidates pass
 _WRONG, _FEWEST_WRONG = 10_000, 300  # verdicts on which a risk is measured
 _DRAWS, _MOST_DRAWS = 2e7, 3e8  # for one risk
 _ROUGH, _MEDIUM = 0.08, 0.4  # shares of the full number of paths
+_EXACT_SECONDS, _DRAW_SECONDS = 1.0, 4e-8  # for one risk, before it is simulated; for one draw
 _EXACT_ROOM = 2e-3  # of each risk, where nothing is simulated
 
 
@@ -50,13 +53,17 @@ class Trials:
         self.stated = np.array([plan.producer_risk, plan.consumer_risk])
         self._all = scenarios_in(plan, ranges)
         self._simulated = [curve_of(plan, None, true).method.simulated for true in self._all]
-        self.simulated = any(self._simulated)
+        self.slow = False  # whether the exact method has been given up
         self._suspects = [list(range(len(self._all))) for _ in range(2)]
+        self._exact: dict[tuple[Rule, int, int], float] = {}
         self._seeds = count(1)  # 0 is left for whoever checks the plan
         self.size_for(length)
 
     def size_for(self, length: float) -> None:
-        paths = np.clip(_DRAWS / length, _FEWEST_WRONG / self.stated, _WRONG / self.stated)
+        self.simulated, self._length = self.slow or any(self._simulated), length
+        wrong = np.minimum(self.stated * _DRAWS / length, _WRONG)
+        wrong = np.maximum(wrong, np.minimum(4 * wrong, _WRONG / 5))  # more draws where they tell
+        paths = np.maximum(wrong, _FEWEST_WRONG) / self.stated
         if self.simulated and paths.max() * max(length, 15) > _MOST_DRAWS:
             raise TooLargeError(
                 f"over this range a test takes some {length:,.0f} samples, and with these risks "
@@ -80,20 +87,39 @@ class Trials:
         return bool(np.all(risks + _INSIDE * self.error <= self.stated)), risks
 
     def _worst(self, plan: Plan, side: int, effort: float) -> float:
-        paths, seed = int(self._paths[side] * effort), next(self._seeds)
-        found = {}
-        for index in self._suspects[side]:
-            options = {"paths": paths, "seed": seed} if self._simulated[index] else {}
-            found[index] = _risk(curve_of(plan, None, self._all[index], **options), side)
-        worst = max(*found.values(), 0.5 / paths if self.simulated else 1e-300)
-        doubt = 5 * math.sqrt(worst / paths) * self.simulated + 0.02 * worst
+        seed = next(self._seeds)
+        found = {i: self._risk(plan, i, side, effort, seed) for i in self._suspects[side]}
+        paths = self._paths[side] * effort if self.simulated else math.inf
+        worst = max(*found.values(), 0.5 / paths, 1e-300)
+        doubt = 5 * math.sqrt(worst / paths) + 0.02 * worst
         self._suspects[side] = [index for index, risk in found.items() if risk >= worst - doubt]
-        return min(worst, 1 - 1e-9)
+        return float(min(worst, 1 - 1e-9))
+
+    def _risk(self, plan: Plan, index: int, side: int, effort: float, seed: int) -> float:
+        def by(method: str | None, **options: int) -> float:
+            outcome = curve_of(plan, method, self._all[index], **options).at(plan.hypotheses[side])
+            return outcome.p_accept if side else outcome.p_reject
+
+        key = plan.rule, index, side
+        if key not in self._exact and not (self.slow or self._simulated[index]):
+            try:
+                with allowance(_EXACT_SECONDS):
+                    self._exact[key] = by(None)
+            except TooLargeError:
+                self.slow = True
+                self.size_for(self._length)
+        if key in self._exact:
+            return self._exact[key]
+        paths = int(self._paths[side] * effort)
+        spend(paths * self._length * _DRAW_SECONDS)
+        return by("simulation", paths=paths, seed=seed)
 
 
-def _risk(curve: Curve, side: int) -> float:
-    outcome = curve.at(curve.method.plan.hypotheses[side])
-    return outcome.p_accept if side else outcome.p_reject
+def _by_simulation(name: str, plan: Plan) -> Summary:
+    """`Designer.summarise`, where that is too slow."""
+    values = [*plan.hypotheses, *(between(plan, share) for share in (0.4, 0.5, 0.6))]
+    endless = plan.replace(lot_size=None)  # the same curve, with no search for an AOQL
+    return Summary.of(name, analyze(endless, values, method="simulation", paths=2500))
 
 
 def at_worst(summary: Summary, plan: Plan, ranges: Ranges) -> Summary:
@@ -126,9 +152,9 @@ def fixed_by_trial(setting: Setting, ranges: Ranges) -> FixedPlan:
         risks = trials.risks(
             plan.replace(boundaries=ends, max_samples=n), _ROUGH if turn < 3 else _MEDIUM
         )
-        if turn >= 3 and np.all(risks <= trials.stated):
+        if (turn >= 3 or not trials.simulated) and np.all(risks <= trials.stated):
             found.append(replace(start, n=n, llr=llr, constant=constant, **_named(risks)))
-        if found and turn >= 4:
+        if found and (turn >= 4 or [each.n for each in found[-2:]] == [n, n]):
             return min(found, key=lambda each: each.n)
         if turn >= 2 and risks.sum() > 0.97:
             break
@@ -171,18 +197,18 @@ def _sequential(
     dilution = fixed.n * float(np.ptp(drifts)) / ndtri(np.minimum(trials.aim, 0.45)).sum() ** 2
     knobs = widths(trials.aim) * dilution * 0.9
     widest, narrowest = 6 * knobs + 6, np.full(2, 0.01)
-    gain, before, aim = np.ones(2), np.zeros(2), trials.aim
+    gain, before = np.ones(2), np.zeros(2)
 
     for turn in track(range(26), "Designing"):
         rule = plan.rule.gate(constant_rule(knobs.round(4), cap, fixed.llr if cap else 0.0))
         trial = with_rule(plan, rule, 4)
         effort = _ROUGH if turn < 4 else _MEDIUM
-        risks = trials.risks(trial, effort)
+        risks, aim = trials.risks(trial, effort), trials.aim
         noise = trials.error / math.sqrt(effort) + _EXACT_ROOM * trials.stated / 2
         # Risks that move in steps, or cannot rise, are let lie further below as the search goes on.
         slack = 2 * noise + trials.stated * 0.04 * max(turn - 7, 0) ** 2
         near = (risks <= aim + noise) & ((risks >= aim - slack) | (knobs <= narrowest))
-        if turn >= 4 and near.all():
+        if (turn >= 4 or not trials.simulated) and near.all():
             holds, risks = trials.verified(trial)
             if holds:
                 yield trial, risks
@@ -223,10 +249,11 @@ def draft_by_trial(designer: Designer, wald: Plan, ranges: Ranges, setting: Sett
     designed, risks = found
     if not designed.reject_outside_limits:
         designed = with_rule(designed, curtail(designed.rule, designed.model.steps, 2e-6), 6)
+    summarise = _by_simulation if trials.slow else designer.summarise
     comparison = (
         designer.summarise_fixed(wald, fixed),
-        at_worst(designer.summarise("wald", wald), wald, ranges),
-        replace(designer.summarise("designed", designed), **_named(risks)),
+        at_worst(summarise("wald", wald), wald, ranges),
+        replace(summarise("designed", designed), **_named(risks)),
     )
     analysis = "simulation" if trials.simulated else "exact"
     return Draft(designed.replace(robust=ranges), wald, fixed, comparison, analysis)

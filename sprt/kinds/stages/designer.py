@@ -39,16 +39,4 @@ class StagedDesigner(Designer):
         return plain.kind.designer().fixed_plan(plain)
 
     def summarise(self, name: str, plan: Plan) -> Summary:
-        curve = analyze(plan, quantiles=True)
-        values, worst = curve.value.tolist(), int(curve.asn.argmax())
-        good, bad = (float(curve.asn[values.index(value)]) for value in plan.hypotheses)
-        return Summary(
-            name=name,
-            producer_risk=float(curve.producer_risk),
-            consumer_risk=float(curve.consumer_risk),
-            asn_acceptable=good,
-            asn_rejectable=bad,
-            worst_asn=float(curve.asn[worst]),
-            n_95=int(curve.n_95[worst]),
-            longest=plan.kind.longest(plan),
-        )
+        return Summary.of(name, analyze(plan, quantiles=True))
