@@ -159,8 +159,8 @@ class Levels:
             return
         if (rows := _telling(self._rows, 1, _MOST_FITTED)) is None:
             raise SprtError(
-                "no past lot has a failure and another unit, so nothing shows the scatter within a lot. "
-                "Leave out the lots (--lot-column), or give more readings of each."
+                "no past lot has a failure and another unit, so nothing shows the scatter within "
+                "a lot. Leave out the lots (--lot-column), or give more of each."
             )
         part, member = rows.pooled(), self._member
         sample = _Integrated(

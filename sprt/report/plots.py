@@ -82,7 +82,7 @@ def _(result: Analysis) -> list[Panel]:
 
 @panels.register
 def _(result: Robustness) -> list[Panel]:
-    past = [partial(draw_run, plan=result.plan, history=result.history)] * bool(result.history)
+    past = [partial(draw_run, plan=result.plan, history=result.history)] if result.history else []
     return [*scenario_panels(result), *past]
 
 
