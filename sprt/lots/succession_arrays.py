@@ -33,7 +33,9 @@ def take_rows(
 def take_all(succession: Succession, x: np.ndarray) -> None:
     """`Succession.take` for a long run of one lot's readings."""
     if len(x):
-        columns = {name: np.array([getattr(succession, name)], k) for name, k in FIELDS.items()}
+        columns: Columns = {
+            name: np.array([getattr(succession, name)], kind) for name, kind in FIELDS.items()
+        }
         zero = np.zeros(1, np.intp)
         _take_runs(columns, zero, x, zero, zero + len(x))
         for name, column in columns.items():
