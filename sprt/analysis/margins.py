@@ -151,7 +151,7 @@ def find_margins(
         for way in dict.fromkeys(("simulation" if nominal.paths else None, "simulation")):
             # Coarse steps are slow to solve, and a ladder of them is as well simulated.
             seconds = _SECONDS / 4 if name == "resolution" and way is None else _SECONDS
-            with suppress(SprtError, AttributeError), allowance(seconds):
+            with suppress(SprtError), allowance(seconds):
                 method = Method(plan, way, None, seed=seed, censor_at=nominal.censor_at)
                 method.paths = max(round(_EVENTS / min(filter(None, max_risks))), 2500)
                 search = _Search(method, model, name, max_risks)
