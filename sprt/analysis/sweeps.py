@@ -19,7 +19,7 @@ from sprt.analysis.tolerance import find_tolerance, unit_of
 from sprt.analysis.truths import assumed_value, checked, same_family, true_value, with_lives
 from sprt.errors import ArgumentError, SprtError, quote
 from sprt.plan import Model, Plan
-from sprt.plan.arguments import number_for, one_or_many, parameter_value, whole_number
+from sprt.plan.arguments import number_for, one_or_many, whole_number
 from sprt.plan.parts import for_each_part
 from sprt.progress import track
 
@@ -68,7 +68,7 @@ def robustness(
     varied = _typed_values(model, vary or {})
     method_for = partial(Method, plan, method, seed=seed, censor_at=censor_at, executor=executor)
     solver = method_for(None)
-    free = (*FLAWS, *model.unassumed)  # the plan states no value for these
+    free = unstated(model) if varied.keys() & set(FLAWS) else ()
     most = {name: max(tried, key=abs) for name, tried in varied.items() if name in free}
     flawed = same_family(model, most)
     hardest = method_for(flawed if most else None, paths=paths)  # only a simulation takes paths
@@ -113,7 +113,7 @@ def robustness(
     }
     distinct = [nominal]
     for curve in curves:
-        if as_assumed(model, curve.true):
+        if all(assumed_value(model, name) == value for name, value in curve.true.items()):
             curve.outcomes = nominal.outcomes
         else:
             distinct.append(curve)
@@ -146,8 +146,9 @@ def around(
     return [float(f"{assumed + multiple * step:.15g}") for multiple in multiples]
 
 
-def as_assumed(model: Model, true: Mapping[str, float]) -> bool:
-    return all(k not in model.unassumed and assumed_value(model, k) == v for k, v in true.items())
+def unstated(model: Model) -> tuple[str, ...]:
+    """The flaws, and an unknown spread, beside which alone a gauge's flaws have a size."""
+    return (*FLAWS, *model.flaw_needs.values())
 
 
 def _possible(plan: Plan, true: Mapping[str, float]) -> bool:
@@ -175,10 +176,7 @@ def _max_risks(plan: Plan, max_risk: Any) -> tuple[float, float]:
 def _typed_values(model: Model, vary: Mapping[str, Any]) -> dict[str, list[float]]:
     varied = {}
     for name, typed in vary.items():
-        # Where the spread is unknown, a gauge's flaws have a size only beside a stated one.
-        beside = name in model.unassumed and vary.keys() & set(FLAWS)
-        read = parameter_value if beside else partial(true_value, model)
-        varied[name] = [read(name, item) for item in one_or_many(typed)]
+        varied[name] = [true_value(model, name, item) for item in one_or_many(typed)]
         if not varied[name]:
             raise SprtError(f"there are no values of {name} to try. Give one or more.")
     return varied

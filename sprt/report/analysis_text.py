@@ -7,8 +7,8 @@ from itertools import zip_longest
 import numpy as np
 
 from sprt.analysis import Analysis, Robustness
-from sprt.analysis.flaws import FLAWS
 from sprt.analysis.outcome import QUANTILES
+from sprt.analysis.sweeps import unstated
 from sprt.errors import printable
 from sprt.files import as_spreadsheet_cell
 from sprt.report import findings
@@ -98,7 +98,7 @@ def scenario_table(result: Robustness) -> Table:
     for scenario in result.scenarios:
         true = ", ".join(
             f"{name} {findings.change(plan, name, value)}"
-            if name in (*FLAWS, *plan.model.unassumed)
+            if name in unstated(plan.model)
             else f"{name} {number(value, 10)} ({findings.change(plan, name, value)})"
             for name, value in scenario.true.items()
         )

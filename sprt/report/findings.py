@@ -8,6 +8,7 @@ from sprt.analysis.effort import allowance
 from sprt.analysis.flaws import FLAWS
 from sprt.analysis.grid import between
 from sprt.analysis.results import Tolerance
+from sprt.analysis.sweeps import unstated
 from sprt.analysis.tolerance import unit_of
 from sprt.analysis.truths import assumed_value
 from sprt.errors import TooLargeError
@@ -58,7 +59,7 @@ def change(plan: Plan, name: str, value: float) -> str:
     """A true value against the assumed one, as `-4%` or a difference; or else by itself."""
     if name in FLAWS:
         return amount(plan, name, value)
-    if name in plan.model.unassumed:
+    if name in unstated(plan.model):
         return number(value, 10)
     assumed = assumed_value(plan.model, name)
     if unit_of(plan.model, name):
@@ -217,7 +218,7 @@ def _first_harm(result: Robustness, name: str) -> Finding | None:
             size = change(plan, name, value)
             case = (
                 f"With {name} at {size}"
-                if name in FLAWS
+                if name in unstated(plan.model)
                 else f"If the true {name} is {size[1:]} {side}er than assumed "
                 f"({number(value, 10)}, not {number(assumed, 10)})"
             )

@@ -12,7 +12,6 @@ from scipy.special import expit, logit
 from sprt.analysis import Analysis, Robustness
 from sprt.analysis.flaws import FLAWS
 from sprt.analysis.margins import IN_UNITS
-from sprt.analysis.sweeps import as_assumed
 from sprt.analysis.truths import assumed_value
 from sprt.report import findings, style
 from sprt.report.curve_charts import Series, quality_axis
@@ -37,7 +36,7 @@ def _axis(result: Robustness, name: str) -> str:
 def as_series(result: Robustness, scenarios: Sequence[Analysis], most: int = 7) -> Series:
     """The plan as assumed, and a readable number of other truths."""
     model = result.plan.model
-    wrong = [s for s in scenarios if not as_assumed(model, s.true)]
+    wrong = [s for s in scenarios if any(assumed_value(model, k) != v for k, v in s.true.items())]
     if len(scenarios) > most:
         picks = np.unique(np.linspace(0, len(scenarios) - 1, 5).round().astype(int))
         wrong = [scenarios[index] for index in picks if scenarios[index] in wrong]
