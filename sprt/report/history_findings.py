@@ -5,8 +5,10 @@ from collections.abc import Iterable
 
 from sprt.analysis import Robustness
 from sprt.analysis.history import History
-from sprt.analysis.history.checks import Check
+from sprt.analysis.history.checks import DESIGNED_FOR, Check
+from sprt.analysis.history.evidence import robust_flags
 from sprt.analysis.truths import assumed_value
+from sprt.errors import SprtError
 from sprt.report.findings import Finding, chance
 from sprt.report.text import counted, number, percent
 
@@ -65,7 +67,7 @@ def _of_checks(history: History) -> list[Finding]:
     for name, check in history.checks.items():
         if check.passed is None:
             unmade.setdefault(check.reason, []).append(SIGNS[name])
-        elif check.passed and not (check.reason and "designed" in check.reason):
+        elif check.passed and check.reason != DESIGNED_FOR:
             clear.append(SIGNS[name])
         else:
             p = "" if math.isnan(check.p_value) else f" ({_p(check.p_value)})"
@@ -166,9 +168,19 @@ def _cure(result: Robustness, history: History, failed: list[str]) -> str:
             flaws |= {k: v for k, v in check.true.items() if v > flaws.get(k, 0)}
     described = all(history.checks[name].true for name in failed)
     if flaws and described and result.plan.kind.designer().robust:
-        flags = " ".join(f"--robust {name}=0,{value:g}" for name, value in flaws.items())
-        cures.append(f"To allow for it: `sprt design PLAN {flags} -o NEW`.")
+        command, possible = _design(result, {name: (0, value) for name, value in flaws.items()})
+        cures += [f"To allow for it: {command}."] * possible
     return " ".join(cures)
+
+
+def _design(result: Robustness, ranges: dict[str, tuple[float, float]]) -> tuple[str, bool]:
+    """The command that covers these ranges and those that the plan has, and whether it can."""
+    plan, ranges = result.plan, {**result.plan.robust, **ranges}
+    try:
+        possible = plan.kind.designer().can_cover(plan, ranges)
+    except SprtError:
+        possible = False
+    return f"`sprt design PLAN {robust_flags(ranges)} -o NEW`", possible
 
 
 def _remedy(result: Robustness, history: History) -> str:
@@ -181,10 +193,10 @@ def _remedy(result: Robustness, history: History) -> str:
     if not history.assumed:
         return "Its risks are too high even if all that it assumes is true."
     remedy = "More past data would narrow the interval."
-    if (designer := result.plan.kind.designer()).robust:
-        command = f"`sprt design PLAN {history.flags} -o NEW`"
+    if result.plan.kind.designer().robust:
         ranges = {name: (v.lower, v.upper) for name, v in history.assumed.items()}
-        if designer.can_cover(result.plan, ranges):
+        command, possible = _design(result, ranges)
+        if possible:
             return f"To cover it: {command}."
         remedy += f" As it is, no plan can cover it; {command} says how much can be."
     return remedy

@@ -75,6 +75,7 @@ def test_piston_rings_raise_no_alarm(shared_data, shape):
         (Z[:300] + np.sin(np.arange(300) / 6), {"cycles", "autocorrelation"}),
         (Z[:300].round(), {"resolution"}),
         (np.r_[Z[:150], 60, Z[150:300], -6], {"outliers"}),
+        (np.r_[Z[:300].round(), 90], {"outliers", "resolution"}),
     ],
 )
 def test_each_flaw_is_found_for_what_it_is(x, found):

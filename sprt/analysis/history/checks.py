@@ -15,6 +15,7 @@ LEVELS = {
     "clusters": 0.02,
     "outliers": 0.008,
 }
+DESIGNED_FOR = "the plan was designed for it"
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

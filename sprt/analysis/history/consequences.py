@@ -47,17 +47,19 @@ def examine(nominal: Curve, model: Model, data: Any, max_risks: tuple[float, flo
         except SprtError as error:
             checks[name] = replace(check, reason=check.reason or str(error).partition(". ")[0])
             continue
-        check = replace(check, producer_risk=producer, consumer_risk=consumer)
-        if name == "resolution" and check.passed and not check.reason:
-            check = _judged_by_risks(check, nominal.risks(), max_risks)
-        checks[name] = check
-    return replace(history, checks=allowing(checks, method.plan.robust))
+        checks[name] = replace(check, producer_risk=producer, consumer_risk=consumer)
+    judged = {
+        name: _judged_by_risks(check, nominal.risks(), max_risks)
+        for name, check in allowing(checks, method.plan.robust).items()
+    }
+    return replace(history, checks=judged)
 
 
 def _judged_by_risks(check: Check, ideal: Any, max_risks: tuple[float, float]) -> Check:
-    """A step that is fine for most plans can be too coarse for this one."""
+    """Nothing passes that makes a risk intolerable: not a fine step, nor what was designed for."""
     risks = zip(ideal, max_risks, (check.producer_risk, check.consumer_risk), strict=True)
-    return replace(check, passed=not any(before <= most < now for before, most, now in risks))
+    harmful = any(before <= most < now for before, most, now in risks)
+    return replace(check, passed=False, reason=None) if harmful else check
 
 
 def _under(like: Method, model: Model, true: Mapping[str, float]) -> tuple[float, float]:
@@ -97,6 +99,8 @@ def _equivalent(nominal: Curve, model: Model, rows: Rows) -> dict[str, float]:
 def _echoed(nominal: Curve, model: Model, rows: Rows) -> tuple[float, float]:
     """Readings keep the plan's distribution, and take the history's correlation at every lag."""
     method, plan, usual = nominal.method, nominal.method.plan, _usual(nominal)
+    if plan.plausible:  # a truth may stand in for readings on another scale
+        plan = plan.replace(plausible=None)
     if model.clocked or method.censor_at is not None:
         raise SprtError("such a pattern is simulated only where units are tested whole, in turn")
     truths = [model.at(value) for value in (plan.acceptable, plan.rejectable)]

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from sprt.analysis.history.checks import LEVELS, Check
+from sprt.analysis.history.checks import DESIGNED_FOR, LEVELS, Check
 from sprt.analysis.history.dependence import order_checks
 from sprt.analysis.history.gauging import gauge_check, wild_check
 from sprt.analysis.truths import assumed_value
@@ -50,9 +50,7 @@ class History:
     @property
     def flags(self) -> str:
         """What `sprt design` needs to cover the intervals."""
-        return " ".join(
-            f"--robust {k}={v.lower:.7g},{v.upper:.7g}" for k, v in self.assumed.items()
-        )
+        return robust_flags({name: (v.lower, v.upper) for name, v in self.assumed.items()})
 
     def truths(self) -> list[dict[str, float]]:
         """Each assumed value at its estimate, the ends of its interval, and halfway to those."""
@@ -80,6 +78,10 @@ class History:
     def checks_dict(self) -> dict[str, Any]:
         checks = {name: check.to_dict() for name, check in self.checks.items()}
         return dict(plain({"lots": len(self.rows.lengths), "checks": checks}))
+
+
+def robust_flags(ranges: Mapping[str, tuple[float, float]]) -> str:
+    return " ".join(f"--robust {name}={low:.7g},{high:.7g}" for name, (low, high) in ranges.items())
 
 
 def as_the_plan_sees(model: Model, data: Any) -> Sample:
@@ -146,6 +148,8 @@ def _of_readings(
     checks = order_checks(rows) | {"resolution": gauge_check(rows)}
     step = checks["resolution"].found.get("step", 0.0)
     checks["outliers"], wild, tame = wild_check(rows, levels, fit_to, step)
+    if wild:  # they would make any step look fine
+        checks["resolution"] = gauge_check(as_rows(tame.pooled.sample))
     checks = allowing(checks, robust)
     if checks["outliers"].passed:  # any wild readings are ones that the plan expects
         levels = tame
@@ -182,5 +186,5 @@ def allowing(checks: dict[str, Check], robust: Mapping[str, Any]) -> dict[str, C
         ranges = [(value, robust.get(flaw, (0, 0))) for flaw, value in check.true.items()]
         covered = ranges and all(min(0, *ends) <= v <= max(0, *ends) for v, ends in ranges)
         if check.passed is False and covered:
-            checks[name] = replace(check, passed=True, reason="the plan was designed for it")
+            checks[name] = replace(check, passed=True, reason=DESIGNED_FOR)
     return checks
