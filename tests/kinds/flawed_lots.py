@@ -1,12 +1,14 @@
 """Lots from a flawed process, made from the manual's definitions and none of the analyzer."""
 
 import math
+from contextlib import suppress
 
 import numpy as np
 from scipy import stats
 from scipy.signal import lfilter
 
 from sprt import Decision, SequentialTest
+from sprt.errors import ObservationError
 from sprt.plan.hypotheses import ends
 
 WILD = 1e6
@@ -49,6 +51,8 @@ def worst(plan, test, before, side):
         back = centre - sum(x - centre for x in before)
         back = np.clip(back, *ends(plan.limits)) if plan.reject_outside_limits else back
         return centre + WILD * sd if side > 0 else back
+    if plan.kind.name == "walk":  # each example's increment falls as its reading grows
+        return 1e-300 if side > 0 else WILD
     if not before:  # it has no weight yet
         return middle + WILD * sd if side > 0 else middle
 
@@ -75,7 +79,9 @@ def clock_times(plan, lives):
 def run(plan, value, true, side, lots, length=150, ideal=None):
     """For each lot: whether the engine accepted it, its n, and its bad units that got through."""
     rng, results = np.random.default_rng(16), []
-    rows, bad = readings(plan, ideal or plan.model.at(value), true, rng, lots, length)
+    known = {name: true[name] for name in true.keys() & {*plan.model.family.names, "split"}}
+    ideal = ideal or plan.model.at(value, {**plan.model.known, **known})
+    rows, bad = readings(plan, ideal, true, rng, lots, length)
     rows[rng.random(rows.shape) < true.get("outliers", 0)] = math.nan
     if plan.model.clocked:
         rows[np.isnan(rows)] = 0 if side > 0 else math.inf
@@ -85,11 +91,10 @@ def run(plan, value, true, side, lots, length=150, ideal=None):
     for lot, row in enumerate(rows.reshape(lots, -1, size).sum(axis=2).tolist()):
         test, before = SequentialTest(plan), []
         for x in clock_times(plan, row) if plan.model.clocked else row:
-            if x <= 0 and plan.family in ("lognormal", "gamma"):
-                continue
             before.append(worst(plan, test, before, side) if math.isnan(x) else x)
-            if test.update(before[-1]) is not Decision.CONTINUE:
-                break
+            with suppress(ObservationError):  # such as a life below 0
+                if test.update(before[-1]) is not Decision.CONTINUE:
+                    break
         assert test.decision is not Decision.CONTINUE
         accepted, through = test.decision is Decision.ACCEPT, math.nan
         if bad is not None:

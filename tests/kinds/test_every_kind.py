@@ -11,9 +11,12 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from sprt import Decision, Plan, SequentialTest, analyze, design
+from sprt.analysis.flaws import FLAWS, flaws_of
+from sprt.errors import SprtError
 from sprt.plan import parse_plan
 from sprt.plan.kind import kinds
 from sprt.plan.writing import plan_yaml
+from tests.kinds import flawed_lots
 from tests.line.servers import Service
 
 PLANS = {
@@ -141,6 +144,31 @@ def test_analysis_agrees_with_a_simulation_of_the_engine(name):
         for (accepted, n), p, asn in zip(engine, result.p_accept, result.asn, strict=True):
             assert accepted.mean() == approx(p, abs=SIGMAS * (p * (1 - p) / LOTS) ** 0.5)
             assert n.mean() == approx(asn, abs=SIGMAS * n.std() / LOTS**0.5 + 1e-9)
+
+
+@pytest.mark.filterwarnings("ignore::sprt.errors.SprtWarning")
+@pytest.mark.parametrize("flaw", FLAWS)
+def test_a_flaw_agrees_with_the_engine_on_flawed_readings_or_is_refused(name, flaw, monkeypatch):
+    monkeypatch.setattr("sprt.analysis.methods.DEFAULT_PATHS", 5000)
+    whole = PLANS[name]
+    if flaw not in flaws_of(whole):
+        with pytest.raises(SprtError, match=flaw):
+            analyze(whole, [], {flaw: 0.1})
+        return
+    plan = next(iter(whole.parts.values())) if whole.parts else whole
+    sd = float(f"{np.std(plan.model.acceptable.rvs(10_000, np.random.default_rng(0))):.1g}")
+    sizes = {"autocorrelation": 0.8, "gauge_sd": sd, "resolution": 4 * sd, "miss": 0.4}
+    true, side = {flaw: sizes.get(flaw, 0.1)}, -1 if flaw in ("autocorrelation", "miss") else 1
+    if flaw == "resolution" and plan.kind.name == "unknown":
+        true["mean"] = 2 * sd  # halfway between two marks
+    value = plan.hypotheses[side < 0]
+    result = analyze(whole, [value], true)
+    result = next(iter(result.characteristics.values())) if whole.parts else result
+    engine = flawed_lots.run(plan, value, true, side, 400)
+    found = [result.p_accept[0], result.asn[0]]
+    found += [result.inspection.aoq[0] * plan.lot_size] if plan.kind.whole_lot(plan) else []
+    for seen, computed in zip(engine, found, strict=False):
+        assert seen.mean() == approx(computed, abs=SIGMAS * seen.std() / 400**0.5 + 1e-9)
 
 
 def test_a_design_keeps_its_risks_in_the_engine(name):
