@@ -16,6 +16,10 @@ class Designer(ABC):
     methods: ClassVar[tuple[str, ...]] = ("calibrated",)
     robust: ClassVar[bool] = False  # whether it takes ranges of assumed values and flaws
 
+    def takes(self, plan: Plan, name: str) -> bool:
+        """Whether it takes a range of this. One that is not `robust` may still take flaws."""
+        return self.robust
+
     def undesigned(self, plan: Plan) -> Plan:
         """The plan without whatever a design writes."""
         return plan.replace(boundaries=None, robust={})

@@ -16,7 +16,15 @@ from sprt.designer.ranges import Ranges, checked_ranges, flags
 from sprt.designer.results import Design, Draft, FixedPlan, Optimality, Replaced, Summary
 from sprt.designer.trials import at_worst
 from sprt.designer.typical import typical_qualities
-from sprt.errors import ArgumentError, SprtError, SprtWarning, TooLargeError, quote, suggest
+from sprt.errors import (
+    ArgumentError,
+    SprtError,
+    SprtWarning,
+    TooLargeError,
+    quote,
+    shorten,
+    suggest,
+)
 from sprt.plan import Plan
 from sprt.plan.arguments import number_for
 from sprt.plan.conditions import designed_for
@@ -68,7 +76,7 @@ def design(
     else:
         if unstaged and plan.name:  # so that nobody takes it for the plan of a contract
             unstaged = unstaged.replace(name=f"{plan.name}, unit by unit")
-        designer = _designer(unstaged or plan, method, bool(robust))
+        designer = _designer(unstaged or plan, method, robust or ())
         wald = designer.undesigned(unstaged or plan)
         ranges = checked_ranges(wald, robust or {})
         search = partial(designer.draft, method=method, ranges=ranges)
@@ -115,14 +123,15 @@ def _check(plan: Plan, method: str, **given: Any) -> None:
             )
 
 
-def _designer(plan: Plan, method: str, robust: bool) -> Designer:
+def _designer(plan: Plan, method: str, names: Iterable[str]) -> Designer:
     designer = plan.kind.designer()
-    if method not in designer.methods or (robust and not designer.robust):
+    refused = " or ".join(shorten(name) for name in names if not designer.takes(plan, name))
+    if method not in designer.methods or refused:
         asked = plan.kind.claim(plan) or plan.kind.name
+        lacks = f"robust design for {refused}" if refused else f"{method} design"
         raise SprtError(
-            f"a plan with `{asked}` can be {' or '.join(designer.methods)}, but has no "
-            f"{'robust' if robust else method} design. Drop that option"
-            + (", and see what it can stand with `sprt robustness`." if robust else ".")
+            f"a plan with `{asked}` can be {' or '.join(designer.methods)}, but has no {lacks}. "
+            "Drop that option." + " `sprt robustness` says what it can stand." * bool(refused)
         )
     return designer
 

@@ -50,7 +50,8 @@ class Trials:
     """Each risk at its worst over the ranges, for tests of about this length."""
 
     def __init__(self, plan: Plan, ranges: Ranges, length: float) -> None:
-        self.stated = np.array([plan.producer_risk, plan.consumer_risk])
+        # Where there is no producer's risk, any figure serves to size its runs.
+        self.stated = np.array([plan.producer_risk or 0.5, plan.consumer_risk])
         self._all = scenarios_in(plan, ranges)
         self._simulated = [curve_of(plan, None, true).method.simulated for true in self._all]
         self.slow = False  # whether the exact method has been given up
@@ -87,6 +88,8 @@ class Trials:
         return bool(np.all(risks + _INSIDE * self.error <= self.stated)), risks
 
     def _worst(self, plan: Plan, side: int, effort: float) -> float:
+        if side == 0 and plan.kind.can_be_riskless(plan):
+            return 0.0
         seed = next(self._seeds)
         found = {i: self._risk(plan, i, side, effort, seed) for i in self._suspects[side]}
         paths = self._paths[side] * effort if self.simulated else math.inf
@@ -213,7 +216,7 @@ def _sequential(
             if holds:
                 yield trial, risks
                 return
-        if np.any((knobs >= widest) & (risks > trials.stated)):
+        if risks.max() > 0.6 or np.any((knobs >= widest) & (risks > trials.stated)):
             return
         miss = np.log(widths(aim) / widths(risks))
         clear = np.abs(risks - aim) > 2 * noise

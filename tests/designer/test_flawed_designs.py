@@ -85,8 +85,12 @@ def test_hubers_clip_and_the_price(cli, tmp_path):
 
 
 def test_a_gauge_is_a_wider_spread():
-    blurred = design(NORMAL, robust={"gauge_sd": (0, 0.75)})
-    assert blurred.plan.rule == design(NORMAL, robust={"sd": (1, 1.25)}).plan.rule
+    result = design(TWO_LIMITS, robust={"gauge_sd": (0, 0.75)})
+    shifts = [TWO_LIMITS.model.at(value).mean() for value in (0.005, 0.1)]
+    n, limit = result.fixed.n, result.fixed.constant
+    good, bad = (np.diff(stats.norm.cdf([-limit, limit], m, 1.25 / n**0.5))[0] for m in shifts)
+    assert [1 - good, bad] == approx([result.fixed.producer_risk, result.fixed.consumer_risk], 1e-4)
+    assert 0.049 < result.producer_risk <= 0.05
 
 
 def test_a_gauge_that_the_plan_allows_for_is_not_warned_of(cli, tmp_path):
@@ -95,6 +99,16 @@ def test_a_gauge_that_the_plan_allows_for_is_not_warned_of(cli, tmp_path):
         plan = NORMAL.replace(robust=robust, boundaries={"accept": -99, "reject": 99})
         (path := tmp_path / "plan.yaml").write_text(plan_yaml(plan))
         assert ("scatter" in cli("run", path, "-", input=readings).stderr) == warned
+
+
+def test_zero_acceptance_takes_a_longer_clean_run():
+    plan = Plan(family="bernoulli", acceptable=0, rejectable=0.05, consumer_risk=0.1)
+    result = design(plan, robust={"miss": (0, 0.2)})
+    assert result.comparison[-1].asn_acceptable == approx(57)  # ln 0.1 / ln 0.96 is 56.4
+    assert result.consumer_risk == approx(0.96**57)
+    assert result.price["asn_acceptable"] == approx(57 - 45)
+    with pytest.raises(SprtError, match="one failure rejects"):
+        design(plan, robust={"false_alarm": (0, 0.001)})
 
 
 def test_a_users_clip_is_kept():

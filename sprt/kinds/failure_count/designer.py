@@ -2,10 +2,12 @@
 
 import math
 from collections import defaultdict
+from dataclasses import replace
 from functools import cache, partial
 
 import numpy as np
 
+from sprt.analysis.flaws import FLAWS
 from sprt.analysis.grid import between
 from sprt.analysis.outcome import Outcome
 from sprt.designer.calibrated import WIDEST, constant_rule
@@ -13,11 +15,13 @@ from sprt.designer.designer import Designer, Typical
 from sprt.designer.finishing import drafted, with_rule
 from sprt.designer.optimal import Task, optimise, unbeatable
 from sprt.designer.pricing import least_prices, rule_at, usual_prices
-from sprt.designer.ranges import Ranges
+from sprt.designer.ranges import Ranges, checked_ranges
 from sprt.designer.results import Draft, FixedPlan, Summary
 from sprt.designer.trellis import Trellis
+from sprt.designer.trials import at_worst
 from sprt.designer.tuning import least, solve_steps
 from sprt.errors import SprtError, TooLargeError
+from sprt.kinds.failure_count.clean_run import clean_run
 from sprt.kinds.failure_count.hypergeometric import Hypergeometric
 from sprt.kinds.failure_count.model import last_sample, model_of
 from sprt.kinds.failure_count.recursion import Course
@@ -167,8 +171,18 @@ class CountDesigner(Designer):
     def lot_cap(self, plan: Plan) -> int | None:
         return None if model_of(plan).lot else super().lot_cap(plan)
 
+    def takes(self, plan: Plan, name: str) -> bool:
+        return plan.acceptable == 0 and name in FLAWS
+
     def draft(self, plan: Plan, method: str, ranges: Ranges) -> Draft:
         fixed = self.fixed_plan(plan)
+        if ranges:
+            run, fixed, simulated = clean_run(plan, ranges, fixed)
+            first, wald, own = drafted(self, plan, run, fixed).comparison
+            own = replace(own, consumer_risk=fixed.consumer_risk)
+            summaries = first, at_worst(wald, plan, ranges), own
+            analysis = "simulation" if simulated else "exact"
+            return Draft(run.replace(robust=ranges), plan, fixed, summaries, analysis)
         if (designed := _search(plan, method, fixed)) is None:
             raise _unreachable(plan, fixed)
         return drafted(self, plan, designed, fixed)
@@ -184,7 +198,9 @@ class CountDesigner(Designer):
         return drafted(self, plan, found[0], fixed, found[1])
 
     def fixed_plan(self, plan: Plan) -> FixedPlan:
-        return _fixed_finite(plan) if model_of(plan).lot else _fixed_endless(plan)
+        fixed = _fixed_finite(plan) if model_of(plan).lot else _fixed_endless(plan)
+        ranges = checked_ranges(plan, {k: v for k, v in plan.robust.items() if self.takes(plan, k)})
+        return clean_run(plan, ranges, fixed)[1] if ranges else fixed
 
     def summarise(self, name: str, plan: Plan) -> Summary:
         good, bad = (Course.of(plan).solve(_bad(plan, value)) for value in plan.hypotheses)

@@ -20,8 +20,9 @@ from sprt.compiling import kernel
 from sprt.designer.calibrated import candidate, constant_rule, tune, tune_capped
 from sprt.designer.designer import Designer
 from sprt.designer.finishing import with_rule
-from sprt.designer.ranges import Ranges
+from sprt.designer.ranges import Ranges, checked_ranges
 from sprt.designer.results import Draft, FixedPlan, Summary
+from sprt.designer.trials import Setting, draft_by_trial, fixed_by_trial
 from sprt.designer.tuning import least
 from sprt.engine.batch import undecided
 from sprt.errors import SprtError, TooLargeError
@@ -137,7 +138,21 @@ def _none_found(plan: Plan, fixed: FixedPlan) -> SprtError:
 
 
 class UnknownDesigner(Designer):
+    def takes(self, plan: Plan, name: str) -> bool:
+        """It cannot clip, and assumes no spread against which to measure a gauge."""
+        return name == "autocorrelation"
+
+    def _setting(self, plan: Plan, ranges: Ranges) -> Setting:
+        model: Any = plan.model
+        start = self.fixed_plan(plan.replace(robust={}))
+        drift = float(ndtri([plan.producer_risk, plan.consumer_risk]).sum() ** 2 / (2 * start.n))
+        return Setting(
+            plan, (-drift, drift), start, lambda n, llr: (llr, model.invariant.summary_at(n, llr))
+        )
+
     def draft(self, plan: Plan, method: str, ranges: Ranges) -> Draft:
+        if ranges:
+            return draft_by_trial(self, plan, ranges, self._setting(plan, ranges))
         cap, fixed = plan.max_samples, self.fixed_plan(plan)
         if cap is not None and cap < fixed.n:
             raise _none_found(plan, fixed)
@@ -157,6 +172,10 @@ class UnknownDesigner(Designer):
 
     def fixed_plan(self, plan: Plan) -> FixedPlan:
         """The least size at which a limit on the test's own statistic keeps both risks."""
+        if ranges := checked_ranges(
+            plan, {k: v for k, v in plan.robust.items() if self.takes(plan, k)}
+        ):
+            return fixed_by_trial(self._setting(plan, ranges), ranges)
         plan = plan.replace(reject_outside_limits=False)
         model: Any = plan.model
         split = isinstance(model, SplitModel)
