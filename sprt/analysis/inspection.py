@@ -21,6 +21,7 @@ from sprt.plan.hypotheses import ends
 from sprt.records import frozen
 
 _NEAR = 1 / 200  # as a share of its count; the AOQ there is within about 1e-5 of its peak
+_ROUGH = 1 / 8  # and there within about 0.5%
 _SHARES = np.array([-16, -8, -4, -2, -1, -0.5, 0, 0.25, 0.5, 0.75, 1, 1.5, 2, 4, 8, 16, 32])
 
 
@@ -130,7 +131,8 @@ def inspect(
     """A rejected lot is screened by the same inspector, with the same gauge."""
     plan = method.plan
     if plan.kind.whole_lot(plan):
-        found = _without_replacement(method, outcome_at, values, lot_size)
+        rough = method.simulated and isinstance(truth(plan.acceptable), Flawed)  # and dear
+        found = _without_replacement(outcome_at, plan, values, lot_size, _ROUGH if rough else _NEAR)
     else:
         found = _with_replacement(method, outcome_at, values, lot_size, truth)
     worst = found.aoql_at
@@ -203,7 +205,11 @@ def _with_replacement(
 
 
 def _without_replacement(
-    method: Method, outcome_at: Callable[[float], Outcome], values: Sequence[float], size: int
+    outcome_at: Callable[[float], Outcome],
+    plan: Plan,
+    values: Sequence[float],
+    size: int,
+    near: float,
 ) -> Inspection:
     def at(p: float) -> LotOutcome:
         outcome = outcome_at(p)
@@ -214,12 +220,12 @@ def _without_replacement(
     def aoq(p: float) -> float:
         return at(p).passed_on / size
 
-    hypotheses = (round(p * size) for p in method.plan.hypotheses)
-    counts = sorted({0, *hypotheses, *(round(between(method.plan, s) * size) for s in _SHARES)})
+    hypotheses = (round(p * size) for p in plan.hypotheses)
+    counts = sorted({0, *hypotheses, *(round(between(plan, s) * size) for s in _SHARES)})
     while True:
         place = int(np.argmax([aoq(count / size) for count in counts]))
         low, best, high = (counts[min(max(place + k, 0), len(counts) - 1)] for k in (-1, 0, 1))
-        if max(best - low, high - best) <= max(_NEAR * best, 1):
+        if max(best - low, high - best) <= max(near * best, 1):
             break
         counts = sorted({low, (low + best) // 2, best, (best + high) // 2, high})
     worst = round(max([best / size, *values], key=aoq) * size) / size

@@ -84,7 +84,7 @@ class CountSolver(Solver):
             _simulated(course, count, np.random.default_rng(0), 32)[0][3]
             for count in (called, lot.acceptable)
         ]
-        lots = FiniteLots(self._model, truth, lot.size, int(bad), 2 * np.max(trials))
+        lots = FiniteLots(self._model, truth, lot.size, int(bad), 3 * np.mean(trials, axis=1).max())
         return partial(_flawed_finite, course, lots, bad)
 
     def summarise(self, batches: list[Any]) -> Outcome:

@@ -66,7 +66,8 @@ def _wild(plan: Plan, truth: Flawed) -> tuple[np.ndarray, float]:
     model = cast(UnknownModel, plan.model)
     invariant, scores = model.invariant, np.linspace(-5, 5, 51)
     bulk = np.maximum(truth.ideal.ppf(special.ndtr(scores)), model.support[0])
-    low, high = model.plausible
+    # Only two limits fix both the place and the scale of a lot, and so what `plausible` bars.
+    low, high = model.plausible if isinstance(model, SplitModel) else (-np.inf, np.inf)
     if plan.reject_outside_limits:
         if truth.side > 0:
             return np.array([np.nan]), 0.0
