@@ -44,13 +44,14 @@ def p_value(fit: Estimate, enough: float = math.inf) -> float | None:
     sample, fitted, generator = fit.sample, fit.fitted, np.random.default_rng(0)
     if sample.failed < 5:
         return None
-    shares = sample.counts / sample.units
-    counts = (
-        sample.counts if sample.units <= _MOST_UNITS else generator.multinomial(_MOST_UNITS, shares)
-    )
+    counts = sample.counts
+    if sample.units > _MOST_UNITS:  # no unit is taken twice, which would look like a misfit
+        taken = generator.choice(int(min(sample.units, 2**53)), _MOST_UNITS, replace=False)
+        places = np.searchsorted(np.cumsum(counts), taken * max(sample.units / 2**53, 1), "right")
+        counts = np.bincount(places, minlength=len(counts))
     x, stopped = (
         np.repeat(a, counts.astype(int))
-        for a in (sample.values, np.arange(len(shares)) >= len(sample.failures))
+        for a in (sample.values, np.arange(len(counts)) >= len(sample.failures))
     )
     if (~stopped).sum() < 5:
         return None

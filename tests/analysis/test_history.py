@@ -136,6 +136,11 @@ def test_the_fit_within_lots_still_sees_a_wrong_family():
     assert not learn_from(MEAN.model, lots).family_fits
 
 
+def test_a_sample_just_too_large_to_bootstrap_whole_fits_as_well():
+    perfect = stats.norm.ppf((np.arange(1010) + 0.5) / 1010)
+    assert learn_from(MEAN.model, perfect).p_value == 1
+
+
 def test_counts_scatter_as_in_a_contingency_table():
     x = np.random.default_rng(0).binomial(200, 0.3, 30)
     expected = stats.chi2_contingency([x, 200 - x]).statistic * 5999 / 6000
