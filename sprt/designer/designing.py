@@ -12,7 +12,7 @@ from sprt.analysis.gap import largest_gap
 from sprt.designer.curtailing import curtailed
 from sprt.designer.designer import Designer, Typical
 from sprt.designer.each_inspection import for_each_inspection
-from sprt.designer.ranges import Ranges, checked_ranges, flags
+from sprt.designer.ranges import Ranges, checked_ranges, flags, without
 from sprt.designer.results import Design, Draft, FixedPlan, Optimality, Replaced, Summary
 from sprt.designer.trials import at_worst
 from sprt.designer.typical import typical_qualities
@@ -24,6 +24,7 @@ from sprt.errors import (
     quote,
     shorten,
     suggest,
+    warn,
 )
 from sprt.plan import Plan
 from sprt.plan.arguments import number_for
@@ -79,6 +80,12 @@ def design(
         designer = _designer(unstaged or plan, method, robust or ())
         wald = designer.undesigned(unstaged or plan)
         ranges = checked_ranges(wald, robust or {})
+        if dropped := without(dict(plan.robust), ranges):
+            warn(
+                "range",
+                f"the plan was designed with {flags(dropped)}, which this design does not keep. "
+                "To keep that, give it too.",
+            )
         search = partial(designer.draft, method=method, ranges=ranges)
         if method == "optimal":
             qualities = typical_qualities(wald, typical, history)

@@ -33,7 +33,7 @@ _AIM = 4.5  # and in the search, so that most candidates pass
 _WRONG, _FEWEST_WRONG = 10_000, 300  # verdicts on which a risk is measured
 _DRAWS, _MOST_DRAWS = 2e7, 3e8  # for one risk
 _ROUGH, _MEDIUM = 0.08, 0.4  # shares of the full number of paths
-_EXACT_SECONDS, _DRAW_SECONDS = 1.0, 4e-8  # for one risk, before it is simulated; for one draw
+_EXACT_SECONDS, _DRAW_SECONDS = 2.5, 4e-8  # for one risk, before it is simulated; for one draw
 _EXACT_ROOM = 2e-3  # of each risk, where nothing is simulated
 
 

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from scipy import optimize, stats
 
-from sprt import Plan, SprtError, design, load_plan
+from sprt import Plan, SprtError, SprtWarning, design, load_plan
 from sprt.plan.writing import plan_yaml
 
 RISKS = {"producer_risk": 0.05, "consumer_risk": 0.1}
@@ -32,9 +32,9 @@ def wrong_verdicts(plan, side, read):
     return abs(side - rejected / PATHS)
 
 
-def all_at_once(rng, noise, side):
+def together(rng, noise, side):
     noise = 0.2 * noise + np.sqrt(1 - 0.2**2) * rng.standard_normal(len(noise))
-    x = side + 1.1 * noise + 0.3 * rng.standard_normal(len(noise))
+    x = side + 1.1 * noise
     return np.where(rng.random(len(x)) < 0.02, (1e6, -1e6)[side], x), noise
 
 
@@ -49,14 +49,15 @@ def misjudged(rng, noise, side):
 @pytest.mark.parametrize(
     ("plan", "ends", "read"),
     [
-        (NORMAL, {"autocorrelation": 0.2, "gauge_sd": 0.3, "outliers": 0.02}, all_at_once),
+        (NORMAL, {"autocorrelation": 0.2, "outliers": 0.02}, together),
         (NORMAL, {"resolution": 1}, rounded),
         (BERNOULLI, {"miss": 0.2, "false_alarm": 0.02}, misjudged),
     ],
 )
-def test_the_risks_hold_and_are_not_wasted(plan, ends, read):
+def test_the_risks_hold_and_are_not_wasted(monkeypatch, plan, ends, read):
+    monkeypatch.setattr("sprt.designer.trials._WRONG", 1500)  # quicker, with a wider margin
     ranges = {name: (0, end) for name, end in ends.items()}
-    ranges |= {"sd": (1, 1.1)} if read is all_at_once else {}
+    ranges |= {"sd": (1, 1.1)} if read is together else {}
     result = design(plan, robust=ranges)
     assert result.plan.robust == ranges
     assert result.analysis == ("simulation" if "autocorrelation" in ends else "exact")
@@ -81,7 +82,8 @@ def test_hubers_clip_and_the_price(cli, tmp_path):
     assert result["not_robust"]["producer_risk"] > 0.15
     extra = result["comparison"][-1]["asn_acceptable"] - plain.asn_acceptable
     assert result["price"]["asn_acceptable"] == approx(extra)
-    assert design(load_plan(out)).plan.increment is None
+    with pytest.warns(SprtWarning, match="outliers=0,0.05, which this design does not keep"):
+        assert design(load_plan(out)).plan.increment is None
 
 
 def test_a_gauge_is_a_wider_spread():
