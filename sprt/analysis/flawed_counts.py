@@ -165,7 +165,10 @@ class FiniteLots:
             return np.asarray(called[lot[running, None], units])
 
         units, verdicts = _follow(draw, judge, paths, last)
-        caught = np.pad(np.cumsum(called & bad, axis=1), ((0, 0), (1, 0)))
         laps, end = np.divmod(start + units, size)
-        left = (1 - laps) * caught[lot, -1] - caught[lot, end] + caught[lot, start]
-        return np.array([units, verdicts, self._bad - caught[lot, -1], left])
+        caught = np.flatnonzero(called & bad)
+        first, begun, ended, last_of_lot = (
+            np.searchsorted(caught, lot * size + unit) for unit in (0, start, end, size)
+        )
+        total = last_of_lot - first
+        return np.array([units, verdicts, self._bad - total, (1 - laps) * total - ended + begun])

@@ -6,6 +6,7 @@ from scipy.stats import binom
 
 from sprt.analysis.outcome import Lengths, Outcome
 from sprt.analysis.solver import Solver
+from sprt.analysis.streams import Streams
 from sprt.designer.designer import Designer
 from sprt.designer.results import Draft, FixedPlan
 from sprt.engine import Decision, SequentialTest, State, weighing
@@ -62,10 +63,13 @@ class QuotaSolver(Solver):
 
     def batch_job(self, truth):
         units, allowed = self.plan.quota.units, self.plan.quota.allowed
-        return lambda generator, paths: (
-            np.full(paths, units),
-            generator.binomial(units, truth.mean(), paths) <= allowed,
-        )
+        streams = Streams(self.plan.model, truth)
+
+        def job(generator, paths):
+            found = streams.draw(generator, streams.start(generator, paths), units)
+            return np.full(paths, units), found.sum(axis=1) <= allowed
+
+        return job
 
     def draws(self, truth):
         return 1
