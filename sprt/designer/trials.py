@@ -16,6 +16,7 @@ from scipy.special import ndtri
 from sprt.analysis.curves import analyze, curve_of
 from sprt.analysis.effort import allowance, spend
 from sprt.analysis.grid import between
+from sprt.analysis.outcome import Outcome
 from sprt.designer.calibrated import constant_rule
 from sprt.designer.designer import Designer
 from sprt.designer.finishing import curtail, with_rule
@@ -56,7 +57,8 @@ class Trials:
         self._simulated = [curve_of(plan, None, true).method.simulated for true in self._all]
         self.slow = False  # whether the exact method has been given up
         self._suspects = [list(range(len(self._all))) for _ in range(2)]
-        self._exact: dict[tuple[Rule, int, int], float] = {}
+        self._exact: dict[tuple[Rule, int, int], Outcome] = {}
+        self._blur = np.zeros(2)  # the exact method's own error, which atoms can make matter
         self._seeds = count(1)  # 0 is left for whoever checks the plan
         self.size_for(length)
 
@@ -73,24 +75,31 @@ class Trials:
             )
         self._paths = paths
         self.error = np.sqrt(self.stated * (1 - self.stated) / paths) * self.simulated
-        self.aim = self.stated * (1 - _EXACT_ROOM) - _AIM * self.error
+
+    @property
+    def aim(self) -> np.ndarray:
+        blur = np.minimum(1.2 * self._blur, self.stated / 2)
+        return np.asarray(self.stated * (1 - _EXACT_ROOM) - _AIM * self.error - blur)
 
     def risks(self, plan: Plan, effort: float) -> np.ndarray:
         """In the scenarios that could be the worst, on new draws."""
         return np.array([self._worst(plan, side, effort) for side in (0, 1)])
 
-    def verified(self, plan: Plan) -> tuple[bool, np.ndarray]:
-        """Every scenario gets a rough run, and those that could be the worst a full one."""
+    def everywhere(self, plan: Plan, effort: float) -> np.ndarray:
+        """Every scenario gets a rough run, and those that could be the worst a better one."""
         self._suspects = [list(range(len(self._all))) for _ in range(2)]
         if self.simulated and len(self._all) > 1:
             self.risks(plan, _ROUGH)
-        risks = self.risks(plan, 1.0)
-        return bool(np.all(risks + _INSIDE * self.error <= self.stated)), risks
+        return self.risks(plan, effort)
+
+    def verified(self, plan: Plan) -> tuple[bool, np.ndarray]:
+        risks = self.everywhere(plan, 1.0)
+        return bool(np.all(risks + _INSIDE * self.error + self._blur <= self.stated)), risks
 
     def _worst(self, plan: Plan, side: int, effort: float) -> float:
         if side == 0 and plan.kind.can_be_riskless(plan):
             return 0.0
-        seed = next(self._seeds)
+        seed, self._blur[side] = next(self._seeds), 0.0
         found = {i: self._risk(plan, i, side, effort, seed) for i in self._suspects[side]}
         paths = self._paths[side] * effort if self.simulated else math.inf
         worst = max(*found.values(), 0.5 / paths, 1e-300)
@@ -99,9 +108,8 @@ class Trials:
         return float(min(worst, 1 - 1e-9))
 
     def _risk(self, plan: Plan, index: int, side: int, effort: float, seed: int) -> float:
-        def by(method: str | None, **options: int) -> float:
-            outcome = curve_of(plan, method, self._all[index], **options).at(plan.hypotheses[side])
-            return outcome.p_accept if side else outcome.p_reject
+        def by(method: str | None, **options: Any) -> Outcome:
+            return curve_of(plan, method, self._all[index], **options).at(plan.hypotheses[side])
 
         key = plan.rule, index, side
         if key not in self._exact and not (self.slow or self._simulated[index]):
@@ -109,13 +117,18 @@ class Trials:
                 with allowance(_EXACT_SECONDS):
                     self._exact[key] = by(None)
             except TooLargeError:
-                self.slow = True
-                self.size_for(self._length)
-        if key in self._exact:
-            return self._exact[key]
-        paths = int(self._paths[side] * effort)
-        spend(paths * self._length * _DRAW_SECONDS)
-        return by("simulation", paths=paths, seed=seed)
+                if _FEWEST_WRONG / self.stated.min() * self._length > _MOST_DRAWS / 3:
+                    self._exact[key] = by(None)  # a simulation would be slower still
+                else:
+                    self.slow = True
+                    self.size_for(self._length)
+        if outcome := self._exact.get(key):
+            self._blur[side] = np.fmax(self._blur[side], outcome.p_accept_error)
+        else:
+            paths = int(self._paths[side] * effort)
+            spend(paths * self._length * _DRAW_SECONDS)
+            outcome = by("simulation", paths=paths, seed=seed)
+        return outcome.p_accept if side else outcome.p_reject
 
 
 def _by_simulation(name: str, plan: Plan) -> Summary:
@@ -127,9 +140,8 @@ def _by_simulation(name: str, plan: Plan) -> Summary:
 
 def at_worst(summary: Summary, plan: Plan, ranges: Ranges) -> Summary:
     """The figures of a plan that was not designed for the ranges, with its worst risks there."""
-    trials = Trials(plan, ranges, summary.worst_asn)
-    risks = trials.risks(plan, _ROUGH)
-    return replace(summary, **_named(trials.risks(plan, _MEDIUM) if trials.simulated else risks))
+    risks = Trials(plan, ranges, summary.worst_asn).everywhere(plan, _MEDIUM)
+    return replace(summary, **_named(risks))
 
 
 def _named(risks: np.ndarray) -> dict[str, Any]:
@@ -152,10 +164,9 @@ def fixed_by_trial(setting: Setting, ranges: Ranges) -> FixedPlan:
     for turn in range(24):
         llr, constant = limit(n, llr)
         ends = {"accept": -math.inf, "reject": math.inf, "final": llr}
-        risks = trials.risks(
-            plan.replace(boundaries=ends, max_samples=n), _ROUGH if turn < 3 else _MEDIUM
-        )
-        if (turn >= 3 or not trials.simulated) and np.all(risks <= trials.stated):
+        trial, rough = plan.replace(boundaries=ends, max_samples=n), turn < 3 and trials.simulated
+        risks = trials.risks(trial, _ROUGH) if rough else trials.everywhere(trial, _MEDIUM)
+        if not rough and np.all(risks <= trials.stated):
             found.append(replace(start, n=n, llr=llr, constant=constant, **_named(risks)))
         if found and (turn >= 4 or [each.n for each in found[-2:]] == [n, n]):
             return min(found, key=lambda each: each.n)
