@@ -16,6 +16,10 @@ INFINITE_WEIGHT = (
     "the observation is {}, which would decide this test by itself with infinite weight. "
     "If the gauge rounded it, record more digits."
 )
+START_AFTER = (
+    "the start is {}, which is after the value, {}. A failure falls after its start and by its "
+    "value: correct the row, or exchange the two columns."
+)
 
 
 def as_float(value: Any, name: str = "the observation") -> float:

@@ -35,6 +35,7 @@ def estimate(
     suspended: Any = None,
     quantity: Any = None,
     sizes: Any = None,
+    start: Any = None,
     known: Mapping[str, float | str] | None = None,
     method: str = "mle",
     loss: str | None = None,
@@ -50,13 +51,14 @@ def estimate(
 
     `suspended` is a flag for each value, or the times of further, suspended units. `sizes` are the
     trials or exposures of counts. `at` adds reliability, hazard and density at those times, and
-    `power` those powers of the main parameter.
+    `power` those powers of the main parameter. With `start`, each failure fell after that age and
+    by its value; 0 or None means before the first inspection.
 
     >>> fit = estimate([120, 340, 90], "exponential", suspended=[450], at=100)
     >>> round(fit.parameters["rate"].estimate, 6), round(fit.reliability[0].estimate, 3)
     (0.003, 0.741)
     """
-    sample, past = as_sample(data, suspended, quantity, sizes), list(past)
+    sample, past = as_sample(data, suspended, quantity, sizes, start=start), list(past)
     options = as_options(method, loss, loss_parameter, confidence, prior_limit, prior, past)
     times, powers = (
         [number_for(n, v) for v in one_or_many(x)] for n, x in (("at", at), ("power", power))
@@ -95,7 +97,9 @@ def estimator_for(
         )
     if family.discrete:
         return Counted(family, known, sample, confidence)
-    if not isinstance(family, Transformed) or unknown != [family.names[0]]:
+    if method != "mle":
+        sample.require_exact(f"--method {method}", "Use --method mle.")
+    if not isinstance(family, Transformed) or unknown != [family.names[0]] or sample.intervals:
         if method == "mle":
             return Searched(Fit(family, [sample], [known], near), confidence)
         assert isinstance(family, Transformed)

@@ -132,7 +132,7 @@ class Fit:
                 set(slots) & {"shape", "power", "log_sd", "log_mean"} - {self.family.names[0]}
                 or self.family.name == "lognormal"
             )
-            if open_edge and sample.failures[0] == edge:
+            if open_edge and edge in sample.failures[:1]:
                 raise OutsideSupportError(
                     edge, f"a {self.family.name} fit cannot take a failure there"
                 )
@@ -150,7 +150,7 @@ class Fit:
         """A start near the maximum: the best of a coarse grid, refined without derivatives."""
         from scipy.optimize import minimize
 
-        family = self.family
+        family, exact, samples = self.family, samples, [s.at_middles() for s in samples]
         if not isinstance(family, Transformed):
             scales = [
                 np.log(s.values[s.values > 0]) if family.lifetime else s.values for s in samples
@@ -175,7 +175,7 @@ class Fit:
 
         def depth(rest: np.ndarray) -> float:
             try:
-                return min(-self._height(samples, profiled(rest)), 1e300)
+                return min(-self._height(exact, profiled(rest)), 1e300)
             except (ArithmeticError, ValueError):
                 return 1e300
 
@@ -184,7 +184,7 @@ class Fit:
         centres = np.array([0, size, -size, -spread, -2 * spread])
         grid = np.unique((np.add.outer(centres, [-2, -0.7, 0, 0.7, 2]) * 2).round() / 2)
         starts = sorted(map(np.array, itertools.product(grid, repeat=len(others))), key=depth)
-        free = len(mains) * any(len(s.suspensions) for s in samples)
+        free = len(mains) * any(len(s.suspensions) or s.intervals for s in exact)
         best = starts[0]
         for start in starts[: 1 + 2 * (len(others) > 1)] if others else ():
             start = np.append(start, np.zeros(free))

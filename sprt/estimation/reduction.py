@@ -21,7 +21,7 @@ def log_sum(logs: np.ndarray) -> float:
 
 class Reduced:
     def __init__(self, family: Transformed, others: Mapping[str, float], sample: Sample) -> None:
-        self.family, self.sample = family, sample
+        self.family, self.sample = family, sample.require_exact("this estimator")
         self.main = family.names[0]
         values = member(family, others, 1.0).values
         self.k, self.exponent = float(family.k(values)), family.exponent(values)

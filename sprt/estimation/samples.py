@@ -7,9 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from sprt.engine.weighing import START_AFTER
 from sprt.errors import DataError, ObservationError, SprtError, quote, suggest
 from sprt.families import Distribution, Family, domain_of
 from sprt.plan.arguments import parameter_value
+
+_FIT_INTERVALS = "`sprt estimate` fits such data by maximum likelihood."
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +52,31 @@ class Rows:
 
 
 @dataclass(frozen=True, slots=True, eq=False)
+class Intervals:
+    """Failures known only to be after a start and by an end. Distinct pairs, in order of end."""
+
+    starts: np.ndarray  # -inf for a failure before the first inspection
+    ends: np.ndarray
+    counts: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.ends)
+
+    @property
+    def middles(self) -> np.ndarray:
+        halves = np.where(self.ends > 0, self.ends / 2, self.ends)
+        return np.where(np.isfinite(self.starts), self.starts / 2 + self.ends / 2, halves)
+
+
+NO_INTERVALS = Intervals(np.empty(0), np.empty(0), np.empty(0))
+
+
+@dataclass(frozen=True, slots=True, eq=False)
 class Sample:
-    """Distinct values in rising order. A count's `sizes` are its own trials or exposures."""
+    """Distinct values in rising order. A count's `sizes` are its own trials or exposures.
+
+    `failures` are those at exact ages. The others are in `intervals`.
+    """
 
     failures: np.ndarray
     failure_counts: np.ndarray
@@ -58,10 +84,11 @@ class Sample:
     suspension_counts: np.ndarray
     sizes: np.ndarray | None = None
     rows: Rows | None = field(default=None, repr=False)  # None where their order is lost
+    intervals: Intervals = NO_INTERVALS
 
     @property
     def failed(self) -> float:
-        return float(self.failure_counts.sum())
+        return float(self.failure_counts.sum() + self.intervals.counts.sum())
 
     @property
     def units(self) -> float:
@@ -69,15 +96,17 @@ class Sample:
 
     @property
     def values(self) -> np.ndarray:
-        return np.concatenate([self.failures, self.suspensions])
+        return np.concatenate([self.failures, self.suspensions, self.intervals.ends])
 
     @property
     def counts(self) -> np.ndarray:
-        return np.concatenate([self.failure_counts, self.suspension_counts])
+        return np.concatenate([self.failure_counts, self.suspension_counts, self.intervals.counts])
 
     @property
     def stopped_at_failures(self) -> bool:
         """Complete, or Type II."""
+        if self.intervals:
+            return False
         return not len(self.suspensions) or bool(np.isin(self.suspensions, self.failures).all())
 
     def log_likelihood(self, family: Family, p: tuple[float, ...]) -> float:
@@ -85,7 +114,26 @@ class Sample:
             total = np.sum(self.failure_counts * family.log_density(self.failures, p))
             if len(self.suspensions):
                 total += np.sum(self.suspension_counts * family.log_sf(self.suspensions, p))
+            if spans := self.intervals:
+                total += np.sum(spans.counts * family.log_between(spans.starts, spans.ends, p))
         return float(total)
+
+    def at_middles(self) -> "Sample":
+        """With each interval's failures at its middle: to start a search, never for a result."""
+        if not self.intervals:
+            return self
+        x = np.concatenate([self.failures, self.suspensions, self.intervals.middles])
+        stopped = np.zeros(len(x), bool)
+        stopped[len(self.failures) :][: len(self.suspensions)] = True
+        return as_sample(x, stopped, self.counts)
+
+    def require_exact(self, user: str, remedy: str = "") -> "Sample":
+        if self.intervals:
+            raise DataError(
+                f"{user} needs the age at each failure, but {self.intervals.counts.sum():,.0f} are "
+                f"known only to lie between inspections. {remedy or _FIT_INTERVALS}"
+            )
+        return self
 
     def thinned(self, most: int) -> "Sample":
         """Much the same likelihood from fewer values: one from the middle of each run of them."""
@@ -96,10 +144,14 @@ class Sample:
             return (x[middles], np.add.reduceat(counts, starts)) if stride > 1 else (x, counts)
 
         parts = (self.failures, self.failure_counts), (self.suspensions, self.suspension_counts)
-        return Sample(*thin(*parts[0]), *thin(*parts[1]))
+        spans = self.intervals
+        kept, counts = thin(np.arange(len(spans)), spans.counts)
+        spans = Intervals(spans.starts[kept], spans.ends[kept], counts)
+        return Sample(*thin(*parts[0]), *thin(*parts[1]), intervals=spans)
 
     def positions(self) -> np.ndarray:
         """The distribution function at each failure: the middle of its Kaplan-Meier step."""
+        self.require_exact("the Kaplan-Meier estimate")
         later = np.append(np.cumsum(self.suspension_counts[::-1])[::-1], 0)
         at_risk = np.cumsum(self.failure_counts[::-1])[::-1]
         at_risk = at_risk + later[np.searchsorted(self.suspensions, self.failures)]
@@ -123,18 +175,41 @@ def _numbers(values: Any, name: str) -> np.ndarray:
     raise DataError(f"{name} is {quote(values)}, but it must be a flat sequence of numbers.")
 
 
+def _starts(start: Any, x: np.ndarray, stopped: np.ndarray) -> np.ndarray:
+    """-inf before the first inspection, and the value itself where that says it all."""
+    try:
+        starts = np.array(start if hasattr(start, "__len__") else list(start), float)
+    except (TypeError, ValueError):
+        raise DataError(f"start is {quote(start)}, but it must be a sequence of ages.") from None
+    if starts.shape != x.shape:
+        raise DataError(f"there are {len(x)} values. Give one start for each.")
+    if (bad := np.flatnonzero(starts > x)).size:
+        raise ObservationError(
+            START_AFTER.format(quote(starts[bad[0]]), quote(x[bad[0]])), int(bad[0])
+        )
+    ages = x.min(initial=0) >= 0 and not ((starts < 0) & np.isfinite(starts)).any()
+    starts[np.isnan(starts) | (ages & (starts == 0) & (x != 0))] = -np.inf
+    return np.where(stopped, x, starts)
+
+
 def as_sample(
-    data: Any, suspended: Any = None, quantity: Any = None, sizes: Any = None, lots: Any = None
+    data: Any,
+    suspended: Any = None,
+    quantity: Any = None,
+    sizes: Any = None,
+    lots: Any = None,
+    start: Any = None,
 ) -> Sample:
     """`suspended` is a flag for each value, or else the times of further, suspended units.
 
-    `lots` has a number for each value's lot.
+    `lots` has a number for each value's lot. With `start`, each failure fell after that age and by
+    its value: 0, None or NaN is before the first inspection, and the value itself is an exact age.
     """
     if isinstance(data, Sample):
         return data
     x = _numbers(data, "the data")
     counts = np.ones(len(x)) if quantity is None else _numbers(quantity, "quantity")
-    stopped = np.zeros(len(x), bool)
+    stopped, given = np.zeros(len(x), bool), len(x)
     if suspended is not None and np.asarray(suspended).dtype == bool:
         stopped = np.asarray(suspended)
     elif suspended is not None:
@@ -149,26 +224,37 @@ def as_sample(
         raise ObservationError(message, int(bad[0]))
     if not counts.sum():
         raise DataError("there are no observations to estimate from.")
+    if start is not None:
+        starts = np.append(_starts(start, x[:given], stopped[:given]), x[given:])
+        if (vague := (starts < x) & (counts > 0)).any():
+            if sizes is not None:
+                raise DataError("counts have no start. Drop the start, or the sizes.")
+            pairs, places = np.unique(np.c_[x, starts][vague], axis=0, return_inverse=True)
+            spans = Intervals(pairs[:, 1], pairs[:, 0], np.bincount(places.ravel(), counts[vague]))
+            parts = (_distinct(x, counts, ~vague & (stopped == side)) for side in (False, True))
+            return Sample(*next(parts), *next(parts), intervals=spans)
     rows = Rows(x, stopped, counts, sizes, np.zeros(len(x), int) if lots is None else lots)
     if lots is not None or not counts.all():
         order = np.argsort(rows.lot, kind="stable")
         rows = rows.take(order[counts[order] > 0])
     if sizes is not None:
         return Sample(x, counts, np.empty(0), np.empty(0), sizes, rows)
+    return Sample(*_distinct(x, counts, ~stopped), *_distinct(x, counts, stopped), rows=rows)
 
-    def distinct(which: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        if not which.any():
-            return np.empty(0), np.empty(0)
-        values, places = np.unique(x[which], return_inverse=True)
-        return values, np.bincount(places, counts[which]).astype(float)
 
-    failures, suspensions = distinct(~stopped & (counts > 0)), distinct(stopped & (counts > 0))
-    return Sample(*failures, *suspensions, rows=rows)
+def _distinct(
+    x: np.ndarray, counts: np.ndarray, which: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    if not (which := which & (counts > 0)).any():
+        return np.empty(0), np.empty(0)
+    values, places = np.unique(x[which], return_inverse=True)
+    return values, np.bincount(places, counts[which]).astype(float)
 
 
 def as_rows(data: Any) -> Rows:
     """From a sample or a flat sequence; or from one for each lot, in a list or by name."""
     if isinstance(data, Sample):
+        data.require_exact("checking a history")
         stopped = np.arange(len(data.values)) >= len(data.failures)
         lot = np.zeros(len(stopped), int)
         return data.rows or Rows(data.values, stopped, data.counts, data.sizes, lot)
@@ -223,6 +309,10 @@ def unknown_names(family: Family, known: Mapping[str, float], sample: Sample) ->
     if not free:
         raise SprtError("every parameter is known, so there is nothing to estimate. Leave one out.")
     low, high = member(family, known, np.inf).support()
+    if family.discrete:
+        sample.require_exact(
+            f"the {family.name} family", "Choose a family of lives, such as weibull."
+        )
     x = sample.values
     if (outside := x[(x < low) | (x > high)]).size:
         side = f"below {low:g}" if outside[0] < low else f"above {high:g}"

@@ -100,6 +100,23 @@ class Family(ABC):
     def log_sf(self, x: Array, p: Values) -> Array:
         return np.log(self.sf(x, p))
 
+    def log_cdf(self, x: Array, p: Values) -> Array:
+        return np.log(self.cdf(x, p))
+
+    def log_between(self, start: Array, end: Array, p: Values) -> Array:
+        """ln P(start < X <= end), from whichever tail is the smaller. Continuous families only."""
+        with np.errstate(all="ignore"):
+            low, high = self.support(p)
+            both = np.minimum(np.maximum(np.array([start, end], float), low), high)
+            below, above = self.log_cdf(both, p), self.log_sf(both, p)
+            early = below[1] < above[0]
+            whole, part = np.where(early, below[::-1], above)
+            result = np.where(whole > -np.inf, whole + np.log(-np.expm1(part - whole)), -np.inf)
+            if np.any(narrow := whole - part < 1e-5):  # where the difference has lost its digits
+                flat = self.log_density(both.mean(axis=0), p) + np.log(both[1] - both[0])
+                result = np.where(narrow, flat, result)
+            return result[()]
+
     def quantile(self, tail: Array, p: Values, *, upper: bool) -> Array:
         """The x with this much probability below it, or above it. Continuous families only."""
         raise TypeError(f"{self.name} counts have no continuous quantiles")

@@ -79,6 +79,10 @@ class Transformed(Family):
     def log_sf(self, x: Array, p: Values) -> Array:
         return self.log_survival(self.standard(x, p, np), self.k(p))
 
+    def log_cdf(self, x: Array, p: Values) -> Array:
+        u = self.standard(x, p, np)
+        return -u if self.falling else _log_lower_gamma(self.k(p), u)
+
     def log_survival(self, u: Array, k: float) -> Array:
         """ln R, given u."""
         return -mirror(u, np) if self.falling else _log_upper_gamma(k, u)
@@ -188,6 +192,18 @@ def _gamma_quantile(k: float, tail: Array, upper: bool, m: Any) -> Array:
     if k == 1:
         return -m.log(tail) if upper else -m.log1p(-tail)
     return special.gammainccinv(k, tail) if upper else special.gammaincinv(k, tail)
+
+
+def _log_lower_gamma(k: float, u: Array) -> Array:
+    """ln P(gamma(k) <= u), by Kummer's function where the probability underflows."""
+    if k == 1:
+        return np.log(-np.expm1(-u))
+    tail = special.gammainc(k, u)
+    result = np.log(tail)
+    if np.any(far := (tail < 1e-290) & (u > 0)):
+        series = special.hyp1f1(1, k + 1, np.where(far, u, 0.0))
+        result = np.where(far, k * np.log(u) - u - math.lgamma(k + 1) + np.log(series), result)
+    return result
 
 
 def _log_upper_gamma(k: float, u: Array) -> Array:

@@ -42,6 +42,9 @@ class Lognormal(Family):
     def log_sf(self, x: Array, p: Values) -> Array:
         return NORMAL.log_sf(np.log(x), p)
 
+    def log_cdf(self, x: Array, p: Values) -> Array:
+        return NORMAL.log_cdf(np.log(x), p)
+
     def quantile(self, tail: Array, p: Values, *, upper: bool) -> Array:
         return np.exp(NORMAL.quantile(tail, p, upper=upper))
 

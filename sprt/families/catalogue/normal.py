@@ -52,6 +52,9 @@ class Normal(Family):
     def log_sf(self, x: Array, p: Values) -> Array:
         return special.log_ndtr((p[0] - x) / p[1])
 
+    def log_cdf(self, x: Array, p: Values) -> Array:
+        return special.log_ndtr((x - p[0]) / p[1])
+
     def quantile(self, tail: Array, p: Values, *, upper: bool) -> Array:
         return p[0] + (-p[1] if upper else p[1]) * special.ndtri(tail)
 
