@@ -118,6 +118,10 @@ TWINS = {
         {"rate": 0.5, "location": -1},
         lambda rate, location: stats.expon(location, 1 / rate),
     ),
+    "shifted-weibull": (
+        {"scale": 3, "shape": 2.4, "location": 0.5},
+        lambda scale, shape, location: stats.weibull_min(shape, location, scale),
+    ),
     "pareto": ({"shape": 3, "scale": 1.5}, lambda shape, scale: stats.pareto(shape, scale=scale)),
     "lomax": ({"shape": 3, "scale": 5}, lambda shape, scale: stats.lomax(shape, scale=scale)),
     "burr": (

@@ -68,6 +68,7 @@ def test_increment_is_the_log_ratio(family, name, factor):
         case
         for case in CASES
         if case[:2] not in {("normal", "sd"), ("weibull", "shape"), ("burr", "power")}
+        and case[:2] != ("shifted-weibull", "shape")
         and (
             case[2] > 1 or not case[0].startswith(("weibexpo", "modified", "tapered"))
         )  # slow means
