@@ -115,7 +115,7 @@ def by_sequence(plan: Plan, log_likelihood: Callable[[float], float]) -> Quality
     heights = np.array([height(share) for share in shares])
     bar = log_sum(heights) - math.log(len(shares)) + math.log(1 - CONFIDENCE)
     inside, best = np.flatnonzero(heights > bar), int(heights.argmax())
-    if heights[best] == -1e300:
+    if heights[best] == -1e300 or not len(inside):  # or so large that rounding hides the bar
         raise SprtError("a reading lies too far out for any tested value to explain it.")
     if np.ptp(heights[heights > -1e300]) < 1e-9:
         raise SprtError("the data so far say nothing about the tested value.")

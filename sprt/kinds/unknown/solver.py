@@ -8,7 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from sprt.analysis.after_stopping import rows_of
+from sprt.analysis.after_stopping import Quality, rows_of
 from sprt.analysis.censoring import Censoring
 from sprt.analysis.flaws import Flawed, ideal_of
 from sprt.analysis.outcome import Outcome, worst_of
@@ -190,6 +190,11 @@ class UnknownSolver(Solver):
                 lengths = min(drawn / max(done, 1), self.plan.max_samples or np.inf)
                 break
         return sum(_cost(self.plan, lot, lengths) for lot in lots)
+
+    def quality(self, walk: Walk) -> Quality:
+        from sprt.kinds.unknown.ordering import by_paths
+
+        return by_paths(walk) or super().quality(walk)
 
     def log_likelihood(self, walk: Walk) -> Callable[[float], float]:
         model, (x, quantity) = cast(UnknownModel, self.plan.model), rows_of(walk)
