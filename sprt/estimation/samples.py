@@ -9,6 +9,7 @@ import numpy as np
 
 from sprt.engine.weighing import START_AFTER
 from sprt.errors import DataError, ObservationError, SprtError, quote, suggest
+from sprt.estimation.turnbull import turnbull
 from sprt.families import Distribution, Family, domain_of
 from sprt.plan.arguments import parameter_value
 
@@ -148,6 +149,13 @@ class Sample:
         kept, counts = thin(np.arange(len(spans)), spans.counts)
         spans = Intervals(spans.starts[kept], spans.ends[kept], counts)
         return Sample(*thin(*parts[0]), *thin(*parts[1]), intervals=spans)
+
+    def curve(self) -> tuple[np.ndarray, np.ndarray, float]:
+        """Turnbull's estimate: ages, the share failed by each, and its log-likelihood."""
+        exact, spans = np.nextafter(self.failures, -np.inf), self.intervals
+        starts = np.concatenate([exact, self.suspensions, spans.starts])
+        ends = np.concatenate([self.failures, np.full(len(self.suspensions), np.inf), spans.ends])
+        return turnbull(starts, ends, self.counts)
 
     def positions(self) -> np.ndarray:
         """The distribution function at each failure: the middle of its Kaplan-Meier step."""
