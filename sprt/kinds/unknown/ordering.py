@@ -83,15 +83,13 @@ def _chance_as_bad(walk: Walk, scores: np.ndarray, split: float | None) -> Calla
 
 
 def by_paths(walk: Walk) -> Quality | None:
-    """None for a walk that is too long, or so extreme that its llr has lost the summary's digits."""
+    """None for a walk too long, or so extreme that its llr has lost the summary's digits."""
     plan, n, llr = walk.plan, walk.steps[-1].n, walk.steps[-1].llr
     model, two = cast(UnknownModel, plan.model), isinstance(plan.model, SplitModel)
     if n < 2:
         raise SprtError("one reading says nothing about the tested value.")
     if len({step.value for step in walk.steps}) == 1:
-        raise SprtError(
-            "the readings are all equal, so their spread is not known. Use a finer gauge."
-        )
+        raise SprtError("the readings are all equal, which hides their spread. Use a finer gauge.")
     blur = 1e-11 * (1 + abs(llr))
     if n > _LONGEST or any(
         math.isinf(model.invariant.summary_at(n, llr + x)) for x in (-blur, blur)
@@ -100,7 +98,7 @@ def by_paths(walk: Walk) -> Quality | None:
     paths = min(max(_DRAWS[two] // n, _FEWEST_PATHS), _MOST_PATHS)
     scores = np.random.Generator(np.random.SFC64(0)).standard_normal((paths, n))
     tail = (1 - CONFIDENCE) / 2
-    tail -= 2 * math.sqrt(tail * (1 - tail) / paths)  # the simulation's error is on the safe side
+    tail -= 3 * math.sqrt(tail * (1 - tail) / paths)  # the simulation's error is on the safe side
 
     def shares(split: float | None) -> tuple[float, float, float]:
         chance = _chance_as_bad(walk, scores, split)
