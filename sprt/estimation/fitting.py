@@ -2,14 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
-from scipy.special import expit, ndtri
 
 from sprt.errors import SprtError
 from sprt.estimation.reduction import Reduced
-from sprt.estimation.results import Estimated
 from sprt.estimation.samples import OutsideSupportError, Sample, member
 from sprt.families import Distribution, Family, domain_of
 from sprt.families.transformed import Transformed
@@ -22,7 +20,11 @@ Members = Sequence[Distribution]
 
 
 class Fit:
-    """Each sample has its own main parameter, and in the lifetime model they share the others."""
+    """Each sample has its own main parameter, and in the lifetime model they share the others.
+
+    `basis` is a root of the covariance of `position`. A `marginal` likelihood has had other
+    parameters integrated out of it.
+    """
 
     def __init__(
         self,
@@ -30,8 +32,10 @@ class Fit:
         samples: Sequence[Sample],
         knowns: Sequence[Mapping[str, float]],
         near: Members | None = None,
+        *,
+        marginal: bool = False,
     ) -> None:
-        self.family, self.samples, self.knowns = family, samples, knowns
+        self.family, self.samples, self.knowns, self.marginal = family, samples, knowns, marginal
         shared = family.names[1:] if isinstance(family, Transformed) else ()
         self._slots = [
             {
@@ -43,6 +47,11 @@ class Fit:
         ]
         self._keys = list(dict.fromkeys(key for slots in self._slots for key in slots.values()))
         self._domains = [domain_of(family, name) for name, _ in self._keys]
+        self.mains = {  # each sample's number, by the place of its main parameter in a position
+            self._keys.index(slots[family.names[0]]): i
+            for i, slots in enumerate(self._slots)
+            if family.names[0] in slots
+        }
         self._check_data()
         with np.errstate(all="ignore"):
             thin = [sample.thinned(_SEARCHED) for sample in samples]
@@ -52,44 +61,10 @@ class Fit:
             for most in (_SEARCHED, 20 * _SEARCHED):  # so that all the data need only a step or two
                 if any(len(sample.values) > 2 * most for sample in samples):
                     start, basis = self._climb([s.thinned(most) for s in samples], start, basis)
-            self.position, self._basis = self._climb(samples, start, basis)
-        self.members = self._members(self.position)
+            self.position, self.basis = self._climb(samples, start, basis)
+        self.members = self.members_at(self.position)
 
-    def estimated(
-        self, measure: Callable[[Members], float], confidence: float, back: Callable[[float], float]
-    ) -> Estimated:
-        """Normal limits by the delta method, on the scale of `measure`, which `back` undoes."""
-        with np.errstate(all="ignore"):
-            centre = measure(self.members)
-            moves = (1e-4 * column for column in self._basis.T)
-            slopes = [
-                measure(self._members(self.position + d))
-                - measure(self._members(self.position - d))
-                for d in moves
-            ]
-            spread = (
-                ndtri((1 + confidence) / 2) * np.linalg.norm(slopes) / 2e-4
-                if np.isfinite(centre)
-                else 0
-            )
-            return Estimated(*(float(back(centre + side * spread)) for side in (0, -1, 1)))
-
-    def quantity(self, name: str, confidence: float, index: int = 0) -> Estimated:
-        """A parameter, an alias of one, or the mean."""
-        domain, alias = domain_of(self.family, name), self.family.aliases.get(name)
-
-        def measure(members: Members) -> float:
-            values = members[index].parameters
-            if alias:
-                return domain.to_line(alias.from_parameter(values[alias.parameter]))
-            return domain.to_line(values[name] if name in values else members[index].mean())
-
-        return self.estimated(measure, confidence, domain.from_line)
-
-    def probability(self, log_odds: Callable[[Members], float], confidence: float) -> Estimated:
-        return self.estimated(log_odds, confidence, expit)
-
-    def _members(self, position: np.ndarray) -> list[Distribution]:
+    def members_at(self, position: np.ndarray) -> list[Distribution]:
         values = {
             key: domain.from_line(max(x, -700) if domain.low == 0 else x)
             for key, domain, x in zip(self._keys, self._domains, position.tolist(), strict=True)
@@ -107,13 +82,14 @@ class Fit:
         }
         return np.array([domain_of(self.family, key[0]).to_line(values[key]) for key in self._keys])
 
+    def height(self, samples: Sequence[Sample], members: Members) -> float:
+        return sum(
+            s.log_likelihood(self.family, m.values) for s, m in zip(samples, members, strict=True)
+        )
+
     def _height(self, samples: Sequence[Sample], position: np.ndarray) -> float:
         try:
-            members = self._members(position)
-            total = sum(
-                s.log_likelihood(self.family, m.values)
-                for s, m in zip(samples, members, strict=True)
-            )
+            total = self.height(samples, self.members_at(position))
         except (ArithmeticError, ValueError):
             return -math.inf
         return total if math.isfinite(total) else -math.inf
@@ -165,7 +141,7 @@ class Fit:
             """The main parameters follow the others, exactly so where a sample is conjugate."""
             position = np.zeros(len(self._keys))
             position[others] = rest[: len(others)]
-            members = self._members(position)
+            members = self.members_at(position)
             for count, i in enumerate(mains):
                 own = self._keys[i][1] or 0
                 reduced = Reduced(family, members[own].parameters, samples[own])

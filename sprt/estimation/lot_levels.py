@@ -15,9 +15,11 @@ from scipy.special import gammaln
 
 from sprt.errors import SprtError
 from sprt.estimation.estimating import estimate
+from sprt.estimation.estimators import Searched
 from sprt.estimation.fitting import Fit
 from sprt.estimation.results import Estimate, Estimated
 from sprt.estimation.samples import Rows, Sample, as_rows, as_sample
+from sprt.estimation.tails import Tails
 from sprt.families import Distribution, Family, domain_of
 from sprt.families.transformed import Transformed
 
@@ -153,7 +155,7 @@ class Levels:
 
     def __init__(self, pooled: Estimate, varying: Sequence[str]) -> None:
         self.pooled, self.varying, self._rows = pooled, varying, as_rows(pooled.sample)
-        self._fit: Fit | None = getattr(pooled.estimator, "fit", None)
+        self._estimator = pooled.estimator
         self._member, self._apart = pooled.fitted, len(self._rows.lengths) > 1 and bool(varying)
         if not (self._apart and len(varying) == 1 and len(pooled.parameters) > 1):
             return
@@ -169,19 +171,19 @@ class Levels:
         )
         known = {**pooled.known, varying[0]: member.parameters[varying[0]]}
         try:
-            self._fit = Fit(member.family, [sample], [known], [member])
+            fit = Fit(member.family, [sample], [known], [member], marginal=True)
         except SprtError:
             raise SprtError(
                 f"the {pooled.family} family cannot be fitted within the past lots: their readings "
                 "are too few, or too alike. Give more of each lot, or leave out the lots "
                 "(--lot-column)."
             ) from None
-        self._member = self._fit.members[0]
+        self._member, self._estimator = fit.members[0], Searched(fit, pooled.confidence)
 
     def quantity(self, name: str, confidence: float) -> Estimated:
         """One that the lots share."""
-        assert self._fit is not None
-        return self._fit.quantity(name, confidence)
+        assert isinstance(self._estimator, Searched)
+        return self._estimator.quantity(name, Tails.of(confidence))
 
     @cached_property
     def company(self) -> float:

@@ -74,7 +74,7 @@ def stress_strength(
         lower=value.lower,
         upper=value.upper,
         risk=value.risk,
-        interval=estimators[0].interval,
+        interval="profile" if isinstance(estimators[0], Searched) else estimators[0].interval,
         stress=sides[0],
         strength=sides[1],
     )
@@ -119,8 +119,9 @@ def probability(
     exact = alike and all(Reduced(cast(Transformed, family), knowns[0], s).exact for s in samples)
     if options.method == "mle" and not exact:
         fit = Fit(family, samples, knowns, near)
-        searched: list[Estimator] = [Searched(fit, options.confidence, index) for index in (0, 1)]
-        return fit.probability(log_odds, options.confidence), searched
+        searched = [Searched(fit, options.confidence, index) for index in (0, 1)]
+        limits = searched[0].profile.limits(log_odds, searched[0].tails)
+        return Estimated(*expit([log_odds(fit.members), *limits]).tolist()), [*searched]
     if not simple or (not alike and options.method in ("umvue", "lindley")):
         raise SprtError(
             f"{options.method} needs every parameter but {family.names[0]} to be known"

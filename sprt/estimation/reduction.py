@@ -8,9 +8,11 @@ from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+from scipy.special import gammainccinv, gammaincinv
 
 from sprt.errors import SprtError
 from sprt.estimation.samples import OutsideSupportError, Sample, member
+from sprt.families import Distribution
 from sprt.families.transformed import Transformed
 
 
@@ -92,11 +94,45 @@ class Reduced:
             terms = self.family.log_slope(x, self._p, np) - self._log_rate - math.lgamma(self.k)
             return float(np.sum(counts * (terms + (self.k - 1) * self._log_t[: len(x)])))
 
+    def target(self, kind: str, argument: float, s: Any) -> Any:
+        """As `log_target`, but a `life` or a `mean` may be negative."""
+        family = self.family
+        with np.errstate(all="ignore"):
+            if kind not in ("life", "mean"):
+                return np.exp(self.log_target(kind, argument, s))
+            s, typical = np.asarray(s, float), Distribution(family, self._p)
+            if kind == "life":
+                value = self.reading(self._log_u(np.array(argument), upper=True) - s)
+            elif family.mean_power:
+                log_ratio = self.exponent * (s - self._log_rate)
+                value = typical.mean() * np.exp(family.mean_power * log_ratio)
+            elif family.expectation:
+                value = np.vectorize(self._mean, otypes=[float])(np.exp(self.exponent * s))
+            else:  # as `over_quantiles`, for every s at once
+                step = 0.1 if s.size < 10 else 1.0
+                tail = 1 / (1 + np.exp(np.arange(step / 2, 30, step)))
+                ends = (np.add.outer(-s, self._log_u(tail, upper=side)) for side in (True, False))
+                value = step * sum(map(self.reading, ends)) @ (tail * (1 - tail))
+            low, high = typical.support()
+            return np.where(np.isinf(s), np.where((s > 0) == family.falling, high, low), value)
+
+    def _log_u(self, tail: np.ndarray, *, upper: bool) -> Any:
+        """At the age with this chance above it, or below."""
+        return np.log((gammainccinv if upper != self.family.falling else gammaincinv)(self.k, tail))
+
+    def _mean(self, main: float) -> float:
+        try:
+            return self.family.mean((main, *self._p[1:]))
+        except (ArithmeticError, ValueError):
+            return math.nan
+
     def log_target(self, kind: str, argument: float, s: Any) -> Any:
-        """ln of a `power` of the main parameter, or of `reliability`, `density` or `hazard`."""
+        """ln of a `power` of the main parameter, or of any other target of an `Estimator`."""
         if kind == "power":
             return argument * self.exponent * s
         with np.errstate(all="ignore"):
+            if kind in ("life", "mean"):
+                return np.log(self.target(kind, argument, s))
             log_u = s + self.log_t(argument)
             u = np.exp(log_u)
             survival = self.family.log_survival(u, self.k)
