@@ -9,6 +9,7 @@ from scipy.special import chdtrc, gammainc
 from sprt.errors import SprtError
 from sprt.estimation.counts import Counted
 from sprt.estimation.estimating import estimator_for, report
+from sprt.estimation.estimators import Searched
 from sprt.estimation.options import as_options
 from sprt.estimation.results import Estimate
 from sprt.estimation.samples import Sample, as_rows, as_sample
@@ -31,6 +32,8 @@ def _distance(sample: Sample, fitted: Distribution) -> float:
 def _refit(fitted: Distribution, known: Mapping[str, float], sample: Sample) -> Distribution:
     options = as_options("mle", None, None, 0.95)
     estimator = estimator_for(fitted.family, known, sample, options, near=[fitted])
+    if isinstance(estimator, Searched):  # whose limits would take longer than the fit
+        return estimator.fit.members[0]
     return report(estimator, fitted.family, known, sample, options).fitted
 
 

@@ -10,7 +10,7 @@ from sprt.report.text import columns, counted, number, paragraph, percent
 _INTERVALS = {
     "exact": "exact",
     "conservative": "conservative: they hold at least their level",
-    "normal": "from the normal approximation, which needs more than a few complete observations",
+    "profile": "from the profile likelihood, corrected for small samples",
     "credible": "posterior quantiles",
 }
 
