@@ -68,6 +68,7 @@ FAULTS = {
     "drift of 1 sd": lambda z: z[1:] + np.linspace(-0.5, 0.5, len(z) - 1),
     "cycle of 0.7 sd": lambda z: z[1:] + 0.7 * np.sin(np.arange(len(z) - 1)),
     "1% wild at 5 sd": wild,
+    "spread doubling": lambda z: z[1:] * np.linspace(0.65, 1.3, len(z) - 1),
     "steps of 1 sd": lambda z: np.round(z[1:]),
 }
 

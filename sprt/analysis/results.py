@@ -167,12 +167,13 @@ class Robustness:
 
     @property
     def supported(self) -> bool:
-        """Whether past data pass every check, and every value they allow is tolerable."""
+        """Whether past data test something, pass every check, and allow only tolerable values."""
         truths = self.history.truths() if self.history else []
         tried = [s for s in self.scenarios if s.true in truths]
         covered = all(any(s.true == true for s in tried) for true in truths)
         return bool(
             self.history
+            and self.history.tests_anything
             and self.history.passes
             and covered
             and all(map(self.tolerable, tried or [self.nominal]))

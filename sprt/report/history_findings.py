@@ -1,9 +1,10 @@
 """Whether past data support a plan, in words."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from sprt.analysis import Robustness
+from sprt.analysis.flaws import FLAWS
 from sprt.analysis.history import History
 from sprt.analysis.history.checks import DESIGNED_FOR, Check
 from sprt.analysis.history.evidence import robust_flags
@@ -19,6 +20,7 @@ SIGNS = {
     "clusters": "clustered failures",
     "resolution": "a coarse gauge",
     "outliers": "wild readings",
+    "scatter": "a changing spread",
 }
 
 
@@ -44,6 +46,11 @@ def _of_fit(result: Robustness, history: History) -> list[Finding]:
         verb = "fits" if history.family_fits else "does NOT fit"
         text = f"The {family} family {verb} the {size} ({_p(history.p_value, 0.01)})."
         findings = [Finding(text, not history.family_fits)]
+    single = int((history.rows.totals(history.rows.counts) == 1).sum())
+    if lots > 1 and single and not history.fit.fitted.family.discrete:
+        text = f"A lot of one reading shows no scatter, and is passed over: {single:,} of the lots."
+        findings.append(Finding(text))
+    wild = history.checks.get("outliers")
     for name, value in history.assumed.items():
         assumed = assumed_value(result.plan.model, name)
         far = name in history.contradicted
@@ -53,6 +60,8 @@ def _of_fit(result: Robustness, history: History) -> list[Finding]:
             f"and {number(value.upper, 5)} with 95% confidence; the assumed {number(assumed, 10)} "
             f"is {'OUTSIDE' if far else place} that."
         )
+        if wild and wild.passed is False and name in wild.found:
+            text += f" Without the wild readings, it is {number(wild.found[name])}."
         findings.append(Finding(text, far and not result.supported))
     return findings
 
@@ -73,7 +82,8 @@ def _of_checks(history: History) -> list[Finding]:
             p = "" if math.isnan(check.p_value) else f" ({_p(check.p_value)})"
             risks = _risks(name, check)
             text = f"{_seen(name, check, history)}{p}. "
-            text += "For the risks, see above." if risks in said else risks
+            again = "" if math.isnan(check.producer_risk) else "For the risks, see above."
+            text = (text + (again if risks in said else risks)).rstrip()
             said.add(risks)
             findings.append(Finding(text, not check.passed))
     if clear:
@@ -108,6 +118,11 @@ def _seen(name: str, check: Check, history: History) -> str:
             f"A coarse gauge: readings come in steps of {number(found['step'])}, against a "
             f"standard deviation of {number(found['sd'], 3)}"
         )
+    if name == "scatter":
+        return (
+            f"A changing spread: it varies by about {percent(found['change'], 2)} "
+            f"{'between or within lots' if lots else 'in the course of the history'}"
+        )
     values = [number(history.rows.x[place], 8) for place in history.wild[:3]]
     return (
         f"Wild readings: {found['count']:,} too far out for the {history.fit.family} family, "
@@ -126,10 +141,16 @@ def _risks(name: str, check: Check) -> str:
         truth = f"If {percent(check.true[name], 2)} of readings are wild, at worst"
     elif name == "resolution":
         truth = "With such steps"
+    elif name == "scatter":
+        truth = f"Where it is widest, with {_values(check.true)}"
     elif check.true:
         truth = f"As an autocorrelation of {check.true['autocorrelation']:g}"
     producer, consumer = (chance(risk, 2) for risk in (check.producer_risk, check.consumer_risk))
     return f"{truth}, the producer's risk is {producer} and the consumer's {consumer}.{allowed}"
+
+
+def _values(true: Mapping[str, float]) -> str:
+    return listed(f"{name} {number(value)}" for name, value in true.items())
 
 
 def _verdict(result: Robustness, history: History) -> Finding:
@@ -139,22 +160,28 @@ def _verdict(result: Robustness, history: History) -> Finding:
         worst = f" Across the interval, the producer's risk reaches {producer}"
         worst += f" and the consumer's {consumer}."
     unmade = [SIGNS[name] for name, check in history.checks.items() if check.passed is None]
+    if not history.tests_anything and history.passes:
+        producer_risk, consumer_risk = result.history_risks
+        if producer_risk <= result.max_producer_risk and consumer_risk <= result.max_consumer_risk:
+            if history.p_value is None and not history.assumed:
+                return Finding("These data can test nothing that the plan assumes.")
+            return Finding("These data are too few to speak for the plan or against it.")
     if not result.supported:
         if failed := [name for name, check in history.checks.items() if check.passed is False]:
             signs = listed(SIGNS[name] for name in failed)
             text = f": they show {signs}. {_cure(result, history, failed)}"
+        elif not history.family_fits:  # the risks across the interval are those of that family
+            text = f": its family does not fit. {_remedy(result, history)}"
         else:
             text = f".{worst} {_remedy(result, history)}"
         return Finding(f"The data do NOT support the plan{text}", alarm=True)
-    if history.p_value is None and not history.assumed and len(unmade) == len(history.checks):
-        return Finding("These data can test nothing that the plan assumes.")
     but = f", but were not checked for {listed(unmade, 'or')}" if unmade else ""
     return Finding(f"The data support the plan{but}.{worst}")
 
 
 def _cure(result: Robustness, history: History, failed: list[str]) -> str:
     cures = []
-    if set(failed) - {"resolution", "outliers"}:
+    if set(failed) - {"resolution", "outliers", "scatter"}:
         cures.append("Find the cause, or draw parts at random from each lot.")
         if len(history.rows.lengths) == 1:
             cures.append("If the rows are of several lots, name them with `--lot-column`.")
@@ -162,12 +189,14 @@ def _cure(result: Robustness, history: History, failed: list[str]) -> str:
         cures.append("Use a finer gauge, or record more digits.")
     if "outliers" in failed:
         cures.append("Check the wild readings' records.")
+    if "scatter" in failed:
+        cures.append("Find why the spread changes, and plan for its whole range.")
     flaws: dict[str, float] = {}
     for check in (history.checks[name] for name in failed):
         if not math.isnan(check.producer_risk):
             flaws |= {k: v for k, v in check.true.items() if v > flaws.get(k, 0)}
-    described = all(history.checks[name].true for name in failed)
-    if flaws and described and result.plan.kind.designer().robust:
+    described = all(history.checks[name].true.keys() & FLAWS for name in failed)
+    if flaws and described:
         command, possible = _design(result, {name: (0, value) for name, value in flaws.items()})
         cures += [f"To allow for it: {command}."] * possible
     return " ".join(cures)
@@ -197,6 +226,10 @@ def _remedy(result: Robustness, history: History) -> str:
         ranges = {name: (v.lower, v.upper) for name, v in history.assumed.items()}
         command, possible = _design(result, ranges)
         if possible:
-            return f"To cover it: {command}."
+            doubt = all(
+                low <= assumed_value(result.plan.model, name) <= high
+                for name, (low, high) in ranges.items()
+            )
+            return f"{remedy} " * doubt + f"To cover it: {command}."
         remedy += f" As it is, no plan can cover it; {command} says how much can be."
     return remedy

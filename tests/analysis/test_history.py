@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import optimize, signal, special, stats
 
-from sprt import Plan, SprtError
+from sprt import Plan, SprtWarning, robustness
 from sprt.analysis.curves import Curve
 from sprt.analysis.history import learn_from
 from sprt.analysis.history.consequences import examine
@@ -19,6 +19,7 @@ from sprt.analysis.methods import Method
 from sprt.estimation import goodness
 from sprt.estimation.samples import as_rows, as_sample
 from sprt.report.figures import render
+from sprt.report.history_findings import history_findings
 from sprt.report.plots import figure_of
 from sprt.report.run_chart import draw_run
 
@@ -74,6 +75,10 @@ def test_piston_rings_raise_no_alarm(shared_data, shape):
         (Z[:300] + np.linspace(0, 1, 300), {"drift", "autocorrelation"}),
         (Z[:300] + np.sin(np.arange(300) / 6), {"cycles", "autocorrelation"}),
         (Z[:300].round(), {"resolution"}),
+        (Z[:300] * np.linspace(0.65, 1.3, 300), {"scatter"}),
+        (Z[:600].reshape(20, 30) * np.linspace(0.7, 1.3, 30), {"scatter"}),
+        (Z[:600].reshape(20, 30) * np.tile([0.75, 1.25], 10)[:, None], {"scatter"}),
+        (np.r_[np.zeros(30), Z[:570]].reshape(20, 30), {"scatter"}),  # a stuck gauge
         (np.r_[Z[:150], 60, Z[150:300], -6], {"outliers"}),
         (np.r_[Z[:300].round(), 90], {"outliers", "resolution"}),
     ],
@@ -85,6 +90,7 @@ def test_each_flaw_is_found_for_what_it_is(x, found):
 def test_a_wild_reading_does_not_hide_another():
     history = learn_from(MEAN.model, np.r_[Z[:198], 60, -6])
     assert (history.wild, history.checks["outliers"].true) == ((198, 199), {"outliers": 0.01})
+    assert history.checks["outliers"].found["sd"] == approx(Z[:198].std(), rel=1e-3)
 
 
 def test_a_flaw_that_the_plan_was_designed_for_passes():
@@ -161,7 +167,9 @@ def test_sound_passes_and_failures_seldom_raise_an_alarm(rows, lots, p):
         (np.sort(Z[:50]), "sorted"),
         (np.sort(Z[:50].reshape(-1, 5)), "sorted"),
         (as_sample(Z[:50], quantity=[2] * 50), "tally"),
-        (as_sample(Z[:50], Z[:50] > 1), "suspended"),
+        (as_sample(Z[:50], Z[:50] > -1), "takes 20 failures"),
+        (as_sample(Z[:50], np.arange(50) > 35), "listed apart"),
+        (as_sample(np.sort(Z[:50]), Z[:50] > 1), "sorted"),
         (Z[:12], "takes 20 rows"),
     ],
 )
@@ -171,9 +179,50 @@ def test_order_that_is_lost_is_not_judged(data, reason):
     )
 
 
-def test_lots_that_cannot_be_fitted_are_refused():
-    with pytest.raises(SprtError, match="within the past lots"):
-        learn_from(MEAN.model, np.repeat(Z[:10, None], 4, axis=1))
+@pytest.mark.parametrize(
+    "lots", [np.repeat(Z[:10, None], 4, axis=1), [[1.0, 1.0], *Z[:30, None].tolist()]]
+)
+def test_lots_that_cannot_be_fitted_are_taken_as_one(lots):
+    with pytest.warns(SprtWarning, match="taken as one lot"):
+        history = learn_from(MEAN.model, lots)
+    assert history.assumed["sd"].estimate == approx(np.concatenate(lots).std())
+
+
+def test_suspended_units_are_scored_by_whom_they_surely_outlived():
+    x, stopped = Z[:40].round(1).reshape(2, 20), (Z[40:80] > 0.5).reshape(2, 20)
+    mine, theirs = x[:, :, None], x[:, None, :]
+    outlived = ~stopped[:, None, :] & ((mine > theirs) | ((mine == theirs) & stopped[:, :, None]))
+    rows = as_rows(as_sample(x.ravel(), stopped.ravel(), lots=np.arange(40) // 20))
+    assert scores_of(rows) == approx((outlived.mean(2) - outlived.mean(1)).ravel())
+
+
+def test_shorter_lives_are_drift_but_younger_units_are_not():
+    lives, ages = -np.log(special.ndtr(Z[:400])), np.linspace(3, 0.05, 400)
+
+    def found(lives, ages):
+        return failed(order_checks(as_rows(as_sample(np.minimum(lives, ages), lives > ages))))
+
+    assert not found(lives, ages)
+    assert "drift" in found(lives * np.linspace(2, 0.5, 400), 2.0)
+
+
+def test_a_changing_spread_is_described_where_it_is_widest():
+    x = Z[:600].clip(-2.5, 2.5) * np.repeat([0.9, 1.4], [500, 100])
+    assert learn_from(MEAN.model, x).checks["scatter"].true == approx({"sd": x[500:].std()}, 1e-3)
+    assert learn_from(MEAN.model, x, {"sd": (0.8, 1.6)}).checks["scatter"].passed
+
+
+@pytest.mark.parametrize(
+    ("plan", "past", "words"),
+    [
+        (FAILS, [0] * 100, "can test nothing"),
+        (MEAN, [[10, 10.2], *(10 + Z[:30, None]).tolist()], "too few to speak"),
+    ],
+)
+def test_data_that_allow_no_check_give_no_support(plan, past, words):
+    result = robustness(plan, history=past, at=[])
+    assert not result.supported
+    assert words in history_findings(result)[-1].text
 
 
 def test_risks_under_drift_are_those_of_lots_whose_level_is_off():
@@ -201,7 +250,7 @@ def test_the_command_looks_within_interleaved_lots_and_names_what_it_left(cli, t
     history = json.loads(run("--lot-column", "lot", "--json", "--at", "1"))["history"]
     assert list(history)[-3:] == ["supported", "lots", "checks"]
     assert (history["supported"], history["lots"]) == (True, 2)
-    said = " ".join(run(past="x\n1\n2\n0\n1\n3\n1\n").split())
+    said = " ".join(run(past="x\n" + "1\n2\n0\n1\n3\n1\n" * 3).split())
     assert "support the plan, but were not checked for drift, autocorrelation, cycles or" in said
 
 

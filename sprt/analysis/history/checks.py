@@ -14,6 +14,7 @@ LEVELS = {
     "cycles": 0.008,
     "clusters": 0.02,
     "outliers": 0.008,
+    "scatter": 0.008,
 }
 DESIGNED_FOR = "the plan was designed for it"
 

@@ -40,7 +40,7 @@ def examine(nominal: Curve, model: Model, data: Any, max_risks: tuple[float, flo
                         check = replace(check, true=_equivalent(nominal, model, history.rows))
             if check.true:
                 producer, consumer = _under(method, model, check.true)
-            elif check.passed is False:
+            elif check.passed is False and name != "scatter":
                 producer, consumer = echoed = echoed or _echoed(nominal, model, history.rows)
             else:
                 continue

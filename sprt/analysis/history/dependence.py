@@ -64,17 +64,25 @@ def why_unordered(rows: Rows) -> str | None:
     if (rows.counts > 1).any():
         return "the rows are a tally"
     if rows.stopped.any():
-        return "some units were suspended"
+        if (~rows.stopped).sum() < _FEWEST:
+            return f"with suspended units, it takes {_FEWEST} failures"
+        if _is_sorted(replace(rows, x=rows.stopped * 1.0)):
+            return "the suspended units are listed apart from the failures"
+        rows = rows.take(~rows.stopped)
+    sorted_rows = "the rows are sorted (if this is the order of making, the process drifts)"
+    return sorted_rows if _is_sorted(rows) else None
+
+
+def _is_sorted(rows: Rows) -> bool:
+    """In every lot, and beyond chance."""
     inside, steps = rows.lot[1:] == rows.lot[:-1], np.diff(rows.x)
     rises, falls = (np.bincount(rows.lot[1:], inside & (s > 0)) > 0 for s in (steps, -steps))
     if (rises & falls).any():
-        return None
+        return False
     ties = np.diff(np.flatnonzero(np.r_[True, ~inside | (steps != 0), True]))
     arrangements = special.gammaln(rows.lengths + 1).sum() - special.gammaln(ties + 1).sum()
     directions = max(int((rises | falls).sum()) - 1, 0) * (rises.any() and falls.any())
-    beyond_chance = arrangements - directions * math.log(2) > math.log(_SORTED)
-    sorted_rows = "the rows are sorted (if this is the order of making, the process drifts)"
-    return sorted_rows if beyond_chance else None
+    return bool(arrangements - directions * math.log(2) > math.log(_SORTED))
 
 
 def scores_of(rows: Rows, *, counted: bool = False) -> np.ndarray:
@@ -83,9 +91,25 @@ def scores_of(rows: Rows, *, counted: bool = False) -> np.ndarray:
         sizes = np.ones(len(rows.x)) if rows.sizes is None else rows.sizes
         rates = (rows.totals(rows.x) / rows.totals(sizes))[rows.lot]
         return rows.centred((rows.x - rates * sizes) / np.sqrt(sizes))
+    if rows.stopped.any():
+        return rows.centred(_gehan_scores(rows))
     apart = rows.centred(np.log(rows.x) if rows.x.min() > 0 else rows.x)
     _, places, ties = np.unique(apart, return_inverse=True, return_counts=True)
     return rows.centred(special.ndtri((np.cumsum(ties) - ties / 2) / len(apart))[places])
+
+
+def _gehan_scores(rows: Rows) -> np.ndarray:
+    """The share of its lot that a unit surely outlived, less the share that surely outlived it.
+
+    That averages 0 whenever a unit is taken off, so that later units' being younger is no drift.
+    """
+    ages = 2 * np.unique(rows.x, return_inverse=True)[1] + rows.stopped
+    keys = rows.lot * (int(ages.max()) + 1) + ages
+    everyone, failures = np.sort(keys), np.sort(keys[~rows.stopped])
+    failed = rows.totals(~rows.stopped)
+    shorter = np.searchsorted(failures, keys) - (np.cumsum(failed) - failed)[rows.lot]
+    longer = (rows.starts + rows.lengths)[rows.lot] - np.searchsorted(everyone, keys, "right")
+    return np.asarray((shorter - longer * ~rows.stopped) / rows.lengths[rows.lot])
 
 
 def _variances(rows: Rows, scores: np.ndarray) -> np.ndarray:

@@ -1,14 +1,17 @@
 """The plan's family fitted to past data, with every check of them."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from sprt.analysis.flaws import FLAWS
 from sprt.analysis.history.checks import DESIGNED_FOR, LEVELS, Check
-from sprt.analysis.history.dependence import order_checks
+from sprt.analysis.history.dependence import order_checks, why_unordered
 from sprt.analysis.history.gauging import gauge_check, wild_check
+from sprt.analysis.history.scatter import scatter_check
 from sprt.analysis.truths import assumed_value
 from sprt.errors import SprtError, warn
 from sprt.estimation import estimate
@@ -20,6 +23,8 @@ from sprt.families import Family, get_family
 from sprt.plan import Model
 from sprt.plan.hypotheses import underlying
 from sprt.records import plain
+
+_FEWEST_TO_FIT = 15
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -42,6 +47,13 @@ class History:
     def passes(self) -> bool:
         """Whether every check that could be made has passed."""
         return self.family_fits and all(c.passed is not False for c in self.checks.values())
+
+    @property
+    def tests_anything(self) -> bool:
+        """Any family fits a handful of rows, so that alone counts for nothing."""
+        made = any(check.passed is not None for check in self.checks.values())
+        enough = self.units - len(self.rows.lengths) + 1 >= _FEWEST_TO_FIT
+        return made or (self.p_value is not None and enough)
 
     @property
     def units(self) -> int:
@@ -134,22 +146,33 @@ def _of_readings(
     robust: Mapping[str, Any],
 ) -> History:
     rows = as_rows(sample)
-    if len(rows.lengths) == rows.counts.sum() > 1:
-        warn("method", "each past lot has one reading, so they are all taken as one lot.")
-        rows = replace(rows, lot=np.zeros_like(rows.lot))
-        sample = replace(sample, rows=rows)
     fixed = {*given, *(underlying(family, name) for name in names)}
     varying = [name for name in family.names if name not in fixed]
 
     def fit_to(part: Rows) -> Levels:
         return Levels(_estimate(sample if part is rows else part.pooled(), family, given), varying)
 
-    levels = fit_to(rows)
+    pooled, levels = _estimate(sample, family, given), None
+    if len(rows.lengths) == 1 or rows.centred(rows.x).any():
+        with suppress(SprtError):
+            levels = Levels(pooled, varying)
+    if levels is None:
+        why = "the past lots' readings are too few or too alike to show the scatter within a lot"
+        if len(rows.lengths) == rows.counts.sum():
+            why = "each past lot has one reading"
+        warn("method", f"{why}, so they are all taken as one lot.")
+        rows = replace(rows, lot=np.zeros_like(rows.lot))
+        sample = replace(sample, rows=rows)
+        levels = fit_to(rows)
     checks = order_checks(rows) | {"resolution": gauge_check(rows)}
     step = checks["resolution"].found.get("step", 0.0)
     checks["outliers"], wild, tame = wild_check(rows, levels, fit_to, step)
     if wild:  # they would make any step look fine
         checks["resolution"] = gauge_check(as_rows(tame.pooled.sample))
+        found = {**checks["outliers"].found, **_estimates(tame, names)}
+        checks["outliers"] = replace(checks["outliers"], found=found)
+    if names:
+        checks["scatter"] = _scatter(tame, checks, fit_to, names)
     checks = allowing(checks, robust)
     if checks["outliers"].passed:  # any wild readings are ones that the plan expects
         levels = tame
@@ -170,6 +193,29 @@ def _of_readings(
     )
 
 
+def _estimates(levels: Levels, names: list[str]) -> dict[str, float]:
+    return {name: float(f"{levels.quantity(name, 0.95).estimate:.4g}") for name in names}
+
+
+def _scatter(
+    levels: Levels, checks: Mapping[str, Check], fit_to: Callable[[Rows], Levels], names: list[str]
+) -> Check:
+    """A spread that changes is described by the assumed values where it is widest."""
+    rows = as_rows(levels.pooled.sample)
+    if rows.stopped.any():
+        return Check.unmade("some units were suspended")
+    if checks["outliers"].passed is None:
+        return checks["outliers"]
+    if any(checks[name].passed is False for name in ("drift", "autocorrelation", "cycles")):
+        return Check.unmade("a level that moves would pass for one")
+    check, wide = scatter_check(rows, levels.tails(0), in_order=not why_unordered(rows))
+    if check.passed is False:
+        with suppress(SprtError):
+            return replace(check, true=_estimates(fit_to(rows.take(wide)), names))
+        return replace(check, reason="the widest rows are too few to fit")
+    return check
+
+
 def _estimate(sample: Sample, family: Family, given: Mapping[str, float]) -> Estimate:
     try:
         fit: Estimate = estimate(sample, family.name, known=given)
@@ -183,8 +229,8 @@ def _estimate(sample: Sample, family: Family, given: Mapping[str, float]) -> Est
 def allowing(checks: dict[str, Check], robust: Mapping[str, Any]) -> dict[str, Check]:
     """A flaw that the plan was designed for is not held against it."""
     for name, check in checks.items():
-        ranges = [(value, robust.get(flaw, (0, 0))) for flaw, value in check.true.items()]
-        covered = ranges and all(min(0, *ends) <= v <= max(0, *ends) for v, ends in ranges)
+        ranges = [(v, [*robust.get(k, ()), *[0] * (k in FLAWS)]) for k, v in check.true.items()]
+        covered = ranges and all(ends and min(ends) <= v <= max(ends) for v, ends in ranges)
         if check.passed is False and covered:
             checks[name] = replace(check, passed=True, reason=DESIGNED_FOR)
     return checks
