@@ -61,4 +61,4 @@ class Designer(ABC):
 
     def can_cover(self, plan: Plan, ranges: Ranges) -> bool:
         """Whether a robust design exists."""
-        return False
+        return all(self.takes(plan, name) for name in ranges)

@@ -14,7 +14,7 @@ from sprt.files import as_spreadsheet_cell
 from sprt.report import findings
 from sprt.report.findings import Finding, chance, samples
 from sprt.report.history_findings import history_findings
-from sprt.report.margin_words import margin_note, margin_sentences, margin_table
+from sprt.report.margin_words import has_simulated_rows, margin_note, margin_sentences, margin_table
 from sprt.report.plan_words import quality, quality_name
 from sprt.report.switching_words import under_words
 from sprt.report.text import Table, columns, csv_of, number, paragraph
@@ -118,7 +118,10 @@ def scenario_table(result: Robustness) -> Table:
 
 
 def robustness_text(result: Robustness, *, curves: bool) -> str:
-    parts = [_heading(result.nominal, findings.scenario_methods(result))]
+    method = findings.scenario_methods(result)
+    if has_simulated_rows(result) and not result.nominal.paths:
+        method += '; but simulation for the flaws marked "about"'
+    parts = [_heading(result.nominal, method)]
     if result.flaws:
         parts += [
             columns(*margin_table(result), left=2),

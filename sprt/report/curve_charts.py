@@ -63,6 +63,9 @@ def draw_oc(axes: Any, series: Series) -> None:
     axes.set_ylim(-0.02, 1.02)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     quality_axis(axes, plan, series[0][0].value, "Chance of acceptance (OC)", "lots accepted")
+    if any(result.true.get("outliers") for result, _ in series):
+        note = "It jumps because outliers harm good lots and help bad ones."
+        axes.set_xlabel(f"{axes.get_xlabel()}\n{note}")
     _legend(axes)
 
 

@@ -164,11 +164,10 @@ def robustness_findings(result: Robustness) -> list[Finding]:
     if not result.tolerance and not result.scenarios[0].true:
         other = view_of(plan).holds()
         other += "For another shape of distribution, use `sprt analyze --true-family`."
-        if plan.kind.whole_lot(plan):
-            other = "It does need units drawn at random from the whole lot."
-        elif plan.model.family.discrete:
-            other = "It does need units drawn independently: defects in clusters raise both risks."
-        return [Finding(f"The plan assumes no value that could be wrong. {other}")]
+        if plan.kind.whole_lot(plan) or plan.model.family.discrete:
+            other = "It does rely on units that are drawn at random, and judged rightly."
+        text = "The plan assumes no value, such as a spread, that could be wrong."
+        return [Finding(f"{text} {other}")]
     findings = [finding for name in result.tolerance if (finding := _first_harm(result, name))]
     if on_grid := [s for s in result.scenarios if len(s.true) > 1 and not result.tolerable(s)]:
         text = f"{len(on_grid)} of the {len(result.scenarios)} combinations have too high a risk."

@@ -75,14 +75,21 @@ def margin_table(result: Robustness) -> Table:
     return ["flaw", "what the plan needs", "everyday", "risks then"], rows
 
 
+def has_simulated_rows(result: Robustness) -> bool:
+    return any(m and m.method == "simulation" for m in result.flaws.values())
+
+
 def margin_note(result: Robustness) -> str:
-    simulated = any(m and m.method == "simulation" for m in result.flaws.values())
+    gauge = ""
+    if spread := result.plan.model.flaw_needs.get("gauge_sd"):
+        gauge = f" To judge a gauge, give `--vary {spread}=VALUE --vary gauge_sd=VALUE`."
     return (
         f"Each limit is for that flaw alone, and keeps the risks within {tolerable_words(result)}. "
         "The worst is first: its limit is the smallest share of an everyday amount, which is a "
         "round figure and not your line's. The last column has the producer's and the consumer's "
         "risk at that amount."
-        + ' "About" marks a simulated row.' * simulated
+        + ' "About" marks a simulated row.' * has_simulated_rows(result)
+        + gauge
         + " To allow some producer's risk, give --max-risk." * (not result.max_producer_risk)
     )
 
@@ -91,9 +98,9 @@ def _can_cover(plan: Plan, name: str, value: float) -> bool:
     designer = plan.kind.designer()
     try:
         with allowance(_COVER_SECONDS):
-            return designer.robust and designer.can_cover(plan, {name: (0.0, value)})
+            return designer.takes(plan, name) and designer.can_cover(plan, {name: (0.0, value)})
     except TooLargeError:
-        return designer.robust  # `design` will say
+        return True  # `design` will say
 
 
 def cure(plan: Plan, name: str, value: float) -> str:

@@ -13,6 +13,7 @@ from scipy import optimize, stats
 from sprt import Plan, analyze, robustness
 from sprt.analysis import margins
 from sprt.plan.writing import plan_yaml
+from sprt.report.margin_words import cure
 
 RISKS = {"producer_risk": 0.05, "consumer_risk": 0.1}
 MEAN = Plan(family="normal", known={"sd": 1}, acceptable=10, rejectable=10.5, unit="mm", **RISKS)
@@ -83,8 +84,22 @@ def test_the_commands_say_it_in_the_plans_unit(cli, tmp_path):
     said = " ".join(cli("robustness", plan).stdout.split())
     assert " mm or finer" in said
     assert "`sprt design --robust outliers=0,0.01`" in said
+    assert 'but simulation for the flaws marked "about"' in said
     flags = "--vary", "autocorrelation=0,0.5", "--paths", 2000, "--at", 10, "--json"
     result = json.loads(cli("robustness", plan, *flags).stdout)
     assert [s["method"] for s in result["scenarios"]] == ["exact", "simulation"]
     assert list(result["tolerance"]) == ["autocorrelation", "sd"]
     assert list(result)[-3:] == ["tolerance", "flaws", "warnings"]
+
+
+def test_a_design_is_offered_wherever_one_exists():
+    zero = Plan(family="bernoulli", acceptable=0, rejectable=0.05, consumer_risk=0.1)
+    unknown = Plan(
+        family="gamma", test="shape", unknown=["rate"], acceptable=4, rejectable=2, **RISKS
+    )
+    for plan, covered, not_covered in (
+        (zero, "miss", "false_alarm"),
+        (unknown, "autocorrelation", "outliers"),
+    ):
+        assert f"--robust {covered}=0,0.1" in cure(plan, covered, 0.1)
+        assert "--robust" not in cure(plan, not_covered, 0.1)

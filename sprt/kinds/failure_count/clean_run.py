@@ -13,9 +13,13 @@ from sprt.plan import Plan
 _LONGEST = 1000  # times the run that an ideal process needs
 
 
+def failing_good_units(ranges: Ranges) -> list[str]:
+    return [name for name in ("false_alarm", "outliers") if any(ranges.get(name, ()))]
+
+
 def clean_run(plan: Plan, ranges: Ranges, ideal: FixedPlan) -> tuple[Plan, FixedPlan, bool]:
     """The plan, the same as one of a fixed size, and whether its risk was simulated."""
-    if wrong := [name for name in ("false_alarm", "outliers") if any(ranges.get(name, ()))]:
+    if wrong := failing_good_units(ranges):
         raise SprtError(
             f"with `acceptable: 0` one failure rejects, so no plan can keep a perfect lot from "
             f"{' and '.join(wrong)}. Set acceptable above 0."

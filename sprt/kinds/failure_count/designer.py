@@ -21,7 +21,7 @@ from sprt.designer.trellis import Trellis
 from sprt.designer.trials import at_worst
 from sprt.designer.tuning import least, solve_steps
 from sprt.errors import SprtError, TooLargeError
-from sprt.kinds.failure_count.clean_run import clean_run
+from sprt.kinds.failure_count.clean_run import clean_run, failing_good_units
 from sprt.kinds.failure_count.hypergeometric import Hypergeometric
 from sprt.kinds.failure_count.model import last_sample, model_of
 from sprt.kinds.failure_count.recursion import Course
@@ -173,6 +173,9 @@ class CountDesigner(Designer):
 
     def takes(self, plan: Plan, name: str) -> bool:
         return plan.acceptable == 0 and name in FLAWS
+
+    def can_cover(self, plan: Plan, ranges: Ranges) -> bool:
+        return super().can_cover(plan, ranges) and not failing_good_units(ranges)
 
     def draft(self, plan: Plan, method: str, ranges: Ranges) -> Draft:
         fixed = self.fixed_plan(plan)
