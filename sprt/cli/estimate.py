@@ -6,9 +6,11 @@ import click
 
 from sprt.cli import estimation_options as flags
 from sprt.cli.output import named_values
+from sprt.cli.parsing import Word
 from sprt.cli.reading_options import merge_options, reading_options
 from sprt.cli.sample_files import SampleFiles
 from sprt.estimation import estimate
+from sprt.estimation.options import SIDES
 from sprt.families import get_family
 from sprt.report.estimate_text import estimate_text, ranking_text
 
@@ -19,6 +21,23 @@ from sprt.report.estimate_text import estimate_text, ranking_text
 @flags.known_option
 @flags.method_option
 @flags.bayes_options
+@click.option(
+    "--sided",
+    type=Word(SIDES),
+    default="both",
+    help="Two-sided limits (the default), or a one-sided bound at the whole level.",
+)
+@click.option(
+    "--life-at",
+    multiple=True,
+    metavar="R",
+    help="Add the age at which reliability is R; 90% or B10 is the B10 life; repeatable.",
+)
+@click.option(
+    "--coverage",
+    metavar="P",
+    help="Add limits that hold this share of all units (normal and lognormal).",
+)
 @flags.target_options
 @click.option(
     "--past", multiple=True, metavar="DATA", help="A past sample, for empirical Bayes; repeatable."
@@ -37,7 +56,7 @@ def command(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """Estimate parameters and reliability from data.
+    """Estimate parameters, lives, the mean and reliability from data.
 
     DATA is a text file, a workbook or Parquet; - is standard input.
     """

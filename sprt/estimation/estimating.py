@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import asdict, replace
 from typing import Any
 
 from sprt.errors import ArgumentError, SprtError, warn
@@ -17,15 +18,17 @@ from sprt.estimation.estimators import (
     Unbiased,
 )
 from sprt.estimation.fitting import Fit, Members
-from sprt.estimation.options import Options, as_options, as_prior
+from sprt.estimation.options import Options, Questions, as_options, as_prior, as_questions
 from sprt.estimation.posteriors import Mixture, empirical_prior
 from sprt.estimation.reduction import Reduced
-from sprt.estimation.results import AtTime, Estimate, Ranking
+from sprt.estimation.results import AtTime, Estimate, Life, Mean, Ranking
 from sprt.estimation.samples import Sample, as_sample, known_values, member, unknown_names
-from sprt.families import Family, family_names, get_family
+from sprt.estimation.tolerance_limits import FAMILIES, require_tolerance, tolerance_interval
+from sprt.families import Distribution, Family, family_names, get_family
 from sprt.families.transformed import Transformed
-from sprt.plan.arguments import number_for, one_or_many
 from sprt.progress import track
+
+_NOTHING_MORE = Questions()
 
 
 def estimate(
@@ -46,6 +49,9 @@ def estimate(
     at: float | Iterable[float] = (),
     power: float | Iterable[float] = (),
     confidence: float = 0.95,
+    sided: str = "both",
+    life_at: float | str | Iterable[float | str] = (),
+    coverage: float | str | None = None,
 ) -> Any:
     """An `Estimate` of each parameter that is not `known`; with no family, a `Ranking` of fits.
 
@@ -54,23 +60,26 @@ def estimate(
     `power` those powers of the main parameter. With `start`, each failure fell after that age and
     by its value; 0 or None means before the first inspection.
 
+    `life_at` adds the ages at those reliabilities (0.9 is the B10 life), and `coverage` a normal or
+    lognormal tolerance interval. `sided` is "both", or "lower" or "upper" for one-sided bounds.
+
     >>> fit = estimate([120, 340, 90], "exponential", suspended=[450], at=100)
     >>> round(fit.parameters["rate"].estimate, 6), round(fit.reliability[0].estimate, 3)
     (0.003, 0.741)
     """
     sample, past = as_sample(data, suspended, quantity, sizes, start=start), list(past)
-    options = as_options(method, loss, loss_parameter, confidence, prior_limit, prior, past)
-    times, powers = (
-        [number_for(n, v) for v in one_or_many(x)] for n, x in (("at", at), ("power", power))
-    )
-    if family is None:
+    options = as_options(method, loss, loss_parameter, confidence, prior_limit, prior, past, sided=sided)
+    asked = as_questions(at, power, life_at, coverage)
+    chosen = None if family is None else get_family(family)
+    if asked.coverage is not None:
+        require_tolerance(chosen, sample, asked.coverage, sided)
+    if chosen is None:
         if known or method != "mle":
             raise SprtError("families are ranked by maximum likelihood alone. Give --family.")
-        return _rank(sample, options, times)
-    chosen = get_family(family)
+        return _rank(sample, options, replace(asked, powers=()))
     given = known_values(chosen, known)
     estimator = estimator_for(chosen, given, sample, options, prior, past)
-    return report(estimator, chosen, given, sample, options, times, powers)
+    return report(estimator, chosen, given, sample, options, asked)
 
 
 def estimator_for(
@@ -82,11 +91,7 @@ def estimator_for(
     past: Sequence[Any] = (),
     near: Members | None = None,
 ) -> Estimator:
-    unknown, method, confidence = (
-        unknown_names(family, known, sample),
-        options.method,
-        options.confidence,
-    )
+    unknown, method, tails = unknown_names(family, known, sample), options.method, options.tails
     if sample.sizes is not None and not family.size:
         raise ArgumentError(
             "sizes", f"{family.name} data have no trials or exposure. Drop the sizes.", subject=""
@@ -96,12 +101,12 @@ def estimator_for(
             f"the {family.name} family has no {method} estimate here. Use --method mle."
         )
     if family.discrete:
-        return Counted(family, known, sample, confidence)
+        return Counted(family, known, sample, tails)
     if method != "mle":
         sample.require_exact(f"--method {method}", "Use --method mle.")
     if not isinstance(family, Transformed) or unknown != [family.names[0]] or sample.intervals:
         if method == "mle":
-            return Searched(Fit(family, [sample], [known], near), confidence)
+            return Searched(Fit(family, [sample], [known], near), tails)
         assert isinstance(family, Transformed)
         if (
             method == "bayes"
@@ -112,7 +117,7 @@ def estimator_for(
             mixture = Mixture(
                 family, known, sample, as_prior(prior), unknown[1], options.prior_limit
             )
-            return JointBayes(mixture, confidence, as_prior(prior), options.loss)
+            return JointBayes(mixture, tails, as_prior(prior), options.loss)
         joint = (
             f", or --method bayes with --prior-limit, the most that {unknown[1]} could be"
             if unknown[:-1] == [family.names[0]]
@@ -130,13 +135,13 @@ def estimator_for(
             subject="a prior limit",
         )
     if method == "umvue":
-        return Unbiased(reduced, confidence)
+        return Unbiased(reduced, tails)
     if method == "mle" and reduced.conjugate:
-        return Conjugate(reduced, confidence)
+        return Conjugate(reduced, tails)
     if method == "mle" and not sample.failed:
-        return NoFailures(reduced, confidence)
+        return NoFailures(reduced, tails)
     if method == "mle":
-        return Searched(Fit(family, [sample], [known], near), confidence)
+        return Searched(Fit(family, [sample], [known], near), tails)
     gamma = as_prior(prior)
     if past or method == "empirical-bayes":
         if prior is not None:
@@ -145,7 +150,7 @@ def estimator_for(
         for each in earlier:
             unknown_names(family, known, each)
         gamma = empirical_prior([Reduced(family, known, each).require_usable() for each in earlier])
-    return (Lindley if method == "lindley" else Bayes)(reduced, confidence, gamma, options.loss)
+    return (Lindley if method == "lindley" else Bayes)(reduced, tails, gamma, options.loss)
 
 
 def report(
@@ -154,8 +159,7 @@ def report(
     known: Mapping[str, float],
     sample: Sample,
     options: Options,
-    times: Sequence[float] = (),
-    powers: Sequence[float] = (),
+    asked: Questions = _NOTHING_MORE,
 ) -> Estimate:
     parameters = {name: estimator.parameter(name) for name in unknown_names(family, known, sample)}
     why = "it needs an infinite expectation" if options.bayesian else "there are too few failures"
@@ -166,9 +170,10 @@ def report(
     )
     if missing := [name for name, value in parameters.items() if math.isnan(value.estimate)]:
         raise SprtError(f"there is no {options.method} estimate of {missing[0]}: {why}. {remedy}")
-    raised = {power: estimator.target("power", power) for power in powers}
+    raised = {power: estimator.target("power", power) for power in asked.powers}
+    lives = [Life(reliability=r, **asdict(estimator.target("life", r))) for r in asked.reliabilities]
     rows = []
-    for time in times:
+    for time in asked.times:
         value = estimator.target("reliability", time)
         hazard, density = (estimator.target(kind, time).estimate for kind in ("hazard", "density"))
         limits = {"lower": value.lower, "upper": value.upper, "risk": value.risk}
@@ -176,6 +181,7 @@ def report(
             AtTime(at=time, estimate=value.estimate, **limits, hazard=hazard, density=density)
         )
     missing = [f"power {power:g}" for power, value in raised.items() if math.isnan(value.estimate)]
+    missing += [f"the {life.name} life" for life in lives if math.isnan(life.estimate)]
     names = {"estimate": "reliability"} | (
         {"hazard": "hazard", "density": "density"} if options.bayesian else {}
     )
@@ -208,13 +214,37 @@ def report(
         else sample.log_likelihood(family, fitted.values),
         interval=estimator.interval,
         confidence=options.confidence,
+        sided=options.sided,
+        mean=_mean(estimator, fitted, sample, options),
+        lives=tuple(lives),
+        tolerance_interval=tolerance_interval(
+            estimator, family, known, sample, options, asked.coverage
+        )
+        if asked.coverage and family.name in FAMILIES
+        else None,
         sample=sample,
         fitted=fitted,
         estimator=estimator,
     )
 
 
-def _rank(sample: Sample, options: Options, times: Sequence[float]) -> Ranking:
+def _mean(estimator: Estimator, fitted: Distribution, sample: Sample, options: Options) -> Mean:
+    """Nobody asked for it, so where there is none the result says why, and no warning does."""
+    mean = estimator.target("mean", 0.0)
+    if math.isfinite(mean.estimate):
+        reason = None
+    elif not (sample.failed or options.bayesian):
+        reason = "no unit has failed, so the data bound it only from below"
+    elif fitted.mean() == math.inf:
+        reason = "the fitted tail is so heavy that the mean is infinite"
+    elif options.bayesian:
+        reason = f"under {options.loss.name} loss it needs an infinite expectation"
+    else:
+        reason = "no unbiased one is known for this family and these data"
+    return Mean(reason=reason, **asdict(mean))
+
+
+def _rank(sample: Sample, options: Options, asked: Questions) -> Ranking:
     """Every continuous family that needs no known value."""
     families = [get_family(name) for name in family_names()]
     plausible = [f for f in families if not f.discrete and not any(p.given for p in f.parameters)]
@@ -222,7 +252,7 @@ def _rank(sample: Sample, options: Options, times: Sequence[float]) -> Ranking:
     for family in track(plausible, "Fitting"):
         try:
             fit = report(
-                estimator_for(family, {}, sample, options), family, {}, sample, options, times
+                estimator_for(family, {}, sample, options), family, {}, sample, options, asked
             )
             if not (sample.failed and math.isfinite(fit.log_likelihood)):
                 raise SprtError("these data have no likelihood under it that can be compared.")
@@ -231,6 +261,9 @@ def _rank(sample: Sample, options: Options, times: Sequence[float]) -> Ranking:
             continue
         scored.append((len(fit.parameters) * math.log(sample.failed) - 2 * fit.log_likelihood, fit))
     if not scored:
-        raise SprtError("no family can be fitted to so few failures. Give --family exponential.")
+        raise SprtError(
+            "no family can be fitted to so few failures. Give --family exponential, or --family "
+            "weibull with --known shape=..."
+        )
     scores, fits = zip(*sorted(scored, key=lambda pair: pair[0]), strict=True)
     return Ranking(fits, scores, not_fitted)

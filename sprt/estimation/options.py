@@ -1,13 +1,16 @@
-"""How to estimate: the options that the estimating functions share, checked once."""
+"""How to estimate, and what: the options that the estimating functions share, checked once."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
 from sprt.errors import ArgumentError, SprtError, quote, suggest
 from sprt.estimation.losses import Loss, loss_named
+from sprt.estimation.tails import Tails
 from sprt.plan.arguments import number_for, one_or_many
 
 METHODS = ("mle", "umvue", "bayes", "empirical-bayes", "lindley")
+SIDES = ("both", "lower", "upper")
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,19 +19,53 @@ class Options:
     loss: Loss
     confidence: float
     prior_limit: float | None = None
+    sided: str = "both"
+
+    @property
+    def tails(self) -> Tails:
+        return Tails.of(self.confidence, self.sided)
 
     @property
     def bayesian(self) -> bool:
         return self.method in METHODS[2:]
 
 
-def as_confidence(typed: Any) -> float:
-    if not 0 < (confidence := number_for("confidence", typed)) < 1:
+@dataclass(frozen=True, slots=True)
+class Questions:
+    """What is asked besides the parameters and the mean."""
+
+    times: tuple[float, ...] = ()
+    powers: tuple[float, ...] = ()
+    reliabilities: tuple[float, ...] = ()
+    coverage: float | None = None
+
+
+def as_questions(at: Any, power: Any, life_at: Any, coverage: Any) -> Questions:
+    return Questions(
+        tuple(number_for("at", time) for time in one_or_many(at)),
+        tuple(number_for("power", each) for each in one_or_many(power)),
+        tuple(map(_as_reliability, one_or_many(life_at))),
+        None if coverage is None else _as_fraction("coverage", coverage, "For 99%, write 0.99."),
+    )
+
+
+def _as_reliability(typed: Any) -> float:
+    if named := re.fullmatch(r"[BL](\d+(?:\.\d+)?)", str(typed).strip(), re.IGNORECASE):
+        typed = round(1 - float(named[1]) / 100, 15)
+    remedy = "It is the share still working: for the B10 life, write 90%, 0.9 or B10."
+    return _as_fraction("life_at", typed, remedy)
+
+
+def _as_fraction(argument: str, typed: Any, remedy: str) -> float:
+    if not 0 < (fraction := number_for(argument, typed)) < 1:
         raise ArgumentError(
-            "confidence",
-            f"is {quote(confidence)}, but it lies strictly between 0 and 1. For 95%, write 0.95.",
+            argument, f"is {quote(fraction)}, but it lies strictly between 0 and 1. {remedy}"
         )
-    return confidence
+    return fraction
+
+
+def as_confidence(typed: Any) -> float:
+    return _as_fraction("confidence", typed, "For 95%, write 0.95.")
 
 
 def as_prior(typed: Any, argument: str = "prior") -> tuple[float, float]:
@@ -52,12 +89,15 @@ def as_options(
     confidence: Any,
     prior_limit: Any = None,
     *bayes_only: Any,
+    sided: str = "both",
 ) -> Options:
     """`bayes_only` are further options that a classical method would silently ignore."""
     if method not in METHODS:
         raise ArgumentError(
             "method", f"there is no method {quote(method)}. {suggest(method, METHODS)}", subject=""
         )
+    if sided not in SIDES:
+        raise ArgumentError("sided", f"is {quote(sided)}, which is no side. {suggest(sided, SIDES)}")
     limit = (
         None if prior_limit is None else number_for("prior_limit", prior_limit, "the prior limit")
     )
@@ -65,7 +105,7 @@ def as_options(
         raise ArgumentError(
             "prior_limit", f"is {quote(limit)}, but it must be above 0.", subject="the prior limit"
         )
-    options = Options(method, loss_named(loss, loss_parameter), as_confidence(confidence), limit)
+    options = Options(method, loss_named(loss, loss_parameter), as_confidence(confidence), limit, sided)
     given = [
         o
         for o in (loss, limit, *bayes_only)

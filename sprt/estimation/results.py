@@ -32,6 +32,32 @@ class AtTime:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Life(Estimated):
+    """The age at which reliability has fallen to `reliability`."""
+
+    reliability: float
+
+    @property
+    def name(self) -> str:
+        """After the percentage that has failed by then: B10 for a reliability of 90%."""
+        return f"B{100 * (1 - self.reliability):.6g}"
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Mean(Estimated):
+    reason: str | None = None  # why the estimate is not finite
+
+
+@dataclass(frozen=True, slots=True)
+class ToleranceInterval:
+    """Limits that hold at least `coverage` of all units."""
+
+    lower: float
+    upper: float
+    coverage: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Estimate:
     family: str
     method: str
@@ -44,6 +70,10 @@ class Estimate:
     log_likelihood: float  # at the estimated parameters
     interval: str  # exact, conservative, normal or credible
     confidence: float
+    sided: str  # both, or the one limit that is given: lower or upper
+    mean: Mean
+    lives: tuple[Life, ...]
+    tolerance_interval: ToleranceInterval | None
     sample: Sample = field(repr=False)
     fitted: Distribution = field(repr=False)
     estimator: Any = field(repr=False, compare=False)  # gives the band of a plot
@@ -59,6 +89,13 @@ class Estimate:
             "powers": [{"power": power, **asdict(value)} for power, value in self.powers.items()],
             "reliability": [asdict(row) for row in self.reliability],
             "prior": self.prior and dict(zip(("shape", "rate"), self.prior, strict=True)),
+            "sided": self.sided,
+            "mean": asdict(self.mean),
+            "lives": [
+                {"reliability": life.reliability, **asdict(life), "name": life.name}
+                for life in self.lives
+            ],
+            "tolerance_interval": self.tolerance_interval and asdict(self.tolerance_interval),
         }
         return dict(plain(entries))
 
@@ -73,7 +110,11 @@ class Ranking:
 
     def to_dict(self) -> dict[str, Any]:
         pairs = zip(self.fits, self.scores, strict=True)
-        ranking = [{**fit.to_dict(), "bic": score} for fit, score in pairs]
+        ranking = []
+        for fit, score in pairs:
+            entries = list(fit.to_dict().items())
+            place = [name for name, _ in entries].index("prior") + 1  # where it has always been
+            ranking.append(dict([*entries[:place], ("bic", score), *entries[place:]]))
         return {"ranking": ranking, "not_fitted": dict(self.not_fitted)}
 
 

@@ -1,6 +1,8 @@
 """Charts of fits, of stress against strength, and of estimator studies."""
 
+import math
 from functools import partial
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -8,11 +10,12 @@ from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 from scipy.special import ndtri
 
 from sprt.errors import SprtError
-from sprt.estimation.results import Estimate, Ranking, StressStrength
+from sprt.estimation.results import Estimate, Estimated, Ranking, StressStrength
 from sprt.estimation.strength import StrengthDesign
 from sprt.estimation.studies import Study
 from sprt.families import Distribution, get_family
 from sprt.report import style
+from sprt.report.estimate_text import compared_answers, level_words
 from sprt.report.text import number, percent
 
 
@@ -54,23 +57,60 @@ def draw_reliability(axes: Any, fit: Estimate) -> None:
     values = fit.sample.values
     span = float(np.ptp(values)) or abs(float(values[0])) or 1.0
     low, high = fit.fitted.support()
-    times = np.linspace(max(low, values.min() - span), min(high, values.max() + 0.1 * span), 61)
+    held = fit.tolerance_interval
+    marked = [x for life in fit.lives for x in (life.estimate, life.lower, life.upper)]
+    marked += [row.at for row in fit.reliability] + ([held.lower, held.upper] if held else [])
+    # An answer far beyond the data is left to the legend, where it does not squash them.
+    shown = np.append(values, [x for x in marked if abs(x - values.mean()) < 6 * span])
+    first, last = min(values.min() - span, shown.min() - 0.1 * span), shown.max() + 0.1 * span
+    times = np.linspace(max(low, first), min(high, last), 61)
     curve = [fit.estimator.target("reliability", time) for time in times]
     band = [v.lower for v in curve], [v.upper for v in curve]
-    axes.fill_between(
-        times,
-        *band,
-        color=style.ACCEPT,
-        alpha=0.18,
-        linewidth=0,
-        label=f"{percent(fit.confidence)} limits at each time",
-    )
+    about = {"color": style.ACCEPT, "label": level_words(fit)}
+    if fit.sided == "both":
+        axes.fill_between(times, *band, alpha=0.18, linewidth=0, **about)
+    else:
+        axes.plot(times, [getattr(v, fit.sided) for v in curve], "--", linewidth=1, **about)
     axes.plot(times, [v.estimate for v in curve], color=style.ACCEPT, label=fit.method)
     x, positions = _points(fit)
     axes.plot(x, 1 - positions, ".", color=style.INK, markersize=3, label="data (Kaplan-Meier)")
+    axes.set_xlim(axes.get_xlim())
+    _mark_answers(axes, fit)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     style.label(axes, "Reliability", "time", "still working")
-    axes.legend(fontsize=8.5, frameon=False)
+    style.legend(axes)
+
+
+def _in_words(value: Estimated, sided: str) -> str:
+    estimate, lower, upper = (
+        "?" if math.isnan(x) else number(x, 4) for x in (value.estimate, value.lower, value.upper)
+    )
+    limits = {"both": f"{lower} to {upper}", "lower": f"≥ {lower}", "upper": f"≤ {upper}"}[sided]
+    return f"{estimate} ({limits})" if math.isfinite(value.estimate) else limits
+
+
+def _draw_limits(axes: Any, value: Estimated, height: float, **look: Any) -> None:
+    """A dot at the estimate, and a bar to each limit."""
+    ends = [x for x in (value.lower, value.upper) if math.isfinite(x)]
+    both = ends + [value.estimate] * math.isfinite(value.estimate)
+    axes.plot(ends, [height] * len(ends), "|", markersize=9, color=look["color"])
+    axes.plot(both, [height] * len(both), "o-", markevery=slice(len(ends), None), ms=5, **look)
+
+
+def _mark_answers(axes: Any, fit: Estimate) -> None:
+    for life, colour in zip(fit.lives, cycle((style.REJECT, *style.SERIES[2:]))):
+        label = f"{life.name} life: {_in_words(life, fit.sided)}"
+        _draw_limits(axes, life, life.reliability, color=colour, label=label)
+    label = f"mean: {_in_words(fit.mean, fit.sided)}"
+    if math.isfinite(fit.mean.estimate):
+        axes.axvline(fit.mean.estimate, color=style.MUTED, linestyle=":", label=label)
+    elif math.isfinite(fit.mean.lower):
+        axes.axvline(fit.mean.lower, color=style.MUTED, linestyle=":", label=label)
+    if held := fit.tolerance_interval:
+        words = _in_words(Estimated(math.nan, held.lower, held.upper), fit.sided)
+        label = f"{percent(held.coverage, 6)} of units: {words}"
+        ends = [x for x in (held.lower, held.upper) if math.isfinite(x)]
+        axes.vlines(ends, 0, 1, color=style.INK, linestyle="-.", linewidth=1, label=label)
 
 
 def estimate_panels(fit: Estimate) -> list[Any]:
@@ -80,7 +120,20 @@ def estimate_panels(fit: Estimate) -> list[Any]:
 
 
 def ranking_panels(ranking: Ranking) -> list[Any]:
-    return [partial(draw_probability, fit=fit) for fit in ranking.fits[:4]]
+    def compare(axes: Any, name: str, values: dict[str, Estimated]) -> None:
+        for place, value in enumerate(values.values()):
+            _draw_limits(axes, value, -place, color=style.ACCEPT)
+        axes.set_yticks(-np.arange(len(values)), list(values))
+        axes.set_ylim(0.5 - len(values), 0.5)
+        low, high = axes.dataLim.intervalx
+        if 0 < 30 * low < high:
+            axes.set_xscale("log")
+        style.label(axes, name, f"with {level_words(ranking.fits[0])}", "")
+
+    answers = list(compared_answers(ranking).items())[:4]
+    return [partial(draw_probability, fit=fit) for fit in ranking.fits[:4]] + [
+        partial(compare, name=name, values=values) for name, values in answers if len(answers) > 1
+    ]
 
 
 def _draw_overlap(axes: Any, stress: Distribution, strength: Distribution, chance: float) -> None:
