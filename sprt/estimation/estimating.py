@@ -68,7 +68,9 @@ def estimate(
     (0.003, 0.741)
     """
     sample, past = as_sample(data, suspended, quantity, sizes, start=start), list(past)
-    options = as_options(method, loss, loss_parameter, confidence, prior_limit, prior, past, sided=sided)
+    options = as_options(
+        method, loss, loss_parameter, confidence, prior_limit, prior, past, sided=sided
+    )
     asked = as_questions(at, power, life_at, coverage)
     chosen = None if family is None else get_family(family)
     if asked.coverage is not None:
@@ -171,11 +173,13 @@ def report(
     if missing := [name for name, value in parameters.items() if math.isnan(value.estimate)]:
         raise SprtError(f"there is no {options.method} estimate of {missing[0]}: {why}. {remedy}")
     raised = {power: estimator.target("power", power) for power in asked.powers}
-    lives = [Life(reliability=r, **asdict(estimator.target("life", r))) for r in asked.reliabilities]
+    lives = [
+        Life(reliability=r, **asdict(estimator.target("life", r))) for r in asked.reliabilities
+    ]
     rows = []
     for time in asked.times:
         value = estimator.target("reliability", time)
-        hazard, density = (estimator.target(kind, time).estimate for kind in ("hazard", "density"))
+        hazard, density = (estimator.point(kind, time) for kind in ("hazard", "density"))
         limits = {"lower": value.lower, "upper": value.upper, "risk": value.risk}
         rows.append(
             AtTime(at=time, estimate=value.estimate, **limits, hazard=hazard, density=density)

@@ -97,7 +97,9 @@ def as_options(
             "method", f"there is no method {quote(method)}. {suggest(method, METHODS)}", subject=""
         )
     if sided not in SIDES:
-        raise ArgumentError("sided", f"is {quote(sided)}, which is no side. {suggest(sided, SIDES)}")
+        raise ArgumentError(
+            "sided", f"is {quote(sided)}, which is no side. {suggest(sided, SIDES)}"
+        )
     limit = (
         None if prior_limit is None else number_for("prior_limit", prior_limit, "the prior limit")
     )
@@ -105,7 +107,9 @@ def as_options(
         raise ArgumentError(
             "prior_limit", f"is {quote(limit)}, but it must be above 0.", subject="the prior limit"
         )
-    options = Options(method, loss_named(loss, loss_parameter), as_confidence(confidence), limit, sided)
+    options = Options(
+        method, loss_named(loss, loss_parameter), as_confidence(confidence), limit, sided
+    )
     given = [
         o
         for o in (loss, limit, *bayes_only)

@@ -20,7 +20,9 @@ FAMILIES = ("normal", "lognormal")
 def require_tolerance(family: Family | None, sample: Sample, coverage: float, sided: str) -> None:
     """Refuse where there is no exact interval. No family stands for a ranking of them all."""
     if family is not None and family.discrete:
-        raise ArgumentError("coverage", "is for normal and lognormal readings, not counts. Drop it.")
+        raise ArgumentError(
+            "coverage", "is for normal and lognormal readings, not counts. Drop it."
+        )
     if family is not None and family.name not in FAMILIES:
         fault = f"is for the normal and lognormal families, not {family.name}"
     elif len(sample.suspensions) or sample.intervals:

@@ -149,7 +149,9 @@ def estimate_text(fit: Estimate) -> str:
         notes.append("For what the test has shown at the whole level, give --sided lower.")
     notes.append(f"Log-likelihood {_cell(fit.log_likelihood)}.")
     if fit.prior:
-        notes.append("The prior on λ is gamma with shape {:.6g} and rate {:.6g}.".format(*fit.prior))
+        notes.append(
+            "The prior on λ is gamma with shape {:.6g} and rate {:.6g}.".format(*fit.prior)
+        )
     held = [_tolerance(fit, "Tolerance interval: at")] if fit.tolerance_interval else []
     blocks = [
         f"Fit: {_method(fit)}; {_size(fit)}",
@@ -179,10 +181,12 @@ def ranking_text(ranking: Ranking) -> str:
     lines = [f"Fits to {_size(best)}", "", *table, "", paragraph(notes)]
     for name, values in compared_answers(ranking).items():
         lines += ["", *_rows(values, best, name)]
-    held = [_tolerance(fit, f"If {fit.family}, at") for fit in ranking.fits if fit.tolerance_interval]
+    held = [
+        _tolerance(fit, f"If {fit.family}, at") for fit in ranking.fits if fit.tolerance_interval
+    ]
     notes = (
-        f"These are {level_words(best)}, for the best {len(fits)} families. Each takes its family to "
-        "be right, so where close rivals disagree, the data do not settle the answer."
+        f"These are {level_words(best)}, for the best {len(fits)} families. Each takes its family "
+        "to be right, so where close rivals disagree, the data do not settle the answer."
     )
     return "\n".join([*lines, "", *map(paragraph, [notes, *held, *_life_notes(best)])])
 

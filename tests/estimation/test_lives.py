@@ -142,7 +142,11 @@ def test_two_sided_factors_are_the_tabulated_exact_ones(n, coverage, factor):
         ("weibull", {"life_at": "B0"}, "B10"),
         ("weibull", {"sided": "lowr"}, "Did you mean lower"),
         ("weibull", {"coverage": 0.99}, "not weibull.*--life-at 99% --sided lower"),
-        ("normal", {"coverage": 0.99, "sided": "upper", "suspended": [5]}, "censored.*at 1% --sided u"),
+        (
+            "normal",
+            {"coverage": 0.99, "sided": "upper", "suspended": [5]},
+            "censored.*at 1% --sided u",
+        ),
         ("normal", {"coverage": 99}, "For 99%"),
         ("poisson", {"coverage": 0.99}, "not counts"),
         ("poisson", {"life_at": 0.9}, "counts have no life"),
