@@ -7,6 +7,7 @@ from typing import Any
 
 from sprt.errors import ArgumentError, SprtError, warn
 from sprt.estimation.counts import Counted
+from sprt.estimation.doubts import voice_doubts
 from sprt.estimation.estimators import (
     Bayes,
     Conjugate,
@@ -23,6 +24,7 @@ from sprt.estimation.posteriors import Mixture, empirical_prior
 from sprt.estimation.reduction import Reduced
 from sprt.estimation.results import AtTime, Estimate, Life, Mean, Ranking
 from sprt.estimation.samples import Sample, as_sample, known_values, member, unknown_names
+from sprt.estimation.threshold import Threshold
 from sprt.estimation.tolerance_limits import FAMILIES, require_tolerance, tolerance_interval
 from sprt.families import Distribution, Family, family_names, get_family
 from sprt.families.transformed import Transformed
@@ -78,10 +80,21 @@ def estimate(
     if chosen is None:
         if known or method != "mle":
             raise SprtError("families are ranked by maximum likelihood alone. Give --family.")
-        return _rank(sample, options, replace(asked, powers=()))
+        ranking = _rank(sample, options, replace(asked, powers=()))
+        voice_doubts(ranking.fits[0], best=True)
+        return ranking
     given = known_values(chosen, known)
     estimator = estimator_for(chosen, given, sample, options, prior, past)
-    return report(estimator, chosen, given, sample, options, asked)
+    fit = report(estimator, chosen, given, sample, options, asked)
+    voice_doubts(fit)
+    return fit
+
+
+def plain_fit(sample: Sample, family: Family, known: Mapping[str, float]) -> Estimate:
+    """By maximum likelihood, for a caller that makes its own checks of the fit."""
+    options, known = as_options("mle", None, None, 0.95), known_values(family, known)
+    estimator = estimator_for(family, known, sample, options)
+    return report(estimator, family, known, sample, options)
 
 
 def estimator_for(
@@ -104,6 +117,10 @@ def estimator_for(
         )
     if family.discrete:
         return Counted(family, known, sample, tails)
+    if "location" in unknown:
+        if method != "mle":
+            raise SprtError(f"{method} needs a known location. Give it, or use --method mle.")
+        return Threshold(known, sample, tails)
     if method != "mle":
         sample.require_exact(f"--method {method}", "Use --method mle.")
     if not isinstance(family, Transformed) or unknown != [family.names[0]] or sample.intervals:

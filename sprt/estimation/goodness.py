@@ -10,6 +10,7 @@ from sprt.errors import SprtError
 from sprt.estimation.counts import Counted
 from sprt.estimation.estimating import estimator_for, report
 from sprt.estimation.estimators import Searched
+from sprt.estimation.misfit import misfit
 from sprt.estimation.options import as_options
 from sprt.estimation.results import Estimate
 from sprt.estimation.samples import Sample, as_rows, as_sample
@@ -29,7 +30,7 @@ def _distance(sample: Sample, fitted: Distribution) -> float:
     )
 
 
-def _refit(fitted: Distribution, known: Mapping[str, float], sample: Sample) -> Distribution:
+def refit(fitted: Distribution, known: Mapping[str, float], sample: Sample) -> Distribution:
     options = as_options("mle", None, None, 0.95)
     estimator = estimator_for(fitted.family, known, sample, options, near=[fitted])
     if isinstance(estimator, Searched):  # whose limits would take longer than the fit
@@ -43,7 +44,10 @@ def p_value(fit: Estimate, enough: float = math.inf) -> float | None:
     It stops early, with a rougher figure, once that is sure to be `enough` or more.
     """
     if isinstance(fit.estimator, Counted):
-        return _of_counts(fit.estimator, fit.sample)
+        scatter = scatter_of_counts(fit.estimator, fit.sample)
+        return scatter[0] if scatter else None
+    if fit.sample.intervals:  # the inspections cannot be simulated
+        return misfit(fit.fitted, fit.parameters, fit.sample)
     sample, fitted, generator = fit.sample, fit.fitted, np.random.default_rng(0)
     if sample.failed < 5:
         return None
@@ -69,7 +73,7 @@ def p_value(fit: Estimate, enough: float = math.inf) -> float | None:
         lives = fitted.rvs(len(x), generator)
         other = as_sample(np.minimum(lives, limits), lives > limits) if index else sample
         try:
-            distances.append(_distance(other, _refit(fitted, fit.known, other)))
+            distances.append(_distance(other, refit(fitted, fit.known, other)))
         except SprtError:
             if not index:
                 return None
@@ -78,11 +82,11 @@ def p_value(fit: Estimate, enough: float = math.inf) -> float | None:
     return float(np.mean(np.array(distances) >= distances[0]))
 
 
-def _of_counts(counted: Counted, sample: Sample) -> float | None:
+def scatter_of_counts(counted: Counted, sample: Sample) -> tuple[float, float] | None:
     rows = as_rows(sample)
     sizes = np.full(len(rows.x), counted.sizes[0]) if rows.sizes is None else rows.sizes
     both = dispersion(rows.x, sizes, rows.counts, rows.lot, counted.fraction)
-    return both[0] if both and sample.units - len(rows.lengths) >= 4 else None
+    return both if sample.units - len(rows.lengths) >= 4 else None
 
 
 def dispersion(

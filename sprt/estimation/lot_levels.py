@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import gammaln
 
 from sprt.errors import SprtError
-from sprt.estimation.estimating import estimate
+from sprt.estimation.estimating import plain_fit
 from sprt.estimation.estimators import Searched
 from sprt.estimation.fitting import Fit
 from sprt.estimation.results import Estimate, Estimated
@@ -234,9 +234,6 @@ class Levels:
             quantiles = member.family.cdf(few.x, lots.values(lots.position))
         x = member.ppf(np.clip(quantiles, 1e-12, 1 - 1e-12))
         try:
-            fit: Estimate = estimate(
-                as_sample(x, few.stopped), self.pooled.family, known=self.pooled.known
-            )
+            return plain_fit(as_sample(x, few.stopped), member.family, self.pooled.known)
         except SprtError:
             return None
-        return fit

@@ -114,6 +114,8 @@ def probability(
             subject="",
         )
     unknowns = [unknown_names(family, k, s) for k, s in zip(knowns, samples, strict=True)]
+    if any("location" in names for names in unknowns):
+        raise SprtError("stress and strength need a known location. Give --known location=...")
     simple = isinstance(family, Transformed) and all(u == [family.names[0]] for u in unknowns)
     alike = simple and knowns[0] == knowns[1]
     exact = alike and all(Reduced(cast(Transformed, family), knowns[0], s).exact for s in samples)

@@ -308,6 +308,8 @@ def unknown_names(family: Family, known: Mapping[str, float], sample: Sample) ->
     """What is to be estimated, once the data are seen to suit the family."""
     free = [p for p in family.parameters if p.name not in known]
     free = [p for p in free if p.name != family.size or sample.sizes is None]
+    if family.name == "shifted-weibull" and "location" not in known:  # it has a fit of its own
+        return [p.name for p in free]
     if needed := [p.name for p in free if p.given]:
         other = " To estimate it, use the gamma family." if family.name == "erlang" else ""
         raise SprtError(

@@ -20,8 +20,14 @@ from sprt.report.text import number, percent
 
 
 def _points(fit: Estimate) -> tuple[np.ndarray, np.ndarray]:
-    """Failures and their Kaplan-Meier positions; of very many, a few hundred and both tails."""
-    x, positions = fit.sample.failures, fit.sample.positions()
+    """Failures and their Kaplan-Meier positions; of very many, a few hundred and both tails.
+
+    For failures between inspections, Turnbull's share failed by the end of each interval.
+    """
+    if fit.sample.intervals:
+        x, positions, _ = fit.sample.curve()
+    else:
+        x, positions = fit.sample.failures, fit.sample.positions()
     ends = np.r_[:30, -30:0] % max(len(x), 1)
     keep = (
         np.unique(np.append(np.linspace(0, len(x) - 1, 400).astype(int), ends))
@@ -33,9 +39,12 @@ def _points(fit: Estimate) -> tuple[np.ndarray, np.ndarray]:
 
 def draw_probability(axes: Any, fit: Estimate) -> None:
     """Each failure against the quantile that the fit gives it."""
-    x, positions = _points(fit)
+    sample, (x, positions) = fit.sample, _points(fit)
+    x, positions = (part[positions < 1 - 1e-9] for part in (x, positions))
     fitted = fit.fitted.ppf(positions)
-    axes.plot(fitted, x, "o", color=style.ACCEPT, markersize=3.5, alpha=0.7, label="failures")
+    label = "failed by an inspection" if sample.intervals else "failures"
+    size = 3.5 if len(x) > 12 else 6
+    axes.plot(fitted, x, "o", color=style.ACCEPT, markersize=size, alpha=0.7, label=label)
     both = np.concatenate([x, fitted]) if len(x) else fit.sample.values
     axes.plot(
         [both.min(), both.max()],

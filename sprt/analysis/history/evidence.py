@@ -14,7 +14,7 @@ from sprt.analysis.history.gauging import gauge_check, wild_check
 from sprt.analysis.history.scatter import scatter_check
 from sprt.analysis.truths import assumed_value
 from sprt.errors import SprtError, warn
-from sprt.estimation import estimate
+from sprt.estimation.estimating import plain_fit
 from sprt.estimation.goodness import p_value
 from sprt.estimation.lot_levels import Levels
 from sprt.estimation.results import Estimate, Estimated
@@ -218,7 +218,7 @@ def _scatter(
 
 def _estimate(sample: Sample, family: Family, given: Mapping[str, float]) -> Estimate:
     try:
-        fit: Estimate = estimate(sample, family.name, known=given)
+        fit = plain_fit(sample, family, given)
     except OutsideSupportError:
         raise
     except SprtError as error:  # its remedies are those of `sprt estimate`
