@@ -94,7 +94,8 @@ def independent_likelihood(walk: Walk) -> Callable[[float], float]:
             return float(quantity @ family.log_density(counts, p))
 
         return of_counts
-    sample = as_sample(x, np.array([step.suspended for step in steps]), quantity)
+    starts = [step.value if step.start is None else step.start for step in steps]
+    sample = as_sample(x, np.array([step.suspended for step in steps]), quantity, start=starts)
     return lambda value: sample.log_likelihood(model.family, model.at(value).values)
 
 

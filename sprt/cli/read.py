@@ -67,7 +67,7 @@ def command(
 def _without_a_plan(source: Source, options: DataOptions) -> Request:
     """The flags say what kind of data it is, or else the first rows do."""
     size = "trials" if options.trials_column else "exposure" if options.exposure_column else None
-    if size or options.status_column:
+    if size or options.status_column or options.start_column:
         return Request(options, size=size, lifetime=not size)
     if options.fail or options.any_of:
         return Request(options, pass_fail=True)
@@ -84,7 +84,8 @@ def _without_a_plan(source: Source, options: DataOptions) -> Request:
 
 def _check(plan: Plan, observation: Observation) -> None:
     plan = plan.parts.get(observation.get("characteristic", ""), plan)
-    details = {k: v for k, v in observation.items() if k in ("trials", "exposure", "quantity")}
+    roles = ("trials", "exposure", "quantity", "start")
+    details = {k: v for k, v in observation.items() if k in roles}
     suspended = not observation.get("status", 1)
     SequentialTest(plan).update(observation["value"], suspended=suspended, **details)
 
@@ -93,7 +94,7 @@ def _clean_table(observations: list[Observation], request: Request) -> bytes:
     names = list(dict.fromkeys(name for observation in observations for name in observation))
     buffer = io.StringIO()
     writer = csv.writer(buffer, lineterminator="\n")
-    writer.writerow(names)
+    writer.writerow("end" if name == "value" and "start" in names else name for name in names)
     for observation in observations:
         cells = {
             role: as_spreadsheet_cell(v) if isinstance(v, str) else repr(v).removesuffix(".0")

@@ -43,6 +43,7 @@ _OPTIONS = (
     _column("--trials-column", "each row's sample size (binomial)"),
     _column("--exposure-column", "each row's exposure (poisson)"),
     _column("--status-column", "failed or suspended (lifetimes)"),
+    _column("--start-column", "the age after which each failure fell (lifetimes)"),
     _column("--quantity-column", "how many units a row stands for"),
     _columns("--across", "Several readings a row, as x1,x2,x3 or x1:x5 or 2:6."),
     _columns("--any-of", "Pass/fail checks of one unit, which fails if any does."),

@@ -50,6 +50,9 @@ class SampleFiles:
             click.echo(f"Data: {next(iter(batches.values())).origin}")
         take: Any = self._lots if by_lot else self._in_lots
         samples = {name: take(path, batch) for name, batch in batches.items()}
+        for each in samples.values():
+            for sample in each if by_lot else [each]:
+                sample.require_exact(f"{printable(path)}: a history")
         if not self._request.characteristics:
             return samples[None]
         return samples[characteristic] if characteristic else samples
@@ -90,10 +93,9 @@ class SampleFiles:
             self._read.append((printable(path), columns["value"], lines))
             suspended = columns["status"] == 0 if "status" in columns else None
             sizes = columns.get("trials", columns.get("exposure"))
+            quantity, start = columns.get("quantity"), columns.get("start")
             try:
-                samples.append(
-                    as_sample(columns["value"], suspended, columns.get("quantity"), sizes, lots)
-                )
+                samples.append(as_sample(columns["value"], suspended, quantity, sizes, lots, start))
             except ObservationError as error:
                 raise DataError(f"{printable(path)}, line {lines[error.index]}: {error}") from None
         return samples

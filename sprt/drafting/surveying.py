@@ -26,6 +26,7 @@ _OTHER_PLANS = {
     "trials_column": "binomial",
     "exposure_column": "poisson",
     "status_column": "weibull",
+    "start_column": "weibull",
     "quantity_column": "weibull",
 }
 _OWN = dict.fromkeys(("column", *_OTHER_PLANS)) | dict.fromkeys(("across", "any_of", "fail"), ())

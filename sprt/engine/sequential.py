@@ -1,5 +1,6 @@
 """The running test."""
 
+import math
 from collections.abc import Iterable, Mapping
 from itertools import repeat
 from typing import Any, ClassVar
@@ -138,16 +139,18 @@ class SequentialTest:
         exposure: float | None = None,
         suspended: bool = False,
         quantity: int = 1,
+        start: float | None = None,
     ) -> Decision:
         """Weigh one observation and return the decision so far (Wald 1947, ch. 3).
 
         Under a plan with characteristics, x is a part's readings by name.
         `trials` and `exposure` override the plan's for this count. `suspended` marks a unit still
-        working at x, and `quantity` repeats the observation. An invalid one raises
+        working at x, and `quantity` repeats the observation. With `start`, the unit failed after
+        that age and by x; 0 means before the first inspection. An invalid observation raises
         `ObservationError` and changes nothing, as does every update after the decision.
         """
         # The options are not keyword-only because CPython calls such a function far more slowly.
-        return self._update(x, trials, exposure, suspended, quantity)
+        return self._update(x, trials, exposure, suspended, quantity, start)
 
     def update_many(
         self,
@@ -157,17 +160,20 @@ class SequentialTest:
         exposure: Any = None,
         suspended: Any = None,
         quantity: Any = None,
+        start: Any = None,
     ) -> Decision:
         """`update` with each value in turn, stopping at the deciding one.
 
         Each option is one value for all rows, or one per row. If a row before the decision is
-        invalid, the error's `index` names it and the whole batch changes nothing.
+        invalid, the error's `index` names it and the whole batch changes nothing. Among
+        starts, None is 0.
         """
         given = {
             "trials": trials,
             "exposure": exposure,
             "suspended": suspended,
             "quantity": quantity,
+            "start": start,
         }
         values, columns = _aligned(values, given)
         before = self.state
@@ -187,7 +193,7 @@ class SequentialTest:
         return SequentialTest, (self._plan, self.state)
 
     def _update(
-        self, x: Any, trials: Any, exposure: Any, suspended: Any, quantity: Any
+        self, x: Any, trials: Any, exposure: Any, suspended: Any, quantity: Any, start: Any = None
     ) -> Decision:
         if self._decision is not _CONTINUE:
             return self._decision
@@ -198,7 +204,9 @@ class SequentialTest:
         size = None if trials is exposure is None else weighing.size_of(model, trials, exposure)
         suspended = suspended is not False and weighing.as_flag(suspended)
         quantity = 1 if quantity == 1 else weighing.as_quantity(quantity)
-        if plan.lot_size is None and not plan.reject_outside_limits:
+        if start is not None and (start := weighing.as_start(start, x, suspended)) is not None:
+            self._weigh_interval(start, x, quantity)
+        elif plan.lot_size is None and not plan.reject_outside_limits:
             self._weigh(x, size, suspended, quantity)
         else:
             self._weigh_guarded(x, size, suspended, quantity)
@@ -214,6 +222,15 @@ class SequentialTest:
         else:
             self._check_room(quantity)
             self._weigh(x, size, suspended, quantity)
+
+    def _weigh_interval(self, start: float, x: float, quantity: int) -> None:
+        plan = self._plan
+        z = weighing.weigh_interval(plan.model, start, x)
+        outright = plan.reject_outside_limits and weighing.lies_outside(plan.limits, start, x)
+        self._check_room(1 if outright else quantity)
+        self._add(z, 1 if outright else quantity)
+        if outright:
+            self._reject_outright()
 
     def contradiction(self, failures: float, units: float) -> str | None:
         """How the rows after an acceptance speak against it, given the totals of all rows."""
@@ -232,6 +249,9 @@ class SequentialTest:
         """Take in one row, or refuse it and change nothing. Here, add its increment to the llr."""
         model = self._plan.model
         z = weighing.weigh_suspension(model, x) if suspended else weighing.weigh(model, x, size)
+        self._add(z, quantity)
+
+    def _add(self, z: float, quantity: int) -> None:
         for _ in range(quantity):
             n, llr = self._n + 1, self._llr + z
             if self._low < llr < self._high and n < self._cap:
@@ -268,6 +288,8 @@ class SequentialTest:
         if self._decision is not _CONTINUE:
             return
         options = [columns.get(name, repeat(default)) for name, default in _DEFAULTS.items()]
+        if "start" in columns:
+            options.append(math.nan if start is None else start for start in columns["start"])
         for row in zip(values, *options, strict=False):
             decision = self.update(*row)
             self._consumed += 1

@@ -1,10 +1,11 @@
 """One observation: is it valid, and what does it add to the sum?"""
 
 import math
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 
 from sprt.errors import ObservationError, quote
+from sprt.families import Distribution
 from sprt.families.increment import LARGEST, limit_at, saturate
 from sprt.lazy import np
 from sprt.plan import Model
@@ -15,6 +16,10 @@ MAX_QUANTITY = 10_000_000
 INFINITE_WEIGHT = (
     "the observation is {}, which would decide this test by itself with infinite weight. "
     "If the gauge rounded it, record more digits."
+)
+EXACT_ONLY = (
+    "failures between inspections need a plain plan of a lifetime family, such as weibull: one "
+    "without `unknown`, `time_on_test` or two limits."
 )
 START_AFTER = (
     "the start is {}, which is after the value, {}. A failure falls after its start and by its "
@@ -45,6 +50,15 @@ def as_flag(value: Any) -> bool:
     if isinstance(value, str) or value not in (True, False):
         raise ObservationError(f"suspended is {quote(value)}, but it must be True or False.")
     return bool(value)
+
+
+def as_start(value: Any, x: float, suspended: bool) -> float | None:
+    """0 before the first inspection; None where x and `suspended` say it all."""
+    is_open = isinstance(value, float) and not value > -math.inf
+    start = 0.0 if is_open else as_float(value, "the start")
+    if start > x and not is_open:
+        raise ObservationError(START_AFTER.format(quote(start), quote(x)))
+    return None if suspended or (start == x and not is_open) else start
 
 
 def size_of(model: Model, trials: Any, exposure: Any) -> float | None:
@@ -139,15 +153,47 @@ def weigh_suspension(model: Model, x: float) -> float:
     return z if -LARGEST <= z <= LARGEST else saturate(ratio, x, _typical(model))
 
 
+def weigh_interval(model: Model, start: float, x: float) -> float:
+    """The increment of a failure after `start` and by x: the log ratio of its probabilities."""
+    if not model.takes_intervals:
+        raise ObservationError(f"{EXACT_ONLY} Give the value itself, or change the plan.")
+    check_support(model, x)
+    if x == model.support[0]:
+        raise ObservationError(f"no unit can have failed by {quote(x)}. Correct it.")
+    z = _log_between(model.rejectable, start, x) - _log_between(model.acceptable, start, x)
+    if math.isnan(z):  # so far out that both underflow, where any age in it tells the same
+        return weigh(model, x)
+    return max(-LARGEST, min(LARGEST, float(model.increment.held(z))))
+
+
+@lru_cache(4096)  # most rows share a few inspections
+def _log_between(member: Distribution, start: float, x: float) -> float:
+    return float(member.family.log_between(start or -math.inf, x, member.values))
+
+
 def _typical(model: Model) -> float:
     member = model.acceptable
     return member.mean() if model.family.discrete else float(member.ppf(0.5))
 
 
-def is_outside(limits: Limits | None, x: float, suspended: bool = False) -> bool:
+def is_outside(
+    limits: Limits | None, x: float, suspended: bool = False, start: float | None = None
+) -> bool:
     """A unit taken off before the lower limit may yet have passed it."""
     lower, upper = ends(limits)
+    if start is not None:
+        return x <= lower or start >= upper
     return x > upper or (x < lower and not suspended)
+
+
+def lies_outside(limits: Limits | None, start: float, x: float) -> bool:
+    """`is_outside` for an interval, where the verdict hangs on the answer."""
+    if any(start < limit < x for limit in ends(limits)):
+        raise ObservationError(
+            f"a failure between {quote(start)} and {quote(x)} may lie on either side of a limit, "
+            "which reject_outside_limits must know. Inspect at the limit, or remove that key."
+        )
+    return is_outside(limits, x, start=start)
 
 
 def more_than_the_lot(size: int) -> str:

@@ -29,6 +29,10 @@ from sprt.reading.observations.skipping import Skips
 from sprt.reading.opening import open_observations
 from sprt.reading.stream import Observations
 
+_NO_INTERVALS = (
+    "a ledger cannot keep failures that are known only between inspections. Run the whole file "
+    "without --ledger."
+)
 _MOST_HELD = 2000  # batches in one transaction
 _Row = tuple[Batch, int]
 
@@ -263,6 +267,8 @@ class _LedgerTests(Tests):
 
     def _add(self, lot: Lot, batch: Batch, index: int) -> None:
         row = {role: column[index] for role, column in batch.numbers.items()}
+        if "start" in row:
+            raise _StopError(_NO_INTERVALS)
         quantity, name = row.get("quantity", 1), batch.characteristic
         series = f"{self._file}:{_digest(name.encode())}" if name else self._file
         message = {
@@ -306,6 +312,8 @@ def feed_ledger(
     with ExitStack() as stack:
 
         def start(data: Observations | None) -> Tests:
+            if request.has_starts or (data and data.has_intervals):
+                raise DataError(_NO_INTERVALS)
             ledger = stack.enter_context(closing(Ledger(path)))
             watching = watcher or Watcher()
             tests = _LedgerTests(ledger, plan, plan_name, lot, watching, data, source, size)

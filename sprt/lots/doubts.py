@@ -9,6 +9,7 @@ from sprt.engine.state import judge
 from sprt.errors import SprtWarning, printable, quote
 from sprt.lots.expectation import WILD, Expectation
 from sprt.lots.scrutiny import (
+    INTERVAL,
     LARGEST_DEVIANCE,
     LONGER_LIFE,
     MOST_SUSPECTS,
@@ -48,7 +49,9 @@ def _doubts_of_values(seen: Scrutiny, test: SequentialTest, row_word: str) -> li
     messages = {
         "wild": wild and _wild_words(seen, wild, test, row_word),
         "spread": expected.knows_spread and _spread_words(seen, wild),
-        "conditions": expected.strict_rows and seen.odd and _conditions_words(seen),
+        "conditions": _interval_words(seen)
+        if seen.odd & INTERVAL
+        else expected.strict_rows and seen.odd and _conditions_words(seen),
     }
     found = [SprtWarning(text, code) for code, text in messages.items() if isinstance(text, str)]
     if not (found or seen.suspects or expected.relative):
@@ -68,7 +71,8 @@ def _named(plan: Plan, row: Suspect, row_word: str) -> str:
     unit = f" {printable(plan.unit)}" if plan.unit else ""
     size = f" in {row.size:.10g}" if row.size else ", suspended" * bool(row.suspended)
     place = row_word if isinstance(row.origin, int) else "from"
-    return f"{quote(float(row.value))}{unit}{size} ({place} {printable(str(row.origin))})"
+    since = "" if row.start is None else f"{quote(row.start)} to "
+    return f"{since}{quote(float(row.value))}{unit}{size} ({place} {printable(str(row.origin))})"
 
 
 def certain_verdict(seen: Scrutiny, test: SequentialTest) -> Decision | None:
@@ -90,6 +94,8 @@ def _slack(seen: Scrutiny) -> float:
 def _summed(expected: Expectation, rows: Iterable[Suspect], start: Sums = (0, 0, 0)) -> Sums:
     weight, total, deviance = start
     for row in rows:
+        if row.start is not None:
+            continue
         size = row.size or expected.size
         try:
             value, more = expected.terms(row.value, size)
@@ -106,9 +112,10 @@ def _unexcused(seen: Scrutiny) -> Iterator[Suspect]:
     """A lot may really be that good: a plausible reading is cleared by others like it."""
     expected, suspects = seen.expected, seen.suspects
     for index, suspect in enumerate(suspects):
-        if expected.plan.plausible is None or expected.yardstick is None:
+        if None in (expected.plan.plausible, expected.yardstick) or suspect.start is not None:
             yield suspect
             continue
+        assert expected.yardstick is not None
         repeats = suspect._replace(quantity=suspect.quantity - 1)
         rest = (*suspects[:index], repeats, *suspects[index + 1 :], *seen.witnesses)
         weight, total, _ = _summed(expected, rest, (seen.weight, seen.total, 0))
@@ -171,8 +178,11 @@ def _reliance(test: SequentialTest, wild: list[Suspect]) -> str:
     if not model.additive:
         return "The verdict may rest on {}."
     n, llr = test.n, test.llr
-    for x, size, suspended, quantity, _ in wild:
-        z = weighing.weigh_suspension(model, x) if suspended else weighing.weigh(model, x, size)
+    for x, size, suspended, quantity, _, start in wild:
+        if start is not None:
+            z = weighing.weigh_interval(model, start, x)
+        else:
+            z = weighing.weigh_suspension(model, x) if suspended else weighing.weigh(model, x, size)
         n, llr = n - quantity, llr - quantity * z
     stands = judge(test.plan.rule, n, llr)[0] is test.decision
     return "The verdict does not rest on {}." if stands else "The verdict rests on {}."
@@ -193,6 +203,20 @@ def _spread_words(seen: Scrutiny, wild: list[Suspect]) -> str | None:
         f"{math.sqrt(scatter / expected.usual_scatter(count)):.2g} times as widely as the known "
         f"{known} allows, as 1 sound lot in 10,000 does. If they really do, the stated risks do "
         "not hold. Check the readings, and the known value with `sprt robustness --history`."
+    )
+
+
+def _interval_words(seen: Scrutiny) -> str | None:
+    """Only Wald's own test keeps its risks whatever the inspections."""
+    expected = seen.expected
+    parts = {"boundaries": expected.strict_rows, "max_samples": expected.capped}
+    parts["clip"] = expected.model.increment.clip is not None
+    if not (keys := " and ".join(key for key, has in parts.items() if has)):
+        return None
+    return (
+        "the test used failures known only between inspections, which tell less than exact ages. "
+        f"The plan's risks, with its {keys}, are for exact ones and may not hold. Remove {keys} "
+        "to use Wald's test, which allows for any inspections."
     )
 
 

@@ -94,6 +94,10 @@ class Expectation:
             for member, yardstick in pairs
         )
 
+    def is_wild_between(self, start: float, x: float) -> bool:
+        """Whether so early an end, or so late a start, is wild at both hypotheses."""
+        return self.anchored and all(_tail_between(each, start, x) < WILD for each in self.members)
+
     def _widest(self) -> Yardstick | None:
         """A robust plan allows the most scatter that any values within its ranges give."""
         model, plan, member = self.model, self.plan, self.members[0]
@@ -139,6 +143,11 @@ def _rough_tail(yardstick: Yardstick | None, x: float, suspended: bool) -> float
     except (ArithmeticError, ValueError):
         return None
     return max(tail, math.ulp(0)) if abs(tail / WILD - 1) > _ROUGH else None
+
+
+@lru_cache(4096)
+def _tail_between(member: Distribution, start: float, x: float) -> float:
+    return float(min(member.cdf(x), member.sf(start)))
 
 
 @lru_cache(4096)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from itertools import repeat
+from math import inf
 from typing import TYPE_CHECKING, Any
 
 from sprt.engine import Decision, SequentialTest, Walk
@@ -184,6 +185,9 @@ class Tests:
         details: dict[str, Any] = {k: v for k, v in batch.numbers.items() if k != "value"}
         if "status" in details:
             details["suspended"] = [not failed for failed in details.pop("status")]
+        if "start" in details:
+            pairs = zip(details["start"], values, strict=True)
+            details["start"] = [None if s == x else s if s > -inf else 0.0 for s, x in pairs]
         self.rows += len(batch)
         sizes, part = details.pop("lot_size", None), batch.characteristic
         plan = self._plan.parts[part] if part else self._plan
@@ -243,7 +247,11 @@ class Tests:
             _witness(lot, batch, details, 0)
             self.pass_over(lot, len(batch))
             return True
-        if self._stepwise or self.rows <= _ROWS_BEFORE_KERNEL or "quantity" in details:
+        if (
+            self._stepwise
+            or self.rows <= _ROWS_BEFORE_KERNEL
+            or details.keys() & {"quantity", "start"}
+        ):
             return False
         try:
             decision = lot.test.update_many(batch.numbers["value"], **details)
@@ -278,14 +286,14 @@ def _row(details: dict[str, Any], index: int) -> dict[str, Any]:
 
 
 def _watch(lot: Lot, line: int, x: float, row: dict[str, Any]) -> None:
-    lot.seen.watch(line, x, row.get("suspended", False), row.get("quantity", 1))
+    lot.seen.watch(line, x, row.get("suspended", False), row.get("quantity", 1), row.get("start"))
 
 
 def _watch_all(lot: Lot, batch: Batch, details: dict[str, Any]) -> None:
     if lot.test.plan.limits:
         lower, upper = ends(lot.test.plan.limits)
         for index, x in enumerate(batch.numbers["value"]):
-            if not lower <= x <= upper:
+            if not lower < x <= upper:
                 _watch(lot, batch.lines[index], x, _row(details, index))
 
 

@@ -11,7 +11,7 @@ from sprt.lots.succession import Succession
 MOST_SUSPECTS = 10
 MOST_WITNESSES = 5
 LARGEST_DEVIANCE = 1e200  # of a reading that can be summed
-OTHER_SIZE, OTHER_REMOVAL, LONGER_LIFE = 1, 2, 4  # the bits of `Scrutiny.odd`
+OTHER_SIZE, OTHER_REMOVAL, LONGER_LIFE, INTERVAL = 1, 2, 4, 8  # the bits of `Scrutiny.odd`
 
 Origin = int | str  # a line of the data, or whoever sent the reading
 
@@ -22,11 +22,12 @@ class Suspect(NamedTuple):
     suspended: bool
     quantity: int
     origin: Origin
+    start: float | None = None
 
 
 @dataclass(slots=True)
 class Scrutiny:
-    """The sums leave out suspended units and `suspects`."""
+    """The sums leave out suspended units, failures between inspections and `suspects`."""
 
     expected: Expectation
     weight: float = 0.0  # the readings in the sums; for counts, their trials or exposure
@@ -53,10 +54,17 @@ class Scrutiny:
             and self.expected.plan.plausible is not None
         )
 
-    def watch(self, origin: Origin, x: float, suspended: bool = False, quantity: int = 1) -> None:
+    def watch(
+        self,
+        origin: Origin,
+        x: float,
+        suspended: bool = False,
+        quantity: int = 1,
+        start: float | None = None,
+    ) -> None:
         """Take any row, before the decision or after it."""
         low, high = self.expected.model.plausible
-        if low <= x <= high and is_outside(self.expected.plan.limits, x, suspended):
+        if low <= x <= high and is_outside(self.expected.plan.limits, x, suspended, start):
             if not self.outside:
                 self.first_outside, self.outside_origin = x, origin
             self.outside += max(int(quantity), 1)
@@ -69,9 +77,13 @@ class Scrutiny:
         exposure: float | None = None,
         suspended: bool = False,
         quantity: int = 1,
+        start: float | None = None,
     ) -> None:
         """Take a row that the test has used. `quantity` counts the units that it used."""
         expected, size = self.expected, exposure if trials is None else trials
+        if start is not None:
+            self._note_interval(Suspect(x, None, False, quantity, origin, start))
+            return
         if not (suspended or expected.clocked):
             self.succession.take(x * expected.size / size if size else x)
         if size is not None or suspended or x > expected.longest:
@@ -111,9 +123,10 @@ class Scrutiny:
         exposure: float | None = None,
         suspended: bool = False,
         quantity: int = 1,
+        start: float | None = None,
     ) -> None:
         """Take any row that came after the decision."""
-        if not suspended:
+        if not suspended and start is None:
             size = exposure if trials is None else trials
             self.succession.take_late(x * self.expected.size / size if size else x)
 
@@ -125,12 +138,24 @@ class Scrutiny:
         exposure: float | None = None,
         suspended: bool = False,
         quantity: int = 1,
+        start: float | None = None,
     ) -> None:
         """Take a row that came after the decision, and so may be invalid."""
         size = exposure if trials is None else trials
         low, high = self.expected.model.plausible
-        if self.wants_witnesses and low <= x <= high and (size is None or size > 0):
+        if (
+            self.wants_witnesses
+            and low <= x <= high
+            and (size is None or size > 0)
+            and start is None
+        ):
             self.witnesses += (Suspect(x, size, suspended, 1, origin),)
+
+    def _note_interval(self, row: Suspect) -> None:
+        self.odd, self.calm = self.odd | INTERVAL, -math.inf
+        is_wild = self.expected.is_wild_between(row.start or -math.inf, row.value)
+        if is_wild and len(self.suspects) < MOST_SUSPECTS:
+            self.suspects += (row,)
 
     def _note_sort(self, x: float, size: float | None, suspended: bool) -> None:
         expected = self.expected

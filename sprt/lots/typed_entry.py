@@ -86,6 +86,7 @@ class _Form:
         if "series" in request.named_columns:
             raise DataError("typed readings have no column of series. Type one series at a time.")
         required = ["lot", "value"] if "lot" in request.named_columns else ["value"]
+        required[-1:-1] = ["start"] * request.has_starts
         roles = [*required, *request.detail_roles]
         self.words = " ".join(r.upper() if r in required else f"[{r.upper()}]" for r in roles)
         self._has_mark = bool(request.options.decimal)

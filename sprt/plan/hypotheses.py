@@ -65,6 +65,11 @@ class Model:
         return self.family.lifetime
 
     @property
+    def takes_intervals(self) -> bool:
+        """Whether a failure may be known only to lie between two inspections."""
+        return self.lifetime and self.additive and not self.clocked
+
+    @property
     def row_size(self) -> str | None:
         """`trials` or `exposure`, if a row can be of a size of its own."""
         return self.family.size

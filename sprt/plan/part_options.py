@@ -48,6 +48,7 @@ def _uses(part: Plan | None) -> dict[str, bool]:
         "trials_column": size == "trials",
         "exposure_column": size == "exposure",
         "status_column": lifetime,
+        "start_column": lifetime,
         "fail": bool(
             part
             and ((part.pass_fail and not part.limits) or (lifetime and part.data.status_column))

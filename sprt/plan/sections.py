@@ -135,3 +135,4 @@ class DataOptions(Section):
     pattern: str | None = None
     missing: Texts = ()
     fill_down: bool = False
+    start_column: Column | None = None

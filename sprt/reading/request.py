@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import KW_ONLY, dataclass, field, replace
 from typing import Any
 
+from sprt.engine.weighing import EXACT_ONLY
 from sprt.errors import DataError, about, quote
 from sprt.plan import DataOptions, Plan
 from sprt.plan.part_options import options_by_part
@@ -16,6 +17,7 @@ _USERS = {
     "trials": "a binomial plan, or stages of pass/fail units",
     "exposure": "a poisson plan",
     "status": "a plan for lifetimes",
+    "start": "a plan for lifetimes",
     "quantity": "any plan",
     "lot_size": "any plan",
     "series": "a plan with switching",
@@ -36,6 +38,7 @@ class Request:
     _: KW_ONLY
     for_test: bool = False  # a plan will weigh the rows, so it matters how many units each is
     lifetime_in_doubt: bool = False  # the values may be measurements, which Pass does not suspend
+    exact_only: bool = False  # the plan cannot weigh a failure between inspections
     limits: Limits | None = None  # where all that counts is whether a reading lies within them
     unit: str | None = None
     usual_size: float | None = None  # the plan's own trials or exposure
@@ -56,6 +59,12 @@ class Request:
         for role, name in self.named_columns.items():
             if role == "trials" and self.pass_fail and name.lower() == "none":
                 continue  # it settles a doubt about rows of counts
+            if role == "start" and self.dismisses(role):
+                continue
+            if role == "start" and self.exact_only:
+                raise DataError(f"{EXACT_ONLY} Leave out --start-column, or change the plan.")
+            if role == "start" and self.spread:
+                raise DataError("--start-column goes with one column of ends. Give --column.")
             if role not in ("value", "lot", "lot_size", "series", *self.roles):
                 raise DataError(
                     f"--{role}-column is for {_USERS[role]}, which this is not. Leave it out."
@@ -107,6 +116,7 @@ class Request:
             family.lifetime,
             for_test=True,
             lifetime_in_doubt=family.lifetime and plan.limits is not None,
+            exact_only=not plan.model.takes_intervals,
             limits=plan.limits if family.discrete else None,
             unit=plan.unit,
             usual_size=plan.model.known.get(family.size or ""),
@@ -144,8 +154,24 @@ class Request:
 
     @property
     def roles(self) -> tuple[str, ...]:
-        """The `detail_roles`, and a quantity, which any plan takes if it is told to."""
-        return tuple(dict.fromkeys([*self.detail_roles, "quantity"]))
+        """The `detail_roles`, and those that a plan takes if it is told to."""
+        told = ["quantity", *["start"] * self.takes_starts]
+        return tuple(dict.fromkeys([*self.detail_roles, *told]))
+
+    @property
+    def takes_starts(self) -> bool:
+        """Whether a failure may be known only to lie between two inspections."""
+        return self.lifetime and not self.exact_only
+
+    @property
+    def has_starts(self) -> bool:
+        """Whether a column of starts is named, so that either end of a row may be open."""
+        own = self.options.start_column is not None and not self.dismisses("start")
+        return own or any(each.has_starts for each in self.characteristics.values())
+
+    def dismisses(self, role: str) -> bool:
+        """Whether the options say that no column has this role."""
+        return str(getattr(self.options, f"{role}_column") or "").lower() == "none"
 
     @property
     def spread(self) -> tuple[str, ...]:
@@ -186,6 +212,8 @@ class Request:
 
     def is_missing(self, cell: str) -> bool:
         """Whether a cell is empty, or has a usual mark or one given with ``--missing``."""
+        if cell.casefold() in words.OPEN_ENDS and self.has_starts:
+            return True
         return is_missing(cell) or any(
             cell.casefold() == mark.strip().casefold()
             or bool(readings(cell) and readings(mark) and key_of(cell) == key_of(mark))

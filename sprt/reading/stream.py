@@ -102,6 +102,11 @@ class Observations:
         """The number and name of each column that is read, by role."""
         return {role: self._converter.describe(role) for role in self.table.columns}
 
+    @property
+    def has_intervals(self) -> bool:
+        """Whether rows have a start."""
+        return any(converter.has_intervals for converter in self._all_converters())
+
     def column_of(self, batch: Batch) -> str:
         """The number and name of the column that a batch's values are from."""
         return self._converter.describe("value")

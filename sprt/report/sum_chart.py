@@ -21,7 +21,7 @@ class _Scale:
     def __init__(self, walk: Walk, table: DecisionTable, length: int, total: str | None) -> None:
         increment, steps = table.increment, walk.steps
         self.increment = increment
-        summed = total is not None and not any(step.suspended for step in steps)
+        summed = total is not None and not any(step.is_censored for step in steps)
         self.own_units = summed and increment.straight
         self.low_accepts = table.low_accepts or not self.own_units
         self.x_name, self.y_name = "samples", "log-likelihood ratio"

@@ -45,7 +45,9 @@ def lot_record(lot: Lot, *, trace: bool = False) -> dict[str, Any]:
 
 
 def _step_record(step: Step) -> dict[str, Any]:
-    return {k: v for k, v in asdict(step).items() if k != "total_time" or v is not None}
+    return {
+        k: v for k, v in asdict(step).items() if k not in ("total_time", "start") or v is not None
+    }
 
 
 def describe_step(lot: Lot, step: Step) -> str:

@@ -135,6 +135,8 @@ class View(ABC):
 
     def step(self, step: Step) -> str:
         value = f"{step.value:.10g}{unit_after(self.plan)}"
+        if step.start is not None:
+            value = f"{step.start:.10g} to {value}"
         if step.size is not None:
             value += f" in {step.size:.10g}"
         if step.suspended:

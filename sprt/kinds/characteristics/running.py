@@ -102,6 +102,7 @@ class PartTest(SequentialTest):
         exposure: float | None = None,
         suspended: bool = False,
         quantity: int = 1,
+        start: float | None = None,
     ) -> Decision:
         """Take one part's readings by name, in the plan's order, as far as the lot's verdict."""
         parts = self._parts
@@ -116,7 +117,7 @@ class PartTest(SequentialTest):
             read, put = _HOLDINGS.get(type(test)) or _holdings(test)
             before.append((put, test, read(test)))
             try:
-                if test.update(reading, trials, exposure, suspended, quantity) is _REJECT:
+                if test.update(reading, trials, exposure, suspended, quantity, start) is _REJECT:
                     return _REJECT
             except ObservationError:
                 for put, changed, values in before:

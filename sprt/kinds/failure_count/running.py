@@ -83,8 +83,9 @@ class FailureCountTest(SequentialTest):
         exposure: float | None = None,
         suspended: bool = False,
         quantity: int = 1,
+        start: float | None = None,
     ) -> Decision:
-        if trials is None and exposure is None and suspended is False and quantity == 1:
+        if trials is exposure is start is None and suspended is False and quantity == 1:
             try:
                 if self._least <= x and x <= self._most:
                     llr = self._llr + log1p(-self._gap / self._room)
@@ -102,7 +103,7 @@ class FailureCountTest(SequentialTest):
                         return _CONTINUE
             except (ArithmeticError, TypeError, ValueError):
                 pass
-        return self._update(x, trials, exposure, suspended, quantity)
+        return self._update(x, trials, exposure, suspended, quantity, start)
 
     def _weigh(self, x: float, size: float | None, suspended: bool, quantity: int) -> None:
         model = model_of(self._plan)

@@ -72,14 +72,15 @@ class StagedTest(SequentialTest):
         exposure: float | None = None,
         suspended: bool = False,
         quantity: int = 1,
+        start: float | None = None,
     ) -> Decision:
-        is_unit = trials is None and exposure is None and suspended is False and quantity == 1
+        is_unit = trials is exposure is start is None and suspended is False and quantity == 1
         if is_unit and type(x) in (int, float) and x == 0 and self._units + 1 < self._quiet:
             self._n += 1
             self._units += 1
             self._llr = self._model.llr(self._failures, self._units)
             return self._decision
-        return self._update(x, trials, exposure, suspended, quantity)
+        return self._update(x, trials, exposure, suspended, quantity, start)
 
     def contradiction(self, failures: float, units: float) -> str | None:
         """Past the length of the stages, the rejection number grows in proportion."""

@@ -56,8 +56,9 @@ class TwoLimitsTest(SequentialTest):
         exposure: float | None = None,
         suspended: bool = False,
         quantity: int = 1,
+        start: float | None = None,
     ) -> Decision:
-        if trials is None and exposure is None and suspended is False and quantity == 1:  # noqa: SIM102
+        if trials is exposure is start is None and suspended is False and quantity == 1:  # noqa: SIM102
             if type(x) is float and x >= self._least and x <= self._most:
                 total = self._sum + ((log(x) if self._logs else x) - self._centre) / self._sd
                 if (far := self._far * total) < COSH_RANGE and far > -COSH_RANGE:
@@ -68,7 +69,7 @@ class TwoLimitsTest(SequentialTest):
                         self._llr = llr
                         self._n = n
                         return _CONTINUE
-        return self._update(x, trials, exposure, suspended, quantity)
+        return self._update(x, trials, exposure, suspended, quantity, start)
 
     def _weigh(self, x: float, size: float | None, suspended: bool, quantity: int) -> None:
         model = cast(TwoLimitsModel, self._plan.model)

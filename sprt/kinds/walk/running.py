@@ -30,20 +30,21 @@ class WalkTest(SequentialTest):
         exposure: float | None = None,
         suspended: bool = False,
         quantity: int = 1,
+        start: float | None = None,
     ) -> Decision:
-        if trials is None and exposure is None and suspended is False and quantity == 1:  # noqa: SIM102
+        if trials is exposure is start is None and suspended is False and quantity == 1:  # noqa: SIM102
             if type(x) is float and x >= self._least:
                 llr = self._llr + (self._offset + self._slope * (x - self._centre))
                 if self._low < llr and llr < self._high and (n := self._n + 1) < self._cap:
                     self._llr = llr
                     self._n = n
                     return _CONTINUE
-        return self._update(x, trials, exposure, suspended, quantity)
+        return self._update(x, trials, exposure, suspended, quantity, start)
 
     def _update_batch(self, values: Any, columns: dict[str, Any]) -> None:
         # Both routes give the same bits, so a short batch need not wait for numba to load.
         shortest = 64 if "sprt.engine.batch" in sys.modules else 4096
-        if hasattr(values, "__len__") and len(values) >= shortest:
+        if hasattr(values, "__len__") and len(values) >= shortest and "start" not in columns:
             self._update_blocks(values, columns)
         else:
             super()._update_batch(values, columns)
@@ -88,10 +89,11 @@ class CeilingTest(WalkTest):
         exposure: float | None = None,
         suspended: bool = False,
         quantity: int = 1,
+        start: float | None = None,
     ) -> Decision:
         if type(x) is float and x <= self._most:
-            return WalkTest.update(self, x, trials, exposure, suspended, quantity)
-        return self._update(x, trials, exposure, suspended, quantity)
+            return WalkTest.update(self, x, trials, exposure, suspended, quantity, start)
+        return self._update(x, trials, exposure, suspended, quantity, start)
 
 
 class CountTest(WalkTest):
@@ -112,8 +114,9 @@ class CountTest(WalkTest):
         exposure: float | None = None,
         suspended: bool = False,
         quantity: int = 1,
+        start: float | None = None,
     ) -> Decision:
-        if trials is None and exposure is None and suspended is False and quantity == 1:
+        if trials is exposure is start is None and suspended is False and quantity == 1:
             try:
                 llr = self._llr + self._weights[x]
             except (KeyError, TypeError):
@@ -122,4 +125,4 @@ class CountTest(WalkTest):
                 self._llr = llr
                 self._n = n
                 return _CONTINUE
-        return self._update(x, trials, exposure, suspended, quantity)
+        return self._update(x, trials, exposure, suspended, quantity, start)

@@ -83,7 +83,7 @@ class WalkSolver(Solver):
 
     def quality(self, walk: Walk) -> Quality:
         increment, last = self.plan.model.increment, walk.steps[-1]
-        plain = not any(s.suspended or s.size not in (None, increment.size) for s in walk.steps)
+        plain = not any(s.is_censored or s.size not in (None, increment.size) for s in walk.steps)
         if plain and increment.straight and not self.kept:
             with suppress(TooLargeError):
                 return by_ordering(self.plan, last.n, last.llr)

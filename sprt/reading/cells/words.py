@@ -61,6 +61,15 @@ SUSPENDED = _words(
     "still running, survived, survivor, surviving, working, alive, unfailed, not failed,"
     "no failure, runout, run-out, removed, withdrawn"
 )
+# How a life ended that was only looked at now and then. Alone, left and right may be sides.
+BEFORE = _words("left, left censored, leftcensored")
+BETWEEN = _words("interval, interval censored, intervalcensored")
+BEYOND = _words("right, right censored, rightcensored")
+EXACT = _words("exact, uncensored")
+OPEN_ENDS = frozenset(
+    {sign + word for sign in ("", "+", "-") for word in ("inf", "infinity", "∞")}
+    | {"infinite", "nan", "*", "-"}
+)
 # These speak of suspension even within a heading or a sentence.
 CENSORING = _words("censored, censor, censoring, cens, suspended, runout")
 _TAKEN_OFF = _words("removed, withdrawn")  # as a remark, perhaps because it had failed
@@ -114,6 +123,11 @@ def is_identifier(name: str) -> bool:
     """Whether a column's name says that it numbers or groups the units, as ``Part No.`` does."""
     parts = words_of(name)
     return bool(parts) and name != "0" and all(part in IDENTIFIERS for part in parts)
+
+
+def is_status_heading(name: str) -> bool:
+    """Whether a column's name says that it tells how each life ended."""
+    return not (CENSORING | {"status", "event", "state"}).isdisjoint(words_of(name))
 
 
 def is_condition(name: str) -> bool:

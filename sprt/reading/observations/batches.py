@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from sprt.errors import printable
 
 FAILED, SUSPENDED = 1.0, 0.0
-UNSTATED = -math.inf  # the lot size of a row that leaves it to the lot's first
+UNSTATED = -math.inf  # the lot size of a row that leaves it to the lot's first; an open end
 
 
 @dataclass(slots=True)
@@ -15,8 +15,8 @@ class Batch:
 
     lines: list[int] | range = field(default_factory=list)
     lots: list[str] = field(default_factory=list)  # empty without a lot column
-    # "value", and any of "trials", "exposure", "quantity", "lot_size" and
-    # "status" (1 failed, 0 suspended)
+    # "value", and any of "trials", "exposure", "quantity", "lot_size", "start" and
+    # "status" (1 failed, 0 suspended). A start is the value itself where no interval is meant.
     numbers: dict[str, list[float]] = field(default_factory=dict)
     origin: str = ""  # of a whole file: what was read
     characteristic: str | None = None  # of every observation here, under a plan that has several

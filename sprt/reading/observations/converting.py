@@ -5,8 +5,9 @@ from dataclasses import replace
 from unicodedata import normalize
 
 from sprt.errors import quote, warn
+from sprt.plan import DataOptions
 from sprt.reading.cells import words
-from sprt.reading.cells.contents import Kind, Row, cell_at, is_missing
+from sprt.reading.cells.contents import Kind, Row, cell_at, is_missing, key_of
 from sprt.reading.cells.notation import BOUNDS, SIGNS
 from sprt.reading.cells.numbers import (
     AmbiguousCellError,
@@ -18,6 +19,7 @@ from sprt.reading.cells.numbers import (
 from sprt.reading.cells.units import are_commensurate
 from sprt.reading.formats.delimited import SPACES
 from sprt.reading.observations.batches import FAILED, SUSPENDED, UNSTATED, Batch, Fault
+from sprt.reading.observations.intervals import settle
 from sprt.reading.observations.measures import MeasureReader, Suspension
 from sprt.reading.observations.outcome_codes import PassFail, Status
 from sprt.reading.observations.side_columns import SideCellError, SideColumns
@@ -53,12 +55,16 @@ class Converter:
         self._choice = RowChoice(layout, plain, columns.get("lot"))
         self._reshapes = bool(plain.spread or plain.options.where or plain.options.fill_down)
         self._roles = roles_of(layout, plain, columns)
-        self._is_missing = request.is_missing if request.options.missing else is_missing
+        has_marks = request.options.missing or request.has_starts
+        self._is_missing = request.is_missing if has_marks else is_missing
         head = chosen_rows(layout, plain)
         self.readers: dict[str, Callable[[str], float]] = {
             role: self._reader(role, head) for role in columns if role not in NAMING
         }
-        value = self.readers.get("value")
+        value, status = self.readers.get("value"), self.readers.get("status")
+        self.has_intervals = "start" in columns or (
+            isinstance(status, Status) and status.has_intervals
+        )
         self._measures = value if isinstance(value, MeasureReader) else None
         unread = [index for index in range(layout.width) if index not in self._roles]
         self._sides = (
@@ -80,6 +86,11 @@ class Converter:
         if role == "value" and request.measures:
             unit = next(stated_units(layout, indices, request), None)
             return MeasureReader(mark, request, head, unit)
+        if role == "start":  # in the unit of the ends
+            unit = next(stated_units(layout, [self.columns["value"]], request), None)
+            return MeasureReader(
+                mark, Request(DataOptions(decimal=request.options.decimal)), head, unit
+            )
         return NumberReader(mark, stated=bool(request.options.decimal))
 
     @property
@@ -87,7 +98,8 @@ class Converter:
         """Whether a fast path may read `columns` by `readers`, one observation to a row."""
         of_the_lot = self.columns.keys() & {"lot_size", "series"}
         is_special = self._reshapes or self._request.characteristic or of_the_lot
-        return not is_special and not any(map(readings, self._request.options.missing))
+        has_marks = any(map(readings, self._request.options.missing))
+        return not (is_special or has_marks or self.has_intervals)
 
     @property
     def guards(self) -> dict[int, set[str]]:
@@ -181,7 +193,7 @@ class Converter:
             cell = cell_at(row, index)
             try:
                 if self._is_missing(cell):
-                    blank = UNSTATED if role == "lot_size" else self._of_blank(read, row)
+                    blank = self._of_blank(role, row)
                     if blank is None:
                         return Fault.of_empty_cell(row.line, owner, self._name(index))
                     numbers[role] = blank
@@ -203,6 +215,13 @@ class Converter:
             numbers |= {"value": float(numbers["value"]), "status": SUSPENDED}
             if "status" not in batch.numbers:
                 batch.numbers["status"] = [FAILED] * len(batch)
+        if self.has_intervals:
+            word = key_of(cell_at(row, self.columns["status"])) if "status" in self.columns else ""
+            try:
+                settle(numbers, word)
+            except CellError as error:
+                index = self.columns["value"]
+                return self._fault(row, owner, index, cell_at(row, index), error)
         elif "status" in batch.numbers:
             numbers.setdefault("status", FAILED)
         assert isinstance(batch.lines, list)
@@ -213,10 +232,20 @@ class Converter:
             batch.numbers.setdefault(role, []).append(number)
         return None
 
-    def _of_blank(self, read: Callable[[str], float], row: Row) -> float | None:
-        """Beside a life, an empty status may be a code like any other."""
-        has_life = not self._is_missing(cell_at(row, self.columns["value"]))
-        return read.of_blank() if has_life and isinstance(read, Status) else None
+    def _of_blank(self, role: str, row: Row) -> float | None:
+        """Beside a life, an empty status may be a code like any other, and an end may be open."""
+        if role == "lot_size":
+            return UNSTATED
+        ends = [self.columns[end] for end in ("value", "start") if end in self.columns]
+        if all(self._is_missing(cell_at(row, index)) for index in ends):
+            return None
+        if role in ("value", "start") and "start" in self.columns:
+            cell = cell_at(row, self.columns[role]).casefold()
+            if cell.lstrip("+-")[:1] in ("i", "∞") and (cell[0] == "-") == (role == "value"):
+                raise BiasingCellError("is infinite on the wrong side. Correct it")
+            return UNSTATED
+        read = self.readers[role]
+        return read.of_blank() if isinstance(read, Status) else None
 
     def _fault(self, row: Row, lot: str | None, index: int, cell: str, error: CellError) -> Fault:
         return Fault(

@@ -111,6 +111,24 @@ class Status(Code):
                 words.FAILED | words.FAILS,
                 words.SUSPENDED | words.PASSES,
             )
+        self._failed |= words.EXACT | words.BEFORE | words.BETWEEN
+        self._suspended |= words.BEYOND
+        # Whether `settle` sees each row, without which these words would pass for exact ages.
+        self.has_intervals = request.has_starts or (
+            request.takes_starts and not words.BEFORE.isdisjoint(self._counts)
+        )
+        self._remedy = "Give --start-column" if request.takes_starts else "Change the plan"
+
+    def __call__(self, cell: str) -> float:
+        """Return 1.0 or 0.0, or raise `CellError`."""
+        if (value := self.spellings.get(cell)) is not None:
+            return value
+        if key_of(cell) not in words.BEFORE | words.BETWEEN:
+            return super().__call__(cell)
+        if not self.has_intervals:
+            raise AmbiguousCellError(f"marks a failure whose age is not known. {self._remedy}")
+        self.spellings[cell] = 1.0
+        return 1.0
 
     @property
     def took_a_pass(self) -> bool:

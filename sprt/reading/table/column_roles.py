@@ -19,6 +19,7 @@ from sprt.reading.table.column_names import (
     named_column,
     reading_columns,
 )
+from sprt.reading.table.interval_columns import advice, pair_among
 from sprt.reading.table.layout import Layout
 from sprt.reading.table.row_choice import chosen_rows
 
@@ -34,7 +35,7 @@ __all__ = [
 ]
 
 # The index of the column in each role: "value", and any of "lot", "trials", "exposure",
-# "status", "quantity", "lot_size" and "series".
+# "status", "start", "quantity", "lot_size" and "series".
 Columns = dict[str, int]
 NAMING = ("lot", "series")  # the roles whose cells are names
 
@@ -70,7 +71,7 @@ def choose_columns(layout: Layout, request: Request, source: str) -> Columns:
     layout = chosen_rows(layout, request, source)
     columns: Columns = {}
     for role, wanted in request.named_columns.items():
-        if role in (*request.roles, "trials") and wanted.lower() == _NO_COLUMN:
+        if role in (*request.roles, "trials", "start") and wanted.lower() == _NO_COLUMN:
             continue
         if role == "value" and spread:
             columns[role] = spread[0]
@@ -146,13 +147,17 @@ def _plays(layout: Layout, index: int, role: str, columns: Columns) -> bool:
     if name in _HEADINGS[role]:
         return True
     if role == "quantity":
-        return name in words.QUANTITIES and "status" in columns and layout.width > 2
+        is_censored = "status" in columns or "start" in columns
+        return name in words.QUANTITIES and is_censored and layout.width > 2
     if role != "status" or "status" in layout.stems:
         return False
     # Under any heading, a column of these words must not be passed over: that would count
     # suspended units as failures. Single letters alone could as well be the names of lots.
     keys = [key_of(row.cells[index]) for row in layout.typical_rows if index < len(row.cells)]
-    known = [key for key in keys if key in words.FAILED | words.SUSPENDED]
+    endings = words.FAILED | words.SUSPENDED
+    if words.is_status_heading(name) or not (words.BETWEEN | endings).isdisjoint(keys):
+        endings |= words.BEFORE | words.BETWEEN | words.BEYOND
+    known = [key for key in keys if key in endings]
     spelt_out = any(len(key) > 1 for key in known) or words.are_status_letters(set(keys))
     # Among other words, such as modes of failure, those for a suspension are read as remarks.
     is_remark = set(known) <= words.SUSPENDED and len(known) < len(keys)
@@ -213,6 +218,13 @@ def _only_measurement(layout: Layout, request: Request, taken: set[int], source:
         return found[0]
     if not found and len(measured) == 1:
         return measured[0]
+    if request.lifetime and len(found) == 2 and (pair := pair_among(layout, found)):
+        start, end = (describe(layout.names, index) for index in pair)
+        raise DataError(
+            f"{source}: columns {start} and {end} look like the two ends of an interval in which "
+            f"each unit failed. {advice(layout, request, pair)}; or if they are not, choose one "
+            "with --column, and give --start-column none."
+        )
     raise ask_to_choose(layout, found or free, "value", source)
 
 

@@ -7,6 +7,7 @@ from sprt.reading.request import Request
 from sprt.reading.table.column_names import describe, reading_columns
 from sprt.reading.table.column_roles import roles_of
 from sprt.reading.table.found import Table
+from sprt.reading.table.interval_columns import check_words
 from sprt.reading.table.layout import header_may_be_a_pass, is_rule, numbers_the_columns
 from sprt.reading.table.row_choice import RowChoice
 from sprt.reading.table.stated_units import mismatch, stated_units
@@ -25,7 +26,15 @@ def check_table(table: Table, request: Request) -> None:
     if request.options.fail and not request.pass_fail and "status" not in table.columns:
         raise DataError(f"{table.name}: --fail needs a status column. Give --status-column.")
     _check_units(table, request)
+    check_words(layout, request, table.columns, table.name)
     _check_unread(table, request)
+    if request.for_test and {"start", "quantity"} <= table.columns.keys():
+        warn(
+            "tally",
+            f"{table.name}: rows are weighed in the order given, so a table of counts by age puts "
+            "the worst units first and favours rejection. The verdict holds only if this is the "
+            "order in which units went on test. To use the whole table, run `sprt estimate`.",
+        )
     if "quantity" in table.columns and not request.lifetime:
         warn(
             "tally",
@@ -56,6 +65,7 @@ def check_table(table: Table, request: Request) -> None:
 
 def _check_units(table: Table, request: Request) -> None:
     indices = reading_columns(table.layout, request) or [table.columns["value"]]
+    indices += [table.columns["start"]] if "start" in table.columns else []
     units = list(stated_units(table.layout, indices, request)) if request.measures else []
     for unit in units[1:]:
         if complaint := mismatch(unit.spelling, units[0]):

@@ -12,6 +12,7 @@ from sprt.reading.request import Request
 from sprt.reading.table import shapes
 from sprt.reading.table.column_names import describe, flag_of, heading_of
 from sprt.reading.table.column_roles import Columns, is_bookkeeping
+from sprt.reading.table.interval_columns import advice, are_ends, is_a_limit
 from sprt.reading.table.layout import Layout
 from sprt.reading.table.row_choice import list_cells
 
@@ -73,24 +74,32 @@ class Unread:
                 )
 
     def _interval(self, index: int) -> Doubt | None:
-        if not self._request.lifetime or (numbers := self._numbers(index, blank=0.0)) is None:
+        request, layout, value = self._request, self._layout, self._columns["value"]
+        if not request.measures or "start" in request.named_columns:
             return None
-        lives = self._values
-        units = {in_brackets(heading_of(self._layout, i)) for i in (index, self._columns["value"])}
-        if len(units - {""}) > 1:
+        pairs = [(index, value), (value, index)]
+        headed = [pair for pair in pairs if are_ends(layout, self._rows, *pair)]
+        if not (found := headed or [pair for pair in pairs if self._start_intervals(index, pair)]):
             return None
-        if is_bookkeeping(self._layout, index) or not (
-            shapes.start_intervals(numbers, lives) or shapes.start_intervals(lives, numbers)
-        ):
-            return None
-        if shapes.counts_rows(numbers) and max(numbers) <= len(numbers) and min(numbers) > 0:
-            return None
+        start, end = map(self._name, found[0])
         return Doubt(
-            f"{self._name(index)} and {self._name(self._columns['value'])} look like the two ends "
-            "of an interval in which each unit failed. The test needs the time of each failure: "
-            "give those, or remove the column if it is something else.",
-            not self._request.lifetime_in_doubt,
+            f"{start} and {end} look like the two ends of an interval in which each unit failed. "
+            f"{advice(layout, request, found[0])}; or if they are not, give --start-column none.",
+            request.lifetime and (bool(headed) or not request.lifetime_in_doubt),
         )
+
+    def _start_intervals(self, index: int, pair: tuple[int, int]) -> bool:
+        """Whether their shape alone makes these columns a start and an end."""
+        if not self._request.lifetime or (numbers := self._numbers(index, blank=0.0)) is None:
+            return False
+        units = {in_brackets(heading_of(self._layout, i)) for i in pair}
+        if len(units - {""}) > 1 or is_bookkeeping(self._layout, index):
+            return False
+        if is_a_limit(self._layout, index, self._columns["value"]):
+            return False
+        if shapes.counts_rows(numbers) and max(numbers) <= len(numbers) and min(numbers) > 0:
+            return False
+        return shapes.start_intervals(*(numbers if i == index else self._values for i in pair))
 
     def _status(self, index: int) -> Doubt | None:
         if not self._is_open("status"):
