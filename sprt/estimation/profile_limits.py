@@ -126,7 +126,7 @@ class Profile:
             length = (
                 r * (goal - r) / survey.fall if survey.fall > 0 else math.copysign(99, goal - r)
             )
-            if abs(goal - r) < 5e-3 and survey.gain < 2e-5 and abs(length) < 0.1:
+            if abs(goal - r) < 0.03 and survey.gain < 1e-4 and abs(length) < 0.1:
                 value = here[1] + survey.rise * length
                 return value if value < centre + span else math.inf, correction
             move = (
@@ -135,7 +135,7 @@ class Profile:
             )
         # Against an edge of the parameters' range, the measure may have come to rest.
         rested = walled and survey is not None and survey.rise < 1e-3 * error
-        near = survey is not None and survey.gain < 1e-2 and abs(goal - r) < 0.02
+        near = survey is not None and survey.gain < 1e-2 and abs(goal - r) < 0.03
         return here[1] if (rested or near) and here[1] < centre + span else math.inf, correction
 
     def _survey(
