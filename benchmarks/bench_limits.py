@@ -81,8 +81,5 @@ if __name__ == "__main__":
     print(f"| Family | Sample | Failures | Fits | {' | '.join(TARGETS)} |")
     for cell in itertools.product(sys.argv[2:] or TRUTHS, SCHEMES, FAILURES):
         shares, fits = misses(*cell, int(sys.argv[1]))
-        cells = [
-            f"{100 - low - high:.1f} ({low:.1f}, {high:.1f})"
-            for low, high in 100 * shares.T
-        ]
+        cells = [f"{100 - low - high:.1f} ({low:.1f}, {high:.1f})" for low, high in 100 * shares.T]
         print("|", " | ".join(map(str, [*cell, fits, *cells])), "|", flush=True)

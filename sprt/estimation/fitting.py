@@ -47,6 +47,13 @@ class Fit:
         ]
         self._keys = list(dict.fromkeys(key for slots in self._slots for key in slots.values()))
         self._domains = [domain_of(family, name) for name, _ in self._keys]
+        self._layouts = [  # each parameter's place in a position, or else its known value
+            [
+                (self._keys.index(slots[name]), 0.0) if name in slots else (-1, known[name])
+                for name in family.names
+            ]
+            for known, slots in zip(knowns, self._slots, strict=True)
+        ]
         self.mains = {  # each sample's number, by the place of its main parameter in a position
             self._keys.index(slots[family.names[0]]): i
             for i, slots in enumerate(self._slots)
@@ -65,13 +72,13 @@ class Fit:
         self.members = self.members_at(self.position)
 
     def members_at(self, position: np.ndarray) -> list[Distribution]:
-        values = {
-            key: domain.from_line(max(x, -700) if domain.low == 0 else x)
-            for key, domain, x in zip(self._keys, self._domains, position.tolist(), strict=True)
-        }
+        values = [
+            domain.from_line(max(x, -700) if domain.low == 0 else x)
+            for domain, x in zip(self._domains, position.tolist(), strict=True)
+        ]
         return [
-            member(self.family, {**known, **{n: values[k] for n, k in slots.items()}}, 1.0)
-            for known, slots in zip(self.knowns, self._slots, strict=True)
+            Distribution(self.family, tuple([given if i < 0 else values[i] for i, given in layout]))
+            for layout in self._layouts
         ]
 
     def _position(self, members: Members) -> np.ndarray:
@@ -83,9 +90,10 @@ class Fit:
         return np.array([domain_of(self.family, key[0]).to_line(values[key]) for key in self._keys])
 
     def height(self, samples: Sequence[Sample], members: Members) -> float:
-        return sum(
-            s.log_likelihood(self.family, m.values) for s, m in zip(samples, members, strict=True)
-        )
+        total = 0.0
+        for sample, each in zip(samples, members, strict=True):
+            total += sample.log_likelihood(self.family, each.values)
+        return total
 
     def _height(self, samples: Sequence[Sample], position: np.ndarray) -> float:
         try:

@@ -21,9 +21,10 @@ _LEVELS = 1 / (1 + np.exp(-np.arange(-16, 2.1, 0.5)))  # where an anchor may be
 
 def log_cumulative_hazard(member: Distribution, x: Any) -> Any:
     """ln(-ln R), with its digits at both ends."""
-    hazard = -member.logsf(x)
+    low, high = member.support()
+    inside = np.minimum(np.maximum(x, low), high)
+    hazard = -member.family.log_sf(inside, member.values)
     if (hazard < 1e-6).any():
-        inside = np.clip(x, *member.support())
         log_cdf = member.family.log_cdf(inside, member.values)
         return np.where(hazard < 1e-6, log_cdf + np.exp(log_cdf) / 2, np.log(hazard))
     return np.log(hazard)
@@ -131,11 +132,14 @@ def _contrast(sample: Sample, fitted: Distribution, up: Distribution, down: Dist
         return Sample(x, counts, stops, -crossing, intervals=spans)
 
     def moved(x: np.ndarray, counts: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if not len(x):
+            return x, counts
         now, more, less = (log_cumulative_hazard(m, x) for m in (fitted, up, down))
-        shift = np.nan_to_num((less - more) / 2 * np.exp(now - np.exp(now) - fitted.logpdf(x)))
+        shift = (less - more) / 2 * np.exp(now - np.exp(now) - fitted.logpdf(x))
+        shift[~np.isfinite(shift)] = 0  # at an end of the support
         return np.append(x + shift, x - shift), np.append(counts, -counts)
 
-    tied = np.isin(stops, x)
+    tied = np.searchsorted(x, stops) < np.searchsorted(x, stops, "right")
     fixed = ~tied & (crossing != 0)
     (x, counts), (ends, ended) = moved(x, counts), moved(stops[tied], stopped[tied])
     return Sample(

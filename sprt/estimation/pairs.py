@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, cast
 
 import numpy as np
-from scipy.special import betainc, betaincinv, expit, fdtri
+from scipy.special import betainc, betaincinv, expit, fdtri, log_ndtr
 
 from sprt.errors import ArgumentError, SprtError
 from sprt.estimation.estimating import estimator_for, report
@@ -82,6 +82,19 @@ def stress_strength(
 
 def log_odds(members: Members) -> float:
     """Of P(strength > stress), for two known distributions."""
+    stress, strength = members
+    family = stress.family
+    with np.errstate(all="ignore"):
+        if family.name in ("normal", "lognormal"):
+            (mean0, sd0), (mean1, sd1) = stress.values, strength.values
+            score = (mean1 - mean0) / math.hypot(sd0, sd1)
+            return float(log_ndtr(score) - log_ndtr(-score))
+        if isinstance(family, Transformed) and stress.values[1:] == strength.values[1:]:
+            ratio = (np.log(stress.values[0]) - np.log(strength.values[0])) / family.exponent(
+                stress.values
+            )
+            above, below = _at_ratio(family, family.k(stress.values), np.array([ratio, -ratio]))
+            return float(np.log(above) - np.log(below))
     wide, narrow = (
         (0, 1)
         if np.ptp(members[0].ppf([0.25, 0.75])) > np.ptp(members[1].ppf([0.25, 0.75]))
@@ -136,19 +149,23 @@ def probability(
     if isinstance(x, Bayes) and isinstance(y, Bayes):
         return (_bayes(x, y) if alike else _bayes_unlike(x, y)), sides
     ratio = x.reduced.rough_log_rate() - y.reduced.rough_log_rate()
-    limits = _at_ratio(x.reduced, ratio + np.log(fdtri(2 * x.reduced.m, 2 * y.reduced.m, x.tails)))
+    limits = _at_ratio(
+        x.reduced.family,
+        x.reduced.k,
+        ratio + np.log(fdtri(2 * x.reduced.m, 2 * y.reduced.m, x.tails)),
+    )
     value = (
         _unbiased(x.reduced, y.reduced)
         if options.method == "umvue"
-        else _at_ratio(x.reduced, ratio)
+        else _at_ratio(x.reduced.family, x.reduced.k, ratio)
     )
     return Estimated(float(value), *sorted(limits.tolist())), sides
 
 
-def _at_ratio(reduced: Reduced, log_ratio: Any) -> Any:
+def _at_ratio(family: Transformed, k: float, log_ratio: Any) -> Any:
     """P, given ln(λ of stress / λ of strength)."""
-    share = expit(-log_ratio if reduced.family.falling else log_ratio)
-    return share if reduced.k == 1 else betainc(reduced.k, reduced.k, share)
+    share = expit(-log_ratio if family.falling else log_ratio)
+    return share if k == 1 else betainc(k, k, share)
 
 
 def _unbiased(x: Reduced, y: Reduced) -> float:
@@ -183,7 +200,7 @@ def _bayes(x: Bayes, y: Bayes) -> Estimated:
                 for t in x.tails
             ]
         )
-    lower, upper = sorted(_at_ratio(x.reduced, ratios).tolist())
+    lower, upper = sorted(_at_ratio(x.reduced.family, x.reduced.k, ratios).tolist())
     if isinstance(x, Lindley) and isinstance(y, Lindley):
         if x.reduced.k != 1:
             raise SprtError("Lindley's approximation of P needs k = 1. Use --method bayes.")
@@ -192,7 +209,11 @@ def _bayes(x: Bayes, y: Bayes) -> Estimated:
         return Estimated(1 - share if x.reduced.family.falling else share, lower, upper)
     with np.errstate(all="ignore"):
         logs = np.log(
-            _at_ratio(x.reduced, np.subtract.outer(px.s[::_THINNING], py.s[::_THINNING]).ravel())
+            _at_ratio(
+                x.reduced.family,
+                x.reduced.k,
+                np.subtract.outer(px.s[::_THINNING], py.s[::_THINNING]).ravel(),
+            )
         )
     estimate, risk = x.loss.decide(_product(x, y), np.maximum(logs, -740))
     return Estimated(estimate, lower, upper, risk)

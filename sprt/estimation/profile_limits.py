@@ -143,7 +143,7 @@ class Profile:
     ) -> _Survey | None:
         offsets, weights = _stencil(size := len(place))
         for _ in range(4):
-            values = np.array([self._look(measure, place + frame @ d) for d in offsets]) - here
+            values = np.array([self._look(measure, at) for at in place + offsets @ frame.T]) - here
             if np.isfinite(values).all():
                 break
             frame = frame / 10

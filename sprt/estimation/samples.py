@@ -112,9 +112,9 @@ class Sample:
 
     def log_likelihood(self, family: Family, p: tuple[float, ...]) -> float:
         with np.errstate(all="ignore"):
-            total = np.sum(self.failure_counts * family.log_density(self.failures, p))
+            total = (self.failure_counts * family.log_density(self.failures, p)).sum()
             if len(self.suspensions):
-                total += np.sum(self.suspension_counts * family.log_sf(self.suspensions, p))
+                total += (self.suspension_counts * family.log_sf(self.suspensions, p)).sum()
             if spans := self.intervals:
                 total += np.sum(spans.counts * family.log_between(spans.starts, spans.ends, p))
         return float(total)
