@@ -86,6 +86,7 @@ def estimate(
     given = known_values(chosen, known)
     estimator = estimator_for(chosen, given, sample, options, prior, past)
     fit = report(estimator, chosen, given, sample, options, asked)
+    _voice_gaps(fit, options)
     voice_doubts(fit)
     return fit
 
@@ -202,7 +203,6 @@ def report(
             AtTime(at=time, estimate=value.estimate, **limits, hazard=hazard, density=density)
         )
     missing = [f"power {power:g}" for power, value in raised.items() if math.isnan(value.estimate)]
-    missing += [f"the {life.name} life" for life in lives if math.isnan(life.estimate)]
     names = {"estimate": "reliability"} | (
         {"hazard": "hazard", "density": "density"} if options.bayesian else {}
     )
@@ -249,6 +249,29 @@ def report(
     )
 
 
+def _voice_gaps(fit: Estimate, options: Options) -> None:
+    """Of limits that were asked for and not found, and of lives with no estimate."""
+    lives = {f"the {life.name} life": life for life in fit.lives}
+    if missing := [name for name, life in lives.items() if math.isnan(life.estimate)]:
+        warn("no-estimate", f"there is no estimate of {', '.join(missing)}: {_why_not(options)}.")
+    values: dict[str, Any] = {**fit.parameters, **lives, "the mean": fit.mean}
+    values |= {f"reliability at {row.at:g}": row for row in fit.reliability}
+    if lost := [
+        name
+        for name, value in values.items()
+        if math.isfinite(value.estimate)
+        and any(math.isnan(getattr(value, side)) for side in fit.sides)
+    ]:
+        remedy = "Fix a parameter with --known, or use a family with fewer."
+        warn("no-estimate", f"a limit on {', '.join(lost)} could not be found. {remedy}")
+
+
+def _why_not(options: Options) -> str:
+    if options.bayesian:
+        return f"under {options.loss.name} loss it needs an infinite expectation"
+    return "no unbiased one is known for this family and these data"
+
+
 def _mean(estimator: Estimator, fitted: Distribution, sample: Sample, options: Options) -> Mean:
     """Nobody asked for it, so where there is none the result says why, and no warning does."""
     mean = estimator.target("mean", 0.0)
@@ -258,10 +281,8 @@ def _mean(estimator: Estimator, fitted: Distribution, sample: Sample, options: O
         reason = "no unit has failed, so the data bound it only from below"
     elif fitted.mean() == math.inf:
         reason = "the fitted tail is so heavy that the mean is infinite"
-    elif options.bayesian:
-        reason = f"under {options.loss.name} loss it needs an infinite expectation"
     else:
-        reason = "no unbiased one is known for this family and these data"
+        reason = _why_not(options)
     return Mean(reason=reason, **asdict(mean))
 
 

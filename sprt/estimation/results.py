@@ -78,6 +78,11 @@ class Estimate:
     fitted: Distribution = field(repr=False)
     estimator: Any = field(repr=False, compare=False)  # gives the band of a plot
 
+    @property
+    def sides(self) -> tuple[str, ...]:
+        """The limits that are given."""
+        return ("lower", "upper") if self.sided == "both" else (self.sided,)
+
     def to_dict(self) -> dict[str, Any]:
         """What `sprt estimate --json` prints."""
         names = ("family", "method", "loss", "known", "log_likelihood", "interval", "confidence")

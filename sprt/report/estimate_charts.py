@@ -15,7 +15,7 @@ from sprt.estimation.strength import StrengthDesign
 from sprt.estimation.studies import Study
 from sprt.families import Distribution, get_family
 from sprt.report import style
-from sprt.report.estimate_text import compared_answers, level_words
+from sprt.report.estimate_text import compared_answers, digits_for, level_words
 from sprt.report.text import number, percent
 
 
@@ -68,6 +68,7 @@ def draw_reliability(axes: Any, fit: Estimate) -> None:
     low, high = fit.fitted.support()
     held = fit.tolerance_interval
     marked = [x for life in fit.lives for x in (life.estimate, life.lower, life.upper)]
+    marked += [fit.mean.estimate if fit.sample.failed else fit.mean.lower]
     marked += [row.at for row in fit.reliability] + ([held.lower, held.upper] if held else [])
     # An answer far beyond the data is left to the legend, where it does not squash them.
     shown = np.append(values, [x for x in marked if abs(x - values.mean()) < 6 * span])
@@ -82,18 +83,20 @@ def draw_reliability(axes: Any, fit: Estimate) -> None:
         axes.plot(times, [getattr(v, fit.sided) for v in curve], "--", linewidth=1, **about)
     axes.plot(times, [v.estimate for v in curve], color=style.ACCEPT, label=fit.method)
     x, positions = _points(fit)
-    axes.plot(x, 1 - positions, ".", color=style.INK, markersize=3, label="data (Kaplan-Meier)")
+    label = f"data ({'Turnbull' if fit.sample.intervals else 'Kaplan-Meier'})" if len(x) else None
+    axes.plot(x, 1 - positions, ".", color=style.INK, markersize=3, label=label)
     axes.set_xlim(axes.get_xlim())
     _mark_answers(axes, fit)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
-    style.label(axes, "Reliability", "time", "still working")
+    ages = fit.fitted.family.lifetime or fit.lives or fit.sample.failed < fit.sample.units
+    style.label(axes, "Reliability", *(("time", "still working") if ages else ("value", "above")))
     style.legend(axes)
 
 
 def _in_words(value: Estimated, sided: str) -> str:
-    estimate, lower, upper = (
-        "?" if math.isnan(x) else number(x, 4) for x in (value.estimate, value.lower, value.upper)
-    )
+    values = [value.estimate, value.lower, value.upper]
+    digits = digits_for(values, 4)
+    estimate, lower, upper = ("?" if math.isnan(x) else number(x, digits) for x in values)
     limits = {"both": f"{lower} to {upper}", "lower": f"≥ {lower}", "upper": f"≤ {upper}"}[sided]
     return f"{estimate} ({limits})" if math.isfinite(value.estimate) else limits
 
@@ -125,7 +128,8 @@ def _mark_answers(axes: Any, fit: Estimate) -> None:
 def estimate_panels(fit: Estimate) -> list[Any]:
     if fit.fitted.family.discrete:
         raise SprtError("counts have no probability plot or reliability curve. Drop --plot.")
-    return [partial(draw_probability, fit=fit), partial(draw_reliability, fit=fit)]
+    charts = (draw_probability, draw_reliability) if fit.sample.failed else (draw_reliability,)
+    return [partial(chart, fit=fit) for chart in charts]
 
 
 def ranking_panels(ranking: Ranking) -> list[Any]:

@@ -21,11 +21,11 @@ def _cell(value: float, digits: int = 6) -> str:
     return "-" if math.isnan(value) else number(value, digits)
 
 
-def _digits(values: list[float]) -> int:
+def digits_for(values: list[float], least: int = 6) -> int:
     """Enough to tell them apart, as for a mean of 1e9 ± 1."""
     finite = [x for x in values if math.isfinite(x)] or [0.0]
     near = abs(finite[0]) / (max(finite) - min(finite) or math.inf)
-    return min(max(6, 3 + int(math.log10(near + 1))), 13)
+    return min(max(least, 3 + int(math.log10(near + 1))), 13)
 
 
 def level_words(fit: Estimate) -> str:
@@ -41,16 +41,15 @@ def _limits_note(fit: Estimate, interval: str) -> str:
 
 def _rows(values: dict[str, Estimated], fit: Estimate, title: str = "") -> list[str]:
     risks = any(not math.isnan(value.risk) for value in values.values())
-    sides = ("lower", "upper") if fit.sided == "both" else (fit.sided,)
-    limits = [f"{percent(fit.confidence, 6)} {side}" for side in sides]
+    limits = [f"{percent(fit.confidence, 6)} {side}" for side in fit.sides]
     header = [title, "estimate", *limits, *["posterior risk"] * risks]
     rows = []
     for name, v in values.items():
-        cells = [v.estimate, *(getattr(v, side) for side in sides)]
+        cells = [v.estimate, *(getattr(v, side) for side in fit.sides)]
         rows.append(
             [
                 name,
-                *(_cell(x, _digits(cells)) for x in cells),
+                *(_cell(x, digits_for(cells)) for x in cells),
                 *[_cell(v.risk, 4)] * risks,
             ]
         )
@@ -97,7 +96,7 @@ def _tolerance(fit: Estimate, opening: str) -> str:
     held = fit.tolerance_interval
     assert held is not None
     ends = [held.lower, held.upper, fit.mean.estimate]
-    lower, upper = (_cell(x, _digits(ends)) for x in (held.lower, held.upper))
+    lower, upper = (_cell(x, digits_for(ends)) for x in (held.lower, held.upper))
     place = {"both": f"between {lower} and {upper}", "lower": f"above {lower}"}
     return (
         f"{opening} least {_share(held.coverage)} of all units lie "
@@ -146,8 +145,10 @@ def estimate_text(fit: Estimate) -> str:
     if fit.mean.reason:
         notes.append(f"The mean has no finite estimate: {fit.mean.reason}.")
     if not fit.sample.failed and fit.sided != "lower" and fit.method == "mle":
-        notes.append("For what the test has shown at the whole level, give --sided lower.")
-    notes.append(f"Log-likelihood {_cell(fit.log_likelihood)}.")
+        notes.append(f"For the life shown at {percent(fit.confidence, 6)}, give --sided lower.")
+    elif any(math.isfinite(v.estimate) and v.upper == math.inf for v in values.values()):
+        notes.append("Where a limit is inf, the data set none at this level.")
+    notes.append(f"Log-likelihood {_cell(round(fit.log_likelihood, 12) + 0.0)}.")
     if fit.prior:
         notes.append(
             "The prior on λ is gamma with shape {:.6g} and rate {:.6g}.".format(*fit.prior)

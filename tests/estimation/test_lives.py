@@ -70,6 +70,7 @@ def test_a_one_sided_bound_is_one_end_of_a_wider_pair(family, options):
         assert bounds == approx([getattr(value, side) for value in pairs], rel=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore::sprt.SprtWarning")
 @settings(max_examples=10, derandomize=True, deadline=None)
 @given(st.floats(0.3, 8), st.floats(0.02, 0.999))
 def test_a_bound_on_life_and_on_reliability_say_the_same(shape, reliability):
