@@ -44,6 +44,13 @@ write(
     [*(f"{t:.0f},failed" for t in clock), f"{clock[-1] + 24:.0f},running"],
 )
 
+bearings = np.sort(1000 * seeded(14).weibull(2, 10))
+write(
+    "weibull-time-on-test.csv",
+    "hours,status",
+    [*(f"{life:.0f},failed" for life in bearings[bearings < 500]), "500,running"],
+)
+
 write("small-lot.csv", "result", seeded(10).permutation(["fail"] + ["pass"] * 19))
 results = np.where(seeded(11).rand(100) < 0.012, "fail", "pass")
 write("trays.csv", "tray,result", (f"T{n // 10 + 1},{each}" for n, each in enumerate(results)))

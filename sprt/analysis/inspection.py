@@ -99,6 +99,8 @@ def check_lot_size(method: Method, lot_size: int) -> int:
             "`test: nonconforming`. Drop it.",
             subject="a lot size",
         )
+    if method.plan.model.clocked:
+        raise SprtError("a test by the clock screens no lot, so it has no AOQ. Drop the lot size.")
     if method.name in ("wald", "series"):
         raise SprtError(f"the {method.name} method cannot give AOQ or ATI. Use the exact method.")
     return whole_number("lot_size", lot_size, 1, "the lot size")
@@ -113,6 +115,8 @@ def inspect_own_lot(
     """For the plan's `lot_size`. Nobody asked for the figures, so their lack is no error."""
     plan = method.plan
     if plan.lot_size is None or plan.model.domain.high != 1 or method.name in ("wald", "series"):
+        return None
+    if plan.model.clocked:
         return None
     try:
         return inspect(method, outcome_at, values, plan.lot_size, truth)

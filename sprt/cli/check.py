@@ -1,5 +1,6 @@
 """`sprt check`."""
 
+from dataclasses import asdict
 from typing import Any
 
 import click
@@ -11,12 +12,15 @@ from sprt.cli.parsing import Whole
 from sprt.designer.saving import design_saving
 from sprt.errors import about, printable
 from sprt.plan import Plan, load_plan
+from sprt.records import plain
 from sprt.report.analysis_text import finding_lines
 from sprt.report.design_report import undesigned_finding
+from sprt.report.durations import calendar_words, no_failure, no_failure_text
 from sprt.report.findings import Finding, risk_findings
 from sprt.report.parts import lot_text
 from sprt.report.plan_words import plan_json, plan_text, table_text
 from sprt.report.scheme_check import scheme_record, scheme_text
+from sprt.report.view import view_of
 
 
 @click.command("check")
@@ -60,12 +64,21 @@ def _risks(result: Any) -> dict[str, Any]:
 
 def _json(plan: Plan, result: Analysis | None, rows: int | None) -> dict[str, Any]:
     saving = result and design_saving(result)
-    return _risks(result) | plan_json(plan, rows) | {"design_saving": saving and saving.share}
+    record = _risks(result) | plan_json(plan, rows) | {"design_saving": saving and saving.share}
+    if calendar := result and view_of(plan).calendar():
+        record["calendar_time"] = plain(calendar)
+    if clean := no_failure(plan):
+        record["no_failure"] = asdict(clean)
+    return record
 
 
 def _text(plan: Plan, result: Analysis | None, rows: int | None) -> str:
     found = risk_findings(result) if result else []
+    if calendar := result and view_of(plan).calendar():
+        found.append(Finding(calendar_words(plan, calendar)))
     if saving := result and design_saving(result):
         found.append(Finding(f"{undesigned_finding(saving, plan).text} `sprt design` writes one."))
     risks = "\n".join(finding_lines(found))
-    return "\n\n".join(filter(None, (plan_text(plan), risks, table_text(plan, rows))))
+    return "\n\n".join(
+        filter(None, (plan_text(plan), risks, no_failure_text(plan), table_text(plan, rows)))
+    )

@@ -41,7 +41,7 @@ _OPTIONS = (
     _column("--series-column", "suppliers or parts, whose lots switch inspection apart"),
     _column("--characteristic-column", "characteristics' names, where a row is one reading"),
     _column("--trials-column", "each row's sample size (binomial)"),
-    _column("--exposure-column", "each row's exposure (poisson)"),
+    _column("--exposure-column", "each row's exposure (poisson), or a failed unit's age"),
     _column("--status-column", "failed or suspended (lifetimes)"),
     _column("--start-column", "the age after which each failure fell (lifetimes)"),
     _column("--quantity-column", "how many units a row stands for"),

@@ -202,7 +202,8 @@ def _provenance(command: str, ranges: Ranges, draft: Draft) -> list[str]:
     what, costs = "samples", (done.asn_acceptable, done.asn_rejectable, done.worst_asn)
     yardstick = f"A fixed-size plan needs {fixed.n}."
     if done.time:
-        what, costs = "total time", (done.time.acceptable, done.time.rejectable, done.time.worst)
+        what = draft.plan.model.time_name
+        costs = (done.time.acceptable, done.time.rejectable, done.time.worst)
         yardstick = f"A fixed-duration plan needs up to {fixed.constant:g}."
     return [
         f"Made by: {command}",

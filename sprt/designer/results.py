@@ -35,6 +35,10 @@ class Times:
     rejectable: float
     worst: float
     longest: float | None
+    calendar_acceptable: float | None = None  # the same by the clock, for the plan's units
+    calendar_rejectable: float | None = None
+    calendar_worst: float | None = None
+    calendar_longest: float | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

@@ -48,7 +48,8 @@ def _calibrated(plan: Plan) -> Plan:
 
 def _cost(plan: Plan) -> float:
     result = analyze(plan, plan.hypotheses)
-    return float(result.extras.get("expected_time", result.asn).sum())
+    cost = "expected_time" if plan.model.time_name == "total time" else "calendar_time"
+    return float(result.extras.get(cost, result.asn).sum())
 
 
 def _unused(result: Analysis) -> float:

@@ -70,6 +70,8 @@ def size_of(model: Model, trials: Any, exposure: Any) -> float | None:
         if name != model.row_size:
             raise ObservationError(f"a {model.family.name} plan takes no {name}. Leave it out.")
         size = as_float(value, name)
+        if size == 0 and model.clocked:  # an age that the log leaves blank
+            return None
         if size <= 0 or (name == "trials" and size % 1):
             kind = "a whole number, 1 or more" if name == "trials" else "above 0"
             raise ObservationError(f"{name} is {quote(size)}, but it must be {kind}.")

@@ -42,7 +42,7 @@ def _entry(plan: Plan) -> dict[str, Any]:
         "family": plan.family,
         "kind": model.kind,
         "pass_fail": plan.pass_fail,
-        "size": model.family.size,
+        "size": model.row_size if model.clocked else model.family.size,
         "unit": plan.unit,
         "limits": plan.limits and plan.limits.model_dump(),
         "lifetime": model.lifetime,

@@ -75,6 +75,11 @@ class Model:
         return self.family.size
 
     @property
+    def time_name(self) -> str:
+        """Where `clocked`: what the failures are counted against."""
+        return "total time"
+
+    @property
     def whole(self) -> bool:
         """Whether observations are counts."""
         return self.family.discrete and self.support[0] == 0

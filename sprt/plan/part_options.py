@@ -44,6 +44,7 @@ def options_by_part(plan: Plan, options: DataOptions) -> dict[str, DataOptions]:
 def _uses(part: Plan | None) -> dict[str, bool]:
     family = part.model.family if part else None
     size, lifetime = family and family.size, bool(family and family.lifetime)
+    size = part.model.row_size if part and part.model.clocked else size
     return {
         "trials_column": size == "trials",
         "exposure_column": size == "exposure",

@@ -15,7 +15,7 @@ from sprt.reading.cells.numbers import readings
 
 _USERS = {
     "trials": "a binomial plan, or stages of pass/fail units",
-    "exposure": "a poisson plan",
+    "exposure": "a poisson plan, or Weibull time on test that replaces one of several units",
     "status": "a plan for lifetimes",
     "start": "a plan for lifetimes",
     "quantity": "any plan",
@@ -112,10 +112,10 @@ class Request:
         return cls(
             options,
             plan.pass_fail,
-            family.size,
+            plan.model.row_size if plan.model.clocked else family.size,
             family.lifetime,
             for_test=True,
-            lifetime_in_doubt=family.lifetime and plan.limits is not None,
+            lifetime_in_doubt=family.lifetime and plan.limits is not None and not plan.model.clocked,
             exact_only=not plan.model.takes_intervals,
             limits=plan.limits if family.discrete else None,
             unit=plan.unit,
@@ -193,7 +193,7 @@ class Request:
     def detail_roles(self) -> tuple[str, ...]:
         """The columns that may go with each observation."""
         size = "trials" if self.may_count else self.size
-        return (size,) if size else ("status", "quantity") if self.lifetime else ()
+        return ((size,) if size else ()) + (("status", "quantity") if self.lifetime else ())
 
     @property
     def named_columns(self) -> dict[str, str]:

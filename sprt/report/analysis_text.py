@@ -12,13 +12,14 @@ from sprt.analysis.sweeps import unstated
 from sprt.errors import printable
 from sprt.files import as_spreadsheet_cell
 from sprt.report import findings
+from sprt.report.durations import longest_words
 from sprt.report.findings import Finding, chance, samples
 from sprt.report.history_findings import history_findings
 from sprt.report.margin_words import has_simulated_rows, margin_note, margin_sentences, margin_table
 from sprt.report.plan_words import quality, quality_name
 from sprt.report.switching_words import under_words
 from sprt.report.text import Table, columns, csv_of, number, paragraph
-from sprt.report.view import view_of
+from sprt.report.view import time_axis, view_of
 
 
 def finding_lines(found: Iterable[Finding]) -> list[str]:
@@ -38,7 +39,11 @@ def point_table(result: Analysis) -> Table:
         if np.isfinite(column := getattr(result, name)).any():
             cells[title] = ["-" if math.isnan(n) else f"{n:,.0f}" for n in column]
     for name, column in result.extras.items():
-        cells[name.replace("_", " ")] = [_extra(name, value) for value in column]
+        title = name.replace("_", " ")
+        if name == "expected_time":
+            title = f"expected {result.plan.model.time_name.removeprefix('total ')}"
+        if name != "longest_calendar_time":  # the same in every row
+            cells[title] = [_extra(name, value) for value in column]
     if result.inspection:
         cells["AOQ"] = list(map(chance, result.inspection.aoq))
         cells["ATI"] = list(map(samples, result.inspection.ati))
@@ -66,6 +71,12 @@ def analysis_text(result: Analysis) -> str:
         notes.append(
             f"Estimated errors are at most {result.p_accept_error.max():.0e} in P(accept) and "
             f"{relative:.0e} of the ASN."
+        )
+    for longest in result.extras.get("longest_calendar_time", ())[:1]:
+        rough = result.method == "exact" and time_axis(result.plan)[0] == "calendar_time"
+        notes.append(
+            f"Calendar time is how long the test takes on average{', by simulation' * rough}. "
+            + ("" if math.isnan(longest) else longest_words(result.plan, longest))
         )
     if result.true.get("outliers"):
         notes.append(

@@ -17,6 +17,7 @@ from sprt.report import style
 from sprt.report.comparison_text import counted_in, points
 from sprt.report.curve_charts import quality_axis
 from sprt.report.plan_words import is_fraction
+from sprt.report.view import time_axis
 
 
 def comparison_panels(result: Comparison) -> list[Callable[[Any], None]]:
@@ -68,9 +69,10 @@ def _draw_units(axes: Any, result: Comparison) -> None:
 
 
 def _draw_time(axes: Any, result: Comparison) -> None:
-    _lines(axes, result, [each.extras["expected_time"] for each in result.plans])
+    key, name = time_axis(*(each.plan for each in result.plans))
+    _lines(axes, result, [each.extras[key] for each in result.plans])
     axes.set_ylim(bottom=0)
-    _finish(axes, result, "Expected time", "total time on test")
+    _finish(axes, result, "Expected time", name)
 
 
 def draw_past_lots(axes: Any, used: dict[str, list[float]], counts: str) -> None:

@@ -16,7 +16,7 @@ from sprt.report.findings import Finding, chance, samples
 from sprt.report.plan_words import is_fraction, quality, quality_name
 from sprt.report.switching_words import under_words
 from sprt.report.text import Table, columns, csv_of, number, paragraph, percent
-from sprt.report.view import unit_after, view_of
+from sprt.report.view import time_axis, unit_after, view_of
 
 LETTERS = ascii_uppercase
 
@@ -84,9 +84,10 @@ def point_table(result: Comparison, labels: Sequence[str] = LETTERS) -> Table:
         cells[f"P(accept) {label}"] = [f"{p:.5f}" for p in each.p_accept]
     for label, each in named:
         cells[f"ASN {label}"] = list(map(samples, units_of(each)))
+    key = time_axis(*(each.plan for each in result.plans))[0]
     for label, each in named:
-        if "expected_time" in each.extras:
-            cells[f"time {label}"] = [number(time, 5) for time in each.extras["expected_time"]]
+        if key in each.extras:
+            cells[f"time {label}"] = [number(time, 5) for time in each.extras[key]]
     return list(cells), [list(row) for row in zip(*cells.values(), strict=True)]
 
 
@@ -102,7 +103,7 @@ def _notes(result: Comparison) -> str:
         if sample_size(plan) != 1:
             notes.append(f"A sample of {letter} counts as {number(sample_size(plan), 12)}.")
         if plan.model.clocked:
-            notes.append(f"Time {letter} is the expected total time on test{_in_unit(plan)}.")
+            notes.append(f"Time {letter} is the expected {time_axis(*plans)[1]}{_in_unit(plan)}.")
     if any(each.inspections for each in result.plans):
         notes.append(
             "Under switching, the risks and the longest test are for one lot on the first "

@@ -11,7 +11,7 @@ from sprt.plan import Plan
 from sprt.report import style
 from sprt.report.plan_words import quality, quality_name
 from sprt.report.text import percent
-from sprt.report.view import view_of
+from sprt.report.view import time_axis, view_of
 
 Series = Sequence[tuple[Analysis, dict[str, Any]]]  # each with the look of its line
 
@@ -86,10 +86,11 @@ def draw_asn(axes: Any, series: Series, *, legend: bool = True) -> None:
 
 
 def draw_time(axes: Any, series: Series) -> None:
+    key, name = time_axis(series[0][0].plan)
     for result, look in series:
-        _line(axes, result, result.extras["expected_time"], look)
+        _line(axes, result, result.extras[key], look)
     axes.set_ylim(bottom=0)
-    quality_axis(axes, series[0][0].plan, series[0][0].value, "Expected time", "total time on test")
+    quality_axis(axes, series[0][0].plan, series[0][0].value, "Expected time", name)
 
 
 def draw_lengths(axes: Any, result: Analysis) -> None:

@@ -18,7 +18,7 @@ from sprt.report.findings import Finding, chance, samples
 from sprt.report.parts import titled
 from sprt.report.plan_words import quality, ranges_words
 from sprt.report.text import Table, columns, number, paragraph, percent
-from sprt.report.view import draw_walk, view_of
+from sprt.report.view import draw_walk, time_axis, view_of
 
 _CURRENT = "current"
 
@@ -39,13 +39,21 @@ def comparison_table(plan: Plan, summaries: dict[str, Summary]) -> Table:
             for name, cell in rows.items()
             if "95%" not in name
         }
-        rows |= {
-            f"time at {quality(plan, plan.acceptable)}": lambda s: number(s.time.acceptable, 5),
-            f"time at {quality(plan, plan.rejectable)}": lambda s: number(s.time.rejectable, 5),
-            "worst time": lambda s: number(s.time.worst, 5),
-            "longest time": lambda s: number(s.time.longest, 5) if s.time.longest else "no limit",
-        }
+        total = plan.model.time_name.removeprefix("total ")
+        for prefix, word in (("", total), ("calendar_", "calendar time")):
+            titles = {
+                "acceptable": f"{word} at {quality(plan, plan.acceptable)}",
+                "rejectable": f"{word} at {quality(plan, plan.rejectable)}",
+                "worst": f"worst {word}",
+                "longest": f"longest {word}",
+            }
+            rows |= {title: partial(_time_cell, prefix + key) for key, title in titles.items()}
     return ["", *summaries], [[name, *map(cell, summaries.values())] for name, cell in rows.items()]
+
+
+def _time_cell(name: str, summary: Summary) -> str:
+    value = getattr(summary.time, name)
+    return "no limit" if value is None else number(value, 5)
 
 
 def saving_finding(plan: Plan, fixed: FixedPlan, theirs: Summary, ours: Summary) -> Finding:
@@ -54,8 +62,12 @@ def saving_finding(plan: Plan, fixed: FixedPlan, theirs: Summary, ours: Summary)
             f"a fixed-duration plan with the stated risks, which ends by {number(fixed.constant)}",
             "less time",
         )
+        prefix = ""
+        if time_axis(plan)[0] == "calendar_time":
+            yardstick, less = "a fixed-duration plan with the stated risks", "less calendar time"
+            prefix = "calendar_"
         pairs = [
-            (getattr(ours.time, k), getattr(theirs.time, k))
+            (getattr(ours.time, prefix + k), getattr(theirs.time, prefix + k))
             for k in ("acceptable", "rejectable", "worst")
         ]
     elif fixed.n == ours.longest == 1:

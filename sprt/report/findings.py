@@ -15,11 +15,12 @@ from sprt.errors import TooLargeError
 from sprt.plan import Plan
 from sprt.plan.kind import kinds
 from sprt.plan.sampling import can_run_out, samples_in_lot
+from sprt.report.durations import calendar_words
 from sprt.report.margin_words import amount, cure, need, tolerable_words
-from sprt.report.plan_words import lot_at, quality
+from sprt.report.plan_words import lot_at, quality, quality_name
 from sprt.report.switching_words import for_one_lot, scheme_sentences
 from sprt.report.text import number, percent
-from sprt.report.view import view_of
+from sprt.report.view import time_axis, view_of
 
 FRAGILE = 0.2  # a spread from 50 past readings is known only to about a fifth
 FRAGILE_SHIFT = 0.5  # for a location, in standard deviations
@@ -141,10 +142,17 @@ def length_finding(result: Analysis) -> Finding:
     worst = int(result.asn.argmax())
     if (time := result.extras.get("expected_time")) is not None:
         at = dict(zip(values, time, strict=True))
+        calendar = calendar_words(plan, view_of(plan).calendar())
+        if time_axis(plan)[0] == "calendar_time":
+            return Finding(
+                f"A test takes {samples(good)} failures on average for an acceptable lot, and "
+                f"{samples(bad)} for a rejectable one. {calendar}"
+            )
         return Finding(
             f"A test takes a total time of {number(at[plan.acceptable], 4)} and {samples(good)} "
             f"failures on average for an acceptable lot, and {number(at[plan.rejectable], 4)} and "
             f"{samples(bad)} for a rejectable one. At its slowest it takes {number(time.max(), 4)}."
+            f" {calendar}"
         )
     if result.asn[worst] - result.asn.min() < 1e-6:
         return Finding(f"Every test takes {good:,.0f} sample{'s' * (round(good) != 1)}.")
@@ -173,9 +181,12 @@ def robustness_findings(result: Robustness) -> list[Finding]:
         text = f"{len(on_grid)} of the {len(result.scenarios)} combinations have too high a risk."
         findings.append(Finding(text, alarm=True))
     if result.lives:
+        weibull = plan.family == "weibull"
         text = (
-            f"The plan assumes a constant failure rate. Here lives are {result.lives} with the "
-            "same mean: a shape above 1 is wear-out, and one below 1 is infant mortality."
+            f"The plan assumes {'a Weibull shape' if weibull else 'a constant failure rate'}. "
+            f"Here lives are {result.lives} with the same "
+            f"{quality_name(plan) if weibull or plan.limits else 'mean'}: a shape above 1 is "
+            "wear-out, and one below 1 is infant mortality."
         )
         findings.insert(0, Finding(text))
     spans = result.tolerance.items()

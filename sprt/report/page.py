@@ -22,6 +22,7 @@ from sprt.report import findings, plan_words, verdict
 from sprt.report.analysis_text import point_table, scenario_table
 from sprt.report.curve_charts import draw_lengths
 from sprt.report.design_report import comparison_table, saving_finding, undesigned_finding
+from sprt.report.durations import TITLE, no_failure, no_failure_table, no_failure_words
 from sprt.report.figures import MAX_LOTS, render
 from sprt.report.findings import Finding
 from sprt.report.history_findings import history_findings
@@ -56,8 +57,9 @@ def _in_pages(rows: Sequence[Any]) -> list[list[Sequence[Any]]]:
 
 
 def decision_table(plan: Plan) -> dict[str, Any]:
-    sheet = view_of(plan).sheet()
+    sheet, clean = view_of(plan).sheet(), no_failure(plan)
     return {
+        "clean": clean and (TITLE, no_failure_table(plan, clean), no_failure_words(plan, clean)),
         "sheet": sheet,
         "reading": with_unit(plan, "reading"),
         "score_pages": _in_pages(sheet.scores),

@@ -103,6 +103,18 @@ class View(ABC):
             f"{sampling_words.fixed_aside(self.plan, fixed.n)}"
         )
 
+    def calendar(self) -> dict[str, float]:
+        """By the clock: the expected time for `acceptable` and `rejectable`, and the `longest`."""
+        return {}
+
+    def usual_units(self) -> int | None:
+        """The units that run together, if the plan says."""
+        return None
+
+    def clean_exposure(self, units: int) -> float | None:
+        """For lives of a power law: the sum of their powers that accepts if none has failed."""
+        return None
+
     def progress(self, test: SequentialTest) -> str:
         return counted(test.n, "observation")
 
@@ -183,6 +195,13 @@ def page_looks(walk: Walk) -> list[int]:
     last = min(rule.next_look(max(page_span(walk), 2 * rule.group)), plan.max_samples or NO_CAP)
     looks = rule.looks(last)
     return sorted({*looks[:: len(looks) // 400 + 1], *looks[-2:]})
+
+
+def time_axis(*plans: Plan) -> tuple[str, str]:
+    """The extra that shows how long these tests take, and its name. An exposure is no time."""
+    if any(plan.model.time_name != "total time" for plan in plans):
+        return "calendar_time", "calendar time"
+    return "expected_time", "total time on test"
 
 
 def view_of(plan: Plan) -> View:

@@ -19,19 +19,24 @@ if TYPE_CHECKING:
 
 _RISKS = {"producer_risk": 0.05, "consumer_risk": 0.1}
 _MTBF = {"family": "exponential", "test": "mean", "acceptable": 3000, "rejectable": 1000, **_RISKS}
+_WEAR = {"family": "weibull", "known": {"shape": 2}, "acceptable": 2500}
 
 
 class TimeOnTestKind(Kind):
     keys = (TIME_ON_TEST,)
-    examples = ({**_MTBF, "time_on_test": {"units": 4}},)
+    examples = (
+        {**_MTBF, "time_on_test": {"units": 4}},
+        {**_MTBF, **_WEAR, "time_on_test": {"units": 12, "replace": False, "max_failures": 8}},
+    )
 
     def implied(self, entries: Mapping[str, Any]) -> dict[str, Any]:
         """What a discrimination ratio makes of `rejectable`, if the plan has one."""
         try:
             ratio = to_finite(dict(entries.get(TIME_ON_TEST.name) or {})["discrimination_ratio"])
             rejectable = to_finite(entries["rejectable"])
-            of_mean = str(entries.get("test")).lower() == "mean"
-            return {"acceptable": rejectable * ratio if of_mean else rejectable / ratio}
+            usual = "scale" if str(entries.get("family")).lower() == "weibull" else "rate"
+            of_life = str(entries.get("test") or usual).lower() in ("mean", "scale")
+            return {"acceptable": rejectable * ratio if of_life else rejectable / ratio}
         except (KeyError, TypeError, ValueError, ZeroDivisionError):
             return {}  # each field's own check will name any fault
 
@@ -46,8 +51,9 @@ class TimeOnTestKind(Kind):
 
     def test(self, plan: "Plan") -> "type[SequentialTest]":
         from sprt.kinds.time_on_test.running import TimedTest
+        from sprt.kinds.time_on_test.running_aged import AgeingTest
 
-        return TimedTest
+        return TimedTest if plan.model.known["shape"] == 1 else AgeingTest
 
     def solver(self) -> "type[Solver]":
         from sprt.kinds.time_on_test.solver import TimedSolver
@@ -66,6 +72,9 @@ class TimeOnTestKind(Kind):
 
     def draw_lot(self, plan: "Plan", value: float, generator: Any, size: int) -> Any:
         section, lives = TIME_ON_TEST.of(plan), plan.model.at(value)
+        if section.replace and plan.model.known["shape"] != 1:
+            ends = np.cumsum(lives.rvs(size * section.units, generator).reshape(size, -1), axis=0)
+            return np.sort(ends, axis=None)[:size]
         if section.replace:
             return np.cumsum(lives.rvs(size, generator)) / section.units
         return np.sort(lives.rvs(section.units, generator))[:size]

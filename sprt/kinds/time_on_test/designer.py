@@ -34,7 +34,7 @@ class _Goal:
     def __init__(self, plan: Plan, max_failures: int, max_time: float) -> None:
         model = cast(TimedModel, plan.model)
         self.plan = plan
-        self._rates = model.acceptable.values[0], model.rejectable.values[0]
+        self._rates = model.rates
         self.schedule = replace(model.schedule, max_failures=max_failures, max_time=max_time)
         stated = np.array([plan.producer_risk, plan.consumer_risk])
         self.aim = stated - smooth_margin(stated)
@@ -54,7 +54,7 @@ class _Goal:
 
 def _durations(plan: Plan, failures: int) -> tuple[float, float]:
     """The least and the most total time of a fixed-duration plan that this many failures reject."""
-    (good,), (bad,) = plan.model.acceptable.values, plan.model.rejectable.values
+    good, bad = cast(TimedModel, plan.model).rates
     return (
         float(gammainccinv(failures, plan.consumer_risk)) / bad,
         float(gammaincinv(failures, plan.producer_risk)) / good,
@@ -109,7 +109,7 @@ class TimedDesigner(Designer):
         plan = _without_table(plan)
         model = cast(TimedModel, plan.model)
         schedule, (fixed, fixed_as_plan) = model.schedule, _fixed_duration(plan)
-        most = min(schedule.max_failures, math.inf if model.replace else model.units)
+        most = min(schedule.max_failures, model.most_failures)
         if most < fixed.n or schedule.max_time < fixed.constant:
             units = "" if model.replace else " (and as many units, since none is replaced)"
             raise SprtError(
@@ -164,7 +164,8 @@ class TimedDesigner(Designer):
             warnings.simplefilter("ignore", SprtWarning)
             curve, schedule = analyze(plan, values), cast(TimedModel, plan.model).schedule
         time, worst = curve.extras["expected_time"], int(curve.asn.argmax())
-        last = schedule.last_failure
+        last, clock = schedule.last_failure, curve.extras["calendar_time"]
+        latest = float(curve.extras["longest_calendar_time"][0])
         longest = schedule.max_time if math.isinf(last) else schedule.at(int(last) - 1)[1]
         return Summary(
             name=name,
@@ -180,9 +181,15 @@ class TimedDesigner(Designer):
                 rejectable=float(time[1]),
                 worst=float(time.max()),
                 longest=None if math.isinf(longest) else longest,
+                calendar_acceptable=float(clock[0]),
+                calendar_rejectable=float(clock[1]),
+                calendar_worst=float(clock.max()),
+                calendar_longest=None if math.isinf(latest) else latest,
             ),
         )
 
     def summarise_fixed(self, plan: Plan, fixed: FixedPlan) -> Summary:
-        supplied = _without_table(plan).replace(time_on_test={"units": TIME_ON_TEST.of(plan).units})
+        section = TIME_ON_TEST.of(plan)
+        rig = {"units": section.units, "replace": section.replace or section.units < fixed.n}
+        supplied = _without_table(plan).replace(time_on_test=rig)
         return self.summarise("fixed", _capped(supplied, fixed.n, fixed.constant))

@@ -7,8 +7,17 @@ import numpy as np
 
 from sprt.compiling import kernel
 
-# For each path: its failures, whether it accepted, its total time, and whether it had no verdict.
-Results = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+# For each path: its failures, whether it accepted, its total time, whether it had no verdict, and
+# the clock time at its end.
+Results = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+# The units, how many of them are given a life (the others outlast the test), whether they are
+# replaced, and the power of age that is added up.
+Setup = tuple[int, int, bool, float]
+
+
+def new_results(paths: int) -> Results:
+    failures, flags = np.zeros(paths, np.int64), np.zeros(paths, bool)
+    return failures, flags, np.zeros(paths), flags.copy(), np.zeros(paths)
 
 
 @kernel
@@ -61,56 +70,100 @@ def poisson_recursion(times: np.ndarray) -> tuple[np.ndarray, float]:
 
 
 @kernel
+def _exposure(clock: float, originals: int, renewals: list[float], power: float) -> float:
+    """Of the units that are running."""
+    total = originals * clock**power if originals else 0.0
+    for start in renewals:
+        total += (clock - start) ** power
+    return total
+
+
+@kernel
+def _clock_at(
+    exposure: float, early: float, originals: int, renewals: list[float], power: float
+) -> float:
+    """When the running units have this exposure: Newton's method, kept within a bracket."""
+    alike = (exposure / (originals + len(renewals))) ** (1 / power)
+    if len(renewals) == 0:
+        return float(alike)
+    late = clock = renewals[-1] + alike
+    for _ in range(60):
+        over = _exposure(clock, originals, renewals, power) - exposure
+        if abs(over) < 1e-7 * exposure or not clock > renewals[-1]:
+            break
+        early, late = (early, clock) if over > 0 else (clock, late)
+        clock -= over / (power * _exposure(clock, originals, renewals, power - 1))
+        if not early < clock < late:
+            clock = (early + late) / 2
+    return float(clock)
+
+
+@kernel
 def _one_test(
-    lives: np.ndarray, units: int, replace: bool, times: np.ndarray, results: Results, path: int
+    lives: np.ndarray, setup: Setup, times: np.ndarray, results: Results, path: int
 ) -> int:
     """Put units on test in this order. Returns the lives used, or 0 if they were too few."""
-    failures, accepted, totals, unfinished = results
+    failures, accepted, totals, unfinished, clocks = results
+    originals, used, replace, power = setup
     # No comprehension here: numba would then drop the writes to `results` as dead code.
-    due = list(lives[:units])  # each unit's clock time of failure
+    due = list(zip(lives[:used], np.zeros(used)))  # noqa: B905  # when each fails, and started
     heapq.heapify(due)
-    used, clock, total, r = units, 0.0, 0.0, 0
+    renewals = [0.0][:0]  # the starts of the running replacements, where their ages matter
+    clock, total, spent, r = 0.0, 0.0, 0.0, 0
     while True:
-        total += len(due) * (due[0] - clock)
+        before, (end, start) = total, heapq.heappop(due)
+        if power == 1:
+            total += originals * (end - clock)
+        else:
+            total = spent + _exposure(end, originals, renewals, power)
         if total >= times[1, r]:
             accepted[path], total = True, times[1, r]
+            if power == 1:
+                clock += (total - before) / originals
+            else:
+                clock = _clock_at(total - spent, clock, originals, renewals, power)
             break
-        clock, r = heapq.heappop(due), r + 1
-        if total <= times[0, r] or r == times.shape[1] - 1:
+        clock, r = end, r + 1
+        if total <= times[0, r] or r == times.shape[1] - 1 or not (replace or len(due)):
             unfinished[path] = total > times[0, r]
             break
+        if power != 1:
+            spent += (end - start) ** power
+            if start > 0:
+                renewals.remove(start)
+            elif end > 0 or not replace:
+                originals -= 1
+            if replace and end > 0:
+                renewals.append(end)
+        elif not replace:
+            originals -= 1
         if replace:
             if used == len(lives):
                 return 0
-            heapq.heappush(due, clock + lives[used])
+            heapq.heappush(due, (clock + lives[used], clock))
             used += 1
-    failures[path], totals[path] = r, total
+    failures[path], totals[path], clocks[path] = r, total, clock
     return used
 
 
 @kernel
 def run_units(
-    lives: np.ndarray, units: int, replace: bool, times: np.ndarray, results: Results, path: int
+    lives: np.ndarray, setup: Setup, times: np.ndarray, results: Results, path: int
 ) -> int:
     """Run whole tests while there are surely lives enough for one, and return the next path."""
     used = 0
-    while path < len(results[0]) and used + units + times.shape[1] - 1 <= len(lives):
-        used += _one_test(lives[used:], units, replace, times, results, path)
+    while path < len(results[0]) and used + setup[1] + times.shape[1] - 1 <= len(lives):
+        used += _one_test(lives[used:], setup, times, results, path)
         path += 1
     return path
 
 
 @kernel
 def run_rows(
-    rows: np.ndarray,
-    units: int,
-    replace: bool,
-    times: np.ndarray,
-    results: Results,
-    paths: np.ndarray,
+    rows: np.ndarray, setup: Setup, times: np.ndarray, results: Results, paths: np.ndarray
 ) -> np.ndarray:
     """Give each of these paths its own row of lives. Returns which of them need more."""
     short = np.zeros(len(rows), np.bool_)
     for row in range(len(rows)):
-        short[row] = _one_test(rows[row], units, replace, times, results, paths[row]) == 0
+        short[row] = _one_test(rows[row], setup, times, results, paths[row]) == 0
     return short

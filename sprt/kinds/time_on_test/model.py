@@ -1,4 +1,8 @@
-"""Plans with `time_on_test:`: failures against the total running time V of all units."""
+"""Plans with `time_on_test:`: failures against the total running time V of all units.
+
+For Weibull lives V is the exposure, the sum of each unit's age to the power of the shape. Failures
+are a Poisson process in that, so the boundaries and their risks are those of exponential lives.
+"""
 
 import math
 from collections.abc import Mapping
@@ -6,16 +10,18 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, ClassVar
 
-from sprt.errors import KeyPath, PlanError, quote
+from sprt.errors import KeyPath, PlanError, SprtError, quote
 from sprt.families import Distribution, Family, fix, get_family
 from sprt.families.increment import LARGEST
 from sprt.kinds.time_on_test.section import TIME_ON_TEST, TimeOnTest
 from sprt.plan import Plan
+from sprt.plan.ageing import power_law, raised
 from sprt.plan.hypotheses import Model, build_model
 from sprt.plan.kind import both_given
 from sprt.plan.rule import TOLERANCE
 
 Row = tuple[float, float]  # with this many failures: reject at or before, accept at
+_FAMILIES = "time_on_test needs `family: exponential`, or `family: weibull` with a known shape."
 
 
 @dataclass(frozen=True, slots=True)
@@ -72,7 +78,7 @@ class Schedule:
 
 @dataclass(frozen=True, slots=True)
 class TimedModel(Model):
-    """Lives are exponential. A truth may give them a `shape` in the family `lives`."""
+    """Lives are exponential or Weibull. A truth may give them a `shape` in the family `lives`."""
 
     clocked: ClassVar[bool] = True
 
@@ -80,6 +86,30 @@ class TimedModel(Model):
     replace: bool
     schedule: Schedule
     true_lives: Family
+    power: float  # of age, in the exposure
+    rates: tuple[float, float]  # failures in a unit of exposure, under each hypothesis
+
+    @property
+    def setup(self) -> tuple[int, int, bool, float]:
+        """As the kernels take it."""
+        return self.units, self.units, self.replace, self.power
+
+    @property
+    def most_failures(self) -> float:
+        """That the units can supply."""
+        return math.inf if self.replace else self.units
+
+    @property
+    def row_size(self) -> str | None:
+        """Where it matters which unit failed, a row's `exposure` is that unit's age."""
+        return "exposure" if self.replace and self.units > 1 and self.power != 1 else None
+
+    @property
+    def time_name(self) -> str:
+        return "total time" if self.power == 1 else "exposure"
+
+    def rate_at(self, value: float) -> float:
+        return _law(self.at(value))[0]
 
     @property
     def lives(self) -> Family:
@@ -99,13 +129,27 @@ class TimedModel(Model):
         return {"gauge_sd": clock, "resolution": clock, "miss": calls, "false_alarm": calls}
 
     def with_lives(self, family: Family) -> "TimedModel | None":
+        if self.family.name == "weibull" != family.name:
+            raise SprtError(
+                "this plan assumes a Weibull shape, and that is what is varied. For "
+                f"{family.name} lives, use `sprt analyze --true-family`."
+            )
         return replace(self, true_lives=family) if family.name in ("weibull", "gamma") else None
 
     def at(self, value: float, known: Mapping[str, float] | None = None) -> Distribution:
+        if self.family.name == "weibull":
+            return Model.at(self, value, known)
         exponential = Model.at(self, value, {})
         if known is None or known == self.known:
             return exponential
-        return fix(self.lives, {**known, "mean": exponential.mean()})
+        kept = {self.test: value} if self.limit else {"mean": exponential.mean()}
+        return fix(self.lives, {**known, **kept}, self.limit)
+
+
+def _law(member: Distribution) -> tuple[float, float]:
+    if (law := power_law(member)) is None:
+        raise _fault(_FAMILIES)
+    return law
 
 
 def _fault(message: str, *key: str | int) -> PlanError:
@@ -132,6 +176,12 @@ def _check_keys(plan: Plan) -> None:
             raise PlanError(
                 f"{key} counts samples, and a test by the clock has none. Remove it.", (key,)
             )
+    if plan.reject_outside_limits:
+        raise PlanError(
+            "reject_outside_limits judges readings, and these rows are clock times. Remove it, or "
+            "give time_on_test.max_failures.",
+            ("reject_outside_limits",),
+        )
     if TIME_ON_TEST.of(plan).table and plan.boundaries:
         raise both_given("time_on_test.table", "boundaries")
 
@@ -141,13 +191,22 @@ def build_timed(plan: Plan) -> TimedModel:
     values = plan.acceptable, plan.rejectable
     model = build_model(get_family(plan.family), plan.test, plan.known, values, plan.limits)
     section, rule = TIME_ON_TEST.of(plan), plan.rule
-    if model.family.name != "exponential" or model.test == "nonconforming":
-        raise _fault("time_on_test needs `family: exponential`, testing the mean or the rate.")
-    (good,), (bad,) = model.acceptable.values, model.rejectable.values
+    (good, power), (bad, other) = _law(model.acceptable), _law(model.rejectable)
+    if power != other:
+        raise _fault(_FAMILIES)
+    if power != 1 and not all(1e-250 < rate < 1e250 for rate in (good, bad)):
+        raise _fault(
+            f"these lives to the power {quote(power)} are too large or too small to compute with. "
+            "State the plan in a unit of time that is nearer to them."
+        )
     if bad < good:
         raise PlanError(
             "under time_on_test the rejectable lot must be the one that fails sooner. Swap the two "
-            "values, or, if they are MTBFs, add `test: mean`.",
+            + (
+                "values, or, if they are MTBFs, add `test: mean`."
+                if model.test == "rate"
+                else "values."
+            ),
             ("rejectable",),
         )
     if not rule.constant or rule.max_samples:
@@ -157,7 +216,7 @@ def build_timed(plan: Plan) -> TimedModel:
         )
     unit = 1 / bad if section.table_unit == "rejectable" else 1.0
     schedule = Schedule(
-        jump=model.increment.offset,
+        jump=model.increment.offset if model.family.name == "exponential" else math.log(bad / good),
         fall=bad - good,
         accept=rule.accept[0],
         reject=rule.reject[0],
@@ -170,13 +229,30 @@ def build_timed(plan: Plan) -> TimedModel:
             "the time that accepts is too large to compute with. State the plan in a longer unit "
             "of time, or add max_time."
         )
+    _check_exposures(section, schedule, bad, power)
     return TimedModel(
-        **replace(model, known={"shape": 1.0}).shared(),
+        **replace(model, known={"shape": power}).shared(),
         units=section.units,
         replace=section.replace,
         schedule=schedule,
         true_lives=get_family("weibull"),
+        power=power,
+        rates=(good, bad),
     )
+
+
+def _check_exposures(section: TimeOnTest, schedule: Schedule, bad: float, power: float) -> None:
+    """Hours written where an exposure is meant would accept nearly any lot at once."""
+    first = schedule.at(0)[1]
+    key = "max_time" if first == schedule.max_time else "table" if schedule.table else None
+    if key and power > 1 and bad * first < 0.5:
+        raise _fault(
+            f"{key} accepts at {quote(first)}, which {math.exp(-bad * first):.0%} of rejectable "
+            f"lots reach with no failure. It is an exposure, the sum of each unit's age to the "
+            f"power {quote(power)}: for {section.units:,} running until {quote(first)}, write "
+            f"{section.units * raised(first, power):.6g}.",
+            key,
+        )
 
 
 def _table(section: TimeOnTest, unit: float) -> tuple[Row, ...]:

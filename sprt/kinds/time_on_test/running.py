@@ -44,6 +44,20 @@ class TimedTest(SequentialTest):
         return self._total
 
     @property
+    def most_time(self) -> float:
+        """The most that the total time can be, where the log leaves it open."""
+        return self._total
+
+    @property
+    def perhaps(self) -> str | None:
+        """A verdict that a fuller log might have given by now."""
+        return None
+
+    def wait(self) -> float:
+        """The clock time until `accept_at`, which must not be None."""
+        return ((self.accept_at or 0.0) - self._total) / self.running
+
+    @property
     def accept_at(self) -> float | None:
         possible = self._decision is not Decision.REJECT and self.running
         return self._model.schedule.at(self._n)[1] if possible else None
@@ -78,12 +92,7 @@ class TimedTest(SequentialTest):
     def _weigh(self, x: float, size: float | None, suspended: bool, quantity: int) -> None:
         weighing.check_support(self._plan.model, x)
         schedule, running = self._model.schedule, self.running
-        if x < self._clock:
-            raise ObservationError(
-                f"the time is {quote(x)}, but the clock was already at {quote(self._clock)}. Give "
-                "each row's time since the start of the test, in order, not the time between "
-                "failures."
-            )
+        self._check_order(x)
         total, accept_at = self._total + running * (x - self._clock), schedule.at(self._n)[1]
         if running and total >= accept_at - schedule.tolerance:  # before whatever this row reports
             self._clock = min(x, self._clock + (accept_at - self._total) / running)
@@ -91,17 +100,28 @@ class TimedTest(SequentialTest):
             self._judge()
             return
         failures = 0 if suspended else quantity
-        if not self._model.replace and failures > running:
-            raise ObservationError(
-                f"this makes {self._n + failures:,} failures, but only {self._model.units:,} units "
-                "were put on test and none is replaced. Check the row, or the plan's units."
-            )
+        self._check_failures(failures)
         self._clock, self._total = x, total
         self._judge()
         for _ in range(failures):
             self._n += 1
             if self._judge() is not Decision.CONTINUE:
                 return
+
+    def _check_order(self, x: float) -> None:
+        if x < self._clock:
+            raise ObservationError(
+                f"the time is {quote(x)}, but the clock was already at {quote(self._clock)}. Give "
+                "each row's time since the start of the test, in order, not the time between "
+                "failures."
+            )
+
+    def _check_failures(self, failures: int) -> None:
+        if not self._model.replace and failures > self.running:
+            raise ObservationError(
+                f"this makes {self._n + failures:,} failures, but only {self._model.units:,} units "
+                "were put on test and none is replaced. Check the row, or the plan's units."
+            )
 
     def _judge(self) -> Decision:
         schedule, total = self._model.schedule, self._total

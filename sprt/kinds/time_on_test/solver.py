@@ -1,4 +1,4 @@
-"""The analysis of time on test: exact for exponential lives, and by simulation for any."""
+"""The analysis of time on test: exact for lives of the assumed shape, and by simulation for any."""
 
 import math
 from collections.abc import Callable
@@ -17,16 +17,22 @@ from sprt.analysis.truths import Truth
 from sprt.engine import SequentialTest, Walk
 from sprt.errors import SprtError, TooLargeError
 from sprt.families import Distribution
+from sprt.kinds.time_on_test.duration import aged_duration, exponential_duration, longest_duration
 from sprt.kinds.time_on_test.model import Schedule, TimedModel
 from sprt.kinds.time_on_test.running import TimedTest
+from sprt.kinds.time_on_test.running_aged import ASK_FOR_AGES
+from sprt.plan.ageing import power_law
 
 MAX_FAILURES = 2_000_000  # the most that a test is followed for
 MAX_WORK = 5e11  # arithmetic operations in one solution: some minutes
 _EXHAUSTED = "all units can fail before a verdict, which counts here as no acceptance (add units)"
 
 
-def constant_rate(truth: Any) -> float | None:
-    """The failure rate, if the truth is exponential."""
+def constant_rate(truth: Any, power: float) -> float | None:
+    """The failures in a unit of exposure, if the truth makes that constant."""
+    if power != 1:
+        law = power_law(truth) if isinstance(truth, Distribution) else None
+        return min(max(law[0], 1e-300), 1e300) if law and law[1] == power else None
     if isinstance(truth, Distribution):
         name, shape = truth.family.name, truth.parameters.get("shape", 1)
         plain = name in ("exponential", "erlang", "gamma", "weibull") and shape == 1
@@ -66,6 +72,13 @@ def solve_timed(
     schedule: Schedule, rate: float, supply: float, failures: int = 0, time: float = 0.0
 ) -> Outcome:
     """From this standing, when at most `supply` failures can occur in all."""
+    return _solved(schedule, rate, supply, failures, time)[0]
+
+
+def _solved(
+    schedule: Schedule, rate: float, supply: float, failures: int, time: float
+) -> tuple[Outcome, np.ndarray, np.ndarray]:
+    """With the chance of each number of further failures, and the boundaries for each."""
     from sprt.kinds.time_on_test.kernels import poisson_recursion
 
     count = min(
@@ -82,7 +95,7 @@ def solve_timed(
     asn = float(by_failures @ more)
     exhausted = lost > 1e-9 and failures + len(by_failures) > supply
     error = 1e-12 + (0.0 if exhausted else lost)
-    return Outcome(
+    outcome = Outcome(
         p_accept=stops[0].sum(),
         p_reject=stops[1].sum() + lost,
         asn=asn,
@@ -92,11 +105,17 @@ def solve_timed(
         extras={"expected_time": _expected_time(asn, rate, schedule.at(failures)[1] - time)},
         caveat=_EXHAUSTED if exhausted else None,
     )
+    return outcome, by_failures, times
 
 
 def _expected_time(asn: float, rate: float, first_acceptance: float) -> float:
     """Wald's identity, or its limit where a failure is too rare for floating point."""
     return asn / rate if rate * first_acceptance > 1e-12 else first_acceptance
+
+
+def _check_known(test: TimedTest) -> None:
+    if test.most_time > test.total_time:
+        raise SprtError(f"the log does not say which units failed. {ASK_FOR_AGES}")
 
 
 class TimedSolver(Solver):
@@ -106,19 +125,30 @@ class TimedSolver(Solver):
     def __init__(self, test: SequentialTest, censoring: Censoring | None) -> None:
         super().__init__(test, censoring)
         self.model = cast(TimedModel, test.plan.model)
-        self._failures, self._time = test.n, cast(TimedTest, test).total_time
-        self._supply = math.inf if self.model.replace else self.model.units
+        _check_known(timed := cast(TimedTest, test))
+        self._failures, self._time = test.n, timed.total_time
+        self._supply = self.model.most_failures
 
     def default_method(self, truth: Truth | None) -> str:
         typical = truth(self.plan.acceptable) if truth else None
-        return "simulation" if constant_rate(typical) is None else "exact"
+        return "simulation" if constant_rate(typical, self.model.power) is None else "exact"
 
     def compute(self, method: str, truth: Any, lengths: bool) -> Outcome:
-        if (rate := constant_rate(truth)) is None:
-            raise SprtError(
-                "time on test is exact only for exponential lives. Use the simulation method."
-            )
-        return solve_timed(self.model.schedule, rate, self._supply, self._failures, self._time)
+        model, failures = self.model, self._failures
+        if (rate := constant_rate(truth, model.power)) is None:
+            lives = "exponential lives" if model.power == 1 else "Weibull lives of the plan's shape"
+            raise SprtError(f"time on test is exact only for {lives}. Use the simulation method.")
+        outcome, ends, times = _solved(model.schedule, rate, self._supply, failures, self._time)
+        total, clock = outcome.extras["expected_time"], math.nan
+        if model.power == 1:
+            clock = exponential_duration(model, ends, failures, rate, total)
+        elif not (self._time or failures):
+            clock = aged_duration(model, ends, times, rate, total)
+        return replace(outcome, extras=self._extras(total, clock))
+
+    def _extras(self, total: float, clock: float) -> dict[str, float]:
+        longest = math.nan if self._time or self._failures else longest_duration(self.model)
+        return {"expected_time": total, "calendar_time": clock, "longest_calendar_time": longest}
 
     def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
         if self._time or self._failures:
@@ -128,24 +158,35 @@ class TimedSolver(Solver):
         return partial(_timed_paths, self.model, truth, _times(schedule, 0, count))
 
     def summarise(self, batches: list[Any]) -> Outcome:
-        times, unfinished = (np.concatenate([batch[i] for batch in batches]) for i in (2, 3))
+        times, unfinished, clocks = (np.concatenate([b[i] for b in batches]) for i in (2, 3, 4))
         return replace(
             super().summarise([batch[:2] for batch in batches]),
-            extras={"expected_time": float(times.mean())},
+            extras=self._extras(float(times.mean()), float(clocks.mean())),
             caveat=_EXHAUSTED if unfinished.any() else None,
         )
 
     def draws(self, truth: Any) -> float:
-        return (self.model.units + self.model.schedule.usual_failures) * 2
+        model, failures = self.model, self.model.schedule.usual_failures
+        ages = min(model.units, failures) / 2 if model.row_size else 0  # to add up at each failure
+        return (model.units + failures * (1 + ages)) * 2
 
     def settled(self) -> dict[str, float]:
-        return {"expected_time": 0.0}
+        return self._extras(0.0, 0.0)
+
+    def _settled(self, walk: Walk) -> None:
+        """Refuse a log that only bounds the exposure."""
+        if self.model.row_size:
+            test = SequentialTest(self.plan)
+            for step in walk.steps:
+                test.update(step.value, None, step.size, step.suspended, max(step.n - test.n, 1))
+            _check_known(cast(TimedTest, test))
 
     def log_likelihood(self, walk: Walk) -> Callable[[float], float]:
+        self._settled(walk)
         last = walk.steps[-1]
 
         def at(value: float) -> float:
-            rate = self.model.at(value).values[0]
+            rate = self.model.rate_at(value)
             return last.n * math.log(rate) - rate * (last.total_time or 0)
 
         return at
@@ -154,14 +195,9 @@ class TimedSolver(Solver):
 def _timed_paths(
     model: TimedModel, truth: Any, times: np.ndarray, generator: Any, paths: int
 ) -> tuple[np.ndarray, ...]:
-    from sprt.kinds.time_on_test.kernels import run_units
+    from sprt.kinds.time_on_test.kernels import new_results, run_units
 
-    results = (
-        np.zeros(paths, np.int64),
-        np.zeros(paths, bool),
-        np.zeros(paths),
-        np.zeros(paths, bool),
-    )
+    results = new_results(paths)
     if isinstance(truth, Flawed):
         _run_flawed(model, truth, times, generator, results)
         return results
@@ -169,7 +205,7 @@ def _timed_paths(
     while done < paths:
         size = 16_384 + 4 * (model.units + times.shape[1])
         lives = np.asarray(truth.rvs(size=size, random_state=generator), float)
-        done = run_units(lives, model.units, model.replace, times, results, done)
+        done = run_units(lives, model.setup, times, results, done)
     return results
 
 
@@ -187,5 +223,5 @@ def _run_flawed(
         scores, lives = streams.start(generator, len(paths)), np.empty((len(paths), 0))
         while len(scores):
             lives = np.hstack([lives, streams.draw(generator, scores, lives.shape[1] or first)])
-            short = run_rows(lives, model.units, model.replace, times, results, paths)
+            short = run_rows(lives, model.setup, times, results, paths)
             paths, scores, lives = paths[short], scores[short], lives[short]

@@ -10,16 +10,17 @@ from sprt.engine import Walk
 from sprt.kinds.time_on_test.model import TimedModel
 from sprt.report import style
 from sprt.report.text import counted, number
-from sprt.report.view import with_unit
 
 
-def draw_staircase(axes: Any, walk: Walk, lot: str) -> None:
-    steps, schedule = walk.steps, cast(TimedModel, walk.plan.model).schedule
+def draw_staircase(axes: Any, walk: Walk, lot: str, label: str) -> None:
+    model = cast(TimedModel, walk.plan.model)
+    steps, schedule = walk.steps, model.schedule
     seen = steps[-1].n if steps else 0
     top = seen * 1.3 + 4 if steps else schedule.usual_end() / 2
     top = int(
         schedule.last_failure if schedule.last_failure <= 45 else min(top, schedule.last_failure)
     )
+    top = int(min(top, model.most_failures))
     failures = np.unique(np.linspace(0, top, 1000).round())
     reject_by, accept_at = np.array([schedule.at(int(r)) for r in failures]).T
     longest = accept_at[np.isfinite(accept_at)].max()
@@ -44,10 +45,11 @@ def draw_staircase(axes: Any, walk: Walk, lot: str) -> None:
     if steps:
         words, colour, marker = style.VERDICTS[steps[-1].decision]
         times = [0.0, *(step.total_time or 0.0 for step in steps)]
-        title += f": {words} time {number(times[-1])}, with {counted(seen, 'failure')}"
+        what = "time" if model.power == 1 else model.time_name
+        title += f": {words} {what} {number(times[-1])}, with {counted(seen, 'failure')}"
         axes.step(times, [0, *(s.n for s in steps)], where="post", color=style.INK, label="lot")
         axes.plot(times[-1], seen, marker, color=colour, markersize=10, clip_on=False)
     axes.set(xlim=(0, right), ylim=(-0.03 * visible, visible))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    style.label(axes, title, with_unit(walk.plan, "total time on test"), "failures")
+    style.label(axes, title, label, "failures")
     axes.legend(loc="lower right", ncols=3, frameon=False, borderaxespad=0.1)

@@ -1,11 +1,14 @@
 """Time on test, in words and as a table of total times."""
 
 import math
+import warnings
 from typing import Any, cast
 
 from sprt.engine import Decision, SequentialTest, Step, Walk
+from sprt.errors import SprtWarning, printable
 from sprt.kinds.time_on_test.model import TimedModel
 from sprt.kinds.time_on_test.running import TimedTest
+from sprt.kinds.time_on_test.running_aged import ASK_FOR_AGES
 from sprt.report.text import counted, number
 from sprt.report.view import USUAL_ROWS, Sheet, View, page_span, unit_after, with_unit
 
@@ -23,15 +26,55 @@ class TimedView(View):
         return cast(TimedModel, self.plan.model)
 
     def statistic(self) -> str:
-        return "the total time on test"
+        return "the total time on test" if self._model.power == 1 else "the exposure"
+
+    def _axis(self) -> str:
+        if (power := self._model.power) == 1:
+            return with_unit(self.plan, "total time on test")
+        return f"exposure: the sum of ({printable(self.plan.unit or 'age')})^{number(power)}"
+
+    def _amount(self, value: float) -> str:
+        return f"{'a total time' if self._model.power == 1 else 'an exposure'} of {number(value)}"
+
+    def notes(self) -> list[str]:
+        model = self._model
+        if model.power == 1:
+            return []
+        text = (
+            "Failures are counted against the exposure: each unit's age to the power "
+            f"{number(model.power)}, added up over all units, failed or running."
+        )
+        if model.row_size:
+            text += (
+                f" A replacement starts at age 0, so it matters which unit failed. {ASK_FOR_AGES}"
+                " Without that a verdict can come late, or not at all."
+            )
+        return [text]
+
+    def clean_exposure(self, units: int) -> float | None:
+        return self._model.schedule.at(0)[1]
+
+    def usual_units(self) -> int | None:
+        return self._model.units
+
+    def calendar(self) -> dict[str, float]:
+        from sprt.analysis import analyze
+
+        with warnings.catch_warnings():  # whoever asks has analyzed the plan, and been warned
+            warnings.simplefilter("ignore", SprtWarning)
+            extras = analyze(self.plan, self.plan.hypotheses).extras
+        good, bad = extras["calendar_time"].tolist()
+        longest = float(extras["longest_calendar_time"][0])
+        return {"acceptable": good, "rejectable": bad, "longest": longest}
 
     def stopping(self) -> str:
         model, schedule = self._model, self._model.schedule
-        fate = "is repaired or replaced at once" if model.replace else "is not replaced"
-        lines = "The boundaries are a table of total times on test."
+        renewed = "repaired or replaced" if model.power == 1 else "replaced by a new one"
+        fate = f"is {renewed} at once" if model.replace else "is not replaced"
+        lines = f"The boundaries are a table of {'total times on test' if model.power == 1 else 'exposures'}."
         if schedule.table is None:
             lines = super().stopping().partition(" There is no limit")[0]
-        caps = [f" A total time of {number(schedule.max_time)} accepts."] * (
+        caps = [f" {self._amount(schedule.max_time).capitalize()} accepts."] * (
             schedule.max_time < math.inf
         )
         caps += [f" Failure {schedule.last_failure:.0f} rejects."] * (
@@ -44,13 +87,14 @@ class TimedView(View):
 
     def fixed_words(self, fixed: Any) -> str:
         return (
-            f"The best fixed-duration plan accepts at a total time of {number(fixed.constant)}, "
+            f"The best fixed-duration plan accepts at {self._amount(fixed.constant)}, "
             f"and rejects if failure {fixed.n} comes first."
         )
 
     def _rows(self, length: int | None) -> list[tuple[int, float | None, float | None]]:
         schedule = self._model.schedule
         last = min(length or schedule.usual_end(), schedule.last_failure, length or USUAL_ROWS)
+        last = min(last, self._model.most_failures)
         longest = schedule.at(int(min(last, schedule.last_failure - 1)))[1]
         rows = []
         for failures in range(int(last) + 1):
@@ -63,19 +107,27 @@ class TimedView(View):
 
     def sheet(self, length: int | None = None) -> Sheet:
         rows = self._rows(length)
+        name, power = self._model.time_name, self._model.power
+        kept, limit = "total time on test: the running times of all units", "time"
+        if power != 1:
+            kept, limit = (
+                f"exposure: the ages of all units, each to the power {number(power)}",
+                "value",
+            )
         instructions = (
-            "Keep the total time on test: the running times of all units, added up. At each "
-            "failure, find the row for the failures so far, and reject if the total time is at "
-            "most the reject time. Accept as soon as the total time reaches that row's accept "
-            "time, without waiting for another failure."
+            f"Keep the {kept}, added up. At each "
+            f"failure, find the row for the failures so far, and reject if the {name} is at "
+            f"most the reject {limit}. Accept as soon as the {name} reaches that row's accept "
+            f"{limit}, without waiting for another failure."
         )
         more = f"The test may go on past {rows[-1][0]:,} failures; --rows N prints N of them."
+        goes_on = rows[-1][0] < self._model.most_failures
         return Sheet(
             [instructions],
             ("failures", "reject <=", "accept >="),
             [(str(failures), _time(reject), _time(accept)) for failures, reject, accept in rows],
             [],
-            [more] * (rows[-1][2] is not None and rows[-1][1] != rows[-1][2]),
+            [more] * (rows[-1][2] is not None and rows[-1][1] != rows[-1][2] and goes_on),
         )
 
     def table_json(self, length: int | None = None) -> dict[str, Any]:
@@ -84,8 +136,9 @@ class TimedView(View):
         return {**lines, "table": [dict(zip(keys, row, strict=True)) for row in self._rows(length)]}
 
     def progress(self, test: SequentialTest) -> str:
-        total = number(cast(TimedTest, test).total_time)
-        return f"{counted(test.n, 'failure')} in a total time of {total}"
+        test = cast(TimedTest, test)
+        most = f" to {number(test.most_time)}" * (test.most_time > test.total_time)
+        return f"{counted(test.n, 'failure')} in {self._amount(test.total_time)}{most}"
 
     def why(self, test: SequentialTest) -> str:
         test = cast(TimedTest, test)
@@ -100,8 +153,19 @@ class TimedView(View):
                 if reject_by < math.inf
                 else "that many failures reject."
             )
+        if test.perhaps:
+            return (
+                f"the lot may already have been {test.perhaps}ed, depending on which units failed. "
+                f"{ASK_FOR_AGES}"
+            )
         if test.accept_at is None:
             return "every unit has failed, so this test cannot reach a verdict."
+        if self._model.power != 1:
+            wait, unsure = test.wait(), test.most_time > test.total_time
+            return (
+                f"{number(wait)} more failure-free hours will accept, with the clock at "
+                f"{number(test.state.clock + wait)} and {self._amount(test.accept_at)}."
+            ) + f" The log does not say which units failed. {ASK_FOR_AGES}" * unsure
         more = test.accept_at - test.total_time
         each = f" ({number(more / test.running)} on each of {test.running:,} units)" * (
             test.running > 1
@@ -115,14 +179,14 @@ class TimedView(View):
         time = f"{step.value:.8g}{unit_after(self.plan)}"
         return (
             f"time {time:<10} {'running' if step.suspended else 'failed ':<8} failures "
-            f"{step.n:<4} total {step.total_time:<10.7g} accept at {_time(step.accept):<9} "
+            f"{step.n:<4} {self._model.time_name.split()[0]} {step.total_time:<10.7g} accept at {_time(step.accept):<9} "
             f"reject by {_time(step.reject):<9} {step.decision}"
         )
 
     def draw(self, axes: Any, walk: Walk, lot: str) -> None:
         from sprt.kinds.time_on_test.staircase import draw_staircase
 
-        draw_staircase(axes, walk, lot)
+        draw_staircase(axes, walk, lot, self._axis())
 
     def page_chart(self, walk: Walk) -> dict[str, Any]:
         schedule = self._model.schedule
@@ -133,7 +197,7 @@ class TimedView(View):
         for step in walk.steps:
             corners += [(step.total_time or 0.0, corners[-1][1]), (step.total_time or 0.0, step.n)]
         return {
-            "x_label": with_unit(self.plan, "total time on test"),
+            "x_label": self._axis(),
             "y_label": "failures",
             "walk": corners,
             "accept": [(min(accept, longest), r) for (_, accept), r in rows],

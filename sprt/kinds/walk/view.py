@@ -6,6 +6,7 @@ from typing import Any
 
 from sprt.kinds.walk.section import INCREMENT
 from sprt.plan import Plan
+from sprt.plan.ageing import power_law
 from sprt.plan.table import DecisionTable
 from sprt.report.plan_words import quality
 from sprt.report.sampling_words import sampling_instructions
@@ -38,6 +39,15 @@ class WalkView(View):
         if caveat := self.plan.kind.caveat(self.plan):
             notes.append(str(caveat))
         return [note.strip() for note in notes]
+
+    def clean_exposure(self, units: int) -> float | None:
+        plan, rule = self.plan, self.plan.rule
+        good, bad = power_law(plan.model.acceptable), power_law(plan.model.rejectable)
+        plain = rule.level and not plan.model.increment.clip and plan.censor_at is None
+        if not (good and bad and plain and units < (rule.max_samples or math.inf)):
+            return None
+        accept = rule.at(units)[0]
+        return accept / (good[0] - bad[0]) if -math.inf < accept < 0 else None
 
     def sheet(self, length: int | None = None) -> Sheet:
         return _sheet(self.plan, length)

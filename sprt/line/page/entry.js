@@ -23,6 +23,10 @@ function interpret(text, survived, about) {
   if (about?.size && $("size").value.trim()) {
     reading[about.size] = parseNumber($("size").value);
     if (reading[about.size] === null) return { fault: `The ${about.size} field must be one number, or empty.` };
+    if (about.clocked) { // an age is one unit's, and must not be sent with the next
+      $("size").value = "";
+      $("size").dispatchEvent(new Event("input"));
+    }
   }
   return reading;
 }
@@ -43,7 +47,7 @@ export function showEntry(about, enabled) {
   setText("reading-label", name ? [timed && "clock time", detail].filter(Boolean).join(", ") : unnamed);
   setText("add-label", timed ? "Failed" : "Add");
   setText("survived-label", timed ? "Still running" : "Suspended");
-  setText("size-label", about?.size === "trials" ? "Trials" : "Exposure");
+  setText("size-label", about?.size === "trials" ? "Trials" : timed ? "Age of the failed unit" : "Exposure");
 }
 
 /** `about()` gives what is asked for; `onReading(fields, text)` gets a reading or a `{fault}`. */

@@ -31,7 +31,7 @@ export function valueText(reading, about) {
     reading.value,
     about?.unit ?? false,
     reading.trials != null && `of ${reading.trials}`,
-    reading.exposure != null && `in ${reading.exposure}`,
+    reading.exposure != null && (timed ? reading.exposure > 0 && `(age ${reading.exposure})` : `in ${reading.exposure}`),
     timed ? (survived ? "running" : "failed") : survived && "suspended",
     times,
   ]

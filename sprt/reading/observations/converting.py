@@ -234,6 +234,8 @@ class Converter:
 
     def _of_blank(self, role: str, row: Row) -> float | None:
         """Beside a life, an empty status may be a code like any other, and an end may be open."""
+        if role == "exposure" and self._request.lifetime:
+            return 0.0  # a log need not give the age of a unit
         if role == "lot_size":
             return UNSTATED
         ends = [self.columns[end] for end in ("value", "start") if end in self.columns]

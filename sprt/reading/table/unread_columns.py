@@ -140,7 +140,8 @@ class Unread:
     def _quantity(self, index: int) -> Doubt | None:
         request, values = self._request, self._values
         counts_units = request.for_test or request.lifetime or request.pass_fail
-        if request.size or not counts_units or not self._is_open("quantity"):
+        is_sized = request.size and not request.lifetime
+        if is_sized or not counts_units or not self._is_open("quantity"):
             return None
         is_named = self._is_headed(index, words.QUANTITIES)
         if not (is_named or request.lifetime or self._may_be_tally()):
