@@ -71,7 +71,8 @@ class TimedView(View):
         model, schedule = self._model, self._model.schedule
         renewed = "repaired or replaced" if model.power == 1 else "replaced by a new one"
         fate = f"is {renewed} at once" if model.replace else "is not replaced"
-        lines = f"The boundaries are a table of {'total times on test' if model.power == 1 else 'exposures'}."
+        totals = "total times on test" if model.power == 1 else "exposures"
+        lines = f"The boundaries are a table of {totals}."
         if schedule.table is None:
             lines = super().stopping().partition(" There is no limit")[0]
         caps = [f" {self._amount(schedule.max_time).capitalize()} accepts."] * (
@@ -179,8 +180,8 @@ class TimedView(View):
         time = f"{step.value:.8g}{unit_after(self.plan)}"
         return (
             f"time {time:<10} {'running' if step.suspended else 'failed ':<8} failures "
-            f"{step.n:<4} {self._model.time_name.split()[0]} {step.total_time:<10.7g} accept at {_time(step.accept):<9} "
-            f"reject by {_time(step.reject):<9} {step.decision}"
+            f"{step.n:<4} {self._model.time_name.split()[0]} {step.total_time:<10.7g} "
+            f"accept at {_time(step.accept):<9} reject by {_time(step.reject):<9} {step.decision}"
         )
 
     def draw(self, axes: Any, walk: Walk, lot: str) -> None:
