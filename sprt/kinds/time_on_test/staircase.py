@@ -20,7 +20,6 @@ def draw_staircase(axes: Any, walk: Walk, lot: str, label: str) -> None:
     top = int(
         schedule.last_failure if schedule.last_failure <= 45 else min(top, schedule.last_failure)
     )
-    top = int(min(top, model.most_failures))
     failures = np.unique(np.linspace(0, top, 1000).round())
     reject_by, accept_at = np.array([schedule.at(int(r)) for r in failures]).T
     longest = accept_at[np.isfinite(accept_at)].max()

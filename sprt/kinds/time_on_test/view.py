@@ -5,7 +5,7 @@ import warnings
 from typing import Any, cast
 
 from sprt.engine import Decision, SequentialTest, Step, Walk
-from sprt.errors import SprtWarning, printable
+from sprt.errors import SprtWarning
 from sprt.kinds.time_on_test.model import TimedModel
 from sprt.kinds.time_on_test.running import TimedTest
 from sprt.kinds.time_on_test.running_aged import ASK_FOR_AGES
@@ -25,13 +25,18 @@ class TimedView(View):
     def _model(self) -> TimedModel:
         return cast(TimedModel, self.plan.model)
 
+    @property
+    def _most_rows(self) -> float:
+        """The exponential's table serves any number of units, and has always been given whole."""
+        return math.inf if self._model.power == 1 else self._model.most_failures
+
     def statistic(self) -> str:
         return "the total time on test" if self._model.power == 1 else "the exposure"
 
     def _axis(self) -> str:
         if (power := self._model.power) == 1:
             return with_unit(self.plan, "total time on test")
-        return f"exposure: the sum of ({printable(self.plan.unit or 'age')})^{number(power)}"
+        return f"exposure: the sum of {with_unit(self.plan, 'age')} to the power {number(power)}"
 
     def _amount(self, value: float) -> str:
         return f"{'a total time' if self._model.power == 1 else 'an exposure'} of {number(value)}"
@@ -81,9 +86,10 @@ class TimedView(View):
         caps += [f" Failure {schedule.last_failure:.0f} rejects."] * (
             schedule.last_failure < math.inf
         )
+        endless = "There is no limit on its length." if model.replace else "It has no cap."
         return (
             f"The test runs {counted(model.units, 'unit')}, and one that fails {fate}. {lines}"
-            f"{''.join(caps) or ' There is no limit on its length.'}"
+            f"{''.join(caps) or ' ' + endless}"
         )
 
     def fixed_words(self, fixed: Any) -> str:
@@ -95,13 +101,14 @@ class TimedView(View):
     def _rows(self, length: int | None) -> list[tuple[int, float | None, float | None]]:
         schedule = self._model.schedule
         last = min(length or schedule.usual_end(), schedule.last_failure, length or USUAL_ROWS)
-        last = min(last, self._model.most_failures)
+        last = min(last, self._most_rows)
         longest = schedule.at(int(min(last, schedule.last_failure - 1)))[1]
         rows = []
         for failures in range(int(last) + 1):
             reject_by, accept_at = schedule.at(failures)
             rejects = min(reject_by, longest) if failures and reject_by > 0 else None
-            rows.append((failures, rejects, accept_at if accept_at < math.inf else None))
+            accepts = accept_at < math.inf and failures < self._most_rows
+            rows.append((failures, rejects, accept_at if accepts else None))
             if accept_at <= reject_by:
                 break
         return rows
@@ -122,13 +129,12 @@ class TimedView(View):
             f"{limit}, without waiting for another failure."
         )
         more = f"The test may go on past {rows[-1][0]:,} failures; --rows N prints N of them."
-        goes_on = rows[-1][0] < self._model.most_failures
         return Sheet(
             [instructions],
             ("failures", "reject <=", "accept >="),
             [(str(failures), _time(reject), _time(accept)) for failures, reject, accept in rows],
             [],
-            [more] * (rows[-1][2] is not None and rows[-1][1] != rows[-1][2] and goes_on),
+            [more] * (rows[-1][2] is not None and rows[-1][1] != rows[-1][2]),
         )
 
     def table_json(self, length: int | None = None) -> dict[str, Any]:
