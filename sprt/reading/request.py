@@ -115,7 +115,9 @@ class Request:
             plan.model.row_size if plan.model.clocked else family.size,
             family.lifetime,
             for_test=True,
-            lifetime_in_doubt=family.lifetime and plan.limits is not None and not plan.model.clocked,
+            lifetime_in_doubt=family.lifetime
+            and plan.limits is not None
+            and not plan.model.clocked,
             exact_only=not plan.model.takes_intervals,
             limits=plan.limits if family.discrete else None,
             unit=plan.unit,

@@ -23,6 +23,7 @@ BUILT = (
     "switching-",
     "design-",
     "robust-",
+    "weibull-time-on-test",
 )
 CASES = reference("sequential.json") + [
     case for case in reference("factory.json") if case["id"].startswith(BUILT)

@@ -1,7 +1,7 @@
 """Time on test: each row is the clock time of a failure, or of a look at units still running."""
 
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any, ClassVar, cast
 
 from sprt.engine import SequentialTest, weighing
 from sprt.engine.state import Decision, State
@@ -20,7 +20,7 @@ class TimedState(State):
 class TimedTest(SequentialTest):
     __slots__ = ("_clock", "_total")
 
-    STATE = TimedState
+    STATE: ClassVar[type[State]] = TimedState
 
     def _start(self) -> None:
         super()._start()
