@@ -108,16 +108,16 @@ class Request:
 
     @classmethod
     def _for_one(cls, plan: Plan, options: DataOptions, name: str | None = None) -> "Request":
-        family = plan.model.family
+        family, clocked = plan.model.family, plan.model.clocked
         return cls(
             options,
             plan.pass_fail,
-            plan.model.row_size if plan.model.clocked else family.size,
+            plan.model.row_size if clocked else family.size,
             family.lifetime,
             for_test=True,
             lifetime_in_doubt=family.lifetime
             and plan.limits is not None
-            and not plan.model.clocked,
+            and not clocked,
             exact_only=not plan.model.takes_intervals,
             limits=plan.limits if family.discrete else None,
             unit=plan.unit,
