@@ -1,5 +1,6 @@
 """Lots' own warnings, raised in a number that does not grow with the lots."""
 
+import math
 from collections import Counter
 
 from sprt.errors import quote, warn
@@ -19,6 +20,7 @@ LOT_CODES = frozenset(
     }
 )
 _IN_FULL = 3  # lots, for each code
+_ORDER_BY_CHANCE = 0.005  # of sound lots, at worst, in `benchmarks/bench_order.py`
 
 
 class Announcer:
@@ -32,7 +34,11 @@ class Announcer:
             if self._counts[warning.code] <= _IN_FULL:
                 warn(warning.code, f"lot {quote(lot.name)}: " * bool(lot.name) + str(warning))
 
-    def finish(self) -> None:
+    def finish(self, lots: int) -> None:
         for code, count in self._counts.items():
             if count > _IN_FULL:
-                warn(code, f"{count:,} lots in all have the warning {code}. --json names each.")
+                text = f"{count:,} lots in all have the warning {code}. --json names each."
+                if code == "order":
+                    most = math.ceil(_ORDER_BY_CHANCE * lots)
+                    text += f" Among {lots:,} sound lots, chance gives it to up to about {most:,}."
+                warn(code, text)

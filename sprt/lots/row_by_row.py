@@ -125,7 +125,7 @@ class Tests:
         for lot in self._doubtful():
             if not lot.warnings:  # on a pipe, a decided lot has had them
                 self._settle(lot)
-        self._announcer.finish()
+        self._announcer.finish(len(self.names()))
 
     def add_warning(self, name: str, warning: SprtWarning) -> None:
         """Give a lot a warning that has been raised for it."""

@@ -149,6 +149,7 @@ def test_many_lots_do_not_flood(cli, tmp_path):
     result = cli("run", ROOT / "plans/erlang-rate.yaml", data, "--lot-column", "lot", "--json")
     codes = [[w["code"] for w in json.loads(x)["warnings"]] for x in result.stdout.splitlines()]
     assert (codes, result.stderr.count("Warning")) == ([["order"]] * 12, 4)
+    assert "Among 12 sound lots, chance gives it to up to about 1." in result.stderr
 
 
 def test_the_piston_rings_in_control_raise_no_alarm(shared_data):
