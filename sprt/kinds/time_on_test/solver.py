@@ -8,6 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from sprt.analysis.after_stopping import Quality
 from sprt.analysis.censoring import Censoring
 from sprt.analysis.effort import about, spend
 from sprt.analysis.flaws import Flawed
@@ -19,6 +20,7 @@ from sprt.errors import SprtError, TooLargeError
 from sprt.families import Distribution
 from sprt.kinds.time_on_test.duration import aged_duration, exponential_duration, longest_duration
 from sprt.kinds.time_on_test.model import Schedule, TimedModel
+from sprt.kinds.time_on_test.ordering import by_total_time
 from sprt.kinds.time_on_test.running import TimedTest
 from sprt.kinds.time_on_test.running_aged import ASK_FOR_AGES
 from sprt.plan.ageing import power_law
@@ -181,15 +183,9 @@ class TimedSolver(Solver):
                 test.update(step.value, None, step.size, step.suspended, max(step.n - test.n, 1))
             _check_known(cast(TimedTest, test))
 
-    def log_likelihood(self, walk: Walk) -> Callable[[float], float]:
+    def quality(self, walk: Walk) -> Quality:
         self._settled(walk)
-        last = walk.steps[-1]
-
-        def at(value: float) -> float:
-            rate = self.model.rate_at(value)
-            return last.n * math.log(rate) - rate * (last.total_time or 0)
-
-        return at
+        return by_total_time(walk, lambda cut, rate: solve_timed(cut, rate, math.inf).p_reject)
 
 
 def _timed_paths(
