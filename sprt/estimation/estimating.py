@@ -22,7 +22,7 @@ from sprt.estimation.fitting import Fit, Members
 from sprt.estimation.options import Options, Questions, as_options, as_prior, as_questions
 from sprt.estimation.posteriors import Mixture, empirical_prior
 from sprt.estimation.reduction import Reduced
-from sprt.estimation.results import AtTime, Estimate, Life, Mean, Ranking
+from sprt.estimation.results import AtTime, Estimate, Estimated, Life, Mean, Ranking
 from sprt.estimation.samples import Sample, as_sample, known_values, member, unknown_names
 from sprt.estimation.threshold import Threshold
 from sprt.estimation.tolerance_limits import FAMILIES, require_tolerance, tolerance_interval
@@ -264,6 +264,18 @@ def _voice_gaps(fit: Estimate, options: Options) -> None:
     ]:
         remedy = "Fix a parameter with --known, or use a family with fewer."
         warn("no-estimate", f"a limit on {', '.join(lost)} could not be found. {remedy}")
+    del values["the mean"]  # which has its reason
+    endless = [name for name, value in values.items() if _unbounded(value)]
+    if endless and fit.sample.failed:
+        warn(
+            "no-estimate",
+            f"at this level the data do not bound {', '.join(endless)}, so a limit is infinite. "
+            "Test for more failures, fix a parameter with --known, or lower --confidence.",
+        )
+
+
+def _unbounded(value: Estimated) -> bool:
+    return math.isfinite(value.estimate) and (math.isinf(value.lower) or math.isinf(value.upper))
 
 
 def _why_not(options: Options) -> str:
@@ -276,7 +288,7 @@ def _mean(estimator: Estimator, fitted: Distribution, sample: Sample, options: O
     """Nobody asked for it, so where there is none the result says why, and no warning does."""
     mean = estimator.target("mean", 0.0)
     if math.isfinite(mean.estimate):
-        reason = None
+        reason = "at this level the data do not bound it" if _unbounded(mean) else None
     elif not (sample.failed or options.bayesian):
         reason = "no unit has failed, so the data bound it only from below"
     elif fitted.mean() == math.inf:

@@ -45,7 +45,7 @@ class Life(Estimated):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Mean(Estimated):
-    reason: str | None = None  # why the estimate is not finite
+    reason: str | None = None  # why the estimate, or a limit, is not finite
 
 
 @dataclass(frozen=True, slots=True)

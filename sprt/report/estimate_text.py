@@ -142,7 +142,7 @@ def estimate_text(fit: Estimate) -> str:
         values[f"hazard at {row.at:g}"] = Estimated(row.hazard)
         values[f"density at {row.at:g}"] = Estimated(row.density)
     notes = [_limits_note(fit, fit.interval), *_ending(fit)]
-    if fit.mean.reason:
+    if not math.isfinite(fit.mean.estimate):
         notes.append(f"The mean has no finite estimate: {fit.mean.reason}.")
     if not fit.sample.failed and fit.sided != "lower" and fit.method == "mle":
         notes.append(f"For the life shown at {percent(fit.confidence, 6)}, give --sided lower.")

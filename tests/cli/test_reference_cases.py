@@ -6,27 +6,8 @@ import pytest
 
 from tests.twins import reference
 
-# The families of factory.json's cases that the product offers.
-BUILT = (
-    "doubt-",
-    "true-",
-    "history-",
-    "close-hypotheses",
-    "two-limits-",
-    "characteristics-",
-    "finite-",
-    "zero-acceptance",
-    "group-",
-    "min-samples",
-    "stages-",
-    "aql-",
-    "switching-",
-    "design-",
-    "robust-",
-    "weibull-time-on-test",
-)
 CASES = reference("sequential.json") + [
-    case for case in reference("factory.json") if case["id"].startswith(BUILT)
+    case for case in reference("factory.json") if case["id"] != "weibull-time-on-test"
 ]
 
 

@@ -98,6 +98,14 @@ def test_an_infinite_mean_is_null_with_a_reason():
     assert "infinite" in estimate_text(fit)
 
 
+def test_a_limit_that_the_data_do_not_set_is_said_so():
+    with pytest.warns(sprt.SprtWarning) as caught:
+        fit = sprt.estimate([10, 300], "weibull", suspended=[400] * 50)
+    assert any("do not bound scale" in str(each.message) for each in caught)
+    assert fit.to_dict()["mean"]["upper"] is None
+    assert "do not bound" in fit.mean.reason
+
+
 def test_counts_have_one_sided_bounds_and_a_mean():
     fit = sprt.estimate([0, 1, 0], "binomial", known={"trials": 50}, sided="upper")
     assert fit.mean.upper == approx(50 * stats.beta.ppf(0.95, 2, 149))
