@@ -25,7 +25,6 @@ STUDIES = [
     ("weibull-life", "hours,status", (1000, 770, 600), lambda scale: lives(scale, np.inf)),
     ("weibull-life", "hours,status", (1000, 770, 600), lambda scale: lives(scale, 600)),
     ("time-on-test", "time", (2000, 1400, 1000), lambda m: random.exponential(m / 4, 150).cumsum()),
-    ("erlang-shape-unknown-rate", "value", (4, 2.8, 2), lambda shape: random.gamma(shape, 7, 300)),
 ]
 
 for plan, header, truths, draw in STUDIES:

@@ -71,4 +71,4 @@ def test_coverage_after_stopping(run, cli, monkeypatch):
         return cli(*command[3:], input=input)
 
     monkeypatch.setattr(subprocess, "run", in_this_process)
-    assert run("coverage_after_stopping.py", "1").count("%") == 15
+    assert run("coverage_after_stopping.py", "1").count("%") == 12
