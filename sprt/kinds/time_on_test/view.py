@@ -172,7 +172,7 @@ class TimedView(View):
             return (
                 f"{number(wait)} more failure-free hours will accept, with the clock at "
                 f"{number(test.state.clock + wait)} and {self._amount(test.accept_at)}."
-            ) + f" The log does not say which units failed. {ASK_FOR_AGES}" * unsure
+            ) + f" Which units failed is not known. {ASK_FOR_AGES}" * unsure
         more = test.accept_at - test.total_time
         each = f" ({number(more / test.running)} on each of {test.running:,} units)" * (
             test.running > 1
