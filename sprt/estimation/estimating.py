@@ -19,6 +19,7 @@ from sprt.estimation.estimators import (
     Unbiased,
 )
 from sprt.estimation.fitting import Fit, Members
+from sprt.estimation.normal_survivors import NormalSurvivors
 from sprt.estimation.options import Options, Questions, as_options, as_prior, as_questions
 from sprt.estimation.posteriors import Mixture, empirical_prior
 from sprt.estimation.reduction import Reduced
@@ -124,6 +125,8 @@ def estimator_for(
         return Threshold(known, sample, tails)
     if method != "mle":
         sample.require_exact(f"--method {method}", "Use --method mle.")
+    if family.name in FAMILIES and unknown == [family.names[0]] and not sample.failed:
+        return NormalSurvivors(family, known, sample, tails)
     if not isinstance(family, Transformed) or unknown != [family.names[0]] or sample.intervals:
         if method == "mle":
             return Searched(Fit(family, [sample], [known], near), tails)

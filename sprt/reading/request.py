@@ -115,9 +115,7 @@ class Request:
             plan.model.row_size if clocked else family.size,
             family.lifetime,
             for_test=True,
-            lifetime_in_doubt=family.lifetime
-            and plan.limits is not None
-            and not clocked,
+            lifetime_in_doubt=family.lifetime and plan.limits is not None and not clocked,
             exact_only=not plan.model.takes_intervals,
             limits=plan.limits if family.discrete else None,
             unit=plan.unit,

@@ -6,9 +6,7 @@ import pytest
 
 from tests.twins import reference
 
-CASES = reference("sequential.json") + [
-    case for case in reference("factory.json") if case["id"] != "weibull-time-on-test"
-]
+CASES = reference("sequential.json") + reference("factory.json")
 
 
 # The file's two ASNs for this case are those of the curtailed plan, which stops once its verdict is

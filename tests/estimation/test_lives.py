@@ -48,6 +48,17 @@ def test_a_test_with_no_failures_has_its_bounds(cli, shape):
     assert result["warnings"] == []
 
 
+@pytest.mark.parametrize(("family", "spread"), [("normal", "sd"), ("lognormal", "log_sd")])
+def test_no_failures_with_a_known_spread(family, spread):
+    survival = 0.1 ** (1 / 20)  # of each unit, if all survive with a chance of 10%
+    asked = {"life_at": survival, "at": 1000, "sided": "lower", "confidence": 0.9}
+    fit = sprt.estimate([], family, suspended=[1000] * 20, known={spread: 0.8}, **asked)
+    assert (fit.lives[0].lower, fit.reliability[0].lower) == approx((1000, survival))
+    shift = 0.8 * stats.norm.ppf(survival)
+    mean = 1000 + shift if family == "normal" else 1000 * math.exp(shift + 0.32)
+    assert fit.mean.lower == approx(mean)
+
+
 @pytest.mark.parametrize(
     ("family", "options"),
     [
