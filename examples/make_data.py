@@ -37,6 +37,13 @@ write(
     (f"{life:.0f},failed" if life < 800 else "800,suspended" for life in lives),
 )
 
+ends = np.ceil(1000 * seeded(12).weibull(1.5, 40) / 250) * 250
+write(
+    "weibull-inspected.csv",
+    "from,to",
+    (f"{end - 250:.0f},{end:.0f}" if end <= 1000 else "1000," for end in ends),
+)
+
 clock = np.cumsum(seeded(9).exponential(2000 / 4, 3)).round()
 write(
     "time-on-test.csv",

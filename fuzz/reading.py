@@ -20,6 +20,7 @@ _OPTIONS = {
     "column": (1, 2, 3, 99, "value", "load", "²", "٣", "00", "9" * 5000),
     "lot_column": (1, 2, "lot"),
     "status_column": (2, "none"),
+    "start_column": (1, 2, "none"),
     "quantity_column": (3,),
     "exposure_column": (2,),
     "fail": ("fail", "1", "false", ""),

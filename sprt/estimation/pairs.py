@@ -131,7 +131,9 @@ def probability(
         raise SprtError("stress and strength need a known location. Give --known location=...")
     simple = isinstance(family, Transformed) and all(u == [family.names[0]] for u in unknowns)
     alike = simple and knowns[0] == knowns[1]
-    exact = alike and all(Reduced(cast(Transformed, family), knowns[0], s).exact for s in samples)
+    exact = alike and all(
+        not s.intervals and Reduced(cast(Transformed, family), knowns[0], s).exact for s in samples
+    )
     if options.method == "mle" and not exact:
         fit = Fit(family, samples, knowns, near)
         searched = [Searched(fit, options.confidence, index) for index in (0, 1)]

@@ -64,9 +64,11 @@ def _method(fit: Estimate) -> str:
 
 def _size(fit: Estimate) -> str:
     units, failed = int(fit.sample.units), int(fit.sample.failed)
-    return counted(units, "observation") + (
-        f", {units - failed:,} suspended" if failed < units else ""
-    )
+    parts = {
+        "between inspections": int(fit.sample.intervals.counts.sum()),
+        "suspended": units - failed,
+    }
+    return counted(units, "observation") + "".join(f", {n:,} {k}" for k, n in parts.items() if n)
 
 
 def _share(fraction: float) -> str:

@@ -199,5 +199,7 @@ def _footnotes(table: DecisionTable, last: int, signs: tuple[str, str]) -> list[
     if last < table.end:
         notes.append(f"The test may go on past {last:,} samples; --rows N prints N of them.")
     if table.plan.model.family.lifetime:
-        notes.append("The table is for complete lives. With suspended units, use `sprt run`.")
+        notes.append(
+            "The table is for complete lives. For suspensions or intervals, use `sprt run`."
+        )
     return notes
