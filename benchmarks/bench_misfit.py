@@ -1,17 +1,21 @@
 """The misfit warning of `sprt estimate`: a seeded study of its false alarms and its power.
 
+It also measures the limits of a fit with an unknown threshold.
+
 `python -m benchmarks misfit` takes a small study; `python -m benchmarks.bench_misfit RUNS` prints
 its tables.
 """
 
 import sys
+import warnings
+from contextlib import suppress
 from itertools import product
 
 import numpy as np
 from scipy import stats
 
 from benchmarks.harness import Result
-from sprt import SprtError
+from sprt import SprtError, estimate
 from sprt.estimation.doubts import MISFIT_LEVEL
 from sprt.estimation.estimating import plain_fit
 from sprt.estimation.goodness import refit
@@ -85,6 +89,19 @@ def false_alarms(scheme, failures, runs):
     return np.mean([warned(*case, scheme, failures, runs) for case in RIGHT.items()])
 
 
+def threshold_coverage(shape, scheme, failures, runs):
+    """The share of samples with an estimate, and how often its 95% limits hold the truth."""
+    truth, generator, held = stats.weibull_min(shape, 2), np.random.default_rng(failures), []
+    true = {"location": 2, "shape": shape, "B10": truth.ppf(0.1)}
+    for _ in range(runs):
+        sample = draw(truth, scheme, failures, generator)
+        with suppress(SprtError), warnings.catch_warnings(action="ignore"):
+            fit = estimate(sample, "shifted-weibull", life_at=0.9)
+            found = {**fit.parameters, "B10": fit.lives[0]}
+            held.append([found[name].lower <= v <= found[name].upper for name, v in true.items()])
+    return {"fitted": len(held) / runs, **dict(zip(true, np.mean(held, 0), strict=True))}
+
+
 def measure() -> list[Result]:
     share = np.mean([false_alarms(*case, 20) for case in product(SCHEMES, (10, 100))])
     title = "misfit, right family: false alarms over 1%"
@@ -102,6 +119,9 @@ def study(runs):
         print(f"{name}, {scheme}", *shares, sep=" | ", flush=True)
     slight = warned("normal", stats.gamma(400), "complete", 100_000, 10)
     print(f"normal for a skewness of 0.1, 100,000 readings | {slight:.0%}")
+    for shape, scheme in product((1.5, 3), ("complete", "multiple", "inspected")):
+        shares = threshold_coverage(shape, scheme, 50, runs)
+        print(f"threshold, shape {shape}, {scheme}", *(f"{k} {v:.0%}" for k, v in shares.items()))
 
 
 if __name__ == "__main__":

@@ -4,7 +4,7 @@ The spline is added to z = ln(-ln R), as in Royston and Parmar's survival models
 any censoring, and needs no simulation.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -16,54 +16,67 @@ from sprt.families import Distribution, domain_of
 
 FEWEST_FAILURES = 5
 MOST_FAILURES = 1000  # more count as so many, or a misfit too small to matter would be significant
-_SMALL_SAMPLE = 2.0  # the statistic runs high by about this many failures' worth; from simulation
+_TWO_TESTS = 1.8  # they overlap, and count as so many independent ones
 _FENCE = 1e-3  # of a failure between neighbouring ages, which keeps a bent curve from turning back
 
 
-def misfit(fitted: Distribution, estimated: Iterable[str], sample: Sample) -> float | None:
+def misfit(fitted: Distribution, estimated: Collection[str], sample: Sample) -> float | None:
     """The p-value; None where the data cannot tell."""
     if sample.failed < FEWEST_FAILURES:
         return None
+    # One bend finds a wrong skew soonest, and several find a mixture or a heavy tail.
+    bends = (1,) if sample.failed < 10 else (1, 3 if sample.failed < 30 else 4)
+    found = []
     with np.errstate(all="ignore"):
-        data = _fenced(abridged(_unrounded(sample, fitted), 2000), fitted)
-        if _impossible(fitted, data):
-            return 0.0
-        pairs = [_either_side(fitted, name, data) for name in estimated]
-        bends = 1 + (sample.failed >= 10) + (sample.failed >= 100)
-        knots = _knots(fitted, data, len(pairs) + bends)
-        if len(knots) < 2:
-            return None
+        for data in _readings(sample, fitted):
+            tests = {_p_value(fitted, estimated, data, count) for count in bends}
+            if made := [p for p in tests if p is not None]:
+                found.append(float(-np.expm1(np.log1p(-min(made)) * _TWO_TESTS ** (len(made) - 1))))
+    return max(found, default=None)
 
-        def levels(x: np.ndarray) -> np.ndarray:
-            z = _level(fitted, x)
-            own = [(_level(up, x) - _level(down, x)) * 1e4 for up, down in pairs]
-            return np.vstack([z, np.vstack([*own, _spline(z, knots)[0]]) * (z > NEVER)])
 
-        def slopes(x: np.ndarray) -> np.ndarray:  # against the fit's own z
-            own = [(_log_slope(up, x) - _log_slope(down, x)) * 1e4 for up, down in pairs]
-            return np.vstack([np.ones(len(x)), *own, _spline(_level(fitted, x), knots)[1]])
+def _p_value(
+    fitted: Distribution, estimated: Collection[str], sample: Sample, bends: int
+) -> float | None:
+    data = _fenced(abridged(sample, 2000), fitted)
+    if _impossible(fitted, data):
+        return 0.0
+    pairs = [_either_side(fitted, name, data) for name in estimated]
+    knots = _knots(fitted, data, len(pairs) + bends)
+    if len(knots) < 2:
+        return None
 
-        def model(directions: np.ndarray) -> LinearHazard:
-            def along(rows: Callable[[np.ndarray], np.ndarray], x: np.ndarray) -> np.ndarray:
-                found = rows(x)
-                return np.vstack([found[0], directions.T @ found[1:]])
+    def levels(x: np.ndarray) -> np.ndarray:
+        z = _level(fitted, x)
+        own = [(_level(up, x) - _level(down, x)) * 1e4 for up, down in pairs]
+        return np.vstack([z, np.vstack([*own, _spline(z, knots)[0]]) * (z > NEVER)])
 
-            return LinearHazard(data, lambda x: along(levels, x), lambda x: along(slopes, x))
+    def slopes(x: np.ndarray) -> np.ndarray:  # against the fit's own z
+        own = [(_log_slope(up, x) - _log_slope(down, x)) * 1e4 for up, down in pairs]
+        return np.vstack([np.ones(len(x)), *own, _spline(_level(fitted, x), knots)[1]])
 
-        every = np.eye(len(pairs) + len(knots))
-        information = model(every).derivatives(0 * every[0])[1]
-        if not np.isfinite(information).all():
-            return None
-        own, new = _directions(information, len(pairs), bends)
-        if not (freedom := new.shape[1]):
-            return None
-        # The plain fit climbs too: it may have ignored rounding, or not be of maximum likelihood.
-        best, plain = model(own).climb(np.zeros(own.shape[1]))
-        bent = model(np.hstack([own, new])).climb(np.append(best, np.zeros(freedom)))[1]
-        if not np.isfinite(plain):
-            return None
-        weight = min(sample.failed, MOST_FAILURES) / (sample.failed + _SMALL_SAMPLE)
-        return float(chdtrc(freedom, 2 * max(bent - plain, 0) * weight))
+    def model(directions: np.ndarray) -> LinearHazard:
+        def along(rows: Callable[[np.ndarray], np.ndarray], x: np.ndarray) -> np.ndarray:
+            found = rows(x)
+            return np.vstack([found[0], directions.T @ found[1:]])
+
+        return LinearHazard(data, lambda x: along(levels, x), lambda x: along(slopes, x))
+
+    every = np.eye(len(pairs) + len(knots))
+    information = model(every).derivatives(0 * every[0])[1]
+    if not np.isfinite(information).all():
+        return None
+    own, new = _directions(information, len(pairs), bends)
+    if not (freedom := new.shape[1]):
+        return None
+    # The plain fit climbs too: it may have ignored rounding, or not be of maximum likelihood.
+    best, plain = model(own).climb(np.zeros(own.shape[1]))
+    bent = model(np.hstack([own, new])).climb(np.append(best, np.zeros(freedom)))[1]
+    if not np.isfinite(plain):
+        return None
+    # With few failures the statistic runs high, by about what the divisor allows.
+    weight = min(sample.failed, MOST_FAILURES) / (sample.failed + 1 + freedom)
+    return float(chdtrc(freedom, 2 * max(bent - plain, 0) * weight))
 
 
 def _impossible(fitted: Distribution, data: Sample) -> bool:
@@ -100,20 +113,25 @@ def _either_side(fitted: Distribution, name: str, data: Sample) -> list[Distribu
     return [moved(step), moved(-step)]
 
 
-def _unrounded(sample: Sample, fitted: Distribution) -> Sample:
-    """Where readings repeat, each stands for all that would be rounded to it."""
+def _readings(sample: Sample, fitted: Distribution) -> Iterator[Sample]:
+    """Where values repeat, each stands for all that would be rounded to it.
+
+    They may also have been rounded up or down, if the step is too fine for that to spoil the fit.
+    """
     x, counts, spans = sample.failures, sample.failure_counts, sample.intervals
     low, high = fitted.support()
     if len(x) < 2 or counts.max() == 1:
         inside = (x > low) & (x < high)  # z is infinite at the ends
-        return replace(sample, failures=x[inside], failure_counts=counts[inside])
+        yield replace(sample, failures=x[inside], failure_counts=counts[inside])
+        return
     gaps = np.diff(x)
-    step = float(gaps.min())
-    if step < 1e-4 * np.median(gaps) or step < 1e-5 * np.ptp(x):  # too fine to matter
-        step = max(step, 1e-5 * float(np.median(gaps)), 1e-12 * float(np.abs(x).max()))
-    parts = (spans.starts, x - step / 2), (spans.ends, x + step / 2), (spans.counts, counts)
-    spans = Intervals(*map(np.concatenate, parts))
-    return replace(sample, failures=x[:0], failure_counts=counts[:0], intervals=spans)
+    step = max(gaps.min(), 1e-5 * np.median(gaps))
+    fine = step < np.ptp(fitted.ppf([0.25, 0.75])) / 4
+    for below in (0.5, 0, 1) if fine else (0.5,):
+        starts = x - below * step
+        parts = (spans.starts, starts), (spans.ends, starts + step), (spans.counts, counts)
+        every = Intervals(*map(np.concatenate, parts))
+        yield replace(sample, failures=x[:0], failure_counts=counts[:0], intervals=every)
 
 
 def _fenced(sample: Sample, fitted: Distribution) -> Sample:

@@ -105,6 +105,8 @@ class Threshold(Estimator):
         from scipy.optimize import minimize_scalar
 
         heights = np.array([each.height for each in self._profile])
+        if not np.isfinite(heights).all():
+            raise _refusal("the ages or intervals differ too much in size to search for a location")
         flat = _FLAT * max(1, self.sample.failed / 1000)
         peaks = [
             i
@@ -138,7 +140,8 @@ class Threshold(Estimator):
     def _floor(self, tail: float) -> float:
         """The cut that would be exact for a coefficient in normal regression."""
         n, freedom = self.sample.failed, self._freedom
-        return self._peak.height - n / 2 * math.log1p(stdtrit(freedom, tail) ** 2 / freedom)
+        drop = n / 2 * math.log1p(stdtrit(freedom, tail) ** 2 / freedom)
+        return self._peak.height - max(drop, 1e-9 * n)
 
     def _edge(self, floor: float, side: int) -> tuple[float, bool]:
         """The depth at which the profile leaves the region, and whether it does."""
