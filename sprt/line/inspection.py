@@ -147,7 +147,8 @@ class Inspection:
         try:
             self._weigh(name, part, reading, source, late)
         except ObservationError as error:  # a late clock time, or a row now across a stage's end
-            if not part.test.plan.model.clocked:
+            model = part.test.plan.model
+            if not model.clocked or model.row_size:  # a void can leave a later age unmatched
                 text = f"after a void, a stored reading cannot be counted, so void it too: {error}"
                 part.uncounted = [SprtWarning(text, "uncounted")]
             return False

@@ -12,6 +12,7 @@ from pytest import approx
 
 from sprt import Plan, SequentialTest, analyze
 from sprt.errors import ObservationError, PlanError
+from sprt.line.inspection import Inspection
 from sprt.plan.writing import plan_yaml
 from sprt.report.durations import no_failure
 
@@ -189,3 +190,9 @@ def test_the_no_failure_table_is_what_the_engine_accepts(clocked):
             assert test.update(time * factor, suspended=True, quantity=units) == verdict
         assert table.p_rejectable == approx(math.exp(-((time / 500) ** 2)) ** units)
         assert math.exp(-((row["duration_alone"] / 500) ** 2)) ** units == approx(0.1)
+
+
+def test_a_failure_whose_age_a_void_leaves_unmatched_is_not_dropped_in_silence():
+    lot = Inspection(plan_of(units=4))  # the failure at 300, which began this life, is void
+    assert not lot.replay(None, (400.0, None, 100.0, False, 1), "")
+    assert [each["code"] for each in lot.parts[None].warnings()] == ["uncounted"]

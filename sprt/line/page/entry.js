@@ -47,7 +47,8 @@ export function showEntry(about, enabled) {
   setText("reading-label", name ? [timed && "clock time", detail].filter(Boolean).join(", ") : unnamed);
   setText("add-label", timed ? "Failed" : "Add");
   setText("survived-label", timed ? "Still running" : "Suspended");
-  setText("size-label", about?.size === "trials" ? "Trials" : timed ? "Age of the failed unit" : "Exposure");
+  $("size").placeholder = timed ? "unknown" : "as plan";
+  setText("size-label", about?.size === "trials" ? "Trials" : timed ? "Age at failure" : "Exposure");
 }
 
 /** `about()` gives what is asked for; `onReading(fields, text)` gets a reading or a `{fault}`. */
