@@ -27,7 +27,7 @@ from sprt.estimation.results import AtTime, Estimate, Estimated, Life, Mean, Ran
 from sprt.estimation.samples import Sample, as_sample, known_values, member, unknown_names
 from sprt.estimation.threshold import Threshold
 from sprt.estimation.tolerance_limits import FAMILIES, require_tolerance, tolerance_interval
-from sprt.families import Distribution, Family, family_names, get_family
+from sprt.families import Distribution, Family, domain_of, family_names, get_family
 from sprt.families.transformed import Transformed
 from sprt.progress import track
 
@@ -220,7 +220,7 @@ def report(
     if any(not 0 <= row.estimate <= 1 for row in rows if not math.isnan(row.estimate)):
         warn("method", "Lindley's approximation has left [0, 1]. Use --method bayes.")
     values = {
-        name: min(max(v.estimate, 1e-300) if v.lower >= 0 else v.estimate, 1e300)
+        name: min(v.estimate or (1e-300 if domain_of(family, name).low == 0 else 0.0), 1e300)
         for name, v in parameters.items()
     }
     fitted = member(family, {**known, **values}, 1.0)

@@ -89,7 +89,9 @@ def draw_reliability(axes: Any, fit: Estimate) -> None:
     _mark_answers(axes, fit)
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     ages = fit.fitted.family.lifetime or fit.lives or fit.sample.failed < fit.sample.units
-    style.label(axes, "Reliability", *(("time", "still working") if ages else ("value", "above")))
+    style.label(
+        axes, "Reliability", *(("time", "still working") if ages else ("value", "share above"))
+    )
     style.legend(axes)
 
 

@@ -185,13 +185,15 @@ def ranking_text(ranking: Ranking) -> str:
     for name, values in compared_answers(ranking).items():
         lines += ["", *_rows(values, best, name)]
     held = [
-        _tolerance(fit, f"If {fit.family}, at") for fit in ranking.fits if fit.tolerance_interval
+        _tolerance(fit, f"If {fit.family} ({score - ranking.scores[0]:.1f} behind the best), at")
+        for fit, score in zip(ranking.fits, ranking.scores, strict=True)
+        if fit.tolerance_interval
     ]
     notes = (
         f"These are {level_words(best)}, for the best {len(fits)} families. Each takes its family "
         "to be right, so where close rivals disagree, the data do not settle the answer."
     )
-    return "\n".join([*lines, "", *map(paragraph, [notes, *held, *_life_notes(best)])])
+    return "\n\n".join(["\n".join(lines), *map(paragraph, [notes, *held, *_life_notes(best)])])
 
 
 def compared_answers(ranking: Ranking) -> dict[str, dict[str, Estimated]]:

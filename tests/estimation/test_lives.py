@@ -12,7 +12,7 @@ from scipy import stats
 
 import sprt
 from sprt.errors import SprtError
-from sprt.report.estimate_text import estimate_text
+from sprt.report.estimate_text import estimate_text, ranking_text
 
 HOURS = [120.0, 340.0, 90.0, 410.0, 260.0]
 READINGS = np.array([48.7, 49.65, 53.33, 51.32, 50.2, 47.9])
@@ -182,6 +182,17 @@ def test_ten_percent_is_plainly_not_b10():
     assert "B90 life (10% survive)" in text
     assert "For B10, give --life-at 90%" in " ".join(text.split())
     assert "two-sided 95%" in text
+
+
+def test_a_ranking_sets_the_answers_side_by_side():
+    ranking = sprt.estimate(HOURS, life_at=0.9, coverage=0.9, sided="lower")
+    fits, text = {fit.family: fit for fit in ranking.fits}, ranking_text(ranking)
+    bound = -math.log(0.9) * 2 * sum(HOURS) / stats.chi2.ppf(0.95, 10)
+    assert fits["exponential"].lives[0].lower == approx(bound)
+    assert fits["lognormal"].tolerance_interval.lower == fits["lognormal"].lives[0].lower
+    assert fits["weibull"].tolerance_interval is None
+    assert all(words in text for words in ("B10 life", "one-sided 95% lower", "If normal"))
+    assert list(ranking.to_dict()["ranking"][0])[12:15] == ["prior", "bic", "sided"]
 
 
 def test_the_plot_marks_what_was_asked():
