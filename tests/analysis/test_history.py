@@ -216,7 +216,7 @@ def test_a_changing_spread_is_described_where_it_is_widest():
     ("plan", "past", "words"),
     [
         (FAILS, [0] * 100, "can test nothing"),
-        (MEAN, [[10, 10.2], *(10 + Z[:30, None]).tolist()], "too few to speak"),
+        (MEAN, [[10, 10.03], *(10 + Z[:30, None]).tolist()], "too few to speak"),
     ],
 )
 def test_data_that_allow_no_check_give_no_support(plan, past, words):
