@@ -124,9 +124,11 @@ class Fit:
     def _refusal(self, reason: str) -> SprtError:
         others = [name for name, _ in self._keys if name != self.family.names[0]]
         remedy = "Use --method bayes with a --prior, or the exponential family."
+        if vague := any(sample.intervals for sample in self.samples):  # so Bayes is no remedy
+            remedy = "Inspect at an age that some units outlast and others do not."
         if others:
             remedy = f"Give --known {others[-1]}=..., or use a family with fewer parameters."
-            if len(self._keys) == 2 and isinstance(self.family, Transformed):
+            if len(self._keys) == 2 and isinstance(self.family, Transformed) and not vague:
                 remedy = f"{remedy[:-1]}, or --method bayes with --prior-limit."
         return SprtError(f"the {self.family.name} fit fails: {reason}. {remedy}")
 

@@ -41,7 +41,7 @@ WORKING = {
 NAMES = {
     *("--output", "--csv", "--chart", "--history", "--ledger", "--plans", "--unknown"),
     *("--plan", "--across", "--any-of", "--missing", "--pattern"),
-    *("--lot-size-column", "--characteristic-column", "--from"),
+    *("--lot-size-column", "--characteristic-column", "--start-column", "--from"),
     *("--series-column", "--resume-at", "--against"),
     *("--host", "--allow-host", "--mqtt", "--mqtt-ca", "--sheet", "--encoding", "--fail"),
     *(f"--{side}{what}" for side in ("", "stress-", "strength-") for what in ("lot", "past")),
