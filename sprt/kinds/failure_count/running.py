@@ -85,7 +85,13 @@ class FailureCountTest(SequentialTest):
         quantity: int = 1,
         start: float | None = None,
     ) -> Decision:
-        if trials is exposure is start is None and suspended is False and quantity == 1:
+        if (
+            trials is None
+            and exposure is None
+            and start is None
+            and suspended is False
+            and quantity == 1
+        ):
             try:
                 if self._least <= x and x <= self._most:
                     llr = self._llr + log1p(-self._gap / self._room)

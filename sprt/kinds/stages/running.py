@@ -74,7 +74,13 @@ class StagedTest(SequentialTest):
         quantity: int = 1,
         start: float | None = None,
     ) -> Decision:
-        is_unit = trials is exposure is start is None and suspended is False and quantity == 1
+        is_unit = (
+            trials is None
+            and exposure is None
+            and start is None
+            and suspended is False
+            and quantity == 1
+        )
         if is_unit and type(x) in (int, float) and x == 0 and self._units + 1 < self._quiet:
             self._n += 1
             self._units += 1

@@ -58,7 +58,13 @@ class TwoLimitsTest(SequentialTest):
         quantity: int = 1,
         start: float | None = None,
     ) -> Decision:
-        if trials is exposure is start is None and suspended is False and quantity == 1:  # noqa: SIM102
+        if (  # noqa: SIM102
+            trials is None
+            and exposure is None
+            and start is None
+            and suspended is False
+            and quantity == 1
+        ):
             if type(x) is float and x >= self._least and x <= self._most:
                 total = self._sum + ((log(x) if self._logs else x) - self._centre) / self._sd
                 if (far := self._far * total) < COSH_RANGE and far > -COSH_RANGE:

@@ -32,7 +32,13 @@ class WalkTest(SequentialTest):
         quantity: int = 1,
         start: float | None = None,
     ) -> Decision:
-        if trials is exposure is start is None and suspended is False and quantity == 1:  # noqa: SIM102
+        if (  # noqa: SIM102
+            trials is None
+            and exposure is None
+            and start is None
+            and suspended is False
+            and quantity == 1
+        ):
             if type(x) is float and x >= self._least:
                 llr = self._llr + (self._offset + self._slope * (x - self._centre))
                 if self._low < llr and llr < self._high and (n := self._n + 1) < self._cap:
@@ -116,7 +122,13 @@ class CountTest(WalkTest):
         quantity: int = 1,
         start: float | None = None,
     ) -> Decision:
-        if trials is exposure is start is None and suspended is False and quantity == 1:
+        if (
+            trials is None
+            and exposure is None
+            and start is None
+            and suspended is False
+            and quantity == 1
+        ):
             try:
                 llr = self._llr + self._weights[x]
             except (KeyError, TypeError):
