@@ -19,14 +19,14 @@ if TYPE_CHECKING:
 
 _RISKS = {"producer_risk": 0.05, "consumer_risk": 0.1}
 _MTBF = {"family": "exponential", "test": "mean", "acceptable": 3000, "rejectable": 1000, **_RISKS}
-_WEAR = {"family": "weibull", "known": {"shape": 2}, "acceptable": 2500}
+_WEAR = {"family": "weibull", "known": {"shape": 2}}
 
 
 class TimeOnTestKind(Kind):
     keys = (TIME_ON_TEST,)
     examples = (
         {**_MTBF, "time_on_test": {"units": 4}},
-        {**_MTBF, **_WEAR, "time_on_test": {"units": 12, "replace": False, "max_failures": 8}},
+        {**_MTBF, **_WEAR, "time_on_test": {"units": 5, "replace": False, "max_failures": 4}},
     )
 
     def implied(self, entries: Mapping[str, Any]) -> dict[str, Any]:
