@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from scipy.special import betainc, betaincc, betaln, gammainccinv, gammaincinv
+from scipy.special import betainc, betaincc, betaincinv, betaln, gammainccinv, gammaincinv
 
 from sprt.errors import SprtError
 from sprt.estimation.fitting import Fit
@@ -22,7 +22,7 @@ from sprt.estimation.tails import NO_LIMITS, Tails
 from sprt.families import Distribution, domain_of
 from sprt.families.base import POSITIVE, REAL, Domain
 
-_FAR = 1e12  # a limit so many times its estimate is as good as none
+_FAR = 1e6  # a limit that is so many times both its estimate and 1 is as good as none
 
 
 class Estimator(ABC):
@@ -153,7 +153,12 @@ class Unbiased(Conjugate):
             if m <= q:
                 return math.nan
             return float(np.exp(math.lgamma(m) - math.lgamma(m - q) - q * reduced.log_total))
-        if kind in ("life", "mean"):  # where it is a multiple of a power of the main parameter
+        if kind == "mean":  # of the distribution that the unbiased reliability describes
+            tail = 1 / (1 + np.exp(np.arange(-35, 35.05, 0.1)))
+            with np.errstate(all="ignore"):
+                shares = np.log(betaincinv(k, m - k, tail)) if m > k else 0 * tail
+            return float(0.1 * (tail * tail[::-1]) @ reduced.reading(reduced.log_total + shares))
+        if kind == "life":  # where it is a multiple of a power of the main parameter
             if not (power := reduced.family.mean_power):
                 return math.nan
             at = reduced.rough_log_rate()
@@ -283,21 +288,26 @@ class Searched(Estimator):
         self, domain: Domain, of: Callable[[Distribution], float], tails: Tails, exact: Any
     ) -> Estimated:
         """`exact` gives the limit at a level, if a pivot does."""
-        span = 1e300 if domain is REAL else math.log(_FAR)
-
         with np.errstate(all="ignore"):
             value = float(of(self.fit.members[self.index]))
+            least, most = max(min(value, 1) / _FAR, 5e-324), max(value, 1) * _FAR
+            if domain is REAL:
+                least, most = -1e300, 1e300
             if exact:
                 lower, upper = tails.limits(exact)
-                if domain is not REAL:
-                    lower = 0.0 if lower < value / _FAR else lower
-                    upper = math.inf if upper > value * _FAR else upper
-                return Estimated(value, lower, upper)
-        if value not in domain:
-            return Estimated(value)
-        limits = self.profile.limits(lambda ms: domain.to_line(of(ms[self.index])), tails, span)
+            elif value in domain:
+                lower, upper = map(
+                    domain.from_line,
+                    self.profile.limits(
+                        lambda members: domain.to_line(of(members[self.index])),
+                        tails,
+                        (domain.to_line(least), domain.to_line(most)),
+                    ),
+                )
+            else:
+                return Estimated(value)
         return Estimated(
-            value, *(domain.high if x == math.inf else domain.from_line(x) for x in limits)
+            value, domain.low if lower < least else lower, domain.high if upper > most else upper
         )
 
     def _through(

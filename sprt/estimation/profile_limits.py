@@ -59,8 +59,10 @@ class Profile:
     def _around(self) -> Neighbourhood:
         return Neighbourhood(self._fit)
 
-    def limits(self, measure: Measure, tails: Tails, span: float = 1e300) -> tuple[float, float]:
-        """Infinite where the data give none within `span` of the estimate."""
+    def limits(
+        self, measure: Measure, tails: Tails, ends: tuple[float, float] = (-1e300, 1e300)
+    ) -> tuple[float, float]:
+        """Infinite where the data give none between the `ends`."""
 
         def opposite(members: Members) -> float:
             return -measure(members)
@@ -69,11 +71,11 @@ class Profile:
             if not math.isfinite(measure(self._fit.members)):
                 return math.nan
             z = float(ndtri(level))
-            side = math.copysign(1, z)
-            value, correction = self._follow(measure if z >= 0 else opposite, abs(z), span)
+            side, ways = (1 if z >= 0 else -1), {1: (measure, ends[1]), -1: (opposite, -ends[0])}
+            value, correction = self._follow(*ways[side], abs(z))
             if (r := abs(z) - correction) < _NEAREST:
-                side *= math.copysign(1, r)
-                value, _ = self._follow(measure if side > 0 else opposite, abs(r), span, plain=True)
+                side *= 1 if r >= 0 else -1
+                value, _ = self._follow(*ways[side], abs(r), plain=True)
             return side * value
 
         with np.errstate(all="ignore"):
@@ -89,7 +91,7 @@ class Profile:
         return (math.nan, math.nan) if math.isnan(value) else (drop, value)
 
     def _follow(
-        self, measure: Measure, z: float, span: float, *, plain: bool = False
+        self, measure: Measure, end: float, z: float, *, plain: bool = False
     ) -> tuple[float, float]:
         """Up the profile by Newton's method until r* is z, or r if `plain`; and the correction."""
         frame, centre = np.eye(self._around.size), measure(self._fit.members)
@@ -106,7 +108,7 @@ class Profile:
             for shrink in 0.5 ** np.arange(12):
                 there = self._look(measure, place + shrink * move)
                 walled |= math.isnan(there[0])
-                if there[1] > centre + span and there[0] < goal**2 / 2:
+                if there[1] > end and there[0] < goal**2 / 2:
                     return math.inf, correction
                 if centre < there[1] < math.inf and _acceptable(survey, here, there, goal):
                     break
@@ -128,7 +130,7 @@ class Profile:
             )
             if abs(goal - r) < 0.03 and survey.gain < 1e-4 and abs(length) < 0.1:
                 value = here[1] + survey.rise * length
-                return value if value < centre + span else math.inf, correction
+                return value if value < end else math.inf, correction
             move = (
                 survey.settle
                 + (survey.gain < 0.1) * np.clip(length, -reach, reach) * survey.forward
@@ -136,7 +138,7 @@ class Profile:
         # Against an edge of the parameters' range, the measure may have come to rest.
         rested = walled and survey is not None and survey.rise < 1e-3 * error
         near = survey is not None and survey.gain < 1e-2 and abs(goal - r) < 0.03
-        return here[1] if (rested or near) and here[1] < centre + span else math.inf, correction
+        return here[1] if (rested or near) and here[1] < end else math.inf, correction
 
     def _survey(
         self, measure: Measure, place: np.ndarray, here: tuple[float, float], frame: np.ndarray

@@ -98,14 +98,11 @@ class Reduced:
         """As `log_target`, but a `life` or a `mean` may be negative."""
         family = self.family
         with np.errstate(all="ignore"):
-            if kind not in ("life", "mean"):
+            if kind not in ("life", "mean") or family.mean_power:
                 return np.exp(self.log_target(kind, argument, s))
-            s, typical = np.asarray(s, float), Distribution(family, self._p)
+            s, (low, high) = np.asarray(s, float), family.support(self._p)
             if kind == "life":
-                value = self.reading(self._log_u(np.array(argument), upper=True) - s)
-            elif family.mean_power:
-                log_ratio = self.exponent * (s - self._log_rate)
-                value = typical.mean() * np.exp(family.mean_power * log_ratio)
+                value = self.reading(self._log_u(argument, upper=True) - s)
             elif family.expectation:
                 value = np.vectorize(self._mean, otypes=[float])(np.exp(self.exponent * s))
             else:  # as `over_quantiles`, for every s at once
@@ -113,10 +110,9 @@ class Reduced:
                 tail = 1 / (1 + np.exp(np.arange(step / 2, 30, step)))
                 ends = (np.add.outer(-s, self._log_u(tail, upper=side)) for side in (True, False))
                 value = step * sum(map(self.reading, ends)) @ (tail * (1 - tail))
-            low, high = typical.support()
             return np.where(np.isinf(s), np.where((s > 0) == family.falling, high, low), value)
 
-    def _log_u(self, tail: np.ndarray, *, upper: bool) -> Any:
+    def _log_u(self, tail: Any, *, upper: bool) -> Any:
         """At the age with this chance above it, or below."""
         return np.log((gammainccinv if upper != self.family.falling else gammaincinv)(self.k, tail))
 
@@ -131,6 +127,10 @@ class Reduced:
         if kind == "power":
             return argument * self.exponent * s
         with np.errstate(all="ignore"):
+            if kind in ("life", "mean") and (power := self.family.mean_power):  # a scale family
+                typical = Distribution(self.family, self._p)
+                value = typical.mean() if kind == "mean" else typical.isf(argument)
+                return np.log(value) + power * self.exponent * (s - self._log_rate)
             if kind in ("life", "mean"):
                 return np.log(self.target(kind, argument, s))
             log_u = s + self.log_t(argument)
