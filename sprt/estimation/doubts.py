@@ -53,7 +53,7 @@ def _dying_out(fit: Estimate, unsuited: bool) -> bool:
     exposure = fit.fitted.logsf(late)[:, None] - fit.fitted.logsf(sample.values)
     expected, seen = np.maximum(exposure, 0) @ sample.counts, (ages[order] > late[:, None]) @ counts
     left = (sample.suspensions > late[:, None]) @ sample.suspension_counts
-    few = (seen < 0.4 * expected) & (pdtr(seen, expected) < 0.05)
+    few = (seen < expected / 2) & (pdtr(seen, expected) < 0.1)
     return unsuited and bool((few & (left >= max(5, 0.1 * sample.failed))).any())
 
 
