@@ -39,6 +39,7 @@ class Request:
     for_test: bool = False  # a plan will weigh the rows, so it matters how many units each is
     lifetime_in_doubt: bool = False  # the values may be measurements, which Pass does not suspend
     exact_only: bool = False  # the plan cannot weigh a failure between inspections
+    is_log: bool = False  # values are readings of one clock, so no failure may be passed over
     limits: Limits | None = None  # where all that counts is whether a reading lies within them
     unit: str | None = None
     usual_size: float | None = None  # the plan's own trials or exposure
@@ -117,6 +118,7 @@ class Request:
             for_test=True,
             lifetime_in_doubt=family.lifetime and plan.limits is not None and not clocked,
             exact_only=not plan.model.takes_intervals,
+            is_log=clocked,
             limits=plan.limits if family.discrete else None,
             unit=plan.unit,
             usual_size=plan.model.known.get(family.size or ""),

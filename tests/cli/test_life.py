@@ -63,3 +63,14 @@ def test_the_report_of_a_table_plan(cli, tmp_path):
     files = ROOT / "plans/mtbf/risks-20-ratio-3.yaml", ROOT / "examples/data/time-on-test.csv"
     assert cli("report", *files, "-o", tmp_path / "report.html").exit_code == 0
     assert "wear-out" in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("flags", [[], ["--skip-invalid"]])
+@pytest.mark.parametrize("blank", ["", "NA"])
+def test_a_logged_failure_with_no_time_is_never_passed_over(cli, tmp_path, blank, flags):
+    log = tmp_path / "log.csv"
+    log.write_text(f"time,status\n100,failed\n{blank},failed\n9000,running\n")
+    result = cli("run", TIMED, log, *flags)
+    assert result.exit_code == 2
+    assert "line 3" in result.stderr
+    assert "Give its time" in result.stderr

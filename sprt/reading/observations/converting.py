@@ -238,6 +238,8 @@ class Converter:
             return 0.0  # a log need not give the age of a unit
         if role == "lot_size":
             return UNSTATED
+        if role == "value" and self._request.is_log and self._says_failed(row):
+            raise AmbiguousCellError("is no time, but the row is a failure. Give its time")
         ends = [self.columns[end] for end in ("value", "start") if end in self.columns]
         if all(self._is_missing(cell_at(row, index)) for index in ends):
             return None
@@ -248,6 +250,10 @@ class Converter:
             return UNSTATED
         read = self.readers[role]
         return read.of_blank() if isinstance(read, Status) else None
+
+    def _says_failed(self, row: Row) -> bool:
+        cell = cell_at(row, self.columns["status"]) if "status" in self.columns else ""
+        return not self._is_missing(cell) and self.readers["status"](cell) == FAILED
 
     def _fault(self, row: Row, lot: str | None, index: int, cell: str, error: CellError) -> Fault:
         return Fault(
