@@ -324,6 +324,8 @@ def unknown_names(family: Family, known: Mapping[str, float], sample: Sample) ->
             f"the {family.name} family", "Choose a family of lives, such as weibull."
         )
     x = sample.values
+    if family.name == "shifted-weibull":  # a unit may be taken off before any could fail
+        x = np.concatenate([sample.failures, sample.intervals.ends])
     if (outside := x[(x < low) | (x > high)]).size:
         side = f"below {low:g}" if outside[0] < low else f"above {high:g}"
         raise OutsideSupportError(outside[0], f"{family.name} values cannot be {side}")

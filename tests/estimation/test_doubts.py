@@ -55,6 +55,7 @@ def test_the_threshold_of_mixed_data_and_its_limits_match_a_plain_search():
     with np.errstate(all="ignore"):
         best = optimize.minimize(lambda p: depth(*p), (50, 2.5, 98), method="Nelder-Mead")
         assert fit.fitted.values == approx(best.x, rel=1e-4)
+        assert fit.log_likelihood == approx(-best.fun, abs=1e-5)
         drop = 40 * np.log1p(stats.t.ppf(0.975, 77) ** 2 / 77)
         low, high = fit.parameters["location"].lower, fit.parameters["shape"].upper
         for held, start in (
@@ -91,6 +92,12 @@ def test_the_threshold_moves_with_the_data(power, shift):
 def test_no_threshold_is_made_up(x, options, words):
     with pytest.raises(SprtError, match=words):
         estimate(x, "shifted-weibull", **options)
+
+
+def test_a_suspension_before_a_known_threshold_tells_nothing():
+    fit = estimate(LIVES, "shifted-weibull", known={"location": 100}, suspended=[40.0])
+    shape, _, scale = stats.weibull_min.fit(LIVES - 100, floc=0)
+    assert fit.fitted.values == approx((scale, shape, 100), rel=1e-4)
 
 
 def test_stress_and_strength_need_the_threshold():

@@ -9,7 +9,7 @@ from sprt.families.transformed import Transformed
 FAMILY = Transformed(
     name="shifted-weibull",
     parameters=(Parameter("scale"), Parameter("shape"), Parameter("location", REAL, given=True)),
-    standard=lambda x, p, m: ((x - p[2]) / p[0]) ** p[1],
+    standard=lambda x, p, m: (abs(x - p[2]) * (x > p[2]) / p[0]) ** p[1],  # 0 before the location
     log_slope=lambda x, p, m: m.log(p[1] / p[0]) + (p[1] - 1) * m.log((x - p[2]) / p[0]),
     inverse=lambda u, p, m: p[2] + p[0] * u ** (1 / p[1]),
     label="((x - {location})/{scale})^{shape}",
