@@ -276,8 +276,8 @@ class Searched(Estimator):
             return float(np.exp(-np.exp(-x) if kind == "reliability" else x))
 
         with np.errstate(all="ignore"):
-            value, (low, high) = back(line(fitted)), fitted.support()
-            if not low < argument < high and kind == "reliability":
+            value = back(place := line(fitted))
+            if math.isinf(place) and kind == "reliability":  # outside the support, or as good as
                 return Estimated(value, *tails.limits(lambda _: value))
             if pivots and kind == "reliability":
                 return Estimated(value, *tails.limits(partial(pivots.reliability, argument)))

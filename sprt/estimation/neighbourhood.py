@@ -46,7 +46,7 @@ class _Chart:
         for slot, (i, x) in self.anchors.items():
             self._centre[slot] = log_cumulative_hazard(fit.members[i], x)
             basis[slot] = _slopes(nearby, i, x)
-        root = np.linalg.qr(basis.T, mode="r").T  # triangular, so two charts' axes correspond
+        root = np.linalg.qr(basis.T)[1].T  # triangular, so two charts' axes correspond
         self._basis = root * np.sign(np.diag(root))
 
     def _anchors(self, nearby: Sequence[Sequence[Members]]) -> Any:

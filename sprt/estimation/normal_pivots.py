@@ -42,6 +42,8 @@ class NormalPivots:
             return self._mean + self._sd * (score + float(ndtri(level)) / math.sqrt(self._n))
         shift = score * math.sqrt(self._n)
         t = nctdtrit(self._degrees, shift, level) if score else stdtrit(self._degrees, level)
+        if math.isnan(t) and self._degrees > 1e5:  # past scipy's reach, and all but normal
+            t = shift + ndtri(level) * math.sqrt(1 + score**2 / 2)
         return self._mean + self._root * float(t) / math.sqrt(self._n * self._degrees)
 
     def life(self, reliability: float, level: float) -> float:

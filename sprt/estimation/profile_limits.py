@@ -23,6 +23,7 @@ _STEP = 1e-2  # of a standard error, for differences
 _ROUNDS = 60
 _CORRECTIONS = 8  # where they have not settled by now, the likelihood is irregular
 _LARGEST_CORRECTION = 1.5  # two normal readings need 1.2
+_QUADRATIC = 1e6  # failures, from which rounding is more than the profile adds
 _NEAREST = 0.3  # an r below which the correction is lost in rounding
 
 
@@ -73,10 +74,18 @@ class Profile:
             z = float(ndtri(level))
             side, ways = (1 if z >= 0 else -1), {1: (measure, ends[1]), -1: (opposite, -ends[0])}
             value, correction = self._follow(*ways[side], abs(z))
-            if (r := abs(z) - correction) < _NEAREST:
-                side *= 1 if r >= 0 else -1
-                value, _ = self._follow(*ways[side], abs(r), plain=True)
-            return side * value
+            if abs(z) - correction >= _NEAREST or math.isinf(value):
+                return side * value
+            # The limit is near the estimate, or on its other side.
+            other, back = self._follow(*ways[-side], -abs(z))
+            if math.isinf(other):
+                return math.nan
+            if -abs(z) - back >= _NEAREST:
+                return -side * other
+            share = (2 * abs(z) + back - correction) / (2 * _NEAREST + correction + back)
+            centre = side * measure(self._fit.members)
+            bend = (value - other) / 2 - centre
+            return side * (centre + share * (value + other) / 2 + share**2 * bend)
 
         with np.errstate(all="ignore"):
             return tails.limits(limit)
@@ -90,16 +99,14 @@ class Profile:
             value = math.nan
         return (math.nan, math.nan) if math.isnan(value) else (drop, value)
 
-    def _follow(
-        self, measure: Measure, end: float, z: float, *, plain: bool = False
-    ) -> tuple[float, float]:
-        """Up the profile by Newton's method until r* is z, or r if `plain`; and the correction."""
+    def _follow(self, measure: Measure, end: float, z: float) -> tuple[float, float]:
+        """Up the profile by Newton's method until r* is z, or r its least; and the correction."""
         frame, centre = np.eye(self._around.size), measure(self._fit.members)
         slopes = np.array([measure(self._around.members(1e-4 * axis)) - centre for axis in frame])
         error = float(np.linalg.norm(slopes)) / 1e-4
-        if not 0 < error < math.inf or (plain and z < 0.01):
-            return centre + z * error, 0.0
-        goal, correction, reach = z if plain else max(z, _NEAREST), 0.0, 3.0
+        goal, correction, reach = max(z, _NEAREST), 0.0, 3.0
+        if not 0 < error < math.inf or min(s.failed for s in self._fit.samples) >= _QUADRATIC:
+            return centre + goal * error, 0.0
         seen: list[tuple[float, float]] = []
         place, here, move = 0 * slopes, (0.0, centre), goal * slopes / (1e-4 * error)
         survey, walled = None, False
@@ -120,7 +127,7 @@ class Profile:
                 walled = True
                 break
             frame, r = survey.frame, math.sqrt(2 * max(here[0] - survey.gain, 1e-12))
-            if survey.gain < 0.02 and not plain and len(seen) < _CORRECTIONS and r > _NEAREST / 2:
+            if survey.gain < 0.02 and len(seen) < _CORRECTIONS and r > _NEAREST / 2:
                 found = self._correction(place, survey, math.sqrt(2 * max(here[0], 1e-12)))
                 seen.append((r, found if abs(found) < _LARGEST_CORRECTION else correction))
                 correction = _extrapolated(seen, z)
