@@ -7,6 +7,7 @@ import sprt
 from benchmarks.harness import Result, best_times
 
 TRUTHS = {"weibull": stats.weibull_min(1.7, scale=40), "gamma": stats.gamma(2.5, scale=15)}
+ASKED = {"at": 20, "life_at": 0.9}  # ours gives limits on these, the parameters and the mean
 
 
 def censored(truth, size):
@@ -20,8 +21,8 @@ def compare(family, truth) -> list[Result]:
     data, fits = stats.CensoredData.right_censored(x, stopped), {}
     theirs, ours, ours_large = best_times(
         lambda: fits.update(theirs=truth.dist(*truth.dist.fit(data, floc=0))),
-        lambda: fits.update(ours=sprt.estimate(x, family, suspended=stopped)),
-        lambda: sprt.estimate(large[0], family, suspended=large[1]),
+        lambda: fits.update(ours=sprt.estimate(x, family, suspended=stopped, **ASKED)),
+        lambda: sprt.estimate(large[0], family, suspended=large[1], **ASKED),
         rounds=2,
     )
     their_height = fits["theirs"].logpdf(x[~stopped]).sum() + fits["theirs"].logsf(x[stopped]).sum()

@@ -46,7 +46,7 @@ class Fit:
             for i, known in enumerate(knowns)
         ]
         self._keys = list(dict.fromkeys(key for slots in self._slots for key in slots.values()))
-        self._domains = [domain_of(family, name) for name, _ in self._keys]
+        self.domains = [domain_of(family, name) for name, _ in self._keys]
         self._layouts = [  # each parameter's place in a position, or else its known value
             [
                 (self._keys.index(slots[name]), 0.0) if name in slots else (-1, known[name])
@@ -74,7 +74,7 @@ class Fit:
     def members_at(self, position: np.ndarray) -> list[Distribution]:
         values = [
             domain.from_line(max(x, -700) if domain.low == 0 else x)
-            for domain, x in zip(self._domains, position.tolist(), strict=True)
+            for domain, x in zip(self.domains, position.tolist(), strict=True)
         ]
         return [
             Distribution(self.family, tuple([given if i < 0 else values[i] for i, given in layout]))

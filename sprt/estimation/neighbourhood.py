@@ -88,6 +88,11 @@ class Neighbourhood:
     def __init__(self, fit: Fit) -> None:
         self.size, self._fit = len(fit.position), fit
         self._chart = self._shape = _Chart(fit)
+        errors = np.linalg.norm(fit.basis, axis=1)[[domain.low == 0 for domain in fit.domains]]
+        # Then the profile would move a limit by about a hundredth of a standard error.
+        self.quadratic = min(s.failed for s in fit.samples) >= 1e4 and (errors < 0.02).all()
+        if self.quadratic:
+            return
         thin = [s.thinned(_KEPT) if len(s.values) > 2 * _KEPT else s for s in fit.samples]
         if any(a is not b for a, b in zip(thin, fit.samples, strict=True)):
             with suppress(SprtError):

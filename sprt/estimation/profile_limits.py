@@ -23,7 +23,6 @@ _STEP = 1e-2  # of a standard error, for differences
 _ROUNDS = 60
 _CORRECTIONS = 8  # where they have not settled by now, the likelihood is irregular
 _LARGEST_CORRECTION = 1.5  # two normal readings need 1.2
-_QUADRATIC = 1e6  # failures, from which rounding is more than the profile adds
 _NEAREST = 0.3  # an r below which the correction is lost in rounding
 
 
@@ -105,10 +104,12 @@ class Profile:
         slopes = np.array([measure(self._around.members(1e-4 * axis)) - centre for axis in frame])
         error = float(np.linalg.norm(slopes)) / 1e-4
         goal, correction, reach = max(z, _NEAREST), 0.0, 3.0
-        if not 0 < error < math.inf or min(s.failed for s in self._fit.samples) >= _QUADRATIC:
+        if not 0 < error < math.inf:
             return centre + goal * error, 0.0
         seen: list[tuple[float, float]] = []
         place, here, move = 0 * slopes, (0.0, centre), goal * slopes / (1e-4 * error)
+        if self._around.quadratic:
+            return measure(self._around.members(move)), 0.0
         survey, walled = None, False
         for _ in range(_ROUNDS):
             walled = False

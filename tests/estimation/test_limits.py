@@ -129,6 +129,12 @@ def test_thinning_a_large_sample_leaves_its_limits(monkeypatch):
     assert ends(thin) == approx(ends(searched("weibull", sample).target("mean", 0)), rel=2e-3)
 
 
+def test_the_quadratic_answer_for_many_failures_is_near_the_gamma_pivot():
+    rate = searched("exponential", as_sample(LIVES, quantity=[2000] * 6)).parameter("rate")
+    chances = stats.gamma.cdf(np.array(ends(rate)) * 2000 * LIVES.sum(), 12_000)
+    assert chances == approx(BOTH, abs=0.001)
+
+
 def test_the_spread_within_past_lots_has_chi_square_limits():
     lots = np.random.default_rng(0).normal(size=(4, 4)) + np.arange(4)[:, None]
     risks = {"producer_risk": 0.05, "consumer_risk": 0.1}
