@@ -120,7 +120,7 @@ def study(runs):
     slight = warned("normal", stats.gamma(400), "complete", 100_000, 10)
     print(f"normal for a skewness of 0.1, 100,000 readings | {slight:.0%}")
     for shape, scheme in product((1.5, 3), ("complete", "multiple", "inspected")):
-        shares = threshold_coverage(shape, scheme, 50, runs)
+        shares = threshold_coverage(shape, scheme, 50, 5 * runs)
         print(f"threshold, shape {shape}, {scheme}", *(f"{k} {v:.0%}" for k, v in shares.items()))
 
 
