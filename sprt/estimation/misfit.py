@@ -38,7 +38,7 @@ def misfit(fitted: Distribution, estimated: Collection[str], sample: Sample) -> 
 def _p_value(
     fitted: Distribution, estimated: Collection[str], sample: Sample, bends: int
 ) -> float | None:
-    data = _fenced(abridged(sample, 2000), fitted)
+    data = _fenced(abridged(sample, 2000 if sample.failed < 5 * MOST_FAILURES else 300), fitted)
     if _impossible(fitted, data):
         return 0.0
     pairs = [_either_side(fitted, name, data) for name in estimated]
