@@ -176,6 +176,7 @@ class Robustness:
             and self.history.tests_anything
             and self.history.passes
             and covered
+            and not self.history.unbounded
             and all(map(self.tolerable, tried or [self.nominal]))
         )
 

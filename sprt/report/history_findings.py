@@ -60,6 +60,8 @@ def _of_fit(result: Robustness, history: History) -> list[Finding]:
             f"and {number(value.upper, 5)} with 95% confidence; the assumed {number(assumed, 10)} "
             f"is {'OUTSIDE' if far else place} that."
         )
+        if name in history.unbounded:
+            text += " On one side they set no limit."
         if wild and wild.passed is False and name in wild.found:
             text += f" Without the wild readings, it is {number(wild.found[name])}."
         findings.append(Finding(text, far and not result.supported))
@@ -155,7 +157,9 @@ def _values(true: Mapping[str, float]) -> str:
 
 def _verdict(result: Robustness, history: History) -> Finding:
     worst = ""
-    if history.assumed:
+    if history.unbounded:
+        worst = f" They do not bound the {listed(history.unbounded)}, nor therefore the risks."
+    elif history.assumed:
         producer, consumer = map(chance, result.history_risks)
         worst = f" Across the interval, the producer's risk reaches {producer}"
         worst += f" and the consumer's {consumer}."
@@ -222,7 +226,7 @@ def _remedy(result: Robustness, history: History) -> str:
     if not history.assumed:
         return "Its risks are too high even if all that it assumes is true."
     remedy = "More past data would narrow the interval."
-    if result.plan.kind.designer().robust:
+    if result.plan.kind.designer().robust and not history.unbounded:
         ranges = {name: (v.lower, v.upper) for name, v in history.assumed.items()}
         command, possible = _design(result, ranges)
         if possible:

@@ -1,6 +1,7 @@
 """Limits against closed forms, scipy and integration. Coverage is studied in benchmarks/."""
 
 import math
+from unittest.mock import patch
 
 import numpy as np
 import pytest
@@ -10,7 +11,7 @@ from pytest import approx
 from scipy import special, stats
 
 import sprt
-from sprt.analysis.history import learn_from
+from sprt.analysis.history import evidence, learn_from
 from sprt.estimation.estimators import Searched
 from sprt.estimation.fitting import Fit
 from sprt.estimation.samples import Sample, as_sample
@@ -141,6 +142,18 @@ def test_the_spread_within_past_lots_has_chi_square_limits():
     plan = sprt.Plan(family="normal", known={"sd": 1}, acceptable=0, rejectable=1, **risks)
     limits = np.array(ends(learn_from(plan.model, lots).assumed["sd"]))
     assert stats.chi2.sf(4 * lots.var(axis=1).sum() / limits**2, 12) == approx(BOTH, abs=0.001)
+
+
+def test_unbounded_past_data_give_only_finite_truths():
+    risks = {"producer_risk": 0.05, "consumer_risk": 0.1}
+    plan = sprt.Plan(
+        family="lomax", test="shape", known={"scale": 5}, acceptable=3, rejectable=6, **risks
+    )
+    x = np.random.default_rng(0).permutation(stats.lomax.ppf((np.arange(30) + 0.5) / 30, 4))
+    with patch.object(evidence, "p_value", return_value=0.5):
+        history = learn_from(plan.model, x)
+    assert history.unbounded == ["scale"]
+    assert np.isfinite([true["scale"] for true in history.truths()]).tolist() == [True] * 3
 
 
 def test_stress_and_strength_are_near_the_noncentral_t():

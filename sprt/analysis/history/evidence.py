@@ -64,6 +64,11 @@ class History:
         """What `sprt design` needs to cover the intervals."""
         return robust_flags({name: (v.lower, v.upper) for name, v in self.assumed.items()})
 
+    @property
+    def unbounded(self) -> list[str]:
+        """The assumed values that the data leave without a limit on some side."""
+        return [k for k, v in self.assumed.items() if v.lower == 0 or np.isinf(v.upper - v.lower)]
+
     def truths(self) -> list[dict[str, float]]:
         """Each assumed value at its estimate, the ends of its interval, and halfway to those."""
         return [
@@ -72,10 +77,11 @@ class History:
             for end, share in (
                 (value.lower, 1),
                 (value.lower, 0.5),
-                (value.upper, 0),
+                (value.estimate, 0),
                 (value.upper, 0.5),
                 (value.upper, 1),
             )
+            if np.isfinite(end) and (end or not share)
         ]
 
     def to_dict(self) -> dict[str, Any]:
@@ -186,7 +192,7 @@ def _of_readings(
         fit=fit or levels.pooled,
         p_value=p_value(fit) if fit else None,
         assumed=assumed,
-        contradicted=tuple(k for k, v in wide.items() if not v.lower <= truly[k] <= v.upper),
+        contradicted=tuple(k for k, v in wide.items() if truly[k] < v.lower or truly[k] > v.upper),
         checks=checks,
         rows=rows,
         wild=wild,
