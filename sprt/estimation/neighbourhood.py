@@ -50,27 +50,32 @@ class _Chart:
         self._basis = root * np.sign(np.diag(root))
 
     def _anchors(self, nearby: Sequence[Sequence[Members]]) -> Any:
-        fit, main = self._fit, self._fit.family.names[0]
+        fit = self._fit
         for slot, i in fit.mains.items() if len(fit.position) > len(fit.mains) else ():
             member = fit.members[i]
             ages = member.ppf(_LEVELS)
             errors = np.linalg.norm(_slopes(nearby, i, ages), axis=0)
             x = float(ages[np.argmin(np.where(errors > 0, errors, np.inf))])
-            again = fit.family.match_tail(
-                main, x, float(member.cdf(x)), False, (1.0, *member.values[1:])
-            )
-            if again is not None and math.isclose(again, member.values[0], rel_tol=1e-9):
+            again = _matching(member, x, float(member.cdf(x)), upper=False)
+            if math.isclose(again.values[0], member.values[0], rel_tol=1e-9):
                 yield slot, (i, x)
 
     def members(self, place: np.ndarray) -> Members:
-        position, family = self._centre + self._basis @ place, self._fit.family
+        position = self._centre + self._basis @ place
         members = self._fit.members_at(position)
         for slot, (i, x) in self.anchors.items():
-            hazard, others = math.exp(position[slot]), members[i].values[1:]
+            hazard = math.exp(position[slot])
             tail = math.exp(-hazard) if hazard > 1 else -math.expm1(-hazard)
-            main = family.match_tail(family.names[0], x, tail, hazard > 1, (1.0, *others))
-            members[i] = Distribution(family, (math.nan if main is None else main, *others))
+            members[i] = _matching(members[i], x, tail, upper=hazard > 1)
         return members
+
+
+def _matching(member: Distribution, x: float, tail: float, *, upper: bool) -> Distribution:
+    """With the main parameter that puts this chance beyond x; NaN if the family cannot say."""
+    family, others = member.family, member.values[1:]
+    power = getattr(family, "mean_power", None)  # a scale family, in whose unit nothing overflows
+    main = family.match_tail(family.names[0], 1.0 if power else x, tail, upper, (1.0, *others))
+    return Distribution(family, (math.nan if main is None else main * x ** (power or 0), *others))
 
 
 def _slopes(nearby: Sequence[Sequence[Members]], i: int, x: Any) -> np.ndarray:

@@ -182,7 +182,7 @@ def test_lives_and_means_of_one_unknown():
 @given(
     st.sampled_from(["weibull", "gamma", "lognormal"]),
     st.integers(4, 12),
-    st.integers(-100, 100),
+    st.integers(-150, 150),
     st.integers(0, 1000),
 )
 def test_limits_nest_agree_and_follow_the_unit(family, failures, exponent, seed):
