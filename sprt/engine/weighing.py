@@ -145,6 +145,8 @@ def weigh_suspension(model: Model, x: float) -> float:
             f"a {model.family.name} observation cannot be suspended. "
             "Use a lifetime family, such as weibull or lognormal."
         )
+    if 0 <= x < model.support[0]:  # taken off before any unit could fail, it tells nothing
+        return 0.0
     check_support(model, x)
 
     def ratio(time: float) -> float:

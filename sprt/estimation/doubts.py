@@ -10,10 +10,14 @@ from sprt.estimation.counts import Counted
 from sprt.estimation.linear_hazard import abridged
 from sprt.estimation.misfit import FEWEST_FAILURES, misfit
 from sprt.estimation.results import Estimate
+from sprt.estimation.samples import Sample
 from sprt.estimation.threshold import Threshold
 
 MISFIT_LEVEL = 0.01
 _FAR = 3  # times the span of ages that the data cover
+# The scale and the mean come unasked. Censoring leaves them beyond the data as a rule, and an MTBF
+# is the inverse of a rate, so they must be further out.
+_FAR_IF_ONLY_ANSWER, _FAR_IF_ASIDE = 10, 1000
 _RARE = 0.01  # failures that the whole sample would be expected to show by an age
 _REGULAR_SHAPE = 2.0
 
@@ -25,6 +29,7 @@ def voice_doubts(fit: Estimate, best: bool = False) -> None:
         return
     if isinstance(fit.estimator, Threshold):
         _of_threshold(fit, fit.estimator)
+    _of_running_totals(fit.sample)
     sample, p = fit.sample, misfit(fit.fitted, fit.parameters, fit.sample)
     unsuited = p is not None and p < MISFIT_LEVEL
     with np.errstate(all="ignore"):
@@ -36,6 +41,24 @@ def voice_doubts(fit: Estimate, best: bool = False) -> None:
         if p is not None and unsuited:
             _of_misfit(fit, p, best, hint)
         _of_reach(fit, best, "" if unsuited else hint)
+
+
+def _of_running_totals(sample: Sample) -> None:
+    """Repairable systems are logged one after another: rising clock times, then the log's end."""
+    rows = sample.rows
+    if rows is None or not rows.stopped[-1] or rows.counts.max() > 1:
+        return
+    x, ends = rows.x, rows.stopped
+    systems, failures = int(ends.sum()), int(sample.failed)
+    falls = x[1:] < x[:-1]
+    if systems > 1 and failures >= systems + 6 and np.array_equal(falls, ends[:-1]):
+        warn(
+            "running-totals",
+            f"the ages rise in {systems:,} runs that each end in one suspension, like the clock "
+            "times of repaired systems. They are fitted as lives of separate units. If they are "
+            f"clock times, this fit is wrong and the MTBF is {_age(x[ends].sum() / failures)}: give "
+            "the times between failures, and each system's time since its last as a suspension.",
+        )
 
 
 def _dying_out(fit: Estimate, unsuited: bool) -> bool:
@@ -79,6 +102,7 @@ def _of_counts(fit: Estimate, counted: Counted) -> None:
 
 
 def _of_misfit(fit: Estimate, p: float, best: bool, hint: str) -> None:
+    rows = fit.sample.rows
     if best:
         subject = f"even the best of these families, {fit.family},"
         remedy = "Look at --plot for outliers, a mixture of failure modes, or a threshold."
@@ -91,6 +115,8 @@ def _of_misfit(fit: Estimate, p: float, best: bool, hint: str) -> None:
         remedy = "Look at --plot."
     elif len(fit.sample.failures) and fit.sample.failure_counts.mean() >= 3:
         remedy += " If the ages are those of inspections, give --start-column."
+    elif fit.family == "exponential" and rows and np.mean(np.diff(rows.x) < 0) < 0.15:
+        remedy += " If these are a repaired system's clock times, give the times between them."
     warn(
         "misfit",
         f"{subject} does not suit these data ({_chance(p)}), so its estimates and "
@@ -106,8 +132,10 @@ def _of_reach(fit: Estimate, best: bool, hint: str) -> None:
     asked = [(f"reliability at {row.at:g}", row.at) for row in fit.reliability]
     asked += [
         (f"the {v.name} life ({_age(v.estimate)})", v.estimate)
-        for v in fit.lives
         if math.isfinite(v.estimate)
+        else (f"the bound on the {v.name} life ({_age(v.lower)})", v.lower)
+        for v in fit.lives
+        if math.isfinite(v.estimate) or math.isfinite(v.lower)
     ]
     usual = [(f"the mean ({_age(fit.mean.estimate)})", fit.mean.estimate)]
     if not math.isfinite(usual[0][1]):
@@ -115,9 +143,15 @@ def _of_reach(fit: Estimate, best: bool, hint: str) -> None:
     if "scale" in fit.parameters and "weibull" in fit.family:  # elsewhere it need not be an age
         scale = fit.parameters["scale"].estimate
         usual.insert(0, (f"the scale ({_age(scale)})", low + scale))
-    reach = origin + _FAR * (oldest - origin)
+    aside = asked or (fit.family == "exponential" and not best)
+    far = _FAR if hint else _FAR_IF_ASIDE if aside else _FAR_IF_ONLY_ANSWER
     usual *= bool(sample.failed)  # with no failure, these are only bounded
-    late = [name for name, age in usual + asked if oldest < reach < age]
+    late = [
+        name
+        for answers, times in ((usual, far), (asked, _FAR))
+        for name, age in answers
+        if oldest < origin + times * (oldest - origin) < age
+    ]
     early = [
         name
         for name, age in asked

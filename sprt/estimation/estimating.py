@@ -290,6 +290,8 @@ def _why_not(options: Options) -> str:
 def _mean(estimator: Estimator, fitted: Distribution, sample: Sample, options: Options) -> Mean:
     """Nobody asked for it, so where there is none the result says why, and no warning does."""
     mean = estimator.target("mean", 0.0)
+    if options.method == "umvue" and fitted.mean() == math.inf:  # its quadrature cuts the tail off
+        mean = replace(mean, estimate=math.inf)
     if math.isfinite(mean.estimate):
         reason = "at this level the data do not bound it" if _unbounded(mean) else None
     elif not (sample.failed or options.bayesian):

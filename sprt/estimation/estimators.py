@@ -198,7 +198,7 @@ class Bayes(OneParameter):
 
     def _decide(self, kind: str, argument: float) -> tuple[float, float]:
         logs = self.reduced.log_target(kind, argument, self.posterior.s)
-        return self.loss.decide(self.posterior.nodes(), logs)
+        return self.loss.decide(self.posterior.nodes(), logs, self.reduced.floor(kind))
 
 
 class Lindley(Bayes):
@@ -219,6 +219,8 @@ class Lindley(Bayes):
         # In s = ln λ, the correction λg' + λ²g''/2 is half the sum of two derivatives.
         step = 5e-3
         g = self._value(kind, argument, self.mode + step * np.arange(-2.0, 3))
+        if not np.isfinite(g).all():
+            return math.nan, math.nan
         first = g @ [1, -8, 0, 8, -1] / (12 * step)
         second = g @ [-1, 16, -30, 16, -1] / (12 * step**2)
         return float(g[2] + (first + second) / 2 / (self.posterior.shape - 1)), math.nan
@@ -334,15 +336,18 @@ class JointBayes(Estimator):
         self._mixture, self.prior, self._loss = mixture, prior, loss
         self.main = mixture.parts[0][1].reduced.main
 
-    def _estimated(self, logs: list[np.ndarray], limits: tuple[float, float]) -> Estimated:
-        estimate, risk = self._loss.decide(self._mixture.nodes, np.concatenate(logs))
-        return Estimated(estimate, limits[0], limits[1], risk)
+    def _estimated(
+        self, logs: list[np.ndarray], limits: tuple[float, float], floor: float = 0.0
+    ) -> Estimated:
+        estimate, risk = self._loss.decide(self._mixture.nodes, np.concatenate(logs), floor)
+        return Estimated(estimate, floor + limits[0], floor + limits[1], risk)
 
     def target(self, kind: str, argument: float) -> Estimated:
         logs = [p.reduced.log_target(kind, argument, p.s) for _, p, _ in self._mixture.parts]
         if kind in ("hazard", "density"):
             return self._estimated(logs, (math.nan, math.nan))
-        return self._estimated(logs, self.tails.limits(partial(self._mixture.quantile, logs)))
+        limits = self.tails.limits(partial(self._mixture.quantile, logs))
+        return self._estimated(logs, limits, self._mixture.parts[0][1].reduced.floor(kind))
 
     def parameter(self, name: str) -> Estimated:
         if name == self.main:

@@ -11,6 +11,7 @@ from sprt.estimation.reduction import log_sum
 from sprt.plan.arguments import number_for
 
 LOSSES = ("squared", "quadratic", "degroot", "precautionary", "entropy", "linex", "melo", "ewmelo")
+_IN_RATIOS = ("quadratic", "degroot", "precautionary", "entropy")
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,15 +61,20 @@ class Loss:
                     return np.exp(self._log_weight(np.log(main))) * (d - g) ** 2
         return (d - g) ** 2
 
-    def decide(self, nodes: Nodes, log_g: np.ndarray) -> tuple[float, float]:
-        """The Bayes estimate and its risk; NaN for either if it needs an infinite expectation."""
+    def decide(self, nodes: Nodes, log_g: np.ndarray, floor: float = 0.0) -> tuple[float, float]:
+        """The Bayes estimate and its risk; NaN for either if it needs an infinite expectation.
+
+        The target is `floor` + exp(`log_g`). A loss in ratios has no meaning if it may be negative.
+        """
+        if floor and self.name in _IN_RATIOS:
+            return math.nan, math.nan
         with np.errstate(all="ignore"):
             if np.all(log_g == log_g[0]):  # as outside the support
-                return float(np.exp(log_g[0])), 0.0
+                return floor + float(np.exp(log_g[0])), 0.0
             estimate, risk = map(float, self._decide(nodes, log_g))
         if not math.isfinite(estimate):
             return math.nan, math.nan
-        return estimate, max(risk, 0.0) if math.isfinite(risk) else math.nan
+        return floor + estimate, max(risk, 0.0) if math.isfinite(risk) else math.nan
 
     def _decide(self, nodes: Nodes, log_g: np.ndarray) -> tuple[float, float]:
         c = self.c

@@ -21,6 +21,19 @@ def log_sum(logs: np.ndarray) -> float:
     return peak + math.log(np.exp(logs - peak).sum()) if math.isfinite(peak) else peak
 
 
+def _continued(logs: np.ndarray, s: np.ndarray) -> np.ndarray:
+    """Logs of ages that overflowed at the lowest s, carried on in a straight line.
+
+    An age that is a power of λ then keeps its finite expectation. One that leaps to infinity
+    from a modest size, as the mean of a heavy tail does, is left there.
+    """
+    first = int(np.argmax(finite := np.isfinite(logs)))
+    if not 0 < first < len(s) - 1 or logs[first] - logs[finite].min() < 100:
+        return logs
+    slope = (logs[first + 1] - logs[first]) / (s[first + 1] - s[first])
+    return np.append(logs[first] + slope * (s[:first] - s[first]), logs[first:])
+
+
 class Reduced:
     def __init__(self, family: Transformed, others: Mapping[str, float], sample: Sample) -> None:
         self.family, self.sample = family, sample.require_exact("this estimator")
@@ -95,7 +108,7 @@ class Reduced:
             return float(np.sum(counts * (terms + (self.k - 1) * self._log_t[: len(x)])))
 
     def target(self, kind: str, argument: float, s: Any) -> Any:
-        """As `log_target`, but a `life` or a `mean` may be negative."""
+        """A `power` of the main parameter, or any other target of an `Estimator`."""
         family = self.family
         with np.errstate(all="ignore"):
             if kind not in ("life", "mean") or family.mean_power:
@@ -122,8 +135,12 @@ class Reduced:
         except (ArithmeticError, ValueError):
             return math.nan
 
+    def floor(self, kind: str) -> float:
+        """What a target cannot be below: 0, or for an age, a negative location."""
+        return min(self.family.support(self._p)[0], 0.0) if kind in ("life", "mean") else 0.0
+
     def log_target(self, kind: str, argument: float, s: Any) -> Any:
-        """ln of a `power` of the main parameter, or of any other target of an `Estimator`."""
+        """ln of any target of an `Estimator` less its `floor`. For an age, s is rising nodes."""
         if kind == "power":
             return argument * self.exponent * s
         with np.errstate(all="ignore"):
@@ -132,7 +149,7 @@ class Reduced:
                 value = typical.mean() if kind == "mean" else typical.isf(argument)
                 return np.log(value) + power * self.exponent * (s - self._log_rate)
             if kind in ("life", "mean"):
-                return np.log(self.target(kind, argument, s))
+                return _continued(np.log(self.target(kind, argument, s) - self.floor(kind)), s)
             log_u = s + self.log_t(argument)
             u = np.exp(log_u)
             survival = self.family.log_survival(u, self.k)

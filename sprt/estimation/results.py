@@ -68,12 +68,12 @@ class Estimate:
     reliability: tuple[AtTime, ...]
     prior: tuple[float, float] | None  # the shape and rate of the gamma prior on λ
     log_likelihood: float  # at the estimated parameters
-    interval: str  # exact, conservative, normal or credible
+    interval: str  # exact, conservative, profile or credible
     confidence: float
-    sided: str  # both, or the one limit that is given: lower or upper
-    mean: Mean
-    lives: tuple[Life, ...]
-    tolerance_interval: ToleranceInterval | None
+    sided: str = "both"  # or the one limit that is given: lower or upper
+    mean: Mean = Mean(math.nan)
+    lives: tuple[Life, ...] = ()
+    tolerance_interval: ToleranceInterval | None = None
     sample: Sample = field(repr=False)
     fitted: Distribution = field(repr=False)
     estimator: Any = field(repr=False, compare=False)  # gives the band of a plot

@@ -114,7 +114,9 @@ class Sample:
         with np.errstate(all="ignore"):
             total = (self.failure_counts * family.log_density(self.failures, p)).sum()
             if len(self.suspensions):
-                total += (self.suspension_counts * family.log_sf(self.suspensions, p)).sum()
+                ages, low = self.suspensions, family.support(p)[0]
+                ages = np.maximum(ages, low) if ages[0] < low else ages
+                total += (self.suspension_counts * family.log_sf(ages, p)).sum()
             if spans := self.intervals:
                 total += np.sum(spans.counts * family.log_between(spans.starts, spans.ends, p))
         return float(total)
@@ -323,9 +325,8 @@ def unknown_names(family: Family, known: Mapping[str, float], sample: Sample) ->
         sample.require_exact(
             f"the {family.name} family", "Choose a family of lives, such as weibull."
         )
-    x = sample.values
-    if family.name == "shifted-weibull":  # a unit may be taken off before any could fail
-        x = np.concatenate([sample.failures, sample.intervals.ends])
+    early = (sample.suspensions >= 0) & (sample.suspensions < low)  # before any unit could fail
+    x = np.concatenate([sample.failures, sample.suspensions[~early], sample.intervals.ends])
     if (outside := x[(x < low) | (x > high)]).size:
         side = f"below {low:g}" if outside[0] < low else f"above {high:g}"
         raise OutsideSupportError(outside[0], f"{family.name} values cannot be {side}")

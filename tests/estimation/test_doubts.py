@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from pytest import approx
 from scipy import optimize, stats
 
-from sprt import SprtError, estimate, stress_strength
+from sprt import Plan, SequentialTest, SprtError, estimate, stress_strength
 from sprt.estimation.misfit import misfit
 from sprt.estimation.samples import as_sample
 from sprt.families import fix, get_family
@@ -171,3 +171,48 @@ def test_answers_far_from_the_data():
     none = {"suspended": [True], "quantity": [20]}
     assert not said([100], "exponential", at=100, **none)
     assert "extrapolation" in said([100], "exponential", at=1000, **none)
+
+
+def test_an_ordinary_censored_test_is_no_extrapolation():
+    assert not said([310, 720], "exponential", suspended=[1000] * 98, sided="lower")
+    x, left = even(stats.uniform(0, 1000), 8), [1000] * 192  # a scale near 20,000
+    assert not said(x, "weibull", suspended=left, life_at=0.97)
+    assert "the scale" in said(x, "weibull", suspended=left)["extrapolation"]
+    assert said(x, "weibull", suspended=left, life_at=0.5)["extrapolation"].startswith("the B50")
+    none = {"suspended": [True], "quantity": [2000], "life_at": 0.9}
+    assert "bound on the B10" in said([100], "exponential", **none)["extrapolation"]
+
+
+def test_clock_times_of_repaired_systems_are_named(shared_data):
+    _, x, event = np.loadtxt(shared_data / "proschan_recurrent.csv", delimiter=";", skiprows=1).T
+    assert "MTBF is 93.14" in said(x, "exponential", suspended=event == 0)["running-totals"]
+    order = np.argsort(x)
+    assert "running-totals" not in said(x[order], "exponential", suspended=event[order] == 0)
+
+
+@pytest.mark.parametrize(("shape", "location"), [(0.7, 5), (2, -0.3), (2, -5)])
+def test_a_bayes_life_moves_with_the_location(shape, location):
+    x = even(stats.weibull_min(shape), 12)
+    known = {"shape": shape, "location": location}
+    fit = estimate(x + location, "shifted-weibull", known=known, method="bayes", life_at=0.9)
+    scale = stats.gamma(12, scale=1 / np.sum(x**shape)).expect(lambda rate: rate ** (-1 / shape))
+    law = stats.weibull_min(shape, location, scale)
+    assert (fit.mean.estimate, fit.lives[0].estimate) == approx((law.mean(), law.isf(0.9)))
+
+
+@pytest.mark.parametrize("family", ["shifted-weibull", "shifted-exponential", "pareto"])
+def test_a_suspension_before_any_unit_could_fail_tells_nothing(family):
+    known = {"scale" if family == "pareto" else "location": 100}
+    plain, more = (estimate(LIVES, family, known=known, suspended=s) for s in ([170], [20, 170]))
+    assert more.log_likelihood == approx(plain.log_likelihood)
+    assert more.fitted.values == approx(plain.fitted.values, rel=1e-5)
+    with pytest.raises(SprtError, match="cannot be below"):
+        estimate(LIVES, family, known=known, suspended=[-1])
+
+
+def test_a_run_takes_such_a_suspension_too():
+    plan = {"family": "shifted-weibull", "known": {"shape": 2, "location": 100}, "test": "scale"}
+    risks = {"producer_risk": 0.05, "consumer_risk": 0.05}
+    test = SequentialTest(Plan(**plan, acceptable=90, rejectable=50, **risks))
+    state = test.update(20, suspended=True)
+    assert (state.n, state.llr) == (1, 0)
