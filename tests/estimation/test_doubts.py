@@ -214,5 +214,5 @@ def test_a_run_takes_such_a_suspension_too():
     plan = {"family": "shifted-weibull", "known": {"shape": 2, "location": 100}, "test": "scale"}
     risks = {"producer_risk": 0.05, "consumer_risk": 0.05}
     test = SequentialTest(Plan(**plan, acceptable=90, rejectable=50, **risks))
-    state = test.update(20, suspended=True)
-    assert (state.n, state.llr) == (1, 0)
+    test.update(20, suspended=True)
+    assert (test.state.n, test.state.llr) == (1, 0)
