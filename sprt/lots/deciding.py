@@ -153,10 +153,13 @@ def _warn_of_sorting(tests: Tests, names: list[str], source: str) -> None:
         parts = lot.sorted_parts or [lot]
         named = ", ".join(printable(x.characteristic) for x in parts if x.characteristic)
         how = "sorted" if parts[0].order.monotonic else "nearly sorted"
+        clock = " If they are a repaired system's clock times, the plan needs time_on_test." * (
+            parts[0].test.plan.family == "exponential"
+        )
         return (
             f"{source}: the values{f' of {named}' * bool(named)}{whose} are {how}. The verdict "
             "holds only if this is the order in which they were observed, and the process did not "
-            f"drift. {CURE}"
+            f"drift. {CURE}{clock}"
         )
 
     if names:

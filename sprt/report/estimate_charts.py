@@ -46,6 +46,8 @@ def draw_probability(axes: Any, fit: Estimate) -> None:
     size = 3.5 if len(x) > 12 else 6
     axes.plot(fitted, x, "o", color=style.ACCEPT, markersize=size, alpha=0.7, label=label)
     both = np.concatenate([x, fitted]) if len(x) else fit.sample.values
+    if len(x) < 2:  # or the axes would magnify one point's rounding into a misfit
+        both = np.append(both / 2, both * 1.5)
     axes.plot(
         [both.min(), both.max()],
         [both.min(), both.max()],

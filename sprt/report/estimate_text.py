@@ -149,7 +149,7 @@ def estimate_text(fit: Estimate) -> str:
     if not fit.sample.failed and fit.sided != "lower" and fit.method == "mle":
         notes.append(f"For the life shown at {percent(fit.confidence, 6)}, give --sided lower.")
     elif any(math.isfinite(v.estimate) and v.upper == math.inf for v in values.values()):
-        notes.append("Where a limit is inf, the data set none at this level.")
+        notes.append("A limit of inf means that the data give no useful bound at this level.")
     notes.append(f"Log-likelihood {_cell(round(fit.log_likelihood, 12) + 0.0)}.")
     if fit.prior:
         notes.append(

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from sprt.reading.cells.numbers import readings
 
 _FAR = 2  # times the readings' own range, beyond either end of it
-_DECIMALS = re.compile(r"[.,](\d*)$")
+_DECIMALS = re.compile(r"(?:[.,](\d*))?(?:[eE]([-+]?\d{1,3}))?$")
 
 
 def value_of(cell: str) -> float | None:
@@ -17,8 +17,13 @@ def value_of(cell: str) -> float | None:
 
 
 def _step(cell: str) -> float:
-    decimals = _DECIMALS.search(cell)
-    return 10.0 ** -min(len(decimals[1]), 300) if decimals else 1.0
+    """Return the worth of the last digit written.
+
+    >>> _step("12"), _step("1,25"), round(1 / _step("1.25E-03"))
+    (1.0, 0.01, 100000)
+    """
+    decimals, exponent = next(_DECIMALS.finditer(cell)).groups()
+    return 10.0 ** max(-300, min(int(exponent or 0) - len(decimals or ""), 300))
 
 
 def _statistics(values: Sequence[float], named: bool) -> Iterator[float]:
