@@ -95,11 +95,10 @@ class Unread:
         units = {in_brackets(heading_of(self._layout, i)) for i in pair}
         if len(units - {""}) > 1 or is_bookkeeping(self._layout, index):
             return False
-        if is_a_limit(self._layout, index, self._columns["value"]):
-            return False
         if shapes.counts_rows(numbers) and max(numbers) <= len(numbers) and min(numbers) > 0:
             return False
-        return shapes.start_intervals(*(numbers if i == index else self._values for i in pair))
+        fit = shapes.start_intervals(*(numbers if i == index else self._values for i in pair))
+        return fit and not is_a_limit(self._layout, index, self._columns["value"])  # which is slow
 
     def _status(self, index: int) -> Doubt | None:
         if not self._is_open("status"):
