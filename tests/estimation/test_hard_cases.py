@@ -33,6 +33,7 @@ def test_every_family_recovers_its_parameters_from_censored_data(name):
 
 @settings(max_examples=30)
 @given(st.sampled_from(["weibull", "gamma", "lognormal", "normal", "gompertz"]), st.integers(-9, 9))
+@pytest.mark.filterwarnings("ignore::sprt.SprtWarning")
 def test_the_scale_of_the_data_does_not_matter(family, power):
     usual, scaled = (
         estimate(LIVES * unit, family, suspended=[50 * unit] * 5, at=30 * unit).reliability[0]
@@ -43,6 +44,7 @@ def test_the_scale_of_the_data_does_not_matter(family, power):
 
 @pytest.mark.parametrize("unit", [1e-9, 1e9])
 @pytest.mark.parametrize("loss", ["squared", "entropy", "linex"])
+@pytest.mark.filterwarnings("ignore::sprt.SprtWarning")
 def test_bayes_at_extreme_scales(unit, loss):
     def scale(unit):
         c = {"linex": 0.1 / unit}.get(loss)
@@ -62,6 +64,7 @@ def test_bayes_at_extreme_scales(unit, loss):
 @pytest.mark.parametrize(
     ("family", "law"), [("weibull", stats.weibull_min), ("gamma", stats.gamma)]
 )
+@pytest.mark.filterwarnings("ignore::sprt.SprtWarning")
 def test_heavy_censoring_with_ties(family, law):
     failed, stopped = [120.0, 120.0, 410.0], [500.0] * 200
     theirs = law(*law.fit(stats.CensoredData(failed, right=stopped), floc=0))
@@ -80,6 +83,7 @@ def test_no_failures_bound_the_reliability_in_any_family(name):
     )  # the success run
 
 
+@pytest.mark.filterwarnings("ignore::sprt.SprtWarning")
 def test_tight_measurements():
     x = 74 + 0.01 * stats.norm.rvs(size=100, random_state=1)
     assert estimate(x, "weibull").parameters["shape"].estimate == approx(

@@ -124,6 +124,7 @@ def test_a_large_file_gives_what_row_by_row_gives(cli, tmp_path_factory, case):
     assert fast.stderr.splitlines()[last] == careful.stderr.splitlines()[last]
 
 
+@pytest.mark.filterwarnings("ignore::sprt.SprtWarning")  # `order`, by chance
 @pytest.mark.parametrize("mixed", [False, True])
 @pytest.mark.parametrize("name", ["erlang-rate", "weibull-life", "designed/weibull-life-capped"])
 def test_each_lot_ends_where_its_own_test_does(tmp_path, name, mixed):
