@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import pickle
 
 import click
 
@@ -49,3 +50,8 @@ def _paths(tree):
 def test_no_released_name_argument_flag_or_route_is_gone():
     released = json.loads((ROOT / "tests/samples/surface.json").read_text())
     assert sorted(set(_paths(released)) - set(_paths(surface()))) == []
+
+
+def test_robustness_can_be_sent_to_another_process():
+    result = sprt.robustness(sprt.load_plan(ROOT / "plans/erlang-rate.yaml"), at=[])
+    assert pickle.loads(pickle.dumps(result)).tolerance == result.tolerance

@@ -16,7 +16,7 @@ from sprt.analysis.flaws import flaws_of
 from sprt.analysis.methods import Method
 from sprt.analysis.results import Analysis, Margin, Tolerance
 from sprt.analysis.tolerance import excess_of, spread_of
-from sprt.analysis.truths import same_family
+from sprt.analysis.truths import same_family, with_lives
 from sprt.errors import ArgumentError, SprtError
 from sprt.plan import Model
 
@@ -139,13 +139,14 @@ def flaw_tolerance(
 
 
 def find_margins(
-    nominal: Analysis, model: Model, max_risks: tuple[float, float], seed: int | None
+    nominal: Analysis, true_family: str | None, max_risks: tuple[float, float], seed: int | None
 ) -> dict[str, Margin | None]:
     """Worst first, and last those that could not be worked out."""
     at_zero = excess_of((nominal.producer_risk, nominal.consumer_risk), max_risks)
     if not at_zero <= 0:
         return {}
     plan = nominal.plan
+    model = with_lives(plan.model, true_family)  # a model cannot be pickled with the result
 
     def margin(name: str) -> Margin | None:
         for way in dict.fromkeys(("simulation" if nominal.paths else None, "simulation")):

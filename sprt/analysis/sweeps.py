@@ -120,6 +120,7 @@ def robustness(
     fill([(curve, {*shown[curve], plan.acceptable, plan.rejectable}) for curve in distinct])
     scenarios = [curve.analysis(its_values) for curve, its_values in shown.items()]
     warn_of_caveats(item for curve in curves for item in curve.outcomes.items())
+    margins = partial(find_margins, scenarios[0], true_family, max_risks, seed)
     return Robustness(
         plan=plan,
         nominal=scenarios[0],
@@ -129,7 +130,7 @@ def robustness(
         max_consumer_risk=max_risks[1],
         tolerance=tolerance,
         history=learnt,
-        find_flaws=dict if varied else partial(find_margins, scenarios[0], model, max_risks, seed),
+        find_flaws=dict if varied else margins,
     )
 
 

@@ -56,8 +56,9 @@ def _of_running_totals(sample: Sample) -> None:
             "running-totals",
             f"the ages rise in {systems:,} runs that each end in one suspension, like the clock "
             "times of repaired systems. They are fitted as lives of separate units. If they are "
-            f"clock times, this fit is wrong and the MTBF is {_age(x[ends].sum() / failures)}: give "
-            "the times between failures, and each system's time since its last as a suspension.",
+            f"clock times, this fit is wrong and the MTBF is {_age(x[ends].sum() / failures)}: "
+            "give the times between failures, and each system's time since its last as a "
+            "suspension.",
         )
 
 
