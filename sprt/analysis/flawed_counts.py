@@ -33,6 +33,13 @@ def check_unstarted(truth: Any, units: float) -> None:
         )
 
 
+def only_simulated(truth: Any, *, finite: bool) -> bool:
+    """For a truth as a solver of counts has `simplified` it."""
+    if not isinstance(truth, Flawed):
+        return False
+    return bool(truth.autocorrelation) if finite else truth.names != ("outliers",)
+
+
 def _binomial(n: int, p: float) -> tuple[int, np.ndarray]:
     """The least count that is not negligible, and the chances from it on."""
     if not 0 < p < 1:

@@ -17,7 +17,7 @@ from sprt.plan.hypotheses import underlying
 
 FLAWS = ("autocorrelation", "gauge_sd", "resolution", "miss", "false_alarm", "outliers")
 _MIRRORED = {"miss": "false_alarm", "false_alarm": "miss"}
-_OF_A_GAUGE = ("gauge_sd", "resolution")
+IN_UNITS = ("gauge_sd", "resolution")  # of the readings; the others are pure numbers, below 1
 
 
 def flaw_fault(model: Model, name: str) -> str | None:
@@ -25,7 +25,7 @@ def flaw_fault(model: Model, name: str) -> str | None:
     family = model.family
     if name in model.flawless:
         return model.flawless[name]
-    if name in _OF_A_GAUGE and family.discrete:
+    if name in IN_UNITS and family.discrete:
         what = "counts" if model.whole else "assumes nothing of how its readings scatter"
         other = "miss and false_alarm" if "p" in family.names else "miss"
         return f"a {family.name} plan {what}. For errors of inspection, use {other}."
@@ -55,7 +55,7 @@ def check_flaw(model: Model, name: str, value: float) -> float:
     check_applies(model, name)
     if name == "autocorrelation":
         valid, words = -1 < value < 1, "strictly between -1 and 1"
-    elif name in _OF_A_GAUGE:
+    elif name in IN_UNITS:
         valid, words = 0 <= value < math.inf, "0 or more, in the units of the readings"
     else:
         valid, words = 0 <= value < 1, "a share, from 0 to below 1"

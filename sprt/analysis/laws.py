@@ -9,7 +9,7 @@ import numpy as np
 
 from sprt.analysis.censoring import Censoring
 from sprt.analysis.effort import spend
-from sprt.analysis.flaws import Flawed, simplest
+from sprt.analysis.flaws import IN_UNITS, Flawed, simplest
 from sprt.analysis.gauge import multiples, unrounded
 from sprt.analysis.outliers import DECISIVE, wild_step
 from sprt.analysis.outright import Inside, Range
@@ -421,7 +421,7 @@ def has_law(truth: Any) -> bool:
     """Whether the readings of a `simplest` truth are independent, and their law can be found."""
     if not isinstance(truth, Flawed):
         return True
-    known = {"outliers"} if is_discrete(truth.ideal) else {"gauge_sd", "resolution", "outliers"}
+    known = {"outliers"} if is_discrete(truth.ideal) else {*IN_UNITS, "outliers"}
     return known.issuperset(truth.names)
 
 

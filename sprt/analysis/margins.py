@@ -12,15 +12,13 @@ from functools import cache
 
 from sprt.analysis.curves import Curve
 from sprt.analysis.effort import OverAllowanceError, allowance
-from sprt.analysis.flaws import flaws_of
+from sprt.analysis.flaws import IN_UNITS, flaws_of
 from sprt.analysis.methods import Method
 from sprt.analysis.results import Analysis, Margin, Tolerance
 from sprt.analysis.tolerance import excess_of, spread_of
 from sprt.analysis.truths import same_family, with_lives
 from sprt.errors import ArgumentError, SprtError
 from sprt.plan import Model
-
-IN_UNITS = ("gauge_sd", "resolution")  # the others are pure numbers, below 1
 
 # The yardstick: amounts that would surprise nobody. Those in units are multiples of the spread.
 _EVERYDAY = {

@@ -18,6 +18,7 @@ from sprt.parallel import cores
 from sprt.progress import track
 
 BATCH = 2500
+ENDLESS = "under this truth tests hardly ever end. Give the plan max_samples."
 _BLOCK = 65_536
 
 Verdicts = tuple[np.ndarray, np.ndarray]  # for each path: its length, and whether it accepted

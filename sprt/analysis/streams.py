@@ -82,18 +82,12 @@ class Streams:
 
     def draw(self, generator: Any, scores: np.ndarray, length: int) -> np.ndarray:
         """The next readings of each lot, as a row. `scores` move on in place."""
-        return self.observe(generator, scores, length)[1]
-
-    def observe(
-        self, generator: Any, scores: np.ndarray, length: int
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """The parts as they really are, and then as `draw` gives them."""
-        parts, x = self._gauged(generator, scores, length)
+        x = self._gauged(generator, scores, length)
         if self._taken:
-            self._pass_over_refused(generator, scores, parts, x)
-        return parts, self.inspect(generator, x)
+            self._pass_over_refused(generator, scores, x)
+        return self._inspected(generator, x)
 
-    def inspect(self, generator: Any, x: np.ndarray) -> np.ndarray:
+    def _inspected(self, generator: Any, x: np.ndarray) -> np.ndarray:
         """After `miss`, `false_alarm` and `outliers`."""
         truth = self._truth
         if truth.miss or truth.false_alarm:
@@ -105,9 +99,7 @@ class Streams:
             x = np.where(generator.random(x.shape) < truth.outliers, self.wild, x)
         return x
 
-    def _gauged(
-        self, generator: Any, scores: np.ndarray, length: int
-    ) -> tuple[np.ndarray, np.ndarray]:
+    def _gauged(self, generator: Any, scores: np.ndarray, length: int) -> np.ndarray:
         truth, shape = self._truth, (len(scores), length)
         if truth.autocorrelation:
             parts = generator.standard_normal(shape)
@@ -117,24 +109,21 @@ class Streams:
             drawn = truth.ideal.rvs(size=math.prod(shape), random_state=generator)
             parts = np.asarray(drawn, float).reshape(shape)
         x = parts + truth.gauge_sd * generator.standard_normal(shape) if truth.gauge_sd else parts
-        return parts, rounded(x, truth.resolution) if truth.resolution else x
+        return np.asarray(rounded(x, truth.resolution) if truth.resolution else x)
 
-    def _pass_over_refused(
-        self, generator: Any, scores: np.ndarray, parts: np.ndarray, x: np.ndarray
-    ) -> None:
+    def _pass_over_refused(self, generator: Any, scores: np.ndarray, x: np.ndarray) -> None:
         """Close up each row, and fill it from its own stream."""
         low, high = self._taken or (-math.inf, math.inf)
         refused, length = (x < low) | (x > high), x.shape[1]
         if not len(rows := np.flatnonzero(refused.any(axis=1))):
             return
         order = np.argsort(refused[rows], axis=1, kind="stable")
-        for both in (parts, x):
-            both[rows] = np.take_along_axis(both[rows], order, axis=1)
+        x[rows] = np.take_along_axis(x[rows], order, axis=1)
         filled = length - refused[rows].sum(axis=1)
         for _ in range(20_000 + 20 * length):
             own = scores[rows]
-            part, shown = (column[:, 0] for column in self._gauged(generator, own, 1))
-            scores[rows], parts[rows, filled], x[rows, filled] = own, part, shown
+            shown = self._gauged(generator, own, 1)[:, 0]
+            scores[rows], x[rows, filled] = own, shown
             filled += (low <= shown) & (shown <= high)
             rows, filled = rows[filled < length], filled[filled < length]
             if not len(rows):

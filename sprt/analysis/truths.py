@@ -9,6 +9,7 @@ import numpy as np
 
 from sprt.analysis.flaws import (
     FLAWS,
+    IN_UNITS,
     Flawed,
     check_applies,
     check_flaw,
@@ -63,7 +64,7 @@ def true_value(model: Model, name: str, typed: Any) -> float:
     assumed, value = assumed_value(model, name), parameter_value(name, typed)
     percent = isinstance(typed, str) and typed.strip().endswith("%")
     if name in FLAWS:
-        if percent and value and name in ("gauge_sd", "resolution"):
+        if percent and value and name in IN_UNITS:
             raise SprtError(f"{name} is {typed}, but it must be in the units of the readings.")
         return check_flaw(model, name, value)
     if not percent:

@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from typing import ClassVar
 
-from sprt.designer.ranges import Ranges
+from sprt.designer.ranges import Ranges, checked_ranges
 from sprt.designer.results import Draft, FixedPlan, Summary
 from sprt.plan import Plan
 from sprt.plan.sampling import samples_in_lot
@@ -19,6 +19,10 @@ class Designer(ABC):
     def takes(self, plan: Plan, name: str) -> bool:
         """Whether it takes a range of this. One that is not `robust` may still take flaws."""
         return self.robust
+
+    def own_ranges(self, plan: Plan) -> Ranges:
+        """Those that the plan was designed for, of the ones that it `takes`."""
+        return checked_ranges(plan, {k: v for k, v in plan.robust.items() if self.takes(plan, k)})
 
     def undesigned(self, plan: Plan) -> Plan:
         """The plan without whatever a design writes."""

@@ -38,11 +38,8 @@ def refit(fitted: Distribution, known: Mapping[str, float], sample: Sample) -> D
     return report(estimator, fitted.family, known, sample, options).fitted
 
 
-def p_value(fit: Estimate, enough: float = math.inf) -> float | None:
-    """The chance of so poor a fit if the family were right; None where the data cannot tell.
-
-    It stops early, with a rougher figure, once that is sure to be `enough` or more.
-    """
+def p_value(fit: Estimate) -> float | None:
+    """The chance of so poor a fit if the family were right; None where the data cannot tell."""
     if isinstance(fit.estimator, Counted):
         scatter = scatter_of_counts(fit.estimator, fit.sample)
         return scatter[0] if scatter else None
@@ -77,8 +74,6 @@ def p_value(fit: Estimate, enough: float = math.inf) -> float | None:
         except SprtError:
             if not index:
                 return None
-        if sum(each >= distances[0] for each in distances) >= enough * (_REPLICATES + 1):
-            break
     return float(np.mean(np.array(distances) >= distances[0]))
 
 

@@ -152,8 +152,8 @@ class Sample:
         spans = Intervals(spans.starts[kept], spans.ends[kept], counts)
         return Sample(*thin(*parts[0]), *thin(*parts[1]), intervals=spans)
 
-    def curve(self) -> tuple[np.ndarray, np.ndarray, float]:
-        """Turnbull's estimate: ages, the share failed by each, and its log-likelihood."""
+    def curve(self) -> tuple[np.ndarray, np.ndarray]:
+        """Turnbull's estimate: ages, and the share failed by each."""
         exact, spans = np.nextafter(self.failures, -np.inf), self.intervals
         starts = np.concatenate([exact, self.suspensions, spans.starts])
         ends = np.concatenate([self.failures, np.full(len(self.suspensions), np.inf), spans.ends])

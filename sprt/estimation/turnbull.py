@@ -8,8 +8,8 @@ _MOST_WORK = 20_000_000  # rounds times rows
 
 def turnbull(
     starts: np.ndarray, ends: np.ndarray, counts: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, float]:
-    """Ages, the share that has failed by each, and the log-likelihood, for lives in (start, end].
+) -> tuple[np.ndarray, np.ndarray]:
+    """Ages, and the share that has failed by each, for lives in (start, end].
 
     All the probability lies in the gaps where a start is directly followed by an end.
     """
@@ -29,4 +29,4 @@ def turnbull(
             break
         mass *= gain
     seen = np.isfinite(ages) & (mass * counts.sum() > 1e-2)
-    return ages[seen], np.minimum(below[1:][seen], 1.0), float(counts @ np.log(chances))
+    return ages[seen], np.minimum(below[1:][seen], 1.0)

@@ -87,11 +87,6 @@ class Order:
         """Whether the values only rise or only fall."""
         return not (self.rises and self.falls)
 
-    @property
-    def is_sorted(self) -> bool:
-        """Whether the values are in an order that chance would hardly give."""
-        return self.is_sorted_among(1)
-
     def is_sorted_among(self, among: int) -> bool:
         """Whether chance would hardly give so much order, to one of `among` such sequences."""
         if not (self.orderly and self.rises + self.falls):

@@ -171,6 +171,11 @@ class Request:
         own = self.options.start_column is not None and not self.dismisses("start")
         return own or any(each.has_starts for each in self.characteristics.values())
 
+    @property
+    def has_marks(self) -> bool:
+        """Whether `is_missing` knows more than the usual marks."""
+        return bool(self.options.missing) or self.has_starts
+
     def dismisses(self, role: str) -> bool:
         """Whether the options say that no column has this role."""
         return str(getattr(self.options, f"{role}_column") or "").lower() == "none"

@@ -25,7 +25,7 @@ def _points(fit: Estimate) -> tuple[np.ndarray, np.ndarray]:
     For failures between inspections, Turnbull's share failed by the end of each interval.
     """
     if fit.sample.intervals:
-        x, positions, _ = fit.sample.curve()
+        x, positions = fit.sample.curve()
     else:
         x, positions = fit.sample.failures, fit.sample.positions()
     ends = np.r_[:30, -30:0] % max(len(x), 1)

@@ -1,7 +1,7 @@
 """Whether past data support a plan, in words."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 
 from sprt.analysis import Robustness
 from sprt.analysis.flaws import FLAWS
@@ -11,7 +11,7 @@ from sprt.analysis.history.evidence import robust_flags
 from sprt.analysis.truths import assumed_value
 from sprt.errors import SprtError
 from sprt.report.findings import Finding, chance
-from sprt.report.text import counted, number, percent
+from sprt.report.text import counted, listed, number, percent
 
 SIGNS = {
     "drift": "drift",
@@ -22,11 +22,6 @@ SIGNS = {
     "outliers": "wild readings",
     "scatter": "a changing spread",
 }
-
-
-def listed(words: Iterable[str], last: str = "and") -> str:
-    *others, final = words
-    return f"{', '.join(others)} {last} {final}" if others else final
 
 
 def history_findings(result: Robustness) -> list[Finding]:

@@ -4,7 +4,7 @@ import math
 
 from sprt.analysis import Robustness
 from sprt.analysis.effort import allowance
-from sprt.analysis.margins import IN_UNITS
+from sprt.analysis.flaws import IN_UNITS
 from sprt.analysis.results import Margin
 from sprt.errors import TooLargeError, printable
 from sprt.plan import Plan

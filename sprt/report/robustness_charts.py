@@ -10,8 +10,7 @@ from matplotlib.ticker import FuncFormatter
 from scipy.special import expit, logit
 
 from sprt.analysis import Analysis, Robustness
-from sprt.analysis.flaws import FLAWS
-from sprt.analysis.margins import IN_UNITS
+from sprt.analysis.flaws import FLAWS, IN_UNITS
 from sprt.analysis.truths import assumed_value
 from sprt.report import findings, style
 from sprt.report.curve_charts import Series, quality_axis

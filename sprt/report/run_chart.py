@@ -8,7 +8,8 @@ from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 from sprt.analysis.history import History
 from sprt.plan import Plan
 from sprt.report import style
-from sprt.report.history_findings import SIGNS, listed
+from sprt.report.history_findings import SIGNS
+from sprt.report.text import listed
 from sprt.report.view import with_unit
 
 _MOST_POINTS = 600

@@ -16,6 +16,11 @@ def number(value: float, digits: int = 6) -> str:
     return f"{float(text):.0f}" if "e+" in text and abs(value) < 1e12 else text
 
 
+def listed(words: Iterable[str], last: str = "and") -> str:
+    *others, final = words
+    return f"{', '.join(others)} {last} {final}" if others else final
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

@@ -75,7 +75,7 @@ def test_a_mixed_sample_is_fitted_as_scipy_fits_it():
 def test_inspections_at_common_ages_give_the_life_table():
     stopped = [False, False, True, True]
     sample = as_sample([1, 2, 1, 2], stopped, [2, 3, 2, 3], start=[0, 1, 1, 2])
-    ages, shares, _ = sample.curve()
+    ages, shares = sample.curve()
     assert (list(ages), list(shares)) == ([1, 2], approx([0.2, 1 - 0.8 * 0.5], abs=1e-4))
 
 

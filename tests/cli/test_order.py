@@ -99,7 +99,7 @@ def test_chance_seldom_sorts_even_nearly():
     found = 0
     for values in itertools.permutations(range(7)):
         (order := Order()).follow(values)
-        found += order.is_sorted
+        found += order.is_sorted_among(1)
     assert 2 <= found < math.factorial(7) / 500
 
 

@@ -7,16 +7,16 @@ from sprt.engine import Decision, SequentialTest
 from sprt.errors import printable
 from sprt.kinds.characteristics.section import LOT_PRODUCER_RISK
 from sprt.report.parts import PartsView
-from sprt.report.text import Table, counted, percent
+from sprt.report.text import Table, counted, listed, percent
 from sprt.report.view import Sheet
 
 _NAMED = 12
 
 
-def listed(names: Sequence[str]) -> str:
+def _named(names: Sequence[str]) -> str:
     shown = [printable(name) for name in names[:_NAMED]]
     shown += [f"{len(names) - _NAMED} more"] * (len(names) > _NAMED)
-    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+    return listed(shown)
 
 
 class PartView(PartsView):
@@ -34,7 +34,7 @@ class PartView(PartsView):
 
     def stopping(self) -> str:
         return (
-            f"Each part is measured in {listed(list(self.plan.parts))}. A characteristic stops at "
+            f"Each part is measured in {_named(list(self.plan.parts))}. A characteristic stops at "
             "its own verdict. The lot is rejected when any is, and accepted when all are."
         )
 
@@ -91,9 +91,9 @@ class PartView(PartsView):
 
     def why(self, test: SequentialTest) -> str:
         if test.rejected_by:
-            return f"{listed(test.rejected_by)} rejected the lot."
+            return f"{_named(test.rejected_by)} rejected the lot."
         if test.waiting:
-            return f"still to measure: {listed(test.waiting)}."
+            return f"still to measure: {_named(test.waiting)}."
         return "every characteristic is accepted."
 
     def foregone(self, certain: Decision | None) -> str:

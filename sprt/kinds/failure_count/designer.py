@@ -15,7 +15,7 @@ from sprt.designer.designer import Designer, Typical
 from sprt.designer.finishing import drafted, with_rule
 from sprt.designer.optimal import Task, optimise, unbeatable
 from sprt.designer.pricing import least_prices, rule_at, usual_prices
-from sprt.designer.ranges import Ranges, checked_ranges
+from sprt.designer.ranges import Ranges
 from sprt.designer.results import Draft, FixedPlan, Summary
 from sprt.designer.trellis import Trellis
 from sprt.designer.trials import at_worst
@@ -202,7 +202,7 @@ class CountDesigner(Designer):
 
     def fixed_plan(self, plan: Plan) -> FixedPlan:
         fixed = _fixed_finite(plan) if model_of(plan).lot else _fixed_endless(plan)
-        ranges = checked_ranges(plan, {k: v for k, v in plan.robust.items() if self.takes(plan, k)})
+        ranges = self.own_ranges(plan)
         return clean_run(plan, ranges, fixed)[1] if ranges else fixed
 
     def summarise(self, name: str, plan: Plan) -> Summary:

@@ -9,7 +9,13 @@ import numpy as np
 
 from sprt.analysis.after_stopping import Quality
 from sprt.analysis.censoring import Censoring
-from sprt.analysis.flawed_counts import FiniteLots, as_called, check_unstarted, endless_lots
+from sprt.analysis.flawed_counts import (
+    FiniteLots,
+    as_called,
+    check_unstarted,
+    endless_lots,
+    only_simulated,
+)
 from sprt.analysis.flaws import Flawed
 from sprt.analysis.inspection import LotOutcome, bad_in_lot, miscalls
 from sprt.analysis.outcome import Outcome
@@ -47,9 +53,7 @@ class CountSolver(Solver):
         return truth
 
     def needs_simulation(self, truth: Any) -> bool:
-        if not isinstance(truth, Flawed):
-            return False
-        return bool(truth.autocorrelation) if self._model.lot else truth.names != ("outliers",)
+        return only_simulated(truth, finite=bool(self._model.lot))
 
     def _bad(self, truth: Any) -> float:
         """As `Course.urn` takes it."""

@@ -16,6 +16,7 @@ from sprt.analysis.flawed_counts import (
     as_called,
     check_unstarted,
     endless_lots,
+    only_simulated,
     wild_count,
 )
 from sprt.analysis.flaws import Flawed, ideal_of
@@ -55,10 +56,7 @@ class StagedSolver(Solver):
         return truth
 
     def needs_simulation(self, truth: Any) -> bool:
-        if not isinstance(truth, Flawed):
-            return False
-        finite = self._model.finite_size
-        return bool(truth.autocorrelation) if finite else truth.names != ("outliers",)
+        return only_simulated(truth, finite=bool(self._model.finite_size))
 
     def _looks(self) -> Any:
         schedule, row = self._model.schedule, self._model.row

@@ -14,7 +14,7 @@ from sprt.designer.calibrated import candidate, tune, tune_capped
 from sprt.designer.designer import Designer
 from sprt.designer.finishing import with_rule
 from sprt.designer.goal import smooth_margin
-from sprt.designer.ranges import Ranges, checked_ranges, without
+from sprt.designer.ranges import Ranges, without
 from sprt.designer.results import Draft, FixedPlan, Summary
 from sprt.designer.trials import Setting, draft_by_trial, fixed_by_trial
 from sprt.designer.tuning import least
@@ -205,12 +205,12 @@ class TwoLimitsDesigner(Designer):
         return Draft(designed, plan, fixed, (self.summarise_fixed(plan, fixed), *summaries))
 
     def fixed_plan(self, plan: Plan) -> FixedPlan:
-        if setting := _setting(plan, ranges := checked_ranges(plan, plan.robust)):
+        if setting := _setting(plan, ranges := self.own_ranges(plan)):
             return fixed_by_trial(setting, ranges)
         return _Problem(plan, ranges, 9).smallest_fixed()
 
     def summarise(self, name: str, plan: Plan, ranges: Ranges | None = None) -> Summary:
-        ranges = without(ranges or checked_ranges(plan, plan.robust))
+        ranges = without(ranges or self.own_ranges(plan))
         problem, rule = _Problem(plan, ranges, 9), plan.rule
 
         def asn(share: float) -> float:

@@ -14,6 +14,7 @@ from sprt.analysis.after_stopping import Quality, rows_of
 from sprt.analysis.censoring import Censoring
 from sprt.analysis.flaws import Flawed, ideal_of
 from sprt.analysis.outcome import Outcome, worst_of
+from sprt.analysis.simulation import ENDLESS
 from sprt.analysis.solver import Solver
 from sprt.analysis.truths import Truth
 from sprt.engine import SequentialTest, Walk
@@ -171,9 +172,7 @@ def _paths(
         n, sums, running = int(samples[-1]), walks[~ended, -1], running[~ended]
         memory = memory[~ended]
         if (most := most - x.size) < 0:
-            raise TooLargeError(
-                "under this truth tests hardly ever end. Give the plan max_samples."
-            )
+            raise TooLargeError(ENDLESS)
     return lengths, accepted, _caveat(truth)
 
 

@@ -20,7 +20,7 @@ from sprt.compiling import kernel
 from sprt.designer.calibrated import candidate, constant_rule, tune, tune_capped
 from sprt.designer.designer import Designer
 from sprt.designer.finishing import with_rule
-from sprt.designer.ranges import Ranges, checked_ranges
+from sprt.designer.ranges import Ranges
 from sprt.designer.results import Draft, FixedPlan, Summary
 from sprt.designer.trials import Setting, draft_by_trial, fixed_by_trial
 from sprt.designer.tuning import least
@@ -172,9 +172,7 @@ class UnknownDesigner(Designer):
 
     def fixed_plan(self, plan: Plan) -> FixedPlan:
         """The least size at which a limit on the test's own statistic keeps both risks."""
-        if ranges := checked_ranges(
-            plan, {k: v for k, v in plan.robust.items() if self.takes(plan, k)}
-        ):
+        if ranges := self.own_ranges(plan):
             return fixed_by_trial(self._setting(plan, ranges), ranges)
         plan = plan.replace(reject_outside_limits=False)
         model: Any = plan.model

@@ -12,6 +12,7 @@ from sprt.analysis.after_stopping import Quality, rows_of
 from sprt.analysis.censoring import Censoring
 from sprt.analysis.flaws import Flawed, ideal_of
 from sprt.analysis.outcome import Outcome, worst_of
+from sprt.analysis.simulation import ENDLESS
 from sprt.analysis.solver import Solver
 from sprt.engine import SequentialTest, Walk
 from sprt.errors import SprtError, TooLargeError
@@ -21,7 +22,6 @@ from sprt.plan import Plan, Rule
 from sprt.plan.hypotheses import ends
 
 _LONGEST_BATCH = 2e9  # draws
-_ENDLESS = "under this truth tests hardly ever end. Give the plan max_samples."
 _TRIAL_PATHS, _FLAWED_TRIAL = 32, 2e7
 _TRIAL_DRAWS = 2_000_000, 400_000  # for one limit and for two: about a second at most
 # In steps of a plain sum, for one limit and for two: a step that earlier ones settle, and another.
@@ -49,7 +49,7 @@ def _blocks(
         run(values[None], verdicts, standings, False)
         yield (done := int(standings[0, 0])), values
         if (drawn := drawn + size) > _LONGEST_BATCH:
-            raise TooLargeError(_ENDLESS)
+            raise TooLargeError(ENDLESS)
 
 
 def _values(plan: Plan, x: np.ndarray) -> np.ndarray:
@@ -99,7 +99,7 @@ def _flawed_paths(
         going, n = standings[:, 1] > 0, n + x.shape[1]
         standings, scores = standings[going], scores[going]
         if (most := most - x.size) < 0:
-            raise TooLargeError(_ENDLESS)
+            raise TooLargeError(ENDLESS)
     return verdicts
 
 

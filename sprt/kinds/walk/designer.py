@@ -9,7 +9,7 @@ import numpy as np
 from sprt.analysis import exact
 from sprt.designer.designer import Designer, Typical
 from sprt.designer.finishing import drafted
-from sprt.designer.ranges import Assumed, Ranges, checked_ranges
+from sprt.designer.ranges import Assumed, Ranges
 from sprt.designer.results import Draft, FixedPlan, Summary
 from sprt.designer.trials import draft_by_trial, fixed_by_trial
 from sprt.designer.tuning import least
@@ -98,7 +98,7 @@ class WalkDesigner(Designer):
         return drafted(self, plan, found[0], fixed, found[1])
 
     def fixed_plan(self, plan: Plan) -> FixedPlan:
-        if needs_trials(plan, ranges := checked_ranges(plan, plan.robust)):
+        if needs_trials(plan, ranges := self.own_ranges(plan)):
             return fixed_by_trial(setting_for(plan, ranges), ranges)
         return smallest_fixed(Problem(plan, ranging.corners(plan, ranges)))
 

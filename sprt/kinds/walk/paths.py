@@ -11,7 +11,7 @@ from sprt.analysis.censoring import Censoring
 from sprt.analysis.flaws import Flawed
 from sprt.analysis.outliers import wild_step
 from sprt.analysis.outright import Range
-from sprt.analysis.simulation import Verdicts, block_size
+from sprt.analysis.simulation import ENDLESS, Verdicts, block_size
 from sprt.analysis.streams import Streams, next_length
 from sprt.compiling import kernel
 from sprt.engine.batch import undecided, walk
@@ -21,7 +21,6 @@ from sprt.plan import Model, Rule
 from sprt.plan.rule import Continuation, continuation
 
 _LONGEST_BATCH = 2e10  # draws; a backstop for a truth whose length could not be foreseen
-_ENDLESS = "under this truth tests hardly ever end. Give the plan max_samples."
 
 
 @kernel
@@ -116,7 +115,7 @@ def walk_paths(
         x = np.asarray(truth.rvs(size=size, random_state=generator), float)
         standing = _run_paths(weigher(x), weigher.line, limits, verdicts, standing)
         if (drawn := drawn + size) > _LONGEST_BATCH:
-            raise TooLargeError(_ENDLESS)
+            raise TooLargeError(ENDLESS)
     return verdicts
 
 
@@ -139,7 +138,7 @@ def flawed_paths(
                 values[generator.random(values.shape) < truth.outliers] = wild
             paths, n = _run_rows(values, weigher.line, limits, verdicts, standing, n), n + length
             if (drawn := drawn + values.size) > most:
-                raise TooLargeError(_ENDLESS)
+                raise TooLargeError(ENDLESS)
         return verdicts
 
     return job

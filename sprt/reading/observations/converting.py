@@ -55,8 +55,7 @@ class Converter:
         self._choice = RowChoice(layout, plain, columns.get("lot"))
         self._reshapes = bool(plain.spread or plain.options.where or plain.options.fill_down)
         self._roles = roles_of(layout, plain, columns)
-        has_marks = request.options.missing or request.has_starts
-        self._is_missing = request.is_missing if has_marks else is_missing
+        self._is_missing = request.is_missing if request.has_marks else is_missing
         head = chosen_rows(layout, plain)
         self.readers: dict[str, Callable[[str], float]] = {
             role: self._reader(role, head) for role in columns if role not in NAMING

@@ -21,8 +21,7 @@ class Profile:
 
     def __init__(self, rows: Sequence[Row], request: Request) -> None:
         self._outcomes = _outcome_keys(rows, request)
-        has_marks = request.options.missing or request.has_starts
-        self._is_marked = request.is_missing if has_marks else None
+        self._is_marked = request.is_missing if request.has_marks else None
         self._has_durations = any(outlasts_a_day(cell) for row in rows for cell in row.cells)
         valued = [row for row in rows if self._has_value(row)]
         # Ties go to the later rows here and below, since titles and headers come first.
