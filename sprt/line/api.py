@@ -10,12 +10,12 @@ from fastapi import FastAPI, HTTPException, Query, Request
 from fastapi.responses import JSONResponse, Response, StreamingResponse
 from msgspec.json import encode as to_json
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
-from starlette.requests import ClientDisconnect
 
 from sprt import __version__
 from sprt.errors import SprtError
 from sprt.line import messages, openapi
 from sprt.line.desk import Changes, Desk
+from sprt.line.exchange import HEADERS, as_json, body_of, sender_of, who_sent
 from sprt.line.history import history
 from sprt.line.inspection import Standing
 from sprt.line.records import board
@@ -27,34 +27,7 @@ _STATUSES = {
     messages.UnavailableError: 503,
 }
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
-_HEADERS = {"X-Content-Type-Options": "nosniff", "Cache-Control": "no-store"}
-_POLICY = {"Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'", **_HEADERS}
-
-
-def _json(content: Any) -> Response:
-    return Response(to_json(content), media_type="application/json", headers=_HEADERS)
-
-
-async def _body(request: Request) -> bytes:
-    """Another site's form can post text unasked, but a browser will not let it post JSON."""
-    kind = request.headers.get("content-type", "").partition(";")[0]
-    if kind.strip().lower() != "application/json":
-        raise HTTPException(415, "send the body as Content-Type: application/json.")
-    body = bytearray()
-    too_large = int(request.headers.get("content-length", 0)) > messages.MAX_BODY
-    with suppress(ClientDisconnect):
-        async for chunk in request.stream():
-            body += chunk
-            if too_large or len(body) > messages.MAX_BODY:
-                raise HTTPException(
-                    413, f"a body is at most {messages.MAX_BODY:,} bytes. Split it."
-                )
-        return bytes(body)
-    raise HTTPException(400, "the body was cut short.")
-
-
-def _sender(request: Request) -> str:
-    return f"http {request.client.host}" if request.client else "http"
+_POLICY = {"Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'", **HEADERS}
 
 
 def create_app(
@@ -85,7 +58,7 @@ def create_app(
     async def refuse(_: Request, error: SprtError) -> Response:
         status = _STATUSES.get(type(error), 422)
         desk.refusals.labels(status).inc()
-        return JSONResponse({"detail": str(error)}, status, _HEADERS)
+        return JSONResponse({"detail": str(error)}, status, HEADERS)
 
     _add_lots(app, desk)
     _add_watching(app, desk)
@@ -99,14 +72,15 @@ def _add_lots(app: FastAPI, desk: Desk) -> None:
     @app.post("/api/observations", **openapi.posted(openapi.OBSERVATIONS, receipts, 409))
     async def add_observations(request: Request) -> Response:
         """Store one observation, or a list all or nothing, and answer once it is on disk."""
-        observations, listed = messages.parse_observations(await _body(request))
-        answers = await desk.add(observations, _sender(request))
-        return _json(answers if listed else answers[0])
+        observations, listed = messages.parse_observations(await body_of(request))
+        answers = await desk.add(observations, sender_of(request), who_sent(request))
+        return as_json(answers if listed else answers[0])
 
     @app.post("/api/voids", **openapi.posted(openapi.VOID, openapi.LotState, 404))
     async def void_observation(request: Request) -> Response:
         """Strike out an observation, and replay its lot."""
-        return _json(await desk.void(messages.parse_void(await _body(request)), _sender(request)))
+        void = messages.parse_void(await body_of(request))
+        return as_json(await desk.void(void, sender_of(request), who_sent(request)))
 
     @app.get("/api/lots", responses=openapi.answers(list[openapi.ListedLot], 503))
     async def list_lots(
@@ -114,22 +88,22 @@ def _add_lots(app: FastAPI, desk: Desk) -> None:
         decided: Annotated[int, Query(ge=0, le=10_000)] = 50,
     ) -> Response:
         """The newest open lots, and then the most recently decided."""
-        return _json(await desk.read(lambda ledger: board(ledger, open, decided)))
+        return as_json(await desk.read(lambda ledger: board(ledger, open, decided)))
 
     @app.get("/api/lots/{lot:path}", responses=openapi.answers(openapi.LotState, 404, 503))
     async def get_lot(lot: str) -> Response:
         """Where a lot stands. Percent-encode its name."""
-        return _json(await desk.read(lambda ledger: ledger.get(lot).standing()))
+        return as_json(await desk.read(lambda ledger: ledger.get(lot).standing()))
 
     @app.get("/api/history", responses=openapi.answers(openapi.History, 404, 503))
     async def get_history(lot: str) -> Response:
         """A lot's plan, observations, voids, decisions and chart."""
-        return _json(await desk.read(lambda ledger: history(ledger, lot)))
+        return as_json(await desk.read(lambda ledger: history(ledger, lot)))
 
     @app.get("/api/plans", responses=openapi.answers(list[openapi.Offer | openapi.BrokenPlan]))
     async def list_plans() -> Response:
         """The plans under which a lot can be opened, and the files that cannot be used."""
-        return _json(desk.plans.listing())
+        return as_json(desk.plans.listing())
 
 
 def _add_watching(app: FastAPI, desk: Desk) -> None:
@@ -162,12 +136,12 @@ def _add_watching(app: FastAPI, desk: Desk) -> None:
         """Server-sent events: a lot's state whenever it changes."""
         if len(desk.listeners) >= MAX_WATCHERS:
             raise messages.UnavailableError(f"{MAX_WATCHERS} pages are watching. Close some.")
-        return StreamingResponse(changes(), media_type="text/event-stream", headers=_HEADERS)
+        return StreamingResponse(changes(), media_type="text/event-stream", headers=HEADERS)
 
     @app.get("/healthz", responses=openapi.answers(openapi.Health, guarded=False))
     async def health() -> Response:
         """Alive, and whether the last write succeeded."""
-        return _json({"status": "ok", "writable": desk.writable})
+        return as_json({"status": "ok", "writable": desk.writable})
 
     @app.get("/metrics", **openapi.as_text("text/plain", 503))
     async def metrics() -> Response:

@@ -16,6 +16,7 @@ from sprt.line.schema import APPLICATION_ID, VERSION, show_as_current, take_step
 from sprt.line.upgrading import upgrade
 
 READING = "value, trials, exposure, suspended, quantity"
+NOTES = "entered, serial, gauge"
 _WAIT = 10.0  # seconds, for another writer
 
 
@@ -105,19 +106,19 @@ def _use_wal(db: sqlite3.Connection) -> None:
 
 
 def insert_observations(db: sqlite3.Connection, rows: list[tuple[Any, ...]], now: str) -> None:
-    """Insert rows of (lot, key, llr, source, *READING, late, characteristic).
+    """Insert rows of (lot, key, llr, source, who, *READING, late, characteristic, *NOTES).
 
     Plain ones end at the value.
     Python binds None and booleans slowly, so the statement itself holds what all rows share.
     """
-    form, width, values = "(?1, ?, ?, ?, ?, ?, NULL, NULL, 0, 1, 0, NULL)", 5, list(chain(*rows))
+    form = "(?1, ?, ?, ?, ?, ?, ?, NULL, NULL, 0, 1, 0, NULL, NULL, NULL, NULL)"
+    width, values = 6, list(chain(*rows))
     if len(values) > width * len(rows):
-        form, width = "(?1, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)", 11
-        values = list(
-            chain(*(r if r[5:] else (*r[:4], *in_full(r[4:]), False, None) for r in rows))
-        )
+        form, width = f"(?1{', ?' * 15})", 15
+        rest = False, None, None, None, None
+        values = list(chain(*(r if r[6:] else (*r[:5], *in_full(r[5:]), *rest) for r in rows)))
     # A failure ends the whole transaction, so SQLite need keep no journal for the one statement.
-    columns = f"time, lot, key, llr, source, {READING}, late, characteristic"
+    columns = f"time, lot, key, llr, source, who, {READING}, late, characteristic, {NOTES}"
     insert = f"INSERT OR FAIL INTO observations ({columns})"
     start = 0
     while start < len(rows):  # few sizes, so that each statement is compiled once

@@ -46,12 +46,16 @@ class Desk:
         self.open_lots = Gauge("sprt_open_lots", "Lots with no verdict", registry=registry)
 
     def add(
-        self, observations: Sequence[Observation], source: str
+        self, observations: Sequence[Observation], source: str, who: str | None = None
     ) -> "asyncio.Future[list[Receipt]]":
-        return self._queue(self._writes, lambda: self.ledger.add(observations, self.plans, source))
+        return self.write(lambda ledger: ledger.add(observations, self.plans, source, who))
 
-    def void(self, void: Void, source: str) -> "asyncio.Future[Standing]":
-        return self._queue(self._writes, lambda: self.ledger.void(void, source))
+    def void(self, void: Void, source: str, who: str | None = None) -> "asyncio.Future[Standing]":
+        return self.write(lambda ledger: ledger.void(void, source, who))
+
+    def write(self, change: Callable[[Ledger], Any]) -> "asyncio.Future[Any]":
+        """Answered once it is on disk. A change that raises `DataError` must leave nothing."""
+        return self._queue(self._writes, lambda: change(self.ledger))
 
     def read(self, question: Callable[[Ledger], Any]) -> "asyncio.Future[Any]":
         """Answered between groups, and so from what is on disk."""

@@ -69,6 +69,7 @@ class Ledger:
         self._waiting: list[LotRecord] = []  # the lots that have unwritten rows
         self._seen_version = None
         self._now = ""
+        self._who: str | None = None  # whose request is being written
 
     def close(self) -> None:
         self.db.close()
@@ -138,10 +139,15 @@ class Ledger:
         return [(name, stored_plan(text)) for name, text in self.db.execute(query)]
 
     def add(
-        self, observations: Sequence[Observation], plans: Callable[[str], Plan], source: str
+        self,
+        observations: Sequence[Observation],
+        plans: Callable[[str], Plan],
+        source: str,
+        who: str | None = None,
     ) -> list[Receipt]:
         """The lot's standing after each observation."""
         self._make_room()
+        self._who = who
         answers: list[Receipt] = []
         decisions = len(self.decided)
         self.db.execute("SAVEPOINT request")
@@ -158,16 +164,21 @@ class Ledger:
         self.db.execute("RELEASE request")
         return answers
 
-    def void(self, void: Void, source: str) -> Standing:
-        lot = self.get(void.lot)
+    def append(self, table: str, **row: Any) -> int:
+        """Add one record, at the time of this commit. Returns its id."""
+        insert = f"INSERT INTO {table} (time, {', '.join(row)}) VALUES (?{', ?' * len(row)})"
+        return self.db.execute(insert, (self._now, *row.values())).lastrowid or 0
+
+    def void(self, void: Void, source: str, who: str | None = None) -> Standing:
+        lot, self._who = self.get(void.lot), who
         self._write_waiting()
         query = "SELECT id FROM observations WHERE lot = ? AND key = ?"
         if (row := self.db.execute(query, (lot.id, str(void.id))).fetchone()) is None:
             raise NotFoundError(f"lot {quote(lot.name)} has no observation {quote(void.id)}.")
-        insert = """INSERT OR IGNORE INTO voids (observation, follows, reason, time, source)
-            SELECT ?, max(id), ?, ?, ? FROM observations"""
+        insert = """INSERT OR IGNORE INTO voids (observation, follows, reason, time, source, who)
+            SELECT ?, max(id), ?, ?, ?, ? FROM observations"""
         if self.db.execute(
-            insert, (row[0], void.reason, self._now, void.source or source)
+            insert, (row[0], void.reason, self._now, void.source or source, who)
         ).rowcount:
             before = lot.test
             lot.inspection = Inspection(before.plan, self.readings(lot.id))
@@ -206,6 +217,7 @@ class Ledger:
         source: str,
         answers: list[Receipt],
     ) -> None:
+        who = self._who
         for item in observations:
             lot = self._lots.get(item.lot) or self.find(item.lot) or self._open(item, plans)
             if item.plan != lot.plan_name and item.plan is not None:
@@ -231,11 +243,12 @@ class Ledger:
             answers.append(answer := lot.answer(key, late, False))
             if not lot.unwritten:
                 self._waiting.append(lot)
-            if plain and not late:
-                lot.unwritten[key] = lot.id, key, answer.llr, sender, reading[0]
+            if plain and not (late or item.entered or item.serial or item.gauge):
+                lot.unwritten[key] = lot.id, key, answer.llr, sender, who, reading[0]
             else:
                 llr = inspection.parts[name].test.llr
-                lot.unwritten[key] = lot.id, key, llr, sender, *in_full(reading), late, name
+                rest = late, name, item.entered, item.serial, item.gauge
+                lot.unwritten[key] = lot.id, key, llr, sender, who, *in_full(reading), *rest
 
     def _read_keys(self, lot: LotRecord) -> KeyFilter:
         query = "SELECT key FROM observations WHERE lot = ?"
@@ -245,7 +258,7 @@ class Ledger:
     def _is_repeat(self, lot: LotRecord, key: str, item: Observation) -> bool:
         query = f"SELECT {READING}, characteristic FROM observations WHERE lot = ? AND key = ?"
         if row := lot.unwritten.get(key):
-            earlier = (*in_full(row[4:9]), row[10] if row[5:] else None)
+            earlier = (*in_full(row[5:10]), row[11] if row[6:] else None)
         elif (earlier := self.db.execute(query, (lot.id, key)).fetchone()) is None:
             return False
         if earlier != (*in_full(item.reading()), item.characteristic):
@@ -268,10 +281,15 @@ class Ledger:
                 f"the plan {quote(item.plan)} cannot test a lot of {item.lot_size}: {error}"
             ) from None
         self.db.execute("INSERT OR IGNORE INTO plans (text) VALUES (?)", (text,))
-        insert = """INSERT INTO lots (name, plan_name, plan, time, lot_size)
-            SELECT ?, ?, id, ?, ? FROM plans WHERE text = ?"""
-        values = item.lot, item.plan, self._now, plan.lot_size, text
-        number = self.db.execute(insert, values).lastrowid or 0
+        (stored,) = self.db.execute("SELECT id FROM plans WHERE text = ?", (text,)).fetchone()
+        number = self.append(
+            "lots",
+            name=item.lot,
+            plan_name=item.plan,
+            plan=stored,
+            lot_size=plan.lot_size,
+            who=self._who,
+        )
         self.db.execute("INSERT INTO open_lots VALUES (?)", (number,))
         lot = LotRecord(number, item.lot, item.plan, self._now, Inspection(plan), misfits)
         self._lots[item.lot] = lot
@@ -279,20 +297,17 @@ class Ledger:
 
     def _record_decision(self, lot: LotRecord, cause: str, previous: Decision) -> None:
         test = lot.test
-        self.db.execute(
-            "INSERT INTO decisions (lot, decision, n, llr, reason, time, cause, previous, "
-            "characteristic) VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            (
-                lot.id,
-                test.decision.value,
-                test.n,
-                test.llr,
-                test.reason,
-                self._now,
-                cause,
-                previous.value,
-                lot.inspection.rejected_by,
-            ),
+        self.append(
+            "decisions",
+            lot=lot.id,
+            decision=test.decision.value,
+            n=test.n,
+            llr=test.llr,
+            reason=test.reason,
+            cause=cause,
+            previous=previous.value,
+            characteristic=lot.inspection.rejected_by,
+            who=self._who,
         )
         reopened = test.decision is Decision.CONTINUE
         self.db.execute(

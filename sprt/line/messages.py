@@ -53,6 +53,9 @@ class Observation(_Message, kw_only=True):
     quantity: Annotated[int, Meta(ge=0, le=100_000)] = 1
     characteristic: Annotated[Name | None, Meta(description="If the plan has several.")] = None
     lot_size: Annotated[LotSize | None, Meta(description="Fixed when the lot is opened.")] = None
+    entered: Annotated[Name | None, Meta(description="The value as written: 74.000.")] = None
+    serial: Annotated[Name | None, Meta(description="The unit's serial number.")] = None
+    gauge: Annotated[Name | None, Meta(description="What measured it.")] = None
 
     def reading(self) -> tuple[Any, ...]:
         """The arguments of `SequentialTest.update`; the value alone if the rest are defaults."""
@@ -70,8 +73,9 @@ Observations = Annotated[list[Observation], Meta(max_length=MAX_LIST)]
 _SENT, _VOID = msgspec.json.Decoder(Observation | Observations), msgspec.json.Decoder(Void)
 _CONTROL = re.compile(r"[\x00-\x1f]")
 _TEXT = f"text of 1 to {MAX_NAME} characters, not blank and with no control characters"
+_NAMED = "lot", "plan", "source", "characteristic", "entered", "serial", "gauge"
 _RULES = {
-    **dict.fromkeys(("lot", "plan", "source", "characteristic"), f"{_TEXT}, in quotes"),
+    **dict.fromkeys(_NAMED, f"{_TEXT}, in quotes"),
     **dict.fromkeys(("value", "trials", "exposure"), "a finite number, without quotes"),
     "id": f"{_TEXT}, or a whole number no longer than that",
     "status": "failed, suspended or running",
@@ -101,7 +105,7 @@ def _check_names(items: Sequence[Observation | Void], body: bytes) -> None:
     if plain and not [x for x in items if type(x.id) is int and not _BELOW < x.id < _ABOVE]:
         return
     for index, item in enumerate(items):
-        for key in ("lot", "id", "plan", "source", "characteristic"):
+        for key in (*_NAMED, "id"):
             name = getattr(item, key, None)
             if (isinstance(name, str) and (name.isspace() or _CONTROL.search(name))) or (
                 isinstance(name, int) and not _BELOW < name < _ABOVE

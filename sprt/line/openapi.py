@@ -137,13 +137,17 @@ class BrokenPlan(_Answer):
     error: str
 
 
-class StoredVoid(_Answer):
+class _Record(_Answer):
+    who: str | None = Field(description="Who made it, as the server knows them.")
+
+
+class StoredVoid(_Record):
     reason: str
     time: str
     source: str
 
 
-class StoredObservation(_Answer):
+class StoredObservation(_Record):
     id: str
     value: float
     trials: float | None
@@ -157,9 +161,12 @@ class StoredObservation(_Answer):
     counted: bool
     characteristic: str | None
     outside: bool
+    entered: str | None
+    serial: str | None
+    gauge: str | None
 
 
-class StoredDecision(_Answer):
+class StoredDecision(_Record):
     decision: Verdict
     n: int
     llr: float | None

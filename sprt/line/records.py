@@ -14,7 +14,7 @@ from sprt.line.lots import LotRecord
 COLUMNS = (
     *("record", "lot", "plan", "time", "source", "id", "value", "trials", "exposure", "suspended"),
     *("quantity", "late", "decision", "n", "llr", "reason", "cause", "previous", "plan_text"),
-    *("characteristic", "lot_size"),
+    *("characteristic", "lot_size", "who", "entered", "serial", "gauge"),
 )
 _DETAILS = "trials", "exposure", "suspended", "quantity"
 
@@ -27,7 +27,8 @@ def _rows(ledger: Ledger, query: str, *values: Any) -> list[dict[str, Any]]:
 
 def observations_of(ledger: Ledger, lot: int) -> list[dict[str, Any]]:
     query = """SELECT key AS id, value, trials, exposure, suspended, quantity, o.time, o.source,
-        late, characteristic, reason, v.time AS void_time, v.source AS void_source
+        late, characteristic, o.who, entered, serial, gauge,
+        reason, v.time AS void_time, v.source AS void_source, v.who AS void_who
         FROM observations o LEFT JOIN voids v ON observation = o.id WHERE lot = ? ORDER BY o.id"""
     rows = _rows(ledger, query, lot)
     for row in rows:
@@ -35,6 +36,7 @@ def observations_of(ledger: Ledger, lot: int) -> list[dict[str, Any]]:
             "reason": row.pop("reason"),
             "time": row.pop("void_time"),
             "source": row.pop("void_source"),
+            "who": row.pop("void_who"),
         }
         row |= {
             "suspended": bool(row["suspended"]),
@@ -45,7 +47,7 @@ def observations_of(ledger: Ledger, lot: int) -> list[dict[str, Any]]:
 
 
 def decisions_of(ledger: Ledger, lot: int) -> list[dict[str, Any]]:
-    query = """SELECT decision, n, llr, reason, time, cause, previous, characteristic
+    query = """SELECT decision, n, llr, reason, time, cause, previous, characteristic, who
         FROM decisions WHERE lot = ? ORDER BY id"""
     return _rows(ledger, query, lot)
 
@@ -84,11 +86,12 @@ def board(ledger: Ledger, open_lots: int, decided_lots: int) -> list[Standing]:
 
 def all_records(ledger: Ledger) -> Iterator[dict[str, Any]]:
     """Lot by lot: the lot with its plan, its observations, each one's void, and its decisions."""
-    query = """SELECT lots.id, name, plan_name, time, text, lot_size
+    query = """SELECT lots.id, name, plan_name, time, text, lot_size, who
         FROM lots JOIN plans ON plans.id = plan ORDER BY lots.id"""
-    for number, name, plan, time, text, size in ledger.db.execute(query):
+    for number, name, plan, time, text, size, who in ledger.db.execute(query):
         common = {"lot": name, "plan": plan}
-        yield {"record": "lot", **common, "time": time, "plan_text": text, "lot_size": size}
+        opening = {"time": time, "plan_text": text, "lot_size": size, "who": who}
+        yield {"record": "lot", **common, **opening}
         for row in observations_of(ledger, number):
             void = row.pop("void")
             yield {"record": "observation", **common, **row}

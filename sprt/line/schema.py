@@ -63,7 +63,41 @@ def _characteristics_and_sizes(db: sqlite3.Connection) -> None:
     _protect(db, "decisions")
 
 
-STEPS = [_lots_and_readings, _characteristics_and_sizes]  # the nth makes version n
+# `who` is the maker of a record as the server knows them; `source` is what the sender says.
+_MORE_COLUMNS = {
+    # `inspection` is the one that switching gave the lot, and `retries` the lot that it repeats.
+    "lots": (
+        *("who TEXT", "part TEXT", "supplier TEXT", "inspection TEXT"),
+        "retries INTEGER REFERENCES lots",
+    ),
+    # `entered` is the reading as it was written, where the number alone would lose its form.
+    "observations": ("who TEXT", "entered TEXT", "serial TEXT", "gauge TEXT"),
+    "voids": ("who TEXT",),
+    "decisions": ("who TEXT",),
+}
+_MORE_RECORDS = {
+    "dispositions": """id INTEGER PRIMARY KEY, lot INTEGER NOT NULL REFERENCES lots,
+        disposition TEXT NOT NULL, reason TEXT NOT NULL, time TEXT NOT NULL, who TEXT""",
+}
+RECORDS = (*_FIRST_RECORDS, *_MORE_RECORDS)  # the append-only tables
+
+
+def _people_and_lives(db: sqlite3.Connection) -> None:
+    for table, added in _MORE_COLUMNS.items():
+        for column in added:
+            db.execute(f"ALTER TABLE {table} ADD COLUMN {column}")
+    for table, columns in _MORE_RECORDS.items():
+        db.execute(f"CREATE TABLE {table} ({columns})")
+        _protect(db, table)
+    db.execute("CREATE INDEX dispositions_by_lot ON dispositions (lot)")
+
+
+def _audited_record(db: sqlite3.Connection) -> None:
+    _characteristics_and_sizes(db)
+    _people_and_lives(db)
+
+
+STEPS = [_lots_and_readings, _audited_record]  # the nth makes version n
 VERSION = len(STEPS)
 
 
@@ -79,7 +113,7 @@ def take_steps(db: sqlite3.Connection) -> None:
 
 
 def show_as_current(db: sqlite3.Connection) -> None:
-    """Let this connection read an older ledger as it is: the columns that it lacks are null."""
+    """Let this connection read an older ledger as it is: what it lacks is null, or empty."""
     with closing(sqlite3.connect(":memory:")) as current:
         take_steps(current)
         tables = current.execute("SELECT name FROM sqlite_master WHERE type = 'table'").fetchall()
@@ -87,9 +121,8 @@ def show_as_current(db: sqlite3.Connection) -> None:
             present = _columns(db, table)
             added = [f"NULL AS {name}" for name in _columns(current, table) if name not in present]
             if added:
-                db.execute(
-                    f"CREATE TEMP VIEW {table} AS SELECT *, {', '.join(added)} FROM main.{table}"
-                )
+                rows = f"*, {{}} FROM main.{table}" if present else "{} WHERE 0"
+                db.execute(f"CREATE TEMP VIEW {table} AS SELECT {rows.format(', '.join(added))}")
 
 
 def _columns(db: sqlite3.Connection, table: str) -> list[str]:

@@ -17,6 +17,7 @@ from tests.twins import ROOT
 
 SAMPLES = sorted((ROOT / "tests/samples").glob("ledger-version-*.sql"))
 RELEASED = ROOT / "tests/samples/ledger-version-1-released.sql"
+FIRST_TABLES = "plans", "lots", "observations", "voids", "decisions", "identity", "open_lots"
 
 
 def restored(sample, path):
@@ -33,6 +34,7 @@ def contents(path):
         return schema.version_of(db), {
             name: [[x for x in row if x is not None] for row in db.execute(f"SELECT * FROM {name}")]
             for (name,) in tables
+            if name in FIRST_TABLES
         }
 
 

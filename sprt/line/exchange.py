@@ -1,0 +1,44 @@
+"""What every route does with a request and its answer."""
+
+from contextlib import suppress
+from typing import Any
+
+from fastapi import HTTPException, Request
+from fastapi.responses import Response
+from msgspec.json import encode as to_json
+from starlette.requests import ClientDisconnect
+
+from sprt.line import messages
+
+HEADERS = {"X-Content-Type-Options": "nosniff", "Cache-Control": "no-store"}
+
+
+def as_json(content: Any) -> Response:
+    return Response(to_json(content), media_type="application/json", headers=HEADERS)
+
+
+async def body_of(request: Request) -> bytes:
+    """Another site's form can post text unasked, but a browser will not let it post JSON."""
+    kind = request.headers.get("content-type", "").partition(";")[0]
+    if kind.strip().lower() != "application/json":
+        raise HTTPException(415, "send the body as Content-Type: application/json.")
+    body = bytearray()
+    too_large = int(request.headers.get("content-length", 0)) > messages.MAX_BODY
+    with suppress(ClientDisconnect):
+        async for chunk in request.stream():
+            body += chunk
+            if too_large or len(body) > messages.MAX_BODY:
+                raise HTTPException(
+                    413, f"a body is at most {messages.MAX_BODY:,} bytes. Split it."
+                )
+        return bytes(body)
+    raise HTTPException(400, "the body was cut short.")
+
+
+def sender_of(request: Request) -> str:
+    return f"http {request.client.host}" if request.client else "http"
+
+
+def who_sent(request: Request) -> str | None:
+    """The user whom the guard knows, if the service has users."""
+    return request.scope.get("sprt.who")
