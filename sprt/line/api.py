@@ -22,6 +22,7 @@ from sprt.line.records import board
 
 MAX_WATCHERS = 200
 _STATUSES = {
+    messages.ForbiddenError: 403,
     messages.NotFoundError: 404,
     messages.ConflictError: 409,
     messages.UnavailableError: 503,

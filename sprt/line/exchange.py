@@ -42,3 +42,14 @@ def sender_of(request: Request) -> str:
 def who_sent(request: Request) -> str | None:
     """The user whom the guard knows, if the service has users."""
     return request.scope.get("sprt.who")
+
+
+def may_supervise(request: Request) -> bool:
+    """On a service with no users, anyone may."""
+    return request.scope.get("sprt.role") in (None, "supervisor")
+
+
+def require_supervisor(request: Request, act: str) -> None:
+    """For what depends on the body. The guard has already checked the route."""
+    if not may_supervise(request):
+        raise messages.ForbiddenError(f"{act} needs a supervisor. Nothing was stored. Ask one.")

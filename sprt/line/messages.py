@@ -34,6 +34,10 @@ class ConflictError(DataError):
     """A request that contradicts what the ledger already holds."""
 
 
+class ForbiddenError(DataError):
+    """A request that the sender's role does not allow."""
+
+
 class UnavailableError(SprtError):
     """The ledger cannot be used just now. Nothing was stored, and a retry is safe."""
 
