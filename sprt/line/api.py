@@ -52,7 +52,12 @@ def create_app(
 
     # The interactive documentation pages would load scripts from the internet.
     app = FastAPI(
-        title="sprt", version=__version__, docs_url=None, redoc_url=None, lifespan=lifespan
+        title="sprt",
+        version=__version__,
+        docs_url=None,
+        redoc_url=None,
+        lifespan=lifespan,
+        servers=[{"url": "."}],  # beside the document, under whatever prefix a proxy gives
     )
 
     @app.exception_handler(SprtError)
@@ -137,7 +142,8 @@ def _add_watching(app: FastAPI, desk: Desk) -> None:
         """Server-sent events: a lot's state whenever it changes."""
         if len(desk.listeners) >= MAX_WATCHERS:
             raise messages.UnavailableError(f"{MAX_WATCHERS} pages are watching. Close some.")
-        return StreamingResponse(changes(), media_type="text/event-stream", headers=HEADERS)
+        unbuffered = {"X-Accel-Buffering": "no", **HEADERS}  # or nginx holds the events back
+        return StreamingResponse(changes(), media_type="text/event-stream", headers=unbuffered)
 
     @app.get("/healthz", responses=openapi.answers(openapi.Health, guarded=False))
     async def health() -> Response:

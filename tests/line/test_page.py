@@ -69,7 +69,7 @@ def test_verdict_undo_and_certificate(page, service):
     expect(page.locator("#verdict-word")).to_have_text("✕ REJECT")
     expect(page.locator("#decided-lots .name")).to_have_text(lot)
     certificate = page.context.new_page()
-    certificate.goto(service.url + page.get_attribute("#certificate", "href"))
+    certificate.goto(page.locator("#certificate").evaluate("link => link.href"))
     expect(certificate.locator("h1")).to_have_text("Record of rejection")
     expect(certificate.locator("dd").first).to_have_text(lot)
     expect(certificate.locator("#readings .note")).to_have_text(["", "", "", "LATE: not counted"])

@@ -2,6 +2,18 @@
 
 const PATIENCE = 10_000; // ms
 
+// A proxy may put the service under a prefix. And fetch refuses an address with a password in it.
+const ROOT = Object.assign(new URL("..", import.meta.url), { username: "", password: "" });
+
+/** The address of `path`, such as "api/lots", in this service. */
+export const addressOf = (path) => new URL(path.replace(/^\//, ""), ROOT);
+
+/** Go to the login page, which then comes back to this one. */
+export function logIn() {
+  const next = location.pathname.slice(ROOT.pathname.length) + location.search;
+  location.assign(addressOf(`login?${new URLSearchParams({ next: `./${next}` })}`));
+}
+
 export class ServiceError extends Error {
   /** `status` is 0 when no answer came. */
   constructor(status, detail) {
@@ -18,14 +30,15 @@ export class ServiceError extends Error {
 async function request(path, options) {
   let response, body;
   try {
-    // Against the origin, since fetch refuses a path relative to an address with a password in it.
-    const address = new URL(path, location.origin);
-    response = await fetch(address, { ...options, signal: AbortSignal.timeout(PATIENCE) });
+    response = await fetch(addressOf(path), { ...options, signal: AbortSignal.timeout(PATIENCE) });
     body = await response.json();
   } catch {
     throw new ServiceError(0, "The service does not answer.");
   }
   if (response.ok) return body;
+  // With only a token there is no login page: the browser asks for it.
+  const asksItself = response.headers.get("WWW-Authenticate")?.startsWith("Basic");
+  if (response.status === 401 && !asksItself && location.pathname !== addressOf("login").pathname) logIn();
   const detail = typeof body?.detail === "string" ? body.detail : `Error ${response.status}.`;
   throw new ServiceError(response.status, detail.charAt(0).toUpperCase() + detail.slice(1));
 }
@@ -39,4 +52,4 @@ export const post = (path, body) =>
     body: JSON.stringify(body),
   });
 
-export const getHistory = (lot) => get(`/api/history?lot=${encodeURIComponent(lot)}`);
+export const getHistory = (lot) => get(`api/history?lot=${encodeURIComponent(lot)}`);

@@ -1,5 +1,7 @@
 // The stream of events, and whether the service is still there.
 
+import { addressOf } from "./api.js";
+
 const SILENCE = 12_000; // ms; the service speaks every 5 seconds, and a pulled cable raises no error
 const RETRY = 1000;
 
@@ -24,7 +26,7 @@ export function watch(onLot, onConnection) {
     if (document.hidden) return;
     let up = false;
     timer = setTimeout(lose, SILENCE);
-    source = new EventSource(new URL("/api/events", location.origin));
+    source = new EventSource(addressOf("api/events"));
     source.onerror = lose;
     source.onmessage = (event) => onLot(JSON.parse(event.data));
     source.addEventListener("alive", () => {

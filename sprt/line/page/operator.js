@@ -34,7 +34,7 @@ const outbox = new Outbox(render, (item) => {
 });
 
 const loadPlans = paced(async () => {
-  plans = await get("/api/plans");
+  plans = await get("api/plans");
   showList($("plan"), [{ plan: "", name: "Choose a plan" }, ...plans], ({ plan, name, error }) =>
     error
       ? html("option", { value: plan, disabled: "", title: error }, `${plan} (cannot be used)`)
@@ -46,7 +46,7 @@ const loadPlans = paced(async () => {
 }, 1000);
 
 const loadBoard = paced(async () => {
-  lots = await get("/api/lots");
+  lots = await get("api/lots");
   showBoard(lots, current.lot, openLot);
 }, 1000);
 
@@ -144,7 +144,7 @@ function render() {
   setText("lot-name", lot);
   setText("plan-name", (lot && about()?.name) || "");
   $("certificate").hidden = !record;
-  $("certificate").href = `/certificate?lot=${encodeURIComponent(lot)}`;
+  $("certificate").href = `certificate?lot=${encodeURIComponent(lot)}`;
   $("undo").disabled = !undoable();
   const part = asked();
   if (part?.characteristic && part.characteristic !== $("asked").textContent) {

@@ -76,7 +76,7 @@ export class Outbox {
 
   async #attempt(item) {
     try {
-      await post(`/api/${item.kind}`, item.body);
+      await post(`api/${item.kind}`, item.body);
     } catch (error) {
       this.obstacle = error.final ? null : error;
       if (error.final) this.#store({ ...item, refusal: error.message });
