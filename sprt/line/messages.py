@@ -9,6 +9,7 @@ import msgspec
 from msgspec import Meta, Raw, Struct
 
 from sprt.errors import DataError, SprtError, printable, quote, shorten, suggest
+from sprt.line.entered import keep_forms
 
 MAX_BODY = 2**20  # bytes
 MAX_LIST = 5000
@@ -94,6 +95,7 @@ def parse_observations(body: bytes) -> tuple[list[Observation], bool]:
     sent = _parse(_SENT, body, Observation)
     items = sent if isinstance(sent, list) else [sent]
     _check_names(items, body)
+    keep_forms(items, body)
     return items, items is sent
 
 

@@ -44,6 +44,7 @@ class Request:
     unit: str | None = None
     usual_size: float | None = None  # the plan's own trials or exposure
     may_count: bool = False  # with a column of trials, the pass/fail results are counts instead
+    keeps_cells: bool = False  # each value's text is wanted too, which no fast path gives
     # For a whole part, this request only finds the table, and these say what to read in it.
     characteristics: "Mapping[str, Request]" = field(default_factory=dict, hash=False)
     characteristic: str | None = None  # the one that this request is for
@@ -85,6 +86,11 @@ class Request:
             )
         if both := [mark for mark in self.options.fail if mark in self.options.missing]:
             raise DataError(f"--fail and --missing both name {quote(both[0])}. Give it to one.")
+
+    def with_cells(self) -> "Request":
+        """Ask also for each value as it is written."""
+        parts = {name: each.with_cells() for name, each in self.characteristics.items()}
+        return replace(self, keeps_cells=True, characteristics=parts)
 
     def _check_spread(self) -> None:
         options = self.options

@@ -21,6 +21,7 @@ class Batch:
     origin: str = ""  # of a whole file: what was read
     characteristic: str | None = None  # of every observation here, under a plan that has several
     series: list[str] = field(default_factory=list)  # empty without a series column
+    cells: dict[int, str] = field(default_factory=dict)  # values as written, by place, if asked for
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -36,6 +37,7 @@ class Batch:
             self.origin,
             self.characteristic,
             self.series[rows],
+            {at - start: cell for at, cell in self.cells.items() if start <= at < stop},
         )
 
     def extend(self, later: "Batch") -> None:
@@ -45,6 +47,7 @@ class Batch:
             self.numbers.setdefault("status", [FAILED] * len(self))
         elif "status" in self.numbers:
             self.numbers["status"] += [FAILED] * len(later)
+        self.cells |= {len(self) + at: cell for at, cell in later.cells.items()}
         self.lines += later.lines
         self.lots += later.lots
         self.series += later.series

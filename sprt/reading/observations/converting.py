@@ -13,6 +13,7 @@ from sprt.reading.cells.numbers import (
     AmbiguousCellError,
     BiasingCellError,
     CellError,
+    Exact,
     NumberReader,
     readings,
 )
@@ -98,7 +99,7 @@ class Converter:
         of_the_lot = self.columns.keys() & {"lot_size", "series"}
         is_special = self._reshapes or self._request.characteristic or of_the_lot
         has_marks = any(map(readings, self._request.options.missing))
-        return not (is_special or has_marks or self.has_intervals)
+        return not (is_special or has_marks or self.has_intervals or self._request.keeps_cells)
 
     @property
     def guards(self) -> dict[int, set[str]]:
@@ -184,7 +185,7 @@ class Converter:
         if complaint := row.fault or self._misshapen(row):
             return Fault(row.line, owner, "", f"{quote(row.text or row.cells)} {complaint}")
         numbers = {}
-        is_suspended = False
+        is_suspended, written = False, ""
         for role, read in self.readers.items():
             index = self.columns[role]
             if self._spread and role == "value":
@@ -200,6 +201,8 @@ class Converter:
                 if self._sides and role == "value":
                     cell, is_suspended = self._sides.apply(row, cell)
                 numbers[role] = read(cell)
+                if role == "value":
+                    written = cell
             except CellError as error:
                 if isinstance(error, SideCellError):
                     index, cell = error.index, cell_at(row, error.index)
@@ -224,6 +227,8 @@ class Converter:
         elif "status" in batch.numbers:
             numbers.setdefault("status", FAILED)
         assert isinstance(batch.lines, list)
+        if self._request.keeps_cells and not isinstance(written, Exact):
+            batch.cells[len(batch)] = written
         batch.lines.append(row.line)
         if lot:
             batch.lots.append(lot)
