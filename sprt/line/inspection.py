@@ -6,7 +6,7 @@ from typing import Any
 
 from sprt.engine import Decision, SequentialTest, State, weighing
 from sprt.errors import ObservationError, SprtWarning, quote, suggest
-from sprt.lots.doubts import certain_verdict, doubts_of
+from sprt.lots.doubts import certain_verdict, doubts_of, zero_words
 from sprt.lots.expectation import expectation_of
 from sprt.lots.lot import Lot
 from sprt.lots.scrutiny import Scrutiny
@@ -64,6 +64,9 @@ class Part:
 
     def warnings(self) -> list[dict[str, str]]:
         found = doubts_of(self.seen, self.test, among=self.among) + self.uncounted
+        # A file's zeros are doubted at its verdict. On a line, there is a gauge to check now.
+        if (zero := zero_words(self.seen)) and all(each.code != "wild" for each in found):
+            found.append(SprtWarning(zero, "wild"))
         if self.seen.outside or self.units == self.most:
             lot = Lot("", self.test, seen=self.seen)
             found += [SprtWarning(lot.outside, "outside")] * bool(lot.outside) + size_doubts(lot)

@@ -108,6 +108,14 @@ class Limits(_Answer):
     upper: float | None
 
 
+class Screen(_Answer):
+    """Which readings to ask about before sending them. Null stands for infinity."""
+
+    valid: tuple[float | None, float | None] = Field(description="Any other is refused.")
+    usual: Line = Field(description="Ranges, if the plan gives any. A reading in none is wild.")
+    zero: bool = Field(description="Whether 0 is doubted, as the reading of a zeroed gauge.")
+
+
 class _Entry(_Answer):
     family: str | None = Field(description="Null where each characteristic has its own.")
     kind: str = Field(json_schema_extra={"enum": [kind.name for kind in kinds()]})
@@ -116,6 +124,7 @@ class _Entry(_Answer):
     limits: Limits | None
     size: Literal["trials", "exposure"] | None
     lifetime: bool
+    screen: Screen | None
     clocked: bool = Field(description="Each value is the clock time since the test began.")
 
 

@@ -4,14 +4,16 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from sprt.engine.weighing import valid_range
 from sprt.errors import DataError, PlanError, quote, suggest
 from sprt.line.inspection import parts_of
+from sprt.lots.expectation import expectation_of
 from sprt.plan import Plan, load_plan
 from sprt.plan.loading import stem_of
 
 _SUFFIXES = (".yaml", ".yml")
 _NO_ENTRY = {  # under a plan whose characteristics each have their own
-    **dict.fromkeys(("family", "size", "unit", "limits")),
+    **dict.fromkeys(("family", "size", "unit", "limits", "screen")),
     **dict.fromkeys(("pass_fail", "lifetime", "clocked"), False),
 }
 
@@ -47,7 +49,14 @@ def _entry(plan: Plan) -> dict[str, Any]:
         "limits": plan.limits and plan.limits.model_dump(),
         "lifetime": model.lifetime,
         "clocked": model.clocked,
+        "screen": _screen(plan),
     }
+
+
+def _screen(plan: Plan) -> dict[str, Any]:
+    """By this a page knows a wild reading, even while the service is away."""
+    expected = expectation_of(plan)
+    return {"valid": valid_range(plan.model), "usual": expected.usual, "zero": expected.doubts_zero}
 
 
 class PlanFolder:

@@ -24,6 +24,8 @@ from sprt.plan.conditions import designed_for
 
 _AGREES = 16.0  # the deviance, four standard deviations, within which a reading is like the rest
 _NAMED = 3  # wild readings in one message
+_CLUSTER = 0.9  # of the furthest from 0; readings whose weighted mean is past it leave a gap
+_STEPS = 20  # of the gauge; a narrower gap may be its rounding
 _REDESIGN = {
     OTHER_SIZE: ("rows of another size", "Design it again for that size"),
     OTHER_REMOVAL: ("units taken off at other times", "`sprt design --censor-at T` allows for it"),
@@ -47,7 +49,9 @@ def _doubts_of_values(seen: Scrutiny, test: SequentialTest, row_word: str) -> li
     expected = seen.expected
     wild = list(_apart(seen) if expected.relative else _unexcused(seen))
     messages = {
-        "wild": wild and _wild_words(seen, wild, test, row_word),
+        "wild": _wild_words(seen, wild, test, row_word)
+        if wild
+        else test.decision is not Decision.CONTINUE and zero_words(seen, row_word),
         "spread": expected.knows_spread and _spread_words(seen, wild),
         "conditions": _interval_words(seen)
         if seen.odd & INTERVAL
@@ -152,6 +156,24 @@ def _apart(seen: Scrutiny) -> Iterator[Suspect]:
             rounding = (model.measure(x + digit) - model.measure(x)) / 2
             if model.tail_beside(y, count, centre, max(sd, rounding)) < WILD:
                 yield Suspect(x, None, False, 1, origin)
+
+
+def zero_words(seen: Scrutiny, row_word: str = "line") -> str | None:
+    """Zeros hide each other from `_apart`, so they are doubted until a reading comes near them."""
+    expected = seen.expected
+    if not expected.doubts_zero or 0 not in (seen.low, seen.high):
+        return None
+    if far := seen.low + seen.high:  # zeros add nothing to either of these sums
+        total = seen.total + seen.weight * expected.centre
+        squares = seen.deviance + expected.centre * (seen.total + total)
+        if squares < _CLUSTER * far * total or abs(far) < _STEPS * 10.0 ** _last_digit(far):
+            return None
+    origin = seen.high_origin if seen.low else seen.low_origin
+    return (
+        f"the reading {_named(expected.plan, Suspect(0, None, False, 1, origin), row_word)} may "
+        "come from a zeroed gauge: the lot has no other value near it. Check it. If 0 can be a "
+        "true reading, give the plan a plausible.lower of 0 or less."
+    )
 
 
 def _last_digit(x: float) -> int:

@@ -1,7 +1,8 @@
 """What a plan expects of its readings, in a form that costs each of them little."""
 
 import math
-from functools import lru_cache
+from bisect import bisect_left
+from functools import cached_property, lru_cache
 from itertools import product
 from typing import Any
 
@@ -47,6 +48,9 @@ class Expectation:
         # What a complete reading adds to its lot's `total` and `deviance`.
         self.terms = self.yardstick.terms if self.yardstick else self._moments
         self.centre = model.measure(limits[0]) if self.relative and limits else 0.0
+        # With no distribution to judge by, a zeroed gauge would pass. Some plans expect zeros.
+        spanned = len(limits) == 2 and limits[0] <= 0 <= limits[1]
+        self.doubts_zero = self.relative and not spanned and model.plausible[0] == -math.inf
 
     def __reduce__(self) -> tuple[Any, ...]:
         return Expectation, (self.plan,)
@@ -94,6 +98,11 @@ class Expectation:
             for member, yardstick in pairs
         )
 
+    @cached_property
+    def usual(self) -> list[tuple[float, float]]:
+        """For each hypothesis, the readings of the plan's own size that `is_wild` lets pass."""
+        return [_usual_range(each) for each in self.members]
+
     def is_wild_between(self, start: float, x: float) -> bool:
         """Whether so early an end, or so late a start, is wild at both hypotheses."""
         return self.anchored and all(_tail_between(each, start, x) < WILD for each in self.members)
@@ -132,6 +141,14 @@ def _is_ordinary(yardstick: Yardstick | None, x: float, size: float) -> bool:
         return yardstick is not None and bool(yardstick.terms(x, size)[1] < ORDINARY)
     except (ArithmeticError, ValueError):
         return False
+
+
+def _usual_range(member: Distribution) -> tuple[float, float]:
+    if not member.family.discrete:
+        return float(member.ppf(WILD)), float(member.isf(WILD))
+    counts = range(int(min(2 * member.mean() + 100, member.support()[1], 2**62)) + 1)
+    low = bisect_left(counts, True, key=lambda k: member.tails(k)[0] >= WILD)
+    return low, bisect_left(counts, True, key=lambda k: member.tails(k)[1] < WILD) - 1
 
 
 def _rough_tail(yardstick: Yardstick | None, x: float, suspended: bool) -> float | None:
