@@ -16,6 +16,7 @@ from sprt.line.database import READING, connect, insert_observations, storage_er
 from sprt.line.inspection import Entry, Inspection, Standing, in_full, is_revised
 from sprt.line.lots import KeyFilter, LotRecord, Receipt
 from sprt.line.messages import ConflictError, NotFoundError, Observation, Void
+from sprt.line.outbox import events
 from sprt.lots.sizes import with_size
 from sprt.plan import Plan, parse_plan
 from sprt.plan.conditions import caveats
@@ -169,6 +170,10 @@ class Ledger:
         insert = f"INSERT INTO {table} (time, {', '.join(row)}) VALUES (?{', ?' * len(row)})"
         return self.db.execute(insert, (self._now, *row.values())).lastrowid or 0
 
+    def announce(self, kind: str, state: Standing) -> None:
+        """Leave word for other systems, in this commit."""
+        events.put(self.db, kind, self._now, state)
+
     def void(self, void: Void, source: str, who: str | None = None) -> Standing:
         lot, self._who = self.get(void.lot), who
         self._write_waiting()
@@ -317,3 +322,4 @@ class Ledger:
             (lot.id,),
         )
         self.decided.append({**lot.standing(), "cause": cause, "previous": previous})
+        self.announce("decision", {**self.decided[-1], "who": self._who})

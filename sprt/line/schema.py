@@ -92,9 +92,18 @@ def _people_and_lives(db: sqlite3.Connection) -> None:
     db.execute("CREATE INDEX dispositions_by_lot ON dispositions (lot)")
 
 
+def _outbox(db: sqlite3.Connection) -> None:
+    db.execute(
+        """CREATE TABLE outbox (id INTEGER PRIMARY KEY, event BLOB NOT NULL, kind TEXT NOT NULL,
+        time TEXT NOT NULL, state BLOB NOT NULL)"""
+    )
+    db.execute("CREATE TABLE destinations (name TEXT PRIMARY KEY, place INTEGER NOT NULL)")
+
+
 def _audited_record(db: sqlite3.Connection) -> None:
     _characteristics_and_sizes(db)
     _people_and_lives(db)
+    _outbox(db)
 
 
 STEPS = [_lots_and_readings, _audited_record]  # the nth makes version n

@@ -1,0 +1,1 @@
+"""Telling other systems of decisions and dispositions, each at least once and in order."""
