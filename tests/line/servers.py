@@ -81,11 +81,10 @@ class Broker(Server):
         mosquitto = shutil.which("mosquitto") or shutil.which("/usr/sbin/mosquitto")
         if mosquitto is None:
             (pytest.fail if os.environ.get("CI") else pytest.skip)("mosquitto is not installed")
-        port = free_port()
+        port, manual = free_port(), (ROOT / "docs/messaging.md").read_text()
         (folder / "broker.conf").write_text(
             f"listener {port} 127.0.0.1\n{settings}\n"
-            + f"persistence true\npersistence_location {folder}/\n"
-            + "max_queued_messages 0\n"
+            + f"persistence_location {folder}/\n{manual.split('conf.d/sprt.conf')[1].split('`')[0]}"
             + "user root\n" * (os.geteuid() == 0)
         )
         super().__init__([mosquitto, "-c", folder / "broker.conf"], port, folder / "broker.log")
