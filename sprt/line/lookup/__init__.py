@@ -1,0 +1,1 @@
+"""Finding lots, and a supplier's history, beside the line and without replaying any lot."""
