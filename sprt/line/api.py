@@ -18,6 +18,7 @@ from sprt.line.desk import Changes, Desk
 from sprt.line.exchange import HEADERS, as_json, body_of, sender_of, who_sent
 from sprt.line.history import history
 from sprt.line.inspection import Standing
+from sprt.line.lookup.routes import add_lookup
 from sprt.line.records import board
 
 MAX_WATCHERS = 200
@@ -68,6 +69,7 @@ def create_app(
 
     _add_lots(app, desk)
     _add_watching(app, desk)
+    add_lookup(app, desk)
     _add_pages(app)
     return app
 
@@ -178,3 +180,11 @@ def _add_pages(app: FastAPI) -> None:
     @app.get("/certificate", include_in_schema=False)
     async def certificate() -> Response:
         return await asset("certificate.html")
+
+    @app.get("/search", include_in_schema=False)
+    async def search() -> Response:
+        return await asset("search.html")
+
+    @app.get("/supplier", include_in_schema=False)
+    async def supplier() -> Response:
+        return await asset("supplier.html")

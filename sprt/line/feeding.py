@@ -12,6 +12,7 @@ from typing import Any, TextIO
 
 from sprt.engine import SequentialTest
 from sprt.errors import DataError, ObservationError, SprtError, SprtWarning, quote, warn
+from sprt.line.entered import number_in
 from sprt.line.inspection import parts_of
 from sprt.line.ledger import Ledger, size_conflict
 from sprt.line.lots import LotRecord
@@ -282,6 +283,7 @@ class _LedgerTests(Tests):
             "lot_size": self._size_from(lot, row["lot_size"]) if "lot_size" in row else None,
         }
         items = parse_observations(json.dumps(message).encode())[0]
+        items[0].entered = number_in(batch.cells.get(index, ""), row["value"])
         (receipt,) = self._ledger.add(items, lambda _: self._plan, self._place(batch.lines[index]))
         part = lot.parts.get(name or "", lot)
         part.order.follow((row["value"],))
@@ -308,7 +310,7 @@ def feed_ledger(
     Unless `size_given`, the plan's lot_size is only for new lots, and others keep their own.
     """
     size = plan.lot_size if size_given and not options.lot_size_column else None
-    request = Request.for_plan(plan, options)
+    request = Request.for_plan(plan, options).with_cells()
     with ExitStack() as stack:
 
         def start(data: Observations | None) -> Tests:

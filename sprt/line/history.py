@@ -1,5 +1,6 @@
 """All that the operator's page and a certificate show of one lot."""
 
+import hashlib
 from typing import Any
 
 from sprt.engine import Decision, SequentialTest, Walk
@@ -46,10 +47,16 @@ def history(ledger: Ledger, name: str) -> dict[str, Any]:
         **standing,
         "opened": lot.opened,
         "about": about(lot.plan_name, plan),
+        "plan_digest": _plan_digest(ledger, lot.id),
         **told,
         "observations": rows,
         "decisions": decisions_of(ledger, lot.id),
     }
+
+
+def _plan_digest(ledger: Ledger, lot: int) -> str:
+    query = "SELECT text FROM lots JOIN plans ON plans.id = plan WHERE lots.id = ?"
+    return hashlib.sha256(ledger.db.execute(query, (lot,)).fetchone()[0].encode()).hexdigest()
 
 
 def _about_the_part(plan: Plan) -> list[str]:

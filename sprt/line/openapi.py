@@ -204,6 +204,7 @@ class CharacteristicHistory(CharacteristicState):
 
 class History(ListedLot):
     about: Offer
+    plan_digest: str = Field(description="SHA-256 of the plan's stored text, in UTF-8.")
     description: list[str]
     summary: str
     observations: list[StoredObservation]

@@ -90,6 +90,9 @@ def _people_and_lives(db: sqlite3.Connection) -> None:
         db.execute(f"CREATE TABLE {table} ({columns})")
         _protect(db, table)
     db.execute("CREATE INDEX dispositions_by_lot ON dispositions (lot)")
+    db.execute(
+        "CREATE INDEX serials ON observations (serial COLLATE NOCASE) WHERE serial IS NOT NULL"
+    )
 
 
 def _outbox(db: sqlite3.Connection) -> None:

@@ -57,7 +57,7 @@ def _after(before: _Possible, results: tuple[Result | None, ...], reduces: bool)
 
 
 @lru_cache(4096)
-def _folded(series: str) -> str:
+def folded(series: str) -> str:
     """ACME is Acme: a record that is split in two could hide a pair of rejections."""
     return " ".join(normalize("NFKC", series).casefold().split())
 
@@ -104,7 +104,7 @@ class SwitchedTests(Tests):
         given = start if isinstance(start, Mapping) else {None: start} if start else {}
         for series, name in given.items():
             plan.on(name)  # refuses one that the plan lacks
-            self._starts[series and _folded(series)] = name.strip().lower()
+            self._starts[series and folded(series)] = name.strip().lower()
         self._resume_at = dict.fromkeys(map(str, one_or_many(resume_at)))
         self._resumed: set[str] = set()
         self._sizes_on = {name: LotSizes(own) for name, own in self._plans.items()}
@@ -175,7 +175,7 @@ class SwitchedTests(Tests):
                     place.lot.pass_over(len(item))
 
     def _place(self, name: str, series: str) -> _Place:
-        series = self._spellings.setdefault(_folded(series), series)
+        series = self._spellings.setdefault(folded(series), series)
         place = self._places.get((name, series)) if series else self._last_called.get(name)
         if place is None:
             place = self._places[name, series] = self._new_place(name, series)
@@ -194,7 +194,7 @@ class SwitchedTests(Tests):
             self._stand(place, _after(earlier.before, earlier.results, self._reduces))
         else:
             self._stand(
-                place, frozenset([Standing(self._starts.get(_folded(series), self._starts[None]))])
+                place, frozenset([Standing(self._starts.get(folded(series), self._starts[None]))])
             )
         self._last_in[series] = place
         if self._live and not lot.inspection:
@@ -246,8 +246,8 @@ class SwitchedTests(Tests):
         for series in sorted(filter(None, self._starts.keys() - self._spellings.keys())):
             warn("switching", f"no lot is of the series {quote(series)}. Check its spelling.")
         bare: dict[str, str] = {}
-        for folded, series in self._spellings.items():
-            if (twin := bare.setdefault("".join(filter(str.isalnum, folded)), series)) != series:
+        for key, series in self._spellings.items():
+            if (twin := bare.setdefault("".join(filter(str.isalnum, key)), series)) != series:
                 warn("lot-names", f"{quote(twin)} and {quote(series)} switch as separate series.")
                 break
         for name in (name for name in self._resume_at if name not in self._resumed):

@@ -76,8 +76,19 @@ class SupplierHistory(_Page):
     lots: list[SuppliedLot]
 
 
+class BadQuery(BaseModel):
+    detail: str | list[dict[str, Any]]
+
+
+_INVALID: openapi.Responses = {422: {"model": BadQuery, "description": "Invalid input"}}
+
+
 def add_lookup(app: FastAPI, desk: Desk) -> None:
-    catalogue, room, turn = Catalogue(desk.ledger.path), asyncio.Semaphore(_MOST_WAITING), asyncio.Lock()
+    catalogue, room, turn = (
+        Catalogue(desk.ledger.path),
+        asyncio.Semaphore(_MOST_WAITING),
+        asyncio.Lock(),
+    )
 
     def ask(question: Callable[[sqlite3.Connection], Any]) -> Any:
         with catalogue.snapshot() as db:
@@ -90,7 +101,7 @@ def add_lookup(app: FastAPI, desk: Desk) -> None:
             await desk.read(lambda _: None)  # which refuses if the ledger is out of use
             return as_json(await asyncio.to_thread(ask, question))
 
-    @app.get("/api/search", responses=openapi.answers(Found, 503))
+    @app.get("/api/search", responses=openapi.answers(Found, 503) | _INVALID)
     async def search(
         *,
         lot: Text = "",
@@ -110,7 +121,7 @@ def add_lookup(app: FastAPI, desk: Desk) -> None:
         wanted = wanted.with_serial(serial).with_fate(decision, disposition)
         return await answer(lambda db: page_of(db, wanted, before, limit))
 
-    @app.get("/api/supplier", responses=openapi.answers(SupplierHistory, 503))
+    @app.get("/api/supplier", responses=openapi.answers(SupplierHistory, 503) | _INVALID)
     async def get_supplier(
         *,
         supplier: Text,

@@ -84,5 +84,8 @@ def _summands(plan: Plan) -> dict[str, str]:
     if model.row_size == "exposure":
         return {"exposure": "quantity * coalesce(exposure, :size)", "defects": "quantity * value"}
     if plan.pass_fail or model.row_size == "trials":
-        return {"inspected": "quantity * coalesce(trials, :size)", "nonconforming": "quantity * value"}
+        return {
+            "inspected": "quantity * coalesce(trials, :size)",
+            "nonconforming": "quantity * value",
+        }
     return {}

@@ -27,7 +27,7 @@ function heights(chart) {
   return extent([...near, ...of(chart.walk).filter((value) => value >= low - reach && value <= high + reach)]);
 }
 
-function ticks([low, high], most, whole) {
+export function ticks([low, high], most, whole) {
   const rough = Math.max((high - low) / Math.max(most, 2), whole ? 1 : 0);
   const power = 10 ** Math.floor(Math.log10(rough));
   const step = [1, 2, 5, 10].find((factor) => factor * power >= rough) * power;
@@ -36,7 +36,7 @@ function ticks([low, high], most, whole) {
   return Array.from({ length }, (_, index) => Number(((first + index) * step).toPrecision(12)));
 }
 
-function scale([low, high], from, to) {
+export function scale([low, high], from, to) {
   return (value) => Number((from + ((value - low) / (high - low)) * (to - from)).toFixed(1));
 }
 

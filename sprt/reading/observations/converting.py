@@ -13,7 +13,6 @@ from sprt.reading.cells.numbers import (
     AmbiguousCellError,
     BiasingCellError,
     CellError,
-    Exact,
     NumberReader,
     readings,
 )
@@ -227,7 +226,7 @@ class Converter:
         elif "status" in batch.numbers:
             numbers.setdefault("status", FAILED)
         assert isinstance(batch.lines, list)
-        if self._request.keeps_cells and not isinstance(written, Exact):
+        if self._request.keeps_cells:
             batch.cells[len(batch)] = written
         batch.lines.append(row.line)
         if lot:
