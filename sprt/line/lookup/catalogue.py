@@ -21,8 +21,9 @@ _TABLES = """CREATE TABLE names (id INTEGER PRIMARY KEY, name, part, supplier, t
     CREATE INDEX by_supplier ON names (supplier);
     CREATE INDEX by_time ON names (time);"""
 # Rows cross as JSON, thousands at once: each would otherwise wait its turn with the line's thread.
-_NEWER = """SELECT json_group_array(json_array(id, name, part, supplier, time, retries)) FROM (
-    SELECT * FROM lots WHERE id > (SELECT coalesce(max(id), 0) FROM names) ORDER BY id LIMIT 2000)"""
+_NEWER = """SELECT json_group_array(json_array(id, name, part, supplier, time, retries))
+    FROM (SELECT * FROM lots WHERE id > (SELECT coalesce(max(id), 0) FROM names)
+        ORDER BY id LIMIT 2000)"""
 _FIELDS = ", ".join(f"json_extract(value, '$[{place}]')" for place in range(6))
 
 

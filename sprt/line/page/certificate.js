@@ -3,17 +3,14 @@
 import { getHistory } from "./api.js";
 import { drawChart } from "./chart.js";
 import { $, html, setText } from "./dom.js";
+import { parseNumber } from "./numbers.js";
+import { by, headingOf, releaseOf, retryOf, utc } from "./release.js";
 import { showWarnings } from "./warnings.js";
-import { counted, limitsText, OUTCOMES, SIGNS, valueText } from "./words.js";
+import { counted, FATES, limitsText, OUTCOMES, SIGNS, valueText } from "./words.js";
 
-const TITLES = {
-  accept: "Certificate of acceptance",
-  reject: "Record of rejection",
-  continue: "Interim record: not a certificate",
-};
 const CAUSES = { observation: "a reading", void: "a void" };
+const MOST_NAMED = 8;
 
-const utc = (time) => new Date(time).toISOString().slice(0, 19).replace("T", " ");
 const cell = (text, kind = "") => html("td", { class: kind }, text);
 const paragraphs = (texts) => texts.map((text) => html("p", {}, text.replaceAll("`", "")));
 const outcome = (decision) => `${SIGNS[decision]} ${OUTCOMES[decision]}`;
@@ -21,8 +18,18 @@ const outcome = (decision) => `${SIGNS[decision]} ${OUTCOMES[decision]}`;
 /** The ratio has no finite value where one hypothesis cannot give the readings. */
 const llrText = (llr) => (llr !== null && Math.abs(llr) < 1e15 ? llr.toFixed(3) : "infinite");
 
+const distinct = (readings, key) => [...new Set(readings.map((reading) => reading[key]).filter(Boolean))];
+
+function listed(names) {
+  const more = names.length > MOST_NAMED ? [`, and ${names.length - MOST_NAMED} more`] : [];
+  return names.length && [...names.slice(0, MOST_NAMED).flatMap((name) => [", ", html("bdi", {}, name)]).slice(1), ...more];
+}
+
+/** Whatever a ledger holds, the number shown is the one that was judged. */
+const asJudged = (reading) => (parseNumber(reading.entered ?? "") === reading.value ? reading : { ...reading, entered: null });
+
 function note(reading) {
-  if (reading.void) return `VOID (${utc(reading.void.time)}): ${reading.void.reason}`;
+  if (reading.void) return [`VOID (${utc(reading.void.time)})`, ...by(reading.void.who), ": ", html("bdi", {}, reading.void.reason)];
   if (reading.counted) return reading.late ? "LATE, but counted after a void" : "";
   return reading.late ? "LATE: not counted" : "Not counted: a void brought the decision forward";
 }
@@ -33,47 +40,67 @@ function showFacts(record, readings) {
   const after = readings.length - used - voided;
   const facts = {
     Lot: record.lot,
-    Plan: `${record.about.name} (${record.plan})`,
-    ...(record.lot_size && { "Lot size": counted(record.lot_size, "unit") }),
+    Part: record.part,
+    Supplier: record.supplier,
+    "Lot size": record.lot_size && counted(record.lot_size, "unit"),
+    Plan: record.about.name ? [html("bdi", {}, record.about.name), " (", html("bdi", {}, record.plan), ")"] : record.plan,
+    Inspection: record.inspection,
+    Limits: limitsText(record.about),
+    Unit: !record.about.limits && record.about.unit,
+    Gauges: listed(distinct(readings, "gauge")),
+    "Readings by": listed(distinct(readings, "who")),
     Opened: `${utc(record.opened)} UTC`,
     Decided: record.decision === "continue" ? "not yet" : `${utc(record.decisions.at(-1).time)} UTC`,
     Recorded: `${counted(readings.length, "reading")}: ${used} counted, ${voided} void${after ? `, ${after} after the decision` : ""}`,
     "As of": `${utc(Date.now())} UTC`,
   };
   for (const [name, text] of Object.entries(facts)) {
-    $("facts").append(html("dt", {}, name), html("dd", {}, text));
+    if (text) $("facts").append(html("dt", {}, name), html("dd", {}, ...[text].flat()));
   }
 }
 
 function showChanges(record) {
   $("changes").hidden = record.decisions.length === 0;
   if (record.characteristics) setText("evidence", "Rejected by");
-  for (const { time, decision, n, llr, cause, characteristic } of record.decisions) {
+  for (const { time, decision, n, llr, cause, characteristic, who } of record.decisions) {
     const evidence = record.characteristics ? (characteristic ?? "") : llrText(llr);
-    const texts = [utc(time), OUTCOMES[decision], n, evidence, CAUSES[cause] ?? cause];
+    const texts = [utc(time), OUTCOMES[decision], n, evidence, CAUSES[cause] ?? cause, who ?? "not named"];
     $("decisions").append(html("tr", {}, ...texts.map((text) => cell(text, "wraps"))));
   }
 }
 
+function showDispositions({ dispositions = [] }) {
+  $("fates").hidden = dispositions.length === 0;
+  for (const { time, disposition, who, reason } of dispositions) {
+    const cells = [cell(utc(time), "time"), cell(FATES[disposition]), cell(who ?? "not named", "text"), cell(reason, "text")];
+    $("dispositions").append(html("tr", {}, ...cells));
+  }
+}
+
 function readingsTable(title, readings, part) {
+  const columns = Object.entries({ serial: "Serial", gauge: "Gauge", who: "By", source: "Source" }).filter(
+    ([key]) => distinct(readings, key).length,
+  );
   const body = html("tbody", {});
   readings.forEach((reading, index) => {
-    const outside = reading.outside && !reading.void && "OUTSIDE LIMITS";
+    const remark = note(reading);
+    const outside = reading.outside && !reading.void ? `OUTSIDE LIMITS${remark && ". "}` : "";
     const cells = [
       cell(index + 1, "number"),
       cell(valueText(reading, part), "value"),
       cell(utc(reading.time), "time"),
-      cell(reading.source ?? "", "text"),
-      cell([outside, note(reading)].filter(Boolean).join(". "), "note text"),
+      ...columns.map(([key]) => cell(reading[key] ?? "", "text")),
+      html("td", { class: `note text${remark ? " long" : ""}` }, outside, ...[remark].flat()),
     ];
     body.append(html("tr", { class: reading.void ? "void" : "" }, ...cells));
   });
+  const names = ["No.", "Reading", "Time (UTC)", ...columns.map(([, name]) => name), "Note"];
   const head = html(
     "thead",
     {},
     // The heading is in the table so that every printed sheet names the lot.
-    html("tr", {}, html("th", { colspan: 5 }, html("h2", { class: "text" }, title))),
-    html("tr", {}, ...["No.", "Reading", "Time (UTC)", "Source", "Note"].map((text) => html("th", {}, text))),
+    html("tr", {}, html("th", { colspan: names.length }, html("h2", { class: "text" }, title))),
+    html("tr", {}, ...names.map((text) => html("th", {}, text))),
   );
   return html("table", {}, head, body);
 }
@@ -97,18 +124,32 @@ function showCharacteristic(record, part) {
   $("readings").append(html("section", { class: "characteristic" }, lead, table));
 }
 
-function show(record) {
+function showStanding(record) {
   const { decision } = record;
-  const readings = record.observations;
-  document.title = `${TITLES[decision]} · ${record.lot}`;
-  setText("title", TITLES[decision]);
-  $("verdict").classList.add(decision);
-  setText("verdict-word", `${SIGNS[decision]} ${OUTCOMES[decision].toUpperCase()}`);
-  setText("summary", record.summary);
   showWarnings(record);
+  const release = releaseOf(record);
+  const { title, clean, signed } = headingOf(record, $("warnings").children.length, release);
+  document.title = `${title} · ${record.lot}`;
+  setText("title", title);
+  $("verdict").classList.add(decision === "accept" && !clean ? "qualified" : decision);
+  setText("verdict-word", decision === "accept" && !clean ? "⚠ ACCEPTED" : outcome(decision).toUpperCase());
+  setText("summary", record.summary);
+  $("release").className = release.kind;
+  $("release").append(html("b", {}, release.word), html("p", {}, ...release.text));
+  $("retry").append(...retryOf(record).map((text) => html("p", {}, ...text)));
+  $("retry").hidden = $("retry").children.length === 0;
+  $("signature").hidden = !signed;
+  // At the foot of every printed sheet, since sheets get parted.
+  document.documentElement.style.setProperty("--standing", `"${CSS.escape(`${title} · ${release.word}`)}"`);
+}
+
+function show(record) {
+  const readings = (record.observations = record.observations.map(asJudged));
+  showStanding(record);
   showFacts(record, readings);
   $("description").append(...paragraphs(record.description));
   showChanges(record);
+  showDispositions(record);
   if (record.characteristics) {
     $("overview").hidden = false;
     for (const part of record.about.characteristics) showCharacteristic(record, part);
@@ -116,7 +157,8 @@ function show(record) {
     $("chart").append(drawChart(record.chart, 760, 270));
     $("readings").append(readingsTable(`Readings of lot ${record.lot}`, readings, record.about));
   }
-  $("signature").hidden = decision === "continue";
+  setText("digest", record.plan_digest);
+  setText("head", record.head ?? "none");
   $("sheet").hidden = false;
 }
 

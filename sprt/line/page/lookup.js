@@ -2,9 +2,7 @@
 
 import { get } from "./api.js";
 import { $, html, setText } from "./dom.js";
-import { counted, OUTCOMES, SIGNS } from "./words.js";
-
-export const FATES = { release: "Released", hold: "On hold", concession: "Concession", scrap: "Scrapped", return: "Returned" };
+import { counted, FATES, OUTCOMES, SIGNS } from "./words.js";
 
 export const address = (page, query) => `${page}?${new URLSearchParams(query)}`;
 export const verdictText = (decision) => `${SIGNS[decision]} ${OUTCOMES[decision]}`;

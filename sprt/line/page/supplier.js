@@ -1,8 +1,9 @@
 // A supplier's history: totals, a chart, and the lots.
 
 import { $, html, setText } from "./dom.js";
-import { browse, COLUMNS, FATES } from "./lookup.js";
+import { browse, COLUMNS } from "./lookup.js";
 import { drawLots } from "./trend.js";
+import { FATES } from "./words.js";
 
 const MEASURES = {
   "% nonconforming in the sample": (lot) => (lot.inspected ? (100 * lot.nonconforming) / lot.inspected : null),

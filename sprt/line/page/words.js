@@ -2,6 +2,7 @@
 
 export const SIGNS = { accept: "✓", reject: "✕", continue: "…" };
 export const OUTCOMES = { accept: "Accepted", reject: "Rejected", continue: "Undecided" };
+export const FATES = { release: "Released", hold: "On hold", concession: "Concession", scrap: "Scrapped", return: "Returned" };
 
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
 
