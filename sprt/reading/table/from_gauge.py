@@ -19,7 +19,7 @@ from sprt.reading.table.summary_labels import may_be_summary
 _KIND, _READING = "kind", "reading"
 _MOST_FIELDS = 8
 _NOTE = re.compile(r"[^\W\d_]{3}[^,]*|[-=_*. ]{3,}|No\. ?\d+")
-_ERROR = re.compile(r"(?i:err|stat\b|nan\b|inf\b)")
+ERROR = re.compile(r"(?i:err|stat\b|nan\b|inf\b)")
 _REASONS = {
     "unstable": "skipped, since the reading had not settled.",
     "overload": "skipped, since the load was outside the instrument's range. If a part was being "
@@ -41,7 +41,7 @@ def find_gauge_log(content: list[Line], name: str, request: Request) -> tuple[La
         return None
     start = next(i for i, line in enumerate(parsed) if line and (line.number or line.is_distinct))
     strays = sum(
-        line is None and _may_hold_a_reading(text, is_title=i < start)
+        line is None and may_hold_a_reading(text, is_title=i < start)
         for i, (line, (_, text)) in enumerate(zip(parsed, content, strict=True))
     )
     readings = [line for line in parsed if line and (line.number or line.is_distinct)]
@@ -51,7 +51,7 @@ def find_gauge_log(content: list[Line], name: str, request: Request) -> tuple[La
     body = [
         line
         for i, line in enumerate(content)
-        if i >= start or parsed[i] or _may_hold_a_reading(line[1], is_title=True)
+        if i >= start or parsed[i] or may_hold_a_reading(line[1], is_title=True)
     ]
     log = _Log(name, request, readings, titles)
     parts = until_fault(log.rows(body))
@@ -77,7 +77,7 @@ def _refuse_as_columns(content: list[Line], parsed: list[GaugeLine | None], name
             )
 
 
-def _may_hold_a_reading(text: str, *, is_title: bool) -> bool:
+def may_hold_a_reading(text: str, *, is_title: bool) -> bool:
     """Whether a line that is not an instrument's is a bad reading, rather than a note."""
     text = trim(text)
     if is_stamp(text) or text in (STX, ETX):
@@ -86,7 +86,32 @@ def _may_hold_a_reading(text: str, *, is_title: bool) -> bool:
         return True
     if is_title:
         return bool(re.search(r"\d", text)) and not re.match(r"\W*[^\W\d_]{3}", text)
-    return not _NOTE.fullmatch(text) or bool(_ERROR.match(text))
+    return not _NOTE.fullmatch(text) or bool(ERROR.match(text))
+
+
+def is_bare(line: GaugeLine) -> bool:
+    """Whether a line is a number alone. Among labelled lines, 911 is an error's code."""
+    return line.state is State.STABLE and not (line.kind or line.unit or line.is_distinct)
+
+
+def measure_of(line: GaugeLine) -> str:
+    """Gross, net, tare or a channel, which must not be mixed; or nothing."""
+    return weight_of(line.kind) or f"channel {line.kind}" * line.kind[:1].isdecimal()
+
+
+def reason_to_skip(line: GaugeLine | None, unit: str) -> str:
+    """A warning's code, if the line is no observation. `unit` is that of the other lines."""
+    if line is None:
+        return "left-out"
+    if line.state is State.OUT_OF_RANGE:
+        return "overload"
+    if line.kind and may_be_summary(line.kind):
+        is_count = line.kind == "n" and not line.unit
+        if is_count or not weight_of(line.kind):
+            return "left-out"
+    # Sartorius and Kern balances withhold the unit until the reading has settled.
+    is_unsettled = line.state is State.UNSTABLE or (unit and not line.unit)
+    return "unstable" if is_unsettled else ""
 
 
 class _Log:
@@ -119,14 +144,14 @@ class _Log:
             line, bare = parse(text), trim(text).strip(f",;{STX}{ETX}")
             if not bare or is_stamp(bare) or is_comment(text):
                 continue
-            if line and self._has_kinds and not (line.kind or line.unit or line.is_distinct):
-                line = line if line.state is not State.STABLE else None  # 911 is an error's code
+            if line and self._has_kinds and is_bare(line):
+                line = None
             if is_missing(bare):
                 yield Row(number, self._cells("", ""))
-            elif line is None and _may_hold_a_reading(text, is_title=False):
+            elif line is None and may_hold_a_reading(text, is_title=False):
                 fault = "is not a reading as the instrument's other lines are. Correct it"
                 yield Row(number, self._cells("", ""), fault, text)
-            elif code := self._reason_to_skip(line):
+            elif code := reason_to_skip(line, self._unit):
                 self.passed_over.add(code, (number, text))
             elif line:
                 self._check(line, number, text)
@@ -134,19 +159,6 @@ class _Log:
 
     def _cells(self, reading: str, kind: str) -> list[str]:
         return [""] * self._place + [reading] + [kind] * self._has_kinds
-
-    def _reason_to_skip(self, line: GaugeLine | None) -> str:
-        if line is None:
-            return "left-out"
-        if line.state is State.OUT_OF_RANGE:
-            return "overload"
-        if line.kind and may_be_summary(line.kind):
-            is_count = line.kind == "n" and not line.unit
-            if is_count or not weight_of(line.kind):
-                return "left-out"
-        # Sartorius and Kern balances withhold the unit until the reading has settled.
-        is_unsettled = line.state is State.UNSTABLE or (self._unit and not line.unit)
-        return "unstable" if is_unsettled else ""
 
     def _check(self, line: GaugeLine, number: int, text: str) -> None:
         place = f"{self._name}, line {number}: {quote(text.strip())}"
@@ -158,7 +170,7 @@ class _Log:
             )
         if self._may_mix:
             return
-        weight = weight_of(line.kind) or f"channel {line.kind}" * line.kind[:1].isdecimal()
+        weight = measure_of(line)
         self._first_weight = self._first_weight or weight
         if self._first_kind is None:
             self._first_kind = line.kind
