@@ -13,6 +13,7 @@ from sprt.errors import DataError, warn
 from sprt.line.inspection import in_full
 from sprt.line.messages import UnavailableError
 from sprt.line.schema import APPLICATION_ID, VERSION, show_as_current, take_steps, version_of
+from sprt.line.seals import Columns, Sealer
 from sprt.line.upgrading import upgrade
 
 READING = "value, trials, exposure, suspended, quantity"
@@ -73,20 +74,27 @@ def connect(path: Path, *, writing: bool) -> sqlite3.Connection:
             _use_wal(db)
             db.execute("PRAGMA cache_size = -16000")
             db.execute("PRAGMA temp_store = MEMORY")  # what undoes one request need not be a file
-            # In pages: a busy one is copied less often.
-            db.execute("PRAGMA wal_autocheckpoint = 32000")
     return db
 
 
+def attach(path: Path, options: str) -> sqlite3.Connection:
+    address = f"{path.resolve().as_uri()}?{options}"
+    return sqlite3.connect(address, _WAIT, isolation_level=None, check_same_thread=False, uri=True)
+
+
+def sync_fully(db: sqlite3.Connection) -> None:
+    db.execute("PRAGMA synchronous = FULL")
+    db.execute("PRAGMA fullfsync = ON")
+
+
 def _open(path: Path, writing: bool) -> sqlite3.Connection:
-    address = f"{path.resolve().as_uri()}?mode={'rwc' if writing else 'ro'}"
-    db = sqlite3.connect(address, _WAIT, isolation_level=None, check_same_thread=False, uri=True)
+    db = attach(path, "mode=rwc" if writing else "mode=ro")
     if writing:
-        db.execute("PRAGMA synchronous = FULL")
-        db.execute("PRAGMA fullfsync = ON")
+        sync_fully(db)
         db.execute("BEGIN IMMEDIATE")
         if not db.execute("SELECT 1 FROM sqlite_master").fetchone():
             take_steps(db)
+            Sealer(db).seal_everything("creation")
         db.execute("COMMIT")
     _check(path, db.execute("PRAGMA application_id").fetchone()[0], version_of(db))
     return db
@@ -105,10 +113,12 @@ def _use_wal(db: sqlite3.Connection) -> None:
             time.sleep(0.02)
 
 
-def insert_observations(db: sqlite3.Connection, rows: list[tuple[Any, ...]], now: str) -> None:
+def insert_observations(
+    db: sqlite3.Connection, rows: list[tuple[Any, ...]], now: str
+) -> Columns | None:
     """Insert rows of (lot, key, llr, source, who, *READING, late, characteristic, *NOTES).
 
-    Plain ones end at the value.
+    Plain ones end at the value. If all are plain, returns their columns as SQLite stores them.
     Python binds None and booleans slowly, so the statement itself holds what all rows share.
     """
     form = "(?1, ?, ?, ?, ?, ?, ?, NULL, NULL, 0, 1, 0, NULL, NULL, NULL, NULL)"
@@ -120,9 +130,22 @@ def insert_observations(db: sqlite3.Connection, rows: list[tuple[Any, ...]], now
     # A failure ends the whole transaction, so SQLite need keep no journal for the one statement.
     columns = f"time, lot, key, llr, source, who, {READING}, late, characteristic, {NOTES}"
     insert = f"INSERT OR FAIL INTO observations ({columns})"
-    start = 0
+    start = last = 0
     while start < len(rows):  # few sizes, so that each statement is compiled once
         count = next(size for size in (1024, 256, 64, 16, 4, 1) if start + size <= len(rows))
         some = values[start * width : (start + count) * width]
-        db.execute(f"{insert} VALUES {','.join([form] * count)}", [now, *some])
-        start += count
+        cursor = db.execute(f"{insert} VALUES {','.join([form] * count)}", [now, *some])
+        start, last = start + count, cursor.lastrowid or 0
+    return _plain_columns(values, now, last) if rows and width == 6 else None
+
+
+def _plain_columns(values: list[Any], now: str, last: int) -> Columns:
+    lot, key, llr, source, who, value = (values[place::6] for place in range(6))
+    shared = {"time": now, "suspended": 0, "quantity": 1, "late": 0}
+    return {
+        "id": range(last - len(lot) + 1, last + 1),
+        **{"lot": lot, "key": key, "source": source, "who": who},
+        # A real is stored as one, whatever number it came as, and zero without its sign.
+        **{"llr": [float(x) or 0.0 for x in llr], "value": [float(x) or 0.0 for x in value]},
+        **{name: [each] * len(lot) for name, each in shared.items()},
+    }

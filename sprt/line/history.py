@@ -9,6 +9,7 @@ from sprt.line.inspection import Standing
 from sprt.line.ledger import Ledger
 from sprt.line.plans import about
 from sprt.line.records import decisions_of, observations_of, walks_of
+from sprt.line.seals import head_of_lot
 from sprt.plan import Plan
 from sprt.records import plain
 from sprt.report.plan_words import describe
@@ -51,6 +52,7 @@ def history(ledger: Ledger, name: str) -> dict[str, Any]:
         **told,
         "observations": rows,
         "decisions": decisions_of(ledger, lot.id),
+        "head": head_of_lot(ledger.db, lot.id),
     }
 
 

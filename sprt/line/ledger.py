@@ -1,6 +1,5 @@
 """The ledger: an append-only record, from which any lot's standing is replayed."""
 
-import datetime
 import random
 import sqlite3
 import warnings
@@ -12,6 +11,8 @@ from typing import Any
 
 from sprt.engine import Decision
 from sprt.errors import DataError, PlanError, SprtWarning, quote
+from sprt.line import seals
+from sprt.line.custody import Custody
 from sprt.line.database import READING, connect, insert_observations, storage_errors
 from sprt.line.inspection import Entry, Inspection, Standing, in_full, is_revised
 from sprt.line.lots import KeyFilter, LotRecord, Receipt
@@ -65,6 +66,7 @@ class Ledger:
     def __init__(self, path: str | Path, *, writing: bool = True) -> None:
         self.path = Path(path)
         self.db = connect(self.path, writing=writing)
+        self.custody = Custody(self.db, self.path) if writing else None
         self.decided: list[Standing] = []  # changes of verdict since `begin`
         self._lots: dict[str, LotRecord] = {}
         self._waiting: list[LotRecord] = []  # the lots that have unwritten rows
@@ -73,24 +75,33 @@ class Ledger:
         self._who: str | None = None  # whose request is being written
 
     def close(self) -> None:
+        if self.custody:
+            self.custody.release()
         self.db.close()
 
     def refresh(self) -> None:
         """Forget what was replayed if another writer has been at work."""
+        if self.custody and not self.db.in_transaction:
+            self.custody.check()
         version = self.db.execute("PRAGMA data_version").fetchone()
         if version != self._seen_version:
             self._seen_version = version
             self._lots.clear()
 
     def begin(self) -> None:
+        if self.custody:
+            self.custody.check()
         self.db.execute("BEGIN IMMEDIATE")
         self.refresh()
+        self._sealer = seals.Sealer(self.db)
         self.decided = []
-        self._now = datetime.datetime.now(datetime.UTC).isoformat(timespec="milliseconds")
+        self._now = seals.now()
 
     def commit(self) -> None:
-        self._write_waiting()
+        head = self._sealer.seal(self._now, self._write_waiting())
         self.db.execute("COMMIT")
+        if self.custody:
+            self.custody.committed(head)
 
     def abandon(self) -> None:
         self._lots.clear()
@@ -198,13 +209,13 @@ class Ledger:
             for name in list(self._lots)[: -_CACHED_LOTS * 9 // 10]:
                 del self._lots[name]
 
-    def _write_waiting(self) -> None:
+    def _write_waiting(self) -> seals.Columns | None:
         rows: list[tuple[Any, ...]] = []
         for lot in self._waiting:
             rows += lot.unwritten.values()
             lot.unwritten.clear()
         self._waiting.clear()
-        insert_observations(self.db, rows, self._now)
+        return insert_observations(self.db, rows, self._now)
 
     def _take_back(self, answers: list[Receipt], refused: str) -> None:
         """Drop a refused request's rows. Its lots are replayed when next used."""

@@ -209,6 +209,7 @@ class History(ListedLot):
     summary: str
     observations: list[StoredObservation]
     decisions: list[StoredDecision]
+    head: str | None = Field(description="The first hash of the chain to cover the lot's records.")
     chart: Chart = Field(description="Of the characteristic that rejected, or the first waiting.")
     characteristics: Mapping[str, CharacteristicHistory] | None = _with_characteristics("By name.")
 

@@ -10,11 +10,12 @@ from sprt.files import as_spreadsheet_cell
 from sprt.line.inspection import Inspection, Standing, parts_of
 from sprt.line.ledger import Ledger
 from sprt.line.lots import LotRecord
+from sprt.line.seals import head
 
 COLUMNS = (
     *("record", "lot", "plan", "time", "source", "id", "value", "trials", "exposure", "suspended"),
     *("quantity", "late", "decision", "n", "llr", "reason", "cause", "previous", "plan_text"),
-    *("characteristic", "lot_size", "who", "entered", "serial", "gauge"),
+    *("characteristic", "lot_size", "who", "entered", "serial", "gauge", "head"),
 )
 _DETAILS = "trials", "exposure", "suspended", "quantity"
 
@@ -88,10 +89,11 @@ def all_records(ledger: Ledger) -> Iterator[dict[str, Any]]:
     """Lot by lot: the lot with its plan, its observations, each one's void, and its decisions."""
     query = """SELECT lots.id, name, plan_name, time, text, lot_size, who
         FROM lots JOIN plans ON plans.id = plan ORDER BY lots.id"""
+    newest = head(ledger.db)
     for number, name, plan, time, text, size, who in ledger.db.execute(query):
         common = {"lot": name, "plan": plan}
         opening = {"time": time, "plan_text": text, "lot_size": size, "who": who}
-        yield {"record": "lot", **common, **opening}
+        yield {"record": "lot", **common, **opening, "head": newest}
         for row in observations_of(ledger, number):
             void = row.pop("void")
             yield {"record": "observation", **common, **row}

@@ -103,8 +103,19 @@ def _outbox(db: sqlite3.Connection) -> None:
     db.execute("CREATE TABLE destinations (name TEXT PRIMARY KEY, place INTEGER NOT NULL)")
 
 
+def _chain(db: sqlite3.Connection) -> None:
+    # `spans` says which rows of RECORDS the seal covers.
+    db.execute(
+        """CREATE TABLE seals (id INTEGER PRIMARY KEY, time TEXT NOT NULL, cause TEXT NOT NULL,
+        spans TEXT NOT NULL, hash TEXT NOT NULL)"""
+    )
+    _protect(db, "seals")
+
+
 def _audited_record(db: sqlite3.Connection) -> None:
-    _characteristics_and_sizes(db)
+    if not _is_early_form(db):
+        _characteristics_and_sizes(db)
+    _chain(db)
     _people_and_lives(db)
     _outbox(db)
 
@@ -114,7 +125,28 @@ VERSION = len(STEPS)
 
 
 def version_of(db: sqlite3.Connection) -> int:
-    return int(db.execute("PRAGMA user_version").fetchone()[0])
+    version = int(db.execute("PRAGMA user_version").fetchone()[0])
+    return 1 if version == 2 and _is_early_form(db) else version
+
+
+def _is_early_form(db: sqlite3.Connection) -> bool:
+    """Version 2 as it stood before its release, which has only begun that step."""
+    return _columns(db, "lots")[-1:] == ["lot_size"]
+
+
+def layout_expected_of(db: sqlite3.Connection) -> dict[str, str]:
+    with closing(sqlite3.connect(":memory:")) as new:
+        for step in STEPS[: version_of(db)]:
+            step(new)
+        if _is_early_form(db) and version_of(db) == 1:
+            _characteristics_and_sizes(new)
+        return layout_of(new)
+
+
+def layout_of(db: sqlite3.Connection) -> dict[str, str]:
+    """Each table, index, trigger and view, but SQLite's own, with its definition less spaces."""
+    query = "SELECT type, name, sql FROM main.sqlite_master WHERE name NOT GLOB 'sqlite_*'"
+    return {f"{kind} {name}": "".join(sql.split()) for kind, name, sql in db.execute(query)}
 
 
 def take_steps(db: sqlite3.Connection) -> None:

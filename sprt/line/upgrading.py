@@ -10,6 +10,7 @@ from pathlib import Path
 
 from sprt.errors import DataError
 from sprt.line.schema import VERSION, take_steps, version_of
+from sprt.line.seals import Sealer
 
 _WAIT = 3.0  # seconds, for other programs to close the ledger
 
@@ -45,6 +46,7 @@ def _upgrade_alone(db: sqlite3.Connection, path: Path) -> Path:
     backup = _back_up(db, path)
     db.execute("BEGIN")
     take_steps(db)
+    Sealer(db).seal_everything("upgrade")
     db.execute("COMMIT")
     return backup
 

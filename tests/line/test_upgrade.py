@@ -13,6 +13,7 @@ from sprt import DataError, SprtWarning
 from sprt.line import schema
 from sprt.line.audit import differences
 from sprt.line.ledger import Ledger
+from sprt.line.seals import head
 from tests.twins import ROOT
 
 SAMPLES = sorted((ROOT / "tests/samples").glob("ledger-version-*.sql"))
@@ -72,8 +73,9 @@ def test_an_upgrade_keeps_every_row_and_every_backup(cli, tmp_path):
         assert list(differences(ledger)) == []
         with pytest.raises(sqlite3.IntegrityError, match="append-only"):
             ledger.db.execute("DELETE FROM decisions")
+        newest = head(ledger.db)
     assert contents(path) == (schema.VERSION, before[1])
-    assert cli("ledger", "export", path).stdout == exported
+    assert cli("ledger", "export", path).stdout.replace(newest, "") == exported
     assert contents(tmp_path / "line.db.version-1-2.bak") == before
     assert (tmp_path / "line.db.version-1.bak").read_text() == "an earlier one"
     Ledger(tmp_path / "new.db").close()
