@@ -32,6 +32,7 @@ COMMANDS = (
     "strength-design",
     "compare-estimators",
     "serve",
+    "user",
     "ledger",
     "schema",
 )

@@ -17,7 +17,7 @@ from sprt.files import check_writable
     "--host",
     default="127.0.0.1",
     metavar="ADDRESS",
-    help="Where to listen (default: 127.0.0.1). Any but loopback needs SPRT_TOKEN.",
+    help="Where to listen (default: 127.0.0.1). Any but loopback needs users or SPRT_TOKEN.",
 )
 @click.option(
     "--port", type=Whole(0, 65535), default=8750, metavar="N", help="The port (default: 8750)."

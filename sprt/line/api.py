@@ -7,7 +7,7 @@ from importlib.resources import files
 from typing import Annotated, Any
 
 from fastapi import FastAPI, HTTPException, Query, Request
-from fastapi.responses import JSONResponse, Response, StreamingResponse
+from fastapi.responses import JSONResponse, RedirectResponse, Response, StreamingResponse
 from msgspec.json import encode as to_json
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
@@ -15,10 +15,12 @@ from sprt import __version__
 from sprt.errors import SprtError
 from sprt.line import messages, openapi
 from sprt.line.desk import Changes, Desk
-from sprt.line.exchange import HEADERS, as_json, body_of, sender_of, who_sent
+from sprt.line.exchange import HEADERS, as_json, body_of, may_supervise, sender_of, who_sent
 from sprt.line.history import history
 from sprt.line.inspection import Standing
 from sprt.line.lookup.routes import add_lookup
+from sprt.line.people.login import add_login
+from sprt.line.people.roster import Roster
 from sprt.line.records import board
 
 MAX_WATCHERS = 200
@@ -49,6 +51,7 @@ def create_app(
         await asyncio.gather(*others, return_exceptions=True)
         desk.stop()
         await work
+        app.state.roster.close()  # first, so that the ledger's connection clears its log
         desk.ledger.close()
 
     # The interactive documentation pages would load scripts from the internet.
@@ -70,6 +73,8 @@ def create_app(
     _add_lots(app, desk)
     _add_watching(app, desk)
     add_lookup(app, desk)
+    app.state.roster = desk and Roster(desk.ledger.path)  # the guard finds it here
+    add_login(app, desk)
     _add_pages(app)
     return app
 
@@ -88,7 +93,8 @@ def _add_lots(app: FastAPI, desk: Desk) -> None:
     async def void_observation(request: Request) -> Response:
         """Strike out an observation, and replay its lot."""
         void = messages.parse_void(await body_of(request))
-        return as_json(await desk.void(void, sender_of(request), who_sent(request)))
+        sender = sender_of(request), who_sent(request), may_supervise(request)
+        return as_json(await desk.void(void, *sender))
 
     @app.get("/api/lots", responses=openapi.answers(list[openapi.ListedLot], 503))
     async def list_lots(
@@ -176,6 +182,10 @@ def _add_pages(app: FastAPI) -> None:
     @app.get("/", include_in_schema=False)
     async def operator() -> Response:
         return await asset("index.html")
+
+    @app.get("/login", include_in_schema=False)
+    async def login() -> Response:
+        return await asset("login.html") if app.state.roster.has_users else RedirectResponse("./")
 
     @app.get("/certificate", include_in_schema=False)
     async def certificate() -> Response:

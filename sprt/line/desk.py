@@ -50,8 +50,10 @@ class Desk:
     ) -> "asyncio.Future[list[Receipt]]":
         return self.write(lambda ledger: ledger.add(observations, self.plans, source, who))
 
-    def void(self, void: Void, source: str, who: str | None = None) -> "asyncio.Future[Standing]":
-        return self.write(lambda ledger: ledger.void(void, source, who))
+    def void(
+        self, void: Void, source: str, who: str | None = None, supervisor: bool = True
+    ) -> "asyncio.Future[Standing]":
+        return self.write(lambda ledger: ledger.void(void, source, who, supervisor))
 
     def write(self, change: Callable[[Ledger], Any]) -> "asyncio.Future[Any]":
         """Answered once it is on disk. A change that raises `DataError` must leave nothing."""

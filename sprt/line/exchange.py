@@ -31,6 +31,8 @@ async def body_of(request: Request) -> bytes:
                 raise HTTPException(
                     413, f"a body is at most {messages.MAX_BODY:,} bytes. Split it."
                 )
+        if (lapsed := request.scope.get("sprt.lapsed")) and lapsed(request.scope):
+            raise HTTPException(401, "the login or token ended while the body was on its way.")
         return bytes(body)
     raise HTTPException(400, "the body was cut short.")
 

@@ -17,6 +17,7 @@ from sprt.line.inspection import parts_of
 from sprt.line.ledger import Ledger, size_conflict
 from sprt.line.lots import LotRecord
 from sprt.line.messages import ConflictError, parse_observations
+from sprt.line.people.roles import system_account
 from sprt.line.records import walks_of
 from sprt.lots import Lot, Run, Watcher
 from sprt.lots.deciding import feed
@@ -284,7 +285,8 @@ class _LedgerTests(Tests):
         }
         items = parse_observations(json.dumps(message).encode())[0]
         items[0].entered = number_in(batch.cells.get(index, ""), row["value"])
-        (receipt,) = self._ledger.add(items, lambda _: self._plan, self._place(batch.lines[index]))
+        place = self._place(batch.lines[index])
+        (receipt,) = self._ledger.add(items, lambda _: self._plan, place, system_account())
         part = lot.parts.get(name or "", lot)
         part.order.follow((row["value"],))
         self._stored[lot.name] += 1

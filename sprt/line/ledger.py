@@ -18,6 +18,7 @@ from sprt.line.inspection import Entry, Inspection, Standing, in_full, is_revise
 from sprt.line.lots import KeyFilter, LotRecord, Receipt
 from sprt.line.messages import ConflictError, NotFoundError, Observation, Void
 from sprt.line.outbox import events
+from sprt.line.people.voiding import check_minor
 from sprt.lots.sizes import with_size
 from sprt.plan import Plan, parse_plan
 from sprt.plan.conditions import caveats
@@ -26,6 +27,7 @@ from sprt.plan.writing import plan_yaml
 
 _CONTINUE = Decision.CONTINUE
 _CACHED_LOTS = 10_000
+_NOT_VOID = "NOT EXISTS (SELECT 1 FROM voids WHERE observation = observations.id)"
 _MOST_STANDINGS = 500_000  # in the answer to one request, which repeats every characteristic's
 
 _plan_text = lru_cache(256)(plan_yaml)
@@ -141,7 +143,7 @@ class Ledger:
     def readings(self, lot: int) -> list[Entry]:
         """All that are not void, in order of arrival, as far as they have been written."""
         query = f"""SELECT characteristic, source, {READING} FROM observations WHERE lot = ?
-            AND NOT EXISTS (SELECT 1 FROM voids WHERE observation = observations.id) ORDER BY id"""
+            AND {_NOT_VOID} ORDER BY id"""
         return [(row[0], row[2:], row[1]) for row in self.db.execute(query, (lot,))]
 
     def plans_in_use(self) -> list[tuple[str, Plan]]:
@@ -185,12 +187,18 @@ class Ledger:
         """Leave word for other systems, in this commit."""
         events.put(self.db, kind, self._now, state)
 
-    def void(self, void: Void, source: str, who: str | None = None) -> Standing:
+    def void(
+        self, void: Void, source: str, who: str | None = None, supervisor: bool = True
+    ) -> Standing:
         lot, self._who = self.get(void.lot), who
         self._write_waiting()
         query = "SELECT id FROM observations WHERE lot = ? AND key = ?"
         if (row := self.db.execute(query, (lot.id, str(void.id))).fetchone()) is None:
             raise NotFoundError(f"lot {quote(lot.name)} has no observation {quote(void.id)}.")
+        if not supervisor:
+            query = f"SELECT id FROM observations WHERE lot = ? AND {_NOT_VOID} ORDER BY id"
+            if row in (standing := self.db.execute(query, (lot.id,)).fetchall()):
+                check_minor(lot.inspection, self.readings(lot.id), standing.index(row))
         insert = """INSERT OR IGNORE INTO voids (observation, follows, reason, time, source, who)
             SELECT ?, max(id), ?, ?, ?, ? FROM observations"""
         if self.db.execute(

@@ -17,13 +17,14 @@ Line = list[tuple[float | None, float | None]]
 
 _REFUSALS = {
     400: "The body was cut short",
-    401: "The service has a token, which must come as a bearer token or a basic password",
-    403: "A foreign Host or Origin",
+    401: "The service needs a token or a login, or the one given is wrong",
+    403: "A foreign Host or Origin, or not allowed in the sender's role",
     404: "No such lot or observation",
     409: "The id, the lot or its size is already in the ledger with something else",
     413: "The body is too large",
     415: "The body is not marked as JSON",
     422: "Invalid input; nothing was stored",
+    429: "Too many failed logins; Retry-After gives the seconds to wait",
     503: "The ledger cannot be used, or the service is busy; nothing was stored",
 }
 _SENT = schema_components([messages.Observation, messages.Void])[1]

@@ -10,12 +10,14 @@ from sprt.files import as_spreadsheet_cell
 from sprt.line.inspection import Inspection, Standing, parts_of
 from sprt.line.ledger import Ledger
 from sprt.line.lots import LotRecord
+from sprt.line.people.accounts import user_records
 from sprt.line.seals import head
 
 COLUMNS = (
     *("record", "lot", "plan", "time", "source", "id", "value", "trials", "exposure", "suspended"),
     *("quantity", "late", "decision", "n", "llr", "reason", "cause", "previous", "plan_text"),
     *("characteristic", "lot_size", "who", "entered", "serial", "gauge", "head"),
+    *("user", "action", "role"),
 )
 _DETAILS = "trials", "exposure", "suspended", "quantity"
 
@@ -106,6 +108,7 @@ def all_records(ledger: Ledger) -> Iterator[dict[str, Any]]:
                 }
         for row in decisions_of(ledger, number):
             yield {"record": "decision", **common, **row}
+    yield from user_records(ledger.db)
 
 
 def export(ledger: Ledger, kind: str, output: TextIO) -> None:

@@ -76,6 +76,9 @@ _MORE_COLUMNS = {
     "decisions": ("who TEXT",),
 }
 _MORE_RECORDS = {
+    # `action` is add, remove, or reset (of a password or token).
+    "users": """id INTEGER PRIMARY KEY, name TEXT NOT NULL, action TEXT NOT NULL,
+        role TEXT NOT NULL, time TEXT NOT NULL, who TEXT NOT NULL""",
     "dispositions": """id INTEGER PRIMARY KEY, lot INTEGER NOT NULL REFERENCES lots,
         disposition TEXT NOT NULL, reason TEXT NOT NULL, time TEXT NOT NULL, who TEXT""",
 }
@@ -112,11 +115,20 @@ def _chain(db: sqlite3.Connection) -> None:
     _protect(db, "seals")
 
 
+def _logins(db: sqlite3.Connection) -> None:
+    """Hashes of passwords, tokens and cookies. They are no records: never chained or exported."""
+    db.execute("CREATE TABLE secrets (name TEXT PRIMARY KEY, hash TEXT NOT NULL)")
+    db.execute(
+        "CREATE TABLE sessions (hash TEXT PRIMARY KEY, name TEXT NOT NULL, expires REAL NOT NULL)"
+    )
+
+
 def _audited_record(db: sqlite3.Connection) -> None:
     if not _is_early_form(db):
         _characteristics_and_sizes(db)
     _chain(db)
     _people_and_lives(db)
+    _logins(db)
     _outbox(db)
 
 

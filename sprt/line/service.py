@@ -2,17 +2,21 @@
 
 import gc
 import logging
+import os
 import socket
 from collections.abc import Sequence
+from contextlib import closing
 
 import uvicorn
 
 from sprt.errors import SprtError
 from sprt.line.api import create_app
+from sprt.line.database import storage_errors
 from sprt.line.desk import Desk, log
 from sprt.line.guard import Guard, is_loopback
 from sprt.line.ledger import Ledger
 from sprt.line.mqtt import Bridge
+from sprt.line.people.accounts import has_users
 from sprt.line.plans import PlanFolder
 from sprt.plan.switching import not_applied
 
@@ -29,6 +33,13 @@ def _listen(host: str, port: int) -> socket.socket:
     return listener
 
 
+def _has_users(path: str) -> bool:
+    if not (os.path.isfile(path) and os.path.getsize(path)):
+        return False
+    with closing(Ledger(path, writing=False)) as ledger, storage_errors(ledger.path):
+        return has_users(ledger.db)
+
+
 def serve(
     *,
     plans: str,
@@ -40,10 +51,11 @@ def serve(
     mqtt: str | None,
     mqtt_ca: str | None,
 ) -> None:
-    if not (token or (is_loopback(host) and not allow_host)):
+    if not (token or (is_loopback(host) and not allow_host) or _has_users(ledger)):
         raise SprtError(
-            "other machines could reach the service at this address, so it needs a token. "
-            "Set SPRT_TOKEN to a long secret, or leave out --host and --allow-host."
+            "other machines could reach the service at this address, so it needs users or a "
+            "token. Run `sprt user add`, set SPRT_TOKEN to a long secret, or leave out --host and "
+            "--allow-host."
         )
     folder, listener = PlanFolder(plans), _listen(host, port)
     desk = Desk(Ledger(ledger), folder)

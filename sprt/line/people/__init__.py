@@ -1,0 +1,1 @@
+"""Users: their roles, their accounts in the ledger, and their logins."""
