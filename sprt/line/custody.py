@@ -93,9 +93,8 @@ class Custody:
                 return False
             # Another writer makes checkpoints too often for the whole file to be read each time.
             before, self._others = self._others, self._commits_of_others()
-            return before != self._others or db.execute("PRAGMA quick_check(1)").fetchall() == [
-                ("ok",)
-            ]
+            is_shared = before != self._others
+            return is_shared or db.execute("PRAGMA quick_check(1)").fetchall() == [("ok",)]
         except sqlite3.DatabaseError:
             return False
 

@@ -1,5 +1,6 @@
 """The ledger's file: opening it without harm to anything that is not one, and filling it."""
 
+import os
 import sqlite3
 import struct
 import time
@@ -77,9 +78,13 @@ def connect(path: Path, *, writing: bool) -> sqlite3.Connection:
     return db
 
 
-def attach(path: Path, options: str) -> sqlite3.Connection:
+def attach(
+    path: Path, options: str, kind: type[sqlite3.Connection] = sqlite3.Connection
+) -> sqlite3.Connection:
     address = f"{path.resolve().as_uri()}?{options}"
-    return sqlite3.connect(address, _WAIT, isolation_level=None, check_same_thread=False, uri=True)
+    return sqlite3.connect(
+        address, _WAIT, isolation_level=None, check_same_thread=False, factory=kind, uri=True
+    )
 
 
 def sync_fully(db: sqlite3.Connection) -> None:
@@ -88,7 +93,7 @@ def sync_fully(db: sqlite3.Connection) -> None:
 
 
 def _open(path: Path, writing: bool) -> sqlite3.Connection:
-    db = attach(path, "mode=rwc" if writing else "mode=ro")
+    db = attach(path, "mode=rwc") if writing else _open_to_read(path)
     if writing:
         sync_fully(db)
         db.execute("BEGIN IMMEDIATE")
@@ -98,6 +103,31 @@ def _open(path: Path, writing: bool) -> sqlite3.Connection:
         db.execute("COMMIT")
     _check(path, db.execute("PRAGMA application_id").fetchone()[0], version_of(db))
     return db
+
+
+def _open_to_read(path: Path) -> sqlite3.Connection:
+    """In a folder that cannot be written, SQLite cannot make the files by which it shares a log.
+
+    No writer is at work without them, so the file, and any log, are read with no locks.
+    """
+    db, file = attach(path, "mode=ro"), path.resolve()
+    try:
+        version_of(db)
+        return db
+    except sqlite3.OperationalError as error:
+        db.close()
+        is_barred = error.sqlite_errorname.startswith(("SQLITE_CANTOPEN", "SQLITE_READONLY"))
+        if not is_barred or os.path.exists(f"{file}-journal"):
+            raise
+    if not os.path.lexists(f"{file}-wal"):
+        return attach(path, "immutable=1", Unlocked)
+    db = attach(path, f"mode=ro&vfs={'unix' if os.name == 'posix' else 'win32'}-none", Unlocked)
+    db.execute("PRAGMA locking_mode = EXCLUSIVE")  # keeps the log's index in memory
+    return db
+
+
+class Unlocked(sqlite3.Connection):
+    """A reader that cannot hold off a writer, and so must make sure afterwards that none came."""
 
 
 def _use_wal(db: sqlite3.Connection) -> None:

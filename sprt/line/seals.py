@@ -116,7 +116,5 @@ def spans_in(text: str) -> Spans:
         spans = decode(text, type=dict[str, tuple[int, int]])
     except (ValueError, TypeError, DecodeError):
         return {}
-    fits = (
-        t in RECORDS and 0 <= b - a <= MOST_ROWS and 0 <= a < 2**62 for t, (a, b) in spans.items()
-    )
-    return spans if all(fits) else {}
+    fit = all(0 <= after <= last <= after + MOST_ROWS < 2**63 for after, last in spans.values())
+    return spans if fit and spans.keys() <= {*RECORDS} else {}

@@ -9,6 +9,7 @@ from itertools import count
 from pathlib import Path
 
 from sprt.errors import DataError
+from sprt.line.backup import write_copy
 from sprt.line.schema import VERSION, take_steps, version_of
 from sprt.line.seals import Sealer
 
@@ -52,21 +53,11 @@ def _upgrade_alone(db: sqlite3.Connection, path: Path) -> Path:
 
 
 def _back_up(db: sqlite3.Connection, path: Path) -> Path:
-    """A backup gets its name only once it is whole and on disk, and never replaces another."""
     stem = f"{path}.version-{version_of(db)}"
     names = (f"{stem}{f'-{number}' * (number > 1)}.bak" for number in count(1))
     backup, draft = Path(next(n for n in names if not os.path.lexists(n))), Path(f"{stem}.partial")
     try:
-        try:
-            draft.unlink(missing_ok=True)
-            draft.touch(path.stat().st_mode & 0o777 | 0o600)
-            db.execute("VACUUM INTO CAST(? AS TEXT)", (os.fsencode(draft.resolve()),))
-            _sync(draft, os.O_RDWR)
-            draft.rename(backup)
-        finally:
-            draft.unlink(missing_ok=True)
-        if os.name == "posix":
-            _sync(backup.parent, os.O_RDONLY)
+        write_copy(db, path, draft, backup)
     except (OSError, sqlite3.DatabaseError) as error:
         raise DataError(
             f"{path} must be upgraded to version {VERSION}, but its backup {backup.name} cannot "
@@ -74,11 +65,3 @@ def _back_up(db: sqlite3.Connection, path: Path) -> Path:
             "its folder is writable, and has room for a copy."
         ) from None
     return backup
-
-
-def _sync(path: Path, flags: int) -> None:
-    descriptor = os.open(path, flags)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
