@@ -155,8 +155,9 @@ def _add_watching(app: FastAPI, desk: Desk) -> None:
 
     @app.get("/healthz", responses=openapi.answers(openapi.Health, guarded=False))
     async def health() -> Response:
-        """Alive, and whether the last write succeeded."""
-        return as_json({"status": "ok", "writable": desk.writable})
+        """Alive, and whether the ledger is in its place and took the last write."""
+        lost = bool(desk.ledger.custody and desk.ledger.custody.fault())
+        return as_json({"status": "ok", "writable": desk.writable and not lost, "lost": lost})
 
     @app.get("/metrics", **openapi.as_text("text/plain", 503))
     async def metrics() -> Response:

@@ -218,6 +218,7 @@ class History(ListedLot):
 class Health(_Answer):
     status: Literal["ok"]
     writable: bool
+    lost: bool = Field(description="The ledger was deleted, moved or replaced while in use.")
 
 
 def _refusals(*statuses: int) -> Responses:
