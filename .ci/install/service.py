@@ -11,7 +11,7 @@ from urllib.request import ProxyHandler, Request, build_opener
 from building import ROOT
 from users import PATIENCE, CheckError, User, expect
 
-REFERENCE = re.compile(r"""(?:src=|href=|from |import[ (]|url\()["']?([./][\w./-]*\.\w+)""")
+REFERENCE = re.compile(r"""(?:src=|href=|from |import[ (]|url\()["']?((?:[./]|page/)[\w./-]*\.\w+)""")
 
 
 def check_service(user: User, sprt: Path) -> None:
@@ -40,8 +40,9 @@ def _address(process: subprocess.Popen[str], log: Path) -> str:
 
 
 def _check_pages(address: str) -> None:
-    """Follow the references from both pages. They must lead to every file, as it was written."""
-    waiting, served = [f"{address}/", f"{address}/certificate"], {}
+    """Follow the references from the pages. They must lead to every file, as it was written."""
+    pages = "", "certificate", "login", "search", "supplier"
+    waiting, served = [f"{address}/{page}" for page in pages], {}
     while waiting:
         if (url := waiting.pop()) not in served:
             served[url] = _fetch(url)

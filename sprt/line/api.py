@@ -22,6 +22,7 @@ from sprt.line.lookup.routes import add_lookup
 from sprt.line.people.login import add_login
 from sprt.line.people.roster import Roster
 from sprt.line.records import board
+from sprt.line.redirects import drop_final_slashes
 
 MAX_WATCHERS = 200
 _STATUSES = {
@@ -76,6 +77,7 @@ def create_app(
     app.state.roster = desk and Roster(desk.ledger.path)  # the guard finds it here
     add_login(app, desk)
     _add_pages(app)
+    drop_final_slashes(app)
     return app
 
 
