@@ -29,6 +29,7 @@ ROUTES: dict[tuple[str, str], frozenset[str | None]] = {
     ("GET", "/api/history"): USERS,
     ("GET", "/api/events"): USERS,
     ("GET", "/api/pending"): USERS,
+    ("GET", "/api/reinspection"): USERS,
     ("GET", "/api/search"): USERS,
     ("GET", "/api/supplier"): USERS,
     ("GET", "/metrics"): USERS,
