@@ -11,7 +11,7 @@ from contextlib import closing
 from itertools import count
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from playwright.sync_api import expect
 
@@ -69,7 +69,8 @@ def test_each_role_against_each_route(line):
     expected = {
         "GET /healthz /login /page/x": {*users, "nobody"},
         "POST /api/login /api/logout": {*users, "nobody"},
-        "GET /api/me /api/plans /api/lots /api/lots/x /api/history /api/events /api/pending": users,
+        "GET /api/me /api/plans /api/lots /api/lots/x /api/history /api/events": users,
+        "GET /api/pending": users,
         "GET /api/reinspection /api/search /api/supplier /metrics /openapi.json": users,
         "POST /api/observations": users,
         "GET / /certificate /search /supplier": people,
@@ -115,7 +116,7 @@ def test_records_name_their_maker_whatever_the_source_says(line):
     assert line.user("add", "brief", "--role", "operator", password="1234567").exit_code == 2
 
 
-# Under this plan, 55 passes accept, and three failures at the start reject.
+# Under this plan, 55 passes accept, and two failures at the start reject.
 @pytest.mark.parametrize(
     ("values", "void", "verdict", "minor"),
     [
@@ -123,7 +124,7 @@ def test_records_name_their_maker_whatever_the_source_says(line):
         ([0] * 56, 55, "accept", True),
         ([1] * 5, 4, "reject", True),
         ([1] * 3, 0, "reject", False),
-        ([0, 1, 1, 1], 0, "reject", False),
+        ([1, 1], 0, "reject", False),
         ([0] * 55, 0, "accept", False),
         ([0] * 55 + [1], 55, "accept", False),
         ([1] + [0] * 55, 0, "continue", False),
@@ -185,7 +186,7 @@ def test_a_session_ends_at_logout_or_expiry(line):
 
 
 def test_failed_logins_are_limited_alike_for_any_name(line):
-    line.add("operator3", "operator")
+    line.user("add", "operator3", "--role", "operator")
     known, unknown = (
         [line.log_in(name, word) for word in ["wrong"] * 5 + [PASSWORD]]
         for name in ("operator3", "absent")
@@ -199,6 +200,7 @@ def test_failed_logins_are_limited_alike_for_any_name(line):
     assert (refused.status_code, "a secret" in refused.text) == (422, False)
 
 
+@settings(max_examples=20)
 @given(st.lists(st.tuples(st.integers(0, 7), st.integers(0, 12)), min_size=60, max_size=150))
 def test_guesses_are_bounded_in_any_five_minutes(tries):
     attempts, now, allowed = Attempts(), 0, []

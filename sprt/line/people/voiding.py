@@ -1,7 +1,7 @@
 """Which voids need a supervisor."""
 
 from sprt.engine import Decision
-from sprt.line.inspection import Entry, Inspection, Part, in_full, is_revised
+from sprt.line.inspection import Entry, Inspection, Part, in_full
 from sprt.line.messages import ForbiddenError
 
 
@@ -12,11 +12,12 @@ def check_minor(before: Inspection, entries: list[Entry], place: int) -> None:
     part, was, now = before.parts[name], before.standing(), after.standing()
     tests = [(before.test, after.test)]
     tests += [(before.parts[each].test, after.parts[each].test) for each in before.parts]
+    decided = {before.test.decision, part.test.decision} != {Decision.CONTINUE}
     doomed = was["certain"] == Decision.REJECT != now["certain"]
     if doomed or any(old.decision is not new.decision for old, new in tests):
         effect = "change a verdict"
-    elif any(is_revised(*pair) for pair in tests):
-        effect = "change the evidence for a verdict"
+    elif decided and Inspection(before.test.plan, entries[:place]).replay(*entries[place]):
+        effect = "strike out a reading on which a verdict rests"
     elif part.test.decision is Decision.ACCEPT and (
         _is_failure(part, in_full(reading)) or part.standing() != after.parts[name].standing()
     ):
