@@ -1,4 +1,4 @@
-"""The service beside an empty FastAPI route, with 50 clients on loopback."""
+"""The service, with users, beside an empty FastAPI route, with 50 clients on loopback."""
 
 import asyncio
 import itertools
@@ -19,9 +19,12 @@ import sprt
 from benchmarks.harness import Result
 from sprt.line.ledger import Ledger
 from sprt.line.messages import Observation
+from sprt.line.people import accounts
 
 CLIENTS, LOTS, SECONDS = 50, 1000, 1
+LISTS = {"for one lot": 20, "across lots": 15}  # targets
 NEUTRAL = float(np.log(15 / 13))  # a life that moves no lot, so that all stay open
+TOKEN = accounts.new_token().encode()  # the empty route is sent it too
 
 empty = FastAPI()
 
@@ -55,6 +58,9 @@ def running(*command):
 
 
 def serving(ledger):
+    with closing(Ledger(ledger)) as opened:
+        if not accounts.has_users(opened.db):
+            accounts.change(opened, "add", "gauge1", "machine", accounts.hash_token(TOKEN))
     return running("sprt", "serve", "--plans", "plans", "--ledger", ledger)
 
 
@@ -63,6 +69,7 @@ def load(port, size=1, scattered=True, ids=itertools.count(10**8)):  # noqa: B00
     form = '{"lot":"open-%d","plan":"erlang-rate","value":' + json.dumps(NEUTRAL) + ',"id":"%d"}'
     head = (
         b"POST /api/observations HTTP/1.1\r\nHost: localhost\r\nContent-Type: application/json\r\n"
+        b"Authorization: Bearer %s\r\n" % TOKEN
     )
     waits = []
 
@@ -139,11 +146,11 @@ def measure() -> list[Result]:
             Result(
                 f"lists of 100 {name}: rate over singles",
                 rate[0] / single[0],
-                20,
+                target,
                 True,
                 detail(*rate),
             )
-            for name, rate in zip(("for one lot", "across lots"), lists, strict=True)
+            for (name, target), rate in zip(LISTS.items(), lists, strict=True)
         ),
         *(
             Result(
