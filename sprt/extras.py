@@ -11,16 +11,28 @@ from sprt.errors import SprtError
 from sprt.shell import command_line
 
 _PACKAGES = {
-    "line": {"fastapi", "paho", "prometheus_client", "starlette", "uvicorn"},
+    "line": {
+        "argon2",
+        "fastapi",
+        "httpx",
+        "paho",
+        "prometheus_client",
+        "serial",
+        "starlette",
+        "uvicorn",
+    },
     "cluster": {"dask", "distributed"},
 }
 # As in pyproject.toml. The command names these and not `sprt-engine[...]`, which an installer may
 # look up on PyPI, where that name is not this project's.
 _REQUIREMENTS = {
     "line": [
+        "argon2-cffi>=23.1",
         "fastapi>=0.110",
+        "httpx>=0.27",
         "paho-mqtt>=2.0",
         "prometheus-client>=0.20",
+        "pyserial>=3.5",
         "uvicorn[standard]>=0.29",
     ],
     "cluster": ["dask[distributed]>=2024.5"],
