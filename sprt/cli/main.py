@@ -32,6 +32,7 @@ COMMANDS = (
     "strength-design",
     "compare-estimators",
     "serve",
+    "gauge",
     "user",
     "ledger",
     "schema",

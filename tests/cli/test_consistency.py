@@ -34,6 +34,7 @@ WORKING = {
     "strength-design": f"{STRENGTH} --known scale=1 --disaster 0.1",
     "compare-estimators": f"{STUDY} --strength-true rate=2 --loss entropy",
     "serve": "serve --plans plans --ledger no/a.db",
+    "gauge": "gauge no-port --to http://127.0.0.1 --spool no/a.spool",
     "ledger export": "ledger export a.db",
 }
 # These take the name of a file, a host, a parameter or something in the data. Any word may be one,
@@ -42,6 +43,7 @@ NAMES = {
     *("--output", "--csv", "--chart", "--history", "--ledger", "--plans", "--unknown"),
     *("--plan", "--across", "--any-of", "--missing", "--pattern"),
     *("--lot-size-column", "--characteristic-column", "--start-column", "--from"),
+    *("--part", "--supplier", "--gauge", "--spool"),
     *("--series-column", "--resume-at", "--against"),
     *("--host", "--allow-host", "--mqtt", "--mqtt-ca", "--sheet", "--encoding", "--fail"),
     *(f"--{side}{what}" for side in ("", "stress-", "strength-") for what in ("lot", "past")),
