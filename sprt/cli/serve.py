@@ -30,9 +30,13 @@ from sprt.files import check_writable
 )
 @click.option("--mqtt", metavar="URL", help="A broker: mqtt://HOST:1883, or mqtts://USER@HOST.")
 @click.option("--mqtt-ca", metavar="FILE", help="The certificates to trust, if not the system's.")
+@click.option(
+    "--webhook", metavar="URL", help="Where to post decisions, signed with SPRT_WEBHOOK_SECRET."
+)
 def command(**options: Any) -> None:
     """Run the line service and its operator's page."""
     with needing("line", "the service"):
         from sprt.line.service import serve
     check_writable(options["ledger"])
+    options["webhook_secret"] = os.environ.get("SPRT_WEBHOOK_SECRET", "")
     serve(token=os.environ.get("SPRT_TOKEN", "").strip() or None, **options)

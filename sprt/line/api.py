@@ -159,7 +159,9 @@ def _add_watching(app: FastAPI, desk: Desk) -> None:
     async def health() -> Response:
         """Alive, and whether the ledger is in its place and took the last write."""
         lost = bool(desk.ledger.custody and desk.ledger.custody.fault())
-        return as_json({"status": "ok", "writable": desk.writable and not lost, "lost": lost})
+        more = {name: tell() for name, tell in desk.health.items()}
+        writable = desk.writable and not lost
+        return as_json({"status": "ok", "writable": writable, "lost": lost, **more})
 
     @app.get("/metrics", **openapi.as_text("text/plain", 503))
     async def metrics() -> Response:

@@ -30,6 +30,7 @@ class Desk:
         self.ledger, self.plans = ledger, plans
         self.listeners: set[Listener] = set()
         self.writable = True
+        self.health: dict[str, Callable[[], Any]] = {}  # further fields of /healthz
         self._writes: list[Job] = []
         self._reads: list[Job] = []
         self._wake = asyncio.Event()

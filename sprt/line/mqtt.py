@@ -2,7 +2,6 @@
 
 import asyncio
 import os
-from collections.abc import Iterable
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
@@ -12,11 +11,10 @@ from paho.mqtt.enums import CallbackAPIVersion
 
 from sprt.errors import DataError, SprtError
 from sprt.line.desk import Desk, log
-from sprt.line.inspection import Standing
 from sprt.line.lots import Receipt
 from sprt.line.messages import MAX_BODY, UnavailableError, parse_observations
 
-OBSERVATIONS, DECISIONS, ERRORS = "sprt/observations", "sprt/decisions", "sprt/errors"
+OBSERVATIONS, ERRORS = "sprt/observations", "sprt/errors"
 _PORTS = {"mqtt": 1883, "mqtts": 8883}
 _MAX_WAITING = 10_000
 
@@ -65,7 +63,6 @@ class Bridge:
             "MQTT: cannot reach the broker, or verify it; retrying"
         )
         client.on_subscribe = self._subscribed
-        self._desk.listeners.add(self._publish_decisions)
         client.connect_async(*self._address, keepalive=15)
         client.loop_start()
         try:
@@ -123,13 +120,6 @@ class Bridge:
                 self._client.publish(
                     ERRORS, to_json({"error": str(result), "message": sent}), qos=1
                 )
-            elif message.dup:  # the service may have stopped between a commit and its announcement
-                verdicts = {r.lot: r for r in result if r.repeat and r.decision != "continue"}
-                self._publish_decisions(None, verdicts.values())
             if connection == self._connection:  # otherwise the broker is sending it again
                 self._client.ack(message.mid, message.qos)
         return again
-
-    def _publish_decisions(self, _: object, decided: Iterable[Receipt | Standing]) -> None:
-        for standing in decided:
-            self._client.publish(DECISIONS, to_json(standing), qos=1)

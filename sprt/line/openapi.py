@@ -215,10 +215,16 @@ class History(ListedLot):
     characteristics: Mapping[str, CharacteristicHistory] | None = _with_characteristics("By name.")
 
 
+class Delivery(_Answer):
+    waiting: int
+    failure: str | None
+
+
 class Health(_Answer):
     status: Literal["ok"]
     writable: bool
     lost: bool = Field(description="The ledger was deleted, moved or replaced while in use.")
+    outbox: dict[str, Delivery] | None = None  # by destination, if there is one
 
 
 def _refusals(*statuses: int) -> Responses:

@@ -11,11 +11,15 @@ import uvicorn
 
 from sprt.errors import SprtError
 from sprt.line.api import create_app
+from sprt.line.broker import Broker
 from sprt.line.database import storage_errors
 from sprt.line.desk import Desk, log
 from sprt.line.guard import Guard, is_loopback
 from sprt.line.ledger import Ledger
 from sprt.line.mqtt import Bridge
+from sprt.line.outbox.dispatch import Destination, Dispatcher
+from sprt.line.outbox.publisher import Publisher
+from sprt.line.outbox.webhook import Webhook
 from sprt.line.people.accounts import has_users
 from sprt.line.plans import PlanFolder
 from sprt.plan.switching import not_applied
@@ -50,6 +54,8 @@ def serve(
     allow_host: Sequence[str],
     mqtt: str | None,
     mqtt_ca: str | None,
+    webhook: str | None = None,
+    webhook_secret: str = "",
 ) -> None:
     if not (token or (is_loopback(host) and not allow_host) or _has_users(ledger)):
         raise SprtError(
@@ -57,9 +63,15 @@ def serve(
             "token. Run `sprt user add`, set SPRT_TOKEN to a long secret, or leave out --host and "
             "--allow-host."
         )
+    destinations: dict[str, Destination] = {}
+    if mqtt:
+        destinations["mqtt"] = Publisher(Broker(mqtt, mqtt_ca))
+    if webhook is not None:
+        destinations["webhook"] = Webhook(webhook, webhook_secret)
     folder, listener = PlanFolder(plans), _listen(host, port)
     desk = Desk(Ledger(ledger), folder)
-    app = create_app(desk, [Bridge(desk, mqtt, mqtt_ca).run] if mqtt else [])
+    beside = [Bridge(desk, mqtt, mqtt_ca).run] if mqtt else []
+    app = create_app(desk, [*beside, Dispatcher(desk, destinations).run])
     hosts = {name.lower() for name in allow_host} if allow_host or is_loopback(host) else None
     logging.basicConfig(format="%(message)s")
     log.setLevel(logging.INFO)
