@@ -54,7 +54,7 @@ class Guard:
         if scope["type"] != "http":
             return await self._app(scope, receive, send)
         headers = dict(scope["headers"])
-        if refusal := self._foreign(headers) or self._unwelcome(scope, headers):
+        if refusal := self._foreign(scope, headers) or self._unwelcome(scope, headers):
             return await refusal(scope, receive, send)
         if self._roster:  # a request can outlast its sender's right to make it
             until = self._roster.good_until
@@ -67,13 +67,14 @@ class Guard:
         name = _host_name(host)
         return self._names is None or is_loopback(name) or name in self._names
 
-    def _foreign(self, headers: Headers) -> Response | None:
+    def _foreign(self, scope: Scope, headers: Headers) -> Response | None:
         host = headers.get(b"host", b"").decode("latin-1").lower()
         # Another site can point its own name at this machine; its pages then send that name.
         if not self._is_own(host):
             detail = "this Host is not the service's own. Behind a proxy, give --allow-host."
             return _refuse(403, detail)
-        if b"origin" not in headers:
+        # A script is no secret, and without it a page could not show why it is refused.
+        if b"origin" not in headers or scope["path"].startswith("/page/"):
             return None
         scheme, _, origin = headers[b"origin"].decode("latin-1").lower().partition("://")
         if host in (origin, f"{origin}:{_PORTS.get(scheme)}"):
@@ -148,7 +149,9 @@ class Guard:
         async def send_if_welcome(message: Message) -> None:
             nonlocal streaming
             if not (streaming and lapsed(scope)):
-                streaming = message["type"] == "http.response.start" or "more_body" in message
+                streaming = message["type"] == "http.response.start" or message.get(
+                    "more_body", False
+                )
                 await send(message)
 
         serving = asyncio.ensure_future(self._app(scope, receive, send_if_welcome))
@@ -156,6 +159,9 @@ class Guard:
             while not (streaming and lapsed(scope)):
                 if (await asyncio.wait([serving], timeout=0.5))[0]:
                     return serving.result()
+        except asyncio.CancelledError:  # how the server, as it stops, ends a stream
+            if not streaming:
+                raise
         finally:
             serving.cancel()
         await send({"type": "http.response.body"})

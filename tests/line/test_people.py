@@ -243,6 +243,7 @@ def test_a_proxy_may_change_host_but_lets_no_other_origin_in(line, host, origin,
     answer = line.get("/healthz", headers=headers)
     assert answer.status_code == (200 if welcome else 403)
     assert welcome or "proxy_set_header Host $http_host;" in answer.text
+    assert line.get("/page/login.js", headers=headers).status_code == 200  # to show that
 
 
 def test_users_replace_the_token_and_removing_the_last_opens_nothing(line, tmp_path, cli):
