@@ -1,88 +1,98 @@
-"""Replaying the whole ledger, in the order in which things happened, against what it records."""
+"""Verifying a ledger: its file, its layout, its chain, and the replay of every lot."""
 
-import math
-from collections.abc import Iterator
+import os
+import sqlite3
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from itertools import islice
+from typing import Any
 
-from sprt.engine import Decision
-from sprt.errors import SprtError, quote
-from sprt.line.database import READING
-from sprt.line.inspection import Entry, Inspection, is_revised
+from sprt.errors import DataError, quote
+from sprt.line.database import Unlocked, storage_errors
+from sprt.line.inspection import Inspection
 from sprt.line.ledger import Ledger, stored_plan
-from sprt.line.records import decisions_of
-from sprt.plan import Plan
+from sprt.line.lot_replay import lot_differences
+from sprt.line.seals import head
+from sprt.line.tampering import chain_breaks, layout_changes, missing_heads, seal_of
 from sprt.progress import track
 
-
-def _same(recorded: float | None, replayed: float | None) -> bool:
-    if recorded is None or replayed is None:
-        return recorded is replayed
-    return math.isclose(recorded, replayed, rel_tol=1e-9, abs_tol=1e-9)  # another machine's log
+COUNTED = "lots", "observations", "voids", "decisions"
+_LISTED = 1000
 
 
-def differences(ledger: Ledger) -> Iterator[str]:
+@contextmanager
+def reading(path: str) -> Iterator[Ledger]:
+    before = _stamps(path)
+    with closing(Ledger(path, writing=False)) as ledger, storage_errors(ledger.path):
+        yield ledger
+        if isinstance(ledger.db, Unlocked) and _stamps(path) != before:
+            raise DataError(
+                f"{path} changed while it was read. Discard this, and try again."
+            )
+
+
+def _stamps(path: str) -> list[int]:
+    names = (os.path.realpath(path) + end for end in ("", "-wal"))
+    return [os.stat(name).st_mtime_ns for name in names if os.path.exists(name)]
+
+
+def audit(ledger: Ledger, heads: Sequence[str] = ()) -> dict[str, Any]:
+    db = ledger.db
+    found = list(islice(differences(ledger, heads), _LISTED))
+    report = {"ok": not found, **dict.fromkeys(COUNTED, 0), "differences": found}
+    try:
+        for table in COUNTED:
+            (report[table],) = db.execute(f"SELECT count(*) FROM {table}").fetchone()
+        query = "SELECT CAST(max(time) AS TEXT) FROM seals WHERE cause = 'upgrade'"
+        if newest := head(db):
+            report |= {
+                "head": str(newest),
+                "upgraded": db.execute(query).fetchone()[0],
+                "heads": [seal for each in heads if (seal := seal_of(db, each))],
+            }
+    except sqlite3.DatabaseError:
+        if not found:
+            raise
+    return report
+
+
+def differences(ledger: Ledger, heads: Sequence[str] = ()) -> Iterator[str]:
     db = ledger.db
     db.execute("BEGIN")  # one snapshot, however the service goes on meanwhile
-    yield from (
-        f"the file is damaged: {text}"
-        for (text,) in db.execute("PRAGMA integrity_check")
-        if text != "ok"
-    )
-    yield from (
-        f"row {row} of {table} refers to a missing row of {parent}"
-        for table, row, parent, _ in db.execute("PRAGMA foreign_key_check")
-    )
-    for table in ("lots", "observations", "voids", "decisions"):
+    checks = {
+        "heads": missing_heads(db, heads),
+        "layout": layout_changes(db),
+        "file": _damage(db),
+        "chain": chain_breaks(db),
+        "lots": _replay(db),
+    }
+    for name, check in checks.items():
+        try:
+            yield from check
+        except sqlite3.DatabaseError as error:
+            yield f"the {name} cannot be checked: {error}"
+
+
+def _damage(db: sqlite3.Connection) -> Iterator[str]:
+    for (text,) in db.execute("PRAGMA integrity_check"):
+        if text != "ok":
+            yield f"the file is damaged: {text}"
+    for table, row, parent, _ in db.execute("PRAGMA foreign_key_check"):
+        yield f"row {row} of {table} refers to a missing row of {parent}"
+    for table in COUNTED:
         count, last = db.execute(f"SELECT count(*), coalesce(max(id), 0) FROM {table}").fetchone()
-        if count != last:
+        if count < last:
             yield f"{last - count:,} rows of {table} have been removed"
+
+
+def _replay(db: sqlite3.Connection) -> Iterator[str]:
     query = """SELECT lots.id, name, text, lot_size
         FROM lots JOIN plans ON plans.id = plan ORDER BY lots.id"""
-    for number, name, text, size in track(db.execute(query), "Verifying"):
+    for number, name, text, size in track(db.execute(query), "Replaying"):
         try:
-            difference = next(_lot_differences(ledger, number, stored_plan(text, size)), None)
-        except (SprtError, TypeError) as error:
+            empty = Inspection(stored_plan(text, size))
+            difference = next(lot_differences(db, number, empty), None)
+        except (ValueError, TypeError) as error:
             difference = f"it cannot be replayed: {error}"
         if difference:
             yield f"lot {quote(name)}: {difference}"
-
-
-def _lot_differences(ledger: Ledger, lot: int, plan: Plan) -> Iterator[str]:
-    """The first is the one that matters; the rest follow from it."""
-    db = ledger.db
-    query = f"""SELECT id, 0, id, key, late, llr, characteristic, {READING}
-        FROM observations WHERE lot = ?1 UNION ALL
-        SELECT follows, voids.id, observation, key, 0, 0, 0, 0, 0, 0, 0, 0
-        FROM observations JOIN voids ON observation = observations.id
-        WHERE lot = ?1 ORDER BY 1, 2"""
-    kept: dict[int, Entry] = {}
-    inspection, expected = Inspection(plan), []
-    for _, void, number, key, late, llr, name, *reading in db.execute(query, (lot,)):
-        if void:
-            kept.pop(number, None)
-            before, inspection = inspection.test, Inspection(plan, kept.values())
-            if is_revised(before, inspection.test):
-                expected.append((inspection.test.state, "void", inspection.rejected_by))
-            continue
-        kept[number] = name, tuple(reading), ""
-        was_late = inspection.take(*kept[number])
-        if not was_late and inspection.test.decision is not Decision.CONTINUE:
-            expected.append((inspection.test.state, "observation", inspection.rejected_by))
-        if bool(late) != was_late:
-            yield f"observation {quote(key)} is marked {'late' if late else 'in time'}, but was not"
-        if not _same(llr, replayed := inspection.parts[name].test.llr):
-            yield f"observation {quote(key)} records llr {llr:.9g}, but replays to {replayed:.9g}"
-    recorded = decisions_of(ledger, lot)
-    if len(recorded) != len(expected):
-        yield f"{len(recorded)} decisions are recorded, but it replays to {len(expected)}"
-    for row, (state, cause, name) in zip(recorded, expected, strict=False):
-        stated = [row[key] for key in ("decision", "n", "reason", "cause", "characteristic")]
-        agrees = stated == [state.decision, state.n, state.reason, cause, name]
-        if not (agrees and _same(row["llr"], state.llr)):
-            detail = "" if state.llr is None else f", llr {state.llr:.9g}"
-            yield (
-                f"it records {quote(row['decision'])} at n {row['n']}, but replays to "
-                f"'{state.decision}' at n {state.n}{detail}{f', by {quote(name)}' if name else ''}"
-            )
-    listed = db.execute("SELECT 1 FROM open_lots WHERE lot = ?", (lot,)).fetchone()
-    if bool(listed) != (inspection.test.decision is Decision.CONTINUE):
-        yield f"it is listed as {'open' if listed else 'closed'}, but is not"

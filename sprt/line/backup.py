@@ -6,7 +6,23 @@ import sqlite3
 from contextlib import closing
 from pathlib import Path
 
-BESIDE = "-wal", "-shm", "-journal"  # what SQLite keeps next to a file, and applies to it
+from sprt.errors import SprtError
+
+_BESIDE = "", "-wal", "-shm", "-journal"  # a file, and what SQLite would take to be part of it
+
+
+def back_up(db: sqlite3.Connection, source: Path, copy: Path) -> None:
+    own = {f"{source.resolve()}{end}" for end in _BESIDE}
+    for name in (f"{copy}{end}" for end in _BESIDE):
+        if os.path.lexists(name) or os.path.realpath(name) in own:
+            raise SprtError(f"cannot write {copy}: {name} is taken. Give the copy a new name.")
+    try:
+        write_copy(db, source, copy.with_name(f".sprt-{os.getpid()}.partial"), copy)
+    except (OSError, sqlite3.DatabaseError) as error:
+        raise SprtError(
+            f"cannot write {copy}: {getattr(error, 'strerror', error)}. Check that its folder is "
+            "writable, and has room for a copy."
+        ) from None
 
 
 def write_copy(db: sqlite3.Connection, source: Path, draft: Path, copy: Path) -> None:
