@@ -3,6 +3,7 @@
 import asyncio
 import sqlite3
 from collections.abc import Callable
+from functools import cache
 from typing import Annotated, Any, Literal
 
 from fastapi import FastAPI, Query
@@ -84,14 +85,11 @@ _INVALID: openapi.Responses = {422: {"model": BadQuery, "description": "Invalid 
 
 
 def add_lookup(app: FastAPI, desk: Desk) -> None:
-    catalogue, room, turn = (
-        Catalogue(desk.ledger.path),
-        asyncio.Semaphore(_MOST_WAITING),
-        asyncio.Lock(),
-    )
+    catalogue = cache(lambda: Catalogue(desk.ledger.path))
+    room, turn = asyncio.Semaphore(_MOST_WAITING), asyncio.Lock()
 
     def ask(question: Callable[[sqlite3.Connection], Any]) -> Any:
-        with catalogue.snapshot() as db:
+        with catalogue().snapshot() as db:
             return question(db)
 
     async def answer(question: Callable[[sqlite3.Connection], Any]) -> Response:
