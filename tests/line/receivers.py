@@ -15,14 +15,9 @@ from tests.twins import ROOT
 SECRET = "whsec_" + b64encode(b"a secret for the tests alone").decode()
 SIGNING = {"SPRT_WEBHOOK_SECRET": SECRET}
 
-_manual = {}
-exec(
-    re.search(r"```python\n(import base64.*?)```", (ROOT / "docs/messaging.md").read_text(), re.S)[
-        1
-    ],
-    _manual,
-)
-is_genuine = _manual["is_genuine"]
+_manual, _defined = (ROOT / "docs/messaging.md").read_text(), {}
+exec(re.search(r"```python\n(import base64.*?)```", _manual, re.S)[1], _defined)
+is_genuine = _defined["is_genuine"]
 
 
 class _Handler(BaseHTTPRequestHandler):
