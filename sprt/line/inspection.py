@@ -1,6 +1,7 @@
 """One lot's readings, taken in order: its test, and what is noted of each characteristic."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
@@ -10,7 +11,7 @@ from sprt.lots.doubts import certain_verdict, doubts_of, zero_words
 from sprt.lots.expectation import expectation_of
 from sprt.lots.lot import Lot
 from sprt.lots.scrutiny import Scrutiny
-from sprt.lots.sizes import size_doubts
+from sprt.lots.sizes import LATE_ADVICE, late_failure_doubts, size_doubts
 from sprt.plan import Plan
 from sprt.plan.hypotheses import ends
 
@@ -33,7 +34,10 @@ def in_full(reading: Reading) -> Reading:
 class Part:
     """One characteristic. Its `units` include late readings, and leave out void ones."""
 
-    __slots__ = ("among", "lower", "most", "seen", "shown", "test", "uncounted", "units", "upper")
+    __slots__ = (
+        *("after", "among", "failed", "lower", "most", "seen", "shown", "tally", "test"),
+        *("uncounted", "units", "upper", "wary"),
+    )
 
     def __init__(self, test: SequentialTest, among: int) -> None:
         plan, self.among = test.plan, among
@@ -44,14 +48,55 @@ class Part:
         self.units = 0
         self.uncounted: list[SprtWarning] = []  # of a stored row that the test now refuses
         self.shown: Standing | None = None  # until the next reading
+        self.failed = 0.0  # failures among its late readings
+        self.after: SequentialTest | None = None  # of late measurements, which seldom fail outright
+        is_counted = plan.lot_size or plan.acceptable == 0 or test.BY_UNITS
+        self.tally = Lot("", test, seen=self.seen) if is_counted else None
+        self.wary = bool(is_counted)  # whether each reading needs a full look
 
     def count(self, reading: Reading, source: str) -> None:
         self.shown = None
         if self.most:
             self.units += self._units_in(reading)
+        if self.tally:
+            value, trials, exposure, _, quantity = in_full(reading)
+            self.tally.count(value, trials, quantity, exposure=exposure)
         if not self.lower <= reading[0] <= self.upper:
             value, _, _, suspended, quantity = in_full(reading)
             self.seen.watch(source, value, suspended, quantity)
+
+    def count_late(self, reading: Reading) -> None:
+        plan, (value, _, _, suspended, quantity) = self.test.plan, in_full(reading)
+        model = plan.model
+        if plan.limits:
+            self.failed += quantity * weighing.is_outside(plan.limits, value, suspended)
+        elif model.family.discrete:
+            self.failed += quantity * max(value, 0)
+        elif model.clocked:
+            self.failed += quantity * (not suspended)
+        if not (model.family.discrete or model.clocked):
+            self.after = self.after or SequentialTest(plan)
+            if self.after.decision is _CONTINUE:
+                with suppress(ObservationError):
+                    self.after.update(*reading)
+        self.wary = self.wary or bool(self.against)
+
+    @property
+    def against(self) -> float:
+        """Its late failures, and one more if its late measurements would reject by themselves."""
+        return self.failed + bool(self.after and self.after.decision is Decision.REJECT)
+
+    def _late_doubts(self) -> list[SprtWarning]:
+        if not self.against or self.test.decision is not Decision.ACCEPT:
+            return []
+        if self.tally and (proof := late_failure_doubts(self.tally)):
+            return proof
+        what = (
+            f"{self.failed:,.0f} failure{'s' * (self.failed != 1)} came after the acceptance"
+            if self.failed
+            else "the readings after the acceptance would reject the lot by themselves"
+        )
+        return [SprtWarning(f"{what}. {LATE_ADVICE}", "late-failures")]
 
     def check_room(self, reading: Reading) -> None:
         if self.most and self.units + self._units_in(reading) > self.most:
@@ -70,7 +115,7 @@ class Part:
         if self.seen.outside or self.units == self.most:
             lot = Lot("", self.test, seen=self.seen)
             found += [SprtWarning(lot.outside, "outside")] * bool(lot.outside) + size_doubts(lot)
-        return [each.to_dict() for each in found]
+        return [each.to_dict() for each in found + self._late_doubts()]
 
     def standing(self) -> Standing:
         if self.shown is None:
@@ -92,14 +137,36 @@ _shown_fields: Callable[[Any], list[str]] = cache(_fields_of)
 
 
 class Inspection:
-    __slots__ = ("parts", "test")
+    """One that `is_stopped`, by switching, keeps its readings and counts none."""
 
-    def __init__(self, plan: Plan, entries: Iterable[Entry] = ()) -> None:
-        self.test = SequentialTest(plan)
+    __slots__ = ("is_stopped", "parts", "test")
+
+    def __init__(self, plan: Plan, entries: Iterable[Entry] = (), is_stopped: bool = False) -> None:
+        self.test, self.is_stopped = SequentialTest(plan), is_stopped
         tests: dict[Any, SequentialTest] = {**self.test.parts} or {None: self.test}
         self.parts = {name: Part(test, len(tests)) for name, test in tests.items()}
+        for part in self.parts.values() if is_stopped else ():
+            part.wary = True
         for entry in entries:
             self.replay(*entry)
+
+    def anew(self, entries: Iterable[Entry] = ()) -> "Inspection":
+        """The same lot, from these readings."""
+        return Inspection(self.test.plan, entries, self.is_stopped)
+
+    @property
+    def late_failures(self) -> float:
+        return sum(part.against for part in self.parts.values())
+
+    @property
+    def certain(self) -> Decision | None:
+        """The only verdict that an undecided lot can still reach, if there is just one."""
+        if self.test.decision is not _CONTINUE:
+            return None
+        verdicts = {certain_verdict(p.seen, p.test) or p.test.decision for p in self.parts.values()}
+        if Decision.REJECT in verdicts:
+            return Decision.REJECT
+        return Decision.ACCEPT if verdicts == {Decision.ACCEPT} else None
 
     @property
     def rejected_by(self) -> str | None:
@@ -134,7 +201,7 @@ class Inspection:
     def take_plainly(self, x: float, source: str) -> Decision | None:
         """`take` for the usual reading, in few calls. None leaves it to `take`."""
         part, test = self.parts.get(None), self.test
-        if not part or part.most or not part.lower <= x <= part.upper:
+        if not part or part.wary or not part.lower <= x <= part.upper:
             return None
         if test.decision is not _CONTINUE:
             return None
@@ -158,13 +225,15 @@ class Inspection:
         return not late
 
     def _is_late(self, part: Part) -> bool:
-        return self.test.decision is not _CONTINUE or part.test.decision is not _CONTINUE
+        is_decided = self.test.decision is not _CONTINUE or part.test.decision is not _CONTINUE
+        return is_decided or self.is_stopped
 
     def _weigh(
         self, name: str | None, part: Part, reading: Reading, source: str, late: bool
     ) -> None:
         if late:
             part.seen.witness(source, *reading)
+            part.count_late(reading)
         else:
             before, (value, *details) = part.test.n, in_full(reading)
             self.test.update(value if name is None else {name: value}, *details)
@@ -181,24 +250,18 @@ class Inspection:
             "n": test.n,
             "llr": None,
             "reason": test.reason,
-            "certain": self._certain([p["certain"] or p["decision"] for p in parts.values()]),
+            "certain": self.certain,
             "warnings": [
                 {**warning, "message": f"{name}: {warning['message']}"}
                 for name, part in parts.items()
                 for warning in part["warnings"]
+                if warning["code"] != "late-failures" or test.decision is not Decision.REJECT
             ],
             "outside": sum(part.seen.outside for part in self.parts.values()),
             "waiting": test.waiting,
             "rejected_by": test.rejected_by,
             "characteristics": parts,
         }
-
-    def _certain(self, verdicts: list[str]) -> Decision | None:
-        if self.test.decision is not _CONTINUE:
-            return None
-        if Decision.REJECT in verdicts:
-            return Decision.REJECT
-        return Decision.ACCEPT if set(verdicts) == {"accept"} else None
 
 
 def is_revised(before: SequentialTest, after: SequentialTest) -> bool:

@@ -13,7 +13,7 @@ from sprt.plan.sections import plain_entries
 from sprt.reading.observations.batches import UNSTATED
 
 _HOLD_BOUNDARIES = {"boundaries", "switching", "characteristics"}
-_UNUSED = "The verdict does not use later rows: look at the lot again."
+LATE_ADVICE = "The verdict does not use later rows: look at the lot again."
 
 
 class LotSizes:
@@ -60,7 +60,7 @@ def late_failure_doubts(lot: Lot) -> list[SprtWarning]:
     if lot.test.decision is not Decision.ACCEPT or not lot.failures:
         return []
     if why := lot.test.contradiction(lot.failures, lot.units):
-        return [SprtWarning(f"{why}. {_UNUSED}", "late-failures")]
+        return [SprtWarning(f"{why}. {LATE_ADVICE}", "late-failures")]
     rejectable = (
         plan.hypotheses[1] * (plan.lot_size or 0) if plan.kind.whole_lot(plan) else math.inf
     )
@@ -69,7 +69,7 @@ def late_failure_doubts(lot: Lot) -> list[SprtWarning]:
     why = "the plan accepts none" if plan.acceptable == 0 else "that many make the lot rejectable"
     message = (
         f"the failures number {lot.failures:,.0f} with those after the acceptance, and {why}. "
-        + _UNUSED
+        + LATE_ADVICE
     )
     return [SprtWarning(message, "late-failures")]
 

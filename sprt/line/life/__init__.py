@@ -1,0 +1,1 @@
+"""A lot's life around its test: its opening, its series, its re-inspection and its fate."""
