@@ -18,6 +18,7 @@ from sprt.line.desk import Changes, Desk
 from sprt.line.exchange import HEADERS, as_json, body_of, may_supervise, sender_of, who_sent
 from sprt.line.history import history
 from sprt.line.inspection import Standing
+from sprt.line.life.routes import add_life, check_reinspections, reinspection
 from sprt.line.lookup.routes import add_lookup
 from sprt.line.people.login import add_login
 from sprt.line.people.roster import Roster
@@ -73,6 +74,7 @@ def create_app(
 
     _add_lots(app, desk)
     _add_watching(app, desk)
+    add_life(app, desk)
     add_lookup(app, desk)
     app.state.roster = desk and Roster(desk.ledger.path)  # the guard finds it here
     add_login(app, desk)
@@ -87,7 +89,9 @@ def _add_lots(app: FastAPI, desk: Desk) -> None:
     @app.post("/api/observations", **openapi.posted(openapi.OBSERVATIONS, receipts, 409))
     async def add_observations(request: Request) -> Response:
         """Store one observation, or a list all or nothing, and answer once it is on disk."""
-        observations, listed = messages.parse_observations(await body_of(request))
+        observations, listed = messages.parse_observations(body := await body_of(request))
+        if b"reinspects" in body or b"\\" in body:  # a key can be spelt with escapes
+            await check_reinspections(desk, request, observations)
         answers = await desk.add(observations, sender_of(request), who_sent(request))
         return as_json(answers if listed else answers[0])
 
@@ -114,7 +118,10 @@ def _add_lots(app: FastAPI, desk: Desk) -> None:
     @app.get("/api/history", responses=openapi.answers(openapi.History, 404, 503))
     async def get_history(lot: str) -> Response:
         """A lot's plan, observations, voids, decisions and chart."""
-        return as_json(await desk.read(lambda ledger: history(ledger, lot)))
+        told = await desk.read(lambda ledger: history(ledger, lot))
+        is_linked = told["reinspects"] or told["reinspected_by"]
+        told["reinspection"] = await reinspection(desk, lot) if is_linked else None
+        return as_json(told)
 
     @app.get("/api/plans", responses=openapi.answers(list[openapi.Offer | openapi.BrokenPlan]))
     async def list_plans() -> Response:

@@ -10,10 +10,13 @@ from typing import Any
 from sprt.errors import DataError, quote
 from sprt.line.database import Unlocked, storage_errors
 from sprt.line.inspection import Inspection
-from sprt.line.ledger import Ledger, stored_plan
+from sprt.line.ledger import Ledger
+from sprt.line.life.opening import stored_plan, written_plan
+from sprt.line.life.series import result_difference, series_differences
 from sprt.line.lot_replay import lot_differences
 from sprt.line.seals import head
 from sprt.line.tampering import chain_breaks, layout_changes, missing_heads, seal_of
+from sprt.plan.standing import DISCONTINUED
 from sprt.progress import track
 
 COUNTED = "lots", "observations", "voids", "decisions"
@@ -65,6 +68,7 @@ def differences(ledger: Ledger, heads: Sequence[str] = ()) -> Iterator[str]:
         "file": _damage(db),
         "chain": chain_breaks(db),
         "lots": _replay(db),
+        "series": series_differences(db, written_plan),
     }
     for name, check in checks.items():
         try:
@@ -86,12 +90,14 @@ def _damage(db: sqlite3.Connection) -> Iterator[str]:
 
 
 def _replay(db: sqlite3.Connection) -> Iterator[str]:
-    query = """SELECT lots.id, name, text, lot_size
+    query = """SELECT lots.id, name, text, lot_size, inspection
         FROM lots JOIN plans ON plans.id = plan ORDER BY lots.id"""
-    for number, name, text, size in track(db.execute(query), "Replaying"):
+    for number, name, text, size, under in track(db.execute(query), "Replaying"):
         try:
-            empty = Inspection(stored_plan(text, size))
+            empty = Inspection(stored_plan(text, size, under), (), under == DISCONTINUED)
             difference = next(lot_differences(db, number, empty), None)
+            if under and not difference:
+                difference = result_difference(db, number, empty.anew())
         except (ValueError, TypeError) as error:
             difference = f"it cannot be replayed: {error}"
         if difference:

@@ -128,6 +128,8 @@ class Desk:
                 changed.update({receipt.lot: receipt for receipt in stored})
             elif isinstance(result, dict):
                 changed[result["lot"]] = result
+        for lot in filter(None, map(self.ledger.in_memory, self.ledger.touched)):
+            changed[lot.name] = lot.standing()
         self.writable = self.writable or bool(changed)
         for standing in self.ledger.decided:
             self._decisions.labels(standing["decision"]).inc()

@@ -8,7 +8,7 @@ from sprt.engine.weighing import is_outside
 from sprt.line.inspection import Standing
 from sprt.line.ledger import Ledger
 from sprt.line.plans import about
-from sprt.line.records import decisions_of, observations_of, walks_of
+from sprt.line.records import decisions_of, dispositions_of, observations_of, walks_of
 from sprt.line.seals import head_of_lot
 from sprt.plan import Plan
 from sprt.records import plain
@@ -44,6 +44,8 @@ def history(ledger: Ledger, name: str) -> dict[str, Any]:
             "chart": each[leading]["chart"],
             "characteristics": each,
         }
+    if lot.inspection.is_stopped:
+        told["summary"] = "There is no verdict: inspection is discontinued."
     return {
         **standing,
         "opened": lot.opened,
@@ -52,6 +54,8 @@ def history(ledger: Ledger, name: str) -> dict[str, Any]:
         **told,
         "observations": rows,
         "decisions": decisions_of(ledger, lot.id),
+        "dispositions": dispositions_of(ledger, lot.id),
+        "reinspected_by": lot.life.reinspected_by,
         "head": head_of_lot(ledger.db, lot.id),
     }
 

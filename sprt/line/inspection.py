@@ -115,7 +115,7 @@ class Part:
         if self.seen.outside or self.units == self.most:
             lot = Lot("", self.test, seen=self.seen)
             found += [SprtWarning(lot.outside, "outside")] * bool(lot.outside) + size_doubts(lot)
-        return [each.to_dict() for each in found + self._late_doubts()]
+        return [each.to_dict() for each in self._late_doubts() + found]
 
     def standing(self) -> Standing:
         if self.shown is None:

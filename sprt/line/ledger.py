@@ -2,54 +2,31 @@
 
 import random
 import sqlite3
-import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from sprt.engine import Decision
-from sprt.errors import DataError, PlanError, SprtWarning, quote
+from sprt.errors import DataError, quote
 from sprt.line import seals
 from sprt.line.custody import Custody
 from sprt.line.database import READING, connect, insert_observations, storage_errors
-from sprt.line.inspection import Entry, Inspection, Standing, in_full, is_revised
+from sprt.line.inspection import Entry, Standing, in_full, is_revised
+from sprt.line.life.dispositions import disposed
+from sprt.line.life.names import LotNames
+from sprt.line.life.opening import check_labels, load_lot, open_lot, written_plan
+from sprt.line.life.switching import follow
 from sprt.line.lots import KeyFilter, LotRecord, Receipt
 from sprt.line.messages import ConflictError, NotFoundError, Observation, Void
 from sprt.line.outbox import events
 from sprt.line.people.voiding import check_minor
-from sprt.lots.sizes import with_size
-from sprt.plan import Plan, parse_plan
-from sprt.plan.conditions import caveats
-from sprt.plan.switching import not_applied
-from sprt.plan.writing import plan_yaml
+from sprt.plan import Plan
 
 _CONTINUE = Decision.CONTINUE
 _CACHED_LOTS = 10_000
 _NOT_VOID = "NOT EXISTS (SELECT 1 FROM voids WHERE observation = observations.id)"
 _MOST_STANDINGS = 500_000  # in the answer to one request, which repeats every characteristic's
-
-_plan_text = lru_cache(256)(plan_yaml)
-_parsed = lru_cache(256)(parse_plan)
-
-
-@lru_cache(1024)
-def _sized(text: str, size: int | None) -> tuple[Plan, list[dict[str, str]]]:
-    """The plan under which a lot of this size runs, and the warnings that it earns."""
-    plan = _parsed(text)
-    unswitched = [SprtWarning(not_applied(plan, "the line service"), "switching").to_dict()]
-    notes = (unswitched if plan.switching else []) + [each.to_dict() for each in caveats(plan)]
-    if size is None or size == plan.lot_size:
-        return plan, notes
-    with warnings.catch_warnings(record=True) as raised:
-        warnings.simplefilter("always", SprtWarning)
-        plan = with_size(plan, size)
-    return plan, notes + [w.message.to_dict() for w in raised if isinstance(w.message, SprtWarning)]
-
-
-def stored_plan(text: str, size: int | None = None) -> Plan:
-    return _sized(text, size)[0]
 
 
 def size_conflict(lot: LotRecord, size: float) -> str:
@@ -70,11 +47,15 @@ class Ledger:
         self.db = connect(self.path, writing=writing)
         self.custody = Custody(self.db, self.path) if writing else None
         self.decided: list[Standing] = []  # changes of verdict since `begin`
+        self.touched: set[str] = set()  # lots whose state another lot has changed since then
+        self.lot_name = LotNames(self.db).stored
+        # The inspection that a supplier's new series starts on, if not its plan's first.
+        self.starts: Callable[[str | None], str | None] = lambda _: None
         self._lots: dict[str, LotRecord] = {}
         self._waiting: list[LotRecord] = []  # the lots that have unwritten rows
         self._seen_version = None
-        self._now = ""
-        self._who: str | None = None  # whose request is being written
+        self.now = ""
+        self.who: str | None = None  # whose request is being written
 
     def close(self) -> None:
         if self.custody:
@@ -96,11 +77,11 @@ class Ledger:
         self.db.execute("BEGIN IMMEDIATE")
         self.refresh()
         self._sealer = seals.Sealer(self.db)
-        self.decided = []
-        self._now = seals.now()
+        self.decided, self.touched = [], set()
+        self.now = seals.now()
 
     def commit(self) -> None:
-        head = self._sealer.seal(self._now, self._write_waiting())
+        head = self._sealer.seal(self.now, self.write_waiting())
         self.db.execute("COMMIT")
         if self.custody:
             self.custody.committed(head)
@@ -124,15 +105,13 @@ class Ledger:
 
     def find(self, name: str) -> LotRecord | None:
         if (lot := self._lots.get(name)) is None:
-            query = """SELECT lots.id, plan_name, time, text, lot_size
-                FROM lots JOIN plans ON plans.id = plan WHERE name = ?"""
-            if (row := self.db.execute(query, (name,)).fetchone()) is None:
-                return None
-            plan, misfits = _sized(*row[3:])
-            inspection = Inspection(plan, self.readings(row[0]))
-            lot = LotRecord(row[0], name, row[1], row[2], inspection, misfits)
-            self._lots[name] = lot
+            name = self.lot_name(name)
+            if lot := self._lots.get(name) or load_lot(self, name):
+                self._lots[name] = lot
         return lot
+
+    def in_memory(self, name: str) -> LotRecord | None:
+        return self._lots.get(name)
 
     def get(self, name: str) -> LotRecord:
         self._make_room()
@@ -140,17 +119,18 @@ class Ledger:
             raise NotFoundError(f"there is no lot {quote(name)}.")
         return lot
 
-    def readings(self, lot: int) -> list[Entry]:
+    def readings(self, lot: int, last: int = 2**63 - 1) -> list[Entry]:
         """All that are not void, in order of arrival, as far as they have been written."""
-        query = f"""SELECT characteristic, source, {READING} FROM observations WHERE lot = ?
+        query = f"""SELECT characteristic, source, {READING} FROM observations
+            WHERE lot = ? AND +id <= ?
             AND {_NOT_VOID} ORDER BY id"""
-        return [(row[0], row[2:], row[1]) for row in self.db.execute(query, (lot,))]
+        return [(row[0], row[2:], row[1]) for row in self.db.execute(query, (lot, last))]
 
     def plans_in_use(self) -> list[tuple[str, Plan]]:
         """Each plan under which a lot was opened, with the name that it had."""
         query = """SELECT plan_name, text FROM (SELECT DISTINCT plan_name, plan FROM lots)
             JOIN plans ON plans.id = plan"""
-        return [(name, stored_plan(text)) for name, text in self.db.execute(query)]
+        return [(name, written_plan(text)) for name, text in self.db.execute(query)]
 
     def add(
         self,
@@ -161,7 +141,7 @@ class Ledger:
     ) -> list[Receipt]:
         """The lot's standing after each observation."""
         self._make_room()
-        self._who = who
+        self.who = who
         answers: list[Receipt] = []
         decisions = len(self.decided)
         self.db.execute("SAVEPOINT request")
@@ -181,17 +161,17 @@ class Ledger:
     def append(self, table: str, **row: Any) -> int:
         """Add one record, at the time of this commit. Returns its id."""
         insert = f"INSERT INTO {table} (time, {', '.join(row)}) VALUES (?{', ?' * len(row)})"
-        return self.db.execute(insert, (self._now, *row.values())).lastrowid or 0
+        return self.db.execute(insert, (self.now, *row.values())).lastrowid or 0
 
     def announce(self, kind: str, state: Standing) -> None:
         """Leave word for other systems, in this commit."""
-        events.put(self.db, kind, self._now, state)
+        events.put(self.db, kind, self.now, state)
 
     def void(
         self, void: Void, source: str, who: str | None = None, supervisor: bool = True
     ) -> Standing:
-        lot, self._who = self.get(void.lot), who
-        self._write_waiting()
+        lot, self.who = self.get(void.lot), who
+        self.write_waiting()
         query = "SELECT id FROM observations WHERE lot = ? AND key = ?"
         if (row := self.db.execute(query, (lot.id, str(void.id))).fetchone()) is None:
             raise NotFoundError(f"lot {quote(lot.name)} has no observation {quote(void.id)}.")
@@ -202,36 +182,39 @@ class Ledger:
         insert = """INSERT OR IGNORE INTO voids (observation, follows, reason, time, source, who)
             SELECT ?, max(id), ?, ?, ?, ? FROM observations"""
         if self.db.execute(
-            insert, (row[0], void.reason, self._now, void.source or source, who)
+            insert, (row[0], void.reason, self.now, void.source or source, who)
         ).rowcount:
             before = lot.test
-            lot.inspection = Inspection(before.plan, self.readings(lot.id))
+            lot.inspection = lot.inspection.anew(self.readings(lot.id))
             if is_revised(before, lot.test):
                 self._record_decision(lot, "void", before.decision)
+            lot.life = disposed(self, lot)
+            if lot.life.series:
+                follow(self, lot)
         return lot.standing()
 
     def _make_room(self) -> None:
         """Only between requests, when no lot holds anything that may yet be taken back."""
         if len(self._lots) > _CACHED_LOTS:
-            self._write_waiting()
+            self.write_waiting()
             for name in list(self._lots)[: -_CACHED_LOTS * 9 // 10]:
                 del self._lots[name]
 
-    def _write_waiting(self) -> seals.Columns | None:
+    def write_waiting(self) -> seals.Columns | None:
         rows: list[tuple[Any, ...]] = []
         for lot in self._waiting:
             rows += lot.unwritten.values()
             lot.unwritten.clear()
         self._waiting.clear()
-        return insert_observations(self.db, rows, self._now)
+        return insert_observations(self.db, rows, self.now)
 
     def _take_back(self, answers: list[Receipt], refused: str) -> None:
         """Drop a refused request's rows. Its lots are replayed when next used."""
         for answer in answers:
             if not answer.repeat:
                 del self._lots[answer.lot].unwritten[answer.id]
-        self._write_waiting()
-        for name in (refused, *(answer.lot for answer in answers)):
+        self.write_waiting()
+        for name in (self.lot_name(refused), *self.touched, *(answer.lot for answer in answers)):
             self._lots.pop(name, None)
 
     def _add(
@@ -241,7 +224,7 @@ class Ledger:
         source: str,
         answers: list[Receipt],
     ) -> None:
-        who = self._who
+        who = self.who
         for item in observations:
             lot = self._lots.get(item.lot) or self.find(item.lot) or self._open(item, plans)
             if item.plan != lot.plan_name and item.plan is not None:
@@ -249,6 +232,8 @@ class Ledger:
                     f"lot {quote(lot.name)} is under plan {quote(lot.plan_name)}, "
                     f"not {quote(item.plan)}. Use another lot name."
                 )
+            if item.part or item.supplier or item.reinspects:
+                check_labels(self, lot, item)
             if item.lot_size is not None and item.lot_size != lot.test.plan.lot_size:
                 raise ConflictError(size_conflict(lot, item.lot_size))
             if item.characteristic and len(answers) * len(lot.inspection.parts) > _MOST_STANDINGS:
@@ -264,6 +249,8 @@ class Ledger:
             late = decision is None and inspection.take(name, reading, sender)
             if not late and (decision or inspection.test.decision) is not _CONTINUE:
                 self._record_decision(lot, "observation", _CONTINUE)
+            if lot.life.series:
+                follow(self, lot)
             answers.append(answer := lot.answer(key, late, False))
             if not lot.unwritten:
                 self._waiting.append(lot)
@@ -295,28 +282,8 @@ class Ledger:
         return True
 
     def _open(self, item: Observation, plans: Callable[[str], Plan]) -> LotRecord:
-        if item.plan is None:
-            raise DataError(f"lot {quote(item.lot)} is new, so its first observation needs a plan.")
-        text = _plan_text(plans(item.plan))
-        try:
-            plan, misfits = _sized(text, item.lot_size)
-        except PlanError as error:
-            raise DataError(
-                f"the plan {quote(item.plan)} cannot test a lot of {item.lot_size}: {error}"
-            ) from None
-        self.db.execute("INSERT OR IGNORE INTO plans (text) VALUES (?)", (text,))
-        (stored,) = self.db.execute("SELECT id FROM plans WHERE text = ?", (text,)).fetchone()
-        number = self.append(
-            "lots",
-            name=item.lot,
-            plan_name=item.plan,
-            plan=stored,
-            lot_size=plan.lot_size,
-            who=self._who,
-        )
-        self.db.execute("INSERT INTO open_lots VALUES (?)", (number,))
-        lot = LotRecord(number, item.lot, item.plan, self._now, Inspection(plan), misfits)
-        self._lots[item.lot] = lot
+        lot = open_lot(self, item, plans)
+        self._lots[lot.name] = lot
         return lot
 
     def _record_decision(self, lot: LotRecord, cause: str, previous: Decision) -> None:
@@ -331,7 +298,7 @@ class Ledger:
             cause=cause,
             previous=previous.value,
             characteristic=lot.inspection.rejected_by,
-            who=self._who,
+            who=self.who,
         )
         reopened = test.decision is Decision.CONTINUE
         self.db.execute(
@@ -340,5 +307,7 @@ class Ledger:
             else "DELETE FROM open_lots WHERE lot = ?",
             (lot.id,),
         )
+        if lot.life.grounds and cause == "void":  # so that those who are told hear of it
+            lot.life = disposed(self, lot)
         self.decided.append({**lot.standing(), "cause": cause, "previous": previous})
-        self.announce("decision", {**self.decided[-1], "who": self._who})
+        self.announce("decision", {**self.decided[-1], "who": self.who})

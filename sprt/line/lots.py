@@ -6,9 +6,11 @@ from functools import cache
 from typing import Any, cast
 
 from msgspec import Struct, defstruct
+from msgspec.structs import astuple
 
 from sprt.engine import Decision, SequentialTest, State
 from sprt.line.inspection import Inspection, Standing
+from sprt.line.life.facts import BLANK, Life
 from sprt.lots.doubts import certain_verdict
 
 _WORDS = {decision: decision.value for decision in Decision}  # plain text serialises faster
@@ -31,6 +33,16 @@ class Receipt(Struct, gc=False):
     id: str
     late: bool
     repeat: bool
+
+
+class _Labelled(Receipt):
+    """Of a lot that has any of these. The others are spared the cost."""
+
+    part: str | None
+    supplier: str | None
+    inspection: str | None
+    reinspects: str | None
+    disposition: str | None
 
 
 @cache
@@ -67,6 +79,7 @@ class LotRecord:
     opened: str
     inspection: Inspection
     misfits: Sequence[dict[str, str]]  # warnings, if its plan was designed for another size
+    life: Life = BLANK
     keys: KeyFilter | None = None  # read when the lot is first added to
     unwritten: dict[str, tuple[Any, ...]] = field(default_factory=dict)  # rows, by id
 
@@ -75,18 +88,19 @@ class LotRecord:
         return self.inspection.test
 
     def standing(self) -> Standing:
-        own = self.inspection.standing()
+        own = {**self.inspection.standing(), **self.life.labels()}
+        own["warnings"] = [*self.life.warnings(self.inspection), *own["warnings"]]
         sized = {"warnings": [*self.misfits, *own["warnings"]], "lot_size": self.test.plan.lot_size}
         return {"lot": self.name, "plan": self.plan_name, **own, **sized}
 
     def answer(self, key: str, late: bool, repeat: bool) -> Receipt:
-        test = self.inspection.test
-        if test.STATE is not State or self.misfits:
+        test, life = self.inspection.test, self.life
+        if test.STATE is not State or (life is not BLANK and life.may_warn) or self.misfits:
             shown = self.standing()
             return _receipt_with(tuple(shown))(**shown, id=key, late=late, repeat=repeat)
         part = self.inspection.parts[None]
         seen = part.seen
-        return Receipt(
+        receipt = Receipt(
             self.name,
             self.plan_name,
             _WORDS[test.decision],
@@ -94,10 +108,11 @@ class LotRecord:
             test.llr,
             test.reason,
             certain_verdict(seen, test) if seen.expected.capped else None,
-            part.warnings() if seen.deviance > seen.calm or seen.outside or part.most else (),
+            part.warnings() if seen.deviance > seen.calm or seen.outside or part.wary else (),
             seen.outside,
             seen.expected.plan.lot_size,
             key,
             late,
             repeat,
         )
+        return receipt if life is BLANK else _Labelled(*astuple(receipt), *life[:5])

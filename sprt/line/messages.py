@@ -24,6 +24,7 @@ Name = Annotated[str, Meta(min_length=1, max_length=MAX_NAME, extra_json_schema=
 _BELOW, _ABOVE = -(10 ** (MAX_NAME - 1)), 10**MAX_NAME
 _RANGE = {"exclusiveMinimum": _BELOW, "exclusiveMaximum": _ABOVE}  # checked by `_check_names`
 LotSize = Annotated[int, Meta(ge=1, le=MAX_LOT)]
+Reason = Annotated[str, Meta(max_length=2000, pattern=f"[^{_SPACE}]")]
 Serial = Annotated[int, Meta(extra_json_schema=_RANGE)]
 
 
@@ -61,6 +62,9 @@ class Observation(_Message, kw_only=True):
     entered: Annotated[Name | None, Meta(description="The value as written: 74.000.")] = None
     serial: Annotated[Name | None, Meta(description="The unit's serial number.")] = None
     gauge: Annotated[Name | None, Meta(description="What measured it.")] = None
+    part: Annotated[Name | None, Meta(description="Fixed when the lot is opened.")] = None
+    supplier: Annotated[Name | None, Meta(description="Fixed when the lot is opened.")] = None
+    reinspects: Annotated[Name | None, Meta(description="The lot that this tries again.")] = None
 
     def reading(self) -> tuple[Any, ...]:
         """The arguments of `SequentialTest.update`; the value alone if the rest are defaults."""
@@ -71,19 +75,36 @@ class Observation(_Message, kw_only=True):
 
 class Void(_Message, kw_only=True):
     id: Name | Serial
-    reason: Annotated[str, Meta(max_length=2000, pattern=f"[^{_SPACE}]")]
+    reason: Reason
+
+
+class Disposition(Struct, kw_only=True, forbid_unknown_fields=True):
+    lot: Name
+    disposition: Literal["release", "hold", "concession", "scrap", "return"]
+    reason: Reason
+
+
+class Resumption(Struct, kw_only=True, forbid_unknown_fields=True):
+    part: Name | None = None
+    supplier: Name | None = None
+    plan: Annotated[Name | None, Meta(description="For lots that name no part.")] = None
+    reason: Reason
 
 
 Observations = Annotated[list[Observation], Meta(max_length=MAX_LIST)]
 _SENT, _VOID = msgspec.json.Decoder(Observation | Observations), msgspec.json.Decoder(Void)
 _CONTROL = re.compile(r"[\x00-\x1f]")
 _TEXT = f"text of 1 to {MAX_NAME} characters, not blank and with no control characters"
-_NAMED = "lot", "plan", "source", "characteristic", "entered", "serial", "gauge"
+_NAMED = (
+    *("lot", "plan", "source", "characteristic", "entered", "serial", "gauge"),
+    *("part", "supplier", "reinspects"),
+)
 _RULES = {
     **dict.fromkeys(_NAMED, f"{_TEXT}, in quotes"),
     **dict.fromkeys(("value", "trials", "exposure"), "a finite number, without quotes"),
     "id": f"{_TEXT}, or a whole number no longer than that",
     "status": "failed, suspended or running",
+    "disposition": "release, hold, concession, scrap or return",
     "quantity": "a whole number from 0 to 100,000, without quotes",
     "lot_size": f"a whole number from 1 to {MAX_LOT:,}, without quotes",
     "reason": "text of 1 to 2,000 characters, and not blank",
@@ -103,6 +124,11 @@ def parse_void(body: bytes) -> Void:
     void: Void = _parse(_VOID, body, Void)
     _check_names([void], body)
     return void
+
+
+def parse(model: Any, body: bytes) -> Any:
+    """A message that is seldom sent."""
+    return _parse(msgspec.json.Decoder(model), body, model)
 
 
 def _check_names(items: Sequence[Observation | Void], body: bytes) -> None:
@@ -146,7 +172,7 @@ def _if_whole(text: str) -> int | Raw:
 
 def _explain(sent: bytes, model: type[_Message]) -> str:
     """Find the fault by decoding one part at a time. The decoder's own words are not for users."""
-    if model is Void or not sent.startswith(b"["):
+    if model is not Observation or not sent.startswith(b"["):
         return _fault_in(sent, model)
     items = msgspec.json.decode(sent, type=list[Raw])
     if len(items) > MAX_LIST:

@@ -20,7 +20,7 @@ _REFUSALS = {
     401: "The service needs a token or a login, or the one given is wrong",
     403: "A foreign Host or Origin, or not allowed in the sender's role",
     404: "No such lot or observation",
-    409: "The id, the lot or its size is already in the ledger with something else",
+    409: "It contradicts what the ledger holds",
     413: "The body is too large",
     415: "The body is not marked as JSON",
     422: "Invalid input; nothing was stored",
@@ -30,6 +30,11 @@ _REFUSALS = {
 _SENT = schema_components([messages.Observation, messages.Void])[1]
 _LIST = {"type": "array", "items": _SENT["Observation"], "maxItems": messages.MAX_LIST}
 OBSERVATIONS, VOID = {"anyOf": [_SENT["Observation"], _LIST]}, _SENT["Void"]
+DISPOSITION, RESUMPTION = (
+    schema_components([model])[1][model.__name__]
+    for model in (messages.Disposition, messages.Resumption)
+)
+Fate = Literal["release", "hold", "concession", "scrap", "return"]
 
 
 class _Answer(BaseModel):
@@ -85,6 +90,11 @@ class LotState(CharacteristicState):
     lot: str
     plan: str
     lot_size: int | None
+    part: str | None = Field(None, description="A receipt may omit these five if all are null.")
+    supplier: str | None = None
+    inspection: Literal["normal", "tightened", "reduced", "discontinued"] | None = None
+    reinspects: str | None = None
+    disposition: Fate | None = None
     characteristics: Mapping[str, CharacteristicState] | None = _with_characteristics("By name.")
     waiting: list[str] | None = _with_characteristics("Those still to be measured.")
     rejected_by: list[str] | None = _with_characteristics("Those that rejected the lot.")
@@ -187,6 +197,31 @@ class StoredDecision(_Record):
     characteristic: str | None = Field(description="The one that rejected the lot.")
 
 
+class StoredDisposition(_Record):
+    disposition: Fate
+    reason: str
+    time: str
+
+
+class Reinspection(_Answer):
+    """A lot's tries, and the chance that they accept it if it is rejectable."""
+
+    tries: int
+    lots: list[str]
+    risks: list[float] | None = Field(description="Of each try.")
+    consumer_risk: float | None = Field(description="Of all together.")
+    next_consumer_risk: float | None = Field(description="With another try like the last.")
+    basis: Literal["true", "stated"] | None
+    summary: str
+
+
+class Resumed(_Answer):
+    part: str | None
+    supplier: str | None
+    plan: str | None
+    inspection: Literal["tightened"]
+
+
 class Chart(_Answer):
     """Lines through points (x, y); null stands for infinity."""
 
@@ -210,6 +245,9 @@ class History(ListedLot):
     summary: str
     observations: list[StoredObservation]
     decisions: list[StoredDecision]
+    dispositions: list[StoredDisposition]
+    reinspected_by: str | None
+    reinspection: Reinspection | None
     head: str | None = Field(description="The first hash of the chain to cover the lot's records.")
     chart: Chart = Field(description="Of the characteristic that rejected, or the first waiting.")
     characteristics: Mapping[str, CharacteristicHistory] | None = _with_characteristics("By name.")

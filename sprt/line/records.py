@@ -7,8 +7,9 @@ from typing import Any, TextIO
 
 from sprt.engine import SequentialTest, Walk
 from sprt.files import as_spreadsheet_cell
-from sprt.line.inspection import Inspection, Standing, parts_of
+from sprt.line.inspection import Standing, parts_of
 from sprt.line.ledger import Ledger
+from sprt.line.life.facts import LABELS
 from sprt.line.lots import LotRecord
 from sprt.line.people.accounts import user_records
 from sprt.line.seals import head
@@ -18,6 +19,7 @@ COLUMNS = (
     *("quantity", "late", "decision", "n", "llr", "reason", "cause", "previous", "plan_text"),
     *("characteristic", "lot_size", "who", "entered", "serial", "gauge", "head"),
     *("user", "action", "role"),
+    *("part", "supplier", "inspection", "reinspects", "disposition", "series", "event"),
 )
 _DETAILS = "trials", "exposure", "suspended", "quantity"
 
@@ -55,9 +57,14 @@ def decisions_of(ledger: Ledger, lot: int) -> list[dict[str, Any]]:
     return _rows(ledger, query, lot)
 
 
+def dispositions_of(ledger: Ledger, lot: int) -> list[dict[str, Any]]:
+    query = "SELECT disposition, reason, time, who FROM dispositions WHERE lot = ? ORDER BY id"
+    return _rows(ledger, query, lot)
+
+
 def walks_of(ledger: Ledger, lot: LotRecord) -> tuple[dict[Any, Walk], list[int]]:
     """Each characteristic's steps, and which of the readings that are not void are counted."""
-    plans, inspection, counted = parts_of(lot.test.plan), Inspection(lot.test.plan), []
+    plans, inspection, counted = parts_of(lot.test.plan), lot.inspection.anew(), []
     walks = {name: Walk(plan) for name, plan in plans.items()}
     tests = {name: SequentialTest(plan) for name, plan in plans.items()}
     for place, (name, reading, source) in enumerate(ledger.readings(lot.id)):
@@ -89,12 +96,14 @@ def board(ledger: Ledger, open_lots: int, decided_lots: int) -> list[Standing]:
 
 def all_records(ledger: Ledger) -> Iterator[dict[str, Any]]:
     """Lot by lot: the lot with its plan, its observations, each one's void, and its decisions."""
-    query = """SELECT lots.id, name, plan_name, time, text, lot_size, who
+    query = """SELECT lots.id, name, plan_name, time, text, lot_size, who, part, supplier,
+        inspection, (SELECT name FROM lots earlier WHERE earlier.id = lots.retries)
         FROM lots JOIN plans ON plans.id = plan ORDER BY lots.id"""
     newest = head(ledger.db)
-    for number, name, plan, time, text, size, who in ledger.db.execute(query):
+    for number, name, plan, time, text, size, who, *labels in ledger.db.execute(query):
         common = {"lot": name, "plan": plan}
         opening = {"time": time, "plan_text": text, "lot_size": size, "who": who}
+        opening |= dict(zip(LABELS, labels, strict=False))
         yield {"record": "lot", **common, **opening, "head": newest}
         for row in observations_of(ledger, number):
             void = row.pop("void")
@@ -108,6 +117,13 @@ def all_records(ledger: Ledger) -> Iterator[dict[str, Any]]:
                 }
         for row in decisions_of(ledger, number):
             yield {"record": "decision", **common, **row}
+        for row in dispositions_of(ledger, number):
+            yield {"record": "disposition", **common, **row}
+    query = """SELECT series, name, event, reason, e.time, e.who
+        FROM series_events e LEFT JOIN lots ON lots.id = lot ORDER BY e.id"""
+    for event in ledger.db.execute(query):
+        keys = "series", "lot", "event", "reason", "time", "who"
+        yield {"record": "series", **dict(zip(keys, event, strict=True))}
     yield from user_records(ledger.db)
 
 

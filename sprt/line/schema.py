@@ -79,8 +79,13 @@ _MORE_RECORDS = {
     # `action` is add, remove, or reset (of a password or token).
     "users": """id INTEGER PRIMARY KEY, name TEXT NOT NULL, action TEXT NOT NULL,
         role TEXT NOT NULL, time TEXT NOT NULL, who TEXT NOT NULL""",
+    # `verdict` is the lot's latest decision then, and `follows` the ledger's newest observation.
     "dispositions": """id INTEGER PRIMARY KEY, lot INTEGER NOT NULL REFERENCES lots,
-        disposition TEXT NOT NULL, reason TEXT NOT NULL, time TEXT NOT NULL, who TEXT""",
+        disposition TEXT NOT NULL, reason TEXT NOT NULL, time TEXT NOT NULL, who TEXT,
+        verdict INTEGER REFERENCES decisions, follows INTEGER""",
+    # Under switching: a lot was opened, its result changed, or (with no lot) the series resumed.
+    "series_events": """id INTEGER PRIMARY KEY, series TEXT NOT NULL, lot INTEGER REFERENCES lots,
+        event TEXT NOT NULL, reason TEXT, time TEXT NOT NULL, who TEXT""",
 }
 RECORDS = (*_FIRST_RECORDS, *_MORE_RECORDS)  # the append-only tables
 
@@ -93,6 +98,13 @@ def _people_and_lives(db: sqlite3.Connection) -> None:
         db.execute(f"CREATE TABLE {table} ({columns})")
         _protect(db, table)
     db.execute("CREATE INDEX dispositions_by_lot ON dispositions (lot)")
+    db.execute("CREATE UNIQUE INDEX lots_by_try ON lots (retries) WHERE retries IS NOT NULL")
+    db.execute("CREATE INDEX series_events_by_lot ON series_events (lot)")
+    db.execute(  # only an index, of `series_events`
+        """CREATE TABLE series_places (id INTEGER PRIMARY KEY, series TEXT NOT NULL,
+        lot INTEGER UNIQUE, before TEXT NOT NULL, inspection TEXT, reduces INTEGER, result TEXT)"""
+    )
+    db.execute("CREATE INDEX places_by_series ON series_places (series)")
     db.execute(
         "CREATE INDEX serials ON observations (serial COLLATE NOCASE) WHERE serial IS NOT NULL"
     )

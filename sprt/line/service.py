@@ -22,7 +22,6 @@ from sprt.line.outbox.publisher import Publisher
 from sprt.line.outbox.webhook import Webhook
 from sprt.line.people.accounts import has_users
 from sprt.line.plans import PlanFolder
-from sprt.plan.switching import not_applied
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -78,8 +77,6 @@ def serve(
     for entry in folder.listing():
         if "error" in entry:
             log.warning("Warning: %s", entry["error"])
-        elif (plan := folder(entry["plan"])).switching:
-            log.warning("Warning: %s: %s", entry["plan"], not_applied(plan, "the line service"))
     log.info(
         "Serving on http://%s:%d", f"[{host}]" if ":" in host else host, listener.getsockname()[1]
     )

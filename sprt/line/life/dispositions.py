@@ -32,7 +32,9 @@ def dispose(ledger: "Ledger", asked: Disposition, who: str | None = None) -> Sta
         who=who,
     )
     lot.life = disposed(ledger, lot)
-    return lot.standing()
+    standing = lot.standing()
+    ledger.announce("disposition", {**standing, "disposition_reason": asked.reason, "who": who})
+    return standing
 
 
 def _objection(lot: LotRecord, word: str) -> str | None:
@@ -53,8 +55,9 @@ def _objection(lot: LotRecord, word: str) -> str | None:
 def disposed(ledger: "Ledger", lot: LotRecord) -> Life:
     """The lot's life with its latest disposition, once all its readings are written."""
     query = f"""SELECT disposition, follows, coalesce(decision, 'continue'),
-        verdict IS NOT ({_VERDICT}) FROM dispositions d LEFT JOIN decisions ON decisions.id = verdict
-        WHERE d.lot = ?1 ORDER BY d.id DESC LIMIT 1"""
+        verdict IS NOT ({_VERDICT}) FROM dispositions d
+        LEFT JOIN decisions ON decisions.id = verdict WHERE d.lot = ?1
+        ORDER BY d.id DESC LIMIT 1"""
     if (row := ledger.db.execute(query, (lot.id,)).fetchone()) is None:
         return lot.life
     word, follows, decision, is_revised = row

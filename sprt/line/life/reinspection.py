@@ -77,9 +77,10 @@ def _true(first: Plan, plan: Plan) -> float | None:
     risk = math.nan
     with suppress(SprtError), allowance(_SECONDS):
         if _tests_alike(first, plan):
-            own = analyze(first, at=[])
-            at = [own.rejectable]
-            risk = own.consumer_risk if plan == first else analyze(plan, at=at).p_accept[0]
+            if plan.rejectable == first.rejectable:
+                risk = analyze(plan, at=[]).consumer_risk
+            elif first.rejectable is not None:
+                risk = analyze(plan, at=[first.rejectable]).p_accept[0]
     return float(risk) if 0 <= risk <= 1 else None
 
 

@@ -14,6 +14,7 @@ from typing import NamedTuple
 
 from sprt.engine import Decision
 from sprt.errors import SprtWarning, quote
+from sprt.line.database import READING
 from sprt.line.inspection import Inspection
 from sprt.line.schema import take_steps
 from sprt.lots.series import folded, result_of
@@ -138,10 +139,17 @@ class Places:
         return changed
 
 
-def recorded_results(db: sqlite3.Connection, lot: int) -> list[Result | None]:
-    query = "SELECT event FROM series_events WHERE lot = ? AND event != ? ORDER BY id"
-    known = {result.value: result for result in Result}
-    return [known.get(event) for (event,) in db.execute(query, (lot, OPENED))]
+def result_difference(db: sqlite3.Connection, lot: int, empty: Inspection) -> str | None:
+    """Replay a lot, against the result that its series has for it."""
+    series, recorded, _ = Places(db).of(lot)
+    query = f"""SELECT characteristic, {READING} FROM observations o WHERE lot = ?
+        AND NOT EXISTS (SELECT 1 FROM voids WHERE observation = o.id) ORDER BY id"""
+    for name, *reading in db.execute(query, (lot,)) if series else ():
+        empty.replay(name, tuple(reading), "")
+    if (result := counts_as(empty)) is recorded:
+        return None
+    words = (each.value if each else UNDECIDED for each in (recorded, result))
+    return "switching counts it as {}, but it replays to {}".format(*words)
 
 
 def reduces(plan: Plan) -> bool:
@@ -150,6 +158,13 @@ def reduces(plan: Plan) -> bool:
 
 def series_differences(db: sqlite3.Connection, plan_of: Callable[[str], Plan]) -> Iterator[str]:
     """Replay every series into a temporary file, against each lot's inspection and the index."""
+    try:
+        yield from _replay(db, plan_of)
+    except (ValueError, TypeError, AttributeError) as error:
+        yield f"switching cannot be replayed: {error}"
+
+
+def _replay(db: sqlite3.Connection, plan_of: Callable[[str], Plan]) -> Iterator[str]:
     query = """SELECT e.series, event, lot, name, inspection, part, supplier, plan_name, text
         FROM series_events e LEFT JOIN lots ON lots.id = lot LEFT JOIN plans ON plans.id = plan
         ORDER BY e.id"""

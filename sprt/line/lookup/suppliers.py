@@ -5,7 +5,7 @@ from collections import Counter
 from typing import Any
 
 from sprt.line.inspection import parts_of
-from sprt.line.ledger import stored_plan
+from sprt.line.life.opening import stored_plan
 from sprt.line.lookup.search import VERDICT, Filter, page_of
 from sprt.plan import Plan
 from sprt.plan.hypotheses import ends

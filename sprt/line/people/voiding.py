@@ -7,7 +7,7 @@ from sprt.line.messages import ForbiddenError
 
 def check_minor(before: Inspection, entries: list[Entry], place: int) -> None:
     """Refuse to void `entries[place]` if that would touch a verdict, or what speaks against one."""
-    after = Inspection(before.test.plan, entries[:place] + entries[place + 1 :])
+    after = before.anew(entries[:place] + entries[place + 1 :])
     name, reading, _ = entries[place]
     part, was, now = before.parts[name], before.standing(), after.standing()
     tests = [(before.test, after.test)]
@@ -16,7 +16,7 @@ def check_minor(before: Inspection, entries: list[Entry], place: int) -> None:
     doomed = was["certain"] == Decision.REJECT != now["certain"]
     if doomed or any(old.decision is not new.decision for old, new in tests):
         effect = "change a verdict"
-    elif decided and Inspection(before.test.plan, entries[:place]).replay(*entries[place]):
+    elif decided and before.anew(entries[:place]).replay(*entries[place]):
         effect = "strike out a reading on which a verdict rests"
     elif part.test.decision is Decision.ACCEPT and (
         _is_failure(part, in_full(reading)) or part.standing() != after.parts[name].standing()
