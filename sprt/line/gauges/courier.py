@@ -8,7 +8,7 @@ from sprt.errors import quote
 from sprt.line.entered import number_in
 from sprt.line.gauges.client import AwayError, Client, HeadingError, PendingError, RefusedError
 from sprt.line.gauges.spool import Entry, Heading, Spool
-from sprt.reading.cells.numbers import CellError, NumberReader
+from sprt.reading.cells.numbers import readings
 from sprt.reading.cells.units import are_commensurate, unit_key
 
 _RETRY = 3.0  # seconds between tries for a lot that is held
@@ -104,11 +104,14 @@ class Courier:
         measured, heading, value = entry.measured, entry.heading, entry.measured.value
         if measured.fault:
             raise RefusedError(measured.fault)
-        if value is None:
-            try:
-                value = NumberReader(self._decimal, stated=True)(measured.entered)
-            except CellError as error:
-                raise RefusedError(f"{error}; the line is kept over a restart") from None
+        if value is None and self._decimal:
+            value = readings(measured.entered)[self._decimal]
+        if value is None or not (measured.is_word or number_in(measured.entered, value)):
+            mark = "," if "," in measured.entered else "."
+            raise RefusedError(
+                f"may or may not have a decimal mark. If it has, start again with --decimal {mark} "
+                "and it will be sent"
+            )
         plan = self._client.plan_of(heading)
         if measured.is_word and not plan["pass_fail"]:
             raise RefusedError("is a pass or a fail, but the plan takes numbers")
@@ -125,7 +128,7 @@ class Courier:
             )
         if measured.may_be_unsettled and are_commensurate(unit or "", "g"):
             raise RefusedError("has no unit, which is how a balance shows that it has not settled")
-        entered = {} if measured.is_word else {"entered": number_in(measured.entered, value)}
+        entered = {} if measured.is_word else {"entered": measured.entered}
         receipt = self._client.send({**heading, **entered, "value": value, "id": entry.id})
         if measured.unit and not unit:
             self._spool.note(note, measured.unit)

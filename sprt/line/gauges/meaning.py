@@ -10,6 +10,7 @@ from contextlib import suppress
 from msgspec import Struct
 
 from sprt.errors import quote
+from sprt.line.entered import number_in
 from sprt.line.gauges.framing import Line
 from sprt.reading.cells import words
 from sprt.reading.cells.contents import trim
@@ -104,6 +105,8 @@ class Interpreter:
                 value = number(said.number)
         except CellError as error:
             return Measured(text, fault=str(error))
+        if value is not None and not number_in(said.number, value):  # --decimal names the other
+            value = None
         self.habits = Habits(label, measure, said.unit or habits.unit, number.mark)
         is_padded = re.search(r"[-+]  +\d", text) and not re.search(r"\bS ?[ST]\b", text)
         doubt = bool(is_padded and not said.unit)
@@ -132,7 +135,9 @@ def _said(text: str, bare: str) -> GaugeLine | None:
         is_in_inches = text.count('"') % 2 and not said.unit  # `parse` drops a cell's quotes
         return said._replace(unit='"') if is_in_inches else said
     written = take_apart(bare)
-    if written and not written.bound and (not written.unit or known_unit(written.unit)):
+    if not written or written.bound or len(re.findall("[.,']", written.number)) > 1:
+        return None  # 74.074.003 is two readings run together: no gauge groups its thousands
+    if not written.unit or known_unit(written.unit):
         return GaugeLine(State.STABLE, written.number, written.unit, is_distinct=False)
     return None
 

@@ -67,6 +67,7 @@ def test_what_may_hide_a_bad_part_is_held(line):
         (b"ST,NT,+ 0.500 kg\nST,GS,+ 0.700 kg\n", {}, [0.5, HELD]),
         (b"74,003\n0,5\n74,003\n74.1\n", {}, [None, 0.5, 74.003, HELD]),
         (b"74,003\n", {"decimal": ","}, [74.003]),
+        (b"74.003\n", {"decimal": ","}, [None]),
     ],
 )
 def test_a_line_is_read_in_the_light_of_the_others(lines, options, expected):
