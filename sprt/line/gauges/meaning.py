@@ -42,7 +42,6 @@ class Habits(Struct):
     """What the gauge's readings have been like so far."""
 
     label: str | None = None
-    measure: str = ""
     unit: str = ""
     mark: str | None = None
 
@@ -57,9 +56,12 @@ class Interpreter:
         text = decoded(line.raw)
         bare = trim(text).strip(f",;{STX}")
         said = _said(text, bare)
-        self._was_noise = (self._was_noise and line.is_close) or _is_noise(text, said)
-        if self._was_noise:
+        if _is_noise(text, said):
+            self._was_noise = True
             return Measured(text, fault=self._about_noise(line.raw))
+        if self._was_noise and line.is_close:
+            return Measured(text, fault="came with a garbled line, and may be noise too")
+        self._was_noise = False
         if line.doubt:
             return Measured(text, fault=line.doubt)
         if not bare or is_stamp(bare):
@@ -90,13 +92,12 @@ class Interpreter:
         return ""
 
     def _reading(self, text: str, said: GaugeLine) -> Measured:
-        habits, label, measure = self.habits, said.kind.rstrip("0123456789"), rules.measure_of(said)
-        if habits.label is not None and (label, measure) != (habits.label, habits.measure):
-            was = habits.measure or habits.label or "unlabelled"
+        habits, label = self.habits, rules.measure_of(said) or said.kind.rstrip("0123456789")
+        if habits.label is not None and label.casefold() != habits.label.casefold():
+            was, now = habits.label or "unlabelled", label or "unlabelled"
             remedy = "Choose one kind with --where kind=LABEL, or name a new gauge"
-            now = measure or label or "unlabelled"
             return Measured(text, fault=f"is {now}, but a reading before it is {was}. {remedy}")
-        if measure == "tare" and not self._kind:
+        if label == "tare" and not self._kind:
             return Measured(text, fault="is a tare. Choose a kind with --where kind=LABEL")
         number = NumberReader(self._decimal or habits.mark, stated=bool(self._decimal))
         value = None
@@ -107,7 +108,7 @@ class Interpreter:
             return Measured(text, fault=str(error))
         if value is not None and not number_in(said.number, value):  # --decimal names the other
             value = None
-        self.habits = Habits(label, measure, said.unit or habits.unit, number.mark)
+        self.habits = Habits(label, said.unit or habits.unit, number.mark)
         is_padded = re.search(r"[-+]  +\d", text) and not re.search(r"\bS ?[ST]\b", text)
         doubt = bool(is_padded and not said.unit)
         return Measured(text, said.number, value, said.unit, may_be_unsettled=doubt)

@@ -94,7 +94,8 @@ def test_half_a_line_is_never_a_reading(end, cut):
 
 def test_a_wrong_speed_or_framing_is_named():
     garbled = heard(b"\xf8\x80\r5\r\x1e\xe0", 3)
-    assert ["--baud" in each.fault for each in garbled] == [True] * 3
+    assert ["garbled" in each.fault for each in garbled] == [True] * 3
+    assert "9600 baud, 8N1: look in the gauge's manual for its --baud" in garbled[0].fault
     even = bytes(byte | byte.bit_count() % 2 << 7 for byte in b"74.003\r\n")
     assert "is '74.003' in 7 bits. Try --framing 7E1" in heard(even, 3)[0].fault
 
