@@ -135,6 +135,8 @@ def test_every_refusal_of_a_flag_names_it(sprt, tmp_path, name):
         flag = option.opts[-1]
         if option.param_type_name != "option" or option.is_flag or flag in NAMES:
             continue
+        if (name, flag) == ("gauge", "--characteristic"):  # only the service knows the plan
+            continue
         # Whole numbers get past the parser, so that it is the library that refuses them.
         for value in ["x", "-1"] if isinstance(option.type, Whole) else ["x"]:
             result = sprt(f"{WORKING[name]} {flag}={value}")
