@@ -73,7 +73,7 @@ class Session(Client):
         self.reconnect_delay_set(0.05, 0.05)
         self.connect("127.0.0.1", broker.port)
         self.loop_start()
-        for topic in topics:
+        for topic in topics * 2:  # by the second answer, the broker has saved the first
             subscribed.clear()
             self.subscribe(topic, qos=1)
             assert subscribed.wait(20)

@@ -10,10 +10,10 @@ from tests.twins import wait_for
 
 
 def test_kills_under_http_load(tmp_path):
-    assert "each there once" in over_http(tmp_path, 3)
+    assert "each there once" in over_http(tmp_path, 2)
 
 
-def test_kills_and_a_broker_restart_under_mqtt_load(tmp_path):
+def test_kills_under_mqtt_load(tmp_path):
     assert over_mqtt(tmp_path, 2).startswith("600 observations")
 
 

@@ -6,6 +6,7 @@ import sqlite3
 import threading
 from base64 import b64decode, b64encode
 from contextlib import closing, contextmanager, suppress
+from functools import partial
 
 import pytest
 from prometheus_client import generate_latest
@@ -15,7 +16,7 @@ from sprt.line.broker import Broker as Address
 from sprt.line.desk import Desk
 from sprt.line.ledger import Ledger
 from sprt.line.messages import Observation, Void
-from sprt.line.outbox import events
+from sprt.line.outbox import events, publisher
 from sprt.line.outbox.dispatch import Dispatcher
 from sprt.line.outbox.publisher import Publisher
 from sprt.line.outbox.webhook import Webhook, signature
@@ -188,6 +189,27 @@ def test_one_that_is_down_does_not_hold_up_the_other(tmp_path):
     [(topic, message)], [event] = erp.heard, receiver.events
     assert (topic, message["lot"], message["decision"]) == ("sprt/decisions", "A", "reject")
     assert event == {"type": "lot.decision", "timestamp": message["time"], "data": message}
+
+
+def test_what_a_broker_acknowledged_just_before_its_crash_is_sent_again(tmp_path, monkeypatch):
+    monkeypatch.setattr(publisher, "_SETTLING", 600)
+    path = tmp_path / "line.db"
+
+    def heard(lot):
+        return [message for _, message in erp.heard if message["lot"] == lot]
+
+    with Broker(tmp_path) as broker:
+        mqtt = Publisher(Address(f"mqtt://127.0.0.1:{broker.port}"))
+        with dispatching(path, mqtt=mqtt):
+            with Session(broker, "erp", "sprt/decisions") as erp:
+                for lot in "AB":  # the second goes only once the first is acknowledged
+                    reject(path, lot)
+                    wait_for(partial(heard, lot))
+                [message] = heard("A")
+            with Session(broker, "another", "sprt/decisions") as erp:  # which can have only repeats
+                broker.kill()
+                broker.start()
+                assert wait_for(partial(heard, "A"))[0] == message
 
 
 @pytest.mark.parametrize(
