@@ -15,7 +15,8 @@ from sprt.errors import DataError, SprtError
 from sprt.line.broker import Broker as Address
 from sprt.line.desk import Desk
 from sprt.line.ledger import Ledger
-from sprt.line.messages import Observation, Void
+from sprt.line.life.dispositions import dispose
+from sprt.line.messages import Disposition, Observation, Void
 from sprt.line.outbox import events, publisher
 from sprt.line.outbox.dispatch import Dispatcher
 from sprt.line.outbox.publisher import Publisher
@@ -176,19 +177,27 @@ def test_one_that_is_down_does_not_hold_up_the_other(tmp_path):
         mqtt = Publisher(Address(f"mqtt://127.0.0.1:{broker.port}"))
         with (
             Receiver(lambda handler: handler.rfile.read()) as receiver,
-            dispatching(path, mqtt=mqtt, webhook=Webhook(receiver.url, SECRET)),
+            dispatching(path, mqtt=mqtt, webhook=Webhook(receiver.url, SECRET, 600)),
         ):
             reject(path, "A")
-            wait_for(lambda: erp.heard, 10)
+            with writing(path) as ledger:
+                dispose(ledger, Disposition(lot="A", disposition="scrap", reason="cracked"))
+            wait_for(lambda: erp.heard[1:])
+            assert len(receiver.tries) <= 1  # its first is still unanswered
         broker.kill()
         with (
             Receiver() as receiver,
             dispatching(path, mqtt=mqtt, webhook=Webhook(receiver.url, SECRET)) as (dispatcher, _),
         ):
-            wait_for(lambda: receiver.events and dispatcher.health()["mqtt"]["failure"])
-    [(topic, message)], [event] = erp.heard, receiver.events
-    assert (topic, message["lot"], message["decision"]) == ("sprt/decisions", "A", "reject")
-    assert event == {"type": "lot.decision", "timestamp": message["time"], "data": message}
+            wait_for(lambda: receiver.events[1:] and dispatcher.health()["mqtt"]["failure"])
+    topics, (decision, fate) = zip(*erp.heard, strict=True)
+    assert topics == ("sprt/decisions", "sprt/dispositions")
+    assert (decision["lot"], decision["decision"], decision["who"]) == ("A", "reject", "operator1")
+    assert (fate["disposition"], fate["disposition_reason"]) == ("scrap", "cracked")
+    assert receiver.events == [
+        {"type": "lot.decision", "timestamp": decision["time"], "data": decision},
+        {"type": "lot.disposition", "timestamp": fate["time"], "data": fate},
+    ]
 
 
 def test_what_a_broker_acknowledged_just_before_its_crash_is_sent_again(tmp_path, monkeypatch):
