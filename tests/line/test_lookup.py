@@ -126,10 +126,11 @@ def test_a_certificate_is_clean_only_when_the_lot_is(line, page, cli):
         expect(page.locator("h1")).to_have_text(title)
         expect(page.locator("#release > b")).to_have_text(release)
 
+    opened(line, "Ä-1")  # the first risk of two tries has to load the analysis
     check("Ä-1", "Record of rejection", "NOT RELEASED")
     expect(page.locator("#retry a")).to_have_text("Ä-10")
     check("Ä-10", "Certificate of acceptance, on re-inspection", "RELEASED")
-    expect(page.locator("#sheet")).to_contain_text("consumer's risk")
+    expect(page.locator("#retry")).to_contain_text("2 tries raise that to")
 
     rows = ",".join(
         f'{{"lot": "D", "plan": "dimension", "value": {value}, "gauge": "G1", "serial": "s{k}"}}'
@@ -153,5 +154,7 @@ def test_a_certificate_is_clean_only_when_the_lot_is(line, page, cli):
     expect(page.locator("#release")).to_contain_text("<i>release</i>")
     send(line, "D", "dimension", [74.035])
     check("D", "Record of inspection: not a certificate", "RELEASE IN DOUBT")
+    assert line.get("/api/search?lot=D&exact=true").json()["lots"][0]["changed_since"]
     dispose(line, "D", "concession")
+    assert not line.get("/api/search?lot=D&exact=true").json()["lots"][0]["changed_since"]
     check("D", "Certificate of acceptance, by concession, with warnings", "RELEASED BY CONCESSION")

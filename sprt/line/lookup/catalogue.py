@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from sprt.line.life.names import tidy
 from sprt.line.messages import UnavailableError
 from sprt.lots.series import folded
 
@@ -25,6 +26,10 @@ _NEWER = """SELECT json_group_array(json_array(id, name, part, supplier, time, r
     FROM (SELECT * FROM lots WHERE id > (SELECT coalesce(max(id), 0) FROM names)
         ORDER BY id LIMIT 2000)"""
 _FIELDS = ", ".join(f"json_extract(value, '$[{place}]')" for place in range(6))
+
+
+def key_of(name: str) -> str:
+    return folded(tidy(name))
 
 
 class Catalogue:
@@ -65,6 +70,6 @@ class Catalogue:
                 if retries:
                     self._deliveries[number] = self._deliveries.get(retries, retries)
                 delivery = self._deliveries.get(number, number)
-                rows.append([number, *(name and folded(name) for name in names), time, delivery])
+                rows.append([number, *(name and key_of(name) for name in names), time, delivery])
             insert = f"INSERT INTO names SELECT {_FIELDS} FROM json_each(?)"
             self._db.execute(insert, (json.dumps(rows, ensure_ascii=False),))

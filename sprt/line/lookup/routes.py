@@ -14,11 +14,10 @@ from sprt.errors import DataError
 from sprt.line import openapi
 from sprt.line.desk import Desk
 from sprt.line.exchange import as_json
-from sprt.line.lookup.catalogue import Catalogue
+from sprt.line.lookup.catalogue import Catalogue, key_of
 from sprt.line.lookup.search import Filter, page_of
 from sprt.line.lookup.suppliers import supplier_history
 from sprt.line.messages import UnavailableError
-from sprt.lots.series import folded
 
 _MOST_WAITING = 50
 _WHEN = "When the lot was opened: a day of UTC, or a time with its offset."
@@ -43,6 +42,7 @@ class FoundLot(BaseModel):
     opened: str
     decision: openapi.Verdict
     disposition: str | None
+    changed_since: bool = Field(description="A reading or a verdict came after the disposition.")
     reinspects: str | None
 
 
@@ -130,7 +130,7 @@ def add_lookup(app: FastAPI, desk: Desk) -> None:
         limit: Limit = 100,
     ) -> Response:
         """A supplier's lots, of all parts or of one, newest first, with totals."""
-        if not folded(supplier):
+        if not key_of(supplier):
             raise DataError("supplier is blank. Give the supplier's whole name.")
         period = Filter().opened(start, end)
         return await answer(lambda db: supplier_history(db, supplier, part, period, before, limit))

@@ -7,14 +7,17 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from sprt.errors import DataError, quote
-from sprt.lots.series import folded
+from sprt.line.lookup.catalogue import key_of
 
 _LATEST = "(SELECT {} FROM {} WHERE lot = {} ORDER BY id DESC LIMIT 1)"
 VERDICT = f"coalesce({_LATEST.format('decision', 'decisions', 'names.id')}, 'continue')"
 _DISPOSITION = _LATEST.format("disposition", "dispositions", "names.id")
+_CHANGED = """verdict IS NOT (SELECT max(id) FROM decisions WHERE lot = names.id)
+    OR EXISTS (SELECT 1 FROM observations WHERE lot = names.id AND id > follows)"""
 _LISTED = f"""SELECT names.id, lots.name AS lot, lots.plan_name AS plan, lots.part, lots.supplier,
     lots.lot_size, lots.inspection, lots.time AS opened, {VERDICT} AS decision,
-    {_DISPOSITION} AS disposition, earlier.name AS reinspects
+    {_DISPOSITION} AS disposition, earlier.name AS reinspects,
+    {_LATEST.format(_CHANGED, "dispositions", "names.id")} AS changed_since
     FROM names CROSS JOIN lots USING (id) LEFT JOIN lots earlier ON earlier.id = lots.retries
     WHERE names.id IN (SELECT id FROM names WHERE {{}} ORDER BY id DESC LIMIT ?)
     ORDER BY names.id DESC"""
@@ -37,7 +40,7 @@ class Filter:
     def named(self, whole: bool, **names: str) -> "Filter":
         found = self
         for key, text in names.items():
-            found = found.require(f"{key} = ?" if whole else f"instr({key}, ?)", folded(text))
+            found = found.require(f"{key} = ?" if whole else f"instr({key}, ?)", key_of(text))
         return found
 
     def opened(self, start: str, end: str) -> "Filter":
@@ -78,4 +81,6 @@ def page_of(db: sqlite3.Connection, wanted: Filter, before: int, limit: int) -> 
     """`next` marks a place and not a count, so that new lots do not shift the pages."""
     wanted = wanted.require("id < ?", before)
     lots = list(map(dict, db.execute(_LISTED.format(wanted), (*wanted.values, limit + 1))))
+    for lot in lots:
+        lot["changed_since"] = bool(lot["changed_since"])
     return {"lots": lots[:limit], "next": lots[limit - 1]["id"] if lots[limit:] else None}

@@ -128,7 +128,7 @@ function showStanding(record) {
   const { decision } = record;
   showWarnings(record);
   const release = releaseOf(record);
-  const { title, clean, signed } = headingOf(record, $("warnings").children.length, release);
+  const { title, clean, signed } = headingOf(record, release);
   document.title = `${title} · ${record.lot}`;
   setText("title", title);
   $("verdict").classList.add(decision === "accept" && !clean ? "qualified" : decision);

@@ -31,7 +31,8 @@ export const COLUMNS = {
   Supplier: ({ supplier }) => text(supplier ? link("supplier", { supplier }, supplier) : ""),
   Plan: ({ plan, inspection }) => text(plan, inspection ? html("small", {}, inspection) : ""),
   Verdict: ({ decision }) => html("td", { class: decision }, verdictText(decision)),
-  Disposition: ({ disposition }) => html("td", {}, FATES[disposition] ?? disposition ?? "none"),
+  Disposition: ({ disposition, changed_since: changed }) =>
+    html("td", {}, FATES[disposition] ?? "none", changed ? html("small", {}, html("mark", {}, "⚠ changed since")) : ""),
   Record: ({ lot }) => html("td", {}, link("certificate", { lot }, "Open")),
 };
 
