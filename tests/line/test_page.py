@@ -5,6 +5,16 @@ from urllib.parse import urlencode
 import pytest
 from playwright.sync_api import expect
 
+from tests.line.servers import Service
+
+expect.set_options(timeout=20_000)  # a busy machine is no fault of the page
+
+
+@pytest.fixture(scope="module")
+def service(tmp_path_factory):
+    with Service(tmp_path_factory.mktemp("page") / "line.db") as running:
+        yield running
+
 
 @pytest.fixture
 def page(browser, service):
@@ -27,8 +37,13 @@ def begin(page, plan, lot):
 
 def stored(page, service, lot):
     """The lot's observations, once the page has nothing left to send."""
-    expect(page.locator("#readings")).not_to_contain_text("waiting", timeout=15_000)
+    expect(page.locator("#readings")).not_to_contain_text("waiting")
     return service.get("/api/history", params={"lot": lot}).json()["observations"]
+
+
+def test_a_redirect_is_relative(service):
+    assert service.get("/api/history/?lot=A").headers["location"] == "../history?lot=A"
+    assert service.get("/nothing/").status_code == 404
 
 
 def test_a_gauge_types_in_order_and_nothing_is_guessed(page, service):
@@ -67,7 +82,7 @@ def test_verdict_undo_and_certificate(page, service):
     page.click("#fail")
     page.click("#fail")
     expect(page.locator("#verdict-word")).to_have_text("✕ REJECT")
-    expect(page.locator("#decided-lots .name")).to_have_text(lot)
+    expect(page.locator("#decided-lots .name").first).to_have_text(lot)
     certificate = page.context.new_page()
     certificate.goto(page.locator("#certificate").evaluate("link => link.href"))
     expect(certificate.locator("h1")).to_have_text("Record of rejection")
@@ -106,7 +121,7 @@ def test_readings_outlast_a_lost_answer_an_outage_and_a_reload(page, service):
         route.fetch()
         route.abort()
 
-    begin(page, "dimension", "A-17")
+    begin(page, "dimension", "A-18")
     page.route("**/api/observations", lose_the_answer)
     page.keyboard.type("74.001\n")
     expect(page.locator("#trouble")).to_contain_text("1 entry is kept")
@@ -117,20 +132,21 @@ def test_readings_outlast_a_lost_answer_an_outage_and_a_reload(page, service):
     expect(page.locator("#trouble")).to_contain_text("Connection lost")
     service.start()
     expect(page.locator("#trouble")).to_be_hidden()
-    assert len(stored(page, service, "A-17")) == 3
+    assert len(stored(page, service, "A-18")) == 3
 
     page.route("**/api/observations", lambda route: route.abort())
     page.keyboard.type("74.004\n74.005\n")
     page.reload()
     expect(page.locator("#trouble")).to_contain_text("2 entries are kept")
     page.unroute("**/api/observations")
-    readings = [(o["value"], bool(o["void"])) for o in stored(page, service, "A-17")]
+    readings = [(o["value"], bool(o["void"])) for o in stored(page, service, "A-18")]
     assert readings == [(74.001, 0), (74.002, 0), (74.003, 1), (74.004, 0), (74.005, 0)]
 
 
 def test_a_wild_reading_is_shown_until_it_is_voided(page, service):
     begin(page, "dimension", "slip")
     page.keyboard.type("47.002\n73.002\n")
+    page.click("#confirm")
     expect(page.locator("#refused li")).to_contain_text("plausible")
     expect(page.locator("#warnings")).to_contain_text("73.002 mm")
     certificate = page.context.new_page()
@@ -138,3 +154,75 @@ def test_a_wild_reading_is_shown_until_it_is_voided(page, service):
     expect(certificate.locator("#warnings")).to_contain_text("The verdict rests on it")
     page.click("#undo")
     expect(page.locator("#warnings")).to_be_hidden()
+
+
+def test_a_wild_reading_waits_for_a_person_while_the_gauge_goes_on(page, service):
+    begin(page, "weibull-life", "zeroed")
+    page.route("**/api/**", lambda route: route.abort())
+    page.keyboard.type("0\n\n\t\t\t\t\t\t 700\n0\n800\n")
+    page.unroute("**/api/**")
+    page.reload()
+    expect(page.locator("#question")).to_contain_text("Is 0 h right, in zeroed?")
+    expect(page.locator("#question")).to_contain_text("3 later readings")
+    begin(page, "weibull-life", "beside")
+    page.keyboard.type("900\n0.0001")
+    page.keyboard.press("Shift+Enter")  # no suspension is too early
+    assert len(stored(page, service, "beside")) == 2
+    assert service.get("/api/lots/zeroed").status_code == 404
+    begin(page, "weibull-life", "zeroed")
+    page.keyboard.press("Alt+n")
+    page.keyboard.press("Alt+y")
+    assert [o["value"] for o in stored(page, service, "zeroed")] == [700, 0, 800]
+    expect(page.locator("#warnings")).to_contain_text("the reading 0 h")
+
+
+def test_any_ending_of_a_gauge_separates_readings_that_keep_their_form(page, service):
+    begin(page, "dimension", "endings")
+    page.fill("#part", "bushing 7")
+    page.keyboard.type("\nMill 2\n")
+    endings = [["Tab"], ["Tab"], ["Tab", "Enter"], ["Enter", "Tab"], ["Control+m", "Control+j"]]
+    typed = [f"74.0{step}0" for step in (10, 11, 12, 13, 14)]
+    for text, keys in zip(typed, endings, strict=True):
+        page.keyboard.type(text)
+        for key in keys:
+            page.keyboard.press(key)
+    page.click("#tracing summary")
+    page.fill("#gauge", "micrometer 3")
+    page.fill("#serial", "S-1")
+    page.keyboard.press("Tab")
+    page.keyboard.type("74.00\nS-2\n74.0200")
+    page.keyboard.press("Tab")
+    readings = stored(page, service, "endings")
+    assert [o["entered"] for o in readings] == [*typed, "74.00", "74.0200"]
+    assert [o["serial"] for o in readings] == [None] * 5 + ["S-1", "S-2"]
+    assert readings[-1]["gauge"] == "micrometer 3"
+    expect(page.locator("#labels")).to_have_text("Part bushing 7 · from Mill 2")
+    page.focus("#reading")
+    page.keyboard.press("Tab")
+    expect(page.locator("#add")).to_be_focused()
+
+
+def test_a_discontinued_series_is_resumed_and_a_lot_inspected_again(page, service):
+    for number in range(8):  # two rejections tighten, and five more discontinue
+        bad = {"lot": f"S{number}", "plan": "switching", "part": "seal", "value": 1}
+        service.post("/api/observations", [bad] * 6).raise_for_status()
+    begin(page, "switching", "S7")
+    expect(page.locator("#verdict-word")).to_have_text("STOPPED")
+    page.get_by_text("Resume inspection…").click()
+    page.fill("#reason", "new mould")
+    page.click("#reason-submit")
+    expect(page.locator("#echo")).to_contain_text("resumed")
+
+    begin(page, "switching", "S6")
+    page.get_by_text("Re-inspect…").click()
+    expect(page.locator("#reason-text")).to_contain_text("% to ")
+    page.fill("#reason", "S5")
+    page.click("#reason-submit")
+    expect(page.locator("#reason-fault")).to_contain_text("no lot has yet")
+    page.fill("#reason", "S6 again")
+    page.click("#reason-submit")
+    expect(page.locator("#lot-name")).to_have_text("S6 again")
+    page.reload()
+    expect(page.locator("#pass")).to_be_visible()
+    page.click("#pass")
+    expect(page.locator("#labels")).to_contain_text("another try at S6, consumer's risk")

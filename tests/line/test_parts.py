@@ -245,7 +245,7 @@ def test_the_page_asks_for_each_characteristic_in_turn(browser, line):
         page.keyboard.type("f\nf\nf\n")
         expect(page.locator("#rejected-by")).to_have_text("Rejected by 1")
         expect(page.locator("#warnings")).to_contain_text(f"{BORE}: 74.031 <i>mm")
-        page.goto(line.url + page.get_attribute("#certificate", "href"))
+        page.goto(page.locator("#certificate").evaluate("link => link.href"))
         expect(page.locator(".lead h2")).to_have_text([f"{BORE}: ✓ Accepted", "1: ✕ Rejected"])
         expect(page.get_by_text("OUTSIDE LIMITS", exact=True)).to_have_count(2)
     record = history(line, "rings")

@@ -16,9 +16,10 @@ export function logIn() {
 
 export class ServiceError extends Error {
   /** `status` is 0 when no answer came. */
-  constructor(status, detail) {
+  constructor(status, detail, ofLot = false) {
     super(detail);
     this.status = status;
+    this.ofLot = ofLot; // only this lot is held up, by messages that wait
   }
 
   /** Whether the request itself is at fault, so that sending it again cannot help. */
@@ -27,10 +28,10 @@ export class ServiceError extends Error {
   }
 }
 
-async function request(path, options) {
+async function request(path, options, patience = PATIENCE) {
   let response, body;
   try {
-    response = await fetch(addressOf(path), { ...options, signal: AbortSignal.timeout(PATIENCE) });
+    response = await fetch(addressOf(path), { ...options, signal: AbortSignal.timeout(patience) });
     body = await response.json();
   } catch {
     throw new ServiceError(0, "The service does not answer.");
@@ -40,10 +41,10 @@ async function request(path, options) {
   const asksItself = response.headers.get("WWW-Authenticate")?.startsWith("Basic");
   if (response.status === 401 && !asksItself && location.pathname !== addressOf("login").pathname) logIn();
   const detail = typeof body?.detail === "string" ? body.detail : `Error ${response.status}.`;
-  throw new ServiceError(response.status, detail.charAt(0).toUpperCase() + detail.slice(1));
+  throw new ServiceError(response.status, detail.charAt(0).toUpperCase() + detail.slice(1), response.headers.has("Sprt-Pending"));
 }
 
-export const get = (path) => request(path, {});
+export const get = (path, patience) => request(path, {}, patience);
 
 export const post = (path, body) =>
   request(path, {

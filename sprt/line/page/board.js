@@ -1,16 +1,20 @@
 // The board of open and recently decided lots.
 
 import { $, html, showList } from "./dom.js";
+import { fateText } from "./fate.js";
 import { OUTCOMES, SIGNS } from "./words.js";
 
 export function showBoard(lots, current, onChoose) {
-  function tile({ lot, plan, decision, n, warnings, outside, lot_size, rejected_by, chosen }) {
+  function tile({ lot, plan, decision, n, warnings, outside, lot_size, rejected_by, part, supplier, disposition, pending, chosen }) {
     const facts = [
-      plan,
+      part ?? plan,
+      supplier,
       `n\u00a0=\u00a0${n}${lot_size ? `\u00a0of\u00a0${lot_size}` : ""}`,
       ...(rejected_by ?? []).map((name) => `✕\u00a0${name}`),
+      fateText(disposition),
+      pending > 0 && "⚠\u00a0messages wait",
       outside > 0 && "⚠\u00a0outside limits",
-      warnings.some(({ code }) => code !== "outside") && "⚠\u00a0warning",
+      warnings.some(({ code }) => code !== "outside" && code !== "pending") && "⚠\u00a0warning",
     ];
     const button = html(
       "button",

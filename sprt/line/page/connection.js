@@ -5,8 +5,8 @@ import { addressOf } from "./api.js";
 const SILENCE = 12_000; // ms; the service speaks every 5 seconds, and a pulled cable raises no error
 const RETRY = 1000;
 
-/** Calls `onLot(state)` when a lot changes, and `onConnection(up)` when the stream comes or goes. */
-export function watch(onLot, onConnection) {
+/** Calls `onLot(state)` when a lot changes, `onConnection(up)` when the stream comes or goes, and `onAlive()` at each sign of life. */
+export function watch(onLot, onConnection, onAlive) {
   let source, timer;
 
   function close() {
@@ -34,6 +34,7 @@ export function watch(onLot, onConnection) {
       timer = setTimeout(lose, SILENCE);
       if (!up) onConnection(true);
       up = true;
+      onAlive();
     });
   }
 

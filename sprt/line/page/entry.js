@@ -2,6 +2,7 @@
 
 import { $, setText } from "./dom.js";
 import { parseNumber } from "./numbers.js";
+import { onEnding } from "./terminators.js";
 import { limitsText } from "./words.js";
 
 const PASS_FAIL = new Map([["p", 0], ["pass", 0], ["f", 1], ["fail", 1]]);
@@ -17,7 +18,7 @@ function interpret(text, survived, about) {
     const value = PASS_FAIL.get(text.toLowerCase()) ?? parseNumber(text);
     return value === 0 || value === 1 ? { value } : { fault: "Enter P or 0 for pass, F or 1 for fail." };
   }
-  const reading = { value: parseNumber(text) };
+  const reading = { value: parseNumber(text), entered: text };
   if (reading.value === null) return { fault: "Enter one number, with no unit or thousands separator." };
   if (survived && survivorStatus(about)) reading.status = survivorStatus(about);
   if (about?.size && $("size").value.trim()) {
@@ -70,14 +71,15 @@ export function listenForEntry({ about, onReading, onUndo, onStep }) {
   };
   for (const [id, action] of Object.entries(actions)) {
     $(id).addEventListener("click", () => {
-      action();
       field.focus();
+      action();
     });
   }
+  // Beside a second field, a person's Tab means to fill that in first.
+  onEnding(field, (event) => submit(event.shiftKey), () => !$("size-field").hidden);
   field.addEventListener("keydown", (event) => {
     const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
-    if (event.key === "Enter") submit(event.shiftKey);
-    else if (step) onStep(step);
+    if (step) onStep(step);
   });
   $("size").addEventListener("keydown", (event) => {
     if (event.key === "Enter") field.focus();
@@ -85,6 +87,7 @@ export function listenForEntry({ about, onReading, onUndo, onStep }) {
 
   document.addEventListener("keydown", (event) => {
     const { key, target } = event;
+    if (target.closest("dialog")) return;
     const command = event.ctrlKey || event.metaKey;
     const typing = target instanceof HTMLInputElement;
     if (key === "Escape") {

@@ -1,17 +1,23 @@
 // The operator's page: its state, and the wiring between its parts.
 
+import { loadMe } from "./account.js";
 import { get, getHistory } from "./api.js";
 import { showBoard } from "./board.js";
 import { watch } from "./connection.js";
 import { $, html, setText, showList } from "./dom.js";
 import { listenForEntry, showEntry } from "./entry.js";
+import { labelsText, showFate } from "./fate.js";
+import { loadInflow } from "./inflow.js";
 import { showNotices } from "./notices.js";
 import { newId, Outbox } from "./outbox.js";
 import { paced } from "./pacing.js";
+import { listenForAnswers, showQuestion } from "./questions.js";
 import { mergeReadings, showReadings } from "./readings.js";
+import { nextUnit, openingFields, resetTracing, showOpening, unitFields } from "./tracing.js";
 import { resumedTurn, turnAt } from "./turns.js";
 import { showWalks } from "./walks.js";
 import { showWarnings } from "./warnings.js";
+import { doubtOf } from "./wild.js";
 import { partOf, readingText, SIGNS } from "./words.js";
 
 const SOURCE = "operator page";
@@ -25,13 +31,21 @@ let chosenPlan = address.get("plan") ?? "";
 // `record` is the lot's history: undefined until the service has answered, null for a new lot.
 // `sent` holds what the service has acknowledged since, so that undo never skips a reading.
 // `turn` names the characteristic that is asked for, and `sizes` holds each one's trials or exposure.
-const blank = (lot) => ({ lot, record: lot ? undefined : null, sent: [], turn: null, sizes: new Map() });
+// `earlier` is the lot that a new one inspects again.
+const blank = (lot, earlier) => ({ lot, earlier, record: lot ? undefined : null, sent: [], turn: null, sizes: new Map() });
 let current = blank("");
 
 const outbox = new Outbox(render, (item) => {
   if (item.body.lot === current.lot) current.sent.push(item);
+  if ($("echo").textContent.startsWith("Voiding") && item.kind === "voids") setText("echo", `Recorded ${item.label}`);
   loadLot();
 });
+
+// A stream that is refused does not say why, so this also finds out that a login has ended.
+const checkLogin = paced(async () => {
+  await loadMe();
+  outbox.send();
+}, 1000);
 
 const loadPlans = paced(async () => {
   plans = await get("api/plans");
@@ -48,6 +62,7 @@ const loadPlans = paced(async () => {
 const loadBoard = paced(async () => {
   lots = await get("api/lots");
   showBoard(lots, current.lot, openLot);
+  render();
 }, 1000);
 
 const loadLot = paced(async () => {
@@ -70,8 +85,8 @@ function unconfirmed() {
 /** A lot that has begun keeps its own plan, whatever is chosen for new ones. */
 function about() {
   if (current.record) return current.record.about;
-  const begun = [...lots, ...unconfirmed().map(({ body }) => body)];
-  const stem = begun.find(({ lot, plan }) => lot === current.lot && plan)?.plan ?? chosenPlan;
+  const states = [...lots, ...unconfirmed().map(({ body }) => body)];
+  const stem = states.find(({ lot, plan }) => lot === current.lot && plan)?.plan ?? chosenPlan;
   return plans.find(({ plan }) => plan === stem) ?? (stem ? { plan: stem, name: stem } : null);
 }
 
@@ -90,15 +105,23 @@ function askFor(name, step = 0) {
   $("reading").focus();
 }
 
+/** The lot's state or its first reading, either of which has what was fixed at its opening. */
+const begun = () => current.record ?? [...lots, ...unconfirmed().map(({ body }) => body)].find(({ lot }) => lot === current.lot);
+
+/** The part and supplier go with each reading until one has opened the lot: the first may be refused. */
+function opening() {
+  const known = current.record || lots.some(({ lot }) => lot === current.lot);
+  return known ? {} : { ...openingFields(), reinspects: current.earlier?.lot };
+}
+
 /** The size of a lot that has begun, null if it has none, or undefined for a new lot. */
 function fixedLotSize() {
-  const begun = current.record ?? [...lots, ...unconfirmed().map(({ body }) => body)].find(({ lot }) => lot === current.lot);
-  return begun && (begun.lot_size ?? null);
+  return begun() && (begun().lot_size ?? null);
 }
 
 function showLotSize() {
   const [field, fixed] = [$("lot-size"), fixedLotSize()];
-  const size = fixed === undefined ? about()?.lot_size : fixed;
+  const size = fixed === undefined ? (current.earlier?.lot_size ?? about()?.lot_size) : fixed;
   const key = JSON.stringify([current.lot, about()?.plan]);
   const focused = document.activeElement === field;
   // The lot may turn out to have begun. The rest of what is being typed must not become a reading.
@@ -122,12 +145,14 @@ function lotSize() {
 const readings = () => mergeReadings(current.record, unconfirmed());
 
 /** Undo leaves other senders' readings alone: one may arrive just as the key is pressed. */
-const undoable = () => readings().findLast((reading) => !reading.void && reading.source === SOURCE);
+const undoable = () => readings().findLast((reading) => !reading.void && reading.source.startsWith(SOURCE));
 
 function standing() {
   const { lot, record } = current;
+  if (record?.inspection === "discontinued") return ["STOPPED", "Inspection is discontinued."];
   if (record) return [`${SIGNS[record.decision]} ${VERDICTS[record.decision]}`, record.summary];
   if (!lot) return ["NO LOT", "Choose a plan, then type or scan a lot number."];
+  if (outbox.held.some(({ body }) => body.lot === lot)) return ["WAITING", "Answer the question below."];
   if (record === undefined || unconfirmed().length) return ["WAITING", "No answer from the service yet."];
   return ["NEW LOT", about() ? "The first reading opens it." : "Choose a plan for it."];
 }
@@ -143,6 +168,8 @@ function render() {
   showWarnings(record);
   setText("lot-name", lot);
   setText("plan-name", (lot && about()?.name) || "");
+  setText("labels", labelsText(begun() ?? { reinspects: current.earlier?.lot }));
+  showFate(record, { onReinspect: reinspect, onDone: (text) => setText("echo", text) });
   $("certificate").hidden = !record;
   $("certificate").href = `certificate?lot=${encodeURIComponent(lot)}`;
   $("undo").disabled = !undoable();
@@ -152,21 +179,24 @@ function render() {
   }
   showEntry(part, Boolean(lot));
   showLotSize();
+  showOpening(Boolean(lot) && !begun(), lots);
+  showQuestion(outbox);
   showReadings(readings(), about(), askToVoid);
   showNotices(connected, outbox);
   showWalks(lot ? about() : null, record, part?.characteristic, askFor);
 }
 
 function keepAddress() {
-  history.replaceState(null, "", `?${new URLSearchParams({ plan: chosenPlan, lot: current.lot })}`);
+  history.replaceState(current.earlier, "", `?${new URLSearchParams({ plan: chosenPlan, lot: current.lot })}`);
 }
 
 /** Takes effect at once, since a gauge may send its first reading before the service answers. */
-function openLot(lot) {
+function openLot(lot, earlier = null) {
   if (lot !== current.lot) {
-    current = blank(lot);
+    current = blank(lot, earlier);
     $("reading").value = $("size").value = "";
     setText("echo", "");
+    resetTracing(earlier);
   }
   $("lot").value = lot;
   keepAddress();
@@ -175,6 +205,12 @@ function openLot(lot) {
   loadLot();
   const asksSize = !$("lot-size-field").hidden && !$("lot-size").disabled;
   $(asksSize ? "lot-size" : "reading").focus();
+}
+
+function reinspect(name, { lot, plan, part, supplier, lot_size }) {
+  $("reason-dialog").close();
+  $("plan").value = chosenPlan = plan;
+  openLot(name, { lot, part, supplier, lot_size });
 }
 
 function openTypedLot() {
@@ -193,22 +229,37 @@ function addReading(fields, typed) {
   }
   const text = readingText(reading, about());
   setText("echo", `Entered ${text}${typed.includes(",") ? " (the comma is a decimal mark)" : ""}`);
+  const body = { lot, plan: about()?.plan, id: newId(), source: SOURCE, ...opening(), ...unitFields(), ...reading };
   if (characteristic) askFor(characteristic, 1);
-  outbox.add("observations", { lot, plan: about()?.plan, id: newId(), source: SOURCE, ...reading }, text);
+  outbox.add("observations", body, text, { doubt: doubtOf(reading, partOf(about(), characteristic)) });
+  if (!characteristic || asked() === turnAt(about(), current.record, null)) nextUnit();
 }
 
 function refuse(label, fault) {
   setText("echo", "");
-  outbox.add("observations", { lot: current.lot }, label, fault);
+  outbox.add("observations", { lot: current.lot }, label, { refusal: fault });
 }
 
+function discard(item) {
+  const { lot, id, characteristic, serial } = item.body;
+  const latest = lot === current.lot && readings().at(-1)?.id === id;
+  outbox.discard(item);
+  setText("echo", `Discarded ${item.label}`);
+  if (latest && serial) $("serial").value = serial;
+  if (latest && characteristic) askFor(characteristic);
+}
+
+/** A reading in doubt has never been sent, so there is nothing to void. */
+const inDoubt = (id) => outbox.held.find((item) => item.body.id === id && item.doubt && !outbox.isForeign(item));
+
 function voidReading(id, text, reason) {
-  setText("echo", `Voided ${text}`);
+  if (inDoubt(id)) return discard(inDoubt(id));
+  setText("echo", `Voiding ${text}`);
   outbox.add("voids", { lot: current.lot, id, reason, source: SOURCE }, `the void of ${text}`);
 }
 
 function askToVoid(id, text) {
-  const reason = prompt(`Why is the reading ${text} void?`)?.trim();
+  const reason = inDoubt(id) ? "never sent" : prompt(`Why is the reading ${text} void?`)?.trim();
   if (reason) voidReading(id, text, reason);
   else setText("echo", "Nothing was voided: a void needs a reason.");
   $("reading").focus();
@@ -227,6 +278,8 @@ listenForEntry({
   onUndo: undo,
   onStep: (step) => $("asked").textContent && askFor($("asked").textContent, step),
 });
+listenForAnswers(outbox, discard);
+$("opening").addEventListener("focusout", () => setTimeout(render));
 $("size").addEventListener("input", () => current.sizes.set($("asked").textContent, $("size").value));
 $("lot-size").addEventListener("focus", () => $("lot-size").select());
 $("lot-size").addEventListener("keydown", (event) => {
@@ -265,15 +318,18 @@ new ResizeObserver(render).observe($("walk"));
 
 watch(
   (state) => {
-    if (state.lot === current.lot) loadLot();
+    if (state.lot === (current.record?.lot ?? current.lot)) loadLot(); // the service tidies names
     loadBoard();
   },
   (up) => {
     connected = up;
+    checkLogin();
     if (up) for (const load of [loadPlans, loadBoard, loadLot]) load();
     render();
   },
+  loadInflow,
 );
-openLot(address.get("lot") ?? "");
+openLot(address.get("lot") ?? "", history.state);
 loadPlans();
+checkLogin();
 outbox.send();

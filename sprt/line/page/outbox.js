@@ -2,11 +2,16 @@
 //
 // Each has a key of its own in localStorage, so tabs cannot overwrite each other's. Two tabs may
 // send the same one, which is harmless: the service counts an id once.
+//
+// An item is held while it is in doubt, or was entered by someone other than who is logged in.
+// Its lot's later items wait behind it, since a verdict depends on their order.
 
+import { loadMe, me } from "./account.js";
 import { post } from "./api.js";
 import { sleep } from "./pacing.js";
+import { keep, storageKey } from "./storage.js";
 
-const PREFIX = "sprt.outbox.";
+const PREFIX = storageKey("outbox.");
 const RETRY = 1000; // ms
 
 export function newId() {
@@ -19,6 +24,8 @@ export class Outbox {
   obstacle = null;
   #items = new Map();
   #unstored = new Set();
+  #unnamed = new Set(); // entered before the service said who is logged in
+  #stalled = new Set(); // lots that the service cannot take just now
   #sending = false;
   #onChange;
   #onSent;
@@ -44,15 +51,44 @@ export class Outbox {
     return this.#inOrder().filter((item) => item.refusal);
   }
 
+  get held() {
+    return this.waiting.filter((item) => item.doubt || this.isForeign(item));
+  }
+
+  isForeign(item) {
+    return me.name !== undefined && !this.#unnamed.has(item.key) && (item.who ?? null) !== me.name;
+  }
+
   /** Whether closing the page would lose something. */
   get fragile() {
     return this.waiting.some((item) => this.#unstored.has(item.key));
   }
 
   /** `kind` is "observations" or "voids". An item with a `refusal` is only shown, never sent. */
-  add(kind, body, label, refusal = null) {
+  add(kind, body, label, { refusal = null, doubt = null } = {}) {
     const order = (this.#inOrder().at(-1)?.order ?? 0) + 1;
-    this.#store({ key: PREFIX + newId(), order, kind, body, label, refusal });
+    const key = PREFIX + newId();
+    if (me.name === undefined) this.#unnamed.add(key);
+    this.#store({ key, order, kind, body, label, refusal, doubt, who: me.name });
+    this.#changed();
+  }
+
+  confirm(item) {
+    this.#store({ ...item, doubt: null });
+    this.#changed();
+  }
+
+  discard(item) {
+    this.#remove(item);
+    this.#changed();
+  }
+
+  /** The record then has both names: the sender's, and in its source the typist's. */
+  takeOver(items) {
+    for (const item of items) {
+      const source = `${item.body.source}, entered by ${item.who ?? "someone not logged in"}`.slice(0, 200);
+      this.#store({ ...item, who: me.name, body: { ...item.body, source } });
+    }
     this.#changed();
   }
 
@@ -64,27 +100,48 @@ export class Outbox {
   async send() {
     if (this.#sending) return;
     this.#sending = true;
-    for (let item; (item = this.waiting[0]); ) {
-      await this.#attempt(item);
+    while (this.#next()) {
+      const failed = await this.#attempt();
       this.#onChange();
-      if (this.obstacle) await sleep(RETRY);
+      if (failed || (this.#stalled.size && !this.#next())) {
+        await sleep(RETRY);
+        this.#stalled.clear();
+      }
     }
     this.obstacle = null;
     this.#sending = false;
     this.#onChange();
   }
 
-  async #attempt(item) {
+  #next() {
+    const held = new Set(this.held.map(({ key }) => key));
+    const stopped = new Set(this.#stalled);
+    return this.waiting.find(({ key, body }) => {
+      if (held.has(key)) stopped.add(body.lot);
+      return !stopped.has(body.lot);
+    });
+  }
+
+  /** Returns whether to pause before trying anything else. */
+  async #attempt() {
+    let item;
     try {
+      await loadMe(); // someone else may have logged in, in another tab
+      for (const early of this.waiting) if (this.#unnamed.delete(early.key)) this.#store({ ...early, who: me.name });
+      if (!(item = this.#next())) return false;
       await post(`api/${item.kind}`, item.body);
     } catch (error) {
-      this.obstacle = error.final ? null : error;
-      if (error.final) this.#store({ ...item, refusal: error.message });
-      return;
+      // A reading is forbidden only by a fault of set-up, so it is kept until that is mended.
+      const final = item && (error.final || (error.status === 403 && (item.kind === "voids" || item.body.reinspects)));
+      this.obstacle = final ? null : error;
+      if (final) this.#store({ ...item, refusal: error.message });
+      if (error.ofLot) this.#stalled.add(item.body.lot);
+      return !final && !error.ofLot;
     }
-    this.obstacle = null;
+    if (!this.#stalled.size) this.obstacle = null;
     this.#remove(item);
     this.#onSent(item);
+    return false;
   }
 
   #changed() {
@@ -105,20 +162,12 @@ export class Outbox {
 
   #store(item) {
     this.#items.set(item.key, item);
-    try {
-      localStorage.setItem(item.key, JSON.stringify(item));
-    } catch {
-      this.#unstored.add(item.key);
-    }
+    if (!keep(item.key, JSON.stringify(item))) this.#unstored.add(item.key);
   }
 
   #remove({ key }) {
     this.#items.delete(key);
     this.#unstored.delete(key);
-    try {
-      localStorage.removeItem(key);
-    } catch {
-      // Storage is switched off, so it was never there.
-    }
+    keep(key, null);
   }
 }

@@ -8,9 +8,9 @@ const MOST_SHOWN = 100;
 /** The readings in `history`, as they will be once the outbox's `items` have arrived. */
 export function mergeReadings(history, items) {
   const readings = new Map((history?.observations ?? []).map((one) => [one.id, one]));
-  for (const { kind, body } of items) {
+  for (const { kind, body, doubt } of items) {
     const known = readings.get(body.id);
-    if (kind === "observations" && !known) readings.set(body.id, { ...body, waiting: true });
+    if (kind === "observations" && !known) readings.set(body.id, { ...body, waiting: true, doubt });
     if (kind === "voids" && known && !known.void) Object.assign(known, { void: body, waiting: true });
   }
   return [...readings.values()];
@@ -18,7 +18,7 @@ export function mergeReadings(history, items) {
 
 function note(reading) {
   if (reading.void) return reading.waiting ? "void, waiting" : "void";
-  if (reading.waiting) return "waiting";
+  if (reading.waiting) return reading.doubt ? "waiting, in doubt" : "waiting";
   return reading.counted ? "" : "late";
 }
 
@@ -41,7 +41,7 @@ export function showReadings(readings, about, onVoid) {
     id: reading.id,
     number: skipped + index + 1,
     text: readingText(reading, about),
-    name: reading.characteristic,
+    name: [reading.serial, reading.characteristic].filter(Boolean).join(" · "),
     value: valueText(reading, partOf(about, reading.characteristic)),
     remark: note(reading),
     struck: Boolean(reading.void),

@@ -29,7 +29,7 @@ export function valueText(reading, about) {
   const timed = about?.clocked;
   const survived = reading.suspended || (reading.status ?? "failed") !== "failed";
   return [
-    reading.value,
+    reading.entered ?? reading.value,
     about?.unit ?? false,
     reading.trials != null && `of ${reading.trials}`,
     reading.exposure != null && (timed ? reading.exposure > 0 && `(age ${reading.exposure})` : `in ${reading.exposure}`),
