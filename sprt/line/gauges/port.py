@@ -1,6 +1,7 @@
 """A serial port, which may be unplugged and come back."""
 
 import errno
+import os
 import re
 import time
 from collections.abc import Callable, Iterator
@@ -85,7 +86,8 @@ class Port:
                 others = ", ".join(sorted(port.device for port in comports())[:20]) or "none"
                 return f"Waiting for {self.name} to be plugged in. Ports here: {others}."
             remedy = _REMEDIES.get(number or 0, f"Is it a serial port that takes {self.settings}?")
-            trouble = f"{self.name} cannot be opened ({error}). {remedy}"
+            why = os.strerror(number) if number else error
+            trouble = f"{self.name} cannot be opened ({why}). {remedy}"
             if is_first:  # later, it may only be that the system is still setting it up
                 raise SprtError(trouble) from None
             return trouble

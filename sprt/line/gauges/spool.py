@@ -4,7 +4,8 @@ import datetime
 import sqlite3
 import threading
 import uuid
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -36,7 +37,7 @@ class Entry(NamedTuple):
 
 
 class Spool:
-    """Every change is on disk when its call returns. The lock lasts as long as the process."""
+    """A change is on disk when its call, or its `commit`, ends. No other process can open it."""
 
     def __init__(self, path: Path) -> None:
         self.path, self._lock = path, threading.RLock()
@@ -69,6 +70,19 @@ class Spool:
                 raise SprtError(
                     f"the spool {self.path} cannot be used: {error}. Check its disk."
                 ) from None
+
+    @contextmanager
+    def commit(self) -> Iterator[None]:
+        with self._lock:
+            waiting = self.waiting
+            self._run("BEGIN")
+            try:
+                yield
+                self._run("COMMIT")
+            except BaseException:
+                self.waiting = waiting
+                self._db.rollback()
+                raise
 
     def add(self, heading: Heading, measured: Measured) -> int:
         now = datetime.datetime.now(datetime.UTC).isoformat(timespec="seconds")

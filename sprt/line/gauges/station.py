@@ -5,7 +5,6 @@ import queue
 import re
 import threading
 import time
-import unicodedata
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from functools import partial
@@ -19,6 +18,7 @@ from sprt.line.gauges.framing import Line
 from sprt.line.gauges.meaning import Habits, Interpreter, decoded
 from sprt.line.gauges.port import Port
 from sprt.line.gauges.spool import MAX_WAITING, Heading, Spool
+from sprt.line.life.names import given
 from sprt.line.messages import parse_observations
 
 _DETAIL = re.compile(r"\s+(\w+)=")
@@ -34,6 +34,7 @@ class Place(Struct):
     heading: Heading
     habits: Habits
     kind: str | None
+    last: str = ""  # the line last kept
 
 
 class Station:
@@ -62,6 +63,8 @@ class Station:
         """Until `is_stopping` is set."""
         place, spool = self._place, self._spool
         self._say(f"Spool: {spool.path}, with {spool.waiting} waiting.")
+        if place.last:
+            self._say(f"The last line kept was {place.last}. Measure again any part since then.")
         if place.flags.get("lot", place.heading["lot"]) != place.heading["lot"]:
             self._say(f"Warning: going on with the lot last typed, not --lot {place.flags['lot']}.")
         self._begin(place.heading)
@@ -91,27 +94,34 @@ class Station:
             time.sleep(0.2)
 
     def _keep(self, lines: list[Line]) -> None:
-        for line in lines:
-            with self._lock:
-                self._keep_one(line)
-            self._errands.put(None)
+        """In one commit, so that a burst is on disk as soon as one line would be."""
+        if not lines:
+            return
+        with self._lock:
+            try:
+                with self._spool.commit():
+                    news = [self._keep_one(line) for line in lines]
+                    self._place.habits = self._interpret.habits
+                    self._spool.note("place", self._place)
+            except SprtError as error:
+                lost = f"From {_shown(lines[0])} on, nothing was kept: measure those parts again."
+                raise SprtError(f"{error} {lost}") from None
+            for message in filter(None, news):
+                self._say(message)
+        self._errands.put(None)
 
-    def _keep_one(self, line: Line) -> None:
-        place, shown = self._place, quote(decoded(line.raw).strip())
+    def _keep_one(self, line: Line) -> str:
+        """What to say of it now. The courier speaks for a line that can go at once."""
         if isinstance(measured := self._interpret(line), str):
-            return self._say(f"{shown}: passed over, since {measured}.")
+            return f"{_shown(line)}: passed over, since {measured}."
+        place = self._place
         lot, hold = place.heading["lot"], self._courier.holds.get(place.heading["lot"])
-        try:
-            number = self._spool.add(place.heading, measured)
-        except SprtError as error:
-            raise SprtError(f"{error} {shown} was NOT kept: measure that part again.") from None
-        if self._interpret.habits != place.habits:
-            place.habits = self._interpret.habits
-            self._spool.note("place", place)
-        if hold or self._courier.away:
-            fault = f" {measured.fault}" if measured.fault else ""
-            until = f"#{hold.number} is dealt with" if hold else "the service answers"
-            self._say(f"#{number} {shown}{fault}: kept for lot {lot} until {until}.")
+        place.last = f"#{self._spool.add(place.heading, measured)} {_shown(line)}"
+        if not (hold or self._courier.away):
+            return ""
+        fault = f" {measured.fault}" if measured.fault else ""
+        until = f"#{hold.number} is dealt with" if hold else "the service answers"
+        return f"{place.last}{fault}: kept for lot {lot} until {until}."
 
     def _beside(self, work: Callable[[], None]) -> threading.Thread:
         def guarded() -> None:
@@ -179,6 +189,10 @@ class Station:
         self._say(f"The lines of lot {lot} from #{number} are moved to lot {heading['lot']}.")
 
 
+def _shown(line: Line) -> str:
+    return quote(decoded(line.raw).strip())
+
+
 def _resumed(last: Place | None, flags: Heading, kind: str | None) -> Place:
     """The same command again, as after a crash, goes on with whichever lot was last typed."""
     if last and (flags == last.flags or "lot" not in flags):
@@ -188,7 +202,8 @@ def _resumed(last: Place | None, flags: Heading, kind: str | None) -> Place:
     else:
         raise SprtError("no lot is in hand. Give --lot NAME, and --plan if the lot is new.")
     is_same = last and last.kind == kind and _is_measured_alike(heading, last.heading)
-    return Place(flags, heading, last.habits if last and is_same else Habits(), kind)
+    habits = last.habits if last and is_same else Habits()
+    return Place(flags, heading, habits, kind, last.last if last else "")
 
 
 def _is_measured_alike(one: Heading, other: Heading) -> bool:
@@ -209,16 +224,16 @@ def _amended(heading: Heading, typed: str) -> Heading:
 
 def _checked(heading: Heading) -> Heading:
     """As the service will check it. One lot has one spelling, or a hold could be got round."""
-    tidy = {
-        key: unicodedata.normalize("NFC", value.strip()) if isinstance(value, str) else value
+    tidied = {
+        key: given(key, value) if isinstance(value, str) else value
         for key, value in heading.items()
         if value is not None
     }
     try:
-        parse_observations(json.encode({**tidy, "value": 0}))
+        parse_observations(json.encode({**tidied, "value": 0}))
     except UnicodeError:
         raise DataError("a name is not in UTF-8. Type it again.") from None
-    return tidy
+    return tidied
 
 
 def _typed_lines() -> Iterator[str]:

@@ -89,6 +89,7 @@ class Bench:
 
 def test_a_shift_with_a_kill_of_each_side_and_a_pulled_plug(service, tmp_path, request):
     flags = "--lot", "A-1", "--plan", "dimension", "--gauge", "bore 3", "--lot-size", 500
+    flags += "--part", "ring", "--supplier", "North"
     bench = Bench(tmp_path, "--to", service.url, *flags)
     bench.start()
     request.addfinalizer(bench.kill)
@@ -110,8 +111,8 @@ def test_a_shift_with_a_kill_of_each_side_and_a_pulled_plug(service, tmp_path, r
     bench.kill()
     bench.start()
     service.start()
-    bench.expect("last typed", "#2 74.011 mm: recorded", "type: move 3", "Ready")
-    bench.type("lot A-2 plan=dimension")
+    bench.expect("kept was #3", "last typed", "#2 74.011 mm: recorded", "type: move 3", "Ready")
+    bench.type("lot A-2 plan=dimension supplier=South works")
     bench.type("move 3")
     bench.expect("#3 74.012 mm: recorded")
 
@@ -130,6 +131,8 @@ def test_a_shift_with_a_kill_of_each_side_and_a_pulled_plug(service, tmp_path, r
     assert stored(service, "A-1") == ["74.010", "74.011"]
     assert stored(service, "A-2") == ["74.012", "73.960"]
     assert stored(service, "A-2", "gauge") == ["bore 3"] * 2
+    lot = service.get("/api/lots/A-2").json()
+    assert (lot["part"], lot["supplier"], lot["lot_size"]) == ("ring", "South works", 500)
 
 
 @pytest.fixture
