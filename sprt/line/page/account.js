@@ -11,7 +11,7 @@ export const maySupervise = () => me.users === false || me.role === "supervisor"
 export async function loadMe() {
   Object.assign(me, await get("api/me"));
   $("account").hidden = !me.users;
-  setText("me", `${me.name} (${me.role})`);
+  setText("me", me.name ?? "");
 }
 
 $("logout").addEventListener("click", () =>

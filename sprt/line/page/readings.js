@@ -18,7 +18,7 @@ export function mergeReadings(history, items) {
 
 function note(reading) {
   if (reading.void) return reading.waiting ? "void, waiting" : "void";
-  if (reading.waiting) return reading.doubt ? "waiting, in doubt" : "waiting";
+  if (reading.waiting) return reading.doubt ? "in doubt" : "waiting";
   return reading.counted ? "" : "late";
 }
 

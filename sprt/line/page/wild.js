@@ -10,5 +10,5 @@ export function doubtOf({ value, status, trials, exposure }, about) {
   if (!usual.length || (trials ?? exposure) !== undefined) return null;
   // A unit may be suspended as early as anyone likes.
   if (usual.some(([low, high]) => within(value, [status ? null : low, high]))) return null;
-  return "Neither a good lot nor a bad one gives such a reading, and it could decide this one.";
+  return "It is far from what the plan expects, and could decide the lot by itself.";
 }
