@@ -11,7 +11,7 @@ export function showBoard(lots, current, onChoose) {
       supplier,
       `n\u00a0=\u00a0${n}${lot_size ? `\u00a0of\u00a0${lot_size}` : ""}`,
       ...(rejected_by ?? []).map((name) => `✕\u00a0${name}`),
-      fateText(disposition),
+      fateText({ disposition, warnings }),
       pending > 0 && "⚠\u00a0messages wait",
       outside > 0 && "⚠\u00a0outside limits",
       warnings.some(({ code }) => code !== "outside" && code !== "pending") && "⚠\u00a0warning",

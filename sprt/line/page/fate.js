@@ -22,7 +22,9 @@ const FATES = {
 
 const percent = (share) => `${Number((100 * share).toPrecision(3))}%`;
 
-export const fateText = (disposition) => FATES[disposition] ?? "";
+const isLapsed = ({ warnings }) => warnings.some(({ code }) => code === "disposition");
+
+export const fateText = (state) => (isLapsed(state) ? "⚠ NO LONGER HOLDS: " : "") + (FATES[state.disposition] ?? "");
 
 /** `state` is a lot's, or the first reading of one that is not open yet. */
 export function labelsText({ part, supplier, inspection, reinspects, reinspection }) {
@@ -69,14 +71,14 @@ function reinspect(record, onOpen) {
 
 function dispositionText(record) {
   const last = record?.dispositions?.at(-1);
-  if (!last) return "";
-  const lapsed = record.warnings.some(({ code }) => code === "disposition") ? "⚠ NO LONGER HOLDS. " : "";
-  return `${lapsed}${FATES[last.disposition]}${last.who ? ` by ${last.who}` : ""}: ${last.reason}`;
+  return last ? `${fateText(record)}${last.who ? ` by ${last.who}` : ""}: ${last.reason}` : "";
 }
 
 /** `onReinspect(name, record)` opens another try, and `onDone(text)` reports what left no mark on the lot. */
 export function showFate(record, { onReinspect, onDone }) {
   setText("disposition", dispositionText(record));
+  // A lot that must not be used may still show ACCEPT.
+  $("disposition").classList.toggle("stop", ["hold", "scrap", "return"].includes(record?.disposition) || Boolean(record && isLapsed(record)));
   const stopped = record?.inspection === "discontinued";
   const ended = record && (record.decision !== "continue" || record.certain === "reject" || stopped);
   const again = ended && !stopped && !record.reinspected_by && record.disposition !== "scrap";
