@@ -139,8 +139,9 @@ function showStanding(record) {
   $("retry").append(...retryOf(record).map((text) => html("p", {}, ...text)));
   $("retry").hidden = $("retry").children.length === 0;
   $("signature").hidden = !signed;
-  // At the foot of every printed sheet, since sheets get parted.
-  document.documentElement.style.setProperty("--standing", `"${CSS.escape(`${title} · ${release.word}`)}"`);
+  // In the margins of every printed sheet, since sheets get parted.
+  const margins = { "--lot": `Lot ${record.lot.replace(/^(.{50}).+/u, "$1…")}`, "--standing": `${title} · ${release.word}` };
+  for (const [name, text] of Object.entries(margins)) document.documentElement.style.setProperty(name, `"${CSS.escape(text)}"`);
 }
 
 function show(record) {
@@ -162,9 +163,13 @@ function show(record) {
   $("sheet").hidden = false;
 }
 
+/** A re-inspection's risk can take a busy service longer than one request waits. It keeps the result. */
+const patiently = (lot, tries) =>
+  getHistory(lot).catch((error) => (error.status === 0 && tries > 1 ? patiently(lot, tries - 1) : Promise.reject(error)));
+
 $("print").addEventListener("click", () => print());
 try {
-  show(await getHistory(new URLSearchParams(location.search).get("lot") ?? ""));
+  show(await patiently(new URLSearchParams(location.search).get("lot") ?? "", 3));
 } catch (error) {
   setText("problem", `No certificate. ${error.message}`);
   $("problem").hidden = false;
