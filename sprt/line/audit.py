@@ -29,9 +29,7 @@ def reading(path: str) -> Iterator[Ledger]:
     with closing(Ledger(path, writing=False)) as ledger, storage_errors(ledger.path):
         yield ledger
         if isinstance(ledger.db, Unlocked) and _stamps(path) != before:
-            raise DataError(
-                f"{path} changed while it was read. Discard this, and try again."
-            )
+            raise DataError(f"{path} changed while it was read. Discard this, and try again.")
 
 
 def _stamps(path: str) -> list[int]:

@@ -42,6 +42,7 @@ class Custody:
                 f"{fault} while it was in use, so nothing more is taken. Stop the service, put "
                 "the ledger or a backup in place, verify it, and start the service again."
             )
+        self._saved = False  # it may have been moved back
 
     def committed(self, head: str) -> None:
         """Nothing is acknowledged until this has found the file still in its place."""

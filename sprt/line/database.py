@@ -13,7 +13,15 @@ from typing import Any
 from sprt.errors import DataError, warn
 from sprt.line.inspection import in_full
 from sprt.line.messages import UnavailableError
-from sprt.line.schema import APPLICATION_ID, VERSION, show_as_current, take_steps, version_of
+from sprt.line.schema import (
+    APPLICATION_ID,
+    RECORDS,
+    VERSION,
+    layout_of,
+    show_as_current,
+    take_steps,
+    version_of,
+)
 from sprt.line.seals import Columns, Sealer
 from sprt.line.upgrading import upgrade
 
@@ -72,10 +80,21 @@ def connect(path: Path, *, writing: bool) -> sqlite3.Connection:
                 )
             db = _open(path, writing)
         if writing:
+            _check_tables(db, path)
             _use_wal(db)
             db.execute("PRAGMA cache_size = -16000")
             db.execute("PRAGMA temp_store = MEMORY")  # what undoes one request need not be a file
     return db
+
+
+def _check_tables(db: sqlite3.Connection, path: Path) -> None:
+    found = layout_of(db)
+    if lost := [table for table in (*RECORDS, "seals") if f"table {table}" not in found]:
+        db.close()
+        raise DataError(
+            f"{path} lacks the table {lost[0]}, which a ledger of version {VERSION} has. It was "
+            "left untouched. Restore a backup, or give another file name."
+        )
 
 
 def attach(

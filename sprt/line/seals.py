@@ -5,14 +5,11 @@ docs/ledger.md gives the encoding, which can never change.
 
 import datetime
 import hashlib
-import json
 import sqlite3
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from msgspec import DecodeError
-from msgspec.json import decode
-from msgspec.msgpack import encode
+from msgspec import DecodeError, json, msgpack
 
 from sprt.line.schema import RECORDS
 
@@ -42,11 +39,11 @@ def digest(previous: str, time: str, cause: str, spans: str, tables: Mapping[str
         for name, values in sorted(columns.items())
         if values[0] is not None or values.count(None) < len(values)
     ]
-    return hashlib.sha256(encode([previous, time, cause, spans, content])).hexdigest()
+    return hashlib.sha256(msgpack.encode([previous, time, cause, spans, content])).hexdigest()
 
 
 class Sealer:
-    """Made as a transaction begins, so that it seals no row that something else put there."""
+    """Made anew, under the write lock, after any other writer: so it seals only its own rows."""
 
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
@@ -64,7 +61,7 @@ class Sealer:
                     tables[table] = {**observations, "id": list(ids)}
                 elif ids:
                     tables[table] = columns_of(db, table, after, last)
-            text = json.dumps(spans, separators=(",", ":"))
+            text = json.encode(spans).decode()
             self._previous = digest(self._previous or "", time, cause, text, tables)
             insert = "INSERT INTO seals (time, cause, spans, hash) VALUES (?, ?, ?, ?)"
             db.execute(insert, (time, cause, text, self._previous))
@@ -113,7 +110,7 @@ def head_of_lot(db: sqlite3.Connection, lot: int) -> str | None:
 def spans_in(text: str) -> Spans:
     """Empty, if the text is not as a seal has it."""
     try:
-        spans = decode(text, type=dict[str, tuple[int, int]])
+        spans = json.decode(text, type=dict[str, tuple[int, int]])
     except (ValueError, TypeError, DecodeError):
         return {}
     fit = all(0 <= after <= last <= after + MOST_ROWS < 2**63 for after, last in spans.values())

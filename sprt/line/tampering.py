@@ -43,7 +43,7 @@ def chain_breaks(db: sqlite3.Connection) -> Iterator[str]:
             if after > ends[table]:
                 yield from _unsealed(db, table, ends[table] + 1, after)
             if last > after:
-                tables[table] = columns_of(db, table, after, last)
+                tables[table] = _readable(db, table, after, last)
             ends[table] = max(ends[table], last)
         if number != before + 1:
             yield f"{_numbers('seal', before + 1, number - 1)}: removed"
@@ -71,6 +71,14 @@ def missing_heads(db: sqlite3.Connection, heads: Sequence[str]) -> Iterator[str]
                 f"the head {head} is not in the chain: the ledger was cut short or rewritten, is "
                 "an older copy or another ledger, or the head was mistyped"
             )
+
+
+def _readable(db: sqlite3.Connection, table: str, after: int, last: int) -> Columns:
+    """Rows that cannot be read, such as text that is not UTF-8, break their seal alone."""
+    try:
+        return columns_of(db, table, after, last)
+    except sqlite3.OperationalError as error:
+        return {"error": [str(error)] * (last - after)}
 
 
 def _unsealed(db: sqlite3.Connection, table: str, first: int, last: int) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """Every version of the ledger is read as it is, and upgraded whole."""
 
 import json
+import math
 import os
 import sqlite3
 from contextlib import closing
@@ -82,6 +83,27 @@ def test_an_upgrade_keeps_every_row_and_every_backup(cli, tmp_path):
     assert layout(path) == layout(tmp_path / "new.db")
 
 
+def test_an_upgrade_seals_old_rows_in_chunks_and_says_since_when(cli, tmp_path):
+    path = restored(RELEASED, tmp_path / "line.db")
+    with patch("sprt.line.seals.MOST_ROWS", 4), upgraded(path) as ledger:
+        (seals,) = ledger.db.execute("SELECT count(*) FROM seals").fetchone()
+    assert seals == math.ceil(len(contents(path)[1]["observations"]) / 4)
+    assert "vouched for only since the upgrade" in cli("ledger", "verify", path).stdout
+
+
+def test_version_2_from_before_its_release_is_upgraded_or_refused(cli, tmp_path):
+    path = restored(RELEASED, tmp_path / "line.db")
+    with closing(sqlite3.connect(path, isolation_level=None)) as db:
+        schema._characteristics_and_sizes(db)
+        db.execute("PRAGMA user_version = 2")
+    assert cli("ledger", "verify", path).exit_code == 0
+    with upgraded(path) as ledger:
+        assert list(differences(ledger)) == []
+        ledger.db.executescript("DROP TABLE seals")
+    with pytest.raises(DataError, match="lacks the table seals"):
+        Ledger(path)
+
+
 def die_at(statement, path):
     """In a child: open the ledger, and stop dead just before that statement."""
     statements, connect = count(), sqlite3.connect
@@ -101,7 +123,7 @@ def die_at(statement, path):
 @pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
 def test_a_kill_at_any_statement_of_an_upgrade_loses_nothing(tmp_path):
     original = restored(RELEASED, tmp_path / "original.db")
-    (_, rows), versions = contents(original), set()
+    (_, rows), versions, met = contents(original), set(), []
     for statement in count():
         path = tmp_path / f"{statement}.db"
         path.write_bytes(original.read_bytes())
@@ -109,12 +131,14 @@ def test_a_kill_at_any_statement_of_an_upgrade_loses_nothing(tmp_path):
             die_at(statement, path)
         if (code := os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])) != 9:
             break
+        files = {each.suffix: each.stat().st_size for each in tmp_path.glob(f"{path.name}*")}
         version, left = contents(path)
         backups = [contents(each) for each in tmp_path.glob(f"{path.name}*.bak")]
         assert left == rows
         assert backups == [(1, rows)] or (version, backups) == (1, [])
         versions.add(version)
-        if version == 1:
+        if version == 1 and files not in met:  # most statements leave the disk as the last did
+            met.append(files)
             upgraded(path).thing.close()
             assert contents(path) == (schema.VERSION, rows)
     assert (code, versions) == (0, {1, schema.VERSION})
