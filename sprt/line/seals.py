@@ -43,7 +43,7 @@ def digest(previous: str, time: str, cause: str, spans: str, tables: Mapping[str
 
 
 class Sealer:
-    """Made anew, under the write lock, after any other writer: so it seals only its own rows."""
+    """Made as a transaction begins, so that it seals no row that something else put there."""
 
     def __init__(self, db: sqlite3.Connection) -> None:
         self._db = db
