@@ -15,12 +15,11 @@ from sprt.cli.reading_options import merge_options, reading_options
 from sprt.cli.switching_options import series_options
 from sprt.cli.warning_log import is_strict, warnings_so_far
 from sprt.engine import Decision, Step
-from sprt.errors import ArgumentError, PlanError, SprtError, printable, warn
+from sprt.errors import ArgumentError, PlanError, SprtError, printable
 from sprt.lots import Lot, Run, Watcher, decide_lots, decide_typed
 from sprt.lots.announcing import LOT_CODES
 from sprt.lots.sizes import with_size
-from sprt.plan import DataOptions, Plan, load_plan
-from sprt.plan.switching import not_applied
+from sprt.plan import Plan, load_plan
 from sprt.report import verdict
 
 _EXIT_CODES = {Decision.ACCEPT: 0, Decision.REJECT: 3, Decision.CONTINUE: 4}
@@ -135,19 +134,6 @@ def _shared_warnings() -> list[dict[str, str]]:
     return [each for each in warnings_so_far() if each["code"] not in LOT_CODES]
 
 
-def _for_a_ledger(
-    plan: Plan, options: DataOptions, inspection: dict[str | None, str], resume_at: tuple[str, ...]
-) -> Plan:
-    if resume_at or options.series_column or any(inspection):
-        raise SprtError(
-            "--ledger keeps no series of lots, so it has no use for --series-column, --resume-at "
-            "or --inspection SERIES=NAME. Give just --inspection NAME, or leave out --ledger."
-        )
-    if plan.switching and not inspection:
-        warn("switching", f"{not_applied(plan, 'a ledger')} For another, give --inspection.")
-    return plan.on(inspection[None]) if inspection else plan
-
-
 @click.command("run")
 @click.argument("plan_path", metavar="PLAN")
 @click.argument("data", default="-")
@@ -162,6 +148,9 @@ def _for_a_ledger(
 @click.option("--estimate", is_flag=True, help="Estimate the tested quantity, with a 95% interval.")
 @click.option("--ledger", metavar="FILE", help="Record the rows, and continue lots that are in it.")
 @click.option("--lot", metavar="NAME", help="The lot to continue in the ledger.")
+@click.option("--part", metavar="NAME", help="For the ledger: what the lots are of.")
+@click.option("--supplier", metavar="NAME", help="For the ledger: whom they are from.")
+@click.option("--gauge", metavar="NAME", help="For the ledger: what measured the rows.")
 @click.option("--lot-size", type=Whole(), metavar="M", help="The units in each lot.")
 @series_options
 @json_option
@@ -175,6 +164,9 @@ def command(
     estimate: bool,
     ledger: str | None,
     lot: str | None,
+    part: str | None,
+    supplier: str | None,
+    gauge: str | None,
     lot_size: int | None,
     as_json: bool,
     **series: Any,
@@ -209,6 +201,11 @@ def command(
     steps_wait = display.wants_steps and not typed and (ledger or (is_strict() and data != "-"))
     if steps_wait:
         display.wants_steps, record = False, True
+    for flag, name in (("part", part), ("supplier", supplier), ("gauge", gauge)):
+        if name is not None and ledger is None:
+            raise ArgumentError(flag, "is for the ledger. Add --ledger FILE, or leave it out.")
+    if supplier is not None and options.series_column:
+        raise SprtError("--supplier and --series-column both give the supplier. Keep one.")
     if ledger is not None or lot is not None:
         if ledger is None or not (
             lot or options.lot_column or "(?P<lot>" in (options.pattern or "")
@@ -220,12 +217,13 @@ def command(
             )
         from sprt.files import check_writable
         from sprt.line.feeding import feed_ledger
+        from sprt.line.life.delivery import Delivery
 
         check_writable(ledger)
         stem, terminal = Path(plan_path).stem, sys.stdin if typed else None
         run = feed_ledger(
             ledger,
-            _for_a_ledger(plan, options, **series),
+            plan,
             stem,
             data,
             options,
@@ -233,6 +231,7 @@ def command(
             display,
             terminal,
             size_given=lot_size is not None,
+            delivery=Delivery(part, supplier, gauge, **series),
         )
     elif typed:
         run = decide_typed(plan, sys.stdin, options, display, record=record, **series)

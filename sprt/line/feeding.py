@@ -15,6 +15,9 @@ from sprt.errors import DataError, ObservationError, SprtError, SprtWarning, quo
 from sprt.line.entered import number_in
 from sprt.line.inspection import parts_of
 from sprt.line.ledger import Ledger, size_conflict
+from sprt.line.life.delivery import Delivery, doubts_of_life
+from sprt.line.life.names import given
+from sprt.line.life.opening import plan_on
 from sprt.line.lots import LotRecord
 from sprt.line.messages import ConflictError, parse_observations
 from sprt.line.people.roles import system_account
@@ -25,6 +28,7 @@ from sprt.lots.row_by_row import Tests
 from sprt.lots.sizes import with_table_kept
 from sprt.lots.typed_entry import feed_typed
 from sprt.plan import DataOptions, Plan
+from sprt.plan.standing import DISCONTINUED
 from sprt.reading import Batch, Request
 from sprt.reading.observations.batches import UNSTATED, Fault
 from sprt.reading.observations.skipping import Skips
@@ -107,9 +111,12 @@ class _LedgerTests(Tests):
         data: Observations | None,
         source: str,
         size: int | None,
+        delivery: Delivery,
     ) -> None:
-        super().__init__(plan, False, watcher, live=data is None or data.live)
-        self._ledger, self._plan_name, self._only, self._data = ledger, plan_name, only, data
+        super().__init__(plan.on(), False, watcher, live=data is None or data.live)
+        self._ledger, self._plan_name, self._data = ledger, plan_name, data
+        self._whole, self._delivery, ledger.starts = plan, delivery, delivery.start
+        self._only = only and (ledger.lot_name(only) or given("lot", only))
         self._file = None if self._live else _digest(bytes(Path(source).resolve()))
         self._stored: Counter[str] = Counter()
         self._places: Counter[tuple[str, str | None]] = Counter()
@@ -120,12 +127,15 @@ class _LedgerTests(Tests):
         return bool(self._live and self._only and self._stored and self.lot("").is_decided)
 
     def wants(self, name: str | None) -> bool:
-        return not (self._only and name) or name == self._only
+        return not (self._only and name) or self._ledger.lot_name(name) == self._only
 
     def lot(self, name: str) -> Lot:
-        lot = super().lot(name or self._only or "")
+        lot = super().lot((name and self._ledger.lot_name(name)) or name or self._only or "")
         if (record := self._ledger.find(lot.name)) and lot.test is not record.test:
             self._check_plan(record)
+            lot.inspection = record.life.inspection
+            if self._data and "series" in self._data.table.columns:
+                lot.series = record.life.supplier or ""
             lot.take_up(record.test)
             for each in lot.each:
                 each.seen = record.inspection.parts[each.characteristic].seen
@@ -173,6 +183,7 @@ class _LedgerTests(Tests):
     def finish(self) -> list[Lot]:
         names = [self._only] if self._only else [name for name in self.lots if self._stored[name]]
         lots = list(map(self._with_walk, names))
+        self._delivery.finish(self._ledger, lots)
         if self._repeats:
             warn(
                 "repeated",
@@ -186,7 +197,9 @@ class _LedgerTests(Tests):
             names: Iterable[str] = [self._only]
         elif self._live or not Path(source).is_file():
             names = []
-        elif self._size or any(not self._suits(*used) for used in self._ledger.plans_in_use()):
+        elif self._size or any(
+            not self._suits(*used, self._whole) for used in self._ledger.plans_in_use()
+        ):
             names = _lot_names(source, request)
         else:
             return
@@ -194,9 +207,14 @@ class _LedgerTests(Tests):
             if record := self._ledger.find(name):
                 self._check_plan(record)
 
-    def _suits(self, name: str, plan: Plan) -> bool:
+    def _ours_for(self, record: LotRecord) -> Plan:
+        """This run's plan, on the lot's inspection."""
+        under = record.life.inspection
+        is_offered = self._whole.switching and under in (*self._whole.inspections, DISCONTINUED)
+        return plan_on(self._whole, under) if is_offered else self._plan
+
+    def _suits(self, name: str, plan: Plan, ours: Plan) -> bool:
         """Whether a lot's own plan is this one, renamed or else harmlessly edited."""
-        ours = self._plan
         if name != self._plan_name:
             return _entries(plan, "name") == _entries(
                 with_table_kept(ours) if plan.lot_size else ours, "name"
@@ -206,7 +224,7 @@ class _LedgerTests(Tests):
 
     def _check_plan(self, record: LotRecord) -> None:
         """The error is not one of data, so that no flag can skip it."""
-        if not self._suits(record.plan_name, record.test.plan):
+        if not self._suits(record.plan_name, record.test.plan, self._ours_for(record)):
             why = (
                 "as it was then, when its readings meant something else"
                 if record.plan_name == self._plan_name
@@ -224,11 +242,13 @@ class _LedgerTests(Tests):
 
     def _doubts(self, lot: Lot) -> list[SprtWarning]:
         changed = "it keeps the plan that it began with, which differs from this one."
-        ours, size = self._plan, lot.test.plan.lot_size
+        record, size = self._ledger.find(lot.name), lot.test.plan.lot_size
+        ours = self._ours_for(record) if record else self._plan
         if size:
             ours = ours.kind.resized(with_table_kept(ours), size)
         same = _entries(lot.test.plan) == _entries(ours)
-        return [*super()._doubts(lot), *([] if same else [SprtWarning(changed, "plan-changed")])]
+        found = [*super()._doubts(lot), *(doubts_of_life(record) if record else ())]
+        return found if same else [*found, SprtWarning(changed, "plan-changed")]
 
     def _with_walk(self, name: str) -> Lot:
         lot = self.lot(name)
@@ -273,10 +293,17 @@ class _LedgerTests(Tests):
             raise _StopError(_NO_INTERVALS)
         quantity, name = row.get("quantity", 1), batch.characteristic
         series = f"{self._file}:{_digest(name.encode())}" if name else self._file
+        supplier, is_new = (
+            batch.series[index] if batch.series else "",
+            not self._ledger.find(lot.name),
+        )
+        if batch.series and is_new and not supplier:
+            raise _StopError("the series is empty. Give it on each lot's first row.")
         message = {
             **row,
+            **self._delivery.labels(supplier),
             "lot": lot.name,
-            "plan": None if self._ledger.find(lot.name) else self._plan_name,
+            "plan": self._plan_name if is_new else None,
             "id": self._file and f"{series}:{self._places[lot.name, name] + 1}",
             "status": "failed" if row.get("status", 1) else "suspended",
             "quantity": quantity if quantity % 1 else int(quantity),
@@ -285,8 +312,14 @@ class _LedgerTests(Tests):
         }
         items = parse_observations(json.dumps(message).encode())[0]
         items[0].entered = number_in(batch.cells.get(index, ""), row["value"])
+        try:
+            self._delivery.prepare(self._ledger, items[0])
+        except ConflictError as error:
+            raise _StopError(str(error)) from None
         place = self._place(batch.lines[index])
-        (receipt,) = self._ledger.add(items, lambda _: self._plan, place, system_account())
+        (receipt,) = self._ledger.add(items, lambda _: self._whole, place, system_account())
+        if is_new:
+            self._delivery.opened(self._ledger.get(lot.name))
         part = lot.parts.get(name or "", lot)
         part.order.follow((row["value"],))
         self._stored[lot.name] += 1
@@ -306,12 +339,15 @@ def feed_ledger(
     terminal: TextIO | None = None,
     *,
     size_given: bool = True,
+    delivery: Delivery | None = None,
 ) -> Run:
     """Continue one `lot`, or each lot of the lot column, from the source or else the terminal.
 
     Unless `size_given`, the plan's lot_size is only for new lots, and others keep their own.
     """
     size = plan.lot_size if size_given and not options.lot_size_column else None
+    flags = delivery or Delivery()
+    flags.check(plan)
     request = Request.for_plan(plan, options).with_cells()
     with ExitStack() as stack:
 
@@ -320,7 +356,7 @@ def feed_ledger(
                 raise DataError(_NO_INTERVALS)
             ledger = stack.enter_context(closing(Ledger(path)))
             watching = watcher or Watcher()
-            tests = _LedgerTests(ledger, plan, plan_name, lot, watching, data, source, size)
+            tests = _LedgerTests(ledger, plan, plan_name, lot, watching, data, source, size, flags)
             tests.check_lots(source, request)
             return tests
 

@@ -17,6 +17,7 @@ LOT_CODES = frozenset(
         "outside",
         "lot-size",
         "late-failures",
+        *("disposition", "reinspection", "reinspected", "inspection", "pending"),  # in a ledger
     }
 )
 _IN_FULL = 3  # lots, for each code

@@ -45,10 +45,15 @@ def tests_for(
     """Those of a plan with switching or without."""
     if plan.switching:
         return SwitchedTests(plan, record, watcher, live, start, resume_at)
-    for name, given in (("inspection", start), ("resume_at", resume_at)):
-        if given:
-            raise ArgumentError(name, "is for a plan with `switching`. Leave it out.")
+    refuse_series_flags(plan, start, resume_at)
     return Tests(plan, record, watcher, live=live)
+
+
+def refuse_series_flags(plan: Plan, start: Start, resume_at: Iterable[str]) -> None:
+    """Unless the plan has switching."""
+    for name, given in (("inspection", start), ("resume_at", resume_at)):
+        if given and not plan.switching:
+            raise ArgumentError(name, "is for a plan with `switching`. Leave it out.")
 
 
 @lru_cache(4096)
@@ -250,12 +255,18 @@ class SwitchedTests(Tests):
             if (twin := bare.setdefault("".join(filter(str.isalnum, key)), series)) != series:
                 warn("lot-names", f"{quote(twin)} and {quote(series)} switch as separate series.")
                 break
-        for name in (name for name in self._resume_at if name not in self._resumed):
-            warn("switching", f"no discontinued lot is called {quote(name)}, so none was resumed.")
-        if stopped := [lot for lot in self.lots.values() if lot.inspection == DISCONTINUED]:
-            warn(
-                "discontinued",
-                f"there is no verdict on {len(stopped):,} lot{'s' * (len(stopped) > 1)}, from "
-                f"{quote(stopped[0].title)} on: {RULES[TIGHTENED, DISCONTINUED]} on tightened "
-                "inspection. Once the cause is put right, give --resume-at the first lot after it.",
-            )
+        unresumed = [name for name in self._resume_at if name not in self._resumed]
+        warn_of_discontinued(self.lots.values(), unresumed)
+
+
+def warn_of_discontinued(lots: Iterable[Lot], unresumed: Iterable[str]) -> None:
+    """Of lots that got no verdict, and of each --resume-at that named none such."""
+    for name in unresumed:
+        warn("switching", f"no discontinued lot is called {quote(name)}, so none was resumed.")
+    if stopped := [lot for lot in lots if lot.inspection == DISCONTINUED]:
+        warn(
+            "discontinued",
+            f"there is no verdict on {len(stopped):,} lot{'s' * (len(stopped) > 1)}, from "
+            f"{quote(stopped[0].title)} on: {RULES[TIGHTENED, DISCONTINUED]} on tightened "
+            "inspection. Once the cause is put right, give --resume-at the first lot after it.",
+        )

@@ -67,12 +67,6 @@ def first_inspection(plan: "Plan") -> str:
     return str(getattr(getattr(plan, _TABLES, None), "inspection", None) or NORMAL)
 
 
-def not_applied(plan: "Plan", where: str) -> str:
-    """What to tell the user where lots are taken one by one."""
-    first = first_inspection(plan)
-    return f"the switching rules are not applied in {where}: each new lot is on {first} inspection."
-
-
 def plans_of(plan: "Plan", switching: Switching) -> dict[str, "Plan"]:
     """The plan of each inspection. None of them switches."""
     asked = {name: changes for name, changes in switching if changes}

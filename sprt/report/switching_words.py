@@ -81,6 +81,8 @@ def series_lines(lots: "Iterable[Lot]") -> list[str]:
         which = "1 undecided lot counts" if doomed == 1 else f"{doomed:,} undecided lots count"
         lines.append(f"For switching, {which} as rejected, since rejection is certain.")
     for series, lot in list(last.items())[:_LISTED_SERIES]:
+        if lot.next_inspection is None:
+            continue
         what = f"{lot.next_inspection} inspection"
         if lot.next_inspection == DISCONTINUED:
             what = "no verdict, until inspection is resumed on tightened"

@@ -184,9 +184,8 @@ def test_characteristics_switch_together(run):
     assert [r["rejected_by"] for r in records(result)] == [["a"], ["b"], [], ["b"]]
 
 
-def test_a_ledger_says_that_it_does_not_switch(run, tmp_path):
-    result = run(table("bbm"), "--ledger", tmp_path / "a.db")
-    assert "each new lot is on normal inspection" in result.stderr
+def test_a_ledger_switches_too(run, tmp_path):
+    assert initials(run(table("bbm"), "--ledger", tmp_path / "a.db", "--json")) == "nnt"
     assert run(table("m"), "--ledger", tmp_path / "b.db", "--inspection=tightened").exit_code == 3
 
 

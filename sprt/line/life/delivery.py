@@ -1,16 +1,17 @@
 """What `sprt run --ledger` is told of its lots, and what it tells of their lives."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 
-from sprt.errors import ArgumentError, DataError, SprtWarning, quote, warn
+from sprt.errors import ArgumentError, SprtWarning, quote, warn
 from sprt.line.ledger import Ledger
 from sprt.line.life.names import tidy
 from sprt.line.life.opening import check_labels
 from sprt.line.life.series import Places
 from sprt.line.life.switching import resume
 from sprt.line.lots import LotRecord
-from sprt.line.messages import ConflictError, NotFoundError, Observation, Resumption
+from sprt.line.messages import MAX_NAME, ConflictError, NotFoundError, Observation, Resumption
 from sprt.line.people.roles import system_account
 from sprt.lots.lot import Lot
 from sprt.lots.series import folded, refuse_series_flags, warn_of_discontinued
@@ -37,8 +38,10 @@ class Delivery:
     def check(self, plan: Plan) -> None:
         for key in ("part", "supplier", "gauge"):
             name = getattr(self, key)
-            if name is not None and not (name == name.translate(_CONTROLS) and _fits(name)):
-                raise ArgumentError(key, f"must be a name of 1 to {MAX_NAME} characters.")
+            if name is not None and not (tidy(name) and len(name) <= MAX_NAME and min(name) >= " "):
+                raise ArgumentError(
+                    key, f"must be a name of 1 to {MAX_NAME} characters, on one line."
+                )
         refuse_series_flags(plan, self.inspection, self.resume_at)
         for name in self.inspection.values():
             plan.on(name)  # refuses one that the plan lacks

@@ -73,8 +73,11 @@ def _after(before: str, inspection: str | None, reduces: bool, result: str | Non
         return _Outlook(standing.resumed(), frozenset(s.resumed() for s in possible)).text()
     own = Result(result) if result else None
     results = (own,) if own or inspection == DISCONTINUED else (*Result, None)
-    ahead = frozenset(_step(s, inspection, reduces, r) for s in possible for r in results)
-    return _Outlook(_step(standing, inspection, reduces, own), ahead).text()
+    # Each possibility runs as if it had been acted on, so the doubt of an abandoned lot dies out.
+    going = [_offered(s, reduces) for s in possible if s.inspection != DISCONTINUED]
+    ahead = {s.after(r, reduces=reduces) if r else s for s in going for r in results}
+    standing = _step(standing, inspection, reduces, own)
+    return _Outlook(standing, frozenset({standing, *ahead})).text()
 
 
 @lru_cache(4096)
@@ -88,7 +91,7 @@ def _doubts(before: str, inspection: str, reduces: bool) -> tuple[SprtWarning, .
         text = f"an earlier lot that is still undecided could make it {worst}"
     else:
         return ()
-    return (SprtWarning(f"this lot keeps its {inspection} inspection, but {text}.", "switching"),)
+    return (SprtWarning(f"this lot keeps its {inspection} inspection, but {text}.", "inspection"),)
 
 
 class Places:
@@ -120,6 +123,11 @@ class Places:
         if (row := self._db.execute(query, (lot,)).fetchone()) is None:
             return None, None, ()
         return row[0], row[4] and Result(row[4]), _doubts(*row[1:4])
+
+    def after(self, lot: int) -> str:
+        """The inspection that a lot leaves its series on."""
+        query = f"SELECT {_PLACE} FROM series_places WHERE lot = ?"
+        return _read(_after(*self._db.execute(query, (lot,)).fetchone())).standing.inspection
 
     def conclude(self, series: str, lot: int, result: str | None) -> list[int]:
         """Give a lot its result. Returns the later lots whose warnings that changes."""
