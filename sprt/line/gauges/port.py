@@ -59,8 +59,9 @@ class Port:
                 yield framer.feed(data, time.monotonic())
                 if framer.is_ready and not was_ready:
                     say(f"Ready: reading {self.name} at {self.settings}.")
-            yield self.close()
-            say(f"{self.name} has gone. Parts measured before it is back are not recorded.")
+            if self._serial.is_open:  # and so it was not closed on purpose
+                yield self.close()
+                say(f"{self.name} has gone. Parts measured before it is back are not recorded.")
             time.sleep(4 * _POLL)
 
     def close(self) -> list[Line]:
