@@ -141,8 +141,14 @@ class Inspection:
 
     __slots__ = ("is_stopped", "parts", "test")
 
-    def __init__(self, plan: Plan, entries: Iterable[Entry] = (), is_stopped: bool = False) -> None:
-        self.test, self.is_stopped = SequentialTest(plan), is_stopped
+    def __init__(
+        self,
+        plan: Plan,
+        entries: Iterable[Entry] = (),
+        is_stopped: bool = False,
+        state: State | None = None,
+    ) -> None:
+        self.test, self.is_stopped = SequentialTest(plan, state), is_stopped
         tests: dict[Any, SequentialTest] = {**self.test.parts} or {None: self.test}
         self.parts = {name: Part(test, len(tests)) for name, test in tests.items()}
         for part in self.parts.values() if is_stopped else ():
@@ -150,9 +156,9 @@ class Inspection:
         for entry in entries:
             self.replay(*entry)
 
-    def anew(self, entries: Iterable[Entry] = ()) -> "Inspection":
-        """The same lot, from these readings."""
-        return Inspection(self.test.plan, entries, self.is_stopped)
+    def anew(self, entries: Iterable[Entry] = (), state: State | None = None) -> "Inspection":
+        """The same lot, from these readings. A `state` resumes its test, but not its notes."""
+        return Inspection(self.test.plan, entries, self.is_stopped, state)
 
     @property
     def late_failures(self) -> float:

@@ -4,12 +4,11 @@ import math
 import sqlite3
 from collections import deque
 from collections.abc import Iterator
-from copy import copy
 
-from sprt.engine import Decision, SequentialTest, State
+from sprt.engine import Decision, State
 from sprt.errors import quote
 from sprt.line.database import READING
-from sprt.line.inspection import Inspection, Part, is_revised
+from sprt.line.inspection import Inspection, is_revised
 
 _CONTINUE = Decision.CONTINUE
 _MOST_MARKS = 10_000
@@ -68,7 +67,7 @@ class _Course:
         while self._marks and self._marks[-1][0] > observation:
             self._marks.pop()
         first, state = self._marks[-1] if self._marks else (0, None)
-        inspection = _resumed(self._empty, state)
+        inspection = self._empty.anew(state=state)
         if inspection.test.decision is not _CONTINUE:
             return inspection
         # By the lot's index, which needs a sort, only if other lots fill most of these ids.
@@ -86,14 +85,6 @@ class _Course:
                 self.mark(place + 1, inspection)
                 break
         return inspection
-
-
-def _resumed(empty: Inspection, state: State | None) -> Inspection:
-    inspection = copy(empty)
-    inspection.test = test = SequentialTest(empty.test.plan, state)
-    tests = {**test.parts} or {None: test}
-    inspection.parts = {name: Part(each, len(tests)) for name, each in tests.items()}
-    return inspection
 
 
 def _compare(row: tuple[object, ...] | None, inspection: Inspection, cause: str) -> Iterator[str]:
