@@ -255,18 +255,17 @@ class SwitchedTests(Tests):
             if (twin := bare.setdefault("".join(filter(str.isalnum, key)), series)) != series:
                 warn("lot-names", f"{quote(twin)} and {quote(series)} switch as separate series.")
                 break
-        unresumed = [name for name in self._resume_at if name not in self._resumed]
-        warn_of_discontinued(self.lots.values(), unresumed)
+        for name in (name for name in self._resume_at if name not in self._resumed):
+            warn("switching", f"no discontinued lot is called {quote(name)}, so none was resumed.")
+        warn_of_discontinued(self.lots.values())
 
 
-def warn_of_discontinued(lots: Iterable[Lot], unresumed: Iterable[str]) -> None:
-    """Of lots that got no verdict, and of each --resume-at that named none such."""
-    for name in unresumed:
-        warn("switching", f"no discontinued lot is called {quote(name)}, so none was resumed.")
+def warn_of_discontinued(lots: Iterable[Lot], where: str = "the first lot after it") -> None:
+    """Of lots that got no verdict, and `where` to resume."""
     if stopped := [lot for lot in lots if lot.inspection == DISCONTINUED]:
         warn(
             "discontinued",
             f"there is no verdict on {len(stopped):,} lot{'s' * (len(stopped) > 1)}, from "
             f"{quote(stopped[0].title)} on: {RULES[TIGHTENED, DISCONTINUED]} on tightened "
-            "inspection. Once the cause is put right, give --resume-at the first lot after it.",
+            f"inspection. Once the cause is put right, give --resume-at {where}.",
         )

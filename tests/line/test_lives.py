@@ -28,15 +28,18 @@ from sprt.plan.writing import plan_yaml
 from tests.switching.test_series import PLAN, ROWS, SPELLS, TEXT, by_the_book
 from tests.twins import ROOT
 
+ZERO = "{family: bernoulli, stages: [{samples: 5, accept: 0}]}"
 COUNTED = "family: bernoulli\nacceptable: 2%\nrejectable: 30%\n"
+MEASURED = "family: normal\ntest: mean\nknown: {sd: 1}\nacceptable: 5\nrejectable: 7\n"
 RISKS = "producer_risk: 5%\nconsumer_risk: 10%\n"
 PLANS = {
     "switched": PLAN,
     "single": parse_plan(f"{COUNTED}stages: [{{samples: 5, accept: 0}}]"),
     "finite": parse_plan(f"{COUNTED}lot_size: 50\nstages: [{{samples: 5, accept: 0}}]"),
+    "parts": parse_plan(f"characteristics: {{a: {ZERO}, b: {ZERO}}}"),
     "wald": parse_plan(COUNTED + RISKS),
-    "mean": parse_plan(f"family: normal\ntest: mean\nknown: {{sd: 1}}\nacceptable: 5\nrejectable: 7\n{RISKS}"),
-}  # fmt: skip
+    "mean": parse_plan(MEASURED + RISKS),
+}
 _IDS = count()
 
 
@@ -262,6 +265,13 @@ def test_commands_carry_a_series_on(cli, tmp_path):
     assert initials(run("tue", "bbbbgg", "--part=P", "--resume-at=tue5")) == "ttttdt"
     assert "opened with part 'P', not 'Q'" in run("mon", "bbb", "--part=Q").stderr
     assert cli("ledger", "verify", tmp_path / "line.db").exit_code == 0
+
+
+def test_each_characteristic_has_its_late_failures_until_the_lot_is_rejected(line):
+    line.send("A", "00000", "parts", characteristic="a")
+    assert line.send("A", "1", "parts", characteristic="a").warnings[0]["code"] == "late-failures"
+    rejected = line.send("A", "11111", "parts", characteristic="b")
+    assert (rejected.decision, rejected.warnings) == ("reject", [])
 
 
 def test_the_routes(service):

@@ -88,7 +88,10 @@ class Delivery:
         suppliers = {folded(record.life.supplier or "") for record in self._opened.values()}
         for series in sorted(filter(None, self._starts.keys() - suppliers)):
             warn("switching", f"no new lot is of the series {quote(series)}. Check its spelling.")
-        warn_of_discontinued(lots, [x for x in self.resume_at if x not in self._resumed])
+        for name in (name for name in self.resume_at if name not in self._resumed):
+            why = f"{quote(name)} is not a new lot of a discontinued series"
+            warn("switching", f"{why}, so none was resumed.")
+        warn_of_discontinued(lots, "a lot that is new to the ledger. Test these under new names")
 
 
 def doubts_of_life(record: LotRecord) -> list[SprtWarning]:

@@ -47,5 +47,7 @@ async def check_reinspections(
 ) -> None:
     """Anyone may go on with a re-inspection that a supervisor has opened."""
     names = {item.lot for item in observations if item.reinspects}
-    if not may_supervise(request) and not await desk.read(lambda x: all(map(x.find, names))):
+    if not names or may_supervise(request):
+        return
+    if not await desk.read(lambda ledger: all(map(ledger.find, names))):
         require_supervisor(request, "opening a re-inspection")
