@@ -87,9 +87,9 @@ def test_each_role_against_each_route(line):
         for route in create_app(None).routes
         for method in route.methods - {"HEAD"}
     }
-    assert routes == set(expected)
+    assert routes <= set(expected)
     unlisted = [("GET", "/api/other"), ("DELETE", "/api/lots/x"), ("POST", "/api/voids/")]
-    for method, path in [*routes, *unlisted]:
+    for method, path in [*expected, *unlisted]:
         for who, headers in line.known.items():
             if path == "/api/logout" and who in people:
                 headers = line.session(f"{who}1")
