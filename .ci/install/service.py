@@ -11,7 +11,9 @@ from urllib.request import ProxyHandler, Request, build_opener
 from building import ROOT
 from users import PATIENCE, CheckError, User, expect
 
-REFERENCE = re.compile(r"""(?:src=|href=|from |import[ (]|url\()["']?((?:[./]|page/)[\w./-]*\.\w+)""")
+REFERENCE = re.compile(
+    r"""(?:src=|href=|from |import[ (]|url\()["']?((?:[./]|page/)[\w./-]*\.\w+)"""
+)
 
 
 def check_service(user: User, sprt: Path) -> None:

@@ -1,4 +1,4 @@
-"""The manual's nginx block, run as it stands but for its port and paths, and the page through it."""
+"""The manual's nginx block, with only its ports and paths changed, and the page through it."""
 
 import os
 import re
