@@ -78,9 +78,7 @@ function showDispositions({ dispositions = [] }) {
 }
 
 function readingsTable(title, readings, part) {
-  const columns = Object.entries({ serial: "Serial", gauge: "Gauge", who: "By", source: "Source" }).filter(
-    ([key]) => distinct(readings, key).length,
-  );
+  const columns = Object.entries({ serial: "Serial", gauge: "Gauge" }).filter(([key]) => distinct(readings, key).length);
   const body = html("tbody", {});
   readings.forEach((reading, index) => {
     const remark = note(reading);
@@ -90,11 +88,12 @@ function readingsTable(title, readings, part) {
       cell(valueText(reading, part), "value"),
       cell(utc(reading.time), "time"),
       ...columns.map(([key]) => cell(reading[key] ?? "", "text")),
+      html("td", { class: "text source" }, ...(reading.who ? [reading.who, html("small", {}, reading.source)] : [reading.source])),
       html("td", { class: `note text${remark ? " long" : ""}` }, outside, ...[remark].flat()),
     ];
     body.append(html("tr", { class: reading.void ? "void" : "" }, ...cells));
   });
-  const names = ["No.", "Reading", "Time (UTC)", ...columns.map(([, name]) => name), "Note"];
+  const names = ["No.", "Reading", "Time (UTC)", ...columns.map(([, name]) => name), distinct(readings, "who").length ? "By, from" : "Source", "Note"];
   const head = html(
     "thead",
     {},
