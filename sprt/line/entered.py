@@ -28,7 +28,7 @@ def _is(text: str, value: float) -> bool:
 
 
 def number_in(text: str, value: float) -> str | None:
-    """The value as this cell or line writes it, if it does: a converted unit has another number."""
+    """The value as this cell writes it, if it does so as a plain number."""
     found = (number for number in _NUMBER.findall(text) if len(number) <= _LONGEST)
     return next((number for number in found if _is(number, value)), None)
 
