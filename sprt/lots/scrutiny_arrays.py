@@ -184,4 +184,5 @@ def doubtful(expected: Expectation, columns: Columns) -> np.ndarray:
             gap = expected.terms(columns[name], None, np)[0] - total / count
             squares = deviance - total * total / count
             found |= (count > 1) & ~(gap * gap * (ORDINARY + count) < ORDINARY * squares)
+            found |= (columns[name] == 0) & expected.doubts_zero
     return np.asarray(found)

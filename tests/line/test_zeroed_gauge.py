@@ -1,5 +1,6 @@
 """A zeroed gauge is doubted under every measured plan, and a page is told the library's rule."""
 
+import json
 import math
 
 import pytest
@@ -42,6 +43,14 @@ def test_a_file_of_zeros_is_doubted_at_its_verdict_only():
     for count, codes in (1, []), (60, ["wild"]):
         lot = Inspection(Plan(**COUNTED, **ONE, **RISKS), [(None, (0.0,), "gauge")] * count)
         assert [each.code for each in doubts_of(lot.parts[None].seen, lot.test)] == codes
+
+
+def test_zeros_among_many_lots_are_doubted(tmp_path, cli):
+    plan, data = tmp_path / "plan.yaml", tmp_path / "lots.csv"
+    plan.write_text(json.dumps(COUNTED | ONE | RISKS))
+    values = [74.001 if row % 2 or row >= 50 else 0 for row in range(200_000)]
+    data.write_text("lot,value\n" + "".join(f"L{i // 50},{x}\n" for i, x in enumerate(values)))
+    assert "'L0': the reading 0" in cli("run", plan, data, "--lot-column", "lot").stderr
 
 
 def test_a_true_zero_is_left_alone():
