@@ -3,9 +3,11 @@
 from urllib.parse import urlencode
 
 import pytest
+from paho.mqtt.publish import multiple
 from playwright.sync_api import expect
 
-from tests.line.servers import Service
+from tests.line.servers import Broker, Service
+from tests.twins import wait_for
 
 expect.set_options(timeout=20_000)  # a busy machine is no fault of the page
 
@@ -226,3 +228,34 @@ def test_a_discontinued_series_is_resumed_and_a_lot_inspected_again(page, servic
     expect(page.locator("#pass")).to_be_visible()
     page.click("#pass")
     expect(page.locator("#labels")).to_contain_text("another try at S6, consumer's risk")
+
+
+def test_waiting_messages_and_a_lost_broker_are_shown(page, tmp_path):
+    with (
+        Broker(tmp_path) as broker,
+        Service(tmp_path / "line.db", "--mqtt", f"mqtt://127.0.0.1:{broker.port}") as service,
+    ):
+        service.post("/api/observations", {"lot": "A", "plan": "defectives", "value": 0})
+        wait_for(lambda: service.get("/healthz").json()["mqtt"] == "connected")
+        sent = ['{"lot": "A", "value": 2}', '{"lot": "<b>", "plan": "none", "value": 1}']
+        multiple([("sprt/observations", text, 1) for text in sent], "127.0.0.1", broker.port)
+        wait_for(lambda: service.get("/api/pending").json()["count"] == 2)
+        broker.kill()
+        wait_for(lambda: service.get("/healthz").json()["mqtt"] != "connected")
+        page.goto(service.url)
+        expect(page.locator("#broker")).to_contain_text("cannot be reached")
+        expect(page.locator("#pending-list b")).to_have_text(["A", "<b>"])
+
+        expect(page.locator("#plan")).to_contain_text("defectives")
+        for lot in "A", "B":  # the lot that must wait holds up no other
+            begin(page, "defectives", lot)
+            page.keyboard.type("p\n")
+        assert len(stored(page, service, "B")) == 1
+        expect(page.locator("#trouble")).to_contain_text("1 entry is kept")
+        page.click("#pending summary")
+        page.get_by_text("Dismiss…").first.click()
+        page.fill("#reason", "a test signal")
+        page.click("#reason-submit")
+        expect(page.locator("#trouble")).to_be_hidden()
+        expect(page.locator("#pending-list b")).to_have_text(["<b>"])
+        assert service.get("/api/lots/A").json()["n"] == 2
