@@ -33,6 +33,9 @@ from sprt.files import check_writable
 @click.option(
     "--webhook", metavar="URL", help="Where to post decisions, signed with SPRT_WEBHOOK_SECRET."
 )
+@click.option(
+    "--take-over", is_flag=True, help="Give a moved ledger its MQTT session and webhook back."
+)
 def command(**options: Any) -> None:
     """Run the line service and its operator's page."""
     with needing("line", "the service"):

@@ -17,6 +17,8 @@ from sprt.line import messages, openapi
 from sprt.line.desk import Changes, Desk
 from sprt.line.exchange import HEADERS, as_json, body_of, may_supervise, sender_of, who_sent
 from sprt.line.history import history
+from sprt.line.inbox.holds import PendingError
+from sprt.line.inbox.routes import add_pending, keep_trying
 from sprt.line.inspection import Standing
 from sprt.line.life.routes import add_life, check_reinspections, reinspection
 from sprt.line.lookup.routes import add_lookup
@@ -31,6 +33,7 @@ _STATUSES = {
     messages.NotFoundError: 404,
     messages.ConflictError: 409,
     messages.UnavailableError: 503,
+    PendingError: 503,
 }
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
 _POLICY = {"Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'", **HEADERS}
@@ -45,7 +48,7 @@ def create_app(
     async def lifespan(_: FastAPI) -> AsyncIterator[None]:
         work, others = (
             asyncio.create_task(desk.work()),
-            [asyncio.create_task(task()) for task in beside],
+            [asyncio.create_task(task()) for task in (lambda: keep_trying(desk), *beside)],
         )
         yield
         for task in others:
@@ -70,10 +73,12 @@ def create_app(
     async def refuse(_: Request, error: SprtError) -> Response:
         status = _STATUSES.get(type(error), 422)
         desk.refusals.labels(status).inc()
-        return JSONResponse({"detail": str(error)}, status, HEADERS)
+        held = {"Sprt-Pending": "1"} if isinstance(error, PendingError) else {}
+        return JSONResponse({"detail": str(error)}, status, HEADERS | held)
 
     _add_lots(app, desk)
     _add_watching(app, desk)
+    add_pending(app, desk)
     add_life(app, desk)
     add_lookup(app, desk)
     app.state.roster = desk and Roster(desk.ledger.path)  # the guard finds it here

@@ -9,6 +9,7 @@ from typing import Any
 
 from sprt.errors import DataError, quote
 from sprt.line.database import Unlocked, storage_errors
+from sprt.line.inbox import store
 from sprt.line.inspection import Inspection
 from sprt.line.ledger import Ledger
 from sprt.line.life.opening import stored_plan, written_plan
@@ -66,6 +67,7 @@ def differences(ledger: Ledger, heads: Sequence[str] = ()) -> Iterator[str]:
         "file": _damage(db),
         "chain": chain_breaks(db),
         "lots": _replay(db),
+        "pending messages": store.differences(ledger),
         "series": series_differences(db, written_plan),
     }
     for name, check in checks.items():

@@ -9,6 +9,7 @@ from prometheus_client import CollectorRegistry, Counter, Gauge, Histogram
 
 from sprt.errors import DataError
 from sprt.line.database import storage_errors
+from sprt.line.inbox.applying import Inbox
 from sprt.line.inspection import Standing
 from sprt.line.ledger import Ledger
 from sprt.line.lots import Receipt
@@ -28,6 +29,7 @@ class Desk:
 
     def __init__(self, ledger: Ledger, plans: PlanFolder) -> None:
         self.ledger, self.plans = ledger, plans
+        self.inbox = Inbox(ledger, plans)
         self.listeners: set[Listener] = set()
         self.writable = True
         self.health: dict[str, Callable[[], Any]] = {}  # further fields of /healthz
@@ -45,11 +47,13 @@ class Desk:
             "sprt_commit_seconds", "Time to commit a group", registry=registry
         )
         self.open_lots = Gauge("sprt_open_lots", "Lots with no verdict", registry=registry)
+        pending = Gauge("sprt_pending_messages", "MQTT messages not applied", registry=registry)
+        pending.set_function(lambda: self.inbox.count)
 
     def add(
         self, observations: Sequence[Observation], source: str, who: str | None = None
     ) -> "asyncio.Future[list[Receipt]]":
-        return self.write(lambda ledger: ledger.add(observations, self.plans, source, who))
+        return self.write(lambda _: self.inbox.add(observations, source, who))
 
     def void(
         self, void: Void, source: str, who: str | None = None, supervisor: bool = True
@@ -121,7 +125,7 @@ class Desk:
 
     def _announce(self, results: list[Any]) -> None:
         changed: Changes = {}
-        for result in results:
+        for result in (self.ledger.receipts, *results):
             if isinstance(result, list):
                 stored = [receipt for receipt in result if not receipt.repeat]
                 self._stored.inc(len(stored))

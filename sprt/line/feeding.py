@@ -13,6 +13,7 @@ from typing import Any, TextIO
 from sprt.engine import SequentialTest
 from sprt.errors import DataError, ObservationError, SprtError, SprtWarning, quote, warn
 from sprt.line.entered import number_in
+from sprt.line.inbox.holds import PendingError
 from sprt.line.inspection import parts_of
 from sprt.line.ledger import Ledger, size_conflict
 from sprt.line.life.delivery import Delivery, doubts_of_life
@@ -171,7 +172,7 @@ class _LedgerTests(Tests):
         while batches and (refusal := self._store(rows)):  # told once the rows before it are safe
             (batch, index), error = refusal
             place = self._place(batch.lines[index])
-            if isinstance(error, _StopError):
+            if isinstance(error, _StopError | PendingError):
                 raise DataError(f"{place}: {error}")
             if isinstance(error, ConflictError):
                 raise DataError(

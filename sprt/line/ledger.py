@@ -12,6 +12,7 @@ from sprt.errors import DataError, quote
 from sprt.line import seals
 from sprt.line.custody import Custody
 from sprt.line.database import READING, connect, insert_observations, storage_errors
+from sprt.line.inbox import holds
 from sprt.line.inspection import Entry, Standing, in_full, is_revised
 from sprt.line.life.dispositions import disposed
 from sprt.line.life.names import LotNames
@@ -52,6 +53,7 @@ class Ledger:
         # The inspection that a supplier's new series starts on, if not its plan's first.
         self.starts: Callable[[str | None], str | None] = lambda _: None
         self._lots: dict[str, LotRecord] = {}
+        self.receipts: list[Receipt] = []  # since `begin`, of observations that await no answer
         self._waiting: list[LotRecord] = []  # the lots that have unwritten rows
         self._seen_version = None
         self.now = ""
@@ -77,7 +79,7 @@ class Ledger:
         self.db.execute("BEGIN IMMEDIATE")
         self.refresh()
         self._sealer = seals.Sealer(self.db)
-        self.decided, self.touched = [], set()
+        self.decided, self.receipts, self.touched = [], [], set()
         self.now = seals.now()
 
     def commit(self) -> None:
@@ -102,6 +104,22 @@ class Ledger:
             except BaseException:
                 self.abandon()
                 raise
+
+    @contextmanager
+    def trial(self) -> Iterator[Callable[[], None]]:
+        """Within a transaction: gives the means to undo all that the block has done."""
+        self.write_waiting()
+        decisions, receipts = len(self.decided), len(self.receipts)
+
+        def undo() -> None:
+            self.db.execute("ROLLBACK TO trial")
+            del self.decided[decisions:], self.receipts[receipts:]
+            self._lots.clear()
+            self._waiting.clear()
+
+        self.db.execute("SAVEPOINT trial")
+        yield undo
+        self.db.execute("RELEASE trial")
 
     def find(self, name: str) -> LotRecord | None:
         if (lot := self._lots.get(name)) is None:
@@ -138,15 +156,16 @@ class Ledger:
         plans: Callable[[str], Plan],
         source: str,
         who: str | None = None,
+        first: bool = False,
     ) -> list[Receipt]:
-        """The lot's standing after each observation."""
+        """The lot's standing after each observation. `first` is for the oldest pending message."""
         self._make_room()
         self.who = who
         answers: list[Receipt] = []
         decisions = len(self.decided)
         self.db.execute("SAVEPOINT request")
         try:
-            self._add(observations, plans, source, answers)
+            self._add(observations, plans, source, answers, first)
         except DataError as error:
             if len(observations) > 1:
                 error.args = (f"item {len(answers) + 1}: {error}",)
@@ -175,10 +194,16 @@ class Ledger:
         query = "SELECT id FROM observations WHERE lot = ? AND key = ?"
         if (row := self.db.execute(query, (lot.id, str(void.id))).fetchone()) is None:
             raise NotFoundError(f"lot {quote(lot.name)} has no observation {quote(void.id)}.")
-        if not supervisor:
+        if lot.pending or not supervisor:
             query = f"SELECT id FROM observations WHERE lot = ? AND {_NOT_VOID} ORDER BY id"
             if row in (standing := self.db.execute(query, (lot.id,)).fetchall()):
-                check_minor(lot.inspection, self.readings(lot.id), standing.index(row))
+                readings, place = self.readings(lot.id), standing.index(row)
+                if not supervisor:
+                    check_minor(lot.inspection, readings, place)
+                if lot.pending:
+                    rest = readings[:place] + readings[place + 1 :]
+                    if lot.inspection.anew(rest).test.decision is Decision.ACCEPT:
+                        raise holds.PendingError(lot.name)
         insert = """INSERT OR IGNORE INTO voids (observation, follows, reason, time, source, who)
             SELECT ?, max(id), ?, ?, ?, ? FROM observations"""
         if self.db.execute(
@@ -223,10 +248,11 @@ class Ledger:
         plans: Callable[[str], Plan],
         source: str,
         answers: list[Receipt],
+        first: bool,
     ) -> None:
         who = self.who
         for item in observations:
-            lot = self._lots.get(item.lot) or self.find(item.lot) or self._open(item, plans)
+            lot = self._lots.get(item.lot) or self.find(item.lot) or self.open(item, plans, who)
             if item.plan != lot.plan_name and item.plan is not None:
                 raise ConflictError(
                     f"lot {quote(lot.name)} is under plan {quote(lot.plan_name)}, "
@@ -242,6 +268,10 @@ class Ledger:
             if (lot.keys or self._read_keys(lot)).meet(key) and self._is_repeat(lot, key, item):
                 answers.append(lot.answer(key, False, True))
                 continue
+            if lot.pending:
+                if not first:
+                    raise holds.PendingError(lot.name)
+                lot.pending = 0  # until the rest have been tried, and it is counted again
             inspection, name, reading = lot.inspection, item.characteristic, item.reading()
             sender = item.source or source
             plain = name is None and len(reading) == 1
@@ -281,8 +311,10 @@ class Ledger:
             )
         return True
 
-    def _open(self, item: Observation, plans: Callable[[str], Plan]) -> LotRecord:
+    def open(self, item: Observation, plans: Callable[[str], Plan], who: str | None) -> LotRecord:
+        self.who = who
         lot = open_lot(self, item, plans)
+        lot.pending = holds.count(self.db, lot.name)
         self._lots[lot.name] = lot
         return lot
 

@@ -9,6 +9,7 @@ from msgspec import Struct, defstruct
 from msgspec.structs import astuple
 
 from sprt.engine import Decision, SequentialTest, State
+from sprt.line.inbox import holds
 from sprt.line.inspection import Inspection, Standing
 from sprt.line.life.facts import BLANK, Life
 from sprt.lots.doubts import certain_verdict
@@ -80,6 +81,7 @@ class LotRecord:
     inspection: Inspection
     misfits: Sequence[dict[str, str]]  # warnings, if its plan was designed for another size
     life: Life = BLANK
+    pending: int = 0  # MQTT messages
     keys: KeyFilter | None = None  # read when the lot is first added to
     unwritten: dict[str, tuple[Any, ...]] = field(default_factory=dict)  # rows, by id
 
@@ -91,11 +93,18 @@ class LotRecord:
         own = {**self.inspection.standing(), **self.life.labels()}
         own["warnings"] = [*self.life.warnings(self.inspection), *own["warnings"]]
         sized = {"warnings": [*self.misfits, *own["warnings"]], "lot_size": self.test.plan.lot_size}
-        return {"lot": self.name, "plan": self.plan_name, **own, **sized}
+        state = {"lot": self.name, "plan": self.plan_name, **own, **sized, "pending": self.pending}
+        state["warnings"] += holds.warnings(self.pending)
+        return state
 
     def answer(self, key: str, late: bool, repeat: bool) -> Receipt:
         test, life = self.inspection.test, self.life
-        if test.STATE is not State or (life is not BLANK and life.may_warn) or self.misfits:
+        if (
+            test.STATE is not State
+            or (life is not BLANK and life.may_warn)
+            or self.misfits
+            or self.pending
+        ):
             shown = self.standing()
             return _receipt_with(tuple(shown))(**shown, id=key, late=late, repeat=repeat)
         part = self.inspection.parts[None]

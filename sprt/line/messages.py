@@ -91,6 +91,14 @@ class Resumption(Struct, kw_only=True, forbid_unknown_fields=True):
     reason: Reason
 
 
+_Kept = Annotated[int, Meta(ge=1, le=2**53)]
+
+
+class Dismissal(Struct, kw_only=True, forbid_unknown_fields=True):
+    id: _Kept | Annotated[list[_Kept], Meta(min_length=1, max_length=10_000)]
+    reason: Annotated[str, Meta(max_length=2000, pattern=f"[^{_SPACE}]")]
+
+
 Observations = Annotated[list[Observation], Meta(max_length=MAX_LIST)]
 _SENT, _VOID = msgspec.json.Decoder(Observation | Observations), msgspec.json.Decoder(Void)
 _CONTROL = re.compile(r"[\x00-\x1f]")
@@ -118,6 +126,16 @@ def parse_observations(body: bytes) -> tuple[list[Observation], bool]:
     _check_names(items, body)
     keep_forms(items, body)
     return items, items is sent
+
+
+def parse_dismissal(body: bytes) -> Dismissal:
+    try:
+        return msgspec.json.decode(body, type=Dismissal)
+    except (ValueError, msgspec.DecodeError, RecursionError):
+        raise DataError(
+            'a dismissal is {"id": ..., "reason": ...}. The id is a pending message\'s number, or '
+            f"a list of them, and the reason is {_RULES['reason']}."
+        ) from None
 
 
 def parse_void(body: bytes) -> Void:

@@ -1,125 +1,185 @@
 """Observations from an MQTT broker, each acknowledged only once it is in the ledger."""
 
 import asyncio
-import os
+import time
+from collections import deque
+from collections.abc import Callable, Sequence
 from typing import Any
-from urllib.parse import unquote, urlsplit
 
 from msgspec.json import encode as to_json
 from paho.mqtt.client import Client, MQTTMessage
-from paho.mqtt.enums import CallbackAPIVersion
+from prometheus_client import Counter, Gauge
 
-from sprt.errors import DataError, SprtError
+from sprt.errors import printable
+from sprt.line.broker import Broker
 from sprt.line.desk import Desk, log
-from sprt.line.lots import Receipt
-from sprt.line.messages import MAX_BODY, UnavailableError, parse_observations
+from sprt.line.inbox.applying import Outcome
+from sprt.line.inbox.salvage import as_text
+from sprt.line.inbox.session import Session, note_connection
+from sprt.line.inbox.store import Message
+from sprt.line.ledger import Ledger
+from sprt.line.messages import MAX_BODY, UnavailableError
 
 OBSERVATIONS, ERRORS = "sprt/observations", "sprt/errors"
-_PORTS = {"mqtt": 1883, "mqtts": 8883}
 _MAX_WAITING = 10_000
+_GROUP = 500  # messages in one commit
+_FIGHT = 3, 30.0  # so many connections cut off, within so many seconds
 
 
 class Bridge:
-    def __init__(self, desk: Desk, url: str, authority: str | None = None) -> None:
-        try:
-            parts = urlsplit(url)
-            self._address = parts.hostname or "", parts.port or _PORTS[parts.scheme]
-            if not parts.hostname or parts.scheme not in _PORTS:
-                raise ValueError
-        except (ValueError, KeyError):
-            raise SprtError("--mqtt must be mqtt://HOST[:PORT], or mqtts:// for TLS.") from None
-        self._desk, self._connection = desk, 0
-        # The session belongs to the ledger, so the broker keeps its messages across restarts.
-        (identity,) = desk.ledger.db.execute("SELECT name FROM identity").fetchone()
-        self._client = client = Client(
-            CallbackAPIVersion.VERSION2, f"sprt-{identity}", clean_session=False, manual_ack=True
+    """With no session, as on a copy of a ledger, it only says that it is not connected."""
+
+    def __init__(self, desk: Desk, broker: Broker, session: Session | None) -> None:
+        self._desk, self._broker, self._session = desk, broker, session
+        self._client = broker.client(
+            session.client if session else "copy", clean_session=False, manual_ack=True
         )
-        client.reconnect_delay_set(1, 5)
-        client.max_queued_messages_set(_MAX_WAITING)
-        if parts.username:
-            client.username_pw_set(
-                unquote(parts.username),
-                unquote(parts.password or "") or os.environ.get("SPRT_MQTT_PASSWORD"),
-            )
-        if authority and parts.scheme != "mqtts":
-            raise SprtError("--mqtt-ca has no effect without TLS. Begin the URL with mqtts://.")
-        if parts.scheme == "mqtts":
-            try:
-                client.tls_set(authority)
-            except OSError as error:
-                raise SprtError(f"cannot use the certificates in {authority}: {error}") from None
+        self._client.max_queued_messages_set(_MAX_WAITING)
+        self._link = "disconnected" if session else "copy"
+        self._connection, self._resumed, self._full, self._lost = 0, False, False, False
+        self._cuts: deque[float] = deque(maxlen=_FIGHT[0])
+        # Each with the number of the connection that it came by.
+        self._arrivals: asyncio.Queue[tuple[int, MQTTMessage]] = asyncio.Queue()
+        self._connections: asyncio.Queue[bool] = asyncio.Queue()  # whether each resumed the session
+        desk.health["mqtt"] = self._state
+        desk.health["mqtt_session_lost"] = lambda: self._lost
+        desk.health["pending"] = lambda: desk.inbox.count
+        registry = desk.metrics
+        up = Gauge("sprt_mqtt_up", "Whether MQTT messages are being taken", registry=registry)
+        up.set_function(lambda: self._state() == "connected")
+        self._losses = Counter(
+            "sprt_mqtt_sessions_lost", "Times the broker forgot the session", registry=registry
+        )
+        self._dropped = Counter(
+            "sprt_mqtt_dropped", "Messages at QoS 0 that found no room", registry=registry
+        )
+
+    def _state(self) -> str:
+        if len(self._cuts) == _FIGHT[0] and time.monotonic() - self._cuts[0] < _FIGHT[1]:
+            return "contested"
+        return "full" if self._full and self._link == "connected" else self._link
 
     async def run(self) -> None:
-        loop, client = asyncio.get_running_loop(), self._client
-        inbox: asyncio.Queue[tuple[int, MQTTMessage]] = asyncio.Queue()
-
-        def received(_: Client, __: Any, message: MQTTMessage) -> None:
-            # The broker holds back QoS 1 messages until earlier ones are acknowledged; not others.
-            if message.qos or inbox.qsize() < _MAX_WAITING:
-                loop.call_soon_threadsafe(inbox.put_nowait, (self._connection, message))
-
-        client.on_message, client.on_connect = received, self._connected
+        if not (session := self._session):
+            return
+        self._loop, client = asyncio.get_running_loop(), self._client
+        client.on_connect, client.on_disconnect = self._connected, self._disconnected
+        client.on_subscribe, client.on_message = self._subscribed, self._received
         client.on_connect_fail = lambda *_: log.warning(
             "MQTT: cannot reach the broker, or verify it; retrying"
         )
-        client.on_subscribe = self._subscribed
-        client.connect_async(*self._address, keepalive=15)
+        client.connect_async(*self._broker.address, keepalive=15)
         client.loop_start()
         try:
-            while True:
-                group = [
-                    await inbox.get(),
-                    *(inbox.get_nowait() for _ in range(min(inbox.qsize(), 500))),
-                ]
-                while group := await self._store(group):
-                    await asyncio.sleep(1)  # the rest wait behind these, so order is kept
+            await asyncio.gather(self._take_arrivals(), self._note_connections(session))
         finally:
+            client.on_disconnect = None
             client.disconnect()
             await asyncio.to_thread(client.loop_stop)
 
-    def _connected(self, client: Client, _: Any, __: Any, reason: Any, ___: Any) -> None:
+    # These four run in the client's thread.
+
+    def _connected(self, client: Client, _: Any, flags: Any, reason: Any, __: Any) -> None:
         self._connection += 1
         if reason.is_failure:
+            self._link = "refused"
             log.warning("MQTT: the broker refused the connection (%s); retrying", reason)
         else:
+            self._resumed = flags.session_present
+            self._loop.call_soon_threadsafe(self._connections.put_nowait, self._resumed)
             client.subscribe(OBSERVATIONS, qos=1)
 
     def _subscribed(self, _: Client, __: Any, ___: int, granted: Any, ____: Any) -> None:
         if granted[0].value == 1:
+            self._link = "connected"
             log.info("MQTT: subscribed to %s", OBSERVATIONS)
         else:
+            self._link = "refused"
             log.error("MQTT: the broker does not grant QoS 1 on %s (%s)", OBSERVATIONS, granted[0])
 
-    def _submit(self, message: MQTTMessage) -> "asyncio.Future[list[Receipt]]":
-        try:
-            if message.retain:
-                raise DataError(
-                    "a retained message would be counted at every connection. Clear it."
-                )
-            if len(message.payload) > MAX_BODY:
-                raise DataError(f"a message is at most {MAX_BODY:,} bytes. Split it.")
-            return self._desk.add(parse_observations(bytes(message.payload))[0], "mqtt")
-        except DataError as error:
-            refused: asyncio.Future[list[Receipt]] = asyncio.get_running_loop().create_future()
-            refused.set_exception(error)
-            return refused
+    def _disconnected(self, *_: Any) -> None:
+        if self._link != "connected":
+            return
+        self._link = "disconnected"
+        self._cuts.append(time.monotonic())
+        log.warning("MQTT: the connection to the broker is lost; retrying")
+        if self._state() == "contested":
+            log.error(
+                "MQTT: the connection is cut again and again. Another service may be using this "
+                "session, on a copy of the ledger, and taking readings from it. Stop that one."
+            )
 
-    async def _store(self, group: list[tuple[int, MQTTMessage]]) -> list[tuple[int, MQTTMessage]]:
-        """Returns the messages that must be tried again."""
-        results = await asyncio.gather(
-            *(self._submit(message) for _, message in group), return_exceptions=True
-        )
-        again = []
-        for (connection, message), result in zip(group, results, strict=True):
-            if isinstance(result, UnavailableError):
-                again.append((connection, message))
-                continue
-            if isinstance(result, BaseException):
-                self._desk.refusals.labels("mqtt").inc()
-                sent = message.payload[:1000].decode(errors="replace")
-                self._client.publish(
-                    ERRORS, to_json({"error": str(result), "message": sent}), qos=1
+    def _received(self, client: Client, _: Any, message: MQTTMessage) -> None:
+        if message.retain and self._resumed and not message.dup:
+            client.ack(message.mid, message.qos)  # the session has had it live, without the flag
+        elif message.qos or self._arrivals.qsize() < _MAX_WAITING:
+            self._loop.call_soon_threadsafe(self._arrivals.put_nowait, (self._connection, message))
+        else:  # the broker holds back only those that must be acknowledged
+            self._dropped.inc()
+            log.error("MQTT: no room for a message at QoS 0, which is lost: %s", _start(message))
+
+    async def _note_connections(self, session: Session) -> None:
+        async def note(resumed: bool) -> Any:
+            return await self._write(lambda ledger: note_connection(ledger, session, resumed))
+
+        while True:
+            if await note(await self._connections.get()):
+                self._lost = True
+                self._losses.inc()
+                log.error(
+                    "MQTT: the broker has lost the session, and any messages that it held. Check "
+                    "its persistence, and have the gauges send their latest readings again."
                 )
-            if connection == self._connection:  # otherwise the broker is sending it again
-                self._client.ack(message.mid, message.qos)
-        return again
+
+    async def _write(self, change: Callable[[Ledger], Any]) -> Any:
+        while True:
+            try:
+                return await self._desk.write(change)
+            except UnavailableError:
+                await asyncio.sleep(1)
+
+    async def _take_arrivals(self) -> None:
+        arrivals = self._arrivals
+        group: list[tuple[int, MQTTMessage]] = []
+        while True:
+            group = group or [await arrivals.get()]
+            size = sum(len(message.payload) for _, message in group)
+            while arrivals.qsize() and len(group) < _GROUP and size < MAX_BODY:
+                group.append(arrivals.get_nowait())
+                size += len(group[-1][1].payload)
+            taken = await self._take(
+                [Message(bytes(m.payload), m.mid, bool(m.dup), bool(m.retain)) for _, m in group]
+            )
+            for connection, message in group[:taken]:
+                if connection == self._connection:  # otherwise the broker is sending it again
+                    self._client.ack(message.mid, message.qos)
+            if (group := group[taken:]) and not self._full:
+                log.error(
+                    "MQTT: too many messages are pending, so the rest wait in the broker. See "
+                    "/api/pending: mend their cause, or have a supervisor dismiss them."
+                )
+            self._full = bool(group)
+            if group:
+                await asyncio.sleep(1)
+
+    async def _take(self, messages: Sequence[Message], fault: str | None = None) -> int:
+        """Returns how many, from the first, are now in the ledger."""
+        try:
+            outcome: Outcome = await self._write(lambda _: self._desk.inbox.take(messages, fault))
+        except Exception as error:  # a defect here: find the message that meets it, and keep that
+            if len(messages) == 1:
+                return 0 if fault else await self._take(messages, f"it met a defect: {error!r}")
+            for place, message in enumerate(messages):
+                if not await self._take([message]):
+                    return place
+            return len(messages)
+        for number, message, why in outcome.kept:
+            self._desk.refusals.labels("mqtt").inc()
+            log.warning("MQTT: message %d is pending: %s", number, printable(why))
+            told = {"error": why, "message": as_text(message.payload[:1000]), "id": number}
+            self._client.publish(ERRORS, to_json(told), qos=1)
+        return outcome.taken
+
+
+def _start(message: MQTTMessage) -> str:
+    return printable(as_text(message.payload[:1000]))

@@ -25,7 +25,8 @@ _REFUSALS = {
     415: "The body is not marked as JSON",
     422: "Invalid input; nothing was stored",
     429: "Too many failed logins; Retry-After gives the seconds to wait",
-    503: "The ledger cannot be used, or the service is busy; nothing was stored",
+    503: "The ledger cannot be used, the service is busy, or the lot has messages pending; "
+    "nothing was stored",
 }
 _SENT = schema_components([messages.Observation, messages.Void])[1]
 _LIST = {"type": "array", "items": _SENT["Observation"], "maxItems": messages.MAX_LIST}
@@ -95,6 +96,7 @@ class LotState(CharacteristicState):
     inspection: Literal["normal", "tightened", "reduced", "discontinued"] | None = None
     reinspects: str | None = None
     disposition: Fate | None = None
+    pending: int = Field(0, description="MQTT messages that wait, and hold the lot back.")
     characteristics: Mapping[str, CharacteristicState] | None = _with_characteristics("By name.")
     waiting: list[str] | None = _with_characteristics("Those still to be measured.")
     rejected_by: list[str] | None = _with_characteristics("Those that rejected the lot.")
@@ -262,6 +264,10 @@ class Health(_Answer):
     status: Literal["ok"]
     writable: bool
     lost: bool = Field(description="The ledger was deleted, moved or replaced while in use.")
+    # These three, with a broker.
+    mqtt: Literal["connected", "disconnected", "refused", "contested", "full", "copy"] | None = None
+    mqtt_session_lost: bool | None = None
+    pending: int | None = None
     outbox: dict[str, Delivery] | None = None  # by destination, if there is one
 
 

@@ -7,6 +7,7 @@ from typing import Any, TextIO
 
 from sprt.engine import SequentialTest, Walk
 from sprt.files import as_spreadsheet_cell
+from sprt.line.inbox import store
 from sprt.line.inspection import Standing, parts_of
 from sprt.line.ledger import Ledger
 from sprt.line.life.facts import LABELS
@@ -18,7 +19,7 @@ COLUMNS = (
     *("record", "lot", "plan", "time", "source", "id", "value", "trials", "exposure", "suspended"),
     *("quantity", "late", "decision", "n", "llr", "reason", "cause", "previous", "plan_text"),
     *("characteristic", "lot_size", "who", "entered", "serial", "gauge", "head"),
-    *("user", "action", "role"),
+    *("message", "user", "action", "role"),
     *("part", "supplier", "inspection", "reinspects", "disposition", "series", "event"),
 )
 _DETAILS = "trials", "exposure", "suspended", "quantity"
@@ -124,6 +125,7 @@ def all_records(ledger: Ledger) -> Iterator[dict[str, Any]]:
     for event in ledger.db.execute(query):
         keys = "series", "lot", "event", "reason", "time", "who"
         yield {"record": "series", **dict(zip(keys, event, strict=True))}
+    yield from store.records(ledger)
     yield from user_records(ledger.db)
 
 

@@ -7,6 +7,8 @@ A released step is never edited.
 import sqlite3
 from contextlib import closing
 
+from sprt.line.inbox.session import inherit
+
 APPLICATION_ID = 0x53505254  # "SPRT"
 
 _FIRST_RECORDS = {
@@ -86,6 +88,18 @@ _MORE_RECORDS = {
     # Under switching: a lot was opened, its result changed, or (with no lot) the series resumed.
     "series_events": """id INTEGER PRIMARY KEY, series TEXT NOT NULL, lot INTEGER REFERENCES lots,
         event TEXT NOT NULL, reason TEXT, time TEXT NOT NULL, who TEXT""",
+    # MQTT messages that could not be applied. `lots` is a JSON list of names.
+    "kept_messages": """id INTEGER PRIMARY KEY, time TEXT NOT NULL, who TEXT NOT NULL,
+        size INTEGER NOT NULL, digest TEXT NOT NULL, packet INTEGER NOT NULL,
+        retained INTEGER NOT NULL, follows INTEGER NOT NULL, lots TEXT NOT NULL,
+        error TEXT NOT NULL, payload BLOB NOT NULL""",
+    # `outcome` is applied or dismissed.
+    "settlements": """id INTEGER PRIMARY KEY,
+        message INTEGER NOT NULL UNIQUE REFERENCES kept_messages, outcome TEXT NOT NULL,
+        reason TEXT, follows INTEGER NOT NULL, time TEXT NOT NULL, who TEXT""",
+    # `event` is upgraded, claimed, taken over, begun or lost.
+    "mqtt_sessions": """id INTEGER PRIMARY KEY, client TEXT NOT NULL, place TEXT NOT NULL,
+        event TEXT NOT NULL, time TEXT NOT NULL""",
 }
 RECORDS = (*_FIRST_RECORDS, *_MORE_RECORDS)  # the append-only tables
 
@@ -108,6 +122,17 @@ def _people_and_lives(db: sqlite3.Connection) -> None:
     db.execute(
         "CREATE INDEX serials ON observations (serial COLLATE NOCASE) WHERE serial IS NOT NULL"
     )
+
+
+def _inbox(db: sqlite3.Connection) -> None:
+    db.execute("CREATE INDEX messages_by_digest ON kept_messages (digest, packet)")
+    db.execute(  # only an index
+        """CREATE TABLE pending (lot TEXT NOT NULL, message INTEGER NOT NULL,
+        PRIMARY KEY (lot, message))"""
+    )
+    db.execute("CREATE INDEX pending_by_message ON pending (message)")
+    if version_of(db):  # an upgrade, and no new ledger
+        inherit(db)
 
 
 def _outbox(db: sqlite3.Connection) -> None:
@@ -141,6 +166,7 @@ def _audited_record(db: sqlite3.Connection) -> None:
     _chain(db)
     _people_and_lives(db)
     _logins(db)
+    _inbox(db)
     _outbox(db)
 
 

@@ -15,6 +15,7 @@ from sprt.line.broker import Broker
 from sprt.line.database import storage_errors
 from sprt.line.desk import Desk, log
 from sprt.line.guard import Guard, is_loopback
+from sprt.line.inbox.session import Session, claim
 from sprt.line.ledger import Ledger
 from sprt.line.mqtt import Bridge
 from sprt.line.outbox.dispatch import Destination, Dispatcher
@@ -43,6 +44,21 @@ def _has_users(path: str) -> bool:
         return has_users(ledger.db)
 
 
+def _session(ledger: Ledger, take_over: bool) -> Session | None:
+    with ledger.transaction():
+        session = claim(ledger, take_over)
+    if session.is_here:
+        return session
+    log.error(
+        "Warning: %s is a COPY of the ledger at %s, or was moved from there. This service will "
+        "take no readings by MQTT, and send out no decisions. If it replaces that ledger, stop "
+        "the old service, and start this one once with --take-over.",
+        ledger.path,
+        session.place,
+    )
+    return None
+
+
 def serve(
     *,
     plans: str,
@@ -55,6 +71,7 @@ def serve(
     mqtt_ca: str | None,
     webhook: str | None = None,
     webhook_secret: str = "",
+    take_over: bool = False,
 ) -> None:
     if not (token or (is_loopback(host) and not allow_host) or _has_users(ledger)):
         raise SprtError(
@@ -67,13 +84,16 @@ def serve(
         destinations["mqtt"] = Publisher(Broker(mqtt, mqtt_ca))
     if webhook is not None:
         destinations["webhook"] = Webhook(webhook, webhook_secret)
-    folder, listener = PlanFolder(plans), _listen(host, port)
-    desk = Desk(Ledger(ledger), folder)
-    beside = [Bridge(desk, mqtt, mqtt_ca).run] if mqtt else []
-    app = create_app(desk, [*beside, Dispatcher(desk, destinations).run])
-    hosts = {name.lower() for name in allow_host} if allow_host or is_loopback(host) else None
     logging.basicConfig(format="%(message)s")
     log.setLevel(logging.INFO)
+    folder, listener = PlanFolder(plans), _listen(host, port)
+    desk = Desk(Ledger(ledger), folder)
+    session = _session(desk.ledger, take_over) if destinations or take_over else None
+    beside = [Bridge(desk, Broker(mqtt, mqtt_ca), session).run] if mqtt else []
+    if session or not destinations:
+        beside.append(Dispatcher(desk, destinations).run)
+    app = create_app(desk, beside)
+    hosts = {name.lower() for name in allow_host} if allow_host or is_loopback(host) else None
     for entry in folder.listing():
         if "error" in entry:
             log.warning("Warning: %s", entry["error"])

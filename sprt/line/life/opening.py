@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 from sprt.engine import Decision
 from sprt.errors import DataError, PlanError, SprtWarning, quote
+from sprt.line.inbox import holds
 from sprt.line.inspection import Inspection
 from sprt.line.life.dispositions import disposed
 from sprt.line.life.facts import BLANK, Life
@@ -66,6 +67,7 @@ def load_lot(ledger: "Ledger", name: str) -> LotRecord | None:
         life = life._replace(series=series, result=result, doubts=doubts)
     inspection = Inspection(plan, ledger.readings(number), life.inspection == DISCONTINUED)
     lot = LotRecord(number, name, row[1], row[2], inspection, misfits, life)
+    lot.pending = holds.count(ledger.db, name)
     lot.life = disposed(ledger, lot)
     return lot
 

@@ -1,0 +1,1 @@
+"""MQTT messages in: those that wait in the ledger, and whose the session is."""
