@@ -6,7 +6,6 @@ from functools import cache
 from typing import Any, cast
 
 from msgspec import Struct, defstruct
-from msgspec.structs import astuple
 
 from sprt.engine import Decision, SequentialTest, State
 from sprt.line.inbox import holds
@@ -31,19 +30,15 @@ class Receipt(Struct, gc=False):
     warnings: Sequence[dict[str, str]]
     outside: int
     lot_size: int | None
-    id: str
-    late: bool
-    repeat: bool
-
-
-class _Labelled(Receipt):
-    """Of a lot that has any of these. The others are spared the cost."""
-
     part: str | None
     supplier: str | None
     inspection: str | None
     reinspects: str | None
     disposition: str | None
+    pending: int
+    id: str
+    late: bool
+    repeat: bool
 
 
 @cache
@@ -109,7 +104,7 @@ class LotRecord:
             return _receipt_with(tuple(shown))(**shown, id=key, late=late, repeat=repeat)
         part = self.inspection.parts[None]
         seen = part.seen
-        receipt = Receipt(
+        return Receipt(
             self.name,
             self.plan_name,
             _WORDS[test.decision],
@@ -120,8 +115,13 @@ class LotRecord:
             part.warnings() if seen.deviance > seen.calm or seen.outside or part.wary else (),
             seen.outside,
             seen.expected.plan.lot_size,
+            life.part,
+            life.supplier,
+            life.inspection,
+            life.reinspects,
+            life.disposition,
+            0,
             key,
             late,
             repeat,
         )
-        return receipt if life is BLANK else _Labelled(*astuple(receipt), *life[:5])

@@ -91,7 +91,7 @@ class LotState(CharacteristicState):
     lot: str
     plan: str
     lot_size: int | None
-    part: str | None = Field(None, description="A receipt may omit these five if all are null.")
+    part: str | None = None
     supplier: str | None = None
     inspection: Literal["normal", "tightened", "reduced", "discontinued"] | None = None
     reinspects: str | None = None
