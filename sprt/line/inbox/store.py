@@ -143,11 +143,8 @@ def records(ledger: Ledger) -> Iterator[dict[str, Any]]:
                 told = dict(zip(("time", "reason", "who"), settled, strict=True))
                 yield {"record": outcome, "lot": lot, "id": str(number), **told}
     query = "SELECT time, client, event, place FROM mqtt_sessions ORDER BY id"
-    for row in ledger.db.execute(query):
-        yield {
-            "record": "session",
-            **dict(zip(("time", "id", "action", "source"), row, strict=True)),
-        }
+    for time, client, event, place in ledger.db.execute(query):
+        yield {"record": "session", "time": time, "id": client, "action": event, "source": place}
 
 
 def differences(ledger: Ledger) -> Iterator[str]:
