@@ -48,7 +48,7 @@ def room(ledger: Ledger) -> tuple[int, int]:
 def is_kept(ledger: Ledger, message: Message, *, identified: bool = False) -> bool:
     """Equal messages are separate readings, unless they have ids or the broker says otherwise."""
     if message.retained:
-        known = "1"
+        known = "retained"
     elif identified:
         known = "NOT retained AND EXISTS (SELECT 1 FROM pending WHERE message = kept_messages.id)"
     elif message.again:  # packet numbers come round again, and so only the latest count
