@@ -36,7 +36,8 @@ class Bridge:
         )
         self._client.max_queued_messages_set(_MAX_WAITING)
         self._link = "disconnected" if session else "copy"
-        self._connection, self._resumed, self._full, self._lost = 0, False, False, False
+        self._connection, self._full, self._lost = 0, False, False
+        self._resumed = 0  # connections in a row that found the session
         self._cuts: deque[float] = deque(maxlen=_FIGHT[0])
         # Each with the number of the connection that it came by.
         self._arrivals: asyncio.Queue[tuple[int, MQTTMessage]] = asyncio.Queue()
@@ -85,8 +86,8 @@ class Bridge:
             self._link = "refused"
             log.warning("MQTT: the broker refused the connection (%s); retrying", reason)
         else:
-            self._resumed = flags.session_present
-            self._loop.call_soon_threadsafe(self._connections.put_nowait, self._resumed)
+            self._resumed = self._resumed + 1 if flags.session_present else 0
+            self._loop.call_soon_threadsafe(self._connections.put_nowait, flags.session_present)
             client.subscribe(OBSERVATIONS, qos=1)
 
     def _subscribed(self, _: Client, __: Any, ___: int, granted: Any, ____: Any) -> None:
@@ -110,7 +111,8 @@ class Bridge:
             )
 
     def _received(self, client: Client, _: Any, message: MQTTMessage) -> None:
-        if message.retain and self._resumed and not message.dup:
+        # A redelivered replay belongs to the connection before, which may have begun the session.
+        if message.retain and self._resumed > message.dup:
             client.ack(message.mid, message.qos)  # the session has had it live, without the flag
         elif message.qos or self._arrivals.qsize() < _MAX_WAITING:
             self._loop.call_soon_threadsafe(self._arrivals.put_nowait, (self._connection, message))
