@@ -1,0 +1,105 @@
+"""The planning commands as whole processes, on everyday plans and one plan of each other kind.
+
+`python -m benchmarks.bench_commands [NAME ...]` prints each plan's times, in the same units.
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import yaml
+
+import sprt
+from benchmarks.harness import Result
+
+EVERYDAY = Path("../shared/reference/everyday.json")
+KINDS = (
+    *("aql", "double", "bushing", "dimension-two-limits", "small-lot", "switching", "trays"),
+    *("zero-acceptance", "dimension-unknown-sd", "time-on-test", "weibull-time-on-test"),
+)
+TARGETS = {
+    "check": 1,
+    "analyze": 1.5,
+    "design": 2.5,
+    "robustness": 2.5,
+    "report": 3,
+    "design --robust": 3,
+}
+UNIT = "-c", "import scipy.stats, matplotlib.pyplot"
+REFUSED, RETIMED = 2, 3
+
+
+def plans_in(folder: Path) -> dict[str, Path]:
+    paths = {name: Path(f"plans/{name}.yaml") for name in KINDS}
+    if not EVERYDAY.exists():
+        print(f"{EVERYDAY} is absent, so only the plans of each kind are timed.")
+        return paths
+    for name, keys in json.loads(EVERYDAY.read_text()).items():
+        paths[name] = folder / f"{name}.yaml"
+        paths[name].write_text(yaml.safe_dump(keys))
+    return paths
+
+
+def commands(path: Path, folder: Path) -> Iterator[tuple[str, list[object]]]:
+    """A robust design is for 2% either way of the plan's assumed value, where it has one."""
+    design = ["design", path, "-o", folder / "designed.yaml"]
+    for name in ("check", "analyze", "robustness"):
+        yield name, [name, path]
+    yield "design", design
+    yield "report", ["report", path, "-o", folder / "report.html"]
+    for name, value in (sprt.load_plan(path).known or {}).items():
+        if value and name != "trials":
+            yield "design --robust", [*design, "--robust", f"{name}=-2%,+2%"]
+
+
+def seconds(*arguments: object) -> float | None:
+    """None if the command does not apply to the plan, and says so."""
+    start = time.perf_counter()
+    done = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True)
+    assert done.returncode in (0, REFUSED), done.stderr
+    return None if done.returncode else time.perf_counter() - start
+
+
+def unit() -> float:
+    return min(seconds(*UNIT) for _ in range(5))
+
+
+def measure() -> list[Result]:
+    """Everything runs once, which fills numba's cache. The slowest are then timed again."""
+    results = []
+    with tempfile.TemporaryDirectory() as scratch:
+        runs = {command: {} for command in TARGETS}
+        for name, path in plans_in(Path(scratch)).items():
+            for command, arguments in commands(path, Path(scratch)):
+                runs[command][name] = "-m", "sprt", *arguments
+        for command, each in runs.items():
+            times = {name: took for name, line in each.items() if (took := seconds(*line))}
+            settled = set()
+            while (slowest := max(times, key=times.get)) not in settled:
+                settled.add(slowest)
+                times[slowest] = min(seconds(*each[slowest]) for _ in range(RETIMED))
+            one, refused = unit(), sorted(each.keys() - times.keys())
+            detail = f"{slowest}: {times[slowest]:.2f} s against {one:.2f} s"
+            detail += f"; not offered for {', '.join(refused)}" * bool(refused)
+            name = f"{command}, slowest of {len(times)} plans / importing"
+            results.append(Result(name, times[slowest] / one, TARGETS[command], False, detail))
+    return results
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        one = unit()
+        print(f"The unit is {one:.2f} s, and ! marks a miss.")
+        for name, path in plans_in(Path(scratch)).items():
+            if name in sys.argv[1:] or not sys.argv[1:]:
+                cells = [
+                    f"{command} {took / one:.2f}{'!' * (took / one > TARGETS[command])}"
+                    if (took := seconds("-m", "sprt", *arguments))
+                    else f"{command} refused"
+                    for command, arguments in commands(path, Path(scratch))
+                ]
+                print(f"{name:<22}", ", ".join(cells), flush=True)
