@@ -3,8 +3,6 @@
 import csv
 import io
 import sys
-import warnings
-from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -12,16 +10,13 @@ import click
 
 from sprt.cli.output import echo_json, json_option
 from sprt.cli.reading_options import merge_options, reading_options
-from sprt.engine import SequentialTest
-from sprt.errors import DataError
 from sprt.files import as_spreadsheet_cell, check_writable, write_whole
-from sprt.plan import DataOptions, Plan, load_plan
-from sprt.reading.cells.contents import Kind
+from sprt.lots.previewing import check_under, likely_request
+from sprt.plan import load_plan
 from sprt.reading.observations.batches import UNSTATED
-from sprt.reading.opening import STANDARD_INPUT, Source, open_observations
+from sprt.reading.opening import STANDARD_INPUT, Source
 from sprt.reading.preview import Observation, preview
 from sprt.reading.request import Request
-from sprt.reading.table.summary_values import value_of
 from sprt.report.preview_text import preview_text
 
 
@@ -48,10 +43,13 @@ def command(
     def source() -> Source:
         return data if piped is None else io.BytesIO(piped)
 
-    request = Request.for_plan(plan, options) if plan else _without_a_plan(source(), options)
+    request = Request.for_plan(plan, options) if plan else likely_request(source(), options)
     kept: list[Observation] = []
     result = preview(
-        source(), request, partial(_check, plan) if plan else None, kept.append if output else None
+        source(),
+        request,
+        partial(check_under, plan) if plan else None,
+        kept.append if output else None,
     )
     if as_json:
         echo_json(result.to_dict())
@@ -62,32 +60,6 @@ def command(
     if output is not None:
         write_whole(output, _clean_table(kept, request))
         click.echo(f"Wrote {output}", err=as_json)
-
-
-def _without_a_plan(source: Source, options: DataOptions) -> Request:
-    """The flags say what kind of data it is, or else the first rows do."""
-    size = "trials" if options.trials_column else "exposure" if options.exposure_column else None
-    if size or options.status_column or options.start_column:
-        return Request(options, size=size, lifetime=not size)
-    if options.fail or options.any_of:
-        return Request(options, pass_fail=True)
-    results = Request(options, pass_fail=True)
-    with warnings.catch_warnings(action="ignore"), suppress(DataError):
-        with open_observations(source, results) as data:
-            layout, value = data.table.layout, data.table.columns["value"]
-        cells = (cell for row in layout.typical_rows for cell in row.cells)
-        is_measured = any((value_of(cell) or 0) % 1 for cell in cells)
-        if layout.profile.kinds[value : value + 1] == [Kind.OUTCOME] and not is_measured:
-            return results
-    return Request(options, lifetime=True, lifetime_in_doubt=True)
-
-
-def _check(plan: Plan, observation: Observation) -> None:
-    plan = plan.parts.get(observation.get("characteristic", ""), plan)
-    roles = ("trials", "exposure", "quantity", "start")
-    details = {k: v for k, v in observation.items() if k in roles}
-    suspended = not observation.get("status", 1)
-    SequentialTest(plan).update(observation["value"], suspended=suspended, **details)
 
 
 def _clean_table(observations: list[Observation], request: Request) -> bytes:

@@ -10,7 +10,6 @@ from pydantic import ValidationError
 from sprt.cli.parsing import Whole
 from sprt.errors import SprtError, quote, warn
 from sprt.plan import DataOptions
-from sprt.plan.sections import PLACES
 
 
 def _once(ctx: click.Context, param: click.Parameter, given: tuple[str, ...]) -> str | None:
@@ -96,13 +95,10 @@ def warn_unread(reading: Mapping[str, Any], remedy: str) -> None:
 
 def merge_options(reading: Mapping[str, Any], defaults: DataOptions | None = None) -> DataOptions:
     """Return the flags laid over a plan's `data` section."""
-    base = defaults.model_dump(exclude_defaults=True) if defaults else {}
-    if not reading.keys().isdisjoint(PLACES):  # a flag for one overrides the plan's key for any
-        base = {name: value for name, value in base.items() if name not in PLACES}
     for name, value in reading.items():
         try:
             DataOptions.model_validate({name: value})
         except (ValidationError, SprtError):
             flag = "--" + name.replace("_", "-")
             raise click.UsageError(f"{flag} cannot be {quote(value)}.") from None
-    return DataOptions.model_validate({**base, **reading})
+    return (defaults or DataOptions()).under(reading)

@@ -1,27 +1,19 @@
-"""A data file as a sample for estimation, read by the same rules as a run."""
-
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from typing import Any
+"""Data files as samples, for the commands that estimate or take a history."""
 
 import click
-import numpy as np
 
-from sprt.errors import DataError, ObservationError, printable, quote
-from sprt.estimation.samples import OutsideSupportError, Sample, as_sample
 from sprt.families import Family
+from sprt.lots.samples import SampleReader
 from sprt.plan import DataOptions
-from sprt.reading import Batch, read_all
-from sprt.reading.all_at_once import read_each
 from sprt.reading.request import Request
 
 
-class SampleFiles:
-    """Reads files, and remembers their rows so that an error can name one."""
+class SampleFiles(SampleReader):
+    """Says what it has read, unless it is `quiet`."""
 
     def __init__(self, request: Request, *, quiet: bool) -> None:
-        self._request, self._quiet = request, quiet
-        self._read: list[tuple[str, np.ndarray, np.ndarray]] = []
+        super().__init__(request)
+        self._quiet = quiet
 
     @classmethod
     def of_family(
@@ -32,83 +24,9 @@ class SampleFiles:
             return cls(Request(options, lifetime=True, lifetime_in_doubt=in_doubt), quiet=quiet)
         return cls(Request(options, pass_fail=family.size is None, size=family.size), quiet=quiet)
 
-    def read(self, path: str, lot: str | None = None) -> Sample:
-        batch = read_all(path, self._request)
+    def tell(self, origin: str) -> None:
         if not self._quiet:
-            click.echo(f"Data: {batch.origin}" + (f", lot {quote(lot)}" if lot else ""))
-        return self._sample(path, batch, lot)
-
-    def read_history(
-        self, path: str, characteristic: str | None = None, *, by_lot: bool = False
-    ) -> Any:
-        """For a whole part, a sample for each characteristic, or for the one that is named.
-
-        `by_lot`: in place of each sample, a list with one for each lot.
-        """
-        batches = read_each(path, self._request)
-        if not self._quiet:
-            click.echo(f"Data: {next(iter(batches.values())).origin}")
-        take: Any = self._lots if by_lot else self._in_lots
-        samples = {name: take(path, batch) for name, batch in batches.items()}
-        for each in samples.values():
-            for sample in each if by_lot else [each]:
-                sample.require_exact(f"{printable(path)}: a history")
-        if not self._request.characteristics:
-            return samples[None]
-        return samples[characteristic] if characteristic else samples
-
-    def _in_lots(self, path: str, batch: Batch) -> Sample:
-        """One sample, whose rows know their lots."""
-        numbers = {name: number for number, name in enumerate(dict.fromkeys(batch.lots))}
-        lots = np.fromiter(map(numbers.__getitem__, batch.lots), int) if batch.lots else None
-        return self._samples(path, batch, [slice(None)], lots)[0]
-
-    def _lots(self, path: str, batch: Batch) -> list[Sample]:
-        if not batch.lots:
-            return [self._sample(path, batch)]
-        rows: dict[str, list[int]] = {}
-        for row, name in enumerate(batch.lots):
-            rows.setdefault(name, []).append(row)
-        return self._samples(path, batch, rows.values())
-
-    def _sample(self, path: str, batch: Batch, lot: str | None = None) -> Sample:
-        keep = (
-            np.ones(len(batch), bool)
-            if lot is None
-            else np.array([name == lot for name in batch.lots], bool)
-        )
-        if lot is not None and not keep.any():
-            found = ", ".join(map(quote, list(dict.fromkeys(batch.lots))[:8]))
-            remedy = f"Its lots include {found}." if found else "Give --lot-column."
-            raise DataError(f"{printable(path)} has no lot {quote(lot)}. {remedy}")
-        return self._samples(path, batch, [keep])[0]
-
-    def _samples(
-        self, path: str, batch: Batch, selections: Iterable[Any], lots: Any = None
-    ) -> list[Sample]:
-        whole = {role: np.array(v) for role, v in batch.numbers.items()}
-        all_lines, samples = np.array(batch.lines), []
-        for rows in selections:
-            columns, lines = {role: v[rows] for role, v in whole.items()}, all_lines[rows]
-            self._read.append((printable(path), columns["value"], lines))
-            suspended = columns["status"] == 0 if "status" in columns else None
-            sizes = columns.get("trials", columns.get("exposure"))
-            quantity, start = columns.get("quantity"), columns.get("start")
-            try:
-                samples.append(as_sample(columns["value"], suspended, quantity, sizes, lots, start))
-            except ObservationError as error:
-                raise DataError(f"{printable(path)}, line {lines[error.index]}: {error}") from None
-        return samples
-
-    @contextmanager
-    def naming_rows(self) -> Iterator[None]:
-        try:
-            yield
-        except OutsideSupportError as error:
-            for path, values, lines in self._read:
-                if (found := lines[values == error.value]).size:
-                    raise DataError(f"{path}, line {found[0]}: {error}") from None
-            raise
+            click.echo(f"Data: {origin}")
 
 
 history_option = click.option(

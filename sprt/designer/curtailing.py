@@ -12,7 +12,7 @@ _DECIMALS = 12
 def curtailed(plan: Plan) -> Draft:
     """Unlike other designs, this starts from the plan's own boundaries, and keeps their risks."""
     plain = plan.kind.unit_by_unit(plan)
-    short = plan.replace(curtailed=True) if plain else _with_sure_boundaries(plan)
+    short = shortened(plan)
     wald = plain or plan.kind.designer().undesigned(plan)
     designer = wald.kind.designer()
     fixed = designer.fixed_plan(wald)
@@ -22,6 +22,12 @@ def curtailed(plan: Plan) -> Draft:
         short.kind.designer().summarise("designed", short),
     )
     return Draft(short, wald, fixed, summaries)
+
+
+def shortened(plan: Plan) -> Plan:
+    if plan.kind.unit_by_unit(plan):
+        return plan.replace(curtailed=True)
+    return _with_sure_boundaries(plan)
 
 
 def _with_sure_boundaries(plan: Plan) -> Plan:

@@ -7,12 +7,11 @@ from typing import Any
 
 from sprt.drafting.findings import Finding
 from sprt.drafting.specification import Term, UnclearError
-from sprt.drafting.spread import Spread, spread_of, wild_reading
+from sprt.drafting.spread import TOO_FEW, Spread, doubt_of, spread_of, spread_words, wild_reading
 from sprt.errors import PlanError
 from sprt.plan import Plan
 
 QUALITIES = {"acceptable": "1%", "rejectable": "5%", "producer_risk": "5%", "consumer_risk": "10%"}
-ENOUGH_FOR_KNOWN = 30  # readings of one lot; the sd is then right to within about a quarter
 _PROVISIONAL_REACH = 4  # standard deviations from the mean
 _PLAUSIBLE_REACH = 10  # times the span of the limits and the readings
 _TO_FILL_IN = {"lower": "LOWER", "upper": "UPPER"}
@@ -128,19 +127,17 @@ def _measured(entry: Entry, limits: Limits, *, is_stated: bool = True) -> None:
         entry.note("family", "If these whole numbers are counts, see `sprt init poisson`.")
     spread = spread_of(values, finding.readings.lots if values else ())
     wild = wild_reading(values)
-    shown = _in_words(spread, finding.unit) if spread else "The file shows no spread."
+    shown = spread_words(spread, finding.unit)
     if why := _why_unknown(entry, spread, wild, ends):
         keys["unknown"] = ["sd"]
         entry.note("unknown", f"{shown} {why}")
     else:
         assert spread is not None
-        keys["known"] = {"sd": _rounded(spread.sd)}
+        keys["known"] = {"sd": spread.rounded}
         advice = "Keep it only if the process is stable; otherwise write `unknown: [sd]`."
         entry.note("known", f"{shown} {advice}")
     if wild is not None:
-        place = f"{finding.row_word} {finding.readings.lines[wild]}"
-        text = f"The reading {values[wild]:.12g} in {place} is far from the rest. Check it."
-        entry.note("unknown", text, is_doubt=True)
+        entry.note("unknown", finding.wild_words(wild), is_doubt=True)
     if is_stated and ends and values:
         _plausible(
             entry, [*ends.values(), median(values)], values, spread if wild is None else None
@@ -151,17 +148,12 @@ def _why_unknown(
     entry: Entry, spread: Spread | None, wild: int | None, ends: dict[str, float]
 ) -> str:
     instead = "so each lot's own is used"
-    if spread is None or spread.freedom + 1 < ENOUGH_FOR_KNOWN:
-        return (
-            f"It takes {ENOUGH_FOR_KNOWN} readings to know an sd, {instead}. If a control chart "
-            "gives it, `known: {sd: ...}` needs fewer parts."
-        )
-    if wild is not None:
-        return f"It may rest on a mistake, {instead}."
-    if spread.sd == 0:
-        return f"The gauge is too coarse to show one, {instead}."
+    if doubt := doubt_of(spread, wild):
+        chart = " If a control chart gives it, `known: {sd: ...}` needs fewer parts."
+        return f"{doubt}, {instead}." + chart * (doubt == TOO_FEW)
+    assert spread is not None
     if ends:
-        keys: dict[str, Any] = entry.keys | QUALITIES | {"known": {"sd": _rounded(spread.sd)}}
+        keys: dict[str, Any] = entry.keys | QUALITIES | {"known": {"sd": spread.rounded}}
         try:
             Plan(**keys)
         except PlanError:
@@ -170,14 +162,6 @@ def _why_unknown(
                 f"acceptable. It is not taken as known, {instead}."
             )
     return ""
-
-
-def _in_words(spread: Spread, unit: str | None) -> str:
-    within = f" within {spread.lots:,} lots" * (spread.lots > 1)
-    low, high = spread.interval
-    sure = f" (95% interval {low:.3g} to {high:.3g})" * (spread.sd > 0)
-    sd = f"{_rounded(spread.sd):.12g} {unit or ''}".strip()
-    return f"The sd of {spread.count:,} readings{within} is {sd}{sure}."
 
 
 def _plausible(
@@ -192,10 +176,6 @@ def _plausible(
         lower, upper = _rounded_out(min(usual) - reach, max(usual) + reach, reach)
         if lower <= min(values) and max(values) <= upper:
             entry.keys["plausible"] = {"lower": lower, "upper": upper}
-
-
-def _rounded(sd: float) -> float:
-    return float(f"{sd:.4g}")
 
 
 def _rounded_out(low: float, high: float, scale: float) -> tuple[float, float]:

@@ -43,6 +43,10 @@ class Finding:
     def values(self) -> list[float]:
         return self.readings.numbers.get("value", [])
 
+    def wild_words(self, index: int) -> str:
+        place = f"{self.row_word} {self.readings.lines[index]}"
+        return f"The reading {self.values[index]:.12g} in {place} is far from the rest. Check it."
+
     def read(self, data: Observations, options: DataOptions) -> bool:
         """Take its readings and their unit, as a run would. False if there were too many."""
         layout, index = data.table.layout, data.table.columns["value"]

@@ -6,6 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from statistics import fmean, median
 
+ENOUGH_FOR_KNOWN = 30  # readings of one lot; the sd is then right to within about a quarter
+TOO_FEW = f"It takes {ENOUGH_FOR_KNOWN} readings to know an sd"
 _WILD = 15  # median absolute deviations; ten standard deviations of a normal
 _ENOUGH_TO_CALL_WILD = 8
 
@@ -19,6 +21,11 @@ class Spread:
     @property
     def freedom(self) -> int:
         return self.count - self.lots
+
+    @property
+    def rounded(self) -> float:
+        """The sd as a plan states it."""
+        return float(f"{self.sd:.4g}")
 
     @property
     def interval(self) -> tuple[float, float]:
@@ -48,6 +55,25 @@ def spread_of(values: Sequence[float], lots: Sequence[str]) -> Spread | None:
         residuals += [value - group[0] - shift for value in group]
     sd = math.hypot(*residuals) / math.sqrt(len(values) - len(groups))
     return Spread(sd, len(values), len(groups))
+
+
+def spread_words(spread: Spread | None, unit: str | None) -> str:
+    if spread is None:
+        return "The file shows no spread."
+    within = f" within {spread.lots:,} lots" * (spread.lots > 1)
+    low, high = spread.interval
+    sure = f" (95% interval {low:.3g} to {high:.3g})" * (spread.sd > 0)
+    sd = f"{spread.rounded:.12g} {unit or ''}".strip()
+    return f"The sd of {spread.count:,} readings{within} is {sd}{sure}."
+
+
+def doubt_of(spread: Spread | None, wild: int | None) -> str:
+    """Why a plan should not take this spread as known, if there is a reason."""
+    if spread is None or spread.freedom + 1 < ENOUGH_FOR_KNOWN:
+        return TOO_FEW
+    if wild is not None:
+        return "It may rest on a mistake"
+    return "The gauge is too coarse to show one" * (spread.sd == 0)
 
 
 def wild_reading(values: Sequence[float]) -> int | None:

@@ -4,6 +4,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import AbstractContextManager, suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from sprt.drafting import columns
@@ -30,6 +31,13 @@ _OTHER_PLANS = {
     "quantity_column": "weibull",
 }
 _OWN = dict.fromkeys(("column", *_OTHER_PLANS)) | dict.fromkeys(("across", "any_of", "fail"), ())
+
+
+def first_look(source: Source, options: DataOptions) -> Table:
+    """Return the head of a file's table, with the column of lots that a draft would take."""
+    with warnings.catch_warnings(action="ignore"):
+        table = _first_look(options, partial(open_observations, source))
+    return _with_lots(Survey(table.name, options), table)
 
 
 def survey_file(source: Callable[[], Source], options: DataOptions) -> Survey:

@@ -136,3 +136,9 @@ class DataOptions(Section):
     missing: Texts = ()
     fill_down: bool = False
     start_column: Column | None = None
+
+    def under(self, given: Mapping[str, Any]) -> "DataOptions":
+        """With other options laid over these. Naming one of the `PLACES` overrides them all."""
+        hidden = set() if given.keys().isdisjoint(PLACES) else set(PLACES)
+        own = self.model_dump(exclude_defaults=True, exclude=hidden)
+        return DataOptions.model_validate({**own, **given})

@@ -6,6 +6,7 @@ import stat
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
 from io import BufferedIOBase, BufferedReader
 from itertools import chain
 from typing import Any, cast
@@ -32,7 +33,24 @@ from sprt.reading.table.from_any_text import read_any_text, refuse_flags
 STANDARD_INPUT = "-"
 LARGE = 3_000_000  # bytes; a smaller file is read in less time than Arrow takes to load
 _MOST_LAYERS = 3  # of gzip and zip, one inside another
-Source = str | os.PathLike[str] | BufferedIOBase
+File = str | os.PathLike[str]
+Source = File | BufferedIOBase
+
+
+@dataclass(frozen=True, slots=True)
+class Copy:
+    """A file that messages call by the name of its original."""
+
+    path: str
+    name: str
+
+    def __fspath__(self) -> str:
+        return self.path
+
+
+def name_of(file: File) -> str:
+    """Return what messages call a file."""
+    return printable(file.name if isinstance(file, Copy) else os.fspath(file))
 
 
 @contextmanager
@@ -75,8 +93,8 @@ def _deeper(layers: int, name: str) -> int:
     return layers + 1
 
 
-def _from_path(path: str | os.PathLike[str], request: Request, stack: ExitStack) -> Observations:
-    name = printable(os.fspath(path))
+def _from_path(path: File, request: Request, stack: ExitStack) -> Observations:
+    name = name_of(path)
     try:
         file = stack.enter_context(open(path, "rb"))  # noqa: SIM115
         is_regular = stat.S_ISREG(os.fstat(file.fileno()).st_mode)

@@ -59,7 +59,7 @@ def noise_words(result: Comparison) -> str:
     return f" Simulation leaves a standard error of {points(noise)} in that." if noise else ""
 
 
-def _own_table(result: Comparison) -> Table:
+def risk_table(result: Comparison) -> Table:
     def column(each: Analysis) -> dict[str, str]:
         plan, most = each.plan, most_units(each.plan)
         cells = {
@@ -91,7 +91,7 @@ def point_table(result: Comparison, labels: Sequence[str] = LETTERS) -> Table:
     return list(cells), [list(row) for row in zip(*cells.values(), strict=True)]
 
 
-def _notes(result: Comparison) -> str:
+def comparison_notes(result: Comparison) -> str:
     plans = [each.plan for each in result.plans]
     named = list(zip(LETTERS, plans, strict=False))
     if len({counted_in(plan, plans) for plan in plans}) == 1:
@@ -120,7 +120,7 @@ def _in_unit(plan: Plan) -> str:
     return f", in{unit_after(plan)}" if plan.unit else ""
 
 
-def _findings(result: Comparison) -> list[Finding]:
+def comparison_findings(result: Comparison) -> list[Finding]:
     plans, gap = [each.plan for each in result.plans], result.gap
     found = [Finding(gap_sentence(gap, plans, LETTERS) + noise_words(result))]
     other = result.leads[gap.lower]
@@ -148,10 +148,10 @@ def comparison_text(result: Comparison) -> str:
         ]
     parts = (
         heading,
-        columns(*_own_table(result), left=1),
+        columns(*risk_table(result), left=1),
         columns(*point_table(result)),
-        [paragraph(_notes(result))],
-        finding_lines(_findings(result)),
+        [paragraph(comparison_notes(result))],
+        finding_lines(comparison_findings(result)),
     )
     return "\n\n".join("\n".join(lines) for lines in parts)
 

@@ -165,6 +165,12 @@ def design_text(result: Design) -> str:
         each = result.inspections.items()
         texts = [titled(f"One lot on {name} inspection", design_text(own)) for name, own in each]
         return "\n\n".join([*texts, "For the long run of the whole scheme, use `sprt compare`."])
+    table, notes = design_account(result)
+    return "\n".join([*columns(*table, left=1), "", *map(paragraph, notes)])
+
+
+def design_account(result: Design) -> tuple[Table, list[str]]:
+    """The figures of one lot's design beside its yardsticks, and what they mean."""
     plan = result.plan
     summaries = dict(zip(_names(result), result.comparison, strict=True))
     if result.replaced:
@@ -199,7 +205,7 @@ def design_text(result: Design) -> str:
             "Two numbers cannot state this plan's boundaries, so they are written as lists, which "
             "end where no test is left running."
         )
-    return "\n".join([*columns(*table, left=1), "", *map(paragraph, notes)])
+    return table, notes
 
 
 def design_panels(result: Design) -> list[Any]:

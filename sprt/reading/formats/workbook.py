@@ -1,7 +1,7 @@
 """Workbooks: xlsx, xls and ods."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import timedelta
 from decimal import Decimal
 from itertools import dropwhile
@@ -60,6 +60,14 @@ def read_sheets(
     return sheets
 
 
+class SheetError(DataError):
+    """One of these `titles` must be chosen."""
+
+    def __init__(self, message: str, titles: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.titles = list(titles)
+
+
 def _titles(visible: dict[str, bool], wanted: str | None, name: str) -> list[str]:
     titles = list(visible)
     if wanted is None:
@@ -70,8 +78,9 @@ def _titles(visible: dict[str, bool], wanted: str | None, name: str) -> list[str
         or [title for number, title in enumerate(titles, 1) if str(number) == wanted]
     )
     if not found:
-        raise DataError(
-            f"{name} has no sheet {quote(wanted)}. Give --sheet one of {list_titles(titles)}."
+        raise SheetError(
+            f"{name} has no sheet {quote(wanted)}. Give --sheet one of {list_titles(titles)}.",
+            titles,
         )
     return found
 

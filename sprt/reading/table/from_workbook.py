@@ -6,7 +6,7 @@ from typing import BinaryIO
 
 from sprt.errors import DataError, quote, warn
 from sprt.reading.formats.sheet_marks import Merge
-from sprt.reading.formats.workbook import Sheet, list_titles, read_sheets
+from sprt.reading.formats.workbook import Sheet, SheetError, list_titles, read_sheets
 from sprt.reading.request import Request
 from sprt.reading.table.column_roles import choose_columns, describe
 from sprt.reading.table.found import HEAD_ROWS, Table, head_rows
@@ -88,8 +88,9 @@ def _choose(layouts: dict[str, Layout], request: Request, name: str) -> str:
     if not found:
         raise DataError(f"{name} is empty. Give a workbook with one observation a row.")
     if len(found) > 1:
-        raise DataError(
+        raise SheetError(
             f"{name}: the observations could be on any of the sheets {list_titles(found)}. "
-            "Choose one with --sheet."
+            "Choose one with --sheet.",
+            found,
         )
     return found[0]
