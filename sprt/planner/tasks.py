@@ -1,0 +1,83 @@
+"""What the page can ask for, and how a worker answers.
+
+A task is a function of one `msgspec.Struct`, the request's body, that returns what JSON can hold.
+It keeps nothing between requests, and reads and writes no path that a request names.
+"""
+
+import pkgutil
+import traceback
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cache
+from typing import Any, get_type_hints
+
+import msgspec
+
+from sprt.errors import ArgumentError, PlanError, SprtError, SprtWarning
+from sprt.planner.wording import plainly
+from sprt.progress import reporting_to
+from sprt.records import plain
+
+
+@dataclass(frozen=True)
+class Task:
+    function: str  # as module:name, within this package
+    most_bytes: int = 6 * 2**20  # of a request: the largest plan file, in base64
+
+
+TASKS = {
+    "draft": Task("questions:draft"),
+    "open": Task("questions:open_plan"),
+    "assess": Task("assessing:assess"),
+    "sequential": Task("assessing:sequential"),
+    "report": Task("printing:report"),
+    "table": Task("printing:table"),
+}
+
+
+class FieldError(SprtError):
+    """What was typed into one field of the page is at fault."""
+
+    def __init__(self, field: str, message: str) -> None:
+        super().__init__(message)
+        self.field = field
+
+
+def line_of(**content: Any) -> bytes:
+    return msgspec.json.encode(content, enc_hook=plain) + b"\n"
+
+
+@cache
+def resolve(name: str) -> tuple[Callable[[Any], Any], type]:
+    function = pkgutil.resolve_name(f"{__package__}.{TASKS[name].function}")
+    return function, next(iter(get_type_hints(function).values()))
+
+
+def answer(name: str, body: bytes, tell: Callable[[bytes], None]) -> bytes:
+    """The last line of the answer. Lines of progress go to `tell`."""
+
+    def report(what: str, done: int, total: int | None) -> None:
+        tell(line_of(progress={"what": what, "done": done, "total": total}))
+
+    function, shape = resolve(name)
+    try:
+        request = msgspec.json.decode(body, type=shape)
+    except (msgspec.MsgspecError, UnicodeError, RecursionError) as error:
+        return line_of(error=f"The request is not one of the page's: {error}.")
+    with warnings.catch_warnings(record=True) as caught, reporting_to(report):
+        warnings.simplefilter("always", SprtWarning)
+        try:
+            result = function(request)
+            doubts = (str(each.message) for each in caught if each.category is SprtWarning)
+            return line_of(result=result, warnings=list(dict.fromkeys(map(plainly, doubts))))
+        except FieldError as error:
+            return line_of(error=plainly(str(error)), field=error.field)
+        except ArgumentError as error:
+            return line_of(error=plainly(str(error)), field=error.argument)
+        except SprtError as error:
+            key = error.key if isinstance(error, PlanError) else ()
+            return line_of(error=plainly(str(error)), field=".".join(map(str, key)) or None)
+        except Exception:
+            traceback.print_exc()
+            return line_of(error="sprt itself failed. The planner's terminal has the details.")

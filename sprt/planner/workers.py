@@ -1,0 +1,112 @@
+"""The processes that compute, so that work which nobody waits for can be ended."""
+
+import asyncio
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+from collections.abc import AsyncIterator
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
+from typing import Any
+
+from sprt.planner.tasks import answer, line_of
+
+MOST = 6  # requests at work at once; others wait their turn
+GRACE = 0.5  # seconds for abandoned work to end by itself, which keeps its worker warm
+_IDLE = 2
+_MORE, _LAST = b"+", b"."
+
+
+def _context() -> Any:
+    """Where forking is safe, a new worker begins with the library loaded."""
+    if sys.platform != "linux":
+        return multiprocessing.get_context("spawn")
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["sprt.planner.warming"])
+    return context
+
+
+def _leave_with_parent() -> None:
+    if parent := multiprocessing.parent_process():
+        parent.join()
+        os._exit(0)
+
+
+def _serve(pipe: Any) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the server's
+    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    import sprt.planner.warming  # noqa: F401
+
+    with suppress(EOFError, OSError):
+        while True:
+            name, body = pipe.recv()
+            pipe.send_bytes(_LAST + answer(name, body, lambda line: pipe.send_bytes(_MORE + line)))
+
+
+class _Worker:
+    def __init__(self) -> None:
+        context = _context()
+        self.pipe, theirs = context.Pipe()
+        self.process = context.Process(target=_serve, args=(theirs,), daemon=True)
+        self.process.start()
+        theirs.close()
+
+
+class Workers:
+    def __init__(self) -> None:
+        self._threads = ThreadPoolExecutor(2 * MOST)
+        self._turns = asyncio.Semaphore(MOST)
+        self._idle = [self._threads.submit(_Worker)]
+        self._jobs: set[asyncio.Task[None]] = set()
+
+    async def run(self, name: str, body: bytes) -> AsyncIterator[bytes]:
+        """The lines of the answer. The work ends if they are abandoned."""
+        lines: asyncio.Queue[bytes] = asyncio.Queue()
+        job = asyncio.create_task(self._work(name, body, lines))
+        self._jobs.add(job)
+        job.add_done_callback(self._jobs.discard)
+        try:
+            while (line := await lines.get()).startswith(_MORE):
+                yield line[1:]
+            yield line[1:]
+        finally:
+            asyncio.get_running_loop().call_later(GRACE, job.cancel)
+
+    async def _work(self, name: str, body: bytes, lines: "asyncio.Queue[bytes]") -> None:
+        loop = asyncio.get_running_loop()
+
+        def converse(worker: _Worker) -> bytes:
+            worker.pipe.send((name, body))
+            while (line := bytes(worker.pipe.recv_bytes())).startswith(_MORE):
+                loop.call_soon_threadsafe(lines.put_nowait, line)
+            return line
+
+        async with self._turns:
+            start = self._idle.pop() if self._idle else self._threads.submit(_Worker)
+            try:
+                worker = await asyncio.shield(asyncio.wrap_future(start))
+            except asyncio.CancelledError:
+                self._idle.append(start)
+                raise
+            except (EOFError, OSError) as error:
+                return lines.put_nowait(_LAST + line_of(error=f"The work cannot start: {error}."))
+            is_kept = False
+            try:
+                lines.put_nowait(await loop.run_in_executor(self._threads, converse, worker))
+                is_kept = len(self._idle) < _IDLE
+            except (EOFError, OSError):
+                lost = "The work stopped unexpectedly, perhaps for lack of memory. Try again."
+                lines.put_nowait(_LAST + line_of(error=lost))
+            finally:
+                if is_kept:
+                    self._idle.append(start)
+                else:
+                    worker.process.kill()
+
+    async def close(self) -> None:
+        """Idle workers end with this process."""
+        for job in self._jobs:
+            job.cancel()
+        await asyncio.gather(*self._jobs, return_exceptions=True)
