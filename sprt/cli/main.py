@@ -17,6 +17,7 @@ from sprt.errors import SprtError, SprtWarning
 from sprt.progress import showing_progress
 
 COMMANDS = (
+    "planner",
     "init",
     "read",
     "run",
@@ -97,7 +98,7 @@ class _Commands(SuggestingGroup):
 def main() -> None:
     """Sequential acceptance testing: accept, reject or continue after each measurement.
 
-    Begin with `sprt init`. `sprt COMMAND --help` lists a command's flags.
+    Begin with `sprt planner` or `sprt init`. `sprt COMMAND --help` lists a command's flags.
 
     Exit codes: 0 accepted or done, 3 rejected, 4 undecided, 2 bad plan, data or usage.
     """

@@ -3,17 +3,16 @@
 import asyncio
 from collections.abc import AsyncIterator, Callable, Coroutine, Sequence
 from contextlib import asynccontextmanager, suppress
-from importlib.resources import files
 from typing import Annotated, Any
 
-from fastapi import FastAPI, HTTPException, Query, Request
+from fastapi import FastAPI, Query, Request
 from fastapi.responses import JSONResponse, RedirectResponse, Response, StreamingResponse
 from msgspec.json import encode as to_json
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from sprt import __version__
 from sprt.errors import SprtError
-from sprt.line import messages, openapi
+from sprt.line import hosting, messages, openapi
 from sprt.line.desk import Changes, Desk
 from sprt.line.exchange import HEADERS, as_json, body_of, may_supervise, sender_of, who_sent
 from sprt.line.history import history
@@ -35,8 +34,6 @@ _STATUSES = {
     messages.UnavailableError: 503,
     PendingError: 503,
 }
-_TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
-_POLICY = {"Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'", **HEADERS}
 
 
 def create_app(
@@ -184,17 +181,7 @@ def _add_watching(app: FastAPI, desk: Desk) -> None:
 
 
 def _add_pages(app: FastAPI) -> None:
-    assets = {
-        item.name: item
-        for item in (files("sprt.line") / "page").iterdir()
-        if item.name.rpartition(".")[2] in _TYPES
-    }
-
-    @app.get("/page/{name}", include_in_schema=False)
-    async def asset(name: str) -> Response:
-        if name not in assets:
-            raise HTTPException(404)
-        return Response(assets[name].read_bytes(), 200, _POLICY, _TYPES[name.rpartition(".")[2]])
+    asset = hosting.add_assets(app, "sprt.line")
 
     @app.get("/", include_in_schema=False)
     async def operator() -> Response:

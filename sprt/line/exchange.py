@@ -17,20 +17,18 @@ def as_json(content: Any) -> Response:
     return Response(to_json(content), media_type="application/json", headers=HEADERS)
 
 
-async def body_of(request: Request) -> bytes:
+async def body_of(request: Request, most: int = messages.MAX_BODY) -> bytes:
     """Another site's form can post text unasked, but a browser will not let it post JSON."""
     kind = request.headers.get("content-type", "").partition(";")[0]
     if kind.strip().lower() != "application/json":
         raise HTTPException(415, "send the body as Content-Type: application/json.")
     body = bytearray()
-    too_large = int(request.headers.get("content-length", 0)) > messages.MAX_BODY
+    too_large = int(request.headers.get("content-length", 0)) > most
     with suppress(ClientDisconnect):
         async for chunk in request.stream():
             body += chunk
-            if too_large or len(body) > messages.MAX_BODY:
-                raise HTTPException(
-                    413, f"a body is at most {messages.MAX_BODY:,} bytes. Split it."
-                )
+            if too_large or len(body) > most:
+                raise HTTPException(413, f"a body is at most {most:,} bytes. Split it.")
         if (lapsed := request.scope.get("sprt.lapsed")) and lapsed(request.scope):
             raise HTTPException(401, "the login or token ended while the body was on its way.")
         return bytes(body)

@@ -1,20 +1,17 @@
 """Starting the service."""
 
-import gc
 import logging
 import os
-import socket
 from collections.abc import Sequence
 from contextlib import closing
 
-import uvicorn
-
 from sprt.errors import SprtError
+from sprt.line import hosting
 from sprt.line.api import create_app
 from sprt.line.broker import Broker
 from sprt.line.database import storage_errors
 from sprt.line.desk import Desk, log
-from sprt.line.guard import Guard, is_loopback
+from sprt.line.guard import is_loopback
 from sprt.line.inbox.session import Session, claim
 from sprt.line.ledger import Ledger
 from sprt.line.mqtt import Bridge
@@ -23,18 +20,6 @@ from sprt.line.outbox.publisher import Publisher
 from sprt.line.outbox.webhook import Webhook
 from sprt.line.people.accounts import has_users
 from sprt.line.plans import PlanFolder
-
-
-def _listen(host: str, port: int) -> socket.socket:
-    try:
-        family = socket.AF_INET6 if ":" in host else socket.AF_INET
-        listener = socket.create_server((host, port), family=family, backlog=2048)
-    except OSError as error:
-        raise SprtError(
-            f"cannot listen on {host} port {port}: {error.strerror}. Choose another --port."
-        ) from None
-    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-    return listener
 
 
 def _has_users(path: str) -> bool:
@@ -86,27 +71,15 @@ def serve(
         destinations["webhook"] = Webhook(webhook, webhook_secret)
     logging.basicConfig(format="%(message)s")
     log.setLevel(logging.INFO)
-    folder, listener = PlanFolder(plans), _listen(host, port)
+    folder, listener = PlanFolder(plans), hosting.listen(host, port)
     desk = Desk(Ledger(ledger), folder)
     session = _session(desk.ledger, take_over) if destinations or take_over else None
     beside = [Bridge(desk, Broker(mqtt, mqtt_ca), session).run] if mqtt else []
     if session or not destinations:
         beside.append(Dispatcher(desk, destinations).run)
     app = create_app(desk, beside)
-    hosts = {name.lower() for name in allow_host} if allow_host or is_loopback(host) else None
     for entry in folder.listing():
         if "error" in entry:
             log.warning("Warning: %s", entry["error"])
-    log.info(
-        "Serving on http://%s:%d", f"[{host}]" if ":" in host else host, listener.getsockname()[1]
-    )
-    gc.freeze()  # start-up's objects need not be searched for cycles again and again
-    config = uvicorn.Config(
-        Guard(app, token, hosts),
-        log_level="warning",
-        access_log=False,
-        ws="none",
-        timeout_graceful_shutdown=2,
-        server_header=False,
-    )
-    uvicorn.Server(config).run([listener])
+    log.info("Serving on %s", hosting.url_of(host, listener))
+    hosting.run(app, listener, host, token, allow_host)
