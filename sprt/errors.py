@@ -8,6 +8,7 @@ from typing import Any
 
 KeyPath = tuple[str | int, ...]
 _SUBJECT = ContextVar("subject", default="")
+_FOR_CUSTOMER = ContextVar("for_customer", default=False)
 
 
 class SprtError(ValueError):
@@ -67,19 +68,37 @@ class TooLargeArgumentError(ArgumentError, TooLargeError):
 
 
 class SprtWarning(UserWarning):
-    """The answer is usable, but something about it deserves a look. `code` names its kind."""
+    """The answer is usable, but something about it deserves a look. `code` names its kind.
 
-    def __init__(self, message: str = "", code: str = "other") -> None:
-        super().__init__(message)
-        self.code = code
+    `fact` is the message without its closing `advice`, which speaks of flags, keys or commands.
+    """
+
+    def __init__(self, message: str = "", code: str = "other", advice: str = "") -> None:
+        super().__init__(f"{message} {advice}" if advice else message)
+        self.code, self.fact, self.advice = code, message, advice
 
     def to_dict(self) -> dict[str, str]:
         return {"code": self.code, "message": str(self)}
 
 
-def warn(code: str, message: str) -> None:
+def warn(code: str, message: str, advice: str = "") -> None:
     """Point out something doubtful, and go on. The manual's page on warnings lists each code."""
-    warnings.warn(SprtWarning(_SUBJECT.get() + message, code), stacklevel=2)
+    warnings.warn(SprtWarning(_SUBJECT.get() + message, code, advice), stacklevel=2)
+
+
+def advice(text: str, otherwise: str = "") -> str:
+    """Words that speak of flags, keys or commands; or `otherwise`, within `for_customer`."""
+    return otherwise if _FOR_CUSTOMER.get() else text
+
+
+@contextmanager
+def for_customer() -> Iterator[None]:
+    """Word findings, notes and verdicts for a reader who has no command line and no plan file."""
+    token = _FOR_CUSTOMER.set(True)
+    try:
+        yield
+    finally:
+        _FOR_CUSTOMER.reset(token)
 
 
 @contextmanager
