@@ -1,7 +1,7 @@
 """A design beside the fixed-size plan and Wald's: as a table, in words and as charts."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
 from operator import attrgetter
 from typing import Any
@@ -97,10 +97,15 @@ def _against(yardstick: str, pairs: Iterable[tuple[float, float]], less: str) ->
     )
 
 
-def _against_current(result: Design, replaced: Replaced) -> list[str]:
-    costs = attrgetter("asn_acceptable", "asn_rejectable", "worst_asn")
-    pairs = zip(costs(result.comparison[-1]), costs(replaced.summary), strict=True)
-    saving = _against("the current plan", pairs, "fewer samples")
+def against_current(ours: Summary, theirs: Summary) -> str:
+    costs, less = attrgetter("asn_acceptable", "asn_rejectable", "worst_asn"), "fewer samples"
+    if ours.time and theirs.time:
+        costs, less = attrgetter("time.acceptable", "time.rejectable", "time.worst"), "less time"
+    return _against("the current plan", zip(costs(ours), costs(theirs), strict=True), less)
+
+
+def _against_replaced(result: Design, replaced: Replaced) -> list[str]:
+    saving = against_current(result.comparison[-1], replaced.summary)
     if result.method == "curtailed":
         return [saving, "Every lot gets the verdict that the current plan would give it."]
     names = ["the current plan", "this plan"]
@@ -151,7 +156,8 @@ def undesigned_finding(saving: Saving, plan: Plan) -> Finding:
     )
 
 
-def _names(result: Design) -> list[str]:
+def design_names(result: Design) -> list[str]:
+    """Of the plans in its `comparison`."""
     cut = f", cut at {result.wald.max_samples:,}" if result.wald.max_samples else ""
     return [
         view_of(result.plan).fixed_name,
@@ -169,13 +175,13 @@ def design_text(result: Design) -> str:
     return "\n".join([*columns(*table, left=1), "", *map(paragraph, notes)])
 
 
-def design_account(result: Design) -> tuple[Table, list[str]]:
+def design_account(result: Design, names: Sequence[str] = ()) -> tuple[Table, list[str]]:
     """The figures of one lot's design beside its yardsticks, and what they mean."""
     plan = result.plan
-    summaries = dict(zip(_names(result), result.comparison, strict=True))
+    summaries = dict(zip(names or design_names(result), result.comparison, strict=True))
     if result.replaced:
-        summaries = {_CURRENT: result.replaced.summary, result.method: result.comparison[-1]}
-        notes = _against_current(result, result.replaced)
+        summaries = {_CURRENT: result.replaced.summary, [*summaries][-1]: result.comparison[-1]}
+        notes = _against_replaced(result, result.replaced)
     else:
         notes = [
             view_of(plan).fixed_words(result.fixed),
@@ -208,8 +214,8 @@ def design_account(result: Design) -> tuple[Table, list[str]]:
     return table, notes
 
 
-def design_panels(result: Design) -> list[Any]:
-    fixed_name, wald_name, name = _names(result)
+def design_panels(result: Design, names: Sequence[str] = ()) -> list[Any]:
+    fixed_name, wald_name, name = names or design_names(result)
     designed = analyze(result.plan.on(), quantiles=True)
     if result.replaced:
         wald_name = _CURRENT

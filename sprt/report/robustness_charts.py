@@ -81,6 +81,27 @@ def draw_risks(axes: Any, result: Robustness, name: str, scenarios: Sequence[Ana
     axes.legend(loc="upper center", ncols=3, fontsize=8.5, frameon=False, columnspacing=0.8)
 
 
+def draw_margins(axes: Any, result: Robustness) -> None:
+    """Both true risks under an everyday amount of each flaw, beside those with none."""
+    flaws = {name.replace("_", " "): own for name, own in result.flaws.items() if own}
+    cases = {"no flaw": result.nominal, **flaws}
+    bars = (
+        ("producer", style.ACCEPT, "", -0.2, result.max_producer_risk),
+        ("consumer", style.REJECT, "//", 0.2, result.max_consumer_risk),
+    )
+    for whose, colour, hatch, shift, limit in bars:
+        risks = [getattr(case, f"{whose}_risk") for case in cases.values()]
+        look = {"color": colour, "hatch": hatch, "edgecolor": "white"}
+        axes.barh(np.arange(len(cases)) + shift, risks, 0.4, label=f"{whose}'s risk", **look)
+        axes.axvline(limit, color=colour, linewidth=1.2, linestyle=":")
+    axes.set_yticks(range(len(cases)), list(cases))
+    axes.set_ylim(len(cases) - 0.5, -1.2)
+    axes.xaxis.set_major_formatter(FuncFormatter(lambda value, _: findings.chance(value)))
+    axes.locator_params(axis="x", nbins=6)
+    style.label(axes, "Risks under an everyday amount of each flaw", "risk (dotted: tolerable)", "")
+    axes.legend(loc="upper right", ncols=2, fontsize=8.5, framealpha=0.85, edgecolor="none")
+
+
 def draw_map(axes: Any, result: Robustness, name: str, scenarios: Sequence[Analysis]) -> None:
     """The chance of acceptance over the tested value and one assumption."""
     values = reduce(np.intersect1d, (s.value for s in scenarios))
