@@ -1,3 +1,9 @@
 """Importing this loads what a first answer would wait for."""
 
-import sprt.designer  # noqa: F401
+from sprt.planner.assessing import Asked, assess
+from sprt.planner.forms import QUESTIONS
+from sprt.planner.questions import Form, draft
+
+for _name in ("aql", "pass", "measure"):
+    _answers = {field.id: field.default for field in QUESTIONS[_name].fields}
+    assess(Asked(draft(Form(_name, _answers))["text"]))
