@@ -11,9 +11,7 @@ Item = TypeVar("Item")
 
 DELAY = 0.2  # seconds before a `meter` appears
 _wanted = ContextVar("progress", default=False)
-Listener = Callable[
-    [str, int, int | None], None
-]  # what is being done, how much is, and of how much
+Listener = Callable[[str, int, int | None], None]  # the work, how much is done, and of how much
 _listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
 
 

@@ -29,12 +29,7 @@ def load_plan(path: str | Path) -> Plan:
         raise PlanError(
             f"the plan {path} cannot be read: {error.strerror}. Check the path."
         ) from None
-    if len(content) > MAX_BYTES:
-        raise PlanError(
-            f"{path}: a plan is at most {MAX_BYTES // 2**20} MiB. "
-            "If this is the data, give the plan first."
-        )
-    plan = parse_plan(_decode(content, path), source=str(path), name=stem_of(path).strip())
+    plan = parse_plan(text_of_plan(content, path), source=str(path), name=stem_of(path).strip())
     for caveat in caveats(plan):
         warn(caveat.code, f"{path}: {caveat}")
     return plan
@@ -72,8 +67,13 @@ def parse_plan(text: str, *, source: str = "plan", name: str | None = None) -> P
         raise PlanError(f"{place}: {error}", error.key) from None
 
 
-def _decode(content: bytes, path: str | Path) -> str:
+def text_of_plan(content: bytes, path: str | Path) -> str:
     """Keys and numbers are ASCII, so a wrong code page can touch only names and comments."""
+    if len(content) > MAX_BYTES:
+        raise PlanError(
+            f"{path}: a plan is at most {MAX_BYTES // 2**20} MiB. "
+            "If this is the data, give the plan first."
+        )
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return content.decode(encoding, errors="replace")

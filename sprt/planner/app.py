@@ -10,8 +10,9 @@ from fastapi.responses import Response, StreamingResponse
 
 from sprt.errors import SprtError
 from sprt.line import hosting
-from sprt.line.exchange import HEADERS, body_of
+from sprt.line.exchange import HEADERS, as_json, body_of
 from sprt.line.guard import is_loopback
+from sprt.planner.forms import QUESTIONS
 from sprt.planner.tasks import TASKS
 from sprt.planner.workers import Workers
 
@@ -29,6 +30,10 @@ def create_app() -> FastAPI:
     @app.get("/")
     async def page() -> Response:
         return await asset("planner.html")
+
+    @app.get("/api/questions")
+    async def questions() -> Response:
+        return as_json(list(QUESTIONS.values()))
 
     @app.post("/api/{name}")
     async def ask(name: str, request: Request) -> Response:

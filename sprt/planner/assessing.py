@@ -3,8 +3,6 @@
 from contextlib import suppress
 from typing import Any
 
-import msgspec
-
 from sprt.analysis import Analysis, analyze
 from sprt.analysis.true_risks import true_risks
 from sprt.designer import design
@@ -84,7 +82,10 @@ def _effort(result: Analysis) -> dict[str, Any]:
         return effort
     theirs = fixed.asn_acceptable, fixed.asn_rejectable
     if time := fixed.time:
-        theirs = time.calendar_acceptable or time.acceptable, time.calendar_rejectable or time.rejectable
+        theirs = (
+            time.calendar_acceptable or time.acceptable,
+            time.calendar_rejectable or time.rejectable,
+        )
     less = "less" if clocked else "fewer"
     return effort | {
         "fixed": said(theirs[0]).removesuffix(".0"),
@@ -122,7 +123,9 @@ def _of_the_whole(whole: Plan) -> list[dict[str, Any]]:
     if aql := whole.model_dump().get("aql"):
         with suppress(SprtError):
             (passed,) = analyze(whole.on(), aql["percent"] / 100).p_accept
-            found.append((f"A lot right at the AQL is accepted {chance(passed)} of the time.", False))
+            found.append(
+                (f"A lot right at the AQL is accepted {chance(passed)} of the time.", False)
+            )
     return [{"text": plainly(text), "alarm": alarm} for text, alarm in found]
 
 

@@ -92,7 +92,14 @@ _PASS = (
 )
 _MEASURE = (
     Field("lower", "Lower limit", "Empty if there is none.", key="limits.lower", optional=True),
-    Field("upper", "Upper limit", "Empty if there is none.", "74.03", key="limits.upper", optional=True),
+    Field(
+        "upper",
+        "Upper limit",
+        "Empty if there is none.",
+        "74.03",
+        key="limits.upper",
+        optional=True,
+    ),
     _choice(
         "spread",
         "Is the spread of the process known?",
@@ -126,9 +133,32 @@ _LIFE = (
     ),
     Field("good_mtbf", "A good product: MTBF", _GOOD, "2000", "life", "acceptable", when=_RANDOM),
     Field("bad_mtbf", "A bad product: MTBF", _BAD, "1000", "life", "rejectable", when=_RANDOM),
-    Field("shape", "Weibull shape", "From past tests. Wear is often 1.5 to 4.", "2", key="known.shape", when=_WEAR),
-    Field("good_life", "A good product: characteristic life", f"The age by which 63% fail. {_GOOD}", "1000", "life", "acceptable", when=_WEAR),
-    Field("bad_life", "A bad product: characteristic life", _BAD, "500", "life", "rejectable", when=_WEAR),
+    Field(
+        "shape",
+        "Weibull shape",
+        "From past tests. Wear is often 1.5 to 4.",
+        "2",
+        key="known.shape",
+        when=_WEAR,
+    ),
+    Field(
+        "good_life",
+        "A good product: characteristic life",
+        f"The age by which 63% fail. {_GOOD}",
+        "1000",
+        "life",
+        "acceptable",
+        when=_WEAR,
+    ),
+    Field(
+        "bad_life",
+        "A bad product: characteristic life",
+        _BAD,
+        "500",
+        "life",
+        "rejectable",
+        when=_WEAR,
+    ),
     Field("unit", "Unit of life", "Such as h, cycles or km.", "h", "text", optional=True),
     Field("units", "Units on the rig", "They start together.", "10", "count", "time_on_test.units"),
     _choice(
@@ -142,13 +172,33 @@ _LIFE = (
     _NAME,
     _extra("max_failures", "Most failures", "This many reject.", key="time_on_test.max_failures"),
     msgspec.structs.replace(
-        _extra("max_time", "Most time on test", "Of all units together. This much accepts.", "life", "time_on_test.max_time"),
+        _extra(
+            "max_time",
+            "Most time on test",
+            "Of all units together. This much accepts.",
+            "life",
+            "time_on_test.max_time",
+        ),
         when=_RANDOM,
     ),
 )
 _AQL = (
-    Field("aql", "AQL", "As in the contract, such as 0.65, 1.0 or 2.5.", "1.0", "per_hundred", "aql.percent"),
-    Field("lot_size", "Parts in a lot", "The usual size. It picks the sample.", "2000", "count", "aql.lot_size"),
+    Field(
+        "aql",
+        "AQL",
+        "As in the contract, such as 0.65, 1.0 or 2.5.",
+        "1.0",
+        "per_hundred",
+        "aql.percent",
+    ),
+    Field(
+        "lot_size",
+        "Parts in a lot",
+        "The usual size. It picks the sample.",
+        "2000",
+        "count",
+        "aql.lot_size",
+    ),
     _choice(
         "level",
         "Inspection level",
@@ -156,7 +206,12 @@ _AQL = (
         *_one_of("aql.level", "I", "II", "III", "S-1", "S-2", "S-3", "S-4"),
         default="II",
     ),
-    _choice("sampling", "Sampling", "Single takes one sample, whole.", *_one_of("aql.sampling", "single", "double", "multiple")),
+    _choice(
+        "sampling",
+        "Sampling",
+        "Single takes one sample, whole.",
+        *_one_of("aql.sampling", "single", "double", "multiple"),
+    ),
     _NAME,
     _choice(
         "inspection",
@@ -186,10 +241,30 @@ _OTHER = (
 QUESTIONS = {
     question.id: question
     for question in (
-        Question("pass", "Each part passes or fails", "A go/no-go gauge, a leak test, a visual check.", {"family": "bernoulli"}, _PASS),
-        Question("measure", "I measure against a tolerance", "A diameter, a weight or a torque, with one limit or two.", {"family": "normal", "test": "nonconforming"}, _MEASURE),
-        Question("life", "I test how long it lasts", "An MTBF on a rig, or a Weibull life.", {}, _LIFE),
-        Question("aql", "I have an AQL plan", "See what it really does, and get the same protection from fewer parts.", {}, _AQL),
+        Question(
+            "pass",
+            "Each part passes or fails",
+            "A go/no-go gauge, a leak test, a visual check.",
+            {"family": "bernoulli"},
+            _PASS,
+        ),
+        Question(
+            "measure",
+            "I measure against a tolerance",
+            "A diameter, a weight or a torque, with one limit or two.",
+            {"family": "normal", "test": "nonconforming"},
+            _MEASURE,
+        ),
+        Question(
+            "life", "I test how long it lasts", "An MTBF on a rig, or a Weibull life.", {}, _LIFE
+        ),
+        Question(
+            "aql",
+            "I have an AQL plan",
+            "See what it really does, and get the same protection from fewer parts.",
+            {},
+            _AQL,
+        ),
         Question("other", "A plan from a file", "", {}, _OTHER),
     )
 }

@@ -98,7 +98,12 @@ def _of_table(sheet: Sheet) -> dict[str, Any] | None:
         axes.plot(rows[:, 0], rows[:, column], color=colour)
     named = re.search(r"so far: (.*?)\. Accept", sheet.instructions[0])
     label = named[1] if named else "the number in the decision table"
-    return axes.chart | {"xlim": (0, rows[-1, 0]), "ylim": (low, high), "xlabel": "samples", "ylabel": label}
+    return axes.chart | {
+        "xlim": (0, rows[-1, 0]),
+        "ylim": (low, high),
+        "xlabel": "samples",
+        "ylabel": label,
+    }
 
 
 def decision_chart(view: View, sheet: Sheet) -> dict[str, Any]:

@@ -32,7 +32,7 @@ from sprt.report.plots import Panel, figure_of, panels, scenario_panels
 from sprt.report.run_chart import draw_run
 from sprt.report.switching_words import report_sentences
 from sprt.report.text import percent
-from sprt.report.view import draw_walk, view_of, with_unit
+from sprt.report.view import Sheet, draw_walk, view_of, with_unit
 
 _TABLE_BLOCKS = 3
 _TABLE_DEPTH = 50  # rows that fit a printed page under the instructions
@@ -56,8 +56,8 @@ def _in_pages(rows: Sequence[Any]) -> list[list[Sequence[Any]]]:
     return pages
 
 
-def decision_table(plan: Plan) -> dict[str, Any]:
-    sheet, clean = view_of(plan).sheet(), no_failure(plan)
+def decision_table(plan: Plan, sheet: Sheet | None = None) -> dict[str, Any]:
+    sheet, clean = sheet or view_of(plan).sheet(), no_failure(plan)
     return {
         "clean": clean and (TITLE, no_failure_table(plan, clean), no_failure_words(plan, clean)),
         "sheet": sheet,
