@@ -55,7 +55,7 @@ def test_simulated_verdicts_are_the_engines(plan, truth):
     lengths, accepted = unknown_paths(plan, kept, plan.rule, np.random.default_rng(1), 5000)
 
     # Every llr of every path, with no step settled by another.
-    every = unknown_paths(plan, truth, plan.rule, np.random.default_rng(1), 5000, exact=False)
+    every = unknown_paths(plan, truth, plan.rule, np.random.default_rng(1), 5000, record=True)
     assert np.array_equal(lengths, every[0])
     assert np.array_equal(accepted, every[1])
 

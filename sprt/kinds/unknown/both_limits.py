@@ -7,15 +7,17 @@ plain Python that numba can also compile.
 
 import math
 from dataclasses import replace
+from statistics import NormalDist
 from typing import Any
 
 from sprt.families.increment import Values
-from sprt.kinds.unknown.invariants import Invariant, Sums, margin_to
+from sprt.kinds.unknown.invariants import Invariant, Sums, margin_to, t_between
 
 _UNSEEN = -37.0  # the logarithm of a ratio that is lost in rounding
 _PER_SD = 64  # columns of the table of tails, which ends at a Q of 8
 TAIL_COLUMNS = 8 * _PER_SD + 3
 _TINY, _SLACK = 1e-300, 1e-9  # stands for a tail of 0; covers the rounding of Q*
+_score = NormalDist().inv_cdf
 
 
 def _mills(a: float, u: float) -> float:
@@ -120,9 +122,35 @@ def _joint_bracket(n: int, sums: Sums, constants: Values, tails: Any) -> tuple[f
     return max(least * (1 - _SLACK) - 4 * _TINY, 0.0), most * (1 + _SLACK)
 
 
+def _joint_between(n: int, sums: Sums, constants: Values, low: float, high: float) -> bool:
+    """Each estimate is nearly the normal tail past √((5/2 - n) ln(1 - u²)) (Wallace 1959).
+
+    With the mean inside both limits, that moves the t-test's u by less than (0.1 + 3/n)/n².
+    """
+    origin, mean, root = sums
+    if n < 4 or root < 1e-290:
+        return False
+    unit, half = math.sqrt(n / (n - 1)) / root, 1.25 - 0.5 * n
+    near, far = (constants[0] - origin - mean) * unit, (origin - constants[4] + mean) * unit
+    if near > far:
+        near, far = far, near
+    square, blur = near * near, 0.0
+    if not (near > 0.0 and square < 1e200):
+        return False
+    if far < 1.0:
+        total = math.erfc(math.sqrt(half * math.log1p(-square)))
+        total += math.erfc(math.sqrt(half * math.log1p(-far * far)))
+        if not 1e-290 < total < 0.9:
+            return False
+        z = _score(0.5 * total)
+        square, blur = -math.expm1(0.5 * z * z / half), (0.1 + 3.0 / n) / (n * n)
+    square *= n - 1
+    return t_between(n, math.sqrt(square / (1.0 + square)), blur, constants, low, high)
+
+
 def two_sided_test(one: Invariant, lower: float) -> Invariant:
     """The test of an upper limit, at Q*. `lower` is on the same scale as that limit."""
     constants = *one.constants, lower
     return replace(
-        one, summary=joint_margin, constants=constants, label="Q*", bracket=_joint_bracket
+        one, summary=joint_margin, constants=constants, label="Q*", bracket=_joint_bracket, surely_between=_joint_between
     )

@@ -62,7 +62,7 @@ class _Counted:
 
     def __init__(self, plan: Plan, outer: Rule, paths: int, seed: int) -> None:
         def record(lot: Distribution) -> tuple[np.ndarray, np.ndarray]:
-            batches = in_batches(partial(unknown_paths, plan, lot, outer, exact=False), paths, seed)
+            batches = in_batches(partial(unknown_paths, plan, lot, outer, record=True), paths, seed)
             lengths, _, walks = zip(*batches, strict=True)
             return np.concatenate(lengths), np.concatenate(walks, dtype=np.float32)
 

@@ -61,7 +61,7 @@ class _Recorded:
         self.plan, self._paths, self._sides = plan, paths, []
         for truth in (plan.model.acceptable, plan.model.rejectable):
             batches = in_batches(
-                partial(unknown_paths, plan, truth, outer, exact=True), paths, seed
+                partial(unknown_paths, plan, truth, outer, record=True), paths, seed
             )
             self._sides.append([np.concatenate([batch[i] for batch in batches]) for i in (0, 2)])
         self.aim = np.array([plan.producer_risk, plan.consumer_risk])
@@ -88,7 +88,7 @@ def _final_ratios(plan: Plan, n: int, generator: Any, paths: int) -> list[np.nda
     """Each hypothesis's llr after n observations."""
     rule = Rule((-math.inf,), (math.inf,), n)
     return [
-        unknown_paths(plan, truth, rule, generator, paths, exact=False)[2][n - 1 :: n]
+        unknown_paths(plan, truth, rule, generator, paths, record=True)[2][n - 1 :: n]
         for truth in (plan.model.acceptable, plan.model.rejectable)
     ]
 

@@ -29,6 +29,8 @@ class Invariant:
     # For a summary that is dear: (n, sums, constants, a table to fill) gives cheap bounds on
     # something monotone in it.
     bracket: Callable[[int, Sums, Values, Any], tuple[float, float]] | None = None
+    # For an llr that is dear: (n, sums, constants, low, high) is true only if it is between those.
+    surely_between: Callable[[int, Sums, Values, float, float], bool] | None = None
 
     @property
     def low_accepts(self) -> bool:
@@ -71,9 +73,10 @@ def _add_deviation(n: int, sums: Sums, y: float) -> Sums:
     if n == 1:
         return y, 0.0, 0.0
     origin, mean, root = sums
-    step = max(-LARGEST, min(LARGEST, y - origin)) - mean
+    y -= origin  # `min` and `max` would double the time of a call
+    step = (LARGEST if y > LARGEST else -LARGEST if y < -LARGEST else y) - mean
     scaled = abs(step) * math.sqrt((n - 1) / n)
-    large, small = max(root, scaled), min(root, scaled)  # squares of either could overflow
+    large, small = (scaled, root) if scaled > root else (root, scaled)  # a square could overflow
     return (
         origin,
         mean + step / n,
@@ -82,13 +85,13 @@ def _add_deviation(n: int, sums: Sums, y: float) -> Sums:
 
 
 def _sample_sd(n: int, sums: Sums, constants: Values) -> float:
-    return sums[2] / math.sqrt(max(n - 1, 1))
+    return sums[2] / math.sqrt(n - 1 or 1)
 
 
 def _sd_ratio(n: int, sd: float, constants: Values, low: float, high: float) -> float:
     sd0, sd1 = constants
-    scaled = min(sd / min(sd0, sd1), 1e140)
-    change = (min(sd0, sd1) / sd0) ** 2 - (min(sd0, sd1) / sd1) ** 2
+    unit = sd0 if sd0 < sd1 else sd1
+    scaled, change = min(sd / unit, 1e140), (unit / sd0) ** 2 - (unit / sd1) ** 2
     return (n - 1) * (math.log(sd0 / sd1) + change * scaled * scaled / 2)
 
 
@@ -127,8 +130,11 @@ def _log_moment(n: int, w: float, rough: bool) -> float:
     width = 1 / math.sqrt(peak * peak + n)
     exponent = -((n / peak) ** 2) / 2 if w > 0 else peak * (w - peak / 2)
     laplace = n * math.log(peak) + exponent + math.log(width)
-    if rough:
-        return laplace
+    if rough:  # three more terms of the series leave less than 1e-5 from n = 8, and fall as n⁴
+        e, t = width * width, (peak * width) ** 2
+        third = -1 / 360 + t * (-1 / 120 + t * (-1 / 60 - t / 36))
+        third += t**4 * (157 / 12 + t * (-745 / 12 + t * 1105 / 18))
+        return laplace + e * ((1 + t + 10 * t * t) / 12 + e * (t**3 * (5 * t - 2.5) + e * third))
     total = 1.0
     for step in (-0.3 * width, 0.3 * width):
         s, term = 0.0, 1.0
@@ -149,15 +155,39 @@ def _t_ratio(n: int, margin: float, constants: Values, low: float, high: float) 
     u = margin * math.sqrt(n * rest / (n - 1))
     llr = 0.0
     for rough in (True, False):
+        if rough and (n < 8 or low >= high):
+            continue
         llr = 0.0
         for sign, score in ((-1.0, constants[2]), (1.0, constants[3])):
             w = math.sqrt(n) * score * u
             llr += sign * (
                 _log_moment(n, w, rough) - n * score * score * (rest if w > 0 else 1) / 2
             )
-        if rough and low + 0.2 / n < llr < high - 0.2 / n:  # Laplace's error is below 1/(6n)
+        if rough and low + 1e-4 < llr < high - 1e-4:
             break
     return llr
+
+
+def t_between(
+    n: int, u: float, blur: float, constants: Values, low: float, high: float
+) -> bool:
+    """Whether the llr is surely between low and high, at `_t_ratio`'s u give or take `blur`.
+
+    It is Laplace's approximation, in which each peak is √n·p.
+    """
+    s0, s1 = constants[2], constants[3]
+    v0, v1 = s0 * u, s1 * u
+    p0, p1 = 0.5 * (v0 + math.sqrt(v0 * v0 + 4.0)), 0.5 * (v1 + math.sqrt(v1 * v1 + 4.0))
+    rate = math.log(p1 / p0) + 0.5 * (v1 * p1 - v0 * p0 + s0 * s0 - s1 * s1)
+    llr = n * rate - 0.5 * math.log((p1 * p1 + 1.0) / (p0 * p0 + 1.0))
+    slack = 0.2 / n + n * (1e-12 + blur * abs(s1 * p1 - s0 * p0))
+    return low + slack < llr < high - slack
+
+
+def _margin_between(n: int, sums: Sums, constants: Values, low: float, high: float) -> bool:
+    distance = constants[1] * (constants[0] - sums[0] - sums[1])
+    size = math.hypot(distance, sums[2] / math.sqrt(n))
+    return n > 1 and size > 1e-290 and t_between(n, distance / size, 0.0, constants, low, high)
 
 
 def fraction_test(limit: float, upper: bool, scores: Values, *, on_logs: bool) -> Invariant:
@@ -169,7 +199,9 @@ def fraction_test(limit: float, upper: bool, scores: Values, *, on_logs: bool) -
     distance = f"{edge} - mean" if upper else f"mean - {edge}".replace("- -", "+ ")
     label = f"({distance}) / standard deviation{', both of ln(x)' if on_logs else ''}"
     constants = limit, 1.0 if upper else -1.0, *scores
-    return Invariant(_add_deviation, _margin, _t_ratio, constants, on_logs, label, -math.inf)
+    return Invariant(
+        _add_deviation, _margin, _t_ratio, constants, on_logs, label, -math.inf, None, _margin_between
+    )
 
 
 def _add_logarithm(n: int, sums: Sums, y: float) -> Sums:
@@ -178,7 +210,8 @@ def _add_logarithm(n: int, sums: Sums, y: float) -> Sums:
         return y, 0.0, 0.0
     origin, of_logs, log_sum = sums
     y -= origin
-    return origin, of_logs + y, max(log_sum, y) + math.log1p(math.exp(-abs(log_sum - y)))
+    larger = y if y > log_sum else log_sum
+    return origin, of_logs + y, larger + math.log1p(math.exp(-abs(log_sum - y)))
 
 
 def _log_of_means(n: int, sums: Sums, constants: Values) -> float:

@@ -52,7 +52,7 @@ def _chance_as_bad(walk: Walk, scores: np.ndarray, split: float | None) -> Calla
     plan, last = walk.plan, walk.steps[-1]
     model, sign = cast(UnknownModel, plan.model), 1 if plan.rejectable > plan.acceptable else -1
     cut = replace(plan.rule, max_samples=last.n, final=last.llr - TOLERANCE)
-    run = stepper(model.invariant, cut, None)
+    run = stepper(model.invariant, cut)
     outright = plan.reject_outside_limits and is_outside(plan.limits, last.value, False)
     lower, upper = (x if math.isinf(x) else model.measure(x) for x in ends(plan.limits))
     better_at, worse_at = np.full(len(scores), -np.inf), np.full(len(scores), np.inf)

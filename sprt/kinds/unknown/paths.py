@@ -9,32 +9,34 @@ import inspect
 import zlib
 from collections.abc import Callable
 from functools import cache, lru_cache, partial
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
+from numba.extending import register_jitable
 
 from sprt.compiling import kernel, make_callable
 from sprt.engine.batch import undecided
 from sprt.kinds.unknown.both_limits import TAIL_COLUMNS
-from sprt.kinds.unknown.invariants import Invariant
+from sprt.kinds.unknown.invariants import Invariant, Sums
 from sprt.plan import Rule
 from sprt.plan.rule import continuation
 
 REMEMBERED = 8192  # samples; each later step works out its llr
-_CONTINUE, _ACCEPT, _REJECT, _UNSEEN = range(4)
+LONGEST_BATCH = 2e9  # draws
+CONTINUE, ACCEPT, REJECT, _VERDICTS = range(4)
 
 # What a wild value may be, and the sign of the summary that it makes greatest. A lot's first value
 # has no summary, and is the first of them.
 Wild = tuple[np.ndarray, float]
 
-# Threads share this and `_seen` without a lock: any one entry is true, whoever wrote it last.
-_TAILS = np.zeros((REMEMBERED, TAIL_COLUMNS))
+# Threads share this and `seen_for` without a lock: any one entry is true, whoever wrote it last.
+TAILS = np.zeros((REMEMBERED, TAIL_COLUMNS))
 
 
 @lru_cache(maxsize=8)
-def _seen(invariant: Invariant, rule: Rule) -> np.ndarray:
+def seen_for(invariant: Invariant, rule: Rule) -> np.ndarray:
     """For each n and verdict, the least and the greatest summary (or `bracket`) that led to it."""
-    return np.tile([np.inf, -np.inf], (REMEMBERED, _UNSEEN, 1))
+    return np.tile([np.inf, -np.inf], (REMEMBERED, _VERDICTS, 1))
 
 
 def _digest(functions: list[Any]) -> int:
@@ -46,25 +48,53 @@ def _digest(functions: list[Any]) -> int:
     return digest
 
 
+def compiled(loop: Any, *functions: Any) -> Callable[..., Any]:
+    """A loop that calls `judge_for` and these, of which the first is the summary."""
+    used = [*filter(None, functions), judge_for, undecided, continuation]
+    # The name is that of its files in numba's cache.
+    loop.__qualname__ = f"{loop.__name__}{functions[0].__name__}_{_digest(used):x}"
+    return cast(Callable[..., Any], kernel(loop))
+
+
+@cache
+def judge_for(summary: Any, ratio: Any, bracket: Any) -> Callable[..., tuple[int, float]]:
+    """What gives a step's verdict and, unless it has been `seen`, its llr to 1e-6."""
+
+    def judge(
+        n: int, sums: Sums, constants: Any, limits: Any, seen: Any, tails: Any
+    ) -> tuple[int, float]:
+        least, most = -np.inf, np.inf
+        if n < len(seen):
+            if bracket is None:
+                least = most = summary(n, sums, constants)
+            else:
+                least, most = bracket(n, sums, constants, tails)
+            for each in range(_VERDICTS):
+                if seen[n, each, 0] <= least and most <= seen[n, each, 1]:
+                    return each, np.nan
+        low, high = undecided(limits, n)
+        llr = ratio(n, summary(n, sums, constants), constants, low, high)
+        verdict = CONTINUE if low < llr < high else ACCEPT if llr <= low else REJECT
+        if n < len(seen):
+            if most < seen[n, verdict, 0]:
+                seen[n, verdict, 0] = most
+            if least > seen[n, verdict, 1]:
+                seen[n, verdict, 1] = least
+        return verdict, llr
+
+    for function in filter(None, (summary, ratio, bracket)):
+        make_callable(function)
+    # Counting references to its arrays would take longer than its work.
+    return cast(Any, register_jitable(error_model="numpy", _nrt=False, forceinline=True)(judge))
+
+
 @cache
 def _kernel(add: Any, summary: Any, ratio: Any, bracket: Any) -> Callable[..., Any]:
-    functions = [function for function in (add, summary, ratio, bracket) if function]
-    for function in functions:
-        make_callable(function)
+    judge = judge_for(summary, ratio, bracket)
+    make_callable(add)
 
-    def run(
-        constants: Any,
-        limits: Any,
-        exact: bool,
-        seen: Any,
-        tails: Any,
-        wild: Any,
-        rows: Any,
-        verdicts: Any,
-        standings: Any,
-        alone: bool,
-    ) -> None:
-        (lengths, accepted), (choices, sign) = verdicts, wild
+    def run(test: Any, wild: Any, rows: Any, verdicts: Any, standings: Any, alone: bool) -> None:
+        (constants, limits, seen, tails), (lengths, accepted), (choices, sign) = test, verdicts, wild
         for row in range(len(rows)):
             values, own = rows[row], standings[row]
             path, n, sums = int(own[0]), int(own[1]), (own[2], own[3], own[4])
@@ -77,52 +107,31 @@ def _kernel(add: Any, summary: Any, ratio: Any, bracket: Any) -> Callable[..., A
                         if harm > worst:
                             values[index], worst = y, harm
                 sums = add(n, sums, values[index])
-                verdict, least, most = _UNSEEN, -np.inf, np.inf
                 if np.isnan(values[index]):
-                    verdict, values[index] = _REJECT, np.inf
-                elif n < len(seen):
-                    if bracket is None:
-                        least = most = summary(n, sums, constants)
-                    else:
-                        least, most = bracket(n, sums, constants, tails)
-                    for each in range(_UNSEEN):
-                        if seen[n, each, 0] <= least and most <= seen[n, each, 1]:
-                            verdict = each
-                            break
-                if verdict == _UNSEEN:
-                    low, high = undecided(limits, n)
-                    rough = (0.0, 0.0) if exact else (low, high)
-                    values[index] = llr = ratio(n, summary(n, sums, constants), constants, *rough)
-                    verdict = _CONTINUE if low < llr < high else _ACCEPT if llr <= low else _REJECT
-                    if n < len(seen):
-                        if most < seen[n, verdict, 0]:
-                            seen[n, verdict, 0] = most
-                        if least > seen[n, verdict, 1]:
-                            seen[n, verdict, 1] = least
-                if verdict != _CONTINUE:
-                    lengths[path], accepted[path] = n, verdict == _ACCEPT
+                    verdict, values[index] = REJECT, np.inf
+                else:
+                    verdict, values[index] = judge(n, sums, constants, limits, seen, tails)
+                if verdict != CONTINUE:
+                    lengths[path], accepted[path] = n, verdict == ACCEPT
                     path, n = path + 1, 0
                     if alone or path == len(lengths):
                         break
             own[0], own[1] = path, n
             own[2], own[3], own[4] = sums
 
-    # The name is that of its files in numba's cache.
-    run.__qualname__ = f"run{summary.__name__}_{_digest([*functions, undecided, continuation]):x}"
-    return kernel(run)
+    return compiled(run, summary, add, ratio, bracket)
 
 
 def stepper(
-    invariant: Invariant, rule: Rule, exact: bool | None, wild: Wild | None = None
+    invariant: Invariant, rule: Rule, wild: Wild | None = None, *, record: bool = False
 ) -> Callable[..., Any]:
     """What takes (rows of values, verdicts, standings, alone), and moves each row's standing on.
 
     A standing is a path, its n and its sums. A row serves one path `alone`, or each in turn.
-    A value that is NaN rejects outright, and an infinite one is `wild`. Unless `exact` is None,
-    each value is replaced by the llr that it leads to, which is rough unless `exact`, and infinite
-    for a NaN.
+    A value that is NaN rejects outright, and an infinite one is `wild`. With `record`, each value
+    is replaced by the llr that it leads to, which is infinite for a NaN.
     """
     run = _kernel(invariant.add, invariant.summary, invariant.ratio, invariant.bracket)
-    seen = _seen(invariant, rule) if exact is None else np.empty((0, _UNSEEN, 2))
-    wild = wild or (np.empty(0), 0.0)
-    return partial(run, invariant.constants, continuation(rule), bool(exact), seen, _TAILS, wild)
+    seen = np.empty((0, _VERDICTS, 2)) if record else seen_for(invariant, rule)
+    test = invariant.constants, continuation(rule), seen, TAILS
+    return partial(run, test, wild or (np.empty(0), 0.0))

@@ -9,6 +9,10 @@ from sprt.engine.state import Decision, State
 from sprt.errors import ObservationError
 from sprt.kinds.unknown.invariants import Sums
 from sprt.kinds.unknown.model import UnknownModel
+from sprt.plan.hypotheses import ends
+from sprt.plan.rule import NO_CAP
+
+_CONTINUE = Decision.CONTINUE
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -17,13 +21,36 @@ class UnknownState(State):
 
 
 class UnknownTest(SequentialTest):
-    __slots__ = ("_sums",)
+    """A step that is sure to decide nothing leaves its llr to be worked out when it is read."""
+
+    __slots__ = ("_invariant", "_known", "_least", "_most", "_room", "_sums")
+
+    _known: float | None
 
     STATE = UnknownState
 
     def _start(self) -> None:
-        super()._start()
+        plan = self._plan
+        self._invariant = cast(UnknownModel, plan.model).invariant
         self._sums: Sums = (0.0, 0.0, 0.0)
+        # The readings, and the number of them, that `update` can take without further checks.
+        least, most = weighing.valid_range(plan.model)
+        lower, upper = ends(plan.limits if plan.reject_outside_limits else None)
+        self._least = max(least, lower, 0.0 if self._invariant.on_logs else lower)
+        self._most, self._room = min(most, upper), plan.lot_size or NO_CAP
+        super()._start()
+
+    @property
+    def _llr(self) -> float:
+        if self._known is None:
+            n, own = self._n, self._invariant
+            summary = own.summary(n, self._sums, own.constants)
+            self._known = own.ratio(n, summary, own.constants, 0.0, 0.0)
+        return self._known
+
+    @_llr.setter
+    def _llr(self, llr: float) -> None:
+        self._known = llr
 
     @property
     def state(self) -> UnknownState:
@@ -33,22 +60,54 @@ class UnknownTest(SequentialTest):
         super()._resume(state)
         self._sums = cast(Sums, tuple(state.sums))
 
+    def update(
+        self,
+        x: Any,
+        trials: float | None = None,
+        exposure: float | None = None,
+        suspended: bool = False,
+        quantity: int = 1,
+        start: float | None = None,
+    ) -> Decision:
+        if (
+            trials is None
+            and exposure is None
+            and start is None
+            and suspended is False
+            and quantity == 1
+            and isinstance(x, float)
+            and self._least < x < self._most
+            and self._decision is _CONTINUE
+            and self._n < self._room
+        ):
+            return self._take(float(x))
+        return self._update(x, trials, exposure, suspended, quantity, start)
+
+    def _take(self, x: float) -> Decision:
+        own, n, low, high = self._invariant, self._n + 1, self._low, self._high
+        self._sums = sums = own.add(n, self._sums, math.log(x) if own.on_logs else x)
+        if own.surely_between and own.surely_between(n, sums, own.constants, low, high):
+            llr = None
+        else:
+            llr = own.ratio(n, own.summary(n, sums, own.constants), own.constants, 0.0, 0.0)
+            if not low < llr < high:
+                self._move(n, llr)
+                return self._decision
+        self._n, self._known = n, llr
+        if n + 1 >= self._cap:
+            self._low, self._high = self._plan.rule.continues(n + 1)
+        return _CONTINUE
+
     def _weigh(self, x: float, size: float | None, suspended: bool, quantity: int) -> None:
         weighing.check_support(self._plan.model, x)
         model = cast(UnknownModel, self._plan.model)
-        invariant = model.invariant
         if suspended:
             raise ObservationError(
                 f"a test with unknown {model.unknown} takes complete observations only. "
                 f"For suspended units, give {model.unknown} under known."
             )
-        if invariant.on_logs and x == 0:
+        if model.invariant.on_logs and x == 0:
             raise ObservationError(weighing.INFINITE_WEIGHT.format(0))
-        y = math.log(x) if invariant.on_logs else x
         for _ in range(quantity):
-            n = self._n + 1
-            self._sums = invariant.add(n, self._sums, y)
-            summary = invariant.summary(n, self._sums, invariant.constants)
-            self._move(n, invariant.ratio(n, summary, invariant.constants, 0.0, 0.0))
-            if self._decision is not Decision.CONTINUE:
+            if self._take(x) is not _CONTINUE:
                 return

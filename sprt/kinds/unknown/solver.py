@@ -1,9 +1,8 @@
 """The analysis of tests with an unknown parameter, by simulation."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from copy import deepcopy
 from dataclasses import replace
-from functools import partial
 from typing import Any, cast
 
 import numpy as np
@@ -21,7 +20,7 @@ from sprt.lazy import special
 from sprt.plan import Plan, Rule
 from sprt.plan.hypotheses import ends
 
-_LONGEST_BATCH = 2e9  # draws
+_MOST_HELD = 5_000_000  # verdicts, of the lots that are simulated together
 _TRIAL_PATHS, _FLAWED_TRIAL = 32, 2e7
 _TRIAL_DRAWS = 2_000_000, 400_000  # for one limit and for two: about a second at most
 # In steps of a plain sum, for one limit and for two: a step that earlier ones settle, and another.
@@ -34,21 +33,21 @@ _NARROWER = (
 
 
 def _blocks(
-    plan: Plan, truth: Any, rule: Rule, generator: Any, verdicts: Any, exact: bool | None = None
+    plan: Plan, truth: Any, rule: Rule, generator: Any, verdicts: Any, record: bool = False
 ) -> Iterator[tuple[int, np.ndarray]]:
     """Fill `verdicts`. After each block of draws, yield the paths done and the block."""
     from sprt.analysis.simulation import block_size
-    from sprt.kinds.unknown.paths import stepper
+    from sprt.kinds.unknown.paths import LONGEST_BATCH, stepper
 
     invariant, paths = cast(UnknownModel, plan.model).invariant, len(verdicts[0])
-    run = stepper(invariant, rule, exact)
+    run = stepper(invariant, rule, record=record)
     standings, done, drawn = np.zeros((1, 5)), 0, 0
     while done < paths:
         size = block_size(paths, done, drawn)
         values = _values(plan, np.array(truth.rvs(size=size, random_state=generator), float))
         run(values[None], verdicts, standings, False)
         yield (done := int(standings[0, 0])), values
-        if (drawn := drawn + size) > _LONGEST_BATCH:
+        if (drawn := drawn + size) > LONGEST_BATCH:
             raise TooLargeError(ENDLESS)
 
 
@@ -82,17 +81,18 @@ def _wild(plan: Plan, truth: Flawed) -> tuple[np.ndarray, float]:
 
 
 def _flawed_paths(
-    plan: Plan, truth: Flawed, generator: Any, paths: int, most: float = _LONGEST_BATCH
+    plan: Plan, truth: Flawed, generator: Any, paths: int, most: float | None = None
 ) -> tuple[np.ndarray, ...]:
     """Each path's length and verdict, from a stream of its own."""
     from sprt.analysis.streams import Streams, next_length
-    from sprt.kinds.unknown.paths import stepper
+    from sprt.kinds.unknown.paths import LONGEST_BATCH, stepper
 
     model = cast(UnknownModel, plan.model)
     verdicts = np.zeros(paths, np.int64), np.zeros(paths, bool)
-    run = stepper(model.invariant, plan.rule, None, _wild(plan, truth) if truth.outliers else None)
+    run = stepper(model.invariant, plan.rule, _wild(plan, truth) if truth.outliers else None)
     streams, standings, n = Streams(model, truth, np.nan), np.zeros((paths, 5)), 0
     standings[:, 0], scores = np.arange(paths), streams.start(generator, paths)
+    most = most or LONGEST_BATCH
     while len(scores):
         x = streams.draw(generator, scores, next_length(len(scores), n))
         run(np.where(np.isnan(x), np.inf, _values(plan, x)), verdicts, standings, True)
@@ -104,11 +104,11 @@ def _flawed_paths(
 
 
 def unknown_paths(
-    plan: Plan, truth: Any, rule: Rule, generator: Any, paths: int, *, exact: bool | None = None
+    plan: Plan, truth: Any, rule: Rule, generator: Any, paths: int, *, record: bool = False
 ) -> tuple[np.ndarray, ...]:
-    """Each path's length and verdict, and unless `exact` is None, every llr of each in turn."""
-    verdicts, record = (np.zeros(paths, np.int64), np.zeros(paths, bool)), exact is not None
-    blocks = _blocks(plan, truth, rule, generator, verdicts, exact)
+    """Each path's length and verdict, and with `record`, every llr of each in turn."""
+    verdicts = np.zeros(paths, np.int64), np.zeros(paths, bool)
+    blocks = _blocks(plan, truth, rule, generator, verdicts, record)
     walks = [values for _, values in blocks if record]
     return (*verdicts, np.concatenate(walks)[: verdicts[0].sum()]) if record else verdicts
 
@@ -130,12 +130,25 @@ def _lots(model: UnknownModel, truth: Any) -> tuple[list[Any], int, str | None]:
     return [replace(truth, ideal=each) for each in lots], truth.side, caveat
 
 
-def _each_lot(plan: Plan, truth: Any, generator: Any, paths: int) -> tuple[Any, ...]:
-    """A batch of each lot that the truth stands for, its side, and any caveat."""
-    lots, *rest = _lots(cast(UnknownModel, plan.model), truth)
-    if isinstance(truth, Flawed):
-        return [_flawed_paths(plan, lot, deepcopy(generator), paths) for lot in lots], *rest
-    return [unknown_paths(plan, lot, plan.rule, deepcopy(generator), paths) for lot in lots], *rest
+def lots_job(plan: Plan, lots: Sequence[Any]) -> Callable[[Any, int], list[Any]]:
+    """What simulates one batch of each lot."""
+    from sprt.kinds.unknown.together import can_share, shared_job
+
+    sharing = [lot for lot in lots if can_share(plan, lot)]
+    shared = shared_job(plan, sharing) if sharing else None
+
+    def job(generator: Any, paths: int) -> list[Any]:
+        found = iter(shared(deepcopy(generator), paths) if shared else ())
+        return [
+            next(found)
+            if can_share(plan, lot)
+            else _flawed_paths(plan, lot, deepcopy(generator), paths)
+            if isinstance(lot, Flawed)
+            else unknown_paths(plan, lot, plan.rule, deepcopy(generator), paths)
+            for lot in lots
+        ]
+
+    return job
 
 
 def _cost(plan: Plan, lot: Any, lengths: Any) -> float:
@@ -168,7 +181,24 @@ class UnknownSolver(Solver):
         raise AssertionError("simulation is the only method")
 
     def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
-        return partial(_each_lot, self.plan, truth)
+        """A batch is one of each lot that the truth stands for, its side, and any caveat."""
+        lots, *rest = _lots(cast(UnknownModel, self.plan.model), truth)
+        job = lots_job(self.plan, lots)
+        return lambda generator, paths: (job(generator, paths), *rest)
+
+    def simulate(self, truths: Sequence[Any], paths: int, seed: int) -> Iterator[Outcome]:
+        from sprt.analysis.simulation import in_batches
+        from sprt.kinds.unknown.together import can_share
+
+        each = [_lots(cast(UnknownModel, self.plan.model), truth) for truth in truths]
+        sharing = all(can_share(self.plan, lot) for own in each for lot in own[0])
+        size = max(_MOST_HELD // paths, 1) if sharing else 1
+        for start in range(0, len(each), size):
+            some = each[start : start + size]
+            job = lots_job(self.plan, [lot for own in some for lot in own[0]])
+            batches = [iter(batch) for batch in in_batches(job, paths, seed)]
+            for lots, *rest in some:
+                yield self.summarise([([next(b) for _ in lots], *rest) for b in batches])
 
     def summarise(self, batches: list[Any]) -> Outcome:
         """That of the lot with the most wrong verdicts."""

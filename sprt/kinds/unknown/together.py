@@ -1,0 +1,119 @@
+"""One set of normal paths for a whole curve.
+
+A lot's readings are its mean plus its sd times a path's scores. Along a chain of lots, each no
+nearer a limit than the next, a path's llr can only rise. So those undecided are a run of the chain,
+and a step need judge only the two at its ends. Each path has a stream of its own, which makes a
+lot's result the same whichever others it is simulated with.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Any, cast
+
+import numpy as np
+
+from sprt.analysis.simulation import ENDLESS, Verdicts
+from sprt.compiling import make_callable
+from sprt.errors import TooLargeError
+from sprt.families import Distribution
+from sprt.kinds.unknown.model import UnknownModel
+from sprt.kinds.unknown.paths import ACCEPT, CONTINUE, LONGEST_BATCH, REJECT, TAILS, compiled, judge_for, seen_for
+from sprt.plan import Plan
+from sprt.plan.hypotheses import ends
+from sprt.plan.rule import continuation
+
+
+def _uniform(state: Any) -> tuple[Any, float]:
+    """From -1 to 1, by SplitMix64 (Steele, Lea and Flood 2014)."""
+    bits = state = state + np.uint64(0x9E3779B97F4A7C15)
+    bits = (bits ^ (bits >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    bits = (bits ^ (bits >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return state, np.int64(bits ^ (bits >> np.uint64(31))) * 2.0**-63
+
+
+def _normals(state: Any) -> tuple[Any, float, float]:
+    """By the polar method."""
+    while True:
+        state, x = _uniform(state)
+        state, y = _uniform(state)
+        if 0 < (square := x * x + y * y) < 1:
+            scale = math.sqrt(-2 * math.log(square) / square)
+            return state, x * scale, y * scale
+
+
+@cache
+def _kernel(summary: Any, ratio: Any, bracket: Any) -> Callable[..., Any]:
+    judge = judge_for(summary, ratio, bracket)
+    make_callable(_normals)
+
+    def chain(
+        test: Any, lots: Any, kept: Any, seeds: Any, lengths: Any, accepted: Any, most: float
+    ) -> bool:
+        constants, limits, seen, tails = test
+        for path, state in enumerate(seeds):
+            best, worst, n, total, squares, spare = 0, len(lots) - 1, 0, 0.0, 0.0, 0.0
+            while best <= worst:
+                if (n := n + 1) % 2:
+                    state, score, spare = _normals(state)
+                else:
+                    score = spare
+                total, squares = total + score, squares + score * score
+                mean = total / n
+                root, side = math.sqrt(max(squares - total * mean, 0.0)), 0
+                while best <= worst and side < 2:
+                    lot = best if side else worst
+                    centre, sd, verdict = lots[lot, 0], lots[lot, 1], REJECT
+                    if kept[0] <= centre + sd * score <= kept[1]:
+                        sums = centre, sd * mean, sd * root
+                        verdict = judge(n, sums, constants, limits, seen, tails)[0]
+                    if verdict == CONTINUE or (verdict == ACCEPT and not side and best < worst):
+                        side += 1 + (best == worst)
+                    else:
+                        lengths[lot, path], accepted[lot, path] = n, verdict == ACCEPT
+                        best, worst = best + side, worst - (1 - side)
+                if (most := most - 1) < 0:
+                    return False
+        return True
+
+    return compiled(chain, summary, ratio, bracket, _normals)
+
+
+def can_share(plan: Plan, lot: Any) -> bool:
+    model = plan.model
+    return isinstance(lot, Distribution) and lot.family == model.family and model.limit is not None
+
+
+def _chains(edges: tuple[float, float], lots: Sequence[Distribution]) -> list[list[int]]:
+    """The lots' places, each chain from its best lot to its worst."""
+    means, sds = np.array([lot.values for lot in lots]).T
+    margins = np.minimum([(means - edges[0]) / sds, (edges[1] - means) / sds], 1e300).T
+    chains: list[list[int]] = []
+    for place in np.lexsort(-margins.T).tolist():
+        own = (each for each in chains if np.all(margins[place] <= margins[each[-1]]))
+        if (chain := next(own, None)) is None:
+            chains.append(chain := [])
+        chain.append(place)
+    return chains
+
+
+def shared_job(plan: Plan, lots: Sequence[Distribution]) -> Callable[[Any, int], list[Verdicts]]:
+    """What simulates one batch of each of these lots, which `can_share`."""
+    model = cast(UnknownModel, plan.model)
+    own, rule = model.invariant, plan.rule
+    lower, upper = (x if math.isinf(x) else model.measure(x) for x in ends(plan.limits))
+    kept = (float(lower), float(upper)) if plan.reject_outside_limits else ends(None)
+    run, chains = _kernel(own.summary, own.ratio, own.bracket), _chains((lower, upper), lots)
+    test = own.constants, continuation(rule), seen_for(own, rule), TAILS
+    values = np.array([lot.values for lot in lots], float)
+
+    def job(generator: Any, paths: int) -> list[Verdicts]:
+        seeds, found = generator.bit_generator.random_raw(paths), {}
+        for chain in chains:
+            verdicts = np.zeros((len(chain), paths), np.int64), np.zeros((len(chain), paths), bool)
+            if not run(test, values[chain], kept, seeds, *verdicts, LONGEST_BATCH):
+                raise TooLargeError(ENDLESS)
+            found.update(zip(chain, zip(*verdicts, strict=True), strict=True))
+        return [found[place] for place in range(len(lots))]
+
+    return job
