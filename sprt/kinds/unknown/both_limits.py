@@ -125,10 +125,10 @@ def _joint_bracket(n: int, sums: Sums, constants: Values, tails: Any) -> tuple[f
 def _joint_between(n: int, sums: Sums, constants: Values, low: float, high: float) -> bool:
     """Each estimate is nearly the normal tail past √((5/2 - n) ln(1 - u²)) (Wallace 1959).
 
-    With the mean inside both limits, that moves the t-test's u by less than (0.1 + 3/n)/n².
+    With the mean inside both limits, that moves the t-test's u by less than (0.1 + 10/n²)/n².
     """
     origin, mean, root = sums
-    if n < 4 or root < 1e-290:
+    if root < 1e-290:
         return False
     unit, half = math.sqrt(n / (n - 1)) / root, 1.25 - 0.5 * n
     near, far = (constants[0] - origin - mean) * unit, (origin - constants[4] + mean) * unit
@@ -137,13 +137,15 @@ def _joint_between(n: int, sums: Sums, constants: Values, low: float, high: floa
     square, blur = near * near, 0.0
     if not (near > 0.0 and square < 1e200):
         return False
-    if far < 1.0:
+    if far < 1.0 and n > 2:
+        if n == 3:
+            return False
         total = math.erfc(math.sqrt(half * math.log1p(-square)))
         total += math.erfc(math.sqrt(half * math.log1p(-far * far)))
         if not 1e-290 < total < 0.9:
             return False
         z = _score(0.5 * total)
-        square, blur = -math.expm1(0.5 * z * z / half), (0.1 + 3.0 / n) / (n * n)
+        square, blur = -math.expm1(0.5 * z * z / half), (0.1 + 10.0 / (n * n)) / (n * n)
     square *= n - 1
     return t_between(n, math.sqrt(square / (1.0 + square)), blur, constants, low, high)
 

@@ -131,7 +131,7 @@ def _square() -> tuple[np.ndarray, np.ndarray]:
 
 
 def balanced_over_splits(plan: Plan, n: int) -> tuple[float, np.ndarray]:
-    """For a fixed n and two limits: the llr that takes the same share of both risks, and those."""
+    """For a fixed n and two limits: the Q* that takes the same share of both risks, and those."""
     invariant, (scores, tails) = cast(UnknownModel, plan.model).invariant, _square()
     stated, roots = (plan.producer_risk, plan.consumer_risk), np.sqrt(chdtri(n - 1, tails))
     if min(stated) < _SMALLEST_RISK:
@@ -150,5 +150,4 @@ def balanced_over_splits(plan: Plan, n: int) -> tuple[float, np.ndarray]:
     producer = np.max([np.searchsorted(each, limits) for each in good], axis=0) / len(tails)
     consumer = 1 - np.min([np.searchsorted(each, limits) for each in bad], axis=0) / len(tails)
     best = int(np.argmin(np.maximum(producer / stated[0], consumer / stated[1])))
-    llr = invariant.ratio(n, float(limits[best]), invariant.constants, 0.0, 0.0)
-    return llr, np.array([producer[best], consumer[best]])
+    return float(limits[best]), np.array([producer[best], consumer[best]])

@@ -26,14 +26,14 @@ from sprt.designer.trials import Setting, draft_by_trial, fixed_by_trial
 from sprt.designer.tuning import least
 from sprt.engine.batch import undecided
 from sprt.errors import SprtError, TooLargeError
-from sprt.kinds.unknown.counting import balanced_over_splits, by_counting
+from sprt.kinds.unknown.counting import by_counting
+from sprt.kinds.unknown.fixed_size import smallest_fixed
 from sprt.kinds.unknown.model import SplitModel
 from sprt.kinds.unknown.solver import unknown_paths
 from sprt.plan import Plan, Rule
 from sprt.plan.hypotheses import ends
 from sprt.plan.rule import Continuation, continuation, wald_boundaries
 
-MAX_FIXED = 2000
 _OBSERVATIONS = 600_000  # kept for each hypothesis
 
 
@@ -82,15 +82,6 @@ class _Recorded:
 
     def cost(self, rule: Rule) -> float:
         return float(self._replay(rule)[2].mean())
-
-
-def _final_ratios(plan: Plan, n: int, generator: Any, paths: int) -> list[np.ndarray]:
-    """Each hypothesis's llr after n observations."""
-    rule = Rule((-math.inf,), (math.inf,), n)
-    return [
-        unknown_paths(plan, truth, rule, generator, paths, record=True)[2][n - 1 :: n]
-        for truth in (plan.model.acceptable, plan.model.rejectable)
-    ]
 
 
 def _by_weighting(plan: Plan, fixed: FixedPlan, outer: Rule) -> tuple[Plan, np.ndarray] | None:
@@ -174,53 +165,7 @@ class UnknownDesigner(Designer):
         """The least size at which a limit on the test's own statistic keeps both risks."""
         if ranges := self.own_ranges(plan):
             return fixed_by_trial(self._setting(plan, ranges), ranges)
-        plan = plan.replace(reject_outside_limits=False)
-        model: Any = plan.model
-        split = isinstance(model, SplitModel)
-        stated = np.array([plan.producer_risk, plan.consumer_risk])
-
-        @cache
-        def balanced(n: int) -> tuple[float, np.ndarray]:
-            if split:
-                return balanced_over_splits(plan, n)
-            job = partial(_final_ratios, plan, n)
-            paths = min(50_000, max(_OBSERVATIONS * 2 // n, 5000))
-            good, bad = (
-                np.concatenate(side) for side in zip(*in_batches(job, paths, 0), strict=True)
-            )
-            # Both samples inform both risks: each point is weighted against their even mixture.
-            both = np.sort(np.concatenate([good, bad]))
-            producer = np.cumsum(np.exp(-np.logaddexp(0, both))[::-1])[::-1] / paths + 1e-300
-            consumer = np.cumsum(np.exp(-np.logaddexp(0, -both))) / paths + 1e-300
-            best = int(np.argmin(np.maximum(producer / stated[0], consumer / stated[1])))
-            return float(both[best]), np.array([producer[best], consumer[best]])
-
-        def enough(n: int) -> bool:
-            return bool(np.all(balanced(n)[1] <= stated))
-
-        pilot = 20
-        alone = plan.replace(limits={"upper": ends(plan.limits)[1]}) if split else plan
-        separation = float(
-            np.ptp(np.mean(_final_ratios(alone, pilot, np.random.default_rng(0), 4000), axis=1))
-        )
-        guess = pilot * ndtri(stated).sum() ** 2 / max(separation, 1e-9)
-        start = max(2, int(0.7 * guess))
-        while start > 2 and start < MAX_FIXED and enough(start):
-            start = max(start // 2, 2)
-        if start >= MAX_FIXED or (n := least(enough, start, MAX_FIXED, start // 4 + 1)) is None:
-            raise TooLargeError(
-                f"these risks need more than {MAX_FIXED:,} samples, too many to calibrate by "
-                "simulation. Wald's boundaries waste little in so long a test; use them."
-            )
-        llr, risks = balanced(n)
-        return FixedPlan(
-            n=n,
-            constant=model.invariant.summary_at(n, llr),
-            accept_when="<=" if model.invariant.low_accepts else ">=",
-            llr=llr,
-            producer_risk=float(risks[0]),
-            consumer_risk=float(risks[1]),
-        )
+        return smallest_fixed(plan)
 
     def summarise(self, name: str, plan: Plan, risks: np.ndarray | None = None) -> Summary:
         values = [plan.acceptable, plan.rejectable, *(between(plan, s / 8) for s in range(1, 8))]

@@ -15,6 +15,8 @@ from sprt.analysis.simulation import ENDLESS
 from sprt.analysis.solver import Solver
 from sprt.engine import SequentialTest, Walk
 from sprt.errors import SprtError, TooLargeError
+from sprt.families import Distribution
+from sprt.kinds.unknown import late_walk
 from sprt.kinds.unknown.model import GAUGED_SPLITS, AnySplit, SplitModel, UnknownModel
 from sprt.lazy import special
 from sprt.plan import Plan, Rule
@@ -166,19 +168,23 @@ def _cost(plan: Plan, lot: Any, lengths: Any) -> float:
 
 
 class UnknownSolver(Solver):
-    methods = ("simulation",)
     what = "a plan with an unknown parameter"
+    paths_choose_simulation = True
 
     def __init__(self, test: SequentialTest, censoring: Censoring | None) -> None:
         super().__init__(test, censoring)
+        self.methods = ("exact",) * late_walk.is_late_walk(test.plan) + ("simulation",)
         if test.n and test.decision == "continue":
             raise SprtError(
                 "what lies ahead of a test with an unknown parameter depends on that parameter. "
                 "Analyze the plan from its start."
             )
 
+    def needs_simulation(self, truth: Any) -> bool:
+        return not (isinstance(truth, Distribution) and truth.family == self.plan.model.family)
+
     def compute(self, method: str, truth: Any, lengths: bool) -> Outcome:
-        raise AssertionError("simulation is the only method")
+        return late_walk.solve(self.plan, truth, lengths)
 
     def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
         """A batch is one of each lot that the truth stands for, its side, and any caveat."""
