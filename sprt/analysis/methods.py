@@ -68,6 +68,8 @@ class Method:
         self.censor_at = plan.censor_at if censor_at is None else number_for("censor_at", censor_at)
         censoring = censoring_at(plan.model, self.censor_at)
         self._solver = solver = plan.kind.solver()(test, censoring)
+        if name is None and paths is not None and solver.paths_choose_simulation:
+            name = "simulation"
         self.plan, self._named = plan, name is not None
         self.name = name or self._default(typical)
         if self.name not in METHODS:
@@ -191,12 +193,12 @@ class Method:
         return self._noted(truth, replace(result, p_accept=accept, p_reject=reject))
 
     def _simulate(self, truths: Sequence[Any]) -> list[Outcome]:
-        from sprt.analysis.simulation import batch_starts, in_batches
+        from sprt.analysis.simulation import batch_starts
 
         summarise = self._solver.summarise
         if self._executor is None:
-            jobs = map(self._batch_job, track(truths, "Analyzing") if truths[1:] else truths)
-            return [summarise(in_batches(job, self.paths, self.seed)) for job in jobs]
+            found = self._solver.simulate(list(map(self._seen, truths)), self.paths, self.seed)
+            return list(track(found, "Analyzing", len(truths)) if truths[1:] else found)
         starts = batch_starts(self.paths)
         work = [(truth, start) for truth in truths for start in starts]
         with sweep(_Batches(self), work, "Simulating", self._executor) as results:

@@ -1,7 +1,7 @@
 """What each kind of test supplies to the analyzer."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from sprt.analysis.after_stopping import Quality, by_sequence, independent_likelihood
@@ -17,6 +17,7 @@ class Solver(ABC):
 
     methods: tuple[str, ...]
     what: str  # for messages: "a plan with …"
+    paths_choose_simulation = False  # if no method is named; otherwise they are refused
 
     def __init__(self, test: SequentialTest, censoring: Censoring | None) -> None:
         self.plan, self.censoring = test.plan, censoring
@@ -39,6 +40,12 @@ class Solver(ABC):
     @abstractmethod
     def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
         """What simulates one batch, given a generator and a number of paths."""
+
+    def simulate(self, truths: Sequence[Any], paths: int, seed: int) -> Iterator[Outcome]:
+        """What `batch_job` gives for each truth. A kind may share work among them."""
+        from sprt.analysis.simulation import in_batches
+
+        return (self.summarise(in_batches(self.batch_job(each), paths, seed)) for each in truths)
 
     def summarise(self, batches: list[Any]) -> Outcome:
         from sprt.analysis.simulation import summarise
