@@ -53,7 +53,9 @@ def unknown_over_peer() -> Result:
     plans = {
         "one limit": fraction,
         "two limits": fraction.replace(limits={"lower": 73.97, "upper": 74.03}),
-        "spread": sprt.Plan(family="normal", unknown=["mean"], acceptable=1, rejectable=1.3, **RISKS),
+        "spread": sprt.Plan(
+            family="normal", unknown=["mean"], acceptable=1, rejectable=1.3, **RISKS
+        ),
         "shape": sprt.load_plan("plans/erlang-shape-unknown-rate.yaml"),
     }
     size, jobs = 20_000, {}

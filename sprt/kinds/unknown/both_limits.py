@@ -154,5 +154,10 @@ def two_sided_test(one: Invariant, lower: float) -> Invariant:
     """The test of an upper limit, at Q*. `lower` is on the same scale as that limit."""
     constants = *one.constants, lower
     return replace(
-        one, summary=joint_margin, constants=constants, label="Q*", bracket=_joint_bracket, surely_between=_joint_between
+        one,
+        summary=joint_margin,
+        constants=constants,
+        label="Q*",
+        bracket=_joint_bracket,
+        surely_between=_joint_between,
     )

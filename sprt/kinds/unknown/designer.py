@@ -7,7 +7,7 @@ all that decides, `counting` takes over.
 """
 
 import math
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,15 +23,13 @@ from sprt.designer.finishing import with_rule
 from sprt.designer.ranges import Ranges
 from sprt.designer.results import Draft, FixedPlan, Summary
 from sprt.designer.trials import Setting, draft_by_trial, fixed_by_trial
-from sprt.designer.tuning import least
 from sprt.engine.batch import undecided
-from sprt.errors import SprtError, TooLargeError
+from sprt.errors import SprtError
 from sprt.kinds.unknown.counting import by_counting
 from sprt.kinds.unknown.fixed_size import smallest_fixed
 from sprt.kinds.unknown.model import SplitModel
 from sprt.kinds.unknown.solver import unknown_paths
 from sprt.plan import Plan, Rule
-from sprt.plan.hypotheses import ends
 from sprt.plan.rule import Continuation, continuation, wald_boundaries
 
 _OBSERVATIONS = 600_000  # kept for each hypothesis

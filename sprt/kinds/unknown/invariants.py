@@ -168,9 +168,7 @@ def _t_ratio(n: int, margin: float, constants: Values, low: float, high: float) 
     return llr
 
 
-def t_between(
-    n: int, u: float, blur: float, constants: Values, low: float, high: float
-) -> bool:
+def t_between(n: int, u: float, blur: float, constants: Values, low: float, high: float) -> bool:
     """Whether the llr is surely between low and high, at `_t_ratio`'s u give or take `blur`.
 
     It is Laplace's approximation, in which each peak is √n·p.
@@ -200,7 +198,15 @@ def fraction_test(limit: float, upper: bool, scores: Values, *, on_logs: bool) -
     label = f"({distance}) / standard deviation{', both of ln(x)' if on_logs else ''}"
     constants = limit, 1.0 if upper else -1.0, *scores
     return Invariant(
-        _add_deviation, _margin, _t_ratio, constants, on_logs, label, -math.inf, None, _margin_between
+        _add_deviation,
+        _margin,
+        _t_ratio,
+        constants,
+        on_logs,
+        label,
+        -math.inf,
+        None,
+        _margin_between,
     )
 
 

@@ -94,7 +94,11 @@ def _kernel(add: Any, summary: Any, ratio: Any, bracket: Any) -> Callable[..., A
     make_callable(add)
 
     def run(test: Any, wild: Any, rows: Any, verdicts: Any, standings: Any, alone: bool) -> None:
-        (constants, limits, seen, tails), (lengths, accepted), (choices, sign) = test, verdicts, wild
+        (constants, limits, seen, tails), (lengths, accepted), (choices, sign) = (
+            test,
+            verdicts,
+            wild,
+        )
         for row in range(len(rows)):
             values, own = rows[row], standings[row]
             path, n, sums = int(own[0]), int(own[1]), (own[2], own[3], own[4])

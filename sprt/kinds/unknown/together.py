@@ -18,7 +18,16 @@ from sprt.compiling import make_callable
 from sprt.errors import TooLargeError
 from sprt.families import Distribution
 from sprt.kinds.unknown.model import UnknownModel
-from sprt.kinds.unknown.paths import ACCEPT, CONTINUE, LONGEST_BATCH, REJECT, TAILS, compiled, judge_for, seen_for
+from sprt.kinds.unknown.paths import (
+    ACCEPT,
+    CONTINUE,
+    LONGEST_BATCH,
+    REJECT,
+    TAILS,
+    compiled,
+    judge_for,
+    seen_for,
+)
 from sprt.plan import Plan
 from sprt.plan.hypotheses import ends
 from sprt.plan.rule import continuation
@@ -37,7 +46,8 @@ def _normals(state: Any) -> tuple[Any, float, float]:
     while True:
         state, x = _uniform(state)
         state, y = _uniform(state)
-        if 0 < (square := x * x + y * y) < 1:
+        square = x * x + y * y
+        if 0 < square < 1:
             scale = math.sqrt(-2 * math.log(square) / square)
             return state, x * scale, y * scale
 
@@ -54,7 +64,8 @@ def _kernel(summary: Any, ratio: Any, bracket: Any) -> Callable[..., Any]:
         for path, state in enumerate(seeds):
             best, worst, n, total, squares, spare = 0, len(lots) - 1, 0, 0.0, 0.0, 0.0
             while best <= worst:
-                if (n := n + 1) % 2:
+                n, most = n + 1, most - 1
+                if n % 2:
                     state, score, spare = _normals(state)
                 else:
                     score = spare
@@ -72,7 +83,7 @@ def _kernel(summary: Any, ratio: Any, bracket: Any) -> Callable[..., Any]:
                     else:
                         lengths[lot, path], accepted[lot, path] = n, verdict == ACCEPT
                         best, worst = best + side, worst - (1 - side)
-                if (most := most - 1) < 0:
+                if most < 0:
                     return False
         return True
 
