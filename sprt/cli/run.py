@@ -41,6 +41,8 @@ class _Display(Watcher):
     def step(self, lot: Lot, step: Step) -> None:
         self.say(verdict.describe_step(lot, step))
         if self._typed:
+            if step.decision is Decision.CONTINUE:
+                self.say(verdict.describe_left(lot))
             self._say_outlook(lot)
 
     def decided(self, lot: Lot) -> None:

@@ -5,11 +5,13 @@ from typing import Any
 
 from sprt.engine import Decision, SequentialTest, Walk
 from sprt.engine.weighing import is_outside
-from sprt.line.inspection import Standing
+from sprt.errors import for_customer
+from sprt.line.inspection import Part, Standing
 from sprt.line.ledger import Ledger
 from sprt.line.plans import about
 from sprt.line.records import decisions_of, dispositions_of, observations_of, walks_of
 from sprt.line.seals import head_of_lot
+from sprt.lots.scrutiny import Scrutiny
 from sprt.plan import Plan
 from sprt.records import plain
 from sprt.report.plan_words import describe
@@ -17,6 +19,7 @@ from sprt.report.text import percent
 from sprt.report.view import view_of
 
 
+@for_customer()
 def history(ledger: Ledger, name: str) -> dict[str, Any]:
     lot = ledger.get(name)
     plan, parts, standing = lot.test.plan, lot.inspection.parts, lot.standing()
@@ -30,10 +33,10 @@ def history(ledger: Ledger, name: str) -> dict[str, Any]:
     for place in counted:  # a void can bring a late one in, or leave one out
         kept[place]["counted"] = True
     if None in parts:
-        told = _told(lot.test, standing, walks[None])
+        told = _told(parts[None], standing, walks[None])
     else:
         each = {
-            key: state | _told(parts[key].test, state, walks[key])
+            key: state | _told(parts[key], state, walks[key])
             for key, state in standing["characteristics"].items()
         }
         waiting = (key for key, state in each.items() if state["decision"] == Decision.CONTINUE)
@@ -75,14 +78,17 @@ def _about_the_part(plan: Plan) -> list[str]:
     ]
 
 
-def _summary(test: SequentialTest, standing: Standing) -> str:
+def _summary(test: SequentialTest, standing: Standing, seen: Scrutiny | None = None) -> str:
     view = view_of(test.plan)
-    return f"After {view.progress(test)}: {view.why(test)}{view.foregone(standing['certain'])}"
+    why = view.why(test, seen) + view.foregone(standing["certain"])
+    return f"After {view.progress(test)}: {why}"
 
 
-def _told(test: SequentialTest, standing: Standing, walk: Walk) -> dict[str, Any]:
+def _told(part: Part, standing: Standing, walk: Walk) -> dict[str, Any]:
+    test = part.test
     chart = plain(view_of(test.plan).page_chart(walk))
     for side in ("accept", "reject") if (test.plan.group or 1) > 1 else ():
         # No boundary holds between the ends of groups, so no line joins them.
         chart[side] = [point for end in chart[side] for point in (end, [None, None])]
-    return {"description": describe(test.plan), "summary": _summary(test, standing), "chart": chart}
+    summary = _summary(test, standing, part.seen)
+    return {"description": describe(test.plan), "summary": summary, "chart": chart}

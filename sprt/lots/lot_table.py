@@ -123,6 +123,16 @@ class LotTable:
             found |= (self.columns["outside"] > 0) & (self.sides() < 1) & counts
         return sorted({*np.flatnonzero(found).tolist(), *self.suspects})
 
+    def known_sizes(self) -> list[float | None]:
+        """`Scrutiny.known_size` of each lot."""
+        usual = Scrutiny(self.expected).known_size()
+        sizes = self.columns["weight"].tolist() if usual == 0 else [usual] * len(self)
+        for place in {*np.flatnonzero(self.columns["odd"]).tolist(), *self.suspects}:
+            weight, odd = (self.columns[key].item(place) for key in ("weight", "odd"))
+            suspects = self.suspects.get(place, ((), ()))[0]
+            sizes[place] = Scrutiny(self.expected, weight, odd=odd, suspects=suspects).known_size()
+        return sizes
+
     def sides(self) -> np.ndarray:
         return many.sides(self.plan.rule, self.columns["n"], self.columns["llr"])
 

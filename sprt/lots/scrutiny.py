@@ -54,6 +54,20 @@ class Scrutiny:
             and self.expected.plan.plausible is not None
         )
 
+    def known_size(self) -> float | None:
+        """The trials or exposure used, or the lives that are complete; NaN if that is not known.
+
+        None where every row is sure to be complete, and of the plan's size.
+        """
+        expected = self.expected
+        is_sized = expected.anchored and expected.model.family.size
+        if not (is_sized or self.odd & (OTHER_REMOVAL | INTERVAL) or expected.longest < math.inf):
+            return None
+        if self.odd & INTERVAL or expected.yardstick is None:
+            return None if is_sized else math.nan
+        rows = (row for row in self.suspects if not row.suspended)
+        return self.weight + sum(row.quantity * (row.size or expected.size) for row in rows)
+
     def watch(
         self,
         origin: Origin,

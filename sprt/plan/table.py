@@ -87,11 +87,11 @@ class DecisionTable:
             usual = rule.next_look(max(usual, rule.first_acceptance * 5 // 4, 4 * rule.group))
         return max(min(usual, self.end), 1)
 
-    def numbers(self, n: int) -> tuple[float | None, float | None]:
-        """The totals that accept and that reject at sample n."""
+    def numbers(self, n: int, size: float | None = None) -> tuple[float | None, float | None]:
+        """The totals that accept and that reject at sample n, or with this `size` in all."""
         rule, sign = self.plan.rule, 1 if self.low_accepts else -1
         bounds = rule.continues(n) if self.counts else rule.at(n)
-        accept, reject = (self.increment.total_at(bound, n) for bound in bounds)
+        accept, reject = (self.increment.total_at(bound, n, size) for bound in bounds)
         if self.counts:
             if math.isfinite(accept):
                 accept = sign * math.floor(sign * accept)
@@ -99,7 +99,8 @@ class DecisionTable:
                 reject = sign * max(math.ceil(sign * reject), sign * accept + 1)
         if self.any_failure_rejects and self.low_accepts:
             accept, reject = min(accept, 0), min(reject, 1)
-        least, most = (n * end for end in self.plan.model.statistic_range)
+        rows = n if size is None else size / self.increment.size
+        least, most = (rows * end for end in self.plan.model.statistic_range)
         if self.increment.clip:  # a total of clipped values can lie just on its end
             least, most = least - TOLERANCE * self.gap, most + TOLERANCE * self.gap
         below, above = (accept, reject) if self.low_accepts else (reject, accept)

@@ -7,14 +7,14 @@ from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 from sprt.engine import Decision, Step
-from sprt.errors import printable, quote
+from sprt.errors import advice, printable, quote
 from sprt.lots import Lot, Run
 from sprt.plan import Plan
 from sprt.plan.standing import DISCONTINUED
 from sprt.reading.observations.batches import describe_origin
 from sprt.report.switching_words import series_lines
 from sprt.report.text import counted, percent
-from sprt.report.view import unit_after, view_of
+from sprt.report.view import View, unit_after, view_of
 
 if TYPE_CHECKING:
     from sprt.lots.lot_table import LotTable
@@ -71,11 +71,20 @@ def describe_switch(lot: Lot, *, late: bool = False) -> str:
     return f"  Inspection {when} {str(lot.next_inspection).upper()}: {lot.switch}."
 
 
+def describe_left(lot: Lot) -> str:
+    """Return what an undecided lot still needs, as a line under its last step."""
+    left = view_of(lot.test.plan).left(lot.test)
+    return f"  {left[0].upper()}{left[1:]}."
+
+
 def _standing(lot: Lot) -> str:
-    test, view = lot.test, view_of(lot.test.plan)
-    why = view.why(test) + view.foregone(lot.certain)
+    view = view_of(lot.test.plan)
+    return _opening(lot, view) + view.why(lot.test, lot.seen) + view.foregone(lot.certain)
+
+
+def _opening(lot: Lot, view: View) -> str:
     under = f" on {lot.inspection} inspection" if lot.inspection else ""
-    return f"{_VERDICTS[test.decision]}{under} after {view.progress(test)}: {why}"
+    return f"{_VERDICTS[lot.test.decision]}{under} after {view.progress(lot.test)}: "
 
 
 def _outside(lot: Lot) -> str:
@@ -96,17 +105,17 @@ def describe_quality(lot: Lot, value: float, lower: float, upper: float) -> str:
 
 
 def describe_table(table: "LotTable") -> Iterator[str]:
-    """Yield `describe_lot` of each lot. Lots that end alike differ only in name and llr."""
-    models, which = table.alike()
-    forms = [_standing(m).partition(f"llr {m.test.llr:+.5g}") for m in models]
+    """Yield `describe_lot` of each lot. Lots that end alike differ only in name and figure."""
+    (models, which), view, columns = table.alike(), view_of(table.plan), table.columns
+    forms = [(_opening(m, view), view.teller(m.test), view.foregone(m.certain)) for m in models]
     names = table.names if "".join(table.names).isprintable() else map(printable, table.names)
-    marked = set(table.columns["outside"].nonzero()[0].tolist())
-    rows = zip(names, table.columns["llr"].tolist(), which, strict=True)
-    for place, (name, llr, model) in enumerate(rows):
-        before, _, after = forms[model]
+    marked = set(columns["outside"].nonzero()[0].tolist())
+    rows = zip(names, columns["llr"].tolist(), table.known_sizes(), which, strict=True)
+    for place, (name, figure, size, model) in enumerate(rows):
+        before, tell, after = forms[model]
         if place in marked:
             after += _outside(table[place])
-        yield f"Lot {name}: {before}llr {llr:+.5g}{after}"
+        yield f"Lot {name}: {before}{tell(figure, size)}{after}"
 
 
 def table_records(table: "LotTable", shared: Sequence[dict[str, str]] = ()) -> Iterator[str]:
@@ -143,7 +152,9 @@ def describe_run(run: Run, plan: Plan) -> str:
     first = run.lots[0]
     is_used_up = all(x.is_decided or x.test.n == plan.lot_size for x in first.each)
     if not (first.name or first.is_decided or first.certain or is_used_up):
-        lines.append("The data ended before a decision. Add more observations and run again.")
+        lines.append(
+            "The data ended before a decision." + advice(" Add more observations and run again.")
+        )
     if plan.name:
         lines.append(f"Plan: {printable(plan.name)}")
     lines.append(f"Data: {describe_origin(run.source, run.columns, run.first_row)}")

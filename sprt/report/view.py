@@ -3,16 +3,20 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from sprt.engine import Decision, SequentialTest, Step, Walk
 from sprt.engine.state import OUTSIDE_LIMITS
-from sprt.errors import printable
+from sprt.errors import advice, printable
 from sprt.plan import Plan
 from sprt.plan.conditions import designed_for
 from sprt.plan.rule import NO_CAP
 from sprt.report import sampling_words
+from sprt.report import verdict_words as words
 from sprt.report.text import counted, number
+
+if TYPE_CHECKING:
+    from sprt.lots.scrutiny import Scrutiny
 
 USUAL_ROWS = 600  # four printed pages
 
@@ -30,6 +34,11 @@ class Sheet:
 
 def signed(llr: float) -> str:
     return f"{llr:+.5g}" if math.isfinite(llr) else "none"
+
+
+def goes_on(last: int, noun: str = "sample") -> str:
+    """The footnote of a table that is cut short."""
+    return f"The test may go on past {last:,} {noun}s{advice('; --rows N prints N of them')}."
 
 
 def unit_after(plan: Plan) -> str:
@@ -118,21 +127,35 @@ class View(ABC):
     def progress(self, test: SequentialTest) -> str:
         return counted(test.n, "observation")
 
-    def why(self, test: SequentialTest) -> str:
-        accept, reject = map(signed, test.boundaries)
-        llr = f"llr {test.llr:+.5g}"
-        if test.decision is Decision.CONTINUE:
-            if waiting := sampling_words.waiting(self.plan.rule, test.n):
-                return f"{llr}, and {waiting}."
-            return f"{llr} is between the boundaries (accept {accept}, reject {reject})."
+    def why(self, test: SequentialTest, seen: "Scrutiny | None" = None) -> str:
+        """What an operator can check of a verdict; or what is left, and how the lot stands."""
+        return self.teller(test)(self.figure(test), seen.known_size() if seen else None)
+
+    def figure(self, test: SequentialTest) -> float:
+        """What the words hang on, among lots with the same n, decision and reason."""
+        return test.llr
+
+    def teller(self, test: SequentialTest) -> words.Teller:
+        """`why`, for this lot and all that differ only in their figure."""
         if test.reason == OUTSIDE_LIMITS:
-            return "a reading is outside the limits, which under this plan rejects the lot."
-        accepted = test.decision is Decision.ACCEPT
-        if test.reason == "max_samples":
-            side = f"at or below {accept}" if accepted else f"above {accept}"
-            return f"the plan's max_samples was reached with {llr}, {side}."
-        boundary = f"acceptance boundary, {accept}" if accepted else f"rejection boundary, {reject}"
-        return f"{llr} reached the {boundary}."
+            return lambda *_: words.OUTSIDE
+        return self._teller(test)
+
+    def _teller(self, test: SequentialTest) -> words.Teller:
+        text = self._why(test)
+        return lambda *_: text
+
+    def _why(self, test: SequentialTest) -> str:
+        """For a kind that words one lot at a time."""
+        found = f"the evidence against the lot (llr) is {test.llr:+.5g}"
+        if test.decision is Decision.CONTINUE:
+            return f"{self.left(test)}. So far, {found}{words.held_back(test)}"
+        limit = signed(test.boundaries[test.decision is Decision.REJECT])
+        return found + words.against_limit(test, limit, low_accepts=True)
+
+    def left(self, test: SequentialTest) -> str:
+        """What will end a running test."""
+        return words.alike_run(None)
 
     def foregone(self, certain: Decision | None) -> str:
         """What follows `why` for a lot that can reach only one verdict."""

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from sprt.engine import Decision, SequentialTest
-from sprt.errors import printable
+from sprt.errors import advice, printable
 from sprt.kinds.characteristics.section import LOT_PRODUCER_RISK
 from sprt.report.parts import PartsView
 from sprt.report.text import Table, counted, listed, percent
@@ -53,10 +53,8 @@ class PartView(PartsView):
         if stated:
             text += f", {'ABOVE' if is_high else 'within'} the stated {percent(stated, 6)}."
         elif is_high:
-            text += (
-                f". It is ABOVE any one's stated {percent(most, 6)}: `lot_producer_risk` holds the "
-                "lot to a risk."
-            )
+            text += f". It is ABOVE any one's stated {percent(most, 6)}"
+            text += advice(": `lot_producer_risk` holds the lot to a risk")
         found = [
             (text + "." * (not text.endswith(".")), is_high),
             (
@@ -89,7 +87,7 @@ class PartView(PartsView):
     def progress(self, test: SequentialTest) -> str:
         return counted(test.n, "part")
 
-    def why(self, test: SequentialTest) -> str:
+    def _why(self, test: SequentialTest) -> str:
         if test.rejected_by:
             return f"{_named(test.rejected_by)} rejected the lot."
         if test.waiting:

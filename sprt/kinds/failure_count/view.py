@@ -1,19 +1,24 @@
 """A finite lot, or zero acceptance, in words and as a table of failures."""
 
+import math
+from bisect import bisect_left
 from itertools import islice
 from typing import Any, cast
 
 from sprt.engine import Decision, SequentialTest, Step, Walk
-from sprt.engine.state import OUTSIDE_LIMITS
+from sprt.engine.state import judge
 from sprt.families.increment import LARGEST
 from sprt.kinds.failure_count import chart
 from sprt.kinds.failure_count.model import CountModel, last_sample, model_of
 from sprt.kinds.failure_count.running import WHOLE_LOT, FailureCountTest
 from sprt.kinds.failure_count.table import longest, numbers, rows
+from sprt.plan.rule import NO_CAP, TOLERANCE
 from sprt.report import sampling_words
+from sprt.report import verdict_words as words
 from sprt.report.plan_words import quality
-from sprt.report.text import counted, number
-from sprt.report.view import USUAL_ROWS, Sheet, View, signed
+from sprt.report.remaining import Ending, level_ending
+from sprt.report.text import number
+from sprt.report.view import USUAL_ROWS, Sheet, View, goes_on
 
 _MOST_LISTED = 10_000  # samples in the JSON
 
@@ -68,26 +73,47 @@ class CountView(View):
             text += " With another lot size, these boundaries have other risks."
         return text
 
-    def why(self, test: SequentialTest) -> str:
-        if abs(test.llr) < LARGEST or test.reason == OUTSIDE_LIMITS:
-            return super().why(test).replace(signed(LARGEST), f"at any {self._failure}")
+    def _why(self, test: SequentialTest) -> str:
         own, lot = cast(FailureCountTest, test), self._model.lot
-        if test.llr > 0:
+        found = words.failures_found(self.plan, own.failures, own.units)
+        if test.llr >= LARGEST:
             most = f"at most {lot.acceptable:,}" if lot and lot.acceptable else "none"
-            found = (
-                f"found {counted(own.failures, self._failure)}, and an acceptable lot has {most}"
-            )
-        else:
-            assert lot is not None
+            found += f", and an acceptable lot has {most}"
+        elif test.llr <= -LARGEST and lot:
             most = f"{own.failures + lot.size - int(own.units):,}"
-            found = (
-                f"the lot has {'' if own.units == lot.size else 'at most '}{most} nonconforming, "
-                f"and a rejectable one has {lot.rejectable:,}"
+            found += (
+                f", so the lot has {'' if own.units == lot.size else 'at most '}{most} "
+                f"nonconforming, and a rejectable one has {lot.rejectable:,}"
             )
-        if test.reason == WHOLE_LOT:
-            return f"every unit was inspected; {found}."
-        waiting = sampling_words.waiting(self.plan.rule, test.n)
-        return f"{found}; {waiting}." if waiting and test.reason is None else f"{found}."
+        elif test.reason and own.units == self._model.units_in(test.n):
+            count = numbers(self.plan, test.n)[test.decision is Decision.REJECT]
+            found += "" if count is None else words.against_number(test, count)[:-1]
+        if test.decision is Decision.CONTINUE:
+            return f"{self.left(test)}{f'. So far, {found}' * bool(test.n)}{words.held_back(test)}"
+        return f"{found}.{' Every unit was inspected.' * (test.reason == WHOLE_LOT)}"
+
+    def left(self, test: SequentialTest) -> str:
+        own, model, rule = cast(FailureCountTest, test), self._model, self.plan.rule
+        n, size, last = test.n, model.increment.size, rule.max_samples or NO_CAP
+        rest = model.lot.size - own.units if model.lot else math.inf
+        emptied = n + math.ceil(min(rest / size, NO_CAP))
+
+        def llr_at(sample: int) -> float:
+            return model.llr(own.failures, own.units + min((sample - n) * size, rest))
+
+        later = range(n + 1, min(last, emptied) + 1)
+        if rule.level:
+            low = rule.accept[0] + TOLERANCE
+            crossing = n + 1 + bisect_left(later, True, key=lambda m: llr_at(m) <= low)
+            ending = level_ending(rule, n, later.stop - 1, llr_at, crossing)
+        else:
+            endings = (Ending(m - n, judge(rule, m, llr_at(m))[0]) for m in later)
+            ending = next((x for x in endings if x.decision is not Decision.CONTINUE), None)
+        if model.lot and emptied <= last and (ending is None or n + ending.more == emptied):
+            whole = Decision.REJECT if llr_at(emptied) > 0 else Decision.ACCEPT
+            ending = Ending(int(rest), ending.decision if ending else whole)
+            return words.good_run(self.plan, ending, by_units=True)
+        return words.good_run(self.plan, ending)
 
     def foregone(self, certain: Decision | None) -> str:
         return f" It is certain to be {certain}ed." if certain else ""
@@ -131,9 +157,7 @@ class CountView(View):
         if shown and shown != last_sample(plan):
             accept, reject = numbers(plan, shown)
             if (0 if accept is None else accept + 1) != reject:
-                notes.append(
-                    f"The test may go on past {shown:,} samples; --rows N prints N of them."
-                )
+                notes.append(goes_on(shown))
         return notes
 
     def table_json(self, length: int | None = None) -> dict[str, Any]:

@@ -1,19 +1,23 @@
 """A plan of stages as inspectors know it: code letter, n, Ac and Re."""
 
 import math
+from bisect import bisect_left
 from itertools import groupby, islice
 from typing import Any, cast
 
 from sprt.engine import Decision, SequentialTest, Step, Walk
 from sprt.engine.state import BETWEEN
+from sprt.errors import advice
 from sprt.kinds.stages.model import StagedModel, model_of
 from sprt.kinds.stages.running import CURTAILED, StagedTest, decision_of
-from sprt.kinds.stages.schedule import Gate
+from sprt.kinds.stages.schedule import Gate, Verdict
 from sprt.kinds.stages.section import AQL, Aql
 from sprt.kinds.stages.tables import Entry
 from sprt.report import count_chart
+from sprt.report import verdict_words as words
+from sprt.report.remaining import Ending
 from sprt.report.text import counted, number
-from sprt.report.view import USUAL_ROWS, Sheet, View, unit_after
+from sprt.report.view import USUAL_ROWS, Sheet, View, goes_on, unit_after
 
 _POINTS = 600  # on a chart, beside those near the end of a stage
 _SOURCE = (
@@ -42,9 +46,6 @@ class StagedView(View):
         schedule = self._model.schedule
         return not schedule.curtailed or schedule.group > 1
 
-    def _found(self, count: int) -> str:
-        return counted(count, self._model.family.counted.removesuffix("s"))
-
     def statistic(self) -> str:
         return f"the total of {self._model.family.counted}"
 
@@ -69,7 +70,7 @@ class StagedView(View):
         if entry.followed_to != entry.letter:
             text += f", whose arrow leads to the plan of letter {entry.followed_to}"
         if aql.lot_size not in (None, size):
-            text += f". The plan's lot_size overrides the {aql.lot_size:,} under aql"
+            text += advice(f". The plan's lot_size overrides the {aql.lot_size:,} under aql")
         if entry.sampling != aql.sampling:
             text += f". The tables have no {aql.sampling} plan here, so it is {entry.sampling}"
         last = entry.numbers[-1][1]
@@ -114,21 +115,43 @@ class StagedView(View):
             )
         for key in ("max_samples", *("group", "min_samples") * (not schedule.curtailed)):
             if getattr(plan, key):
-                sentences.append(f"{key} serves only `sprt design`: it changes no stage.")
-        return [" ".join(sentences)] if sentences else []
+                sentences.append(advice(f"{key} serves only `sprt design`: it changes no stage."))
+        return [" ".join(filter(None, sentences))] * any(sentences)
 
     def progress(self, test: SequentialTest) -> str:
         units = cast(StagedTest, test).units
         return f"{units:,.12g} unit{'s' * (units != 1)}"
 
-    def why(self, test: SequentialTest) -> str:
+    def left(self, test: SequentialTest) -> str:
         own, schedule = cast(StagedTest, test), self._model.schedule
-        found, running = self._found(own.failures), test.decision is Decision.CONTINUE
+        units, count = own.units, own.failures
+        end = next(
+            int(stage.units)
+            for stage in schedule.stages
+            if stage.units > units and stage.verdict(count) is not None
+        )
+        best = schedule.at_best(end, count)
+        if schedule.curtailed:
+            later = range(math.floor(units) + 1, end)
+            sure = later.start + bisect_left(
+                later, True, key=lambda u: schedule.at_worst(u, count) is best
+            )
+            sure = sure if best is Verdict.REJECT else max(sure, schedule.least)
+            stops = (sure + -sure % schedule.group, schedule.stages[schedule.stage_at(sure)].units)
+            end = int(min(end, *stops))
+        more = cast(int, round(end - units, 9))
+        return words.good_run(self.plan, Ending(more, decision_of(best)), by_units=True)
+
+    def _why(self, test: SequentialTest) -> str:
+        own, schedule = cast(StagedTest, test), self._model.schedule
+        found = words.failures_found(self.plan, own.failures, own.units)
+        running = test.decision is Decision.CONTINUE
         index = schedule.stage_at(math.nextafter(own.units, math.inf) if running else own.units)
         stage = schedule.stages[index]
         name = f"stage {index + 1}" if schedule.stages[1:] else "the sample"
         if running:
-            return f"{found} so far; {name} ends at unit {stage.units:,} ({_numbers(stage)})."
+            ends = f"{name} ends at unit {stage.units:,} ({_numbers(stage)})"
+            return f"{self.left(test)}. So far, {found}; {ends}."
         here = schedule.gate(own.units).verdict(own.failures)
         if own.units > stage.units or decision_of(here) is not test.decision:
             text = f"{found}. The last row passed a stage's end, but its order cannot matter"
@@ -183,7 +206,7 @@ class StagedView(View):
                 "inspection."
             )
         if last.units < schedule.length:
-            notes.append(f"The test may go on past {last.units:,} units; --rows N prints N.")
+            notes.append(goes_on(int(last.units), "unit"))
         return Sheet([instructions], ("n", "Ac", "Re"), cells, [], notes)
 
     def table_json(self, length: int | None = None) -> dict[str, Any]:

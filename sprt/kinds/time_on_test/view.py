@@ -2,19 +2,25 @@
 
 import math
 import warnings
+from decimal import ROUND_CEILING, Context
 from typing import Any, cast
 
 from sprt.engine import Decision, SequentialTest, Step, Walk
-from sprt.errors import SprtWarning
+from sprt.errors import SprtWarning, advice
 from sprt.kinds.time_on_test.model import TimedModel
 from sprt.kinds.time_on_test.running import TimedTest
 from sprt.kinds.time_on_test.running_aged import ASK_FOR_AGES
 from sprt.report.text import counted, number
-from sprt.report.view import USUAL_ROWS, Sheet, View, page_span, unit_after, with_unit
+from sprt.report.view import USUAL_ROWS, Sheet, View, goes_on, page_span, unit_after, with_unit
 
 
 def _time(value: float | None) -> str:
     return "-" if value is None or not 0 < value < math.inf else number(value)
+
+
+def _enough(time: float) -> str:
+    """Rounded up, so that waiting this long is enough."""
+    return number(float(Context(6, ROUND_CEILING).create_decimal(f"{time:.13g}")))
 
 
 class TimedView(View):
@@ -51,7 +57,8 @@ class TimedView(View):
         )
         if model.row_size:
             text += (
-                f" A replacement starts at age 0, so it matters which unit failed. {ASK_FOR_AGES}"
+                " A replacement starts at age 0, so it matters which unit failed. "
+                f"{advice(ASK_FOR_AGES, 'The age of each failed unit is recorded.')}"
                 " Without that a verdict can come late, or not at all."
             )
         return [text]
@@ -128,7 +135,7 @@ class TimedView(View):
             f"most the reject {limit}. Accept as soon as the {name} reaches that row's accept "
             f"{limit}, without waiting for another failure."
         )
-        more = f"The test may go on past {rows[-1][0]:,} failures; --rows N prints N of them."
+        more = goes_on(rows[-1][0], "failure")
         return Sheet(
             [instructions],
             ("failures", "reject <=", "accept >="),
@@ -147,10 +154,12 @@ class TimedView(View):
         most = f" to {number(test.most_time)}" * (test.most_time > test.total_time)
         return f"{counted(test.n, 'failure')} in {self._amount(test.total_time)}{most}"
 
-    def why(self, test: SequentialTest) -> str:
+    def _why(self, test: SequentialTest) -> str:
         test = cast(TimedTest, test)
-        if test.reason in ("max_time", "max_failures"):
-            return f"the plan's {test.reason} was reached."
+        if test.reason == "max_time":
+            return "that is the longest that the plan runs a test."
+        if test.reason == "max_failures":
+            return "that is the most failures that the plan allows."
         if test.decision is Decision.ACCEPT:
             return f"the acceptance time was reached, with the clock at {number(test.state.clock)}."
         if test.decision is Decision.REJECT:
@@ -160,26 +169,29 @@ class TimedView(View):
                 if reject_by < math.inf
                 else "that many failures reject."
             )
+        unsure = test.most_time > test.total_time and not test.perhaps
+        ask = advice(f" {ASK_FOR_AGES}") * bool(unsure or test.perhaps)
+        return f"{self.left(test)}.{' Which units failed is not known.' * unsure}{ask}"
+
+    def left(self, test: SequentialTest) -> str:
+        test = cast(TimedTest, test)
         if test.perhaps:
             return (
-                f"the lot may already have been {test.perhaps}ed, depending on which units failed. "
-                f"{ASK_FOR_AGES}"
+                f"the lot may already have been {test.perhaps}ed, depending on which units failed"
             )
         if test.accept_at is None:
-            return "every unit has failed, so this test cannot reach a verdict."
+            return "every unit has failed, so this test cannot reach a verdict"
         if self._model.power != 1:
-            wait, unsure = test.wait(), test.most_time > test.total_time
+            wait = test.wait()
             return (
-                f"{number(wait)} more failure-free hours will accept, with the clock at "
-                f"{number(test.state.clock + wait)} and {self._amount(test.accept_at)}."
-            ) + f" Which units failed is not known. {ASK_FOR_AGES}" * unsure
+                f"{_enough(wait)} more failure-free hours will accept, with the clock at "
+                f"{_enough(test.state.clock + wait)} and {self._amount(test.accept_at)}"
+            )
         more = test.accept_at - test.total_time
-        each = f" ({number(more / test.running)} on each of {test.running:,} units)" * (
-            test.running > 1
-        )
+        each = f" ({_enough(more / test.running)} on each of {test.running:,} units)"
         return (
-            f"{number(more)} more failure-free hours{each} will accept, at a total time of "
-            f"{number(test.accept_at)}."
+            f"{_enough(more)} more failure-free hours{each * (test.running > 1)} will accept, at "
+            f"a total time of {number(test.accept_at)}"
         )
 
     def step(self, step: Step) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
+from functools import cached_property
 from typing import Any, cast
 
 from sprt.engine import Decision, SequentialTest, Walk
@@ -9,9 +10,11 @@ from sprt.families.tolerance_band import centred_fraction
 from sprt.kinds.two_limits.bands import Bands
 from sprt.kinds.two_limits.model import TwoLimitsModel
 from sprt.kinds.two_limits.running import TwoLimitsState
+from sprt.report import verdict_words as words
+from sprt.report.remaining import Steady
 from sprt.report.sampling_words import fixed_aside, sampling_instructions
-from sprt.report.text import counted, number, percent
-from sprt.report.view import USUAL_ROWS, Sheet, View, page_looks, unit_after, with_unit
+from sprt.report.text import counted, percent
+from sprt.report.view import USUAL_ROWS, Sheet, View, goes_on, page_looks, unit_after, with_unit
 
 Ends = tuple[float, float] | None
 _EXACT = Context(700)
@@ -60,18 +63,61 @@ class TwoLimitsView(View):
             f"{fixed_aside(self.plan, fixed.n)}"
         )
 
-    def why(self, test: SequentialTest) -> str:
-        """With the side to which a rejected lot is off."""
-        total, model = cast(TwoLimitsState, test.state).score_sum, self._model
-        offset = total * model.sd / max(test.n, 1)
-        if test.decision is not Decision.REJECT or not Bands(self.plan).ends(abs(offset)):
-            return super().why(test)
-        mean = number(float(self._shown(model.band.reading(offset))), 12)
-        side = "above" if offset > 0 else "below"
-        return (
-            f"{super().why(test)} The {self._mean} is {mean}{unit_after(self.plan)}, {side} the "
-            "centre."
-        )
+    def figure(self, test: SequentialTest) -> float:
+        return cast(TwoLimitsState, test.state).score_sum
+
+    def _scores(self, n: int) -> tuple[float, float]:
+        """The mean scores that accept and reject: `Bands.at` for one sample, without numpy."""
+        ratio, ends = self._model.ratio, []
+        for llr in self.plan.rule.continues(n):
+            rise = llr + n * ratio.drift
+            low, high = 0.0, (rise + 1) / (ratio.far - ratio.near)
+            for _ in range(50 * (0 <= rise < math.inf)):
+                middle = (low + high) / 2
+                low, high = (middle, high) if ratio.llr(n, middle) < llr else (low, middle)
+            ends.append(high / n if rise >= 0 else -math.inf)
+        return ends[0], ends[1]
+
+    @cached_property
+    def _steady(self) -> Steady:
+        return Steady(self.plan, self._scores)
+
+    def _left(self, n: int, total: float) -> str:
+        return words.alike_run(self._steady.ending(n, abs(total) / n) if n else None)
+
+    def left(self, test: SequentialTest) -> str:
+        return self._left(test.n, self.figure(test))
+
+    def _teller(self, test: SequentialTest) -> words.Teller:
+        """A mean has a digit more than the table, whose rounding it could otherwise contradict."""
+        n, model, unit = test.n, self._model, unit_after(self.plan)
+        band, start = model.band, f"the {self._mean} is "
+        places = len(self._shown(band.reading(0), finer=1).partition(".")[2])
+
+        def mean(total: float) -> str:
+            offset = total * model.sd / n
+            if not abs(offset) < (600 if band.on_logs else 1e90):
+                return f"{start}beyond all bounds"
+            x = band.reading(offset)
+            return (
+                f"{start}{x:z.{places}f}{unit}" if 1e-6 < abs(x) < 1e12 else f"{start}{x:g}{unit}"
+            )
+
+        if test.decision is Decision.CONTINUE:
+            end = words.held_back(test)
+            return lambda x, _: f"{self._left(n, x)}{f'. So far, {mean(x)}' if n else ''}{end}"
+        rejected, bands = test.decision is Decision.REJECT, Bands(self.plan)
+        distances = [score * model.sd for score in self._scores(n)]
+        if n == self.plan.rule.max_samples:
+            distances[1] = distances[0]
+        cell = self._cells(*map(bands.ends, distances))[rejected]
+        means = f"any {self._mean}" if rejected else "only the very centre"
+        if cell != "-":
+            means = f"one {'outside' if rejected else 'within'} {cell}"
+        end = f", and {words.at_the_cap(test)}{means} {test.decision}s."
+        if not rejected:
+            return lambda x, _: mean(x) + end
+        return lambda x, _: f"{mean(x)}, {'above' if x > 0 else 'below'} the centre{end}"
 
     def _rows(self, length: int | None) -> list[tuple[int, Ends, Ends]]:
         bands, rule = Bands(self.plan), self.plan.rule
@@ -105,7 +151,7 @@ class TwoLimitsView(View):
             f"{self._mean} decides that way yet."
         )
         last = rows[-1][0] if rows else 0
-        more = f"The test may go on past {last:,} samples; --rows N prints N of them."
+        more = goes_on(last)
         return Sheet(
             [instructions, *sampling_instructions(plan)],
             ("n", "accept within", "reject outside"),

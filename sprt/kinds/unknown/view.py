@@ -1,16 +1,40 @@
 """A test with an unknown parameter: limits on a summary of all readings so far."""
 
 import math
+from functools import cached_property, lru_cache
 from typing import Any, cast
 
+from sprt.engine import Decision, SequentialTest
 from sprt.kinds.unknown.model import SplitModel, UnknownModel
+from sprt.kinds.unknown.running import UnknownState
 from sprt.kinds.unknown.section import UNKNOWN
+from sprt.plan import Plan
 from sprt.plan.hypotheses import ends
 from sprt.plan.rule import NO_CAP
 from sprt.plan.table import DecisionTable
+from sprt.report import verdict_words as words
+from sprt.report.remaining import Steady
 from sprt.report.sampling_words import sampling_instructions
 from sprt.report.text import number
-from sprt.report.view import USUAL_ROWS, Sheet, View
+from sprt.report.view import USUAL_ROWS, Sheet, View, goes_on
+
+
+def _summary(value: float) -> str:
+    """Equal readings have no spread to divide by."""
+    return number(value, 5) if abs(value) < 1e99 else "minus " * (value < 0) + "infinity"
+
+
+@lru_cache(32)
+def _steady(plan: Plan) -> Steady:
+    """Kept, since each limit is a search. A summary that accepts when high is negated."""
+    invariant = cast(UnknownModel, plan.model).invariant
+    sign = 1 if invariant.low_accepts else -1
+
+    def limits(n: int) -> tuple[float, float]:
+        accept, reject = (sign * invariant.summary_at(n, llr) for llr in plan.rule.continues(n))
+        return accept, reject
+
+    return Steady(plan, limits)
 
 
 class UnknownView(View):
@@ -30,6 +54,36 @@ class UnknownView(View):
 
     def statistic(self) -> str:
         return self._model.invariant.label
+
+    def figure(self, test: SequentialTest) -> float:
+        invariant, sums = self._model.invariant, cast(UnknownState, test.state).sums
+        return invariant.summary(test.n, sums, invariant.constants) if test.n > 1 else math.nan
+
+    @cached_property
+    def _ahead(self) -> tuple[Steady, int]:
+        return _steady(self.plan), 1 if self._model.invariant.low_accepts else -1
+
+    def _left(self, n: int, summary: float) -> str:
+        steady, sign = self._ahead
+        return words.alike_run(steady.ending(n, sign * summary) if n > 1 else None)
+
+    def left(self, test: SequentialTest) -> str:
+        return self._left(test.n, self.figure(test))
+
+    def _teller(self, test: SequentialTest) -> words.Teller:
+        n, invariant, label = test.n, self._model.invariant, self.statistic()
+        running = test.decision is Decision.CONTINUE
+        if n < 2:
+            text = f"{self._left(n, 0)}: a spread takes two." if running else self._why(test)
+            return lambda *_: text
+        if running:
+            end = words.held_back(test)
+            return lambda x, _: f"{self._left(n, x)}. So far, {label} is {_summary(x)}{end}"
+        limit = invariant.summary_at(n, test.boundaries[test.decision is Decision.REJECT])
+        end = f", and {words.at_the_cap(test)}any value {test.decision}s."
+        if math.isfinite(limit):
+            end = words.against_limit(test, _summary(limit), low_accepts=invariant.low_accepts)
+        return lambda x, _: f"{label} is {_summary(x)}{end}"
 
     def notes(self) -> list[str]:
         if not isinstance(self._model, SplitModel):
@@ -90,7 +144,7 @@ class UnknownView(View):
             return "-" if value is None else number(value, 5)
 
         last = rows[-1][0] if rows else 0
-        more = f"The test may go on past {last:,} samples; --rows N prints N of them."
+        more = goes_on(last)
         return Sheet(
             [*paragraphs, *sampling_instructions(self.plan)],
             ("n", "accept <=", "reject >=") if low else ("n", "accept >=", "reject <="),

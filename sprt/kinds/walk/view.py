@@ -1,20 +1,24 @@
 """A sum of increments: the decision table of a running total."""
 
 import math
+from functools import cached_property
 from itertools import islice
 from typing import Any
 
+from sprt.engine import SequentialTest
+from sprt.errors import advice
 from sprt.kinds.walk.section import INCREMENT
+from sprt.kinds.walk.telling import Telling, Totals
 from sprt.plan import Plan
 from sprt.plan.ageing import power_law
 from sprt.plan.table import DecisionTable
 from sprt.report.plan_words import quality
 from sprt.report.sampling_words import sampling_instructions
 from sprt.report.text import number
-from sprt.report.view import USUAL_ROWS, Sheet, View, unit_after
+from sprt.report.verdict_words import Teller
+from sprt.report.view import USUAL_ROWS, Sheet, View, goes_on, unit_after
 
 _SCORE_TAILS = (0.0001, 0.001, 0.003, 0.01, 0.02, 0.05, 0.1, 0.15, 0.2, 0.3, 0.4)
-_WHOLE = 2.0**53  # a larger float has no fraction to round
 
 
 class WalkView(View):
@@ -24,6 +28,16 @@ class WalkView(View):
 
     def total_name(self) -> str:
         return total_name(self.plan)
+
+    @cached_property
+    def _telling(self) -> Telling:
+        return Telling(self.plan, total_name(self.plan), _unit_of_total(self.plan))
+
+    def _teller(self, test: SequentialTest) -> Teller:
+        return self._telling.teller(test)
+
+    def left(self, test: SequentialTest) -> str:
+        return self._telling.left(test.n, test.llr)
 
     def notes(self) -> list[str]:
         notes, given = [], INCREMENT.of(self.plan)
@@ -37,7 +51,7 @@ class WalkView(View):
                 + _holding(self.plan)
             )
         if caveat := self.plan.kind.caveat(self.plan):
-            notes.append(str(caveat))
+            notes.append(advice(str(caveat), caveat.fact))
         return [note.strip() for note in notes]
 
     def clean_exposure(self, units: int) -> float | None:
@@ -113,18 +127,10 @@ def _sheet(plan: Plan, length: int | None) -> Sheet:
     table = DecisionTable(plan)
     most = length or (plan.max_samples if not plan.rule.level else USUAL_ROWS)
     rows = list(islice(table.rows(max(length or table.usual_length(), plan.rule.group)), most))
-    decimals = 0 if table.counts else math.ceil(-math.log10(table.gap / 2000))
-    sign = 1 if table.low_accepts else -1
+    sign, totals = 1 if table.low_accepts else -1, Totals(table)
 
     def cell(total: float | None, outward: int) -> str:
-        if total is None:
-            return "-"
-        if not table.counts and outward and abs(decimals) < 300:
-            steps = outward * float(total) * 10.0**decimals
-            if abs(steps) < _WHOLE:
-                total = outward * math.ceil(steps - 1e-6) / 10.0**decimals
-        fixed = 0 <= decimals <= 12 and (table.counts or abs(total) < _WHOLE)
-        return f"{total:.{decimals}f}" if fixed else number(total, 12)
+        return "-" if total is None else totals.text(totals.rounded(total, outward))
 
     cells = [
         (
@@ -197,9 +203,10 @@ def _footnotes(table: DecisionTable, last: int, signs: tuple[str, str]) -> list[
             if math.isfinite(start)
         ]
     if last < table.end:
-        notes.append(f"The test may go on past {last:,} samples; --rows N prints N of them.")
+        notes.append(goes_on(last))
     if table.plan.model.family.lifetime:
         notes.append(
-            "The table is for complete lives. For suspensions or intervals, use `sprt run`."
+            "The table is for complete lives."
+            + advice(" For suspensions or intervals, use `sprt run`.")
         )
     return notes
