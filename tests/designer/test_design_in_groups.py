@@ -116,7 +116,8 @@ def test_a_lot_past_a_boundary_is_told_what_it_waits_for():
     test = SequentialTest(Plan(**MEAN, group=10, unit="mm"))
     test.update_many([5, 5, 5])
     view = view_of(test.plan)
-    assert view.why(test) == "llr +7.125, and the boundaries next apply at sample 10."
+    assert view.why(test).startswith("7 more readings like those so far will reject. So far, ")
+    assert view.why(test).endswith("mm (mean 5); the boundaries next apply at sample 10.")
     assert view.sheet().header[1] == "accept <= mm"
 
 

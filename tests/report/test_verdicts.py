@@ -46,7 +46,7 @@ RULES = [
     {},
     {"max_samples": 14},
     {"group": 4},
-    {"min_samples": 19},
+    {"min_samples": 13},
     {"group": 5, "min_samples": 12, "max_samples": 23},
     {"boundaries": TABLED},
     {"boundaries": TABLED, "group": 5},
@@ -142,7 +142,7 @@ LIFE = {"family": "exponential", "acceptable": 0.001, "rejectable": 0.005, **RIS
         (TRAYS, "x,trials\n1,7\n0,3\n9,11\n", ": 10 of 21 failed, and the rejection number is 5."),
         (UNITS | {"lot_size": 40}, "0\n" * 40, ": 0 of 9 failed, and the acceptance number is 0."),
         # The reject line is at 2 · 10.3 + ln(18) / 0.6 = 25.4173.
-        (MEAN, "12\n14\n", "is 26.000 (mean 13), and 25.418 or more rejects."),
+        (MEAN, "12\n14\n", "total 26.000 (mean 13), and 25.418 or more rejects."),
         (LIFE, "x,status\n90,failed\n700,suspended\n600,suspended\n", ": 1 of 3 failed; "),
         (READINGS[2], "14\n13\n", "the mean is 13.5"),
         (UNKNOWN[1], "1\n7\n4\n", "the standard deviation of the readings is 4.2426, and "),

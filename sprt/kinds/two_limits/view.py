@@ -89,35 +89,30 @@ class TwoLimitsView(View):
         return self._left(test.n, self.figure(test))
 
     def _teller(self, test: SequentialTest) -> words.Teller:
-        """A mean has a digit more than the table, whose rounding it could otherwise contradict."""
+        """A mean and its limits have a digit more than the table, which rounds them inward."""
         n, model, unit = test.n, self._model, unit_after(self.plan)
-        band, start = model.band, f"the {self._mean} is "
+        band, name = model.band, self._mean
         places = len(self._shown(band.reading(0), finer=1).partition(".")[2])
 
-        def mean(total: float) -> str:
-            offset = total * model.sd / n
-            if not abs(offset) < (600 if band.on_logs else 1e90):
-                return f"{start}beyond all bounds"
+        def shown(score: float) -> str:
+            if not abs(offset := score * model.sd) < (600 if band.on_logs else 1e90):
+                return "beyond all bounds"
             x = band.reading(offset)
-            return (
-                f"{start}{x:z.{places}f}{unit}" if 1e-6 < abs(x) < 1e12 else f"{start}{x:g}{unit}"
-            )
+            return f"{x:z.{places}f}{unit}" if 1e-6 < abs(x) < 1e12 else f"{x:.12g}{unit}"
 
         if test.decision is Decision.CONTINUE:
             end = words.held_back(test)
-            return lambda x, _: f"{self._left(n, x)}{f'. So far, {mean(x)}' if n else ''}{end}"
-        rejected, bands = test.decision is Decision.REJECT, Bands(self.plan)
-        distances = [score * model.sd for score in self._scores(n)]
-        if n == self.plan.rule.max_samples:
-            distances[1] = distances[0]
-        cell = self._cells(*map(bands.ends, distances))[rejected]
-        means = f"any {self._mean}" if rejected else "only the very centre"
-        if cell != "-":
-            means = f"one {'outside' if rejected else 'within'} {cell}"
+            if not n:
+                return lambda *_: self._left(0, 0) + end
+            return lambda x, _: f"{self._left(n, x)}. So far, the {name} is {shown(x / n)}{end}"
+        rejected = test.decision is Decision.REJECT
+        score, means = self._scores(n)[rejected], "any"
+        if 0 <= score < math.inf:
+            ends = f"{shown(-score).removesuffix(unit)} to {shown(score)}"
+            means = f"one {'outside' if rejected else 'within'} {ends}"
         end = f", and {words.at_the_cap(test)}{means} {test.decision}s."
-        if not rejected:
-            return lambda x, _: mean(x) + end
-        return lambda x, _: f"{mean(x)}, {'above' if x > 0 else 'below'} the centre{end}"
+        sides = (", below the centre", ", above the centre") if rejected else ("", "")
+        return lambda x, _: f"the {name} is {shown(x / n)}{sides[x > 0]}{end}"
 
     def _rows(self, length: int | None) -> list[tuple[int, Ends, Ends]]:
         bands, rule = Bands(self.plan), self.plan.rule

@@ -35,10 +35,10 @@ class WalkKind(Kind):
         if not (given and given.clip) or (ends and None not in (ends.accept, ends.reject)):
             return None
         return SprtWarning(
-            "Wald's boundaries are for an increment with no clip, so with increment.clip the "
-            "stated risks may not hold. `sprt check` gives the true ones, and `sprt design` "
-            "boundaries that keep them.",
+            "Wald's boundaries are for an increment with no clip, so with this clip the stated "
+            "risks may not hold.",
             "clip",
+            "`sprt check` gives the true ones, and `sprt design` boundaries that keep them.",
         )
 
     def test(self, plan: "Plan") -> "type[SequentialTest]":

@@ -29,9 +29,11 @@ class Totals:
                 return outward * math.ceil(steps - 1e-6) / 10.0**self._decimals
         return total
 
-    def text(self, total: float) -> str:
-        fixed = 0 <= self._decimals <= 12 and (self._counts or abs(total) < _WHOLE)
-        return f"{total:z.{self._decimals}f}" if fixed else number(total, 12)
+    def text(self, total: float, finer: int = 0) -> str:
+        decimals = self._decimals + finer
+        if -12 <= decimals <= 12 and (self._counts or abs(total) < _WHOLE):
+            return f"{total:z.{max(decimals, 0)}f}"
+        return number(total, 12)
 
 
 class Telling:
@@ -126,28 +128,31 @@ class Telling:
     def _total(self, test: SequentialTest, size: float | None) -> words.Teller:
         n, increment, low_accepts = test.n, self._increment, self._table.low_accepts
         total_at, text, unit = increment.total_at, self._totals.text, self._unit
-        start, end, low, high = f"the total of {self._name} is ", "", -math.inf, math.inf
+        start = (
+            "the readings total" if self._name == "readings" else f"the total of {self._name} is"
+        )
+        end, exact, limit, outward = "", 0.0, 0.0, 0
         if test.decision is not Decision.CONTINUE:
             rejected = test.decision is Decision.REJECT
-            limit = total_at(test.boundaries[rejected], n, size)
+            exact = total_at(test.boundaries[rejected], n, size)
             outward = 1 if rejected == low_accepts else -1
             is_last = n == self._plan.rule.max_samples
-            if self._table.counts:
-                listed = self._table.numbers(n, size)[rejected and not is_last]
-                limit = limit if listed is None else listed
-            limit = self._totals.rounded(limit, 0 if is_last else outward)
+            listed = self._table.numbers(n, size)[rejected and not is_last]
+            exact = listed if self._table.counts and listed is not None else exact
+            limit = self._totals.rounded(exact, 0 if is_last else outward)
             end = words.against_limit(test, text(limit), low_accepts=low_accepts)
-            low, high = (limit, high) if outward > 0 else (low, limit)
         has_mean = n > 1 and not (self._discrete or increment.statistic or increment.clip)
         means = f"z.{self._digits(n)}g" if has_mean else ""
 
         def tell(llr: float, _: float | None) -> str:
-            total = total_at(llr, n, size)
             if not abs(llr) < 1e299:  # it was held to that size
-                return f"{start}beyond all bounds{end}"
-            shown = text(low if total < low else high if total > high else total)
+                return f"the total of {self._name} is beyond all bounds{end}"
+            total = total_at(llr, n, size)
             mean = f" (mean {total / n:{means}})" if means else ""
-            return f"{start}{shown}{unit}{mean}{end}"
+            if outward * (total - limit) < 0:  # past the boundary, but not the table's rounding
+                close = words.against_limit(test, text(exact, 2), low_accepts=low_accepts)
+                return f"{start} {text(total, 2)}{unit}{mean}{close}"
+            return f"{start} {text(total)}{unit}{mean}{end}"
 
         return tell
 
