@@ -11,8 +11,13 @@ from msgspec.json import encode as to_json
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from sprt import __version__
+<<<<<<< Updated upstream
 from sprt.errors import SprtError
 from sprt.line import hosting, messages, openapi
+=======
+from sprt.errors import SprtError, SprtWarning
+from sprt.line import messages, omissions, openapi
+>>>>>>> Stashed changes
 from sprt.line.desk import Changes, Desk
 from sprt.line.exchange import HEADERS, as_json, body_of, may_supervise, sender_of, who_sent
 from sprt.line.history import history
@@ -94,7 +99,12 @@ def _add_lots(app: FastAPI, desk: Desk) -> None:
         observations, listed = messages.parse_observations(body := await body_of(request))
         if b"reinspects" in body or b"\\" in body:  # a key can be spelt with escapes
             await check_reinspections(desk, request, observations)
-        answers = await desk.add(observations, sender_of(request), who_sent(request))
+        try:
+            answers = await desk.add(observations, sender_of(request), who_sent(request))
+        except (messages.BrokenPlanError, messages.UnopenedError) as error:
+            refused = observations, error, who_sent(request)
+            await desk.write(lambda ledger: omissions.note_refused(ledger, *refused))
+            raise
         return as_json(answers if listed else answers[0])
 
     @app.post("/api/voids", **openapi.posted(openapi.VOID, openapi.LotState, 404))
@@ -103,6 +113,13 @@ def _add_lots(app: FastAPI, desk: Desk) -> None:
         void = messages.parse_void(await body_of(request))
         sender = sender_of(request), who_sent(request), may_supervise(request)
         return as_json(await desk.void(void, *sender))
+
+    @app.post("/api/omissions", **openapi.posted(openapi.OMISSION, openapi.Noted))
+    async def add_omission(request: Request) -> Response:
+        """Record something measured that was not counted, or excuse it."""
+        told = messages.parse_omission(await body_of(request))
+        await desk.write(lambda ledger: omissions.note(ledger, [told], who_sent(request)))
+        return as_json({"lot": told.lot, "id": str(told.id)})
 
     @app.get("/api/lots", responses=openapi.answers(list[openapi.ListedLot], 503))
     async def list_lots(
@@ -115,12 +132,15 @@ def _add_lots(app: FastAPI, desk: Desk) -> None:
     @app.get("/api/lots/{lot:path}", responses=openapi.answers(openapi.LotState, 404, 503))
     async def get_lot(lot: str) -> Response:
         """Where a lot stands. Percent-encode its name."""
-        return as_json(await desk.read(lambda ledger: ledger.get(lot).standing()))
+        return as_json(await desk.read(lambda ledger: ledger.state_of(ledger.get(lot))))
 
     @app.get("/api/history", responses=openapi.answers(openapi.History, 404, 503))
     async def get_history(lot: str) -> Response:
         """A lot's plan, observations, voids, decisions and chart."""
         told = await desk.read(lambda ledger: history(ledger, lot))
+        if (link := desk.health.get("mqtt", lambda: "connected")()) != "connected":
+            text = f"the service is taking no MQTT messages ({link}), so readings may be missing."
+            told["warnings"].append(SprtWarning(text, "inflow").to_dict())
         is_linked = told["reinspects"] or told["reinspected_by"]
         told["reinspection"] = await reinspection(desk, lot) if is_linked else None
         return as_json(told)

@@ -8,6 +8,7 @@ from sprt.engine.weighing import is_outside
 from sprt.errors import for_customer
 from sprt.line.inspection import Part, Standing
 from sprt.line.ledger import Ledger
+from sprt.line.omissions import omissions_of
 from sprt.line.plans import about
 from sprt.line.records import decisions_of, dispositions_of, observations_of, walks_of
 from sprt.line.seals import head_of_lot
@@ -22,7 +23,7 @@ from sprt.report.view import view_of
 @for_customer()
 def history(ledger: Ledger, name: str) -> dict[str, Any]:
     lot = ledger.get(name)
-    plan, parts, standing = lot.test.plan, lot.inspection.parts, lot.standing()
+    plan, parts, standing = lot.test.plan, lot.inspection.parts, ledger.state_of(lot)
     walks, counted = walks_of(ledger, lot)
     rows = observations_of(ledger, lot.id)
     for row in rows:
@@ -58,6 +59,7 @@ def history(ledger: Ledger, name: str) -> dict[str, Any]:
         "observations": rows,
         "decisions": decisions_of(ledger, lot.id),
         "dispositions": dispositions_of(ledger, lot.id),
+        "omissions": omissions_of(ledger, lot),
         "reinspected_by": lot.life.reinspected_by,
         "head": head_of_lot(ledger.db, lot.id),
     }

@@ -9,7 +9,7 @@ from typing import Any
 
 from sprt.engine import Decision
 from sprt.errors import DataError, quote
-from sprt.line import seals
+from sprt.line import omissions, seals
 from sprt.line.custody import Custody
 from sprt.line.database import READING, connect, insert_observations, storage_errors
 from sprt.line.inbox import holds
@@ -186,6 +186,17 @@ class Ledger:
         """Leave word for other systems, in this commit."""
         events.put(self.db, kind, self.now, state)
 
+    def state_of(self, lot: LotRecord, *taking: str) -> Standing:
+        """Its standing, with warnings of what it may lack. `taking` is an id not yet stored."""
+        state = lot.standing()
+        state["warnings"] += omissions.warnings(self, lot, taking)
+        return state
+
+    def alert(self, lot: LotRecord, cause: str, *taking: str) -> None:
+        """Tell of a new doubt those who were told that the lot is accepted, or may be used."""
+        if lot.test.decision is Decision.ACCEPT or lot.life.grounds:
+            self.announce("warning", {**self.state_of(lot, *taking), "cause": cause})
+
     def void(
         self, void: Void, source: str, who: str | None = None, supervisor: bool = True
     ) -> Standing:
@@ -211,12 +222,13 @@ class Ledger:
         ).rowcount:
             before = lot.test
             lot.inspection = lot.inspection.anew(self.readings(lot.id))
+            lot.late_failures = lot.inspection.late_failures
             if is_revised(before, lot.test):
                 self._record_decision(lot, "void", before.decision)
             lot.life = disposed(self, lot)
             if lot.life.series:
                 follow(self, lot)
-        return lot.standing()
+        return self.state_of(lot)
 
     def _make_room(self) -> None:
         """Only between requests, when no lot holds anything that may yet be taken back."""
@@ -277,8 +289,12 @@ class Ledger:
             plain = name is None and len(reading) == 1
             decision = inspection.take_plainly(reading[0], sender) if plain else None
             late = decision is None and inspection.take(name, reading, sender)
-            if not late and (decision or inspection.test.decision) is not _CONTINUE:
-                self._record_decision(lot, "observation", _CONTINUE)
+            if late:
+                if (failures := inspection.late_failures) > lot.late_failures:
+                    lot.late_failures = failures
+                    self.alert(lot, "late failure", key)
+            elif (decision or inspection.test.decision) is not _CONTINUE:
+                self._record_decision(lot, "observation", _CONTINUE, key)
             if lot.life.series:
                 follow(self, lot)
             answers.append(answer := lot.answer(key, late, False))
@@ -318,7 +334,7 @@ class Ledger:
         self._lots[lot.name] = lot
         return lot
 
-    def _record_decision(self, lot: LotRecord, cause: str, previous: Decision) -> None:
+    def _record_decision(self, lot: LotRecord, cause: str, previous: Decision, *key: str) -> None:
         test = lot.test
         self.append(
             "decisions",
@@ -341,5 +357,5 @@ class Ledger:
         )
         if lot.life.grounds and cause == "void":  # so that those who are told hear of it
             lot.life = disposed(self, lot)
-        self.decided.append({**lot.standing(), "cause": cause, "previous": previous})
+        self.decided.append({**self.state_of(lot, *key), "cause": cause, "previous": previous})
         self.announce("decision", {**self.decided[-1], "who": self.who})

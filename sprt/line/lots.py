@@ -79,6 +79,10 @@ class LotRecord:
     pending: int = 0  # MQTT messages
     keys: KeyFilter | None = None  # read when the lot is first added to
     unwritten: dict[str, tuple[Any, ...]] = field(default_factory=dict)  # rows, by id
+    late_failures: float = field(init=False)  # as of the last look
+
+    def __post_init__(self) -> None:
+        self.late_failures = self.inspection.late_failures
 
     @property
     def test(self) -> SequentialTest:

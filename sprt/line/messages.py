@@ -40,6 +40,14 @@ class ForbiddenError(DataError):
     """A request that the sender's role does not allow."""
 
 
+class BrokenPlanError(DataError):
+    """A plan's file that cannot be used, through no fault of the sender's."""
+
+
+class UnopenedError(DataError):
+    """A reading with no plan, for a lot that is not open."""
+
+
 class UnavailableError(SprtError):
     """The ledger cannot be used just now. Nothing was stored, and a retry is safe."""
 
@@ -78,6 +86,14 @@ class Void(_Message, kw_only=True):
     reason: Reason
 
 
+class Omission(Struct, kw_only=True, forbid_unknown_fields=True):
+    lot: Name
+    id: Annotated[Name | Serial, Meta(description="That which the reading has, if it is sent.")]
+    text: Annotated[str, Meta(max_length=2000, description="What the gauge gave.")]
+    why: Annotated[Reason, Meta(description="Why it was not counted.")]
+    excuse: Annotated[Reason | None, Meta(description="Why it need not be.")] = None
+
+
 class Disposition(Struct, kw_only=True, forbid_unknown_fields=True):
     lot: Name
     disposition: Literal["release", "hold", "concession", "scrap", "return"]
@@ -96,7 +112,7 @@ _Kept = Annotated[int, Meta(ge=1, le=2**53)]
 
 class Dismissal(Struct, kw_only=True, forbid_unknown_fields=True):
     id: _Kept | Annotated[list[_Kept], Meta(min_length=1, max_length=10_000)]
-    reason: Annotated[str, Meta(max_length=2000, pattern=f"[^{_SPACE}]")]
+    reason: Reason
 
 
 Observations = Annotated[list[Observation], Meta(max_length=MAX_LIST)]
@@ -115,7 +131,8 @@ _RULES = {
     "disposition": "release, hold, concession, scrap or return",
     "quantity": "a whole number from 0 to 100,000, without quotes",
     "lot_size": f"a whole number from 1 to {MAX_LOT:,}, without quotes",
-    "reason": "text of 1 to 2,000 characters, and not blank",
+    **dict.fromkeys(("reason", "why", "excuse"), "text of 1 to 2,000 characters, and not blank"),
+    "text": "text of at most 2,000 characters",
 }
 
 
@@ -144,12 +161,18 @@ def parse_void(body: bytes) -> Void:
     return void
 
 
+def parse_omission(body: bytes) -> Omission:
+    omission: Omission = parse(Omission, body)
+    _check_names([omission], body)
+    return omission
+
+
 def parse(model: Any, body: bytes) -> Any:
     """A message that is seldom sent."""
     return _parse(msgspec.json.Decoder(model), body, model)
 
 
-def _check_names(items: Sequence[Observation | Void], body: bytes) -> None:
+def _check_names(items: Sequence[Observation | Void | Omission], body: bytes) -> None:
     # In JSON a control character needs a backslash, so most bodies are cleared at a glance.
     plain = body.isascii() and b"\\" not in body and b'" ' not in body
     if plain and not [x for x in items if type(x.id) is int and not _BELOW < x.id < _ABOVE]:

@@ -15,23 +15,35 @@ from sprt.line.broker import Broker
 from sprt.line.desk import Desk, log
 from sprt.line.inbox.applying import Outcome
 from sprt.line.inbox.salvage import as_text
-from sprt.line.inbox.session import Session, note_connection
+from sprt.line.inbox.session import Session, claim, note_connection
 from sprt.line.inbox.store import Message
 from sprt.line.ledger import Ledger
 from sprt.line.messages import MAX_BODY, UnavailableError
+from sprt.line.outbox.dispatch import Dispatcher
+from sprt.line.outbox.publisher import Publisher
 
-OBSERVATIONS, ERRORS = "sprt/observations", "sprt/errors"
+OBSERVATIONS, DECISIONS, ERRORS = "sprt/observations", "sprt/decisions", "sprt/errors"
 _MAX_WAITING = 10_000
 _GROUP = 500  # messages in one commit
 _FIGHT = 3, 30.0  # so many connections cut off, within so many seconds
 
 
 class Bridge:
-    """With no session, as on a copy of a ledger, it only says that it is not connected."""
+    """On a copy of a ledger, it only says that it is not connected.
 
-    def __init__(self, desk: Desk, broker: Broker, session: Session | None) -> None:
-        self._desk, self._broker, self._session = desk, broker, session
-        self._client = broker.client(
+    It sends decisions out too, unless the caller has a dispatcher of its own for that.
+    """
+
+    def __init__(
+        self, desk: Desk, url: str, authority: str | None = None, *, announcing: bool = True
+    ) -> None:
+        self._desk, self._broker = desk, Broker(url, authority)
+        with desk.ledger.transaction():
+            claimed = claim(desk.ledger, take_over=False)
+        self._session = session = claimed if claimed.is_here else None
+        out = {"mqtt": Publisher(self._broker)}
+        self._beside = [Dispatcher(desk, out).run] if announcing and session else []
+        self._client = self._broker.client(
             session.client if session else "copy", clean_session=False, manual_ack=True
         )
         self._client.max_queued_messages_set(_MAX_WAITING)
@@ -72,7 +84,8 @@ class Bridge:
         client.connect_async(*self._broker.address, keepalive=15)
         client.loop_start()
         try:
-            await asyncio.gather(self._take_arrivals(), self._note_connections(session))
+            beside = (run() for run in self._beside)
+            await asyncio.gather(self._take_arrivals(), self._note_connections(session), *beside)
         finally:
             client.on_disconnect = None
             client.disconnect()
@@ -184,4 +197,4 @@ class Bridge:
 
 
 def _start(message: MQTTMessage) -> str:
-    return printable(as_text(message.payload[:1000]))
+    return printable(as_text(bytes(message.payload[:1000])))

@@ -31,9 +31,9 @@ _REFUSALS = {
 _SENT = schema_components([messages.Observation, messages.Void])[1]
 _LIST = {"type": "array", "items": _SENT["Observation"], "maxItems": messages.MAX_LIST}
 OBSERVATIONS, VOID = {"anyOf": [_SENT["Observation"], _LIST]}, _SENT["Void"]
-DISPOSITION, RESUMPTION = (
+DISPOSITION, OMISSION, RESUMPTION = (
     schema_components([model])[1][model.__name__]
-    for model in (messages.Disposition, messages.Resumption)
+    for model in (messages.Disposition, messages.Omission, messages.Resumption)
 )
 Fate = Literal["release", "hold", "concession", "scrap", "return"]
 
@@ -205,6 +205,19 @@ class StoredDisposition(_Record):
     time: str
 
 
+class Noted(_Answer):
+    lot: str
+    id: str
+
+
+class StoredOmission(_Record):
+    id: str
+    text: str
+    why: str
+    excuse: str | None
+    time: str
+
+
 class Reinspection(_Answer):
     """A lot's tries, and the chance that they accept it if it is rejectable."""
 
@@ -248,6 +261,7 @@ class History(ListedLot):
     observations: list[StoredObservation]
     decisions: list[StoredDecision]
     dispositions: list[StoredDisposition]
+    omissions: list[StoredOmission]
     reinspected_by: str | None
     reinspection: Reinspection | None
     head: str | None = Field(description="The first hash of the chain to cover the lot's records.")

@@ -7,6 +7,7 @@ from typing import Any
 from sprt.engine.weighing import valid_range
 from sprt.errors import DataError, PlanError, quote, suggest
 from sprt.line.inspection import parts_of
+from sprt.line.messages import BrokenPlanError
 from sprt.lots.expectation import expectation_of
 from sprt.plan import Plan, load_plan
 from sprt.plan.loading import stem_of
@@ -85,7 +86,7 @@ class PlanFolder:
             status = paths[stem].stat()
             return _load(paths[stem], (status.st_mtime_ns, status.st_size))
         except (OSError, PlanError) as error:
-            raise DataError(f"the plan {quote(stem)} cannot be used: {error}") from None
+            raise BrokenPlanError(f"the plan {quote(stem)} cannot be used: {error}") from None
 
     def listing(self) -> list[dict[str, Any]]:
         entries = []

@@ -126,6 +126,9 @@ def all_records(ledger: Ledger) -> Iterator[dict[str, Any]]:
         keys = "series", "lot", "event", "reason", "time", "who"
         yield {"record": "series", **dict(zip(keys, event, strict=True))}
     yield from store.records(ledger)
+    query = """SELECT 'omission' AS record, lot, key AS id, text AS message, why AS cause,
+        excuse AS reason, time, who FROM omissions ORDER BY omissions.id"""
+    yield from _rows(ledger, query)
     yield from user_records(ledger.db)
 
 

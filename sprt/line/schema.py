@@ -97,6 +97,9 @@ _MORE_RECORDS = {
     "settlements": """id INTEGER PRIMARY KEY,
         message INTEGER NOT NULL UNIQUE REFERENCES kept_messages, outcome TEXT NOT NULL,
         reason TEXT, follows INTEGER NOT NULL, time TEXT NOT NULL, who TEXT""",
+    # What was measured and not counted. `lot` is a name, since it may never have opened.
+    "omissions": """id INTEGER PRIMARY KEY, lot TEXT NOT NULL, key TEXT NOT NULL,
+        text TEXT NOT NULL, why TEXT NOT NULL, excuse TEXT, time TEXT NOT NULL, who TEXT""",
     # `event` is upgraded, claimed, taken over, begun or lost.
     "mqtt_sessions": """id INTEGER PRIMARY KEY, client TEXT NOT NULL, place TEXT NOT NULL,
         event TEXT NOT NULL, time TEXT NOT NULL""",
@@ -131,6 +134,7 @@ def _inbox(db: sqlite3.Connection) -> None:
         PRIMARY KEY (lot, message))"""
     )
     db.execute("CREATE INDEX pending_by_message ON pending (message)")
+    db.execute("CREATE INDEX omissions_by_lot ON omissions (lot, key)")
     if version_of(db):  # an upgrade, and no new ledger
         inherit(db)
 

@@ -54,7 +54,7 @@ class Sealer:
         db = self._db
         ends = db.execute(_ENDS).fetchone()
         while spans := _next_spans(self._ends, ends):
-            tables = {}
+            tables: dict[str, Columns] = {}
             for table, (after, last) in spans.items():
                 ids = range(after + 1, last + 1)
                 if table == "observations" and observations and observations["id"] == ids:
@@ -90,9 +90,10 @@ def head_of_lot(db: sqlite3.Connection, lot: int) -> str | None:
     """The first head that covers all the lot's records, which other lots leave as it is."""
     query = """SELECT ?1, (SELECT plan FROM lots WHERE id = ?1), max(o.id), max(v.id),
         (SELECT max(id) FROM decisions WHERE lot = ?1),
-        (SELECT max(id) FROM dispositions WHERE lot = ?1)
+        (SELECT max(id) FROM dispositions WHERE lot = ?1),
+        (SELECT max(id) FROM omissions WHERE lot = (SELECT name FROM lots WHERE id = ?1))
         FROM observations o LEFT JOIN voids v ON observation = o.id WHERE lot = ?1"""
-    tables = "lots", "plans", "observations", "voids", "decisions", "dispositions"
+    tables = "lots", "plans", "observations", "voids", "decisions", "dispositions", "omissions"
     needed = dict(zip(tables, db.execute(query, (lot,)).fetchone(), strict=True))
     found, low, (high,) = None, 1, db.execute("SELECT coalesce(max(id), 0) FROM seals").fetchone()
     while low <= high:

@@ -74,7 +74,7 @@ def serve(
     folder, listener = PlanFolder(plans), hosting.listen(host, port)
     desk = Desk(Ledger(ledger), folder)
     session = _session(desk.ledger, take_over) if destinations or take_over else None
-    beside = [Bridge(desk, Broker(mqtt, mqtt_ca), session).run] if mqtt else []
+    beside = [Bridge(desk, mqtt, mqtt_ca, announcing=False).run] if mqtt else []
     if session or not destinations:
         beside.append(Dispatcher(desk, destinations).run)
     app = create_app(desk, beside)

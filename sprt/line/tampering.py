@@ -102,7 +102,9 @@ def _numbers(word: str, first: int, last: int) -> str:
 
 def _lots_in(db: sqlite3.Connection, table: str, first: int, last: int) -> str:
     through_observation = "(SELECT lot FROM observations WHERE id = observation)"
-    lot = {"lots": "id", "voids": through_observation}.get(table, f"{table}.lot")
+    through_name = "(SELECT id FROM lots WHERE name = omissions.lot)"
+    ways = {"lots": "id", "voids": through_observation, "omissions": through_name}
+    lot = ways.get(table, f"{table}.lot")
     query = f"""SELECT name FROM lots
         WHERE id IN (SELECT {lot} FROM {table} WHERE rowid BETWEEN ? AND ?) LIMIT 4"""
     try:

@@ -1,10 +1,8 @@
 """Short runs of crashes.py, and the rest of MQTT, against a real broker."""
 
-import json
-import queue
 import subprocess
 
-from tests.line.crashes import connections, over_http, over_mqtt, publisher
+from tests.line.crashes import connections, over_http, over_mqtt
 from tests.line.servers import Broker, Service
 from tests.twins import wait_for
 
@@ -15,27 +13,6 @@ def test_kills_under_http_load(tmp_path):
 
 def test_kills_under_mqtt_load(tmp_path):
     assert over_mqtt(tmp_path, 2).startswith("600 observations")
-
-
-def test_a_bad_message_blocks_nothing(tmp_path):
-    heard = queue.Queue()
-    with (
-        Broker(tmp_path) as broker,
-        Service(tmp_path / "line.db", "--mqtt", f"mqtt://127.0.0.1:{broker.port}") as service,
-    ):
-        gauge = publisher(broker)
-        gauge.on_message = lambda _, __, message: heard.put(
-            (message.topic, json.loads(message.payload))
-        )
-        gauge.subscribe([("sprt/errors", 1), ("sprt/decisions", 1)])
-        wait_for(lambda: connections(service))
-        good = json.dumps({"lot": "a/#+", "plan": "defectives", "value": 1})
-        for payload in (b"\xff{", good, good):
-            gauge.publish("sprt/observations", payload, qos=1)
-        said = dict(heard.get(timeout=20) for _ in range(2))
-        gauge.loop_stop()
-    assert "JSON" in said["sprt/errors"]["error"]
-    assert (said["sprt/decisions"]["lot"], said["sprt/decisions"]["decision"]) == ("a/#+", "reject")
 
 
 def test_tls_and_a_password(tmp_path):

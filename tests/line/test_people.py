@@ -72,7 +72,7 @@ def test_each_role_against_each_route(line):
         "GET /api/me /api/plans /api/lots /api/lots/x /api/history /api/events": users,
         "GET /api/pending": users,
         "GET /api/reinspection /api/search /api/supplier /metrics /openapi.json": users,
-        "POST /api/observations": users,
+        "POST /api/observations /api/omissions": users,
         "GET / /certificate /search /supplier": people,
         "POST /api/voids": people,
         "POST /api/dispositions /api/resumptions /api/pending/dismissals": {"supervisor"},

@@ -6,9 +6,11 @@ import shutil
 import sqlite3
 from contextlib import closing
 
+import pytest
 from paho.mqtt.client import Client
 from paho.mqtt.enums import CallbackAPIVersion
 
+from sprt import SprtWarning
 from sprt.line import schema
 from sprt.line.inbox.session import claim
 from sprt.line.ledger import Ledger
@@ -43,7 +45,8 @@ def test_an_upgraded_ledger_keeps_the_released_client_id(tmp_path):
         db.executescript((ROOT / "tests/samples/ledger-version-1.sql").read_text())
         assert schema.version_of(db) == 1
         (identity,) = db.execute("SELECT name FROM identity").fetchone()
-    Ledger(path).close()
+    with pytest.warns(SprtWarning, match="earlier releases cannot open"):
+        Ledger(path).close()
     shutil.copy(path, tmp_path / "copy.db")
     assert (session_of(path).client, session_of(path).is_here) == (f"sprt-{identity}", True)
     assert not session_of(tmp_path / "copy.db").is_here

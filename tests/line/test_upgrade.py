@@ -4,6 +4,7 @@ import json
 import math
 import os
 import sqlite3
+from collections import Counter
 from contextlib import closing
 from itertools import count
 from unittest.mock import patch
@@ -54,6 +55,8 @@ def test_the_newest_sample_is_of_this_format(tmp_path):
     Ledger(tmp_path / "new.db").close()
     sample = ROOT / f"tests/samples/ledger-version-{schema.VERSION}.sql"
     assert layout(restored(sample, tmp_path / "sample.db")) == layout(tmp_path / "new.db")
+    with closing(sqlite3.connect(tmp_path / "sample.db")) as db:
+        assert all(db.execute(f"SELECT 1 FROM {table}").fetchone() for table in schema.RECORDS)
 
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.stem)
@@ -62,7 +65,9 @@ def test_verify_and_export_change_nothing(cli, tmp_path, sample):
     before, (_, rows) = path.read_bytes(), contents(path)
     assert cli("ledger", "verify", path).exit_code == 0
     records = list(map(json.loads, cli("ledger", "export", path, "--json").stdout.splitlines()))
-    assert len(records) == sum(len(rows[t]) for t in ("lots", "observations", "voids", "decisions"))
+    kinds = Counter(record["record"] for record in records)
+    for kind in ("lot", "observation", "void", "decision"):
+        assert kinds[kind] == len(rows[f"{kind}s"])
     assert (path.read_bytes(), list(tmp_path.glob("*.bak"))) == (before, [])
 
 
@@ -76,7 +81,9 @@ def test_an_upgrade_keeps_every_row_and_every_backup(cli, tmp_path):
             ledger.db.execute("DELETE FROM decisions")
         newest = head(ledger.db)
     assert contents(path) == (schema.VERSION, before[1])
-    assert cli("ledger", "export", path).stdout.replace(newest, "") == exported
+    *kept, added = cli("ledger", "export", path).stdout.replace(newest, "").splitlines()
+    assert kept == exported.splitlines()
+    assert (added.split(",")[0], ",upgraded," in added) == ("session", True)
     assert contents(tmp_path / "line.db.version-1-2.bak") == before
     assert (tmp_path / "line.db.version-1.bak").read_text() == "an earlier one"
     Ledger(tmp_path / "new.db").close()

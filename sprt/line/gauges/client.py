@@ -90,6 +90,10 @@ class Client:
             raise RefusedError(f"was refused: {answer['detail'].rstrip('.')}")
         return answer
 
+    def omit(self, omission: dict[str, Any]) -> None:
+        """Have the ledger note a line that is not counted. A lot's name may be too bad even so."""
+        self._ask("POST", "api/omissions", (422,), "id", json=omission)
+
     def _ask(
         self, method: str, path: str, refusals: tuple[int, ...], key: str | None, **request: Any
     ) -> tuple[int, Any]:

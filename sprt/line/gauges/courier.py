@@ -2,9 +2,10 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
-from sprt.errors import quote
+from sprt.errors import printable, quote
 from sprt.line.entered import number_in
 from sprt.line.gauges.client import AwayError, Client, HeadingError, PendingError, RefusedError
 from sprt.line.gauges.spool import Entry, Heading, Spool
@@ -31,6 +32,7 @@ class Courier:
         self.holds: dict[str, Hold] = {}  # by lot
         self.away = ""
         self._due = 0.0
+        self._omitted: dict[str, str] = {}  # by id, the lot in which the ledger misses a held line
         self._told: set[tuple[str, str]] = set()  # lots, and what has been said of each
 
     def deliver(self, *, at_once: bool = False) -> None:
@@ -73,6 +75,9 @@ class Courier:
         """What holds the line up, if anything does."""
         number, lot, measured = entry.number, entry.heading["lot"], entry.measured
         named = f"#{number} {quote(measured.text.strip())}"
+        if (before := self._omitted.get(entry.id, lot)) != lot:
+            self._tell(entry, before, "it was given the wrong lot", f"moved to lot {lot}")
+            del self._omitted[entry.id]
         try:
             receipt = self._send(entry)
         except PendingError as error:
@@ -80,6 +85,7 @@ class Courier:
             return Hold(number, f"Lot {lot} WAITS from #{number}: {error}", is_movable=False)
         except HeadingError as error:
             self._note_away("")
+            self._tell_held(entry, str(error))
             return Hold(
                 number,
                 f"Lot {lot} WAITS from #{number}: {error} If the lot or its plan was given "
@@ -87,18 +93,34 @@ class Courier:
             )
         except RefusedError as error:
             if entry.excuse is None:
+                self._tell_held(entry, f"it {error}")
                 return Hold(
                     number,
                     f"{named} {error}. Lot {lot} is HELD: its later readings wait. If this was a "
                     f"part, measure it again. Then type: skip {number} REASON",
                 )
+            self._tell(entry, lot, f"it {error}", entry.excuse)
+            self._omitted.pop(entry.id, None)
             self._spool.set_aside(entry, str(error))
             self._say(f"{named}: skipped ({entry.excuse}).")
             return None
         self._note_away("")
         self._report(entry, receipt)  # before it is removed, so that a kill cannot hide a verdict
         self._spool.remove(entry)
+        self._omitted.pop(entry.id, None)
         return None
+
+    def _tell_held(self, entry: Entry, why: str) -> None:
+        """Another gauge, or a person, may decide the lot meanwhile."""
+        if entry.id not in self._omitted:
+            with suppress(AwayError):  # it is tried again with the line
+                self._tell(entry, entry.heading["lot"], why)
+                self._omitted[entry.id] = entry.heading["lot"]
+
+    def _tell(self, entry: Entry, lot: str, why: str, excuse: str | None = None) -> None:
+        told = {"text": entry.measured.text.strip(), "why": why, "excuse": excuse}
+        cut = {key: printable(text)[:2000] for key, text in told.items() if text is not None}
+        self._client.omit({"lot": lot, "id": entry.id, **cut})
 
     def _send(self, entry: Entry) -> dict[str, Any]:
         measured, heading, value = entry.measured, entry.heading, entry.measured.value
@@ -149,7 +171,7 @@ class Courier:
         if receipt["decision"] != "continue":
             for number, text, excuse in self._spool.skipped(lot)[:20]:
                 line = f"#{number} {quote(text.strip())} was skipped ({excuse})"
-                self._once(lot, f"Warning: {line}, and is not in this verdict or in the ledger.")
+                self._once(lot, f"Warning: {line}, and is not in this verdict.")
             self._once(lot, f"Lot {lot} is decided: {verdict}. For the next, type: lot NAME")
 
     def _once(self, lot: str, message: str) -> None:

@@ -11,10 +11,11 @@ from dataclasses import dataclass
 from typing import Any
 
 from sprt.errors import quote
+from sprt.line import omissions
 from sprt.line.inbox import holds
 from sprt.line.inbox.salvage import as_text
 from sprt.line.ledger import Ledger
-from sprt.line.messages import MAX_BODY, NotFoundError
+from sprt.line.messages import MAX_BODY, NotFoundError, Omission
 from sprt.line.people.roles import MQTT
 
 MAX_PENDING = 10_000  # messages
@@ -77,6 +78,9 @@ def keep(ledger: Ledger, message: Message, lots: list[str], error: str) -> int:
     ledger.touched.update(lots)
     for lot in filter(None, map(ledger.in_memory, lots)):
         lot.pending += 1
+    for lot in filter(None, map(ledger.find, lots)):
+        if lot.pending == 1:
+            ledger.alert(lot, "pending")
     return number
 
 
@@ -95,9 +99,14 @@ def dismiss(ledger: Ledger, numbers: list[int], reason: str, who: str | None) ->
     for number in numbers:
         if not ledger.db.execute("SELECT 1 FROM kept_messages WHERE id = ?", (number,)).fetchone():
             raise NotFoundError(f"there is no kept message {number}. See /api/pending.")
+    query = "SELECT lots, error, substr(payload, 1, 800) FROM kept_messages WHERE id = ?"
     for number in numbers:
         if ledger.db.execute("SELECT 1 FROM pending WHERE message = ?", (number,)).fetchone():
             settle(ledger, number, "dismissed", reason, who)
+            lots, error, start = ledger.db.execute(query, (number,)).fetchone()
+            told = {"text": as_text(start)[:200], "why": error, "excuse": reason}
+            each = (Omission(lot=x, id=f"(message {number})", **told) for x in json.loads(lots))
+            omissions.note(ledger, each, who)  # so that the lots' certificates show it
     recount(ledger)
 
 

@@ -32,7 +32,7 @@ def dispose(ledger: "Ledger", asked: Disposition, who: str | None = None) -> Sta
         who=who,
     )
     lot.life = disposed(ledger, lot)
-    standing = lot.standing()
+    standing = ledger.state_of(lot)
     ledger.announce("disposition", {**standing, "disposition_reason": asked.reason, "who": who})
     return standing
 
@@ -41,7 +41,7 @@ def _objection(lot: LotRecord, word: str) -> str | None:
     decision, inspection = lot.test.decision, lot.inspection
     if later := lot.life.reinspected_by:
         return f"was re-inspected as {quote(later)}. Give the {word} to the latest try"
-    if lot.standing().get("pending"):
+    if lot.pending:
         return "has messages that wait to be applied. Have them applied or dismissed first"
     if decision is Decision.CONTINUE and not (
         inspection.is_stopped or inspection.certain is Decision.REJECT

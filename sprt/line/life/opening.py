@@ -15,7 +15,7 @@ from sprt.line.life.names import given, tidy
 from sprt.line.life.series import STRICTNESS, Places, reduces, series_of
 from sprt.line.life.switching import enter
 from sprt.line.lots import LotRecord
-from sprt.line.messages import ConflictError, Observation
+from sprt.line.messages import ConflictError, Observation, UnopenedError
 from sprt.lots.series import folded
 from sprt.lots.sizes import with_size
 from sprt.plan import Plan, parse_plan
@@ -81,7 +81,7 @@ def open_lot(ledger: "Ledger", item: Observation, plans: Callable[[str], Plan]) 
         part, supplier = earlier.life.part or part, earlier.life.supplier or supplier
         plan_name, size = plan_name or earlier.plan_name, size or earlier.test.plan.lot_size
     if plan_name is None:
-        raise DataError(f"lot {quote(name)} is new, so its first observation needs a plan.")
+        raise UnopenedError(f"lot {quote(name)} is new, so its first observation needs a plan.")
     whole, series, under = plans(plan_name), None, None
     if whole.switching:
         series = series_of(part, supplier, plan_name)
@@ -113,6 +113,7 @@ def open_lot(ledger: "Ledger", item: Observation, plans: Callable[[str], Plan]) 
     if earlier:
         earlier.life = earlier.life._replace(reinspected_by=name)
         ledger.touched.add(earlier.name)
+        ledger.alert(earlier, "reinspection")
     return lot
 
 

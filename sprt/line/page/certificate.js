@@ -77,6 +77,14 @@ function showDispositions({ dispositions = [] }) {
   }
 }
 
+function showOmissions({ omissions }) {
+  $("left-out").hidden = omissions.length === 0;
+  for (const { time, text, why, excuse, who } of omissions) {
+    const texts = [text, why, excuse ?? "NONE GIVEN", who ?? "not named"];
+    $("omissions").append(html("tr", {}, cell(utc(time), "time"), ...texts.map((each) => cell(each, "text"))));
+  }
+}
+
 function readingsTable(title, readings, part) {
   const columns = Object.entries({ serial: "Serial", gauge: "Gauge" }).filter(([key]) => distinct(readings, key).length);
   const body = html("tbody", {});
@@ -150,6 +158,7 @@ function show(record) {
   $("description").append(...paragraphs(record.description));
   showChanges(record);
   showDispositions(record);
+  showOmissions(record);
   if (record.characteristics) {
     $("overview").hidden = false;
     for (const part of record.about.characteristics) showCharacteristic(record, part);

@@ -165,7 +165,7 @@ function render() {
   setText("verdict-word", word);
   setText("rejected-by", record?.rejected_by?.length ? `Rejected by ${record.rejected_by.join(", ")}` : "");
   setText("summary", summary);
-  showWarnings(record);
+  showWarnings(record, "inflow");
   setText("lot-name", lot);
   setText("plan-name", (lot && about()?.name) || "");
   setText("labels", labelsText(begun() ?? { reinspects: current.earlier?.lot }));

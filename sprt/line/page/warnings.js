@@ -14,8 +14,9 @@ function outsideWarning(record) {
   return [{ title: "Outside limits: ", message: `${named.join(", ")}${more}.` }];
 }
 
-export function showWarnings(record) {
-  const warnings = record ? [...outsideWarning(record), ...record.warnings.filter(({ code }) => code !== "outside")] : [];
+/** `elsewhere` are the codes of those that the page shows in another way. */
+export function showWarnings(record, ...elsewhere) {
+  const warnings = record ? [...outsideWarning(record), ...record.warnings.filter(({ code }) => !["outside", ...elsewhere].includes(code))] : [];
   showList($("warnings"), warnings, ({ title = "Warning: ", message }) =>
     html("li", {}, html("b", {}, title), message.replaceAll("`", "")),
   );

@@ -35,6 +35,7 @@ ROUTES: dict[tuple[str, str], frozenset[str | None]] = {
     ("GET", "/metrics"): USERS,
     ("GET", "/openapi.json"): USERS,
     ("POST", "/api/observations"): USERS,
+    ("POST", "/api/omissions"): USERS,
     **{("GET", page): PEOPLE for page in PAGES},
     ("POST", "/api/voids"): PEOPLE,
     ("POST", "/api/dispositions"): SUPERVISORS,

@@ -38,6 +38,13 @@ def stored(service, lot, field="entered"):
     return [row[field] for row in history.get("observations", [])]
 
 
+def left_out(service, lot):
+    """Whether the lot's record warns of missing readings, and the lines that it lists."""
+    history = service.get("/api/history", params={"lot": lot}).json()
+    warns = any(warning["code"] == "omitted" for warning in history["warnings"])
+    return warns, [(row["text"], row["excuse"]) for row in history["omissions"]]
+
+
 class Bench:
     """A gauge whose plug can be pulled, and the command that reads it."""
 
@@ -131,6 +138,7 @@ def test_a_shift_with_a_kill_of_each_side_and_a_pulled_plug(service, tmp_path, r
     assert stored(service, "A-1") == ["74.010", "74.011"]
     assert stored(service, "A-2") == ["74.012", "73.960"]
     assert stored(service, "A-2", "gauge") == ["bore 3"] * 2
+    assert left_out(service, "A-2") == (False, [("4.003 mm", "measured again")])
     lot = service.get("/api/lots/A-2").json()
     assert (lot["part"], lot["supplier"], lot["lot_size"]) == ("ring", "South works", 500)
 
@@ -172,8 +180,10 @@ def test_a_line_that_cannot_count_holds_its_lot_alone(service, spool, plan, firs
     assert why in deliver(spool, service).partition("#2 ")[2].partition(". Lot ")[0]
     assert "is HELD" in deliver(spool, service)
     assert (len(stored(service, why)), stored(service, f"not {why}")) == (1, ["40.01"])
+    assert left_out(service, why) == (True, [(bad, None)])
     spool.excuse(1, 9, "a slip")
     deliver(spool, service)
+    assert left_out(service, why) == (False, [(bad, "a slip")])
     assert stored(service, why)[1:] == [good]
     assert spool.skipped(why) == [(2, bad, "a slip")]
 
