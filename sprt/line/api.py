@@ -11,13 +11,8 @@ from msgspec.json import encode as to_json
 from prometheus_client import CONTENT_TYPE_LATEST, generate_latest
 
 from sprt import __version__
-<<<<<<< Updated upstream
-from sprt.errors import SprtError
-from sprt.line import hosting, messages, openapi
-=======
 from sprt.errors import SprtError, SprtWarning
-from sprt.line import messages, omissions, openapi
->>>>>>> Stashed changes
+from sprt.line import hosting, messages, omissions, openapi
 from sprt.line.desk import Changes, Desk
 from sprt.line.exchange import HEADERS, as_json, body_of, may_supervise, sender_of, who_sent
 from sprt.line.history import history
