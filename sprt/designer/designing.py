@@ -33,6 +33,7 @@ from sprt.plan.parts import for_each_part
 from sprt.plan.writing import plan_yaml
 
 METHODS = ("calibrated", "optimal", "minimax", "curtailed")
+ROBUST_METHODS = ("calibrated", "minimax")
 SMALLEST_RISK = 1e-9
 
 
@@ -121,7 +122,7 @@ def _check(plan: Plan, method: str, **given: Any) -> None:
     if min(plan.producer_risk or 1, plan.consumer_risk) < SMALLEST_RISK:
         raise SprtError(f"a design's risks must be {SMALLEST_RISK:g} or more. Raise them.")
     for name, value in given.items():
-        methods = ("calibrated", "minimax") if name == "robust" else ("optimal",)
+        methods = ROBUST_METHODS if name == "robust" else ("optimal",)
         if value is not None and method not in methods:
             raise ArgumentError(
                 name,

@@ -14,7 +14,8 @@ from sprt.line.exchange import HEADERS
 from sprt.line.guard import Guard, is_loopback
 
 _TYPES = {"html": "text/html", "css": "text/css", "js": "text/javascript"}
-_POLICY = {"Content-Security-Policy": "default-src 'self'; frame-ancestors 'none'", **HEADERS}
+_SOURCES = "default-src 'self'; img-src 'self' data:; frame-ancestors 'none'"
+_POLICY = {"Content-Security-Policy": _SOURCES, **HEADERS}
 
 
 def add_assets(app: FastAPI, *packages: str) -> Callable[[str], Awaitable[Response]]:

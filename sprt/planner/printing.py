@@ -1,13 +1,17 @@
 """What the user leaves with, beside the plan file."""
 
+import warnings
 from dataclasses import replace
 
 import msgspec
 
 from sprt.analysis import analyze, robustness
+from sprt.errors import SprtWarning
+from sprt.lots import decide_lots
 from sprt.plan import Plan
 from sprt.plan.conditions import caveats
 from sprt.planner import typed
+from sprt.planner.panels.upload import Upload
 from sprt.planner.questions import plan_from
 from sprt.planner.tasks import FieldError
 from sprt.planner.wording import plainly, without_ratio
@@ -35,13 +39,24 @@ def sheet_of(plan: Plan, rows: str) -> Sheet:
     )
 
 
-def report(asked: Printed) -> str:
+class Reported(Printed):
+    history: Upload | None = None  # to test the assumptions against
+    lots: Upload | None = None  # to decide
+
+
+def report(asked: Reported) -> str:
     """As `sprt report` writes it."""
     from sprt.report.page import report_page
 
     plan = plan_from(asked.plan, asked.file)
     doubts = [f"{asked.file}: {caveat}" for caveat in caveats(plan)]
-    return report_page(analyze(plan, quantiles=True), robustness(plan, steps=4), None, doubts)
+    run = None
+    if asked.lots:
+        with asked.lots.on_disk() as file, warnings.catch_warnings(record=True) as log:
+            run = decide_lots(plan, file, asked.lots.options(plan), record=True)
+        doubts += [each.message.fact for each in log if isinstance(each.message, SprtWarning)]
+    scenarios = asked.history.tested(plan, steps=4) if asked.history else robustness(plan, steps=4)
+    return report_page(analyze(plan, quantiles=True), scenarios, run, doubts)
 
 
 def table(asked: Printed) -> str:

@@ -26,13 +26,24 @@ class Task:
     most_bytes: int = 6 * 2**20  # of a request: the largest plan file, in base64
 
 
+MOST_UPLOAD = 20 * 10**6  # bytes in a file of readings
+_WITH_UPLOAD = Task.most_bytes + MOST_UPLOAD * 4 // 3
+
 TASKS = {
     "draft": Task("questions:draft"),
     "open": Task("questions:open_plan"),
     "assess": Task("assessing:assess"),
     "sequential": Task("assessing:sequential"),
-    "report": Task("printing:report"),
+    "report": Task("printing:report", _WITH_UPLOAD),
     "table": Task("printing:table"),
+    "designs": Task("panels.designing:offers"),
+    "design": Task("panels.designing:designed", _WITH_UPLOAD),
+    "weaknesses": Task("panels.weaknesses:weaknesses"),
+    "compare": Task("panels.pins:compared"),
+    "look": Task("panels.past_readings:look", _WITH_UPLOAD),
+    "spread": Task("panels.past_readings:spread", _WITH_UPLOAD),
+    "assumptions": Task("panels.past_readings:assumptions", _WITH_UPLOAD),
+    "backtest": Task("panels.past_readings:back_test", _WITH_UPLOAD),
 }
 
 

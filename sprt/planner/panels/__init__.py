@@ -1,0 +1,1 @@
+"""The planner's further panels. Each task takes a plan and options, and returns `blocks`."""
