@@ -1,0 +1,94 @@
+// The planner's charts, drawn from the library's numbers.
+
+import { scale, ticks } from "./chart.js";
+import { html, svg } from "./dom.js";
+
+const [WIDTH, HEIGHT, TOP, BOTTOM, RIGHT] = [440, 270, 10, 226, 424];
+const known = (point) => point.every(Number.isFinite);
+let clips = 0;
+
+function written(value, { percent }, digits = 10) {
+  const shown = Number((percent ? value * 100 : value).toPrecision(digits));
+  const far = shown && (Math.abs(shown) >= 1e9 || Math.abs(shown) < 1e-5);
+  return (far ? shown.toExponential() : shown.toLocaleString("en", { maximumFractionDigits: 12 })) + (percent ? "%" : "");
+}
+
+function extent(values) {
+  const [low, high] = [Math.min(...values), Math.max(...values)];
+  return high > low ? [low, high] : values.length ? [low, low + 1] : [0, 1];
+}
+
+/** The stretches of `points` that have no gap. */
+function runs(points) {
+  const found = [[]];
+  for (const point of points) known(point) ? found.at(-1).push(point) : found.push([]);
+  return found.filter((run) => run.length);
+}
+
+/** Axes round what `draw(path, toX, toY)` returns. Each axis has a `label`, a `range`, and may be `percent` or `whole`. */
+function frame(title, x, y, draw, legend) {
+  const yTicks = ticks(y.range, 6, y.whole);
+  const left = 30 + 7 * Math.max(...yTicks.map((value) => written(value, y).length));
+  const widest = Math.max(...ticks(x.range, 7, x.whole).map((value) => written(value, x).length));
+  const [toX, toY] = [scale(x.range, left, RIGHT), scale(y.range, BOTTOM, TOP)];
+  const near = (pixel) => Math.max(-1e5, Math.min(pixel, 1e5));
+  const path = (points) => points.map(([a, b], index) => `${index ? "L" : "M"}${near(toX(a))} ${near(toY(b))}`).join("");
+  const [clip, middle] = [`clip-${clips++}`, { "text-anchor": "middle" }];
+  const picture = svg(
+    "svg",
+    { class: "chart", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": `${title}: ${y.label} against ${x.label}` },
+    svg("clipPath", { id: clip }, svg("rect", { x: left - 5, y: TOP - 5, width: RIGHT - left + 10, height: BOTTOM - TOP + 10 })),
+    ...yTicks.flatMap((value) => [
+      svg("path", { class: "grid", d: `M${left} ${toY(value)}H${RIGHT}` }),
+      svg("text", { x: left - 7, y: toY(value) + 4, "text-anchor": "end" }, written(value, y)),
+    ]),
+    ...ticks(x.range, Math.min(8, 340 / (7 * widest + 14)), x.whole).flatMap((value) => [
+      svg("path", { class: "grid", d: `M${toX(value)} ${TOP}V${BOTTOM}` }),
+      svg("text", { x: toX(value), y: BOTTOM + 17, ...middle }, written(value, x)),
+    ]),
+    svg("text", { x: (left + RIGHT) / 2, y: HEIGHT - 7, ...middle }, x.label),
+    svg("text", { transform: `translate(12 ${(TOP + BOTTOM) / 2}) rotate(-90)`, ...middle }, y.label),
+    svg("g", { "clip-path": `url(#${clip})` }, ...draw(path, toX, toY)),
+  );
+  const key = ([look, name]) => html("li", {}, svg("svg", { viewBox: "0 0 26 8", "aria-hidden": true }, svg("path", { class: `curve ${look}`, d: "M0 4h26" })), name);
+  return html("figure", {}, html("figcaption", {}, title), picture, html("ul", { class: "legend" }, ...legend.map(key)));
+}
+
+/** `series` are `{name, points, kind}`, and `marks` are points to stress. Pointing at the chart reads off the first series. */
+export function lineChart({ title, x, y, series, marks = [] }) {
+  const all = [...series.flatMap(({ points }) => points), ...marks].filter(known);
+  const look = ({ kind }, index) => kind ?? `series-${index % 6}`;
+  const [low, high] = extent([0, ...all.map((point) => point[1])]);
+  const said = ([a, b]) => `At ${written(a, x, 4)}: ${written(b, y, 3)}`;
+  const draw = (path, toX, toY) => {
+    const dot = (point, kind, r) => svg("circle", { class: kind, cx: toX(point[0]), cy: toY(point[1]), r }, svg("title", {}, said(point)));
+    return [
+      ...series.map((each, index) => svg("path", { class: `curve ${look(each, index)}`, d: runs(each.points).map(path).join("") })),
+      ...marks.filter(known).map((point) => dot(point, "stressed", 4)),
+      ...(series[0]?.points ?? []).filter(known).map((point) => dot(point, "probe", 6)),
+    ];
+  };
+  const legend = series.length > 1 ? series.map((each, index) => [look(each, index), each.name]) : [];
+  const up = [low, y.percent && high > 0.9 ? Math.max(high, 1) : high * 1.06];
+  return frame(title, { range: extent(all.map((point) => point[0])), ...x }, { range: up, ...y }, draw, legend);
+}
+
+export function decisionChart({ shapes, xlim, ylim, xlabel, ylabel }) {
+  const whole = (place) => shapes.every(({ shape, points }) => shape !== "line" || points.filter(known).every((point) => Number.isInteger(point[place])));
+  const draw = (path, toX, toY) =>
+    shapes.map(({ shape, side, points }) => {
+      const each = (part) => points.filter(known).map(part).join("");
+      const d = {
+        line: () => runs(points).map(path).join(""),
+        dots: () => each((point) => `${path([point])}h0`),
+        zone: () => runs(points).map((run) => `${path(run)}Z`).join(""),
+        bars: () => each(([a, b, edge]) => path([[a, b], [a, edge]])),
+        level: () => each(([, b]) => `M${toX(xlim[0])} ${toY(b)}H${RIGHT}`),
+      }[shape]();
+      return svg("path", { class: `${shape === "line" ? "curve" : shape} ${side}`, d });
+    });
+  const legend = [["accept", "accept"], ["reject", "reject"], ["none", "between them, go on"]];
+  if (shapes.some(({ shape }) => shape === "level")) legend.push(["level", "tolerance"]);
+  const few = ([low, high]) => high - low >= 1;
+  return frame("Decision chart", { label: xlabel, range: xlim, whole: few(xlim) && whole(0) }, { label: ylabel, range: ylim, whole: few(ylim) && (whole(1) || /failures|total of nonconf/.test(ylabel)) }, draw, legend);
+}
