@@ -248,9 +248,8 @@ def draft(form: Form) -> dict[str, Any]:
     for caveat in caveats(plan):
         warn(caveat.code, str(caveat))
     text, stem = plan_yaml(plan), file_name(plan.name or "")
-    if form.opened and _is_same(plan, own := plan_from(form.opened, form.file)):
-        if plan_from(form.opened, f"{stem}.yaml").name == own.name:
-            text = form.opened  # with its comments
+    if form.opened and _is_same(plan, plan_from(form.opened, f"{stem}.yaml")):
+        text = form.opened  # with its comments
     file = f"{stem}.yaml"
     return {
         "text": text,

@@ -2,6 +2,7 @@
 
 import math
 import re
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -37,11 +38,22 @@ def _points(*columns: Any, step: bool = False) -> np.ndarray:
     return rows
 
 
+def _outlines(rows: np.ndarray) -> np.ndarray:
+    """Round each stretch of (x, y, edge), with a gap after it."""
+    outlines = [np.empty((0, 2))]
+    for run in np.split(rows, np.flatnonzero(~np.isfinite(rows).all(axis=1))):
+        run = run[np.isfinite(run).all(axis=1)]
+        outlines += [run[:, :2], run[::-1, ::2], np.full((1, 2), np.nan)]
+    return np.concatenate(outlines)
+
+
 class _Axes(_Ignored):
     """Stands in for matplotlib's, which take longer to make than an exact plan does to analyze.
 
     Each kind draws its chart once, for the report and for the page.
     """
+
+    figure = SimpleNamespace(get_figwidth=lambda: 6)
 
     def __init__(self) -> None:
         self.chart: dict[str, Any] = {"shapes": []}
@@ -60,14 +72,20 @@ class _Axes(_Ignored):
     step = plot
 
     def fill_between(self, x: Any, y: Any, edge: Any = 0, where: Any = True, **look: Any) -> None:
-        points = _points(x, np.where(where, y, np.nan), edge, step="step" in look)
-        self._add("zone", look, points)
+        rows = _points(x, np.where(where, y, np.nan), edge, step="step" in look)
+        self._add("zone", look, _outlines(rows))
+
+    def fill_betweenx(self, y: Any, x: Any, edge: Any = 0, **look: Any) -> None:
+        self._add("zone", look, _outlines(_points(y, x, edge))[:, ::-1])
 
     def vlines(self, x: Any, y: Any, edge: Any, **look: Any) -> None:
         self._add("bars", look, _points(x, y, edge))
 
     def axhline(self, y: float, **look: Any) -> None:
         self._add("level", look, _points(0, y))
+
+    def get_position(self) -> Any:
+        return SimpleNamespace(width=1)
 
     def set(self, **settings: Any) -> None:
         self.chart |= settings
