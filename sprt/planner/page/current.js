@@ -1,7 +1,7 @@
 // The plan on the page, for whatever shows it or changes it.
 
 /** `plan` is `{text, name, file, ...}` as the task `draft` gives it, or null while an answer is missing or changing. */
-export const current = { plan: null, assessment: null };
+export const current = { plan: null, assessment: null, past: null, inReport: {} }; // the last two are of the file of past readings
 
 const events = new EventTarget();
 

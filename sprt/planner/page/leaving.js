@@ -16,7 +16,7 @@ async function page(task, doing) {
   const { text, file } = current.plan;
   $("left").replaceChildren();
   try {
-    const answer = await jobs[task].run(task, { plan: text, file, rows: $("rows").value }, doing);
+    const answer = await jobs[task].run(task, { plan: text, file, rows: $("rows").value, ...(task === "report" && current.inReport) }, doing);
     if (answer) save(file.replace(/\.yaml$/, `-${task}.html`), answer.result, "text/html", "Open it to read or print it.", answer.warnings);
   } catch (error) {
     $("left").replaceChildren(warningsOf([error.message]));

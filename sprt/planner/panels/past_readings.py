@@ -30,6 +30,7 @@ from sprt.report import preview_text, verdict
 from sprt.report.findings import Finding
 from sprt.report.history_findings import history_findings
 from sprt.report.run_chart import draw_run
+from sprt.shell import command_line
 
 _MOST_LOTS, _MOST_LEFT_OUT, _MOST_COLUMNS = 200, 20, 500
 _OF_THE_TABLE = ("sheet", "encoding", "skip_rows", "transpose", "pattern", "decimal", "fill_down")
@@ -61,10 +62,25 @@ def look(request: Look) -> dict[str, Any]:
             answer["blocks"] = [*_preview(result), blocks.command("read", *past.words(), *under)]
             if result.stop:
                 raise result.stop
+            answer["reports"] = request.of and _report_commands(request.of.argument(), past)
     except DataError as error:
         answer["stop"] = str(error)
         answer["sheets"] = error.titles if isinstance(error, SheetError) else None
     return answer
+
+
+def _report_commands(plan: str, past: Upload) -> dict[str, str]:
+    """By what the report has of the file."""
+    name, *flags = past.words()
+    uses = {
+        "lots": [name],
+        "history": ["--history", name],
+        "lots+history": [name, "--history", name],
+    }
+    return {
+        use: command_line("sprt", "report", plan, *words, *flags, "-o", "report.html")
+        for use, words in uses.items()
+    }
 
 
 def _columns(file: Copy, options: DataOptions) -> tuple[list[tuple[str, str]], str]:

@@ -1,0 +1,6 @@
+// The further panels, in the order of their tabs.
+
+import "./designs.js";
+import "./weaknesses.js";
+import "./pins.js";
+import "./past-readings.js";

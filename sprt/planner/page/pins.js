@@ -1,0 +1,66 @@
+// Plans set aside, and their comparison. A pin never changes, so neither does what is shown of it.
+
+import { button, download } from "./bits.js";
+import { current, onPlan } from "./current.js";
+import { html } from "./dom.js";
+import { openPlan } from "./form.js";
+import { NO_PLAN, Output } from "./panel-output.js";
+import { addPanel } from "./tabs.js";
+
+const MOST = 5; // as many as the charts have colours
+const pins = [];
+
+const panel = addPanel("pins", "Compare");
+const output = new Output("pins-output", () => output.body.append(button("Try again", changed)));
+const [list, status] = [html("ul", { id: "pins-list" }), html("p", { id: "pins-status", role: "status" })];
+const pinButton = button("Pin this plan", pin, { id: "pin" });
+const about = `Pin the plan as it is now, change it or design a better one, and pin that too. Up to ${MOST} are compared.`;
+panel.append(html("p", { class: "panel-note" }, about), html("div", { class: "panel-actions" }, pinButton, status), list, output.node);
+
+const letterOf = (place) => String.fromCharCode(65 + place);
+const fileOf = (place) => `${letterOf(place)}.yaml`;
+const placeOfCurrent = () => pins.findIndex(({ text }) => text === current.plan?.text);
+
+function pin() {
+  if (!current.plan) status.textContent = NO_PLAN;
+  else if (placeOfCurrent() >= 0) showStatus();
+  else if (pins.length === MOST) status.textContent = `${MOST} plans are pinned. Remove one first.`;
+  else {
+    pins.push(current.plan);
+    changed();
+  }
+}
+
+function showStatus() {
+  const place = placeOfCurrent();
+  const more = pins.length === 1 ? " Pin another to compare." : "";
+  status.textContent =
+    place >= 0 ? `This plan is pinned as ${letterOf(place)}.${more}` : pins.length ? "The plan on the page is not pinned." : "";
+}
+
+function row({ text, name }, place) {
+  const letter = letterOf(place);
+  const act = (label, onclick) => button(label, onclick, { "aria-label": `${label} ${letter}` });
+  return html(
+    "li",
+    {},
+    html("strong", {}, letter),
+    html("span", {}, name ?? ""),
+    act("Open", () => openPlan(text, `This is pinned plan ${letter}.`)),
+    act("Download", () => download(fileOf(place), text, "application/yaml")),
+    act("Remove", () => {
+      pins.splice(place, 1);
+      changed();
+    }),
+  );
+}
+
+function changed() {
+  list.replaceChildren(...pins.map(row));
+  pinButton.focus();
+  showStatus();
+  if (pins.length < 2) return output.clear();
+  output.show("compare", { plans: pins.map(({ text }, place) => ({ plan: text, file: fileOf(place) })) }, "Comparing");
+}
+
+onPlan(showStatus);
