@@ -74,7 +74,9 @@ class SprtWarning(UserWarning):
     """
 
     def __init__(self, message: str = "", code: str = "other", advice: str = "") -> None:
-        super().__init__(f"{message} {advice}" if advice else message)
+        goes_on = advice.startswith((":", ";", ","))  # within the same sentence
+        joined = message.removesuffix(".") + advice if goes_on else f"{message} {advice}"
+        super().__init__(joined if advice else message)
         self.code, self.fact, self.advice = code, message, advice
 
     def to_dict(self) -> dict[str, str]:

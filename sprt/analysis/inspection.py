@@ -196,7 +196,7 @@ def _with_replacement(
     if units * min(3 * longest, plan.kind.longest(plan) or np.inf) > lot_size:
         warn(
             "lot-size",
-            f"a lot of {lot_size:,} may run out before the test ends, which these figures ignore. "
+            f"a lot of {lot_size:,} may run out before the test ends, which these figures ignore.",
             "Give the plan a max_samples that the lot can supply.",
         )
     return Inspection(

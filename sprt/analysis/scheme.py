@@ -89,8 +89,8 @@ def warn_if_looser(plan: Plan, normal: float, tightened: float) -> None:
         warn(
             "switching",
             f"tightened inspection is {how} than normal: it accepts a rejectable lot "
-            f"{100 * tightened:.3g}% of the time, against {100 * normal:.3g}%. Give it a lower "
-            "consumer_risk, or stricter boundaries or stages of its own.",
+            f"{100 * tightened:.3g}% of the time, against {100 * normal:.3g}%.",
+            "Give it a lower consumer_risk, or stricter boundaries or stages of its own.",
         )
 
 

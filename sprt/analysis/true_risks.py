@@ -28,8 +28,9 @@ def true_risks(plan: Plan) -> Analysis | None:
         if result.exceeds(true, stated) and true > _without_cap(plan, name) + 1e-6:
             warn(
                 "cap",
-                f"with max_samples {plan.max_samples:,}, the true {whose}'s risk is {true:.2%}, "
-                f"above the stated {100 * stated:g}%. `sprt design` finds boundaries that keep it.",
+                f"with a cap of {plan.max_samples:,} samples, the true {whose}'s risk is "
+                f"{true:.2%}, above the stated {100 * stated:g}%.",
+                "`sprt design` finds boundaries that keep it.",
             )
     return result
 

@@ -12,7 +12,7 @@ import click
 from sprt.analysis import Robustness, compare
 from sprt.analysis.comparable import check_comparable
 from sprt.cli.reading_options import merge_options
-from sprt.cli.warning_log import warnings_so_far
+from sprt.cli.warning_log import facts_so_far
 from sprt.errors import ArgumentError
 from sprt.lots.replaying import replay
 from sprt.plan import DataOptions, Plan, load_plan
@@ -57,15 +57,9 @@ def propose(
         scheme = compare(current, new, at=one_lot[0].hypotheses, names=names, **options)
         case = replace(case, scheme=scheme, start=start)
     wrong = robustness(one_lot[1])
-    # These are no news to the page's reader, or its findings say the same.
-    said = {
-        "file-name",
-        "unused-flag",
-        *["outside"] * bool(new.limits),
-        *["order"] * bool(past and past.is_sorted),
-    }
-    doubts = dict.fromkeys(w["message"] for w in warnings_so_far() if w["code"] not in said)
-    page = approval_page(case, wrong, sources, list(doubts))
+    # The page's findings say the same as these.
+    said = ["outside"] * bool(new.limits) + ["order"] * bool(past and past.is_sorted)
+    page = approval_page(case, wrong, sources, facts_so_far(*said))
     click.echo("\n".join([paragraph(case.headline()), *finding_lines(case.findings())]))
     return page
 

@@ -11,7 +11,7 @@ from sprt.cli.cluster_option import scheduler_option
 from sprt.cli.reading_options import merge_options, reading_options, warn_unread
 from sprt.cli.sample_files import SampleFiles, history_option
 from sprt.cli.switching_options import series_options
-from sprt.cli.warning_log import strict_option, warnings_so_far
+from sprt.cli.warning_log import facts_so_far, strict_option
 from sprt.errors import ArgumentError, SprtError, warn
 from sprt.files import check_writable, write_whole
 from sprt.lots import decide_lots
@@ -87,7 +87,7 @@ def command(
             options["inspection"] = inspection.get(None)
         else:
             run = decide_lots(plan, data, merge_options(reading, plan.data), record=True, **series)
-        doubts = [each["message"] for each in warnings_so_far() if each["code"] != "file-name"]
+        doubts = facts_so_far()
         scenarios = wrong(plan, **options)
         page = report_page(analyze(plan, quantiles=True, **options), scenarios, run, doubts)
     write_whole(output, page.encode(errors="replace"))

@@ -33,6 +33,14 @@ def warnings_so_far() -> list[dict[str, str]]:
     return [{"code": getattr(each, "code", "other"), "message": str(each)} for each in log]
 
 
+def facts_so_far(*left_out: str) -> list[str]:
+    """For a customer: each warning without its advice, but for those with these codes."""
+    log = click.get_current_context().meta.get(_KEY, [])
+    own = (each for each in log if isinstance(each, SprtWarning))
+    unsaid = {"file-name", "unused-flag", *left_out}
+    return list(dict.fromkeys(each.fact for each in own if each.code not in unsaid))
+
+
 def is_strict() -> bool:
     return bool(click.get_current_context().meta.get(_STRICT))
 

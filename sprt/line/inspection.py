@@ -111,7 +111,7 @@ class Part:
         found = doubts_of(self.seen, self.test, among=self.among) + self.uncounted
         # A file's zeros are doubted at its verdict. On a line, there is a gauge to check now.
         if (zero := zero_words(self.seen)) and all(each.code != "wild" for each in found):
-            found.append(SprtWarning(zero, "wild"))
+            found.append(SprtWarning(zero[0], "wild", zero[1]))
         if self.seen.outside or self.units == self.most:
             lot = Lot("", self.test, seen=self.seen)
             found += [SprtWarning(lot.outside, "outside")] * bool(lot.outside) + size_doubts(lot)

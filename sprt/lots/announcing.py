@@ -33,13 +33,14 @@ class Announcer:
         for warning in lot.warnings:
             self._counts[warning.code] += 1
             if self._counts[warning.code] <= _IN_FULL:
-                warn(warning.code, f"lot {quote(lot.name)}: " * bool(lot.name) + str(warning))
+                whose = f"lot {quote(lot.name)}: " * bool(lot.name)
+                warn(warning.code, whose + warning.fact, warning.advice)
 
     def finish(self, lots: int) -> None:
         for code, count in self._counts.items():
             if count > _IN_FULL:
-                text = f"{count:,} lots in all have the warning {code}. --json names each."
+                text = f"{count:,} lots in all have the warning {code}."
                 if code == "order":
                     most = math.ceil(_ORDER_BY_CHANCE * lots)
                     text += f" Among {lots:,} sound lots, chance gives it to up to about {most:,}."
-                warn(code, text)
+                warn(code, text, "--json names each.")

@@ -97,10 +97,10 @@ def _run(plan: Plan, data: Observations, tests: Tests, request: Request) -> Run:
         data.warn_of_margins()
     lots = tests.finish()
     if not (any(lot.has_begun for lot in lots) or (_is_a_log(plan) and not skips.count)):
-        raise DataError(absent) if (absent := data.absent()) else skips.nothing_left()
+        raise DataError(str(absent)) if (absent := data.absent()) else skips.nothing_left()
     # A ledger's lot may have had the others from another file.
     if not (tests.keeps_late_rows or tests.all_decided()) and (absent := data.absent()):
-        warn("characteristic", absent)
+        warn(absent.code, absent.fact, absent.advice)
     # Among many short lots, about one in a thousand is in order by chance.
     if len(in_order := tests.sorted_names()) <= len(tests.names()) / 100:
         in_order = []
@@ -149,7 +149,7 @@ def _feed(data: Observations, tests: Tests, skips: Skips) -> None:
 
 
 def _warn_of_sorting(tests: Tests, names: list[str], source: str) -> None:
-    def words(lot: Lot, whose: str = "") -> str:
+    def words(lot: Lot, whose: str = "") -> tuple[str, str]:
         parts = lot.sorted_parts or [lot]
         named = ", ".join(printable(x.characteristic) for x in parts if x.characteristic)
         how = "sorted" if parts[0].order.monotonic else "nearly sorted"
@@ -159,15 +159,16 @@ def _warn_of_sorting(tests: Tests, names: list[str], source: str) -> None:
         return (
             f"{source}: the values{f' of {named}' * bool(named)}{whose} are {how}. The verdict "
             "holds only if this is the order in which they were observed, and the process did not "
-            f"drift. {CURE}{clock}"
-        )
+            "drift."
+        ), CURE + clock
 
     if names:
         which = f" of lot {quote(names[0])}" if names[0] else ""
         others = f" and of {len(names) - 1:,} more" if len(names) > 1 else ""
-        warn("order", words(tests.look_at(names[0]), which + others))
+        warn("order", *words(tests.look_at(names[0]), which + others))
     for name in names:
-        tests.add_warning(name, SprtWarning(words(tests.look_at(name)), "order"))
+        fact, advice = words(tests.look_at(name))
+        tests.add_warning(name, SprtWarning(fact, "order", advice))
 
 
 def _warn_of_names(names: list[str], source: str) -> None:

@@ -19,6 +19,7 @@ from sprt.lots.scrutiny import (
     Scrutiny,
     Suspect,
 )
+from sprt.lots.succession import CURE
 from sprt.plan import Plan
 from sprt.plan.conditions import designed_for
 
@@ -32,6 +33,7 @@ _REDESIGN = {
     LONGER_LIFE: ("longer lives", "Design it again without censor_at"),
 }
 
+Words = tuple[str, str]  # a warning's fact, and its advice
 Sums = tuple[float, float, float]  # weight, total and deviance
 
 
@@ -41,7 +43,7 @@ def doubts_of(
     """The warnings of a lot, or of one `among` its characteristics; one at most of each code."""
     found = [] if seen.deviance <= seen.calm else _doubts_of_values(seen, test, row_word)
     if pattern := seen.succession.doubt(among):
-        found.append(SprtWarning(pattern, "order"))
+        found.append(SprtWarning(pattern, "order", CURE))
     return found
 
 
@@ -49,7 +51,7 @@ def _doubts_of_values(seen: Scrutiny, test: SequentialTest, row_word: str) -> li
     expected = seen.expected
     wild = list(_apart(seen) if expected.relative else _unexcused(seen))
     messages = {
-        "wild": _wild_words(seen, wild, test, row_word)
+        "wild": (_wild_words(seen, wild, test, row_word), "")
         if wild
         else test.decision is not Decision.CONTINUE and zero_words(seen, row_word),
         "spread": expected.knows_spread and _spread_words(seen, wild),
@@ -57,7 +59,7 @@ def _doubts_of_values(seen: Scrutiny, test: SequentialTest, row_word: str) -> li
         if seen.odd & INTERVAL
         else expected.strict_rows and seen.odd and _conditions_words(seen),
     }
-    found = [SprtWarning(text, code) for code, text in messages.items() if isinstance(text, str)]
+    found = [SprtWarning(x[0], code, x[1]) for code, x in messages.items() if isinstance(x, tuple)]
     if not (found or seen.suspects or expected.relative):
         seen.calm = seen.deviance + _slack(seen)
     return found
@@ -158,7 +160,7 @@ def _apart(seen: Scrutiny) -> Iterator[Suspect]:
                 yield Suspect(x, None, False, 1, origin)
 
 
-def zero_words(seen: Scrutiny, row_word: str = "line") -> str | None:
+def zero_words(seen: Scrutiny, row_word: str = "line") -> Words | None:
     """Zeros hide each other from `_apart`, so they are doubted until a reading comes near them."""
     expected = seen.expected
     if not expected.doubts_zero or 0 not in (seen.low, seen.high):
@@ -171,8 +173,8 @@ def zero_words(seen: Scrutiny, row_word: str = "line") -> str | None:
     origin = seen.high_origin if seen.low else seen.low_origin
     return (
         f"the reading {_named(expected.plan, Suspect(0, None, False, 1, origin), row_word)} may "
-        "come from a zeroed gauge: the lot has no other value near it. Check it. If 0 can be a "
-        "true reading, give the plan a plausible.lower of 0 or less."
+        "come from a zeroed gauge: the lot has no other value near it. Check it.",
+        "If 0 can be a true reading, give the plan a plausible.lower of 0 or less.",
     )
 
 
@@ -210,7 +212,7 @@ def _reliance(test: SequentialTest, wild: list[Suspect]) -> str:
     return "The verdict does not rest on {}." if stands else "The verdict rests on {}."
 
 
-def _spread_words(seen: Scrutiny, wild: list[Suspect]) -> str | None:
+def _spread_words(seen: Scrutiny, wild: list[Suspect]) -> Words | None:
     """One wild reading has its own warning, and says nothing of the spread."""
     expected = seen.expected
     rows = [row for row in seen.suspects if not row.suspended and [row] != wild]
@@ -224,11 +226,12 @@ def _spread_words(seen: Scrutiny, wild: list[Suspect]) -> str | None:
         f"the {count:,.0f} readings scatter about "
         f"{math.sqrt(scatter / expected.usual_scatter(count)):.2g} times as widely as the known "
         f"{known} allows, as 1 sound lot in 10,000 does. If they really do, the stated risks do "
-        "not hold. Check the readings, and the known value with `sprt robustness --history`."
+        "not hold.",
+        "Check the readings, and the known value with `sprt robustness --history`.",
     )
 
 
-def _interval_words(seen: Scrutiny) -> str | None:
+def _interval_words(seen: Scrutiny) -> Words | None:
     """Only Wald's own test keeps its risks whatever the inspections."""
     expected = seen.expected
     parts = {"boundaries": expected.strict_rows, "max_samples": expected.capped}
@@ -237,17 +240,18 @@ def _interval_words(seen: Scrutiny) -> str | None:
         return None
     return (
         "the test used failures known only between inspections, which tell less than exact ages. "
-        f"The plan's risks, with its {keys}, are for exact ones and may not hold. Remove {keys} "
-        "to use Wald's test, which allows for any inspections."
+        "The plan's risks are for exact ones and may not hold.",
+        f"Remove {keys} to use Wald's test, which allows for any inspections.",
     )
 
 
-def _conditions_words(seen: Scrutiny) -> str:
+def _conditions_words(seen: Scrutiny) -> Words:
     plan = seen.expected.plan
     met, remedy = next(words for bit, words in _REDESIGN.items() if seen.odd & bit)
     if plan.censor_at is None and seen.odd & OTHER_REMOVAL:
         met = "suspended units"
     return (
         f"the plan's boundaries are for {designed_for(plan)}, but the test used {met}, so the "
-        f"stated risks may not hold. {remedy}, or remove boundaries to use Wald's."
+        f"stated risks may not hold.",
+        f"{remedy}, or remove boundaries to use Wald's.",
     )

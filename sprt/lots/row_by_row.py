@@ -24,10 +24,7 @@ if TYPE_CHECKING:
 
 # Plain Python weighs this many rows in less time than numba takes to load.
 _ROWS_BEFORE_KERNEL = 250_000
-_TOO_LATE = (
-    " That came after this test had accepted, too late for reject_outside_limits: look at the lot "
-    "again."
-)
+_TOO_LATE = " That came after this test had accepted, too late to reject it: look at the lot again."
 
 
 class Tests:
@@ -147,7 +144,8 @@ class Tests:
             own += size_doubts(each) + late_failure_doubts(each) * may_pass
             if each.characteristic is not None:
                 each.warnings = tuple(own)
-                own = [SprtWarning(f"{printable(each.characteristic)}: {w}", w.code) for w in own]
+                whose = f"{printable(each.characteristic)}: "
+                own = [SprtWarning(whose + w.fact, w.code, w.advice) for w in own]
             found += own
         return found
 

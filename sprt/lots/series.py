@@ -267,5 +267,6 @@ def warn_of_discontinued(lots: Iterable[Lot], where: str = "the first lot after 
             "discontinued",
             f"there is no verdict on {len(stopped):,} lot{'s' * (len(stopped) > 1)}, from "
             f"{quote(stopped[0].title)} on: {RULES[TIGHTENED, DISCONTINUED]} on tightened "
-            f"inspection. Once the cause is put right, give --resume-at {where}.",
+            f"inspection.",
+            f"Once the cause is put right, give --resume-at {where}.",
         )

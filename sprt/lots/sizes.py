@@ -40,18 +40,21 @@ def size_doubts(lot: Lot) -> list[SprtWarning]:
     plan, n = lot.test.plan, lot.test.n
     if (size := plan.kind.units_in_lot(plan)) is None or plan.model.clocked:
         return []
-    messages = []
     if (units := max(n + (lot.unused or 0), lot.units)) > size:
-        messages.append(
+        fact = (
             f"there are readings of {units:,.0f} units, but the lot has {size:,}. The verdict "
-            "assumes that size. Correct lot_size, or check that the readings are of one lot."
+            "assumes that size."
         )
+        advice = "Correct lot_size, or check that the readings are of one lot."
     elif size in (n, lot.units) and not lot.is_decided:
-        messages.append(
+        fact = (
             f"the whole lot of {size:,} is measured, and the test has no verdict. Judge each by "
-            "its own reading. `sprt design` writes a plan that ends within lot_size."
+            "its own reading."
         )
-    return [SprtWarning(message, "lot-size") for message in messages]
+        advice = "`sprt design` writes a plan that ends within lot_size."
+    else:
+        return []
+    return [SprtWarning(fact, "lot-size", advice)]
 
 
 def late_failure_doubts(lot: Lot) -> list[SprtWarning]:
@@ -82,8 +85,8 @@ def with_size(plan: Plan, size: float) -> Plan:
         warn(
             "lot-design",
             f"the plan's boundaries are for a lot of {plan.lot_size:,}, so for another size the "
-            "stated risks may not hold. Design it again for that size, or remove boundaries to "
-            "use Wald's.",
+            "stated risks may not hold.",
+            "Design it again for that size, or remove boundaries to use Wald's.",
         )
     return sized
 

@@ -81,7 +81,7 @@ class Succession:
         ] * drifts + [f"each follow the one before (autocorrelation {serial:.2f})"] * clings
         return (
             f"the {self.readings:,} readings used {' and '.join(found)}. Under 1% of sound lots "
-            f"show such a pattern. If it is real, the stated risks do not hold. {CURE}"
+            f"show such a pattern. If it is real, the stated risks do not hold."
         )
 
 

@@ -31,7 +31,7 @@ def load_plan(path: str | Path) -> Plan:
         ) from None
     plan = parse_plan(text_of_plan(content, path), source=str(path), name=stem_of(path).strip())
     for caveat in caveats(plan):
-        warn(caveat.code, f"{path}: {caveat}")
+        warn(caveat.code, f"{path}: {caveat.fact}", caveat.advice)
     return plan
 
 

@@ -37,7 +37,8 @@ def read_each(source: Source, request: Request) -> dict[str | None, Batch]:
         for name, whole in wholes.items():
             whole.origin = "\n".join([origin, *data.notes()])
             if not whole and name is not None:
-                raise DataError(data.absent() or f"{data.name} has no reading of {quote(name)}.")
+                none = f"{data.name} has no reading of {quote(name)}."
+                raise DataError(str(data.absent() or none))
             if not whole:
                 raise skips.nothing_left()
     return wholes

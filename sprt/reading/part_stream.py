@@ -6,7 +6,7 @@ from dataclasses import replace
 from difflib import get_close_matches
 from typing import Any
 
-from sprt.errors import DataError, about, quote, warn
+from sprt.errors import DataError, SprtWarning, about, quote, warn
 from sprt.reading.cells.contents import Row, cell_at
 from sprt.reading.observations.batches import Batch, Fault
 from sprt.reading.observations.converting import Converter, lot_name
@@ -173,16 +173,17 @@ class PartObservations(Observations):
         unread = f"Characteristics not read: {list_cells(self._strangers)}"
         return super().notes() + [unread] * bool(self._strangers)
 
-    def absent(self) -> str | None:
+    def absent(self) -> SprtWarning | None:
         if not (names := [name for name in self._requests if not self._met[name]]):
             return None
         assert self._key is not None
         seen = list_cells([*self._met, *self._strangers])
-        return (
+        return SprtWarning(
             f"{self.name} has no row for the characteristic {list_cells(names)}. Column "
-            f"{self._describe(self._key)} has {seen}. Spell the names alike, or give the "
-            "characteristic `data: "
-            f"{{where: {heading_of(self.table.layout, self._key) or 1}=...}}`."
+            f"{self._describe(self._key)} has {seen}.",
+            "characteristic",
+            "Spell the names alike, or give the characteristic `data: "
+            f"{{where: {heading_of(self.table.layout, self._key) or 1}=...}}`.",
         )
 
     def _finish_converters(self) -> None:

@@ -107,7 +107,7 @@ def preview(
             result._leave_out(row.line, reason, _text(row))
         result.left_out.sort(key=lambda entry: entry["line"])
         if complaint := data.absent():
-            warn("characteristic", complaint)
+            warn(complaint.code, complaint.fact, complaint.advice)
         result.stop = result.stop or (None if result.count else skips.nothing_left())
     return result
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
-from sprt.errors import quote, warn
+from sprt.errors import SprtWarning, quote, warn
 from sprt.reading.cells.contents import Row
 from sprt.reading.fast.regular_lines import PlainRows
 from sprt.reading.formats.decoding import Block
@@ -111,7 +111,7 @@ class Observations:
         """The number and name of the column that a batch's values are from."""
         return self._converter.describe("value")
 
-    def absent(self) -> str | None:
+    def absent(self) -> SprtWarning | None:
         """A complaint, if the rows so far have had nothing of some characteristic."""
         return None
 
@@ -161,8 +161,9 @@ class Observations:
             if other := code.doubtful_pass:
                 warn(
                     "fail-unmet",
-                    f"{self.name}: no row has a --fail value, and {quote(other)} was taken for no "
-                    "failure. Check the spelling of --fail.",
+                    f"{self.name}: no row has a value that was named as a failure, and "
+                    f"{quote(other)} was taken for no failure.",
+                    "Check the spelling of --fail.",
                 )
 
     def warn_of_margins(self) -> None:

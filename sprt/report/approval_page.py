@@ -1,12 +1,12 @@
 """The proposal to change a plan: one HTML file for a customer to sign."""
 
-import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 from sprt.analysis import Robustness
 from sprt.engine import Decision
+from sprt.errors import for_customer
 from sprt.lots.replaying import Replay
 from sprt.plan import Plan
 from sprt.reading.observations.batches import describe_origin
@@ -24,7 +24,6 @@ from sprt.report.view import view_of
 
 _LOTS_IN_PLACE = 25  # more go to the end, after the signatures
 _LISTED_LOTS = 2000
-_ADVICE = re.compile(r"`|(^|[\s(])--[a-z]")
 
 
 class Source(NamedTuple):
@@ -35,16 +34,6 @@ class Source(NamedTuple):
     sha256: str
 
 
-def _without_advice(texts: Iterable[str], *, always: int = 0) -> list[str]:
-    """A customer has no command line: drop the sentences that speak of it.
-
-    So many sentences at the start of each text are `always` kept.
-    """
-    split = (re.split(r"(?<=\.) (?=[A-Z`-])", text) for text in texts)
-    kept = (own[:always] + [x for x in own[always:] if not _ADVICE.search(x)] for own in split)
-    return [" ".join(own) for own in kept if own]
-
-
 def _descriptions(current: Plan, new: Plan) -> list[tuple[str, list[str]]]:
     """Where both plans' qualities come from their curves, the note on that stands once."""
     theirs, ours = (plan_words.describe(plan) for plan in (current, new))
@@ -52,17 +41,7 @@ def _descriptions(current: Plan, new: Plan) -> list[tuple[str, list[str]]]:
         ours[ours.index(view_of(new).notes()[0])] = (
             "Those qualities and risks are found as for the current plan."
         )
-    return [("The current plan", _without_advice(theirs)), ("The new plan", _without_advice(ours))]
-
-
-def _table(inspection: str, plan: Plan) -> dict[str, Any]:
-    table = decision_table(plan)
-    sheet = table["sheet"]
-    return table | {
-        "inspection": inspection,
-        "instructions": _without_advice(sheet.instructions),
-        "footnotes": _without_advice(sheet.footnotes),
-    }
+    return [("The current plan", theirs), ("The new plan", ours)]
 
 
 def _lots(case: Case, savings: Savings) -> dict[str, Any]:
@@ -141,21 +120,21 @@ def _of_the_records(past: Replay) -> list[str]:
 def _sensitivity(wrong: Robustness | None) -> list[Finding]:
     found = findings.robustness_findings(wrong) if wrong and wrong.tolerance else []
     found += history_findings(wrong) if wrong and wrong.history else []
-    return [Finding(text, each.alarm) for each in found for text in _without_advice([each.text])]
+    return found
 
 
+@for_customer()
 def approval_page(
     case: Case, wrong: Robustness | None, sources: Sequence[Source], doubts: Sequence[str]
 ) -> str:
-    """`wrong` is the new plan's robustness, and `doubts` are the warnings so far."""
+    """`wrong` is the new plan's robustness, and `doubts` are the facts of the warnings."""
     current, new = case.plans
     sensitivity = _sensitivity(wrong)
-    warnings = _without_advice(doubts, always=1)
     found = case.findings()
     if any(each.alarm for each in sensitivity):
         text = "The new plan's risks rest on its assumptions: see “What the figures assume”."
         found.append(Finding(text, alarm=True))
-    if warnings:
+    if doubts:
         found.append(Finding("There are warnings: see “What the figures assume”.", alarm=True))
     run = case.savings.past.runs[1] if case.savings else None
     methods = dict.fromkeys(findings.method_words(each) for each in case.comparison.plans)
@@ -172,11 +151,13 @@ def approval_page(
         points=point_table(case.comparison, ("current", "new")),
         lots=case.savings and _lots(case, case.savings),
         descriptions=_descriptions(current, new),
-        tables=[_table(*each) for each in (new.inspections or {"": new}).items()],
+        tables=[
+            decision_table(plan) | {"inspection": name}
+            for name, plan in (new.inspections or {"": new}).items()
+        ],
         assumptions=_assumptions(case),
-        sensitivity=sensitivity + [Finding(f"Warning: {text}", alarm=True) for text in warnings],
+        sensitivity=sensitivity + [Finding(f"Warning: {text}", alarm=True) for text in doubts],
         sources=sources,
-        origin=run
-        and [describe_origin(sources[-1].path, run.columns, ""), *_without_advice(run.notes)],
+        origin=run and [describe_origin(sources[-1].path, run.columns, ""), *run.notes],
         method="; ".join(methods),
     )

@@ -11,7 +11,7 @@ from sprt.analysis.results import Tolerance
 from sprt.analysis.sweeps import unstated
 from sprt.analysis.tolerance import unit_of
 from sprt.analysis.truths import assumed_value
-from sprt.errors import TooLargeError
+from sprt.errors import TooLargeError, advice
 from sprt.plan import Plan
 from sprt.plan.kind import kinds
 from sprt.plan.sampling import can_run_out, samples_in_lot
@@ -19,7 +19,7 @@ from sprt.report.durations import calendar_words
 from sprt.report.margin_words import amount, cure, need, tolerable_words
 from sprt.report.plan_words import lot_at, quality, quality_name
 from sprt.report.switching_words import for_one_lot, scheme_sentences
-from sprt.report.text import number, percent
+from sprt.report.text import number, percent, plain_name
 from sprt.report.view import time_axis, view_of
 
 FRAGILE = 0.2  # a spread from 50 past readings is known only to about a fifth
@@ -129,8 +129,8 @@ def _short_lot(result: Analysis) -> list[Finding]:
         return []
     text = (
         f"A lot of {plan.lot_size:,} may well run out before a verdict, which these risks ignore: "
-        f"5% of marginal lots take {long:,.0f} samples or more. `sprt design` keeps within the lot."
-    )
+        f"5% of marginal lots take {long:,.0f} samples or more."
+    ) + advice(" `sprt design` keeps within the lot.")
     return [Finding(text, alarm=True)]
 
 
@@ -171,7 +171,10 @@ def robustness_findings(result: Robustness) -> list[Finding]:
     plan = result.plan
     if not result.tolerance and not result.scenarios[0].true:
         other = view_of(plan).holds()
-        other += "For another shape of distribution, use `sprt analyze --true-family`."
+        other += advice(
+            "For another shape of distribution, use `sprt analyze --true-family`.",
+            f"It does rely on the readings' being {plan.family}.",
+        )
         if plan.kind.whole_lot(plan) or plan.model.family.discrete:
             other = "It does rely on units that are drawn at random, and judged rightly."
         text = "The plan assumes no value, such as a spread, that could be wrong."
@@ -200,11 +203,15 @@ def _remedy(plan: Plan, name: str, span: Tolerance | None) -> Finding | None:
         return None
     for kind in kinds():
         if how := kind.doing_without(plan, name):
-            return Finding(f"A test exists that needs no {name}: {how}.")
+            return Finding(f"A test exists that needs no {plain_name(name)}{advice(f': {how}')}.")
     if not plan.kind.designer().robust:
         return None
     return Finding(
-        f"To keep the risks over a range of {name}, use `sprt design --robust {name}=LOW,HIGH`."
+        advice(
+            f"To keep the risks over a range of {name}, use "
+            f"`sprt design --robust {name}=LOW,HIGH`.",
+            f"A plan can be designed to keep the risks over a range of {plain_name(name)}.",
+        )
     )
 
 
@@ -227,9 +234,9 @@ def _first_harm(result: Robustness, name: str) -> Finding | None:
             _, value, whose, nominal, true = max(harms)
             size = change(plan, name, value)
             case = (
-                f"With {name} at {size}"
+                f"With {plain_name(name)} at {size}"
                 if name in unstated(plan.model)
-                else f"If the true {name} is {size[1:]} {side}er than assumed "
+                else f"If the true {plain_name(name)} is {size[1:]} {side}er than assumed "
                 f"({number(value, 10)}, not {number(assumed, 10)})"
             )
             sentences.append(
@@ -243,23 +250,25 @@ def _first_harm(result: Robustness, name: str) -> Finding | None:
 def _tolerance(result: Robustness, name: str, span: Tolerance | None) -> Finding:
     bar = tolerable_words(result)
     if span is None:
-        return Finding(f"Even with the {name} as assumed, the risks are not within {bar}.", True)
+        return Finding(
+            f"Even with the {plain_name(name)} as assumed, the risks are not within {bar}.", True
+        )
     if name in FLAWS:
         limit = need(result.plan, name, span.upper, simulated=span.simulated)
-        return Finding(f"For risks within {bar} under {name} alone, {limit}.")
+        return Finding(f"For risks within {bar} under {plain_name(name)} alone, {limit}.")
     ends = {
         word: f"{_rounded(edge, span.assumed)} ({change(result.plan, name, edge)})"
         for word, edge in (("at least", span.lower), ("at most", span.upper))
         if edge is not None
     }
     if not ends:
-        return Finding(f"Both risks stay within {bar} whatever the true {name} is.")
+        return Finding(f"Both risks stay within {bar} whatever the true {plain_name(name)} is.")
     wording = [f"{word} {edge}" for word, edge in ends.items()]
     where = wording[0] if len(ends) == 1 else "between {} and {}".format(*ends.values())
     fragile = is_fragile(result.plan, name, span)
     return Finding(
         f"{'The plan is fragile. ' * fragile}Both risks stay within {bar} only while the true "
-        f"{name} is {where}; the plan assumes {number(span.assumed, 10)}.",
+        f"{plain_name(name)} is {where}; the plan assumes {number(span.assumed, 10)}.",
         fragile,
     )
 

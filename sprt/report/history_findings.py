@@ -9,9 +9,9 @@ from sprt.analysis.history import History
 from sprt.analysis.history.checks import DESIGNED_FOR, Check
 from sprt.analysis.history.evidence import robust_flags
 from sprt.analysis.truths import assumed_value
-from sprt.errors import SprtError
+from sprt.errors import SprtError, advice
 from sprt.report.findings import Finding, chance
-from sprt.report.text import counted, listed, number, percent
+from sprt.report.text import counted, listed, number, percent, plain_name
 
 SIGNS = {
     "drift": "drift",
@@ -51,9 +51,9 @@ def _of_fit(result: Robustness, history: History) -> list[Finding]:
         far = name in history.contradicted
         place = "inside" if value.lower <= assumed <= value.upper else "just outside"
         text = (
-            f"They put the {name} at {number(value.estimate, 5)}, between {number(value.lower, 5)} "
-            f"and {number(value.upper, 5)} with 95% confidence; the assumed {number(assumed, 10)} "
-            f"is {'OUTSIDE' if far else place} that."
+            f"They put the {plain_name(name)} at {number(value.estimate, 5)}, between "
+            f"{number(value.lower, 5)} and {number(value.upper, 5)} with 95% confidence; the "
+            f"assumed {number(assumed, 10)} is {'OUTSIDE' if far else place} that."
         )
         if name in history.unbounded:
             text += " On one side they set no limit."
@@ -147,13 +147,14 @@ def _risks(name: str, check: Check) -> str:
 
 
 def _values(true: Mapping[str, float]) -> str:
-    return listed(f"{name} {number(value)}" for name, value in true.items())
+    return listed(f"{plain_name(name)} {number(value)}" for name, value in true.items())
 
 
 def _verdict(result: Robustness, history: History) -> Finding:
     worst = ""
     if history.unbounded:
-        worst = f" They do not bound the {listed(history.unbounded)}, nor therefore the risks."
+        unbounded = listed(map(plain_name, history.unbounded))
+        worst = f" They do not bound the {unbounded}, nor therefore the risks."
     elif history.assumed:
         producer, consumer = map(chance, result.history_risks)
         worst = f" Across the interval, the producer's risk reaches {producer}"
@@ -183,7 +184,12 @@ def _cure(result: Robustness, history: History, failed: list[str]) -> str:
     if set(failed) - {"resolution", "outliers", "scatter"}:
         cures.append("Find the cause, or draw parts at random from each lot.")
         if len(history.rows.lengths) == 1:
-            cures.append("If the rows are of several lots, name them with `--lot-column`.")
+            cures.append(
+                advice(
+                    "If the rows are of several lots, name them with `--lot-column`.",
+                    "The rows were taken for one lot.",
+                )
+            )
     if "resolution" in failed:
         cures.append("Use a finer gauge, or record more digits.")
     if "outliers" in failed:
@@ -197,7 +203,9 @@ def _cure(result: Robustness, history: History, failed: list[str]) -> str:
     described = all(history.checks[name].true.keys() & FLAWS for name in failed)
     if flaws and described:
         command, possible = _design(result, {name: (0, value) for name, value in flaws.items()})
-        cures += [f"To allow for it: {command}."] * possible
+        cures += [
+            advice(f"To allow for it: {command}.", "A plan can be designed to allow for it.")
+        ] * possible
     return " ".join(cures)
 
 
@@ -214,10 +222,10 @@ def _design(result: Robustness, ranges: dict[str, tuple[float, float]]) -> tuple
 def _remedy(result: Robustness, history: History) -> str:
     if not history.family_fits:
         if history.fit.fitted.family.discrete:
-            lots = " If they are of several lots, name them with `--lot-column`."
+            lots = advice(" If they are of several lots, name them with `--lot-column`.")
             lots *= len(history.rows.lengths) == 1
             return f"The counts vary more than those of independent defects.{lots}"
-        return "`sprt estimate DATA` ranks other families."
+        return advice("`sprt estimate DATA` ranks other families.", "Another family may fit.")
     if not history.assumed:
         return "Its risks are too high even if all that it assumes is true."
     remedy = "More past data would narrow the interval."
@@ -229,6 +237,8 @@ def _remedy(result: Robustness, history: History) -> str:
                 low <= assumed_value(result.plan.model, name) <= high
                 for name, (low, high) in ranges.items()
             )
-            return f"{remedy} " * doubt + f"To cover it: {command}."
-        remedy += f" As it is, no plan can cover it; {command} says how much can be."
+            return f"{remedy} " * doubt + advice(
+                f"To cover it: {command}.", "A plan can be designed to cover it."
+            )
+        remedy += f" As it is, no plan can cover it{advice(f'; {command} says how much can be')}."
     return remedy

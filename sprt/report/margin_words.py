@@ -6,9 +6,9 @@ from sprt.analysis import Robustness
 from sprt.analysis.effort import allowance
 from sprt.analysis.flaws import IN_UNITS
 from sprt.analysis.results import Margin
-from sprt.errors import TooLargeError, printable
+from sprt.errors import TooLargeError, advice, printable
 from sprt.plan import Plan
-from sprt.report.text import Table, number, percent
+from sprt.report.text import Table, number, percent, plain_name
 
 _COVER_SECONDS = 2.0
 _NEEDS = {
@@ -21,7 +21,7 @@ _NEEDS = {
 }
 _WRONG_COUNTS = "up to {} of entries may be wrong"
 _CURES = {
-    "autocorrelation": "draw the parts at random from the whole lot, in the order of `sprt draw`",
+    "autocorrelation": "draw the parts at random from the whole lot",
     "gauge_sd": "use a better gauge, or the mean of repeated readings of each part",
     "resolution": "record more digits",
     "miss": "check the inspection with known bad units",
@@ -68,10 +68,12 @@ def margin_table(result: Robustness) -> Table:
     plan, rows = result.plan, []
     for name, margin in result.flaws.items():
         if margin is None:
-            rows.append([name, "not worked out here; use --vary", "-", "-"])
+            rows.append(
+                [plain_name(name), "not worked out here" + advice("; use --vary"), "-", "-"]
+            )
             continue
         limit = need(plan, name, margin.upper, simulated=margin.method == "simulation")
-        rows.append([name, limit, amount(plan, name, margin.everyday), _risks(margin)])
+        rows.append([plain_name(name), limit, amount(plan, name, margin.everyday), _risks(margin)])
     return ["flaw", "what the plan needs", "everyday", "risks then"], rows
 
 
@@ -89,8 +91,9 @@ def margin_note(result: Robustness) -> str:
         "round figure and not your line's. The last column has the producer's and the consumer's "
         "risk at that amount."
         + ' "About" marks a simulated row.' * has_simulated_rows(result)
-        + gauge
-        + " To allow some producer's risk, give --max-risk." * (not result.max_producer_risk)
+        + advice(gauge)
+        + advice(" To allow some producer's risk, give --max-risk.")
+        * (not result.max_producer_risk)
     )
 
 
@@ -105,9 +108,11 @@ def _can_cover(plan: Plan, name: str, value: float) -> bool:
 
 def cure(plan: Plan, name: str, value: float) -> str:
     """What to do about so much of a flaw."""
-    text = f"Against {name}, {_CURES[name]}"
+    text = f"Against {plain_name(name)}, {_CURES[name]}"
+    text += advice(", in the order of `sprt draw`") * (name == "autocorrelation")
     if _can_cover(plan, name, value):
-        text += f"; or pay in samples, with `sprt design --robust {name}=0,{number(value, 10)}`"
+        command = f"`sprt design --robust {name}=0,{number(value, 10)}`"
+        text += advice(f"; or pay in samples, with {command}", "; or allow for it in a longer plan")
     return text + "."
 
 
@@ -116,7 +121,7 @@ def margin_sentences(result: Robustness) -> list[str]:
     plan = result.plan
     weak = {name: own for name, own in result.flaws.items() if own and own.share < 1}
     if not weak and all(result.flaws.values()):
-        more = " For more of one, use `sprt design --robust NAME=0,AMOUNT`."
+        more = advice(" For more of one, use `sprt design --robust NAME=0,AMOUNT`.")
         more *= plan.kind.designer().robust
         return [f"The plan can stand an everyday amount of each.{more}"]
     return [cure(plan, name, own.everyday) for name, own in weak.items() if name not in plan.robust]

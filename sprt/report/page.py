@@ -14,7 +14,7 @@ from sprt.analysis import Analysis, Robustness
 from sprt.designer.designing import against_fixed
 from sprt.designer.saving import design_saving
 from sprt.engine import Decision
-from sprt.errors import TooLargeError
+from sprt.errors import TooLargeError, for_customer
 from sprt.lots import Run
 from sprt.plan import Plan
 from sprt.plan.parts import ByCharacteristic
@@ -127,10 +127,11 @@ def _saving(plan: Plan) -> dict[str, Any] | None:
     }
 
 
+@for_customer()
 def report_page(
     analysis: Any, robustness: Any, run: Run | None = None, doubts: Sequence[str] = ()
 ) -> str:
-    """`analysis` is on the default grid, with quantiles. `doubts` are the run's warnings."""
+    """`analysis` is on the default grid, with quantiles. `doubts` are the warnings' facts."""
     found = [_verdict_finding(run)] if run else []
     found += [Finding(f"Warning: {doubt}", alarm=True) for doubt in doubts]
     lot = None
@@ -199,7 +200,7 @@ def _section(analysis: Analysis, robustness: Robustness) -> dict[str, Any]:
         and {
             "table": margin_table(robustness),
             "note": margin_note(robustness),
-            "cures": map(Finding, margin_sentences(robustness)),
+            "cures": [*map(Finding, margin_sentences(robustness))],
         },
         "scenarios": scenario_table(robustness),
         "wrong": [picture(wrong[start : start + 4]) for start in range(0, len(wrong), 4)],

@@ -7,7 +7,7 @@ from typing import Any
 from sprt.errors import printable
 from sprt.plan import Limits, Plan
 from sprt.report.switching_words import switching_words
-from sprt.report.text import columns, number, paragraph, percent, side_by_side
+from sprt.report.text import columns, number, paragraph, percent, plain_name, side_by_side
 from sprt.report.view import unit_after, view_of, with_unit
 
 
@@ -16,7 +16,7 @@ def is_fraction(plan: Plan) -> bool:
 
 
 def quality_name(plan: Plan) -> str:
-    return "fraction nonconforming" if is_fraction(plan) else plan.model.test
+    return "fraction nonconforming" if is_fraction(plan) else plain_name(plan.model.test)
 
 
 def quality(plan: Plan, value: float, digits: int = 10) -> str:
@@ -33,13 +33,13 @@ def lot_at(plan: Plan, value: float) -> str:
     return (
         f"A lot with {amount} nonconforming"
         if is_fraction(plan)
-        else f"A lot with {plan.model.test} {amount}"
+        else f"A lot with {quality_name(plan)} {amount}"
     )
 
 
 def ranges_words(ranges: Mapping[str, tuple[float, float]]) -> str:
     return " and ".join(
-        f"{k} from {number(a, 10)} to {number(b, 10)}" for k, (a, b) in ranges.items()
+        f"{plain_name(k)} from {number(a, 10)} to {number(b, 10)}" for k, (a, b) in ranges.items()
     )
 
 
@@ -49,8 +49,8 @@ def describe(plan: Plan) -> list[str]:
     worse = "Higher" if plan.rejectable > plan.acceptable else "Lower"
     view = view_of(plan)
     paragraphs = [
-        f"Tests the {name} of {plan.family} observations{view.assumes()}. {worse} is worse."
-        f"{_nonconforming(plan)}",
+        f"Tests the {name} of {plain_name(plan.family)} observations{view.assumes()}. "
+        f"{worse} is worse.{_nonconforming(plan)}",
         f"{lot_at(plan, plan.acceptable)} is acceptable. {_risk(plan, 'producer', 'rejecting')}",
         f"{lot_at(plan, plan.rejectable)} is rejectable. {_risk(plan, 'consumer', 'accepting')}",
     ]

@@ -42,7 +42,11 @@ def fixed_aside(plan: Plan, n: int) -> str:
     """What the fixed-size plan of n samples is spared, that this plan is not."""
     rule, aside = plan.rule, ""
     if (held := rule.in_groups(n)) > n:
-        spared = "held to min_samples" if n < rule.min_samples else "rounded up to whole groups"
+        spared = (
+            "held to the least number of samples"
+            if n < rule.min_samples
+            else "rounded up to whole groups"
+        )
         aside += f" It is not {spared}, which would make it at least {held:,}."
     if plan.reject_outside_limits:
         aside += " It does not reject for one reading outside the limits."

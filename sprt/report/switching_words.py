@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from sprt.errors import printable
+from sprt.errors import advice, printable
 from sprt.plan import Plan
 from sprt.plan.standing import DISCONTINUED, INSPECTIONS, RULES
 from sprt.plan.switching import first_inspection
@@ -47,8 +47,8 @@ def report_sentences(result: "Analysis") -> list[str]:
     curves = f"The OC and ASN curves are for {under_words(result)}. " * bool(result.inspections)
     return [
         f"{curves}The decision table, the stated and true risks, the findings on samples and the "
-        f"robustness are for {under_words(result.one_lot)}. `sprt check` prints the table of "
-        "every inspection."
+        f"robustness are for {under_words(result.one_lot)}."
+        + advice(" `sprt check` prints the table of every inspection.")
     ]
 
 
@@ -74,7 +74,8 @@ def series_lines(lots: "Iterable[Lot]") -> list[str]:
         last[lot.series] = lot
         doomed += lot.is_doomed
     if not any(lot.name for lot in last.values()):
-        return ["One lot is no series: give --lot-column to switch, or choose with --inspection."]
+        how = advice(": give --lot-column to switch, or choose with --inspection")
+        return [f"One lot is no series{how}."]
     had = (f"{counts[name]:,} {name}" for name in (*INSPECTIONS, DISCONTINUED) if counts[name])
     lines = [f"Inspection: {', '.join(had)}."]
     if doomed:
@@ -88,5 +89,6 @@ def series_lines(lots: "Iterable[Lot]") -> list[str]:
             what = "no verdict, until inspection is resumed on tightened"
         lines.append(f"The next lot{f' of {printable(series)}' * bool(series)} gets {what}.")
     if len(last) > _LISTED_SERIES:
-        lines.append(f"--json has the other {len(last) - _LISTED_SERIES:,} series.")
+        more = f"{len(last) - _LISTED_SERIES:,} series"
+        lines.append(advice(f"--json has the other {more}.", f"Another {more} are not listed."))
     return lines

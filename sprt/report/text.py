@@ -5,7 +5,21 @@ import io
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 
+from sprt.errors import advice
+
 WIDTH = 92
+_PLAIN_NAMES = {
+    "sd": "standard deviation",
+    "log_sd": "standard deviation of ln(x)",
+    "log_mean": "mean of ln(x)",
+    "cv": "coefficient of variation",
+    "gauge_sd": "gauge error",
+    "resolution": "coarse readings",
+    "miss": "missed defects",
+    "false_alarm": "false alarms",
+    "outliers": "wild readings",
+    "bernoulli": "pass/fail",
+}
 
 Table = tuple[list[str], list[list[str]]]  # a header, and rows of cells
 
@@ -14,6 +28,11 @@ def number(value: float, digits: int = 6) -> str:
     """Significant digits, with thousands written out rather than as a power of ten."""
     text = f"{value:.{digits}g}"
     return f"{float(text):.0f}" if "e+" in text and abs(value) < 1e12 else text
+
+
+def plain_name(key: str) -> str:
+    """A parameter, flaw or family: as it is typed, or for a customer in words."""
+    return advice(key, _PLAIN_NAMES.get(key, key.replace("_", " ")))
 
 
 def listed(words: Iterable[str], last: str = "and") -> str:

@@ -13,7 +13,7 @@ from sprt.plan.conditions import designed_for
 from sprt.plan.rule import NO_CAP
 from sprt.report import sampling_words
 from sprt.report import verdict_words as words
-from sprt.report.text import counted, number
+from sprt.report.text import counted, number, plain_name
 
 if TYPE_CHECKING:
     from sprt.lots.scrutiny import Scrutiny
@@ -71,7 +71,7 @@ class View(ABC):
     def assumes(self) -> str:
         """The end of the sentence that says what is tested."""
         known = self.plan.known.items()
-        assumed = " and ".join(f"{key} {number(value, 12)}" for key, value in known)
+        assumed = " and ".join(f"{plain_name(key)} {number(value, 12)}" for key, value in known)
         return f", assuming {assumed}" if assumed else ""
 
     def notes(self) -> list[str]:

@@ -30,7 +30,7 @@ _SETTLED_COST, _STEP_COST = (2.5, 4.5), (14, 40)
 _LOGARITHM_COST = 2.5
 _NARROWER = (
     "the figures are the worst for lots with 20% to 80% of their nonconforming units below the "
-    "lower limit, and a narrower lot near one limit suffers more from the gauge (give `split`)"
+    "lower limit, and a narrower lot near one limit suffers more from the gauge"
 )
 
 

@@ -15,7 +15,7 @@ from sprt.plan.table import DecisionTable
 from sprt.report import verdict_words as words
 from sprt.report.remaining import Steady
 from sprt.report.sampling_words import sampling_instructions
-from sprt.report.text import number
+from sprt.report.text import number, plain_name
 from sprt.report.view import USUAL_ROWS, Sheet, View, goes_on
 
 
@@ -43,10 +43,10 @@ class UnknownView(View):
         return cast(UnknownModel, self.plan.model)
 
     def assumes(self) -> str:
-        return f", whatever their {self._model.unknown} is"
+        return f", whatever their {plain_name(self._model.unknown)} is"
 
     def holds(self) -> str:
-        return f"It holds whatever the {UNKNOWN.of(self.plan)[0]} is. "
+        return f"It holds whatever the {plain_name(UNKNOWN.of(self.plan)[0])} is. "
 
     def chart_length(self, usual: int) -> int:
         """It is slower than the test that knows the value, as its table allows for."""

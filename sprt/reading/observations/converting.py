@@ -154,7 +154,8 @@ class Converter:
             warn(
                 "status",
                 f"column {self.describe('status')}: a pass is read as a unit that had not yet "
-                f"failed. If that is right, give --status-column {self.columns['status'] + 1}; if "
+                f"failed.",
+                f"If that is right, give --status-column {self.columns['status'] + 1}; if "
                 "it means a reading within its limits, --status-column none.",
             )
 

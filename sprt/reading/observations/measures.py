@@ -59,7 +59,7 @@ class MeasureReader(NumberReader):
             doubt = "the cells are read as durations in hours, but could be times of day"
         else:
             return
-        warn("unit", f"column {column}: {doubt}. {remedy}")
+        warn("unit", f"column {column}: {doubt}.", f"{remedy}")
 
     def _read_trimmed(self, cell: str, refusal: CellError) -> float:
         if (hours := hours_in(cell)) is not None:

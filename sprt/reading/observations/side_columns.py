@@ -113,14 +113,14 @@ class SideColumns:
         if not doubts and (split := next(judge.groups(coded), None)):
             doubts.append(split)
         for doubt in doubts:
-            warn(doubt.code, doubt.message)
+            warn(doubt.code, doubt.fact, doubt.advice)
         remarks = self._counts.get(columns.get("status", -1), ())
         if passes := [cell for cell in remarks if key_of(cell) in words.PASSES]:
             warn(
                 "unread-column",
                 f"column {describe(self._layout.names, columns['status'])} marks some units as "
-                f"suspended, but those marked {quote(passes[0])} count as failures. If they had "
-                f"not failed, give --status-column {columns['status'] + 1}.",
+                f"suspended, but those marked {quote(passes[0])} count as failures.",
+                f"If they had not failed, give --status-column {columns['status'] + 1}.",
             )
         for index in coded:
             signs = set(self._counts[index])

@@ -39,8 +39,8 @@ class Skips:
             count = self._counts[missing]
             what = "empty or NA cell" if missing else "invalid row"
             which = f"{count:,} {what}s, of which this is the first" if count > 1 else f"1 {what}"
-            why = "" if missing else f": {fault.complaint}"
-            warn("skipped", f"{self._table.place(fault.line, fault.column)}: skipped {which}{why}.")
+            why = "" if missing else f": {fault.complaint}."
+            warn("skipped", f"{self._table.place(fault.line, fault.column)}: skipped {which}.", why)
 
     def nothing_left(self) -> DataError:
         """Return the error for a table in which no row gave an observation."""

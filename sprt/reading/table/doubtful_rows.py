@@ -29,13 +29,14 @@ def warn_of_rows(table: Table, margins: Margins, request: Request) -> None:
         warn(
             "heading",
             f"{table.place(table.layout.header_line or 1)}: {quote(name)} is taken as a heading, "
-            "but could be a reading. If it is a heading, give it as --column; if not, correct it.",
+            "but could be a reading.",
+            "If it is a heading, give it as --column; if not, correct it.",
         )
     if line := _passed_over(table, request):
         warn(
             "table-end",
-            f"{table.place(line)}: a shorter table starts here, and was not read. Give --column "
-            "the name of the column that you want, in either table.",
+            f"{table.place(line)}: a shorter table starts here, and was not read.",
+            "Give --column the name of the column that you want, in either table.",
         )
     doubts = sorted(dict(_doubtful(table, margins)).items())
     for count, (line, what) in enumerate(doubts[:_MOST_WARNED], 1):
@@ -60,9 +61,8 @@ def warn_of_rows(table: Table, margins: Margins, request: Request) -> None:
         warn(
             "table-end",
             f"{table.place(end.line)}: the table ends at {quote(' '.join(end.cells).strip())}, and "
-            f"{beyond:,} later row{'s were' if beyond > 1 else ' was'} not read. To read from "
-            "there "
-            f"instead, give --skip-rows {end.line - 1}.",
+            f"{beyond:,} later row{'s were' if beyond > 1 else ' was'} not read.",
+            f"To read from there instead, give --skip-rows {end.line - 1}.",
         )
 
 

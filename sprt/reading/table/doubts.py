@@ -33,7 +33,8 @@ def check_table(table: Table, request: Request) -> None:
             "tally",
             f"{table.name}: rows are weighed in the order given, so a table of counts by age puts "
             "the worst units first and favours rejection. The verdict holds only if this is the "
-            "order in which units went on test. To use the whole table, run `sprt estimate`.",
+            "order in which units went on test.",
+            "To use the whole table, run `sprt estimate`.",
         )
     if "quantity" in table.columns and not request.lifetime:
         warn(

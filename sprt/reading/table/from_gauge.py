@@ -21,12 +21,17 @@ _MOST_FIELDS = 8
 _NOTE = re.compile(r"[^\W\d_]{3}[^,]*|[-=_*. ]{3,}|No\. ?\d+")
 ERROR = re.compile(r"(?i:err|stat\b|nan\b|inf\b)")
 _REASONS = {
-    "unstable": "skipped, since the reading had not settled.",
-    "overload": "skipped, since the load was outside the instrument's range. If a part was being "
-    "measured, the test has missed an extreme one: measure it again on another instrument.",
-    "left-out": "left out as a summary or a note, not an observation.",
-    "mixed-kinds": "read, although its label differs from that of the first reading. If they "
-    f"measure different things, choose one with --where {_KIND}=LABEL.",
+    "unstable": ("skipped, since the reading had not settled.", ""),
+    "overload": (
+        "skipped, since the load was outside the instrument's range. If a part was being "
+        "measured, the test has missed an extreme one: measure it again on another instrument.",
+        "",
+    ),
+    "left-out": ("left out as a summary or a note, not an observation.", ""),
+    "mixed-kinds": (
+        "read, although its label differs from that of the first reading.",
+        f"If they measure different things, choose one with --where {_KIND}=LABEL.",
+    ),
 }
 
 

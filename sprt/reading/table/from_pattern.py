@@ -21,9 +21,11 @@ _EXAMPLE = "such as 'W=(?P<value>[-+.0-9]+)'"
 _SIGN_BEFORE = re.compile(r"(?:(?<!\w)[-\u2212] *|(?<!\w)[.,])$")
 _DIGITS_AFTER = re.compile(r"\.?\d|[eE][-+]?\d")
 _REASONS = {
-    "unmatched": "skipped, since --pattern does not match.",
-    "partial-match": "the group 'value' leaves out a minus sign or digits that stand next to it. "
-    "Check --pattern.",
+    "unmatched": ("skipped.", ", since --pattern does not match."),
+    "partial-match": (
+        "the group 'value' leaves out a minus sign or digits that stand next to it.",
+        "Check --pattern.",
+    ),
 }
 
 

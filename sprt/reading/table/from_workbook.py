@@ -59,7 +59,8 @@ def _warn_of_hidden_rows(table: Table, sheet: Sheet) -> None:
         warn(
             "hidden-rows",
             f"{table.place(hidden[0])}{others} hidden, by a filter or by hand, but read like the "
-            "rest. To test only some rows, give --where, or copy them to a sheet of their own.",
+            "rest.",
+            "To test only some rows, give --where, or copy them to a sheet of their own.",
         )
 
 
@@ -76,7 +77,8 @@ def _warn_of_percentages(table: Table, sheet: Sheet, request: Request) -> None:
         warn(
             "percent",
             f"{table.place(row, describe(table.layout.names, index))}: percentages are read as "
-            "they are stored, so 4.5% is 0.045. If the plan is in percent, give it `unit: '%'`.",
+            "they are stored, so 4.5% is 0.045.",
+            "If the plan is in percent, give it `unit: '%'`.",
         )
 
 

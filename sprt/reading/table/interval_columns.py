@@ -103,7 +103,7 @@ def check_words(layout: Layout, request: Request, columns: dict[str, int], sourc
         if request.takes_starts and not is_status:
             remedy += f" --status-column {_flag_value(layout, index)}"
         if request.dismisses("start") and (request.dismisses("status") or not request.lifetime):
-            warn("unread-column", f"{complaint} They are read as exact values. {remedy}.")
+            warn("unread-column", f"{complaint} They are read as exact values.", f"{remedy}.")
         else:
             raise DataError(f"{complaint} {remedy}.")
 

@@ -9,8 +9,8 @@ _MOST_LISTED = 5
 class PassedOver:
     """Warns once of each kind, and early, since a pipe's end may never be reached."""
 
-    def __init__(self, name: str, reasons: dict[str, str]) -> None:
-        """`reasons` has, for each warning's code, the words that follow the lines' numbers."""
+    def __init__(self, name: str, reasons: dict[str, tuple[str, str]]) -> None:
+        """`reasons` has, for each code, the words after the lines' numbers, and the advice."""
         self._name, self._reasons = name, reasons
         self._waiting: dict[str, list[Line]] = {}
         self._told: set[str] = set()
@@ -26,10 +26,12 @@ class PassedOver:
         for code, lines in waiting.items():
             self._told.add(code)
             (first, text), *others = lines
+            reason, advice = self._reasons[code]
             listed = "".join(f", {number}" for number, _ in others[:_MOST_LISTED])
             more = f" and {len(others) - _MOST_LISTED:,} more" * (len(others) > _MOST_LISTED)
             warn(
                 code,
                 f"{self._name}, line{'s' * bool(others)} {first} ({quote(text.strip())}){listed}"
-                f"{more}, and any later like {'them' if others else 'it'}: {self._reasons[code]}",
+                f"{more}, and any later like {'them' if others else 'it'}: {reason}",
+                advice,
             )

@@ -73,7 +73,11 @@ class RowChoice:
             for key, value in values.items():
                 if (index, key) not in self._met:
                     seen = self._contents(index)
-                    warn("where-unmet", f"no row read has --where's {quote(value)}. {seen}")
+                    warn(
+                        "where-unmet",
+                        f"no row read has the chosen {quote(value)}. {seen}",
+                        "Check --where.",
+                    )
 
     def _contents(self, index: int) -> str:
         return f"Column {describe(self._names, index)} has {list_cells(self._seen[index])}."

@@ -23,9 +23,14 @@ _MOST_DECIMALS = 12
 class Doubt(NamedTuple):
     """Something about an unread column that the user should settle."""
 
-    message: str
+    fact: str
+    advice: str
     is_grave: bool = False  # it stops the run, unless rows have been weighed already
     code: str = "unread-column"
+
+    @property
+    def message(self) -> str:
+        return f"{self.fact} {self.advice}"
 
 
 class Unread:
@@ -69,7 +74,8 @@ class Unread:
                     remedy += f"; if they are lots, --lot-column {index + 1}"
                 yield Doubt(
                     f"{self._name(index)} splits the readings into groups far apart "
-                    f"({list_cells(dict.fromkeys(codes))}), which are tested as one. {remedy}.",
+                    f"({list_cells(dict.fromkeys(codes))}), which are tested as one.",
+                    f"{remedy}.",
                     code="groups",
                 )
 
@@ -83,7 +89,7 @@ class Unread:
             return None
         start, end = map(self._name, found[0])
         return Doubt(
-            f"{start} and {end} look like the two ends of an interval in which each unit failed. "
+            f"{start} and {end} look like the two ends of an interval in which each unit failed.",
             f"{advice(layout, request, found[0])}; or if they are not, give --start-column none.",
             request.lifetime and (bool(headed) or not request.lifetime_in_doubt),
         )
@@ -130,8 +136,8 @@ class Unread:
         else:
             return None
         return Doubt(
-            f"{self._name(index)} seems to mark suspended units, which must not count as "
-            f"failures. Give --status-column {index + 1} and --fail with its code for a failure "
+            f"{self._name(index)} seems to mark suspended units, which must not count as failures.",
+            f"Give --status-column {index + 1} and --fail with its code for a failure "
             "(--fail NA for a blank), or --status-column none.",
             is_grave,
         )
@@ -169,7 +175,8 @@ class Unread:
             return None
         caveat = "" if request.lifetime else ", provided that the rows are in the order of testing"
         return Doubt(
-            f"{self._name(index)} may say how many units each row stands for. If it does, give "
+            f"{self._name(index)} may say how many units each row stands for.",
+            f"If it does, give "
             f"--quantity-column {index + 1}{caveat}; if not, --quantity-column none.",
             is_grave and not request.lifetime_in_doubt,
         )
@@ -202,8 +209,8 @@ class Unread:
             return None
         what = "sample size" if role == "trials" else role
         return Doubt(
-            f"{self._name(index)} may hold each row's {what}. If it does, give {flag_of(role)} "
-            f"{index + 1}; if not, {flag_of(role)} none.",
+            f"{self._name(index)} may hold each row's {what}.",
+            f"If it does, give {flag_of(role)} {index + 1}; if not, {flag_of(role)} none.",
             is_grave,
         )
 
@@ -238,7 +245,8 @@ class Unread:
         )
         return Doubt(
             f"{self._name(index)} may hold each row's sample size, but each row is read as one "
-            f"unit. If it does, {remedy}; if not, give --trials-column none.",
+            f"unit.",
+            f"If it does, {remedy}; if not, give --trials-column none.",
             is_named and (is_short or max(counts) > 1 or request.may_count),
         )
 
