@@ -6,11 +6,11 @@ from typing import Any
 from sprt.analysis import Analysis, analyze
 from sprt.analysis.true_risks import true_risks
 from sprt.designer import design
+from sprt.engine import Walk
 from sprt.errors import SprtError, warn
 from sprt.plan import Plan
 from sprt.planner.printing import Printed, sheet_of
 from sprt.planner.questions import file_name, plan_from
-from sprt.planner.tracing import decision_chart
 from sprt.planner.wording import plainly, without_ratio
 from sprt.report import plan_words
 from sprt.report.comparison_text import gap_sentence
@@ -134,6 +134,7 @@ def assess(asked: Asked) -> dict[str, Any]:
     part = asked.part if asked.part in whole.parts else next(iter(whole.parts), None)
     plan = (whole if part is None else whole.parts[part]).on()
     result, view, sheet = analyze(plan), view_of(plan), sheet_of(plan, asked.rows)
+    chart = view.page_chart(Walk(plan))
     is_staged = plan.kind.unit_by_unit(plan) is not None
     return {
         "parts": list(whole.parts),
@@ -144,7 +145,7 @@ def assess(asked: Asked) -> dict[str, Any]:
         "effort": _effort(result),
         "findings": _of_the_whole(whole),
         "curve": _curve(result),
-        "chart": decision_chart(view, sheet),
+        "chart": chart | {"y_label": plainly(chart["y_label"])},
         "sheet": sheet,
         "words": without_ratio(plan_words.describe(plan)),
     }

@@ -73,22 +73,46 @@ export function lineChart({ title, x, y, series, marks = [] }) {
   return frame(title, { range: extent(all.map((point) => point[0])), ...x }, { range: up, ...y }, draw, legend);
 }
 
-export function decisionChart({ shapes, xlim, ylim, xlabel, ylabel }) {
-  const whole = (place) => shapes.every(({ shape, points }) => shape !== "line" || points.filter(known).every((point) => Number.isInteger(point[place])));
-  const draw = (path, toX, toY) =>
-    shapes.map(({ shape, side, points }) => {
-      const each = (part) => points.filter(known).map(part).join("");
-      const d = {
-        line: () => runs(points).map(path).join(""),
-        dots: () => each((point) => `${path([point])}h0`),
-        zone: () => runs(points).map((run) => `${path(run)}Z`).join(""),
-        bars: () => each(([a, b, edge]) => path([[a, b], [a, edge]])),
-        level: () => each(([, b]) => `M${toX(xlim[0])} ${toY(b)}H${RIGHT}`),
-      }[shape]();
-      return svg("path", { class: `${shape === "line" ? "curve" : shape} ${side}`, d });
-    });
-  const legend = [["accept", "accept"], ["reject", "reject"], ["none", "between them, go on"]];
-  if (shapes.some(({ shape }) => shape === "level")) legend.push(["level", "tolerance"]);
-  const few = ([low, high]) => high - low >= 1;
-  return frame("Decision chart", { label: xlabel, range: xlim, whole: few(xlim) && whole(0) }, { label: ylabel, range: ylim, whole: few(ylim) && (whole(1) || /failures|total of nonconf/.test(ylabel)) }, draw, legend);
+/** A boundary that has two limits is two lines, with a point between them that is nowhere. */
+function halves(points) {
+  const cut = points.findIndex(([across]) => across === null);
+  return cut < 0 ? [points] : [points.slice(0, cut), points.slice(cut + 1)];
+}
+
+/** Whether lots are accepted above the rejection line, as seen where that line ends. */
+function acceptsAbove(accept, reject) {
+  const [ours, theirs] = [accept.filter(known), reject.filter(known)];
+  if (!ours.length || !theirs.length) return false;
+  const place = (Math.max(ours[0][0], theirs[0][0]) + Math.min(ours.at(-1)[0], theirs.at(-1)[0])) / 2;
+  const near = (points) => points.reduce((a, b) => (Math.abs(b[0] - place) < Math.abs(a[0] - place) ? b : a))[1];
+  return near(ours) > near(theirs);
+}
+
+/** The library's `page_chart`, with each verdict's side shaded. */
+export function decisionChart({ accept, reject, x_label, y_label }) {
+  const all = [...accept, ...reject].filter(known);
+  const whole = (place) => all.every((point) => Number.isInteger(point[place]));
+  const isCount = whole(0) && whole(1) && !/^failures$/i.test(y_label);
+  const heights = all.map((point) => point[1]);
+  const [low, high] = extent(whole(1) ? [0, ...heights] : heights);
+  const [bottom, top] = [low - 0.1 * (high - low), high + 0.15 * (high - low)];
+  const stepped = (run) => (isCount ? run.flatMap((point, index) => [[point[0], run[Math.max(index - 1, 0)][1]], point]) : run);
+  const [inner, outer] = [halves(accept), halves(reject)];
+  const up = acceptsAbove(accept, reject);
+  const middle = ([across]) => extent(inner.flat().filter((point) => known(point) && point[0] === across).map((point) => point[1])).reduce((a, b) => a + b) / 2;
+  const lines =
+    inner.length > 1
+      ? [...inner.map((points) => ["accept", points, middle]), ["reject", outer[0], () => bottom], ["reject", outer[1], () => top]]
+      : [["accept", accept, () => (up ? top : bottom)], ["reject", reject, () => (up ? bottom : top)]];
+  const draw = (path) =>
+    lines.flatMap(([side, points, edge]) =>
+      runs(points).flatMap((run) => {
+        const zone = path([...stepped(run), ...run.toReversed().map((point) => [point[0], edge(point)])]);
+        const [shade, line] = run.length > 1 ? ["zone", "curve"] : ["bars", "dots"];
+        return [svg("path", { class: `${shade} ${side}`, d: zone }), svg("path", { class: `${line} ${side}`, d: `${path(stepped(run))}h0` })];
+      }),
+    );
+  const across = extent([0, ...all.map((point) => point[0] * 1.01)]);
+  const legend = [["accept", "accept"], ["reject", "reject"], ["none", "unshaded: go on"]];
+  return frame("Decision chart", { label: x_label, range: across, whole: whole(0) }, { label: y_label, range: [bottom, top], whole: whole(1) }, draw, legend);
 }
