@@ -16,6 +16,10 @@ class Designer(ABC):
     methods: ClassVar[tuple[str, ...]] = ("calibrated",)
     robust: ClassVar[bool] = False  # whether it takes ranges of assumed values and flaws
 
+    def methods_for(self, plan: Plan) -> tuple[str, ...]:
+        """Those of `methods` that suit this plan. The others say why not when they are tried."""
+        return self.methods
+
     def takes(self, plan: Plan, name: str) -> bool:
         """Whether it takes a range of this. One that is not `robust` may still take flaws."""
         return self.robust

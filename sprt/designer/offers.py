@@ -16,7 +16,8 @@ def _singles(plan: Plan) -> list[Plan]:
 
 
 def _methods(plan: Plan) -> tuple[str, ...]:
-    methods = (plan.kind.unit_by_unit(plan) or plan).kind.designer().methods
+    own = plan.kind.unit_by_unit(plan) or plan
+    methods = own.kind.designer().methods_for(own)
     with suppress(SprtError):
         methods += ("curtailed",) * (shortened(plan) != plan)
     return methods

@@ -91,14 +91,14 @@ def dual_prices(trellis: Trellis, risks: np.ndarray, tolerance: float) -> np.nda
         slopes = np.array([least_cost(cells, prices + n) - cost for n in np.diag(nudges)]) / nudges
         return np.array([cost - slopes @ prices, *slopes])
 
-    prices = _highest(of_boundaries, risks, trellis.horizon, tolerance)
+    prices = highest_prices(of_boundaries, risks, trellis.horizon, tolerance)
     if of_boundaries(prices) @ [1, *prices] <= least_cost(cells, prices) * (1 + tolerance):
         return prices
     # Where samples are all but free, the best rule may go on in cells beyond those that stop.
-    return _highest(of_any_rule, risks, trellis.horizon, tolerance)
+    return highest_prices(of_any_rule, risks, trellis.horizon, tolerance)
 
 
-def _highest(
+def highest_prices(
     best_at: Callable[[np.ndarray], np.ndarray], risks: np.ndarray, horizon: int, tolerance: float
 ) -> np.ndarray:
     """`best_at` gives the mean ASN and the risks of the best rule at some prices.
