@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Self
 
 import numpy as np
@@ -18,11 +18,14 @@ from sprt.engine.weighing import weigh_draws
 from sprt.errors import SprtError, TooLargeError
 from sprt.families.increment import LARGEST
 from sprt.plan import Model, Rule
+from sprt.plan.rule import continuation
 
 Atoms = tuple[np.ndarray, np.ndarray]  # steps, and their chances
 
-_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(14)
+ROW = 14  # nodes between two knots
+gauss = cache(np.polynomial.legendre.leggauss)
 _KNOTS = np.array([0, 2, 4, 6, 9, 13, 18, 25, 36, *range(46, 700, 10)], float)
+_TILTS = np.geomspace(1e-9, 1e6, 90)
 _SURELY = 1 - 1e-10  # a chance of outright rejection that leaves nothing to follow
 _MOST_MULTIPLES = 2000  # of a resolution, that are followed one by one
 MAX_COUNTS = 4_000_000
@@ -49,14 +52,29 @@ class Law:
 
         Chernoff's bound, which by Doob's inequality holds for the whole path.
         """
-        z, weight = self._with_rare_steps()
-        z = np.clip(sign * z, -1e9, 1e9)
-        tilts = np.geomspace(1e-9, 1e6, 90)
-        exponents = np.outer(tilts, z) + np.log(np.maximum(weight, 1e-300))
-        peak = exponents.max(axis=1)
-        log_moment = peak + np.log(np.exp(exponents - peak[:, None]).sum(axis=1))
-        return float(np.min((steps * np.maximum(log_moment, 0) + 25) / tilts))
+        return float(np.min((steps * np.maximum(self._log_moments(sign), 0) + 25) / _TILTS))
 
+    def chance_beyond(self, rule: Rule, sign: int) -> float:
+        """At least the chance that the sum rejects (`sign` 1) or accepts, by the same bound."""
+        lows, highs, *_ = continuation(rule)
+        bounds = highs if sign > 0 else -lows
+        log_moments = self._log_moments(sign)
+        falling = log_moments < 0
+        # Each entry is first used at the sample of its place, and the last one at the cap.
+        n = np.append(np.arange(1, len(bounds)), rule.max_samples or len(bounds) - 1)
+        exponents = np.outer(_TILTS[falling], bounds) - np.outer(log_moments[falling], n)
+        return math.exp(-np.max(exponents.min(axis=1), initial=0.0))
+
+    def _log_moments(self, sign: int) -> np.ndarray:
+        """ln E exp(tilt · sign · z), for each of `_TILTS`."""
+        z, weight = self._with_rare_steps
+        exponents = np.outer(_TILTS, np.clip(sign * z, -1e9, 1e9))
+        exponents += np.log(np.maximum(weight, 1e-300))
+        peak = exponents.max(axis=1)
+        terms = np.exp(np.maximum(exponents - peak[:, None], -100))  # an underflow is slow
+        return np.asarray(peak + np.log(terms.sum(axis=1)))
+
+    @property
     def _with_rare_steps(self) -> tuple[np.ndarray, np.ndarray]:
         return self.points
 
@@ -207,9 +225,9 @@ class ContinuousLaw(Law):
         z, weight = self.nodes(np.empty(0), 1)
         return z.ravel(), weight.ravel()
 
-    def nodes(self, levels: np.ndarray, fineness: int) -> tuple[np.ndarray, np.ndarray]:
+    def nodes(self, levels: np.ndarray, fineness: int, row: int = ROW) -> Atoms:
         """Quadrature values and weights, in rows that each lie between two of the sorted levels."""
-        knots = self._knots
+        knots, (points, weights) = self._knots, gauss(row)
         if fineness > 1:
             knots = np.interp(
                 np.arange((len(knots) - 1) * fineness + 1) / fineness, range(len(knots)), knots
@@ -217,17 +235,18 @@ class ContinuousLaw(Law):
         if len(levels):
             knots = np.sort(np.concatenate([knots, self._crossings(levels)]))
         half = (knots[1:] - knots[:-1])[:, None] / 2
-        t = knots[:-1, None] + half * (1 + _POINTS)
+        t = knots[:-1, None] + half * (1 + points)
         odds = np.exp(-np.abs(t))
-        weight = half * _WEIGHTS * odds / (1 + odds) ** 2
+        weight = half * weights * odds / (1 + odds) ** 2
         z, weight = self.at(t.ravel()).reshape(t.shape), weight / weight.sum()
         if self.atom is None:
             return z, weight
-        survivors = np.full((1, len(_POINTS)), self._survives / len(_POINTS))
+        survivors = np.full((1, row), self._survives / row)
         return np.vstack([z, np.full_like(survivors, self.atom)]), np.vstack(
             [weight * (1 - self._survives), survivors]
         )
 
+    @cached_property
     def _with_rare_steps(self) -> tuple[np.ndarray, np.ndarray]:
         z, weight = self.nodes(np.linspace(-20, 20, 21), 1)  # a narrow peak of z gets its own nodes
         return z.ravel(), weight.ravel()
@@ -358,25 +377,25 @@ class MixedLaw(ContinuousLaw):
         mass = mass * (np.abs(z) < DECISIVE)
         return float(z[mass.argmax()]) if mass.sum() > 1e-9 else self._smooth.corner
 
-    def smooth_nodes(self, levels: np.ndarray, fineness: int) -> tuple[np.ndarray, np.ndarray]:
+    def smooth_nodes(self, levels: np.ndarray, fineness: int, row: int = ROW) -> Atoms:
         """`nodes` for the continuous part alone."""
         assert self._smooth
         low, high = self._clip
         ends = [end for end in self._clip if math.isfinite(end)]
         levels = np.union1d(levels[(low < levels) & (levels < high)], ends)
-        z, weight = self._smooth.nodes(levels, fineness)
+        z, weight = self._smooth.nodes(levels, fineness, row)
         middle = z[:, z.shape[1] // 2]
         inside = (low < middle) & (middle < high)
         inside[-1] &= self._smooth.atom is None
         return np.clip(z, low, high), weight * (self._share * inside[:, None])
 
-    def nodes(self, levels: np.ndarray, fineness: int) -> tuple[np.ndarray, np.ndarray]:
+    def nodes(self, levels: np.ndarray, fineness: int, row: int = ROW) -> Atoms:
         steps, mass = (part[:, None] for part in self.atoms)
         if self._smooth is None:
             return steps.copy(), mass
-        z, weight = self.smooth_nodes(levels, fineness)
-        row = np.ones(z.shape[1])
-        return np.vstack([z, steps * row]), np.vstack([weight, mass * row / len(row)])
+        z, weight = self.smooth_nodes(levels, fineness, row)
+        ones = np.ones(row)
+        return np.vstack([z, steps * ones]), np.vstack([weight, mass * ones / row])
 
 
 def law_of(

@@ -164,6 +164,10 @@ class Method:
             return self.outcomes([(truth, False)])[0]
         return self._compute((truth, False))
 
+    def risk_bound(self, truth: Any, side: int) -> float:
+        """As the solver's. An approximate method's own figure could lie above that."""
+        return self._solver.risk_bound(self._seen(truth), side) if self.name == "exact" else 1.0
+
     def outcomes(self, points: Sequence[Point]) -> list[Outcome]:
         """Many points: on the executor if there is one, and otherwise on the local cores."""
         if self.simulated and self._decision is Decision.CONTINUE:

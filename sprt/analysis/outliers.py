@@ -43,6 +43,9 @@ def worst_reading(
         ]
     grid = np.unique(np.concatenate([bulk, *far]))
     grid = grid[(low < grid) & (grid < high)] if low < high else np.array([low])
+    unclear = np.isnan(increment.over(grid))  # each is a search, with the same end as the outermost
+    unclear[:2] = unclear[-2:] = False
+    grid = grid[~unclear]
     heights = side * weigh_draws(model, grid)
     best = int(heights.argmax())
     for index, end, inner in ((0, low, 1), (-1, high, -2)):

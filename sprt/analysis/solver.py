@@ -37,6 +37,10 @@ class Solver(ABC):
     def compute(self, method: str, truth: Any, lengths: bool) -> Outcome:
         """By any of `methods` but simulation."""
 
+    def risk_bound(self, truth: Any, side: int) -> float:
+        """At least the chance of rejection (`side` 0) or acceptance, if that is quickly told."""
+        return 1.0
+
     @abstractmethod
     def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
         """What simulates one batch, given a generator and a number of paths."""

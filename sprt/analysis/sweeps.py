@@ -15,6 +15,7 @@ from sprt.analysis.margins import find_margins, flaw_tolerance
 from sprt.analysis.methods import Method, warn_of_caveats
 from sprt.analysis.results import Robustness, Tolerance
 from sprt.analysis.scheme import on_one_inspection
+from sprt.analysis.sketching import sketch
 from sprt.analysis.tolerance import find_tolerance, unit_of
 from sprt.analysis.truths import assumed_value, checked, same_family, true_value, with_lives
 from sprt.errors import ArgumentError, SprtError, quote
@@ -44,6 +45,7 @@ def robustness(
     seed: int | None = None,
     executor: Executor | None = None,
     inspection: str | None = None,
+    sketched: bool = False,
 ) -> Robustness:
     """Curves and true risks when assumed values are wrong, and how wrong each may be.
 
@@ -56,6 +58,8 @@ def robustness(
     are its estimates and the ends of their intervals. An `executor`
     takes the work in place of the local cores, and gives the same result. Under `switching`, the
     figures are those of one lot on `inspection`, by default the one that a series starts on.
+    `sketched` is quicker, for curves that are only to be drawn: away from the two hypotheses, some
+    of their points are interpolated, to about 0.1%.
 
     >>> plan = Plan(family="erlang", known={"shape": 2}, acceptable=13, rejectable=15,
     ...             producer_risk=0.05, consumer_risk=0.05)
@@ -117,7 +121,8 @@ def robustness(
             curve.outcomes = nominal.outcomes
         else:
             distinct.append(curve)
-    fill([(curve, {*shown[curve], plan.acceptable, plan.rejectable}) for curve in distinct])
+    wanted = [(curve, {*shown[curve], plan.acceptable, plan.rejectable}) for curve in distinct]
+    (sketch if sketched else fill)(wanted)
     scenarios = [curve.analysis(its_values) for curve, its_values in shown.items()]
     warn_of_caveats(item for curve in curves for item in curve.outcomes.items())
     margins = partial(find_margins, scenarios[0], true_family, max_risks, seed)

@@ -59,14 +59,26 @@ def find_tolerance(
             return math.nan
         return excess_of(risks, max_risks)
 
+    def plainly_safe(departure: float) -> bool:
+        """Far out, where the risks vanish, tests can be the slowest of all to solve."""
+        sides = zip((0, 1), method.plan.hypotheses, max_risks, strict=True)
+        try:
+            truth = same_family(model, {name: departed(model, name, departure)})
+            return all(method.risk_bound(truth(at), side) < 0.8 * most for side, at, most in sides)
+        except SprtError:
+            return False
+
     if not excess(0.0) <= 0:
         return None
-    edges = (_edge(excess, sign, 2e-3 if method.simulated else 1e-7) for sign in (-1, 1))
+    precision = 2e-3 if method.simulated else 1e-7
+    edges = (_edge(excess, plainly_safe, sign, precision) for sign in (-1, 1))
     lower, upper = (None if edge is None else departed(model, name, edge) for edge in edges)
     return Tolerance(assumed=assumed_value(model, name), lower=lower, upper=upper)
 
 
-def _edge(excess: Callable[[float], float], sign: int, precision: float) -> float | None:
+def _edge(
+    excess: Callable[[float], float], safe: Callable[[float], bool], sign: int, precision: float
+) -> float | None:
     from scipy.optimize import brentq
 
     def unseen_as_over(departure: float) -> float:
@@ -75,7 +87,7 @@ def _edge(excess: Callable[[float], float], sign: int, precision: float) -> floa
     inside = 0.0
     for departure in _DEPARTURES if precision < 1e-4 else _DEPARTURES[2:-2]:  # simulation is dear
         outside = sign * departure
-        over = excess(outside)
+        over = -1.0 if safe(outside) else excess(outside)
         if math.isnan(over):
             # Claim no more than was seen: close in on the last value that can be judged.
             for _ in range(12):

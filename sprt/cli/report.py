@@ -100,4 +100,4 @@ def _robustness(
     files = SampleFiles(Request.for_plan(plan, merge_options(reading, plan.data)), quiet=True)
     with files.naming_rows():
         past = None if history is None else files.read_history(history)
-        return robustness(plan, steps=4, history=past, **options)
+        return robustness(plan, steps=4, history=past, sketched=True, **options)

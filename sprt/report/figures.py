@@ -20,10 +20,10 @@ def check_path(path: str | Path) -> None:
     check_writable(path)
 
 
-def new_figure(width: float = 8.0, height: float = 4.8) -> Any:
+def new_figure(width: float = 8.0, height: float = 4.8, layout: str = "constrained") -> Any:
     from matplotlib.figure import Figure
 
-    return Figure(figsize=(width, height), layout="constrained")
+    return Figure(figsize=(width, height), layout=layout)
 
 
 def render(figure: Any, kind: str) -> bytes:

@@ -7,11 +7,10 @@ from typing import Self
 import numpy as np
 
 from sprt.analysis.effort import spend
-from sprt.analysis.laws import ContinuousLaw, CountLaw, MixedLaw
+from sprt.analysis.laws import ROW, Atoms, ContinuousLaw, CountLaw, MixedLaw, gauss
 from sprt.analysis.outcome import Lengths, Outcome
 from sprt.plan import Rule
 
-_POINTS, _WEIGHTS = np.polynomial.legendre.leggauss(14)
 _MOST_COUNTS = 20_000  # in a group's total
 _MOST_WAVES = 512
 _FADED = 1e-12  # the size of a wave that no longer matters
@@ -38,7 +37,7 @@ class _SmoothTotal(ContinuousLaw):
     def __init__(self, ends: tuple[float, float], waves: np.ndarray) -> None:
         from scipy.interpolate import CubicSpline
 
-        self._ends, size = ends, 256 * len(waves)
+        self._ends, self.turns, size = ends, [], 256 * len(waves)
         density = np.fft.irfft(waves, size) * size / (ends[1] - ends[0])
         self._density = CubicSpline(np.linspace(*ends, size + 1), np.append(density, density[0]))
         self._knots = np.linspace(*ends, len(waves) + 1)
@@ -64,11 +63,12 @@ class _SmoothTotal(ContinuousLaw):
     def extent(self) -> tuple[float, float]:
         return self._ends
 
-    def nodes(self, levels: np.ndarray, fineness: int) -> tuple[np.ndarray, np.ndarray]:
+    def nodes(self, levels: np.ndarray, fineness: int, row: int = ROW) -> Atoms:
+        points, weights = gauss(row)
         knots = np.union1d(self._knots, np.clip(levels, *self._ends))
         half = np.diff(knots)[:, None] / 2
-        z = knots[:-1, None] + half * (1 + _POINTS)
-        weight = half * _WEIGHTS * np.maximum(self._density(z), 0)
+        z = knots[:-1, None] + half * (1 + points)
+        weight = half * weights * np.maximum(self._density(z), 0)
         return z, weight / weight.sum()
 
 

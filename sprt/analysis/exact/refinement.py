@@ -21,16 +21,16 @@ MAX_WORK = 3e10  # arithmetic operations in one solution
 _SECONDS = 2e-10  # for each of them
 MAX_PANELS = 200_000
 SETTLED = TARGET / 30  # far inside the target, since one change can be small by luck
+_WITH_POLE = 20  # panels; where z turns back, its density has a pole, and fewer hardly ever settle
 _COARSE = 0.02  # the chance of one step, from which a law of atoms is followed point by point
 
 
 class Grid:
     """The panels for one law and rule, at any level of refinement."""
 
-    latest: Step  # the finest that has been solved
-
     def __init__(self, law: ContinuousLaw, rule: Rule) -> None:
         self.law, self.rule = law, rule
+        self.solved: list[Step] = []
         # Whether every sample is like the last, for ever.
         self.endless = rule.max_samples is None and rule.plain and not law.outright
         self.length = law.rough_length(rule)
@@ -97,15 +97,18 @@ class Grid:
             parts = self.step(level, law.smooth_nodes), law.atoms
         return solve_forward(step, continuation(self.rule), lengths=True, parts=parts)
 
-    def on_panels(self, levels: int) -> Iterator[Outcome]:
-        """Ever better answers, for as long as they can be had."""
+    def on_panels(self, levels: int, fewest: int = 0) -> Iterator[Outcome]:
+        """Ever better answers, on at least so many panels, for as long as they can be had."""
         for level in range(levels if self.length < 1e8 else 0):
-            if (self.window[1] - self.window[0]) / self.width * 2**level > 2 * MAX_PANELS:
+            count = (self.window[1] - self.window[0]) / self.width * 2**level
+            if count > 2 * MAX_PANELS:
                 return
+            if count < fewest and level < 2:
+                continue
             step = self.step(level)
             if (result := self.solve(step, level)) is None:
                 return
-            self.latest = step
+            self.solved.append(step)
             yield result
 
 
@@ -139,7 +142,8 @@ def _window(law: ContinuousLaw, rule: Rule) -> tuple[float, float]:
 
 def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool, settled: float) -> Outcome:
     grid = Grid(law, rule)
-    answers, target, asn_slack, grain = grid.on_panels(10), TARGET, 1, 0.0
+    fewest = _WITH_POLE if law.turns and settled <= SETTLED else 0
+    answers, target, asn_slack, grain = grid.on_panels(10, fewest), TARGET, 1, 0.0
     if isinstance(law, MixedLaw):  # atoms put jumps in the density, so the last digits are dear
         target, asn_slack, settled = MIXED_TARGET, 30, max(settled, 3e-7)
         if law.continuous:
@@ -178,13 +182,14 @@ def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool, settled: 
         result = replace(result, caveat=caveat)
     if not lengths:
         return replace(result, lengths=None)
-    return result if result.lengths else _with_lengths(grid, grid.latest, result)
+    return result if result.lengths else _with_lengths(grid, result, changes[-1] < settled)
 
 
-def _with_lengths(grid: Grid, step: Step, result: Outcome) -> Outcome:
+def _with_lengths(grid: Grid, result: Outcome, settled: bool) -> Outcome:
+    """Once the answer has settled, the panels before the last give it too, for far less work."""
     from sprt.analysis.exact.forward import solve_forward
 
-    for panels in (step, grid.step(0)):
+    for panels in (grid.solved[-1 - settled], grid.solved[0]):
         if grid.forward_work(panels, 5) <= MAX_WORK / 2:
             spread = solve_forward(panels, continuation(grid.rule), lengths=True, leave=2e-3)
             return replace(result, lengths=spread.lengths)

@@ -14,8 +14,10 @@ from sprt.plan.rule import wald_boundaries
 _CENSORED_UNIT = 0.002  # of llr, and so about this share of a risk
 
 
-def calibrate(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | None:
-    """None if no constant boundaries keep the risks within the cap."""
+def calibrate(
+    problem: Problem, cap: int | None, fixed: FixedPlan, near: Rule | None = None
+) -> Rule | None:
+    """None if no constant boundaries keep the risks within the cap. `near` is a first guess."""
     if problem.stepped:
         return _for_counts(problem, cap, fixed)
     low, high = wald_boundaries(*problem.aim)
@@ -24,6 +26,8 @@ def calibrate(problem: Problem, cap: int | None, fixed: FixedPlan) -> Rule | Non
     )
     if problem.censoring:
         return _for_survivors(problem, cap, fixed, start)
+    if near is not None and near.max_samples is None:
+        start = np.array([near.reject[0], -near.accept[0]])
     if cap is not None:
         return tune_capped(problem, cap, fixed, start)
     knobs = tune(problem, None, 0.0, start, problem.tolerance)

@@ -17,7 +17,7 @@ from sprt.errors import SprtError, TooLargeError
 from sprt.kinds.walk import robust as ranging
 from sprt.kinds.walk.calibration import calibrate
 from sprt.kinds.walk.fixed_size import held_fixed, smallest_fixed
-from sprt.kinds.walk.flawed_design import needs_trials, setting_for
+from sprt.kinds.walk.flawed_design import needs_trials, setting_for, weighing_for
 from sprt.kinds.walk.problem import Problem
 from sprt.kinds.walk.section import INCREMENT
 from sprt.plan import Plan, Rule, parse_plan
@@ -47,12 +47,14 @@ class WalkDesigner(Designer):
         for _ in range(4):
             designed, fixed = _design(plan, method, ranges, scenarios)
             designed = parse_plan(plan_yaml(designed.replace(robust=ranges)))  # verify what is read
-            missed = [
-                true for true in checks if not Problem(designed, [true]).keeps_risks(designed.rule)
-            ]
+            checked = Problem(designed, checks)
+            worst = (checked.hardest(designed.rule, side, in_full=True) for side in (0, 1))
+            sides = zip(worst, checked.stated, strict=True)
+            missed = [checks[place] for (risk, place), most in sides if not risk <= most]
             if all(true in scenarios for true in missed):
                 break
-            scenarios += missed[:: max(len(missed) // 3, 1)]  # the worst case lay inside the range
+            for true in missed:  # the worst case lay inside the range
+                scenarios += [true] * (true not in scenarios)
         if missed:
             raise SprtError(
                 "no boundaries were found that pass verification by the exact analyzer. "
@@ -122,7 +124,7 @@ class WalkDesigner(Designer):
         if not needs_trials(plan, ranges):
             return ranging.can_be_covered(plan, ranges)
         try:
-            good, bad = setting_for(plan, ranges).drifts
+            good, bad = weighing_for(plan, ranges)[1]
         except SprtError:
             return False
         return good < bad
@@ -205,18 +207,37 @@ def _shifted(
     """Move the increment's two values together, to where the plan costs least."""
     low, high = shares
     best = problem.cost(rule), 0.0, problem, rule
+    fixed, costs = replace(fixed, llr=0.0), {0.0: best[0]}
     for size in track((0.16, 0.08, 0.04, 0.02), "Designing"):
         for shift in (best[1] - size, best[1] + size):
+            if best[2].smooth and _in_vain(costs, best[1], shift):
+                continue
             try:
                 moved = ranging.with_increment(plan, *(np.array(shares) + shift * (high - low)))
-                trial = Problem(moved, problem.scenarios)
-                found = calibrate(trial, None, replace(fixed, llr=0.0))
+                trial = Problem(moved, problem.scenarios, rough=True)
+                found = calibrate(trial, None, fixed, best[3])
             except SprtError:
                 continue
-            if found is not None and (cost := trial.cost(found)) < best[0]:
-                best = cost, shift, trial, found
-                break
-    return best[2], best[3]
+            if found is not None:
+                costs[shift] = trial.cost(found)
+                if costs[shift] < best[0]:
+                    best = costs[shift], shift, trial, found
+                    break
+    _, _, trial, found = best
+    if trial.smooth and trial is not problem:
+        trial = Problem(trial.plan, trial.scenarios)
+        found = calibrate(trial, None, fixed, found)
+    return (trial, found) if found and trial.cost(found) < costs[0.0] else (problem, rule)
+
+
+def _in_vain(costs: dict[float, float], best: float, shift: float) -> bool:
+    """Whether a parabola through the best and its two neighbours shows no gain at this shift."""
+    below, above = ([x for x in costs if side * (x - best) > 0] for side in (-1, 1))
+    if not (below and above):
+        return False
+    near = max(below), best, min(above)
+    curve, slope, _ = np.polyfit(np.subtract(near, best), [costs[x] for x in near], 2)
+    return bool(-slope / (shift - best) < curve / 2)  # it pays from `curve` on; half is for safety
 
 
 def _cap_too_low(problem: Problem, fixed: FixedPlan, ranges: Ranges) -> SprtError:

@@ -86,7 +86,7 @@ class Lattice:
         low, high = (min(max(z, -_FAR), _FAR) / spacing for z in law.extent)
         self.spacing, self.first = spacing, math.floor(low)
         size = math.floor(high) + 2 - self.first
-        z, weight = law.nodes((self.first + np.arange(size)) * spacing, 1)
+        z, weight = law.nodes((self.first + np.arange(size)) * spacing, 16, 3)  # in short rows
         place = np.clip(z.ravel() / spacing, low, high) - self.first
         cell = np.minimum(place.astype(int), size - 2)
         upper = weight.ravel() * (place - cell)

@@ -52,10 +52,10 @@ def huber_clip(plan: Plan, share: float) -> tuple[float, float]:
     return end(model.rejectable, -1), end(model.acceptable, 1)
 
 
-def setting_for(plan: Plan, ranges: Ranges) -> Setting:
+def weighing_for(plan: Plan, ranges: Ranges) -> tuple[Plan, tuple[float, float]]:
+    """The plan with the increment to use, and the drifts of its worst good lot and best bad one."""
     given = INCREMENT.of(plan)
     clip, weighed = given and given.clip, plan.replace(increment=None)
-    start = smallest_fixed(Problem(weighed))
     if moving := without(ranges, _DRIFTLESS):
         low, high = ranging.least_favourable(weighed, moving)
         if max(low, 1 - high) > 1e-3:
@@ -66,6 +66,12 @@ def setting_for(plan: Plan, ranges: Ranges) -> Setting:
         moved = INCREMENT.of(weighed)
         weighed = weighed.replace(increment={**dict(moved or {}), "clip": clip})
     independent = scenarios_in(plan, without(ranges, ["autocorrelation"]))
+    return weighed, ranging.drifts_over(weighed, independent)
+
+
+def setting_for(plan: Plan, ranges: Ranges) -> Setting:
+    start = smallest_fixed(Problem(plan.replace(increment=None)))
+    weighed, drifts = weighing_for(plan, ranges)
     increment = weighed.model.increment
 
     def limit(n: int, llr: float) -> tuple[float, float]:
@@ -74,4 +80,4 @@ def setting_for(plan: Plan, ranges: Ranges) -> Setting:
             llr = increment.from_statistic(between, n * increment.size)
         return llr, stated_limit(weighed, n, llr)
 
-    return Setting(weighed, ranging.drifts_over(weighed, independent), start, limit)
+    return Setting(weighed, drifts, start, limit)

@@ -23,12 +23,18 @@ from sprt.plan import Plan, Rule
 from sprt.plan.rule import TOLERANCE
 
 _CENSORED_MARGIN = 1e-3  # of each risk
+_ROUGH = 2e-4  # likewise
 
 
 class Problem:
-    """Both risks must hold for each of the `scenarios`. Cost is judged as the plan assumes."""
+    """Both risks must hold for each of the `scenarios`. Cost is judged as the plan assumes.
 
-    def __init__(self, plan: Plan, scenarios: Sequence[Assumed] = ({},)) -> None:
+    A `rough` problem meets smooth risks only closely enough for costs to be compared.
+    """
+
+    def __init__(
+        self, plan: Plan, scenarios: Sequence[Assumed] = ({},), *, rough: bool = False
+    ) -> None:
         self.plan, self.scenarios = plan, scenarios
         self.censoring = censoring_at(plan.model, plan.censor_at)
         self._kept = kept_range(plan, self.censoring)
@@ -55,6 +61,9 @@ class Problem:
             self._settled = max(margin.min() / 4, exact.SETTLED)
         self.aim = self.stated - margin
         self.tolerance = float(np.min(margin / self.stated)) / 3  # on the log of a risk
+        self.smooth = not (self.counts or self.censoring)
+        if rough and self.smooth:
+            self.tolerance, self._settled = _ROUGH, max(_ROUGH * self.stated.min(), exact.SETTLED)
 
     @cached_property
     def by_sum(self) -> "Problem":
@@ -65,9 +74,23 @@ class Problem:
 
     def risk(self, rule: Rule, side: int, *, in_full: bool = False) -> float:
         """The worst producer's risk (side 0) or consumer's risk (side 1)."""
-        settled = exact.SETTLED if in_full else self._settled
-        outcomes = (exact.solve(law, rule, settled=settled) for law in self.laws[side])
-        return max(max(o.p_accept if side else o.p_reject for o in outcomes), 1e-300)
+        return self.hardest(rule, side, in_full=in_full)[0]
+
+    def hardest(self, rule: Rule, side: int, *, in_full: bool = False) -> tuple[float, int]:
+        """That risk, and the place of its scenario. Only those near the worst are solved fully."""
+        settled, laws = exact.SETTLED if in_full else self._settled, self.laws[side]
+
+        def solve(place: int, settled: float) -> tuple[float, float]:
+            outcome = exact.solve(laws[place], rule, settled=settled)
+            return outcome.p_accept if side else outcome.p_reject, outcome.p_accept_error
+
+        glance = max(settled, _ROUGH * self.stated[side]) if laws[1:] else settled
+        seen = {place: solve(place, glance) for place in range(len(laws))}
+        floor = max(risk - error for risk, error in seen.values())
+        for place, (risk, error) in seen.items():
+            if glance > settled and risk + error >= floor and error > 4 * settled:
+                seen[place] = solve(place, settled)
+        return max((max(risk, 1e-300), place) for place, (risk, _) in seen.items())
 
     def risks(self, rule: Rule, *, in_full: bool = False) -> np.ndarray:
         return np.array([self.risk(rule, side, in_full=in_full) for side in (0, 1)])

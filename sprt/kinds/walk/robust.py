@@ -25,7 +25,8 @@ def spread_over(ranges: Ranges, points: int) -> list[Assumed]:
 
 def corners(plan: Plan, ranges: Ranges) -> list[Assumed]:
     """Where the risks are usually worst. A wrong centre adds spread, so the right one counts."""
-    centred = any(unit_of(plan.model, name) for name in without(ranges))
+    model = plan.model
+    centred = any(unit_of(model, name) or not model.increment.straight for name in without(ranges))
     return [*spread_over(ranges, 2), *([{}] if centred else [])]
 
 

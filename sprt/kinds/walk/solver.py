@@ -56,6 +56,12 @@ class WalkSolver(Solver):
             return solve_wald(law, self.rule)
         return exact.solve(law, self.rule, lengths=lengths)
 
+    def risk_bound(self, truth: Any, side: int) -> float:
+        if self.kept or not has_law(truth):
+            return 1.0
+        law = law_of(self.plan.model, truth, self.censoring)
+        return law.chance_beyond(self.rule, -1 if side else 1)
+
     def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
         from sprt.kinds.walk.paths import flawed_paths, walk_paths
 
