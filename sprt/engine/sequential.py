@@ -297,10 +297,10 @@ class SequentialTest:
                 return
 
 
-def standing_at(plan: Plan, n: int, llr: float) -> SequentialTest:
-    """A walk that the package itself has taken this far, and so needs none of `state`'s checks."""
+def standing_at(plan: Plan, **state: Any) -> SequentialTest:
+    """A test that the package itself has taken this far, and so needs none of `as_state`."""
     test = SequentialTest(plan)
-    test._move(n, llr)
+    test._resume(test.STATE(**state))
     return test
 
 

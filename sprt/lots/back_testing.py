@@ -8,11 +8,12 @@ import numpy as np
 from sprt.engine import many
 from sprt.errors import SprtWarning
 from sprt.lots import scrutiny_arrays, sortedness_arrays, succession_arrays
-from sprt.lots.lot import Lot
+from sprt.lots.lot import Lot, is_counted
 from sprt.lots.lot_table import LotTable
 from sprt.lots.row_by_row import Tests
 from sprt.lots.run import Watcher
 from sprt.plan import Plan
+from sprt.plan.hypotheses import ends
 from sprt.reading.fast.slabs import Slab
 from sprt.reading.observations.batches import Fault
 from sprt.reading.observations.skipping import Skips
@@ -89,9 +90,11 @@ class TabledTests(Tests):
         if "status" in details:
             details["suspended"] = 1 - details.pop("status")
         self._summing = scrutiny_arrays.needs_only_sums(table.expected, details)
-        z = many.increments(self._plan.model, x, details)
+        z = table.tests.scores(x, details)
         gaps, plain = np.isnan(x), ~np.isnan(z)
         plain[scrutiny_arrays.suspects(table.expected, x, details)] = False
+        if (size := self._plan.lot_size) and not self._plan.kind.test(self._plan).BY_UNITS:
+            plain &= (table.columns["n"] + np.bincount(lots, minlength=len(table)) <= size)[lots]
         if table.wanting_witnesses or not plain.all():
             odd = lots[~plain & ~gaps]
             wanted = np.zeros(len(table), bool)
@@ -143,22 +146,48 @@ class TabledTests(Tests):
         self, lots: np.ndarray, x: np.ndarray, z: np.ndarray, lines: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """Each lot's rows are together. Returns the lots, their starts and the rows each used."""
-        columns, rule = self._table.columns, self._plan.rule
+        columns = self._table.columns
         summing = self._summing and self._aside.submit(scrutiny_arrays.terms_of, self._expected, x)
         every_start = np.flatnonzero(np.append(True, lots[1:] != lots[:-1]))
         every_lot, lengths = lots.take(every_start), np.diff(every_start, append=len(x))
         sortedness_arrays.follow(columns, every_lot, every_start, x)
         running, used = np.flatnonzero(columns["line"].take(every_lot) == 0), np.zeros_like(lengths)
         lots, starts = every_lot.take(running), every_start.take(running)
-        n = columns["n"][lots]
-        taken, llr = many.advance(rule, z, starts, lengths.take(running), n, columns["llr"][lots])
+        taken = self._advance(lots, x, z, starts, lengths.take(running))
         if summing:
             scrutiny_arrays.add_runs(self._expected, columns, lots, summing.result(), starts, taken)
-        decided, used[running] = many.sides(rule, n + taken, llr) != 0, taken
-        columns["n"][lots], columns["llr"][lots] = n + taken, llr
+        if is_counted(self._plan):
+            self._count(every_lot, x, every_start, lengths)
+        used[running] = taken
         columns["unused"][every_lot] += lengths - used
-        columns["line"][lots] = lines[starts + taken - 1] * decided
+        columns["line"][lots] = lines[starts + taken - 1] * (columns["verdict"][lots] != many.OPEN)
         return every_lot, every_start, used
+
+    def _advance(
+        self, lots: np.ndarray, x: np.ndarray, z: np.ndarray, starts: np.ndarray, left: np.ndarray
+    ) -> np.ndarray:
+        columns, advance = self._table.columns, self._table.tests.advance
+        if not self._plan.reject_outside_limits:
+            return advance(columns, lots, z, starts, left)
+        outside = np.append(np.flatnonzero(self._outside(x)), len(x))
+        reach = outside[np.searchsorted(outside, starts)] - starts + 1
+        taken = advance(columns, lots, z, starts, np.minimum(left, reach))
+        columns["verdict"][lots[taken == reach]] = many.REJECTED_OUTRIGHT
+        return taken
+
+    def _outside(self, x: np.ndarray) -> np.ndarray:
+        lower, upper = ends(self._plan.limits)
+        return (x < lower) | (x > upper)
+
+    def _count(self, lots: np.ndarray, x: np.ndarray, starts: np.ndarray, rows: np.ndarray) -> None:
+        """`Lot.count`, for rows with no details."""
+        columns, model = self._table.columns, self._plan.model
+        size = model.increment.size if model.row_size == "trials" else 1
+        columns["all_units"][lots] += rows * size
+        if model.family.discrete:
+            found = self._outside(x) if self._plan.limits else np.maximum(x, 0)
+            with np.errstate(over="ignore"):
+                columns["all_failures"][lots] += np.add.reduceat(found, starts, dtype=float)
 
     def _skip(self, slab: Slab, lots: np.ndarray, gaps: np.ndarray, skips: Skips) -> None:
         columns = self._table.columns

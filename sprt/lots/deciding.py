@@ -17,6 +17,14 @@ from sprt.reading.request import Request
 from sprt.reading.stream import Observations
 from sprt.reading.table.column_roles import HeaderOnlyError
 
+_DETAILS = {
+    "trials",
+    "exposure",
+    "status",
+    "quantity",
+    "start",
+}
+
 
 def decide_lots(
     plan: Plan,
@@ -51,13 +59,15 @@ def decide_lots(
         )
 
     def start(data: Observations | None) -> Tests:
-        stepwise = record or watcher.wants_steps or not plan.summed
+        stepwise = record or watcher.wants_steps
         if (
             data
             and data.is_large
             and "lot" in data.columns
             and not (stepwise or "lot_size" in data.columns)
             and not (plan.switching or inspection or resume_at)
+            and (plan.summed or not data.columns.keys() & _DETAILS)
+            and plan.kind.many(plan)
         ):
             from sprt.lots.back_testing import TabledTests
 

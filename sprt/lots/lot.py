@@ -11,6 +11,7 @@ from sprt.lots.doubts import certain_verdict, outside_words
 from sprt.lots.expectation import expectation_of
 from sprt.lots.scrutiny import Scrutiny
 from sprt.lots.sortedness import Order
+from sprt.plan import Plan
 from sprt.plan.standing import DISCONTINUED, RULES
 
 MOST_LOTS = 1_000_000
@@ -20,6 +21,11 @@ def check_lot_count(count: int) -> None:
     """Refuse what is more likely a column of serial numbers than of lots."""
     if count > MOST_LOTS:
         raise DataError(f"there are more than {MOST_LOTS:,} lots. Check --lot-column.")
+
+
+def is_counted(plan: Plan) -> bool:
+    """Whether a lot's `units` and `failures` can matter."""
+    return bool(plan.lot_size or plan.acceptable == 0 or plan.kind.test(plan).BY_UNITS)
 
 
 @dataclass(slots=True)

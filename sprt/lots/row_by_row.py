@@ -10,7 +10,7 @@ from sprt.errors import DataError, ObservationError, SprtError, SprtWarning, pri
 from sprt.lazy import np
 from sprt.lots.announcing import Announcer
 from sprt.lots.doubts import doubts_of
-from sprt.lots.lot import Lot, check_lot_count
+from sprt.lots.lot import Lot, check_lot_count, is_counted
 from sprt.lots.run import Watcher
 from sprt.lots.sizes import LotSizes, late_failure_doubts, size_doubts
 from sprt.plan import Plan
@@ -189,7 +189,7 @@ class Tests:
         self.rows += len(batch)
         sizes, part = details.pop("lot_size", None), batch.characteristic
         plan = self._plan.parts[part] if part else self._plan
-        counting = sizes or plan.lot_size or plan.acceptable == 0 or plan.kind.test(plan).BY_UNITS
+        counting = sizes or is_counted(plan)
         is_one_run = not (batch.lots or counting or part)
         if is_one_run:
             self.lot("").order.follow(values)

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from sprt.analysis.solver import Solver
     from sprt.designer.designer import Designer
     from sprt.engine import SequentialTest
+    from sprt.engine.many import Many
     from sprt.plan.model import Plan
     from sprt.report.view import View
 
@@ -136,6 +137,10 @@ class Kind(ABC):
 
     @abstractmethod
     def view(self) -> "type[View]": ...
+
+    def many(self, plan: "Plan") -> "Many | None":
+        """The running test for many lots at once. Without it, a large file goes row by row."""
+        return None
 
     def doing_without(self, plan: "Plan", name: str) -> str | None:
         """How another kind's plan could become one of this kind, and not assume this value."""

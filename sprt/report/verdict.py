@@ -133,15 +133,19 @@ def table_records(table: "LotTable", shared: Sequence[dict[str, str]] = ()) -> I
     names = map(json.encoder.encode_basestring_ascii, table.names)
     usual = json.dumps(shared)
     counts = table.columns["outside"].tolist() if table.plan.limits else ()
-    rows = zip(names, which, *columns, strict=True)
-    for place, (name, model, llr, skipped, unused) in enumerate(rows):
+    states = [""] * len(table)
+    for key in table.tests.OWN:  # finite, and so the same in Python as in JSON
+        pairs = zip(states, table.columns[key].tolist(), strict=True)
+        states = [f'{before}"{key}": {value}, ' for before, value in pairs]
+    rows = zip(names, which, states, *columns, strict=True)
+    for place, (name, model, state, llr, skipped, unused) in enumerate(rows):
         verdict, reason, certain = forms[model]
         own = table.warnings.get(place)
         warnings = json.dumps([*shared, *(each.to_dict() for each in own)]) if own else usual
         outside = f'"outside": {counts[place]}, ' if counts else ""
         yield (
             f'{{"lot": {name}, {verdict}, "llr": {repr(llr) if llr - llr == 0 else "null"}, '
-            f'"reason": {reason}, "skipped": {skipped}, "unused": {unused}, '
+            f'"reason": {reason}, {state}"skipped": {skipped}, "unused": {unused}, '
             f'"certain": {certain}, {outside}"warnings": {warnings}}}'
         )
 

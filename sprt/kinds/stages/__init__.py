@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from sprt.analysis.solver import Solver
     from sprt.designer.designer import Designer
     from sprt.engine import SequentialTest
+    from sprt.engine.many import Many
     from sprt.kinds.stages.model import StagedModel
     from sprt.plan import Plan
     from sprt.report.view import View
@@ -97,6 +98,13 @@ class StagesKind(Kind):
         from sprt.kinds.stages.running import StagedTest
 
         return StagedTest
+
+    def many(self, plan: "Plan") -> "Many | None":
+        from sprt.kinds.stages.many import ManyStaged
+
+        model = _model(plan)
+        is_even = not any(stage.units % model.row for stage in model.schedule.stages)
+        return ManyStaged(plan) if is_even else None
 
     def solver(self) -> "type[Solver]":
         from sprt.kinds.stages.solver import StagedSolver

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from sprt.analysis.solver import Solver
     from sprt.designer.designer import Designer
     from sprt.engine import SequentialTest
+    from sprt.engine.many import Many
     from sprt.plan import Plan
     from sprt.report.view import View
 
@@ -45,6 +46,11 @@ class TwoLimitsKind(Kind):
         from sprt.kinds.two_limits.running import TwoLimitsTest
 
         return TwoLimitsTest
+
+    def many(self, plan: "Plan") -> "Many | None":
+        from sprt.kinds.two_limits.many import ManyTwoLimits
+
+        return ManyTwoLimits(plan)
 
     def solver(self) -> "type[Solver]":
         from sprt.kinds.two_limits.solver import TwoLimitsSolver

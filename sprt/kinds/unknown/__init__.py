@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from sprt.analysis.solver import Solver
     from sprt.designer.designer import Designer
     from sprt.engine import SequentialTest
+    from sprt.engine.many import Many
     from sprt.plan import Plan
     from sprt.report.view import View
 
@@ -31,6 +32,11 @@ class UnknownKind(Kind):
         from sprt.kinds.unknown.running import UnknownTest
 
         return UnknownTest
+
+    def many(self, plan: "Plan") -> "Many | None":
+        from sprt.kinds.unknown.many import ManyUnknown
+
+        return ManyUnknown(plan)
 
     def solver(self) -> "type[Solver]":
         from sprt.kinds.unknown.solver import UnknownSolver

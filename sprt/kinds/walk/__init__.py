@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from sprt.analysis.solver import Solver
     from sprt.designer.designer import Designer
     from sprt.engine import SequentialTest
+    from sprt.engine.many import Many
     from sprt.plan import Plan
     from sprt.report.view import View
 
@@ -50,6 +51,11 @@ class WalkKind(Kind):
         if plan.model.whole:
             return CountTest
         return WalkTest if plan.plausible is None or plan.plausible.upper is None else CeilingTest
+
+    def many(self, plan: "Plan") -> "Many | None":
+        from sprt.engine.many import Many
+
+        return Many(plan)
 
     def solver(self) -> "type[Solver]":
         from sprt.kinds.walk.solver import WalkSolver

@@ -1,0 +1,42 @@
+"""Many lots' tests with an unknown parameter, as columns, moved by the simulation's own loop."""
+
+from dataclasses import replace
+from typing import Any, ClassVar, cast
+
+import numpy as np
+
+from sprt.engine.many import SLACK, Columns, Screened
+from sprt.kinds.unknown.model import UnknownModel
+from sprt.kinds.unknown.paths import stepper
+from sprt.plan import Plan
+
+_FIRST_ROWS = 16  # of each lot at a time, and then more: those after a decision need no logarithm
+
+
+class ManyUnknown(Screened):
+    OWN: ClassVar = {"sums": (float, 3)}
+
+    def __init__(self, plan: Plan) -> None:
+        super().__init__(plan)
+        self._invariant, rule = cast(UnknownModel, plan.model).invariant, plan.rule
+        self.on_logs = self._invariant.on_logs
+        accept = tuple(each + SLACK for each in rule.accept)
+        reject = tuple(each - SLACK for each in rule.reject)
+        self._step = stepper(self._invariant, replace(rule, accept=accept, reject=reject), None)
+
+    def screen(
+        self, columns: Columns, lots: np.ndarray, z: np.ndarray, start: np.ndarray, left: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        n, sums = columns["n"][lots], columns["sums"]
+        taken, ends = np.minimum(left, _FIRST_ROWS + n // 2), np.zeros(len(lots), np.int64)
+        verdicts, order = (ends, np.zeros(len(lots), bool)), np.argsort(taken)
+        for alike in np.split(order, np.flatnonzero(np.diff(taken[order])) + 1):
+            rows = self.measured(z.take(start[alike, None] + np.arange(taken[alike[0]])))
+            standings = np.column_stack([alike, n[alike], sums[lots[alike]]])
+            self._step(rows, verdicts, standings, True)
+            sums[lots[alike]] = standings[:, 2:]
+        return np.where(ends > 0, ends - n, taken), ends > 0
+
+    def llr(self, n: int, sums: Any) -> float:
+        own, constants = self._invariant, self._invariant.constants
+        return own.ratio(n, own.summary(n, sums, constants), constants, 0.0, 0.0)
