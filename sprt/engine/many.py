@@ -106,7 +106,8 @@ class Many:
         return taken
 
     def complete(self, columns: Columns, lots: np.ndarray) -> None:
-        """Work out the `llr` of these lots, which `advance` has left as NaN."""
+        """Give these lots the `figure` that their view words, and an `llr` if theirs is NaN."""
+        columns["figure"][lots] = columns["llr"][lots]
 
 
 class Screened(Many, ABC):
@@ -125,7 +126,10 @@ class Screened(Many, ABC):
         """Move the sums alone. Returns the rows each lot used, and whether it may end there."""
 
     @abstractmethod
-    def llr(self, n: int, sums: Any) -> float: ...
+    def llr(self, n: int, figure: float) -> float: ...
+
+    def figure(self, n: int, sums: Any) -> float:
+        return float(sums)
 
     def scores(self, x: np.ndarray, details: dict[str, np.ndarray]) -> np.ndarray:
         plain = valid(self.plan.model, x, details)
@@ -146,7 +150,7 @@ class Screened(Many, ABC):
             more, near = self.screen(columns, ours, z, start[going] + done, left[going] - done)
             taken[going] += more
             columns["n"][ours] += more
-            columns["llr"][ours] = np.nan
+            columns["llr"][ours] = columns["figure"][ours] = np.nan
             self.complete(columns, ours := ours[near])
             found = verdicts(self.plan.rule, columns["n"][ours], columns["llr"][ours])
             columns["verdict"][ours] = found
@@ -154,8 +158,10 @@ class Screened(Many, ABC):
         return taken
 
     def complete(self, columns: Columns, lots: np.ndarray) -> None:
+        lots = lots[columns["n"][lots] > 0]
         n, sums = (columns[name][lots].tolist() for name in ("n", *self.OWN))
-        columns["llr"][lots] = list(map(self.llr, n, sums))
+        columns["figure"][lots] = figures = list(map(self.figure, n, sums))
+        columns["llr"][lots] = list(map(self.llr, n, figures))
 
 
 def verdicts(rule: Rule, n: np.ndarray, llr: np.ndarray) -> np.ndarray:

@@ -99,7 +99,7 @@ class LotTable:
                 }
             used = slice(len(self))
             self.columns = {key: column[used] for key, column in self._room.items()}
-            self.columns["orderly"][before:] = True
+            self.columns["orderly"][before:], self.columns["figure"][before:] = True, np.nan
             self.columns["low"][before:], self.columns["high"][before:] = np.inf, -np.inf
         return list(map(places.__getitem__, names))
 

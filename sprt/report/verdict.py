@@ -7,7 +7,7 @@ from dataclasses import asdict, replace
 from typing import TYPE_CHECKING, Any
 
 from sprt.engine import Decision, Step
-from sprt.errors import advice, printable, quote
+from sprt.errors import SprtWarning, advice, printable, quote
 from sprt.lots import Lot, Run
 from sprt.plan import Plan
 from sprt.plan.standing import DISCONTINUED
@@ -59,8 +59,8 @@ def describe_lot(lot: Lot) -> str:
     """Return one line with a lot's verdict and why, and under it one for each characteristic."""
     if lot.inspection == DISCONTINUED:
         return f"{_prefix(lot)}NO VERDICT: inspection is discontinued."
-    lines = [_prefix(lot) + _standing(lot) + _outside(lot)]
-    lines += [f"  {printable(n)}: {_standing(x)}{_outside(x)}" for n, x in lot.parts.items()]
+    lines = [_prefix(lot) + _standing(lot)]
+    lines += [f"  {printable(n)}: {_standing(x)}" for n, x in lot.parts.items()]
     lines += [describe_switch(lot)] if lot.switch else []
     return "\n".join(lines)
 
@@ -79,7 +79,8 @@ def describe_left(lot: Lot) -> str:
 
 def _standing(lot: Lot) -> str:
     view = view_of(lot.test.plan)
-    return _opening(lot, view) + view.why(lot.test, lot.seen) + view.foregone(lot.certain)
+    why = view.why(lot.test, lot.seen) + view.foregone(lot.certain)
+    return _opening(lot, view) + why + _outside(lot.outside, lot.warnings)
 
 
 def _opening(lot: Lot, view: View) -> str:
@@ -87,9 +88,9 @@ def _opening(lot: Lot, view: View) -> str:
     return f"{_VERDICTS[lot.test.decision]}{under} after {view.progress(lot.test)}: "
 
 
-def _outside(lot: Lot) -> str:
+def _outside(text: str, warnings: Sequence[SprtWarning]) -> str:
     """Where no warning has said it."""
-    text = "" if any(each.code == "outside" for each in lot.warnings) else lot.outside
+    text = "" if warnings and any(each.code == "outside" for each in warnings) else text
     return f" {text[0].upper()}{text[1:]}" if text else ""
 
 
@@ -109,12 +110,12 @@ def describe_table(table: "LotTable") -> Iterator[str]:
     (models, which), view, columns = table.alike(), view_of(table.plan), table.columns
     forms = [(_opening(m, view), view.teller(m.test), view.foregone(m.certain)) for m in models]
     names = table.names if "".join(table.names).isprintable() else map(printable, table.names)
-    marked = set(columns["outside"].nonzero()[0].tolist())
-    rows = zip(names, columns["llr"].tolist(), table.known_sizes(), which, strict=True)
+    outside = dict(table.outside())
+    rows = zip(names, columns["figure"].tolist(), table.known_sizes(), which, strict=True)
     for place, (name, figure, size, model) in enumerate(rows):
         before, tell, after = forms[model]
-        if place in marked:
-            after += _outside(table[place])
+        if place in outside:
+            after += _outside(outside[place], table.warnings.get(place, ()))
         yield f"Lot {name}: {before}{tell(figure, size)}{after}"
 
 

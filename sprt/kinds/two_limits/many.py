@@ -31,8 +31,8 @@ class ManyTwoLimits(Screened):
         taken, sums[lots], near = add_up(self._may_end, z, start, left, n, sums[lots])
         return taken, near
 
-    def llr(self, n: int, sums: Any) -> float:
-        return self._model.ratio.llr(n, sums)
+    def llr(self, n: int, figure: float) -> float:
+        return self._model.ratio.llr(n, figure)
 
     def _may_end(self, samples: Callable[[], np.ndarray], totals: np.ndarray) -> Any:
         n = samples()

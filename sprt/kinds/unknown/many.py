@@ -37,6 +37,8 @@ class ManyUnknown(Screened):
             sums[lots[alike]] = standings[:, 2:]
         return np.where(ends > 0, ends - n, taken), ends > 0
 
-    def llr(self, n: int, sums: Any) -> float:
-        own, constants = self._invariant, self._invariant.constants
-        return own.ratio(n, own.summary(n, sums, constants), constants, 0.0, 0.0)
+    def figure(self, n: int, sums: Any) -> float:
+        return self._invariant.summary(n, sums, self._invariant.constants)
+
+    def llr(self, n: int, figure: float) -> float:
+        return self._invariant.ratio(n, figure, self._invariant.constants, 0.0, 0.0)
