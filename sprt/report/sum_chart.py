@@ -1,6 +1,5 @@
 """The decision chart of a test that counts samples: a lot's sum between its boundaries."""
 
-import math
 from collections.abc import Callable
 from typing import Any
 
@@ -11,46 +10,8 @@ from sprt.engine import Walk
 from sprt.plan import Rule
 from sprt.plan.table import FEW_GROUPS, DecisionTable
 from sprt.report import style
-from sprt.report.text import number
-from sprt.report.view import with_unit
-
-
-class _Scale:
-    """From (n, llr) to the chart's axes: the data's own units where the lines are straight."""
-
-    def __init__(self, walk: Walk, table: DecisionTable, length: int, total: str | None) -> None:
-        increment, steps = table.increment, walk.steps
-        self.increment = increment
-        summed = total is not None and not any(step.is_censored for step in steps)
-        self.own_units = summed and increment.straight
-        self.low_accepts = table.low_accepts or not self.own_units
-        self.x_name, self.y_name = "samples", "log-likelihood ratio"
-        self.reference = 0.0
-        self.n = np.array([0, *(step.n for step in steps)], float)
-        sizes = np.array([step.size or increment.size for step in steps])
-        self.sizes = np.concatenate([[0.0], np.cumsum(sizes * np.diff(self.n))])
-        self.uneven = bool(np.any(sizes != increment.size))
-        if self.uneven:
-            self.x_name = f"total {walk.plan.model.family.size}"
-        if not self.own_units:
-            return
-        self.y_name = f"total of {total}"
-        if not table.counts and abs(table.slope) * length > 15 * table.gap:
-            # The band would be a thin diagonal, so level it by a round amount for each sample.
-            self.reference = round(table.slope, math.ceil(-math.log10(2 * table.gap / length)))
-            reading = "clipped reading" if increment.clip else "reading"
-            term = reading if increment.statistic is None else total
-            sign = "-" if self.reference > 0 else "+"
-            self.y_name = f"total of ({term} {sign} {number(abs(self.reference), 15)})"
-        if increment.statistic is None:
-            self.y_name = with_unit(walk.plan, self.y_name)
-
-    def point(self, n: np.ndarray, llr: Any) -> tuple[np.ndarray, np.ndarray]:
-        beyond = np.maximum(n - self.n[-1], 0) * self.increment.size
-        size = np.interp(n, self.n, self.sizes) + beyond
-        llr = np.clip(llr, -1e6, 1e6)
-        y = self.increment.total_at(llr, n, size) - self.reference * n if self.own_units else llr
-        return size if self.uneven else n, y
+from sprt.report.sum_scale import Scale, chart_length
+from sprt.report.verdict_words import failures_found
 
 
 def draw_sum(
@@ -59,14 +20,8 @@ def draw_sum(
     """`total` names what is summed, if anything is. `stretch` lengthens a chart with no steps."""
     plan, steps, rule = walk.plan, walk.steps, walk.plan.rule
     table = DecisionTable(plan)
-    length = max(math.ceil(steps[-1].n * 1.15), 5) if steps else table.usual_length()
-    if not steps and not plan.max_samples:
-        length = stretch(length // 2)
-    length = rule.next_look(length) if steps else rule.in_groups(length)
-    if rule.gated and not steps:
-        length = max(length, rule.next_look(rule.first_acceptance * 6 // 5), 3 * rule.group)
-    length = min(length, plan.max_samples or length)
-    scale = _Scale(walk, table, length, total)
+    length = chart_length(walk, stretch)
+    scale = Scale(walk, table, length, total)
 
     n = np.unique(np.concatenate([np.linspace(0, length, 2000).round(), scale.n[-2000:]]))
     apart = rule.group > 1 and length <= FEW_GROUPS * rule.group  # each look is drawn by itself
@@ -79,7 +34,7 @@ def draw_sum(
     finite = np.isfinite(bounds)
     path = scale.point(scale.n, np.array([0.0, *(step.llr for step in steps)]))
     bottom, top = _extent([accept[finite[0]], reject[finite[1]], path[1][:-1], [0.0]], path[1][-1])
-    if table.counts:
+    if scale.counts:
         bottom = max(bottom, -0.04 * top)
         axes.yaxis.set_major_locator(MaxNLocator(integer=True))
 
@@ -112,8 +67,11 @@ def draw_sum(
     if steps:
         words, colour, marker = style.VERDICTS[steps[-1].decision]
         title += f": {words} sample {steps[-1].n:,}"
+        if table.counts and scale.own_units and not table.increment.clip:
+            failures = round(path[1][-1] + scale.level.slope * path[0][-1])
+            title += f", {failures_found(plan, failures, scale.sizes[-1])}"
         y = np.clip(path[1], bottom, top)
-        look = {"drawstyle": "steps-post"} if table.counts and not scale.uneven else {}
+        look = {"drawstyle": "steps-post"} if scale.counts and not scale.uneven else {}
         dots = "." if len(steps) <= 60 else None
         axes.plot(path[0], y, color=style.INK, linewidth=1.3, marker=dots, label="lot", **look)
         axes.plot(path[0][-1], y[-1], marker, color=colour, markersize=10, clip_on=False)

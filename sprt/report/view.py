@@ -196,26 +196,21 @@ class View(ABC):
         return None
 
     def page_chart(self, walk: Walk) -> dict[str, Any]:
-        """The lines of the decision chart, for the operator's page to draw."""
-        plan, steps = walk.plan, walk.steps
-        samples = [0] * (plan.rule.group == 1) + page_looks(walk)
-        return {
-            "x_label": "samples",
-            "y_label": "log-likelihood ratio",
-            "walk": [(0, 0.0), *((step.n, max(-1e3, min(step.llr, 1e3))) for step in steps)],
-            "accept": [(n, plan.rule.at(n)[0]) for n in samples],
-            "reject": [(n, plan.rule.at(n)[1]) for n in samples],
-        }
+        """The lines of the decision chart, for a page to draw. With no steps, its usual length."""
+        from sprt.report.sum_scale import for_page
+
+        return for_page(walk, self.total_name(), self.chart_length)
 
 
 def page_span(walk: Walk) -> int:
     return max(math.ceil((walk.steps[-1].n if walk.steps else 0) * 1.2) + 2, 10)
 
 
-def page_looks(walk: Walk) -> list[int]:
+def page_looks(walk: Walk, span: int | None = None) -> list[int]:
     """The samples at which the operator's page draws boundaries."""
     plan, rule = walk.plan, walk.plan.rule
-    last = min(rule.next_look(max(page_span(walk), 2 * rule.group)), plan.max_samples or NO_CAP)
+    span = max(span or page_span(walk), 2 * rule.group)
+    last = min(rule.next_look(span), plan.max_samples or NO_CAP)
     looks = rule.looks(last)
     return sorted({*looks[:: len(looks) // 400 + 1], *looks[-2:]})
 

@@ -32,7 +32,10 @@ def test_the_chart_is_in_the_datas_own_units():
 
 def test_large_readings_are_levelled():
     axes, drawn = lines(walked("dimension", [74.0, 74.02]))
-    assert axes.get_ylabel() == "total of (reading - 74.01) (mm)"
+    assert (
+        axes.get_ylabel()
+        == "distance from the centre line:\ntotal of readings minus 74.0093 per sample (mm)"
+    )
     assert drawn["lot"][1] == approx([0, -0.01, 0], abs=1e-9)
 
 

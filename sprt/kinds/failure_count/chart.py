@@ -55,7 +55,7 @@ def _lines(walk: Walk, length: int) -> count_chart.Lines:
 def for_page(walk: Walk) -> dict[str, Any]:
     plan = walk.plan
     length = max(page_span(walk), 2 * plan.rule.group, min(_usual_length(walk), 100))
-    return count_chart.for_page(walk, _lines(walk, length))
+    return count_chart.for_page(walk, _lines(walk, length if walk.steps else _usual_length(walk)))
 
 
 def draw(axes: Any, walk: Walk, lot: str) -> None:

@@ -10,6 +10,7 @@ from sprt.errors import SprtWarning, advice
 from sprt.kinds.time_on_test.model import TimedModel
 from sprt.kinds.time_on_test.running import TimedTest
 from sprt.kinds.time_on_test.running_aged import ASK_FOR_AGES
+from sprt.report.levelling import Level, level
 from sprt.report.text import counted, number
 from sprt.report.view import USUAL_ROWS, Sheet, View, goes_on, page_span, unit_after, with_unit
 
@@ -205,20 +206,34 @@ class TimedView(View):
     def draw(self, axes: Any, walk: Walk, lot: str) -> None:
         from sprt.kinds.time_on_test.staircase import draw_staircase
 
-        draw_staircase(axes, walk, lot, self._axis())
+        draw_staircase(axes, walk, lot, self._axis(), self._level)
+
+    def _level(self, top: int) -> tuple[Level, str]:
+        """For a chart of so many failures; and what its slope is for each of."""
+        schedule, per = (
+            self._model.schedule,
+            "hour" if self._model.power == 1 else "unit of exposure",
+        )
+        reject_by, accept_at = schedule.at(middle := top // 2)
+        if not 0 < reject_by < accept_at < math.inf:
+            return Level(), per
+        slope = 2 * middle / (reject_by + accept_at)
+        return level(slope, slope * (accept_at - reject_by), top / slope), per
 
     def page_chart(self, walk: Walk) -> dict[str, Any]:
         schedule = self._model.schedule
-        top = int(min(page_span(walk), schedule.last_failure))
+        span = page_span(walk) if walk.steps else max(schedule.usual_end() / 2, 4)
+        top = int(min(span, schedule.last_failure))
         rows = [(schedule.at(r), r) for r in sorted({*range(0, top, top // 200 + 1), top})]
         longest = max(accept for (_, accept), _ in rows if accept < math.inf)
         corners = [(0.0, 0)]
         for step in walk.steps:
             corners += [(step.total_time or 0.0, corners[-1][1]), (step.total_time or 0.0, step.n)]
+        tilt, per = self._level(top)
         return {
             "x_label": self._axis(),
-            "y_label": "failures",
-            "walk": corners,
-            "accept": [(min(accept, longest), r) for (_, accept), r in rows],
-            "reject": [(min(reject, longest), r) for (reject, _), r in rows if reject > 0],
+            "y_label": tilt.words("failures", per),
+            "walk": tilt.of(corners),
+            "accept": tilt.of((min(accept, longest), r) for (_, accept), r in rows),
+            "reject": tilt.of((min(reject, longest), r) for (reject, _), r in rows if reject > 0),
         }

@@ -169,7 +169,8 @@ class TwoLimitsView(View):
 
     def page_chart(self, walk: Walk) -> dict[str, Any]:
         """Each boundary is two lines, with a gap between them."""
-        bands, samples, band = Bands(self.plan), page_looks(walk), self._model.band
+        bands, band = Bands(self.plan), self._model.band
+        samples = page_looks(walk, None if walk.steps else bands.usual_length())
         edge = min(3 * band.half, 250 if band.on_logs else math.inf)
         n, _, means = bands.course(walk)
         places = (band.reading(mean) for mean in means.clip(-2.5 * edge, 2.5 * edge).tolist())
