@@ -77,7 +77,6 @@ def draw(axes: Any, walk: Walk, lot: str, lines: Lines, *, apart: bool) -> None:
     axes.set(xlim=(0, 1.02 * max(accept[0][-1], path[0][-1])), ylim=(bottom, top))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True))
-    style.label(
-        axes, title, lines.x_label, level.label(f"total of {plan.model.family.counted}", per)
-    )
+    name = level.label("total", per) if level else f"total of {plan.model.family.counted}"
+    style.label(axes, title, lines.x_label, name)
     axes.legend(loc="upper left", ncols=3, frameon=False, borderaxespad=0.1)

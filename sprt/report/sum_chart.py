@@ -92,4 +92,4 @@ def _extent(series: list[Any], last: float) -> tuple[float, float]:
     span = float(np.ptp(values)) or 1.0
     bottom = max(min(values.min(), last), values.min() - span)
     top = min(max(values.max(), last), values.max() + span)
-    return bottom - 0.12 * span, top + 0.12 * span
+    return bottom - 0.12 * span, top + 0.18 * span

@@ -34,8 +34,9 @@ class Scale:
                 across = self.point(np.array([length]), 0.0)[0][0]
                 self.level = level(table.slope / each, table.gap, across)
             per = "unit" if self.uneven else "sample"
-            self.y_name = self.level.label(f"total of {total}", per)
-            self.short_name = self.level.words("total", per) if self.level else self.y_name
+            is_plain = self.level and (increment.statistic is None or plan.model.family.discrete)
+            what = "total" if is_plain else f"total of {total}"
+            self.y_name, self.short_name = self.level.label(what, per), self.level.words(what, per)
             if increment.statistic is None and not plan.model.family.discrete:
                 self.y_name = with_unit(plan, self.y_name)
                 self.short_name = with_unit(plan, self.short_name)

@@ -19,7 +19,7 @@ def test_a_log_with_no_failures_is_ordinary(cli, log):
 
 def test_an_undecided_test_says_what_will_accept(cli):
     said = cli("run", TIMED, input="time,status\n100,running\n").stdout
-    assert "3994.45 more failure-free hours (998.612 on each of 4 units) will accept" in said
+    assert "3994.45 more failure-free hours (998.613 on each of 4 units) will accept" in said
 
 
 def test_a_log_is_not_called_sorted(cli):

@@ -92,7 +92,11 @@ def test_json_stands_alone_on_standard_output(run):
 
 def test_text_says_why_and_what_was_read(run):
     text = run("id,result\n1,NG\n2,NG\n").stdout
-    for part in ("rejection boundary, +2.1972", "column 2 ('result')", "failure: 'NG'"):
+    for part in (
+        "2 of 2 failed, and the rejection number is 2",
+        "column 2 ('result')",
+        "failure: 'NG'",
+    ):
         assert part in text
 
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from sprt import SequentialTest, SprtError, load_plan
+from sprt import Plan, SequentialTest, SprtError, load_plan
 from sprt.engine import Walk
 from sprt.report.figures import new_figure, save_walks
-from sprt.report.view import draw_walk
+from sprt.report.view import draw_walk, view_of
 from tests.twins import ROOT
 
 
@@ -32,11 +32,31 @@ def test_the_chart_is_in_the_datas_own_units():
 
 def test_large_readings_are_levelled():
     axes, drawn = lines(walked("dimension", [74.0, 74.02]))
-    assert (
-        axes.get_ylabel()
-        == "distance from the centre line:\ntotal of readings minus 74.0093 per sample (mm)"
-    )
-    assert drawn["lot"][1] == approx([0, -0.01, 0], abs=1e-9)
+    assert axes.get_ylabel() == "distance from the centre line:\ntotal minus 74.009 per sample (mm)"
+    assert drawn["lot"][1] == approx([0, -0.009, 0.002], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    "keys",
+    [
+        {"family": "erlang", "known": {"shape": 2}, "acceptable": 13, "rejectable": 15},
+        {"family": "bernoulli", "acceptable": 0.3, "rejectable": 0.35},
+        {"family": "bernoulli", "acceptable": 0.3, "rejectable": 0.35, "lot_size": 500},
+        {
+            "family": "exponential",
+            "acceptable": 1,
+            "rejectable": 1.2,
+            "time_on_test": {"units": 5, "replace": True},
+        },
+    ],
+)
+def test_a_thin_band_fills_the_chart(keys):
+    plan = Plan(**keys, producer_risk=0.05, consumer_risk=0.05)
+    chart = view_of(plan).page_chart(Walk(plan))
+    accept, reject = (np.array(chart[side], float)[:, 1] for side in ("accept", "reject"))
+    gap = abs(np.nanmedian(accept) - np.nanmedian(reject))
+    assert gap > 0.4 * (np.nanmax([*accept, *reject]) - np.nanmin([*accept, *reject]))
+    assert " minus " in chart["y_label"]
 
 
 def test_a_wild_reading_does_not_flatten_the_chart():

@@ -4,7 +4,7 @@ import math
 from functools import cached_property, lru_cache
 from typing import Any, cast
 
-from sprt.engine import Decision, SequentialTest
+from sprt.engine import Decision, SequentialTest, Walk
 from sprt.kinds.unknown.model import SplitModel, UnknownModel
 from sprt.kinds.unknown.running import UnknownState
 from sprt.kinds.unknown.section import UNKNOWN
@@ -16,7 +16,7 @@ from sprt.report import verdict_words as words
 from sprt.report.remaining import Steady
 from sprt.report.sampling_words import sampling_instructions
 from sprt.report.text import number, plain_name
-from sprt.report.view import USUAL_ROWS, Sheet, View, goes_on
+from sprt.report.view import USUAL_ROWS, Sheet, View, goes_on, page_looks
 
 
 def _summary(value: float) -> str:
@@ -152,6 +152,33 @@ class UnknownView(View):
             [],
             [more] * (last not in (self.plan.max_samples, self.plan.lot_size)),
         )
+
+    def page_chart(self, walk: Walk) -> dict[str, Any]:
+        """In the table's own figure. The first limits lie far out, and would flatten the rest."""
+        invariant, rule = self._model.invariant, self.plan.rule
+        samples = page_looks(walk, None if walk.steps else max(self._length() // 2, 20))
+        samples = sorted({*samples[:12], *samples[:: len(samples) // 30 + 1], *samples[-2:]} - {1})
+        limits = [[(n, invariant.summary_at(n, rule.at(n)[k])) for n in samples] for k in (0, 1)]
+        late = [x for own in limits for _, x in own[len(own) // 4 :] if math.isfinite(x)] or [0.0]
+        room = 1.5 * (max(late) - min(late)) or max(abs(late[0]), 1.0)
+        low, high = min(late) - room, max(late) + room
+        accept, reject = ([(n, x if low <= x <= high else None) for n, x in own] for own in limits)
+        path, n, sums = [], 0, (0.0, 0.0, 0.0)
+        for step in walk.steps:
+            while n < step.n:
+                n += 1
+                sums = invariant.add(
+                    n, sums, math.log(step.value) if invariant.on_logs else step.value
+                )
+            if n > 1:
+                path.append((n, invariant.summary(n, sums, invariant.constants)))
+        return {
+            "x_label": "samples",
+            "y_label": self.statistic().removeprefix("the "),
+            "walk": [(n, max(low - room, min(x, high + room))) for n, x in path],
+            "accept": accept,
+            "reject": reject,
+        }
 
     def table_json(self, length: int | None = None) -> dict[str, Any]:
         return {
