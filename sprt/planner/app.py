@@ -14,7 +14,7 @@ from sprt.line.exchange import HEADERS, as_json, body_of
 from sprt.line.guard import is_loopback
 from sprt.planner.forms import QUESTIONS
 from sprt.planner.tasks import TASKS
-from sprt.planner.workers import Workers
+from sprt.planner.workers import Workers, prepare
 
 
 def create_app() -> FastAPI:
@@ -56,6 +56,7 @@ def serve(
             "SPRT_TOKEN to a long secret, or leave out --host and --allow-host."
         )
     listener = hosting.listen(host, port)
+    prepare()
     url = hosting.url_of({"0.0.0.0": "127.0.0.1", "::": "::1"}.get(host, host), listener)
     print(f"The planner is at {url}\nCtrl+C stops it.", flush=True)
     if browser:  # some browsers return only when they are closed

@@ -3,12 +3,15 @@
 import asyncio
 import multiprocessing
 import os
+import shutil
 import signal
 import sys
+import tempfile
 import threading
 from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from multiprocessing import forkserver
 from typing import Any
 
 from sprt.planner.tasks import answer, line_of
@@ -16,42 +19,57 @@ from sprt.planner.tasks import answer, line_of
 MOST = 6  # requests at work at once; others wait their turn
 GRACE = 0.5  # seconds for abandoned work to end by itself, which keeps its worker warm
 _IDLE = 2
+_METHOD = "forkserver" if sys.platform == "linux" else "spawn"
 _MORE, _LAST = b"+", b"."
 
 
-def _context() -> Any:
-    """Where forking is safe, a new worker begins with the library loaded."""
-    if sys.platform != "linux":
-        return multiprocessing.get_context("spawn")
-    context = multiprocessing.get_context("forkserver")
-    context.set_forkserver_preload(["sprt.planner.warming"])
-    return context
+def prepare() -> None:
+    """Where forking is safe, start the process that workers begin as, with the library loaded."""
+    if _METHOD != "forkserver":
+        return
+    # It must import what this process would, and nothing from the current folder.
+    os.environ.update(PYTHONSAFEPATH="1", PYTHONPATH=os.pathsep.join(sys.path))
+    forkserver.set_forkserver_preload(["sprt.planner.warming"])
+    handler = signal.signal(signal.SIGINT, signal.SIG_IGN)  # which it inherits
+    forkserver.ensure_running()
+    signal.signal(signal.SIGINT, handler)
 
 
-def _leave_with_parent() -> None:
+def _leave_with_parent(folder: str) -> None:
     if parent := multiprocessing.parent_process():
         parent.join()
+        shutil.rmtree(folder, ignore_errors=True)
         os._exit(0)
 
 
-def _serve(pipe: Any) -> None:
+def _serve(pipe: Any, folder: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl+C is the server's
-    threading.Thread(target=_leave_with_parent, daemon=True).start()
+    tempfile.tempdir = folder
+    threading.Thread(target=_leave_with_parent, args=(folder,), daemon=True).start()
     import sprt.planner.warming  # noqa: F401
 
     with suppress(EOFError, OSError):
         while True:
             name, body = pipe.recv()
             pipe.send_bytes(_LAST + answer(name, body, lambda line: pipe.send_bytes(_MORE + line)))
+    shutil.rmtree(folder, ignore_errors=True)
 
 
 class _Worker:
     def __init__(self) -> None:
-        context = _context()
+        context: Any = multiprocessing.get_context(_METHOD)
         self.pipe, theirs = context.Pipe()
-        self.process = context.Process(target=_serve, args=(theirs,), daemon=True)
-        self.process.start()
+        self._folder = tempfile.TemporaryDirectory(prefix="sprt-", ignore_cleanup_errors=True)
+        self._process = context.Process(target=_serve, args=(theirs, self._folder.name))
+        self._process.daemon = True
+        self._process.start()
         theirs.close()
+
+    def end(self) -> None:
+        """With any upload that it was reading."""
+        self._process.kill()
+        self._process.join()
+        self._folder.cleanup()
 
 
 class Workers:
@@ -103,7 +121,8 @@ class Workers:
                 if is_kept:
                     self._idle.append(start)
                 else:
-                    worker.process.kill()
+                    self._threads.submit(worker.end)
+                    self._idle = self._idle or [self._threads.submit(_Worker)]
 
     async def close(self) -> None:
         """Idle workers end with this process."""
