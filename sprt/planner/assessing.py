@@ -134,7 +134,6 @@ def assess(asked: Asked) -> dict[str, Any]:
     part = asked.part if asked.part in whole.parts else next(iter(whole.parts), None)
     plan = (whole if part is None else whole.parts[part]).on()
     result, view, sheet = analyze(plan), view_of(plan), sheet_of(plan, asked.rows)
-    chart = view.page_chart(Walk(plan))
     is_staged = plan.kind.unit_by_unit(plan) is not None
     return {
         "parts": list(whole.parts),
@@ -145,7 +144,7 @@ def assess(asked: Asked) -> dict[str, Any]:
         "effort": _effort(result),
         "findings": _of_the_whole(whole),
         "curve": _curve(result),
-        "chart": chart | {"y_label": plainly(chart["y_label"])},
+        "chart": view.page_chart(Walk(plan)),
         "sheet": sheet,
         "words": without_ratio(plan_words.describe(plan)),
     }

@@ -195,7 +195,8 @@ def _check(question: Question, keys: Entries, fields: list[Field]) -> None:
 
 def _name(question: Question, keys: Entries) -> str:
     if question.id == "aql":
-        return f"AQL {keys['aql.percent']:g}, level {keys['aql.level']}"
+        level, size = keys["aql.level"], keys["aql.lot_size"]
+        return f"AQL {keys['aql.percent']}, level {level}, lots of {size:,}"
     names = {"pass": "Pass or fail", "measure": "Measurement", "life": "Life test"}
     return names.get(question.id, "Plan")
 
@@ -206,7 +207,7 @@ def file_name(name: str) -> str:
     >>> file_name("AQL 0.65, level II"), file_name("-/..")
     ('aql-0.65-level-ii', 'plan')
     """
-    return re.sub(r"[^\w.]+", "-", name.lower())[:60].strip("-._") or "plan"
+    return re.sub(r"[^\w.]+", "-", name.lower().replace(",", ""))[:60].strip("-._") or "plan"
 
 
 def _readings(fields: list[Field], keys: Entries, answers: dict[str, str]) -> dict[str, str]:

@@ -3,7 +3,7 @@
 import { scale, ticks } from "./chart.js";
 import { html, svg } from "./dom.js";
 
-const [WIDTH, HEIGHT, TOP, BOTTOM, RIGHT] = [440, 270, 10, 226, 424];
+const [WIDTH, HEIGHT, TOP, BOTTOM, RIGHT] = [390, 270, 10, 226, 372];
 const known = (point) => point.every(Number.isFinite);
 let clips = 0;
 
@@ -28,7 +28,7 @@ function runs(points) {
 /** Axes round what `draw(path, toX, toY)` returns. Each axis has a `label`, a `range`, and may be `percent` or `whole`. */
 function frame(title, x, y, draw, legend) {
   const yTicks = ticks(y.range, 6, y.whole);
-  const left = 30 + 7 * Math.max(...yTicks.map((value) => written(value, y).length));
+  const left = 30 + 8 * Math.max(...yTicks.map((value) => written(value, y).length));
   const widest = Math.max(...ticks(x.range, 7, x.whole).map((value) => written(value, x).length));
   const [toX, toY] = [scale(x.range, left, RIGHT), scale(y.range, BOTTOM, TOP)];
   const near = (pixel) => Math.max(-1e5, Math.min(pixel, 1e5));
@@ -42,7 +42,7 @@ function frame(title, x, y, draw, legend) {
       svg("path", { class: "grid", d: `M${left} ${toY(value)}H${RIGHT}` }),
       svg("text", { x: left - 7, y: toY(value) + 4, "text-anchor": "end" }, written(value, y)),
     ]),
-    ...ticks(x.range, Math.min(8, 340 / (7 * widest + 14)), x.whole).flatMap((value) => [
+    ...ticks(x.range, Math.min(8, (RIGHT - left) / (8 * widest + 14)), x.whole).flatMap((value) => [
       svg("path", { class: "grid", d: `M${toX(value)} ${TOP}V${BOTTOM}` }),
       svg("text", { x: toX(value), y: BOTTOM + 17, ...middle }, written(value, x)),
     ]),
@@ -88,14 +88,14 @@ function acceptsAbove(accept, reject) {
   return near(ours) > near(theirs);
 }
 
-/** The library's `page_chart`, with each verdict's side shaded. */
-export function decisionChart({ accept, reject, x_label, y_label }) {
+/** The library's `page_chart`, with each verdict's side shaded. Against time, its lines are upright. */
+export function decisionChart({ accept, reject, x_label, y_label }, clocked) {
   const all = [...accept, ...reject].filter(known);
   const whole = (place) => all.every((point) => Number.isInteger(point[place]));
-  const isCount = whole(0) && whole(1) && !/^failures$/i.test(y_label);
+  const isCount = whole(0) && whole(1) && !clocked;
   const heights = all.map((point) => point[1]);
   const [low, high] = extent(whole(1) ? [0, ...heights] : heights);
-  const [bottom, top] = [low - 0.1 * (high - low), high + 0.15 * (high - low)];
+  const [bottom, top] = [low - 0.1 * (high - low), high + (clocked ? 0.01 : 0.15) * (high - low)];
   const stepped = (run) => (isCount ? run.flatMap((point, index) => [[point[0], run[Math.max(index - 1, 0)][1]], point]) : run);
   const [inner, outer] = [halves(accept), halves(reject)];
   const up = acceptsAbove(accept, reject);
@@ -107,12 +107,13 @@ export function decisionChart({ accept, reject, x_label, y_label }) {
   const draw = (path) =>
     lines.flatMap(([side, points, edge]) =>
       runs(points).flatMap((run) => {
-        const zone = path([...stepped(run), ...run.toReversed().map((point) => [point[0], edge(point)])]);
+        const far = (point) => (clocked ? [across[side === "accept" ? 1 : 0], point[1]] : [point[0], edge(point)]);
+        const zone = path([...stepped(run), ...run.map(far).reverse()]);
         const [shade, line] = run.length > 1 ? ["zone", "curve"] : ["bars", "dots"];
         return [svg("path", { class: `${shade} ${side}`, d: zone }), svg("path", { class: `${line} ${side}`, d: `${path(stepped(run))}h0` })];
       }),
     );
-  const across = extent([0, ...all.map((point) => point[0] * 1.01)]);
+  const across = extent([0, ...all.map((point) => point[0] * (clocked ? 1.1 : 1.01))]);
   const legend = [["accept", "accept"], ["reject", "reject"], ["none", "unshaded: go on"]];
   return frame("Decision chart", { label: x_label, range: across, whole: whole(0) }, { label: y_label, range: [bottom, top], whole: whole(1) }, draw, legend);
 }

@@ -41,11 +41,17 @@ function saved() {
   }
 }
 
+/** So that Back can undo what is about to happen to this question's form. */
+function remember(id) {
+  if (state.question) state.earlier = [...state.earlier.slice(-9), { question: state.question, id, form: structuredClone(state.forms[id]) }];
+}
+
 function showKept(keys = {}) {
   const remove = (key) => {
+    remember(state.question);
     (form().removed ??= []).push(key);
+    show();
     $("more").firstElementChild.focus();
-    changed();
   };
   const item = ([key, value]) => html("li", {}, html("code", {}, `${key}: ${value}`), button("Remove", () => remove(key), { "aria-label": `Remove ${key}` }));
   const shown = Object.entries(keys).filter(([key]) => !(form().designed && key === "boundaries"));
@@ -110,6 +116,7 @@ function show() {
   }
   document.body.classList.remove("starting");
   $("work").hidden = false;
+  $("afresh").hidden = !question().example;
   $("back").hidden = !state.earlier.length;
   setText("back", `Back to ${state.earlier.at(-1)?.question === "aql" ? "the AQL plan" : "the earlier plan"}`);
   setText("page-fault", "");
@@ -124,7 +131,7 @@ async function open(file, more) {
   const answer = await opening.run("open", file, "Opening");
   if (!answer) return;
   const { question: id, ...opened } = answer.result;
-  if (state.question) state.earlier = [...state.earlier.slice(-9), { question: state.question, id, form: state.forms[id] }];
+  remember(id);
   Object.assign(state, { question: id, forms: { ...state.forms, [id]: { ...opened, ...more } } });
   show();
   setText("page-fault", answer.warnings.join(" "));
@@ -174,6 +181,11 @@ export async function startForm() {
     changed();
   };
   $("answers").onsubmit = (event) => event.preventDefault();
+  $("afresh").onclick = () => {
+    remember(state.question);
+    delete state.forms[state.question];
+    choose(state.question);
+  };
   $("back").onclick = goBack;
   $("open").onclick = () => $("plan-file").click();
   $("plan-file").onchange = async ({ target }) => {

@@ -33,7 +33,7 @@ export async function ask(task, body, { signal, onProgress } = {}) {
     return last;
   } catch (error) {
     if (error instanceof Refusal || signal?.aborted) throw error;
-    throw new Refusal("The planner does not answer. Start `sprt planner` again: your answers are kept.");
+    throw new Refusal("The planner does not answer. Start “sprt planner” again: your answers are kept.");
   }
 }
 

@@ -25,16 +25,16 @@ const tile = (title, figure, text, kind = "") =>
 
 function tiles({ risks, effort, staged, sheet }) {
   const [lot, { good, bad, worst, longest, fixed, saving }] = [effort.clocked ? "product" : "lot", effort];
-  const risk = (title, { figure, lot: quality, asked, over }) => {
+  const risk = (title, { whose, figure, lot: quality, asked, over }) => {
     const verdict = asked ? (over ? `ABOVE the ${asked} you asked for.` : `Within the ${asked} you asked for.`) : "";
-    return tile(title, figure, `Of ${lot}s with ${quality}. ${verdict}`, over ? "over" : "");
+    return tile(title, figure, `The ${whose} risk, at ${quality}. ${verdict}`, over ? "over" : "");
   };
   const most = longest ? ` Never more than ${longest.toLocaleString("en")}.` : "";
   const [n, accept, reject] = sheet.rows[0] ?? [];
   const length =
     staged && good === worst && sheet.rows.length === 1
-      ? tile("Parts to test", n, `Accept with up to ${accept} bad. Reject with ${reject} or more.`)
-      : tile(effort.clocked ? "Time on the rig" : "Parts to test", good, `On average, for a good ${lot}. A bad one takes ${bad}, and the slowest ${worst}.${most}`);
+      ? tile("Parts to test", n, `Accept with up to ${accept} found (Ac). Reject with ${reject} or more (Re).`)
+      : tile(effort.clocked ? "Time on the rig" : "Parts to test", good, `On average, for a good ${lot}. A bad one takes ${bad}, and a marginal one ${worst}.${most}`);
   const against = () => tile("Against a fixed plan", saving[0], `For a good ${lot}; ${saving[1]} for a bad one. A fixed plan with the risks you asked for takes ${fixed}.`, /fewer|less/.test(saving[0]) ? "gain" : "");
   return [risk(`Good ${lot}s rejected`, risks[0]), risk(`Bad ${lot}s accepted`, risks[1]), length, ...(saving ? [against()] : [])];
 }
@@ -54,7 +54,7 @@ function charts({ curve, chart, effort }) {
       series: [own(curve.asn), ...(effort.fixed_size ? [fixed] : [])],
       marks: marks(curve.asn),
     }),
-    decisionChart(chart),
+    decisionChart(chart, effort.clocked),
   ];
 }
 
@@ -91,7 +91,6 @@ function show(result, warnings) {
     ...(result.simulated ? [{ text: `These figures come from ${result.simulated.toLocaleString("en")} simulated lots, so their last digit is uncertain.` }] : []),
   ];
   const figures = tiles(result);
-  setText("plan-name", plan.name);
   $("headline").replaceChildren(
     ...(result.parts.length ? [partChooser(result)] : []),
     html("div", { class: "tiles" }, ...figures),
@@ -114,6 +113,7 @@ async function assess() {
   $("again").hidden = true;
   setText("hindrance", "");
   if (!plan) return job.stop();
+  setText("plan-name", plan.name);
   const asked = { plan: plan.text, file: plan.file, part, rows: $("rows").value };
   try {
     const answer = await job.run("assess", asked, "Working out what the plan does");
