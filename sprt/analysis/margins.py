@@ -7,7 +7,8 @@ was seen to be tolerable. Every simulated amount has the same random numbers.
 import math
 from bisect import bisect_right
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
+from copy import copy
 from functools import cache
 
 from sprt.analysis.curves import Curve
@@ -33,6 +34,7 @@ _COARSE = (10, 15, 20, 25, 30, 40, 50, 60, 80)  # further apart than a simulatio
 _FINE = tuple(range(10, 100))
 _RUN = 6  # coarse rungs, which span a factor of about 4
 _EVENTS = 500  # wrong verdicts in a simulation at the tolerable risk, which is then known to 4%
+_GLANCE, _NO_DOUBT = 2500, 4.5  # paths, and standard errors
 _SECONDS = 4.0  # of work for one row of the table, by one method
 
 
@@ -58,11 +60,11 @@ class _Search:
         self.method = method.suited_to(same_family(model, {name: self.usual}))
         self.risks: Callable[[float], tuple[float, float]] = cache(self._risks)
 
-    def _risks(self, amount: float) -> tuple[float, float]:
+    def _risks(self, amount: float, method: Method | None = None) -> tuple[float, float]:
         """NaN where the method or the family gives out."""
         true = {self._name: amount}
         try:
-            curve = Curve(self.method, same_family(self._model, true), true)
+            curve = Curve(method or self.method, same_family(self._model, true), true)
             curve.method.check_work(map(curve.truth, self.method.plan.hypotheses))
             return curve.risks()
         except (OverAllowanceError, ArgumentError):
@@ -72,8 +74,20 @@ class _Search:
 
     def excess(self, amount: float) -> float:
         """No more is claimed than was seen, so what cannot be judged is too much."""
-        over = excess_of(self.risks(amount), self._max_risks)
+        over = excess_of(self._at_a_glance(amount) or self.risks(amount), self._max_risks)
         return math.inf if math.isnan(over) else over
+
+    def _at_a_glance(self, amount: float) -> tuple[float, float] | None:
+        """The risks in the start of a long simulation, if they leave no doubt of its verdict."""
+        if not self.method.simulated or self.method.paths < 4 * _GLANCE or amount == self.usual:
+            return None
+        short = copy(self.method)
+        short.paths = _GLANCE
+        risks = self._risks(amount, short)
+        pairs = zip(risks, self._max_risks, strict=True)
+        # The root of a count has a standard error of at most a half.
+        errors = [2 * math.sqrt(_GLANCE) * (risk**0.5 - most**0.5) for risk, most in pairs]
+        return risks if abs(max(errors)) > _NO_DOUBT and not math.isnan(sum(risks)) else None
 
     def bracket(self, at_zero: float) -> tuple[float, float] | None:
         """A tolerable amount, and the next one, which is not. None if every one is."""
@@ -149,14 +163,15 @@ def find_margins(
     def margin(name: str) -> Margin | None:
         for way in dict.fromkeys(("simulation" if nominal.paths else None, "simulation")):
             # Coarse steps are slow to solve, and a ladder of them is as well simulated.
-            seconds = _SECONDS / 4 if name == "resolution" and way is None else _SECONDS
-            with suppress(SprtError), allowance(seconds):
+            ladder = name == "resolution" and way is None
+            with suppress(SprtError), allowance(_SECONDS / 4 if ladder else _SECONDS):
                 method = Method(plan, way, None, seed=seed, censor_at=nominal.censor_at)
                 method.paths = max(round(_EVENTS / min(filter(None, max_risks))), 2500)
                 search = _Search(method, model, name, max_risks)
                 if way is None and search.method.simulated:
                     continue
-                producer, consumer = search.risks(search.usual)
+                with allowance(_SECONDS / 32) if ladder else nullcontext():  # one rung of many
+                    producer, consumer = search.risks(search.usual)
                 if math.isnan(producer + consumer):
                     continue
                 ends = search.bracket(at_zero)

@@ -31,5 +31,6 @@ def test_a_probe_that_is_too_much_work_ends_the_search(monkeypatch):
         return compute(self, point)
 
     monkeypatch.setattr(Method, "_compute", limited)
+    monkeypatch.setattr(Method, "risk_bound", lambda *_: 1.0)
     span = robustness(CLOSE, {"sd": [1]}, at=[]).tolerance["sd"]
     assert 0.5 <= span.lower < 0.501
