@@ -4,6 +4,8 @@ import asyncio
 import time
 from collections import deque
 from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from msgspec.json import encode as to_json
@@ -135,7 +137,11 @@ class Bridge:
 
     async def _note_connections(self, session: Session) -> None:
         async def note(resumed: bool) -> Any:
-            return await self._write(lambda ledger: note_connection(ledger, session, resumed))
+            change = partial(note_connection, session=session, resumed=resumed)
+            while True:
+                with suppress(Exception):  # a defect in its group, which the desk has logged
+                    return await self._write(change)
+                await asyncio.sleep(1)
 
         while True:
             if await note(await self._connections.get()):

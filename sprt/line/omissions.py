@@ -83,8 +83,8 @@ def warnings(ledger: "Ledger", lot: LotRecord, taking: Collection[str] = ()) -> 
     listed = omissions_of(ledger, lot) if has_some else []
     if left := [each for each in listed if not (each["excuse"] or each["id"] in taking)]:
         text = (
-            f"{len(left):,} of the lot's readings never reached its test, and may have been "
-            f"failures. The first is {quote(left[0]['text'])}: {left[0]['why'].rstrip('.')}."
+            f"{len(left):,} of the lot's readings never reached its test, so a failure may "
+            f"be missing. The first is {quote(left[0]['text'])}: {left[0]['why'].rstrip('.')}."
         )
         found.append(SprtWarning(text, "omitted"))
     if lost and db.execute(_WAS_FED, (lot.id, MQTT, lost)).fetchone():

@@ -5,7 +5,6 @@ Usage: python -m tests.line.crashes http|mqtt [KILLS]
 
 import json
 import random
-import subprocess
 import sys
 import tempfile
 import threading
@@ -18,7 +17,9 @@ from operator import itemgetter
 from pathlib import Path
 
 import httpx
+from click.testing import CliRunner
 
+from sprt.cli.main import main
 from tests.line.receivers import SIGNING, Receiver, Session
 from tests.line.servers import Broker, Service
 from tests.twins import ROOT, wait_for
@@ -38,13 +39,12 @@ def readings(sender):
 
 
 def sprt(*args, text=None):
-    command = [sys.executable, "-m", "sprt", *map(str, args)]
-    return subprocess.run(command, input=text, capture_output=True, text=True)
+    return CliRunner().invoke(main, list(map(str, args)), input=text, catch_exceptions=False)
 
 
 def check_ledger(service, sent):
     """Returns its decisions."""
-    assert sprt("ledger", "verify", service.ledger).returncode == 0
+    assert sprt("ledger", "verify", service.ledger).exit_code == 0
     exported = sprt("ledger", "export", service.ledger, "--format", "jsonl").stdout
     records = [json.loads(line) for line in exported.splitlines()]
     stored = [(r["lot"], r["id"], r["value"]) for r in records if r["record"] == "observation"]

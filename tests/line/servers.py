@@ -10,6 +10,7 @@ import sys
 import httpx
 import pytest
 
+from tests.line.nursery import Forked
 from tests.twins import ROOT, wait_for
 
 # The service speaks plain HTTP, and each client would otherwise parse every root certificate.
@@ -31,18 +32,22 @@ class Server:
         with socket.socket() as probe:
             return probe.connect_ex(("127.0.0.1", self.port)) == 0
 
-    def start(self):
+    def _spawn(self):
         with open(self.log, "ab") as log:
-            self.process = subprocess.Popen(self.command, env=self.env, stdout=log, stderr=log)
+            return subprocess.Popen(self.command, env=self.env, stdout=log, stderr=log)
+
+    def start(self):
+        self.process = self._spawn()
         wait_for(self._answers)
 
     def kill(self):
         self.process.kill()
-        self.process.wait()
+        wait_for(lambda: self.process.poll() is not None)
 
     def stop(self):
         self.process.terminate()
-        return self.process.wait(20)
+        wait_for(lambda: self.process.poll() is not None, 20)
+        return self.process.returncode
 
     def __enter__(self):
         self.start()
@@ -61,6 +66,11 @@ class Service(Server):
         )
         self.ledger, self.url = ledger, f"http://127.0.0.1:{port}"
         self.client = self.connect()
+
+    def _spawn(self):
+        if not hasattr(os, "fork"):
+            return super()._spawn()
+        return Forked(self.command[3:], self.env, self.log)
 
     def connect(self):
         return httpx.Client(base_url=self.url, timeout=30, trust_env=False, verify=NO_AUTHORITIES)

@@ -177,6 +177,15 @@ def test_tries_form_one_line_and_their_risks_add_up(line, plan, risk):
     )
 
 
+def test_risks_that_would_take_too_long_are_the_stated_ones_and_say_so(monkeypatch):
+    monkeypatch.setattr("sprt.line.life.reinspection._SECONDS", 0.0)
+    first = PLANS["mean"].replace(max_samples=7)
+    told = risk_of({"A": first, "B": first.replace(consumer_risk=0.2)})
+    assert (told["basis"], told["consumer_risk"]) == ("stated", pytest.approx(1 - 0.9 * 0.8))
+    assert "may be higher" in told["summary"]
+    assert risk_of({"A": first, "B": first.replace(rejectable=8)})["consumer_risk"] is None
+
+
 @settings(max_examples=12, deadline=None)
 @given(st.lists(SPELLS, min_size=1, max_size=8), st.lists(SPELLS, max_size=4), st.randoms())
 def test_a_ledger_switches_as_a_file_does(tmp_path_factory, north, south, random):

@@ -121,6 +121,9 @@ def test_a_lot_from_login_to_certificate_under_a_prefix(browser, tmp_path):
         expect(opened.value.locator("h1")).to_contain_text("Certificate")
         for text in "74.010", "supervisor1":
             expect(opened.value.locator("#sheet")).to_contain_text(text)
+        opened.value.goto(f"{nginx.url}/search?lot=A-17")
+        expect(opened.value.locator("tbody")).to_contain_text("A-17")
+        opened.value.close()
         page.click("#logout")
         expect(page.locator("#password")).to_be_visible()
         assert [url for url in asked if not url.startswith(nginx.url)] == []

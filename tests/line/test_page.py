@@ -188,6 +188,9 @@ def test_any_ending_of_a_gauge_separates_readings_that_keep_their_form(page, ser
         page.keyboard.type(text)
         for key in keys:
             page.keyboard.press(key)
+    page.keyboard.press("Escape")
+    page.keyboard.type("endings\t74.0150\t74.0160\t\n")  # as characters, with no key for Tab
+    typed += ["74.0150", "74.0160"]
     page.click("#tracing summary")
     page.fill("#gauge", "micrometer 3")
     page.fill("#serial", "S-1")
@@ -196,7 +199,7 @@ def test_any_ending_of_a_gauge_separates_readings_that_keep_their_form(page, ser
     page.keyboard.press("Tab")
     readings = stored(page, service, "endings")
     assert [o["entered"] for o in readings] == [*typed, "74.00", "74.0200"]
-    assert [o["serial"] for o in readings] == [None] * 5 + ["S-1", "S-2"]
+    assert [o["serial"] for o in readings] == [None] * 7 + ["S-1", "S-2"]
     assert readings[-1]["gauge"] == "micrometer 3"
     expect(page.locator("#labels")).to_have_text("Part bushing 7 · from Mill 2")
     page.focus("#reading")

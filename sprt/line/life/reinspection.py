@@ -15,6 +15,10 @@ if TYPE_CHECKING:
 
 Tries = dict[str, Plan]  # by lot, from the first
 _SECONDS = 2.0  # of work on one plan
+_STATED = (
+    "The true risks could not be worked out here, and may be higher, as under a cap or boundaries "
+    "set by hand: sprt analyze gives them. "
+)
 _ASSUMED = (
     "This assumes that the lot is unchanged between tries, and that each sample is drawn afresh "
     "from the whole of it. Sorting or rework makes another lot, to which it does not apply."
@@ -98,5 +102,6 @@ def _summary(figures: dict[str, Any], has_parts: bool) -> str:
         f"{figures['basis']} risk{' for its weakest characteristic' * has_parts}. "
         + so_far * (count > 1)
         + f"Another like the last would make it {percent(figures['next_consumer_risk'], 3)}. "
+        + _STATED * (figures["basis"] == "stated")
         + _ASSUMED
     )

@@ -80,8 +80,8 @@ function showDispositions({ dispositions = [] }) {
 function showOmissions({ omissions }) {
   $("left-out").hidden = omissions.length === 0;
   for (const { time, text, why, excuse, who } of omissions) {
-    const texts = [text, why, excuse ?? "NONE GIVEN", who ?? "not named"];
-    $("omissions").append(html("tr", {}, cell(utc(time), "time"), ...texts.map((each) => cell(each, "text"))));
+    const texts = [text, why, excuse ?? "NONE GIVEN"].map((each) => cell(each, "text"));
+    $("omissions").append(html("tr", {}, cell(utc(time), "time"), ...texts, cell(who ?? "not named")));
   }
 }
 

@@ -13,6 +13,7 @@ import { newId, Outbox } from "./outbox.js";
 import { paced } from "./pacing.js";
 import { listenForAnswers, showQuestion } from "./questions.js";
 import { mergeReadings, showReadings } from "./readings.js";
+import { onTabCharacter } from "./terminators.js";
 import { nextUnit, openingFields, resetTracing, showOpening, unitFields } from "./tracing.js";
 import { resumedTurn, turnAt } from "./turns.js";
 import { showWalks } from "./walks.js";
@@ -307,6 +308,7 @@ $("lot").addEventListener("keydown", (event) => {
     openTypedLot();
   }
 });
+onTabCharacter($("lot"), openTypedLot);
 $("dismiss").addEventListener("click", () => {
   outbox.dismissRefused();
   $("reading").focus();

@@ -10,8 +10,20 @@ let ended = null; // the key that has just ended an entry
 const isEnter = ({ key, ctrlKey }) => key === "Enter" || (ctrlKey && /^[jm]$/i.test(key));
 const isTab = ({ key, shiftKey }) => key === "Tab" && !shiftKey;
 
+/** Software that inserts text, and presses no keys, gives Tab as a character. */
+export function onTabCharacter(field, onEnd) {
+  field.addEventListener("beforeinput", (event) => {
+    if (event.data !== "\t") return;
+    event.preventDefault();
+    if (!field.value.trim()) return;
+    ended = { key: "Tab", timeStamp: event.timeStamp };
+    onEnd(event);
+  });
+}
+
 /** Calls `onEnd(event)` when an entry ends. Tab leaves an empty field, or any if `tabLeaves()` and a person types. */
 export function onEnding(field, onEnd, tabLeaves = () => false) {
+  onTabCharacter(field, onEnd);
   field.addEventListener("keydown", (event) => {
     const filled = field.value.trim() !== "";
     const person = event.timeStamp - lastKey > BURST;
