@@ -121,7 +121,7 @@ def inspect_own_lot(
     try:
         return inspect(method, outcome_at, values, plan.lot_size, truth)
     except SprtError as error:
-        warn("lot-size", f"there is no AOQ or ATI: {error}")
+        warn("lot-size", "there is no AOQ or ATI.", f": {error}")
         return None
 
 

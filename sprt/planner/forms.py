@@ -54,7 +54,9 @@ def _qualities(good: str, bad: str, what: str, **more: Any) -> tuple[Field, Fiel
 def _risks(lot: str = "lot", usual: str = "5", **more: Any) -> tuple[Field, Field]:
     good, bad = f"Risk of rejecting a good {lot}", f"Risk of accepting a bad {lot}"
     return (
-        Field("producer_risk", good, f"The producer's risk. {usual}% is usual.", usual, "risk", **more),
+        Field(
+            "producer_risk", good, f"The producer's risk. {usual}% is usual.", usual, "risk", **more
+        ),
         Field("consumer_risk", bad, "The consumer's risk. 10% is usual.", "10", "risk"),
     )
 

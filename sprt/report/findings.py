@@ -42,7 +42,8 @@ class Finding:
 def method_words(result: Analysis) -> str:
     censored = f"; each unit is taken off at {number(result.censor_at)}" if result.censor_at else ""
     if result.paths is None:
-        return METHOD_WORDS[result.method] + censored
+        words = METHOD_WORDS[result.method]
+        return advice(words, "exact calculation" if result.method == "exact" else words) + censored
     return f"simulation of {result.paths:,} tests at each value, with seed {result.seed}{censored}"
 
 
@@ -203,7 +204,8 @@ def _remedy(plan: Plan, name: str, span: Tolerance | None) -> Finding | None:
         return None
     for kind in kinds():
         if how := kind.doing_without(plan, name):
-            return Finding(f"A test exists that needs no {plain_name(name)}{advice(f': {how}')}.")
+            plain = f"Another kind of plan needs no assumed {plain_name(name)}."
+            return Finding(advice(f"A test exists that needs no {name}: {how}.", plain))
     if not plan.kind.designer().robust:
         return None
     return Finding(

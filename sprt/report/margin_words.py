@@ -13,7 +13,7 @@ from sprt.report.text import Table, number, percent, plain_name
 _COVER_SECONDS = 2.0
 _NEEDS = {
     "autocorrelation": "neighbours may correlate by up to {}",
-    "gauge_sd": "the gauge's own sd must be {} or less",
+    "gauge_sd": "the gauge's own {sd} must be {} or less",
     "resolution": "the gauge must resolve {} or finer",
     "miss": "inspection may miss up to {} of what is bad",
     "false_alarm": "inspection may fail up to {} of good units",
@@ -43,7 +43,9 @@ def need(plan: Plan, name: str, upper: float | None, *, simulated: bool) -> str:
     step = 10.0 ** (math.floor(math.log10(upper)) - 1)
     limit = amount(plan, name, math.floor(upper / step + 1e-9) * step, 2)
     counted = name == "outliers" and plan.model.family.discrete
-    return (_WRONG_COUNTS if counted else _NEEDS[name]).format("about " * simulated + limit)
+    return (_WRONG_COUNTS if counted else _NEEDS[name]).format(
+        "about " * simulated + limit, sd=plain_name("sd")
+    )
 
 
 def tolerable_words(result: Robustness) -> str:

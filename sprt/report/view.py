@@ -36,6 +36,12 @@ def signed(llr: float) -> str:
     return f"{llr:+.5g}" if math.isfinite(llr) else "none"
 
 
+def llr_name() -> str:
+    return advice(
+        "the log-likelihood ratio (llr)", "the evidence against a lot (its log-likelihood ratio)"
+    )
+
+
 def goes_on(last: int, noun: str = "sample") -> str:
     """The footnote of a table that is cut short."""
     return f"The test may go on past {last:,} {noun}s{advice('; --rows N prints N of them')}."
@@ -96,7 +102,7 @@ class View(ABC):
             f"most {number(rule.final)}, and otherwise rejected."
         )
         return (
-            f"{whose} boundaries on the log-likelihood ratio (llr) accept at "
+            f"{whose} boundaries on {llr_name()} accept at "
             f"{number(rule.accept[0])} and reject at {number(rule.reject[0])}. {cap}"
         )
 

@@ -24,7 +24,8 @@ PLANS = {
     for kind in kinds()
     for number, example in enumerate(kind.examples, 1)
 }
-RISKS = {"producer_risk": 0.05, "consumer_risk": 0.1}
+RISKS = {"producer_risk": 0.05, "consumer_risk": 0.1}from tests.report.customers import advice_in
+
 EXITS = {Decision.ACCEPT: 0, Decision.REJECT: 3, Decision.CONTINUE: 4}
 GOOD, MIDDLING, BAD = range(3)
 LOTS = 1500
@@ -219,6 +220,7 @@ def test_every_command_accepts_it(name, cli, tmp_path, monkeypatch):
         assert (result.exit_code, bool(result.stdout)) == (0, True), (command, result.output)
     page = (tmp_path / "report.html").read_text()
     assert expected.decision.value.upper() in page
+    assert not advice_in(page)
     if not plan.parts and plan.kind.solver().methods[0] == "simulation":
         assert "simulation of" in page
 
