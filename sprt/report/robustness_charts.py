@@ -14,7 +14,7 @@ from sprt.analysis.flaws import FLAWS, IN_UNITS
 from sprt.analysis.truths import assumed_value
 from sprt.report import findings, style
 from sprt.report.curve_charts import Series, quality_axis
-from sprt.report.text import number
+from sprt.report.text import number, plain_name
 from sprt.report.view import with_unit
 
 
@@ -83,7 +83,7 @@ def draw_risks(axes: Any, result: Robustness, name: str, scenarios: Sequence[Ana
 
 def draw_margins(axes: Any, result: Robustness) -> None:
     """Both true risks under an everyday amount of each flaw, beside those with none."""
-    flaws = {name.replace("_", " "): own for name, own in result.flaws.items() if own}
+    flaws = {plain_name(name): own for name, own in result.flaws.items() if own}
     cases = {"no flaw": result.nominal, **flaws}
     bars = (
         ("producer", style.ACCEPT, "", -0.2, result.max_producer_risk),

@@ -113,7 +113,8 @@ form.onsubmit = async (event) => {
 
 async function adopt() {
   start.focus();
-  await openPlan(designed, "This is the designed plan. The downloads now give it.");
+  const [, title] = offers.methods.find(([name]) => name === method());
+  await openPlan(designed, `Designed here: ${title.toLowerCase()}.`);
 }
 
 form.oninput = () => (discard(), arrange());

@@ -140,6 +140,16 @@ async function open(file, more) {
 /** Make a design the current plan. Its boundaries last until an answer changes. */
 export const openPlan = (text, note = "") => open({ text }, { note, designed: true });
 
+/** Each answer that is given, as `label: value`. */
+export function answersInWords() {
+  const given = question().fields.filter((each) => isAsked(each) && each.id !== "name" && form().answers[each.id]);
+  return given.map(({ id, label, reads, choices }) => {
+    const value = form().answers[id];
+    const shown = choices?.find((choice) => choice.id === value)?.label ?? value + (/\d$/.test(value) ? (UNITS[reads] ?? "") : "");
+    return `${label.replace(/[^?]$/, "$&:")} ${shown}`;
+  });
+}
+
 export function setAnswers(answers) {
   Object.assign(form().answers, answers);
   show();

@@ -36,9 +36,11 @@ const LAYOUTS = {
   command: commandBox,
 };
 
-/** A place for one task's progress, and then for its answer or its refusal. */
+/** A place for one task's progress, and then for its answer or its refusal. It repeats no warning of the output that it comes `after`. */
 export class Output {
-  constructor(id, onCancel) {
+  constructor(id, { onCancel, after } = {}) {
+    this.after = after;
+    this.warnings = [];
     const progress = html("div", {});
     this.job = new Job(progress, onCancel);
     this.fault = html("p", { class: "fault", role: "alert" });
@@ -52,8 +54,15 @@ export class Output {
     for (const part of [this.fault, this.said, this.body]) part.replaceChildren();
   }
 
+  /** Clear it but keep its room until the next answer, so that what is below does not jump. */
+  blank() {
+    this.node.style.minHeight = `${this.node.offsetHeight}px`;
+    this.clear();
+  }
+
   refuse(message) {
     this.clear();
+    this.node.style.minHeight = "";
     this.fault.textContent = message;
   }
 
@@ -63,7 +72,9 @@ export class Output {
     try {
       const answer = await this.job.run(task, body, doing);
       if (!answer) return null;
-      const doubts = answer.warnings.map((text) => ({ text, alarm: true }));
+      this.node.style.minHeight = "";
+      this.warnings = answer.warnings;
+      const doubts = answer.warnings.filter((text) => !this.after?.warnings.includes(text)).map((text) => ({ text, alarm: true }));
       const blocks = [...(doubts.length ? [{ findings: doubts }] : []), ...(answer.result.blocks ?? answer.result)];
       const parts = blocks.flatMap(Object.entries).filter(([, content]) => content.length !== 0);
       this.body.replaceChildren(...parts.map(([kind, content]) => LAYOUTS[kind](content)));

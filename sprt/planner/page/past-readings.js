@@ -16,24 +16,19 @@ const fileName = html("strong", { id: "past-name" });
 const removal = button("Remove", () => (forget(), chooser.focus()), { "aria-label": "Remove the file" });
 const limit = `Text, CSV, a workbook, Parquet, JSON or a gauge's export, up to ${MOST_BYTES / 1e6} MB, with the rows in the order taken. The planner keeps no copy.`;
 const controls = new ReadingControls(look);
-const [preview, spread, trial] = ["past-preview", "past-spread", "past-trial"].map((id) => new Output(id, id === "past-preview" ? offerLook : undefined));
+const preview = new Output("past-preview", { onCancel: () => preview.body.append(button("Read it", look)) });
+const [spread, trial] = ["past-spread", "past-trial"].map((id) => new Output(id, { after: preview }));
 const spreadButton = button("Fill in the spread", fillSpread);
 const reportCommand = html("div", {});
 const uses = html(
   "div",
-  {},
-  html(
-    "div",
-    { class: "panel-actions" },
-    spreadButton,
-    button("Test the assumptions", () => tryPlan("assumptions", "Testing the assumptions")),
-    button("Try the plan on these lots", () => tryPlan("backtest", "Deciding the lots")),
-  ),
-  html("div", { class: "panel-actions" }, "In the report:", tick("past-history", "the test of assumptions"), tick("past-lots", "each lot's verdict")),
-  reportCommand,
-  spread.node,
-  trial.node,
+  { class: "panel-actions" },
+  spreadButton,
+  button("Test the assumptions", () => tryPlan("assumptions", "Testing the assumptions")),
+  button("Try the plan on these lots", () => tryPlan("backtest", "Deciding the lots")),
 );
+const ticks = [tick("past-history", "the test of assumptions"), tick("past-lots", "each lot's verdict")];
+const inReport = html("div", {}, html("div", { class: "panel-actions" }, "In the report:", ...ticks), reportCommand);
 panel.append(
   html(
     "div",
@@ -44,6 +39,9 @@ panel.append(
   controls.node,
   preview.node,
   uses,
+  spread.node,
+  trial.node,
+  inReport,
 );
 
 let [file, turn, filled, reports] = [null, 0, null, {}];
@@ -67,10 +65,11 @@ function forget() {
   file = null;
   setPast(null);
   controls.reset();
+  preview.node.style.minHeight = "";
   for (const output of [preview, spread, trial]) output.clear();
-  for (const box of uses.querySelectorAll("input")) box.checked = false;
+  for (const box of inReport.querySelectorAll("input")) box.checked = false;
   fileName.textContent = chooser.value = "";
-  uses.hidden = removal.hidden = true;
+  uses.hidden = inReport.hidden = removal.hidden = true;
 }
 
 async function take(given) {
@@ -89,16 +88,13 @@ async function take(given) {
   look();
 }
 
-function offerLook() {
-  preview.body.append(button("Read it", look));
-}
-
 /** `planOnly`: the choices are as they were, so what was made of the file still holds. */
 async function look(planOnly) {
   if (!file) return;
   if (planOnly !== true) {
     for (const output of [spread, trial]) output.clear();
     uses.hidden = true;
+    reports = {};
     setPast({ ...file, chosen: { ...current.past.chosen, ...controls.chosen } });
   }
   const answer = await preview.show("look", { past: { ...file, chosen: controls.chosen }, of: ofPlan() }, "Reading the file");
@@ -106,6 +102,7 @@ async function look(planOnly) {
   controls.show(answer);
   preview.fault.textContent = answer.stop ?? "";
   uses.hidden = Boolean(answer.stop);
+  inReport.hidden &&= uses.hidden; // once ticked, it must stay in reach
   reports = answer.reports ?? {};
   showReport();
   const chosen = answer.chosen ?? { ...controls.chosen };
@@ -114,7 +111,7 @@ async function look(planOnly) {
 
 async function fillSpread() {
   trial.clear();
-  const answer = await spread.show("spread", current.past, "Finding the spread");
+  const answer = await spread.show("spread", { past: current.past, of: ofPlan() }, "Finding the spread");
   if (!answer?.sd) return;
   filled = String(answer.sd);
   setAnswers({ spread: "known", sd: filled });
@@ -125,7 +122,7 @@ function tryPlan(task, doing) {
   else trial.refuse(NO_PLAN);
 }
 
-uses.onchange = showReport;
+inReport.onchange = showReport;
 chooser.onchange = () => chooser.files.length && take(chooser.files[0]);
 
 // A file dropped anywhere would otherwise replace the page.
@@ -142,7 +139,7 @@ document.addEventListener("drop", (event) => {
 
 onPlan(() => {
   trial.clear();
-  if (file) preview.clear();
+  if (file) preview.blank();
   reports = {};
   showReport();
   spreadButton.hidden = !$("sd");

@@ -3,7 +3,7 @@
 import { button, download } from "./bits.js";
 import { current, onPlan } from "./current.js";
 import { html } from "./dom.js";
-import { openPlan } from "./form.js";
+import { answersInWords, openPlan } from "./form.js";
 import { NO_PLAN, Output } from "./panel-output.js";
 import { addPanel } from "./tabs.js";
 
@@ -11,7 +11,7 @@ const MOST = 5; // as many as the charts have colours
 const pins = [];
 
 const panel = addPanel("pins", "Compare");
-const output = new Output("pins-output", () => output.body.append(button("Try again", changed)));
+const output = new Output("pins-output", { onCancel: () => output.body.append(button("Try again", changed)) });
 const [list, status] = [html("ul", { id: "pins-list" }), html("p", { id: "pins-status", role: "status" })];
 const pinButton = button("Pin this plan", pin, { id: "pin" });
 const about = `Pin the plan as it is now, change it or design a better one, and pin that too. Up to ${MOST} are compared.`;
@@ -26,7 +26,7 @@ function pin() {
   else if (placeOfCurrent() >= 0) showStatus();
   else if (pins.length === MOST) status.textContent = `${MOST} plans are pinned. Remove one first.`;
   else {
-    pins.push(current.plan);
+    pins.push({ ...current.plan, answers: answersInWords() });
     changed();
   }
 }
@@ -38,15 +38,16 @@ function showStatus() {
     place >= 0 ? `This plan is pinned as ${letterOf(place)}.${more}` : pins.length ? "The plan on the page is not pinned." : "";
 }
 
-function row({ text, name }, place) {
+function row({ text, name, note, answers }, place) {
+  const own = answers.filter((answer) => !pins.every((other) => other.answers.includes(answer)));
   const letter = letterOf(place);
   const act = (label, onclick) => button(label, onclick, { "aria-label": `${label} ${letter}` });
   return html(
     "li",
     {},
     html("strong", {}, letter),
-    html("span", {}, name ?? ""),
-    act("Open", () => openPlan(text, `This is pinned plan ${letter}.`)),
+    html("span", {}, name ?? "", html("small", {}, [note, ...own].filter(Boolean).join(" · "))),
+    act("Open", () => openPlan(text, note)),
     act("Download", () => download(fileOf(place), text, "application/yaml")),
     act("Remove", () => {
       pins.splice(place, 1);

@@ -57,7 +57,7 @@ export class ReadingControls {
   }
 
   /** From an answer of the task `look`. */
-  show({ controls, columns, sheets, asks, chosen, stop }) {
+  show({ controls, columns, sheets, asks, chosen, planned, stop }) {
     if (!this.#each.size) controls.forEach((control) => this.#add(control));
     this.sheets = sheets ?? this.sheets;
     this.node.hidden = false;
@@ -65,6 +65,7 @@ export class ReadingControls {
       const { name, node, input } = control;
       if (input.tagName === "SELECT") {
         const [choices, value] = [this.#choices(control, columns), (chosen ?? this.chosen)[name] ?? ""];
+        if (planned.includes(name)) choices[0] = ["", "as the plan file says"];
         if (!choices.some(([each]) => each === value)) choices.push([value, value]);
         input.replaceChildren(...choices.map(([each, label]) => html("option", { value: each }, label)));
         input.value = value;

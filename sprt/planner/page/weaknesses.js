@@ -7,7 +7,7 @@ import { followPlan, NO_PLAN, ofPlan, Output } from "./panel-output.js";
 import { addPanel } from "./tabs.js";
 
 const panel = addPanel("weaknesses", "What could go wrong");
-const output = new Output("weaknesses-output", () => output.body.append(button("Try again", retry)));
+const output = new Output("weaknesses-output", { onCancel: () => output.body.append(button("Try again", retry)) });
 const about =
   "A plan's risks hold only if the process is as it assumes. This shows how wrong an assumed value may be, " +
   "and how much the plan can stand of what real lines do.";

@@ -25,8 +25,6 @@ _PLAIN = {
     "ASN": "average samples",
     "P(accept)": "chance of acceptance",
     "OC curves": "chances of acceptance",
-    "gauge_sd": "gauge noise",
-    "false_alarm": "false alarms",
     "`": "",
 }
 _TERMS = re.compile("|".join(map(re.escape, _PLAIN)))

@@ -20,7 +20,7 @@ from sprt.planner.tasks import FieldError
 from sprt.report.design_report import against_current, design_account, design_names, design_panels
 from sprt.report.findings import Finding
 from sprt.report.plan_words import is_fraction, quality_name
-from sprt.report.text import number
+from sprt.report.text import number, plain_name
 
 _METHODS = {
     "calibrated": ("Simple", "The same rule at every step, set to use the risks that you allow."),
@@ -30,7 +30,7 @@ _METHODS = {
 }
 _FLAWS = {
     "autocorrelation": "Correlation between neighbouring parts",
-    "gauge_sd": "The gauge's own sd",
+    "gauge_sd": "The gauge's own standard deviation",
     "resolution": "The gauge's step",
     "miss": "Bad units that inspection misses",
     "false_alarm": "Good units that inspection fails",
@@ -45,6 +45,7 @@ class Wish(OfPlan):
     past: Upload | None = None  # whose lots are the typical ones
 
 
+@for_customer()
 def offers(request: OfPlan) -> dict[str, Any]:
     plan = request.parsed()
     each = list(plan.on().parts.values()) or [plan.on()]
@@ -69,8 +70,13 @@ def _range(plan: Plan, name: str) -> dict[str, Any]:
     assumed = (
         "" if plan.parts else f"The plan assumes {number(assumed_value(plan.model, name), 10)}. "
     )
-    labels = [f"{end} true {name}" for end in ("Lowest", "Highest")]
-    return {"name": name, "labels": labels, "unit": "", "help": f"{assumed}A value, or as -5%."}
+    labels = [f"{end} true {plain_name(name)}" for end in ("Lowest", "Highest")]
+    return {
+        "name": name,
+        "labels": labels,
+        "unit": "",
+        "help": f"{assumed}Type a value, or a change such as +5% or -5%.",
+    }
 
 
 def _is_share(name: str) -> bool:

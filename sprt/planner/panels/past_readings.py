@@ -51,6 +51,7 @@ def look(request: Look) -> dict[str, Any]:
     past, plan = request.past, request.of.parsed() if request.of else None
     controls = [{"name": name, **each._asdict()} for name, each in CONTROLS.items()]
     answer: dict[str, Any] = {"controls": controls, "asks": [], "columns": [], "blocks": []}
+    answer["planned"] = list(plan.data.model_dump(exclude_defaults=True)) if plan else []
     try:
         with past.on_disk(answer["asks"]) as file:
             answer["columns"], lots = _columns(file, past.options(plan))
@@ -122,12 +123,13 @@ def _preview(result: Preview) -> list[Block]:
     ]
 
 
-def spread(past: Upload) -> dict[str, Any]:
+def spread(request: Look) -> dict[str, Any]:
     """The sd as `sprt init --from` takes it; None where a draft would not trust it."""
+    past, plan = request.past, request.of.parsed() if request.of else None
     found = findings.Finding("", pass_fail=False)
     with past.on_disk() as file, warnings.catch_warnings(action="ignore"):  # the preview has them
-        options = past.options(None)
-        with open_observations(file, Request(options)) as data:
+        options = past.options(plan)
+        with open_observations(file, Request(options, unit=plan.unit if plan else None)) as data:
             is_whole = found.read(data, options)
         if found.fault:
             raise found.fault
@@ -141,10 +143,9 @@ def spread(past: Upload) -> dict[str, Any]:
         said.append(Finding(text, alarm=True))
     else:
         said.append(Finding("It is now the plan's spread. Keep it only if the process is stable."))
-    return {
-        "sd": estimate.rounded if estimate and not doubt else None,
-        "blocks": [blocks.findings(said), blocks.command("init", "--from", *past.words())],
-    }
+    command = blocks.command("init", "--from", *past.words(plan))
+    sd = estimate.rounded if estimate and not doubt else None
+    return {"sd": sd, "blocks": [blocks.findings(said), command]}
 
 
 def assumptions(request: Trial) -> list[Block]:

@@ -24,8 +24,8 @@ CONTROLS = {
     "fail": Control("Means failed", "list", "As in NG; scrap"),
     "missing": Control("Means missing", "list", "As in -999; n.m."),
     "where": Control("Only rows with", "list", "As in machine=3; shift=A"),
-    "across": Control("Several readings a row", "text", "Columns, as in x1,x2,x3 or 2:6"),
-    "any_of": Control("Several checks a row", "text", "Columns; a unit fails if any does"),
+    "across": Control("Columns of a subgroup", "text", "As in x1,x2,x3 or 2:6"),
+    "any_of": Control("Columns of checks", "text", "As in seal,label or 2:6"),
     "status_column": Control("Column of failed or still working", "column"),
     "start_column": Control("Column of last seen working", "column"),
     "quantity_column": Control("Column of units a row stands for", "column"),
@@ -36,7 +36,7 @@ CONTROLS = {
     "characteristic_column": Control("Column of characteristics", "column"),
     "skip_rows": Control("Rows to skip at the top", "text"),
     "encoding": Control("Encoding", "text", "As in shift_jis"),
-    "pattern": Control("Pattern of a line", "text", "A regular expression with a group value"),
+    "pattern": Control("Pattern of a line", "text", "As in L=(?P<value>.+)"),
     "skip_invalid": Control("Leave out invalid rows", "tick"),
     "fill_down": Control("An empty lot is the one above", "tick"),
     "transpose": Control("Parts run across the columns", "tick"),
@@ -68,10 +68,9 @@ def options_of(chosen: Mapping[str, Any], defaults: DataOptions | None) -> DataO
     return (defaults or DataOptions()).under(given)
 
 
-def flags_of(chosen: Mapping[str, Any]) -> list[str]:
-    """The same, as a command takes it."""
+def flags_of(options: DataOptions) -> list[str]:
     words = []
-    for name, value in options_of(chosen, None).model_dump(exclude_defaults=True).items():
+    for name, value in options.model_dump(exclude_defaults=True).items():
         for each in value if isinstance(value, tuple) else [value]:
             words += [_flag(name)] if each is True else [_flag(name), str(each)]
     return words

@@ -36,9 +36,9 @@ class Upload(Struct):
         with self.on_disk() as file, (reader := self.reader(plan)).naming_rows():
             return robustness(plan, history=reader.read_history(file), **options)
 
-    def words(self) -> list[str]:
-        """The file and its flags, in a command."""
-        return [as_argument(self.name), *flags_of(self.chosen)]
+    def words(self, plan: Plan | None = None) -> list[str]:
+        """The file and its flags in a command; with a plan's own, for one that takes no plan."""
+        return [as_argument(self.name), *flags_of(self.options(plan))]
 
     @contextmanager
     def on_disk(self, asks: list[str] | None = None) -> Iterator[Copy]:
