@@ -1,96 +1,51 @@
-"""Calibrating a test with an unknown parameter, by simulation.
+"""Designs for a test with an unknown parameter: exact for a spread, and otherwise simulated."""
 
-A risk is measured under the other hypothesis: the producer's risk is the mean of exp(-llr) over
-rejected paths of a rejectable lot. That is some ten times as precise as counting wrong verdicts,
-and as precise for a small risk as for a large one. Where the llr is not the likelihood ratio of
-all that decides, `counting` takes over.
-"""
-
-import math
-from functools import partial
-from typing import Any
+from contextlib import suppress
+from typing import Any, Protocol
 
 import numpy as np
 from scipy.special import ndtri
 
 from sprt.analysis import analyze
 from sprt.analysis.grid import between
-from sprt.analysis.simulation import in_batches
-from sprt.compiling import kernel
-from sprt.designer.calibrated import candidate, constant_rule, tune, tune_capped
-from sprt.designer.designer import Designer
-from sprt.designer.finishing import with_rule
+from sprt.designer.calibrated import constant_rule, tune, tune_capped
+from sprt.designer.designer import Designer, Typical
+from sprt.designer.goal import Goal
 from sprt.designer.ranges import Ranges
-from sprt.designer.results import Draft, FixedPlan, Summary
+from sprt.designer.results import Draft, FixedPlan, Optimality, Summary
 from sprt.designer.trials import Setting, draft_by_trial, fixed_by_trial
-from sprt.engine.batch import undecided
 from sprt.errors import SprtError
-from sprt.kinds.unknown.counting import by_counting
 from sprt.kinds.unknown.fixed_size import smallest_fixed
+from sprt.kinds.unknown.late_walk import ExactGoal, is_late_walk
 from sprt.kinds.unknown.model import SplitModel
-from sprt.kinds.unknown.solver import unknown_paths
 from sprt.plan import Plan, Rule
-from sprt.plan.rule import Continuation, continuation, wald_boundaries
+from sprt.plan.rule import wald_boundaries
 
-_OBSERVATIONS = 600_000  # kept for each hypothesis
-
-
-@kernel
-def _replay(lengths: np.ndarray, walks: np.ndarray, limits: Continuation, side: int) -> np.ndarray:
-    """Over recorded paths of one hypothesis: the other's risk, its mean square, and the ASN."""
-    totals, start = np.zeros(3), 0
-    for length in lengths:
-        for n in range(1, length + 1):
-            llr, (low, high) = walks[start + n - 1], undecided(limits, n)
-            if not low < llr < high or n == length:
-                if (llr <= low or low < llr < min(high, 0)) == (side == 0):
-                    weight = math.exp(-llr if side else llr)
-                    totals[0], totals[1] = totals[0] + weight, totals[1] + weight * weight
-                totals[2] += n
-                break
-        start += length
-    return totals / len(lengths)
+Verified = tuple[Plan, np.ndarray]  # with its risks
 
 
-class _Recorded:
-    """Paths under both hypotheses, followed to an outer rule, on which narrower ones are tried."""
-
-    def __init__(self, plan: Plan, outer: Rule, paths: int, seed: int) -> None:
-        self.plan, self._paths, self._sides = plan, paths, []
-        for truth in (plan.model.acceptable, plan.model.rejectable):
-            batches = in_batches(
-                partial(unknown_paths, plan, truth, outer, record=True), paths, seed
-            )
-            self._sides.append([np.concatenate([batch[i] for batch in batches]) for i in (0, 2)])
-        self.aim = np.array([plan.producer_risk, plan.consumer_risk])
-        self.tolerance = 1e-3
-
-    def _replay(self, rule: Rule) -> np.ndarray:
-        limits = continuation(rule)
-        return np.array(
-            [_replay(self._sides[i][0], self._sides[i][1], limits, i) for i in (1, 0)]
-        ).T
-
-    def risks(self, rule: Rule) -> np.ndarray:
-        return np.asarray(np.maximum(self._replay(rule)[0], 1e-300))
-
-    def errors(self, rule: Rule) -> np.ndarray:
-        mean, square, _ = self._replay(rule)
-        return np.asarray(np.sqrt(np.maximum(square - mean**2, 0) / self._paths))
-
-    def cost(self, rule: Rule) -> float:
-        return float(self._replay(rule)[2].mean())
+class _Goal(Goal, Protocol):
+    def verified(self, rule: Rule) -> Verified | None: ...
 
 
-def _by_weighting(plan: Plan, fixed: FixedPlan, outer: Rule) -> tuple[Plan, np.ndarray] | None:
-    """The designed plan and its risks, once fresh draws have verified them."""
-    cap, stated = plan.max_samples, np.array([plan.producer_risk, plan.consumer_risk])
-    low, high = wald_boundaries(*stated)
-    paths = min(100_000, max(_OBSERVATIONS * 2 // plan.rule.in_groups(fixed.n), 20_000))
-    goal, start = _Recorded(plan, outer, paths, 1), np.array([high, -low]) * 0.85
-    first = candidate(goal, start, cap)
-    errors = goal.errors(first) / goal.risks(first)
-    goal.aim = stated * np.exp(-3 * errors - goal.tolerance)  # three standard errors inside
+def _goal(plan: Plan, fixed: FixedPlan, outer: Rule, first: Rule) -> _Goal:
+    """For rules like the `first`, and within the `outer`."""
+    if is_late_walk(plan):
+        return ExactGoal(plan)
+    from sprt.kinds.unknown.weighting import WeightedGoal
+
+    return WeightedGoal(plan, fixed.n, outer, first)
+
+
+def _llr_decides(plan: Plan) -> bool:
+    """Whether the llr is the likelihood ratio of all that a verdict hangs on."""
+    return not (plan.reject_outside_limits or isinstance(plan.model, SplitModel))
+
+
+def _tuned(plan: Plan, fixed: FixedPlan, outer: Rule) -> Verified | None:
+    cap, (low, high) = plan.max_samples, wald_boundaries(plan.producer_risk, plan.consumer_risk)
+    start = np.array([high, -low]) * 0.85
+    goal = _goal(plan, fixed, outer, plan.rule.gate(constant_rule(start, cap)))
     if cap is None:
         knobs = tune(goal, None, 0.0, start, goal.tolerance)
         if knobs is None and plan.rule.gated:
@@ -98,14 +53,34 @@ def _by_weighting(plan: Plan, fixed: FixedPlan, outer: Rule) -> tuple[Plan, np.n
         rule: Rule | None = constant_rule(start / 0.85 if knobs is None else knobs, None)
     else:
         rule = tune_capped(goal, cap, fixed, start)
-    if rule is None:
-        return None
-    designed = with_rule(plan, rule, 4)
-    fresh = _Recorded(designed, designed.rule, paths // 2, 2)
-    risks, errors = fresh.risks(designed.rule), fresh.errors(designed.rule)
-    if np.any(risks > stated + 2 * errors):
-        return None
-    return designed, (2 * goal.risks(designed.rule) + risks) / 3
+    return None if rule is None else goal.verified(rule)
+
+
+def _calibrated(plan: Plan, fixed: FixedPlan) -> Verified:
+    cap, (low, high) = plan.max_samples, wald_boundaries(plan.producer_risk, plan.consumer_risk)
+    if cap is not None and cap < fixed.n:
+        raise _none_found(plan, fixed)
+    roomy = (cap is None or cap > 3 * fixed.n) and not plan.reject_outside_limits
+    room = (0.3 if _llr_decides(plan) else 0.5) if roomy else 3.0
+    outer = plan.rule.gate(Rule((low - room,), (high + room,), cap))
+    found = _tuned(plan, fixed, outer) if _llr_decides(plan) else None
+    if found is None and (plan.rule.gated or not _llr_decides(plan)):
+        from sprt.kinds.unknown.counting import by_counting
+
+        found = by_counting(plan, fixed, outer)
+    if found is None:
+        raise _none_found(plan, fixed)
+    return found
+
+
+def _check_induction(plan: Plan, method: str, ranges: Ranges) -> None:
+    if ranges or not _llr_decides(plan):
+        cause = "reject_outside_limits" if plan.reject_outside_limits else "two limits"
+        raise SprtError(
+            f"a plan with `unknown` and {' and '.join(ranges) or cause} has no {method} design, "
+            "since one summary of the readings then does not hold all that is known of a lot. "
+            "Use the calibrated method, with max_samples to limit the length."
+        )
 
 
 def _none_found(plan: Plan, fixed: FixedPlan) -> SprtError:
@@ -127,6 +102,11 @@ def _none_found(plan: Plan, fixed: FixedPlan) -> SprtError:
 
 
 class UnknownDesigner(Designer):
+    methods = ("calibrated", "minimax", "optimal")
+
+    def methods_for(self, plan: Plan) -> tuple[str, ...]:
+        return self.methods if _llr_decides(plan) else ("calibrated",)
+
     def takes(self, plan: Plan, name: str) -> bool:
         """It cannot clip, and assumes no spread against which to measure a gauge."""
         return name == "autocorrelation"
@@ -140,24 +120,56 @@ class UnknownDesigner(Designer):
         )
 
     def draft(self, plan: Plan, method: str, ranges: Ranges) -> Draft:
+        if method == "minimax":
+            _check_induction(plan, method, ranges)
+            return self._by_induction(plan, None)
         if ranges:
             return draft_by_trial(self, plan, ranges, self._setting(plan, ranges))
-        cap, fixed = plan.max_samples, self.fixed_plan(plan)
-        if cap is not None and cap < fixed.n:
+        fixed = smallest_fixed(plan)
+        return self._drafted(plan, fixed, _calibrated(plan, fixed))
+
+    def calibrated(self, plan: Plan) -> Plan:
+        return _calibrated(plan, smallest_fixed(plan))[0]
+
+    def optimal(self, plan: Plan, typical: Typical) -> Draft:
+        _check_induction(plan, "optimal", {})
+        return self._by_induction(plan, typical)
+
+    def _by_induction(self, plan: Plan, typical: Typical | None) -> Draft:
+        """With no typical qualities, for the worst. Constant boundaries win if they are better."""
+        from sprt.kinds.unknown.least_asn import Search
+
+        fixed = smallest_fixed(plan)
+        if (plan.max_samples or fixed.n) < fixed.n:
             raise _none_found(plan, fixed)
-        low, high = wald_boundaries(plan.producer_risk, plan.consumer_risk)
-        weighted = not (plan.reject_outside_limits or isinstance(plan.model, SplitModel))
-        roomy = (cap is None or cap > 3 * fixed.n) and not plan.reject_outside_limits
-        room = (0.3 if weighted else 0.5) if roomy else 3.0
-        outer = plan.rule.gate(Rule((low - room,), (high + room,), cap))
-        found = _by_weighting(plan, fixed, outer) if weighted else None
-        if found is None and (plan.rule.gated or not weighted):
-            found = by_counting(plan, fixed, outer)
-        if found is None:
+        search = Search(plan, fixed.n, typical)
+        goal = _goal(plan, fixed, *search.outer_and_first())
+        rule = search.tuned(goal)
+        found = [own] if (own := rule and goal.verified(rule)) else []
+        with suppress(SprtError):
+            found.append(_calibrated(plan, fixed))
+        if not found:
             raise _none_found(plan, fixed)
+
+        def objective(each: Plan) -> float:
+            if typical is None:
+                return self.summarise("designed", each).worst_asn
+            asn = analyze(each.replace(lot_size=None), list(typical)).asn
+            return float(asn @ list(typical.values()))
+
+        asn, best = min(((objective(each[0]), each) for each in found), key=lambda pair: pair[0])
+        if typical is None:
+            return self._drafted(plan, fixed, best)
+        bound = min(search.bound(plan.max_samples or best[0].max_samples), asn)
+        return self._drafted(plan, fixed, best, Optimality(objective=asn, lower_bound=bound))
+
+    def _drafted(
+        self, plan: Plan, fixed: FixedPlan, found: Verified, optimality: Optimality | None = None
+    ) -> Draft:
         summaries = self.summarise("wald", plan), self.summarise("designed", *found)
         comparison = self.summarise_fixed(plan, fixed), *summaries
-        return Draft(found[0], plan, fixed, comparison, "simulation")
+        how = "exact" if is_late_walk(plan) else "simulation"
+        return Draft(found[0], plan, fixed, comparison, how, optimality=optimality)
 
     def fixed_plan(self, plan: Plan) -> FixedPlan:
         """The least size at which a limit on the test's own statistic keeps both risks."""
@@ -170,7 +182,8 @@ class UnknownDesigner(Designer):
         split = isinstance(plan.model, SplitModel)
         truth = {"split": 0.5} if split and risks is not None else None  # only risks need the rest
         endless = plan.replace(lot_size=None)  # the same curve, with no search for an AOQL
-        curve = analyze(endless, values, truth, paths=10_000 if split else 20_000)
+        paths = None if is_late_walk(plan) else 10_000 if split else 20_000
+        curve = analyze(endless, values, truth, paths=paths, quantiles=True)
         producer, consumer = (curve.producer_risk, curve.consumer_risk) if risks is None else risks
         worst = int(curve.asn.argmax())
         return Summary(

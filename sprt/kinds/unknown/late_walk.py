@@ -4,7 +4,6 @@ Each reading after the first adds the square of one normal deviate to the square
 (Helmert's transformation). So the llr is an ordinary walk, with exact figures and designs.
 """
 
-import math
 from dataclasses import replace
 from functools import lru_cache
 from typing import Any, cast
@@ -14,6 +13,8 @@ import numpy as np
 from sprt.analysis import exact
 from sprt.analysis.laws import law_of
 from sprt.analysis.outcome import Lengths, Outcome
+from sprt.designer.finishing import with_rule
+from sprt.designer.goal import smooth_margin
 from sprt.engine.state import Decision, judge
 from sprt.families import Distribution
 from sprt.kinds.unknown.model import UnknownModel
@@ -26,24 +27,18 @@ def is_late_walk(plan: Plan) -> bool:
 
 
 @lru_cache(maxsize=8)
-def _known_mean(sds: tuple[float, ...], producer_risk: float, consumer_risk: float) -> Plan:
-    risks: dict[str, Any] = {"producer_risk": producer_risk, "consumer_risk": consumer_risk}
-    return Plan(
-        family="normal", test="sd", known={"mean": 0}, acceptable=sds[0], rejectable=sds[1], **risks
-    )
+def _law(sds: tuple[float, ...], sd: float) -> Any:
+    keys: dict[str, Any] = {"known": {"mean": 0}, "producer_risk": 0.05, "consumer_risk": 0.05}
+    model = Plan(family="normal", test="sd", acceptable=sds[0], rejectable=sds[1], **keys).model
+    return law_of(model, model.at(sd))
 
 
-def known_mean(plan: Plan) -> Plan:
-    """The plan whose steps those are, with no limit on its length."""
-    sds = cast(UnknownModel, plan.model).invariant.constants
-    return _known_mean(sds, plan.producer_risk, plan.consumer_risk)
-
-
-def solve(plan: Plan, truth: Distribution, lengths: bool) -> Outcome:
-    model, first = known_mean(plan).model, judge(plan.rule, 1, 0.0)[0]
+def solve(plan: Plan, rule: Rule, truth: Distribution, **options: Any) -> Outcome:
+    """`options` are those of `exact.solve`."""
+    first = judge(rule, 1, 0.0)[0]
     if first is Decision.CONTINUE:
-        law = law_of(model, model.at(truth.values[1]))
-        rest = exact.solve(law, plan.rule.after(1, 0.0), lengths=lengths)
+        law = _law(cast(UnknownModel, plan.model).invariant.constants, truth.values[1])
+        rest = exact.solve(law, rule.after(1, 0.0), **options)
     else:
         accepted = float(first is Decision.ACCEPT)
         rest = Outcome(
@@ -61,18 +56,21 @@ def solve(plan: Plan, truth: Distribution, lengths: bool) -> Outcome:
     )
 
 
-def one_early(plan: Plan) -> Plan:
-    """`known_mean`, within the limits on length of a plan that has no groups."""
-    cap, least = plan.max_samples, plan.min_samples or 0
-    return known_mean(plan).replace(
-        max_samples=cap and cap - 1, min_samples=least - 1 if least > 2 else None
-    )
+class ExactGoal:
+    def __init__(self, plan: Plan) -> None:
+        self.plan, self._lots = plan, (plan.model.acceptable, plan.model.rejectable)
+        self._stated = stated = np.array([plan.producer_risk, plan.consumer_risk])
+        self.aim = stated - smooth_margin(stated)
+        self.tolerance = float(np.min(1 - self.aim / stated)) / 3
 
+    def risks(self, rule: Rule) -> np.ndarray:
+        good, bad = (solve(self.plan, rule, lot) for lot in self._lots)
+        return np.maximum([good.p_reject, bad.p_accept], 1e-300)
 
-def one_late(rule: Rule) -> Rule:
-    """A rule of `one_early`, for the plan itself."""
-    cap = rule.max_samples and rule.max_samples + 1
-    if rule.level and rule.accept[0] < 0 < rule.reject[0]:
-        return Rule(rule.accept, rule.reject, cap, rule.final)
-    accept, reject = zip(*map(rule.at, range(1, cap or 0)), strict=True)
-    return Rule((-math.inf, *accept), (math.inf, *reject), cap, rule.final)
+    def cost(self, rule: Rule) -> float:
+        return sum(solve(self.plan, rule, lot, settled=1e-5).asn for lot in self._lots) / 2
+
+    def verified(self, rule: Rule) -> tuple[Plan, np.ndarray] | None:
+        """The plan as it is written and its risks, if it keeps them."""
+        risks = self.risks((designed := with_rule(self.plan, rule, 6)).rule)
+        return (designed, risks) if np.all(risks <= self._stated) else None

@@ -184,7 +184,7 @@ class UnknownSolver(Solver):
         return not (isinstance(truth, Distribution) and truth.family == self.plan.model.family)
 
     def compute(self, method: str, truth: Any, lengths: bool) -> Outcome:
-        return late_walk.solve(self.plan, truth, lengths)
+        return late_walk.solve(self.plan, self.plan.rule, truth, lengths=lengths)
 
     def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
         """A batch is one of each lot that the truth stands for, its side, and any caveat."""

@@ -1,6 +1,6 @@
-"""One set of normal paths for a whole curve.
+"""One set of paths for a whole curve.
 
-A lot's readings are its mean plus its sd times a path's scores. Along a chain of lots, each no
+A normal lot's readings are its mean plus its sd times a path's scores. Along a chain of lots, each no
 nearer a limit than the next, a path's llr can only rise. So those undecided are a run of the chain,
 and a step need judge only the two at its ends. Each path has a stream of its own, which makes a
 lot's result the same whichever others it is simulated with.
@@ -90,9 +90,59 @@ def _kernel(summary: Any, ratio: Any, bracket: Any) -> Callable[..., Any]:
     return compiled(chain, summary, ratio, bracket, _normals)
 
 
+@cache
+def _gamma_kernel(summary: Any, ratio: Any) -> Callable[..., Any]:
+    """Every shape makes its reading from the same two draws (Marsaglia and Tsang 2000), or none."""
+    judge = judge_for(summary, ratio, None)
+    make_callable(_normals)
+
+    def shapes(
+        test: Any, lots: Any, kept: Any, seeds: Any, lengths: Any, accepted: Any, most: float
+    ) -> bool:
+        constants, limits, seen, tails = test
+        going, own = np.empty(len(lots), np.int64), np.empty((len(lots), 5))
+        for lot in range(len(lots)):
+            own[lot, 0] = lots[lot, 1] - 1 / 3
+            own[lot, 1] = 1 / math.sqrt(9 * own[lot, 0])
+        for path, state in enumerate(seeds):
+            left, drawn, spare = len(lots), 0, 0.0
+            for lot in range(left):
+                going[lot], own[lot, 2], own[lot, 3], own[lot, 4] = lot, 0.0, 0.0, 0.0
+            while left:
+                drawn, most = drawn + 1, most - 1
+                if drawn % 2:
+                    state, score, spare = _normals(state)
+                else:
+                    score = spare
+                state, chance = _uniform(state)
+                least = math.log(abs(chance)) - score * score / 2
+                for index in range(left - 1, -1, -1):
+                    lot = going[index]
+                    root = 1 + own[lot, 1] * score
+                    x, y = root * root * root, 3 * math.log(max(root, 0.0))
+                    if own[lot, 0] * (1 - x + y) > least:
+                        n, of_logs, total = own[lot, 2] + 1, own[lot, 3] + y, own[lot, 4] + x
+                        own[lot, 2], own[lot, 3], own[lot, 4] = n, of_logs, total
+                        sums = 0.0, of_logs, math.log(total) if n > 1 else y
+                        verdict = judge(int(n), sums, constants, limits, seen, tails)[0]
+                        if verdict != CONTINUE:
+                            lengths[lot, path], accepted[lot, path] = n, verdict == ACCEPT
+                            left -= 1
+                            going[index] = going[left]
+                if most < 0:
+                    return False
+        return True
+
+    return compiled(shapes, summary, ratio, _normals)
+
+
 def can_share(plan: Plan, lot: Any) -> bool:
-    model = plan.model
-    return isinstance(lot, Distribution) and lot.family == model.family and model.limit is not None
+    model = cast(UnknownModel, plan.model)
+    if not (isinstance(lot, Distribution) and lot.family == model.family):
+        return False
+    if model.unknown == "rate":
+        return lot.values[1] >= 1 and not plan.reject_outside_limits
+    return model.limit is not None
 
 
 def _chains(edges: tuple[float, float], lots: Sequence[Distribution]) -> list[list[int]]:
@@ -114,7 +164,10 @@ def shared_job(plan: Plan, lots: Sequence[Distribution]) -> Callable[[Any, int],
     own, rule = model.invariant, plan.rule
     lower, upper = (x if math.isinf(x) else model.measure(x) for x in ends(plan.limits))
     kept = (float(lower), float(upper)) if plan.reject_outside_limits else ends(None)
-    run, chains = _kernel(own.summary, own.ratio, own.bracket), _chains((lower, upper), lots)
+    if model.unknown == "rate":
+        run, chains = _gamma_kernel(own.summary, own.ratio), [list(range(len(lots)))]
+    else:
+        run, chains = _kernel(own.summary, own.ratio, own.bracket), _chains((lower, upper), lots)
     test = own.constants, continuation(rule), seen_for(own, rule), TAILS
     values = np.array([lot.values for lot in lots], float)
 
