@@ -42,9 +42,13 @@ def history(ledger: Ledger, name: str) -> dict[str, Any]:
         }
         waiting = (key for key, state in each.items() if state["decision"] == Decision.CONTINUE)
         leading = lot.inspection.rejected_by or next(waiting, next(iter(each)))
+        summary = _summary(lot.test, standing)
+        if each[leading]["decision"] == lot.test.decision != Decision.ACCEPT:
+            own = parts[leading]
+            summary += f" For {leading}, {view_of(own.test.plan).why(own.test, own.seen)}"
         told = {
             "description": _about_the_part(plan),
-            "summary": _summary(lot.test, standing),
+            "summary": summary,
             "chart": each[leading]["chart"],
             "characteristics": each,
         }

@@ -9,7 +9,9 @@ import numpy as np
 from sprt.engine import Walk
 from sprt.plan.table import DecisionTable
 from sprt.report.levelling import Level, level
-from sprt.report.view import page_looks, with_unit
+from sprt.report.view import page_looks, page_span, with_unit
+
+_FIRST_SHOWN = 100  # samples; a page reaches the first acceptance if it comes by then
 
 
 class Scale:
@@ -64,13 +66,17 @@ def chart_length(walk: Walk, stretch: Callable[[int], int]) -> int:
 
 def for_page(walk: Walk, total: str | None, stretch: Callable[[int], int]) -> dict[str, Any]:
     rule, table = walk.plan.rule, DecisionTable(walk.plan)
-    samples = page_looks(walk, None if walk.steps else chart_length(walk, stretch))
+    span = page_span(walk) if walk.steps else chart_length(walk, stretch)
+    if table.counts and table.low_accepts and table.intercepts and table.slope > 0:
+        span = max(span, math.ceil(min(-1.3 * table.intercepts[0] / table.slope, _FIRST_SHOWN)))
+    samples = page_looks(walk, span)
     samples = [0] * (rule.group == 1) + samples
     scale = Scale(walk, table, samples[-1], total)
 
     def points(n: Any, llr: Any, most: float = math.inf) -> list[tuple[float, float]]:
         x, y = scale.point(np.array(n, float), llr)
-        y = np.where(np.isfinite(llr), np.minimum(y, most), np.nan)
+        is_real = np.isfinite(llr) & ~(scale.counts & scale.own_units & (y < -1e-6))
+        y = np.where(is_real, np.minimum(y, most), np.nan)
         return list(zip(x.tolist(), y.tolist(), strict=True))
 
     accept, reject = np.array([rule.at(n) for n in samples]).T

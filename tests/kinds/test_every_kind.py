@@ -24,7 +24,8 @@ PLANS = {
     for kind in kinds()
     for number, example in enumerate(kind.examples, 1)
 }
-RISKS = {"producer_risk": 0.05, "consumer_risk": 0.1}from tests.report.customers import advice_in
+RISKS = {"producer_risk": 0.05, "consumer_risk": 0.1}
+from tests.report.customers import advice_in
 
 EXITS = {Decision.ACCEPT: 0, Decision.REJECT: 3, Decision.CONTINUE: 4}
 GOOD, MIDDLING, BAD = range(3)

@@ -12,6 +12,7 @@ from sprt.plan.conditions import designed_for
 from sprt.report import approval_page
 from sprt.report.comparison_text import counted_in, points
 from sprt.report.savings import Price
+from tests.report.customers import advice_in
 
 CURRENT = "family: bernoulli\nstages: [{samples: 10, accept: 1, reject: 2}]\n"
 NEW = """name: "<i>new</i> {{ 7 * 7 }} $a^$"
@@ -43,6 +44,7 @@ def report(cli, tmp_path, monkeypatch):
         line = "report", "new.yaml", *data, "--against", "current.yaml", "-o", "a.html", *flags
         result = cli(*line, input=lots)
         page = (tmp_path / "a.html").read_text() if result.exit_code == 0 else None
+        assert not advice_in(page or "")
         return " ".join(result.output.split()), page
 
     return run

@@ -4,6 +4,7 @@ import { svg } from "./dom.js";
 
 const MARGIN = { left: 58, right: 16, top: 34, bottom: 44 };
 const COMPACT_MARGIN = { right: 12, top: 10, bottom: 20 };
+const LETTER = 7.5; // its usual width
 const MOST_DOTS = 80;
 const FAR = 3; // times the height of the boundaries
 const MARKS = { accept: "m-7 0h14", reject: "m-5 -5l10 10m0 -10l-10 10" };
@@ -83,9 +84,13 @@ export function drawChart(chart, width, height, compact = false) {
   const middle = { "text-anchor": "middle" };
   const dots = chart.walk.filter(known).slice(chart.walk.length > MOST_DOTS ? -1 : 0);
   const description = `The ${chart.y_label} against ${chart.x_label}, between the two boundaries`;
+  // A name that is longer than the axis takes the whole height, and is squeezed if it must be.
+  const long = chart.y_label.length * LETTER;
+  const level = long > bottom - top ? height / 2 : (top + bottom) / 2;
+  const fit = long > height - 8 ? { textLength: height - 8, lengthAdjust: "spacingAndGlyphs" } : {};
   const names = [
     svg("text", { x: (left + right) / 2, y: height - 6, ...middle }, chart.x_label),
-    svg("text", { transform: `translate(15 ${(top + bottom) / 2}) rotate(-90)`, ...middle }, chart.y_label),
+    svg("text", { transform: `translate(15 ${level}) rotate(-90)`, ...middle, ...fit }, chart.y_label),
   ];
 
   return svg(
