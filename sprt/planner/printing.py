@@ -55,7 +55,9 @@ def report(asked: Reported) -> str:
         with asked.lots.on_disk() as file, warnings.catch_warnings(record=True) as log:
             run = decide_lots(plan, file, asked.lots.options(plan), record=True)
         doubts += [each.message.fact for each in log if isinstance(each.message, SprtWarning)]
-    scenarios = asked.history.tested(plan, steps=4) if asked.history else robustness(plan, steps=4)
+    scenarios = (asked.history.tested if asked.history else robustness)(
+        plan, steps=4, sketched=True
+    )
     return report_page(analyze(plan, quantiles=True), scenarios, run, doubts)
 
 

@@ -20,7 +20,7 @@ from sprt.planner.tasks import FieldError
 from sprt.shell import command_line
 
 MOST_CHARACTERS = 200  # in a field
-_DESIGN = ("boundaries", "robust")
+_DESIGN = ("boundaries", "increment", "robust")
 _LABELS = ("name", "unit")  # no design depends on these
 Entries = dict[str, Any]
 
@@ -224,6 +224,15 @@ def _readings(fields: list[Field], keys: Entries, answers: dict[str, str]) -> di
     return readings
 
 
+def _undesigned(entries: Entries) -> Entries:
+    """Without what a design wrote, in each characteristic and inspection too."""
+    return {
+        key: _undesigned(value) if isinstance(value, dict) else value
+        for key, value in entries.items()
+        if key not in _DESIGN
+    }
+
+
 def draft(form: Form) -> dict[str, Any]:
     if (question := QUESTIONS.get(form.question)) is None:
         raise SprtError("choose a question.")
@@ -235,8 +244,8 @@ def draft(form: Form) -> dict[str, Any]:
         before = _keys(first, answers)
         is_changed = any(keys.get(k) != before.get(k) for k in {*keys, *before} - {*_LABELS})
         kept = {key: value for key, value in kept.items() if key not in form.removed}
-    if is_changed and "boundaries" in kept and form.designed:
-        kept = {key: value for key, value in kept.items() if key not in _DESIGN}
+    if (is_changed or form.removed) and form.designed and _undesigned(kept) != kept:
+        kept = _undesigned(kept)
         notice = "The design was for other answers, so this plan is without it. Design it again."
     elif is_changed and "boundaries" in kept:
         notice = "The file's boundaries were set for its own answers. Remove them, or design again."

@@ -10,6 +10,7 @@ const KEY = storageKey("planner");
 const MOST_BYTES = 4 * 2 ** 20;
 const PAUSE = 200; // milliseconds without a key, after which typing counts as done
 const GRACE = 500; // before a fault shows, as half a number is often one
+const CAPS = ["max_samples", "max_time", "max_failures"];
 const UNITS = { percent: "%", risk: "%", per_hundred: "%" };
 
 let questions = [];
@@ -54,7 +55,7 @@ function showKept(keys = {}) {
     $("more").firstElementChild.focus();
   };
   const item = ([key, value]) => html("li", {}, html("code", {}, `${key}: ${value}`), button("Remove", () => remove(key), { "aria-label": `Remove ${key}` }));
-  const shown = Object.entries(keys).filter(([key]) => !(form().designed && key === "boundaries"));
+  const shown = Object.entries(keys).filter(([key]) => !(form().designed && ["boundaries", "increment", "robust"].includes(key)));
   $("kept-keys").replaceChildren(...shown.map(item));
   $("kept").hidden = !shown.length;
 }
@@ -138,7 +139,16 @@ async function open(file, more) {
 }
 
 /** Make a design the current plan. Its boundaries last until an answer changes. */
-export const openPlan = (text, note = "") => open({ text }, { note, designed: true });
+export const openPlan = (text, note = "", caps = openCaps()) => open({ text }, { note, designed: true, caps: [...caps] });
+
+/** The limits on length that the user has not set. */
+export const openCaps = () => CAPS.filter((id) => !form().answers[id] || form().caps?.includes(id));
+
+/** A limit on length that came with a design goes with it. */
+function dropCaps(edited) {
+  if (edited === "name" || edited === "unit") return;
+  for (const id of form().caps?.splice(0) ?? []) if (id !== edited && $(id)) $(id).value = form().answers[id] = "";
+}
 
 /** Each answer that is given, as `label: value`. */
 export function answersInWords() {
@@ -151,6 +161,7 @@ export function answersInWords() {
 }
 
 export function setAnswers(answers) {
+  if (Object.entries(answers).some(([id, value]) => form().answers[id] !== value)) dropCaps();
   Object.assign(form().answers, answers);
   show();
 }
@@ -188,6 +199,7 @@ export async function startForm() {
   }
   $("answers").oninput = ({ target }) => {
     form().answers[target.name] = target.value;
+    dropCaps(target.name);
     changed();
   };
   $("answers").onsubmit = (event) => event.preventDefault();

@@ -3,7 +3,7 @@
 import { button, download } from "./bits.js";
 import { current, onPlan } from "./current.js";
 import { html } from "./dom.js";
-import { answersInWords, openPlan } from "./form.js";
+import { answersInWords, openCaps, openPlan } from "./form.js";
 import { NO_PLAN, Output } from "./panel-output.js";
 import { addPanel } from "./tabs.js";
 
@@ -26,7 +26,7 @@ function pin() {
   else if (placeOfCurrent() >= 0) showStatus();
   else if (pins.length === MOST) status.textContent = `${MOST} plans are pinned. Remove one first.`;
   else {
-    pins.push({ ...current.plan, answers: answersInWords() });
+    pins.push({ ...current.plan, answers: answersInWords(), caps: openCaps() });
     changed();
   }
 }
@@ -38,7 +38,7 @@ function showStatus() {
     place >= 0 ? `This plan is pinned as ${letterOf(place)}.${more}` : pins.length ? "The plan on the page is not pinned." : "";
 }
 
-function row({ text, name, note, answers }, place) {
+function row({ text, name, note, answers, caps }, place) {
   const own = answers.filter((answer) => !pins.every((other) => other.answers.includes(answer)));
   const letter = letterOf(place);
   const act = (label, onclick) => button(label, onclick, { "aria-label": `${label} ${letter}` });
@@ -47,7 +47,7 @@ function row({ text, name, note, answers }, place) {
     {},
     html("strong", {}, letter),
     html("span", {}, name ?? "", html("small", {}, [note, ...own].filter(Boolean).join(" · "))),
-    act("Open", () => openPlan(text, note)),
+    act("Open", () => openPlan(text, note, caps)),
     act("Download", () => download(fileOf(place), text, "application/yaml")),
     act("Remove", () => {
       pins.splice(place, 1);

@@ -28,6 +28,7 @@ _METHODS = {
     "minimax": ("Quickest on borderline lots", "The least inspection where a verdict is slowest."),
     "curtailed": ("Same verdicts, sooner", "Stops as soon as this plan's verdict is certain."),
 }
+_FORMS = "Type a value, or a change such as +5% or -5%."
 _FLAWS = {
     "autocorrelation": "Correlation between neighbouring parts",
     "gauge_sd": "The gauge's own standard deviation",
@@ -75,7 +76,7 @@ def _range(plan: Plan, name: str) -> dict[str, Any]:
         "name": name,
         "labels": labels,
         "unit": "",
-        "help": f"{assumed}Type a value, or a change such as +5% or -5%.",
+        "help": f"{assumed}{_FORMS}",
     }
 
 
