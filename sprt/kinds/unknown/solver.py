@@ -168,12 +168,14 @@ def _cost(plan: Plan, lot: Any, lengths: Any) -> float:
 
 
 class UnknownSolver(Solver):
+    methods: tuple[str, ...] = ("simulation",)
     what = "a plan with an unknown parameter"
     paths_choose_simulation = True
 
     def __init__(self, test: SequentialTest, censoring: Censoring | None) -> None:
         super().__init__(test, censoring)
-        self.methods = ("exact",) * late_walk.is_late_walk(test.plan) + ("simulation",)
+        if late_walk.is_late_walk(test.plan):
+            self.methods = ("exact", "simulation")
         if test.n and test.decision == "continue":
             raise SprtError(
                 "what lies ahead of a test with an unknown parameter depends on that parameter. "
