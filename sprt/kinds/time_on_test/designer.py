@@ -1,8 +1,9 @@
-"""Calibrating and truncating a time-on-test plan."""
+"""Designing a time-on-test plan: calibrated lines under two caps, or the best table."""
 
 import math
 import warnings
 from dataclasses import replace
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -11,15 +12,15 @@ from scipy.special import gammainccinv, gammaincinv
 from sprt.analysis import analyze
 from sprt.analysis.grid import between
 from sprt.designer.calibrated import constant_rule, tune
-from sprt.designer.designer import Designer
+from sprt.designer.designer import Designer, Typical
 from sprt.designer.goal import smooth_margin
 from sprt.designer.ranges import Ranges
-from sprt.designer.results import Draft, FixedPlan, Summary, Times
+from sprt.designer.results import Draft, FixedPlan, Optimality, Summary, Times
 from sprt.designer.tuning import least
 from sprt.errors import SprtError, SprtWarning, TooLargeError
 from sprt.kinds.time_on_test.model import Schedule, TimedModel
 from sprt.kinds.time_on_test.section import TIME_ON_TEST
-from sprt.kinds.time_on_test.solver import solve_timed
+from sprt.kinds.time_on_test.solver import risks_of, solve_timed
 from sprt.plan import Plan, Rule
 from sprt.plan.rule import wald_boundaries
 
@@ -44,8 +45,7 @@ class _Goal:
         return replace(self.schedule, accept=rule.accept[0], reject=rule.reject[0])
 
     def risks(self, rule: Rule) -> np.ndarray:
-        good, bad = (solve_timed(self._with(rule), rate, math.inf) for rate in self._rates)
-        return np.asarray(np.maximum([good.p_reject, bad.p_accept], 1e-300))
+        return risks_of(self._with(rule), self._rates)
 
     def cost(self, rule: Rule) -> float:
         outcomes = (solve_timed(self._with(rule), rate, math.inf) for rate in self._rates)
@@ -104,52 +104,83 @@ def _without_table(plan: Plan) -> Plan:
     return plan.replace(time_on_test=_changed(plan, table=None, table_unit="time"))
 
 
-class TimedDesigner(Designer):
-    def draft(self, plan: Plan, method: str, ranges: Ranges) -> Draft:
-        plan = _without_table(plan)
-        model = cast(TimedModel, plan.model)
-        schedule, (fixed, fixed_as_plan) = model.schedule, _fixed_duration(plan)
-        most = min(schedule.max_failures, model.most_failures)
-        if most < fixed.n or schedule.max_time < fixed.constant:
-            units = "" if model.replace else " (and as many units, since none is replaced)"
-            raise SprtError(
-                "no plan was found that keeps these risks within these limits. The least that can "
-                f"are max_failures {fixed.n}{units} and max_time {fixed.constant:g}. "
-                "Raise them to those."
-            )
-        # The two caps suit each other where they meet near the line on which the sum stays level.
-        per_failure = schedule.jump / schedule.fall
-        top = min(most, (schedule.max_time / per_failure + 3), 50 * fixed.n)
-        if math.isinf(schedule.max_time) and math.isinf(schedule.max_failures):
-            top = min(top, math.ceil(_STRETCH * fixed.n))
-        low, high = wald_boundaries(plan.producer_risk, plan.consumer_risk)
-        found: list[tuple[float, int, float, Rule]] = []
-        for failures in range(max(int(top), fixed.n), fixed.n - 1, -1):
-            level = (failures - 0.5) * per_failure - fixed.llr / schedule.fall
-            shortest, longest = _durations(plan, failures)
-            times = [
-                *np.linspace(shortest, longest, 7)[1:-1],
-                *(level + np.linspace(-1, 1, 5) / schedule.fall),
-            ]
-            for time in {min(_rounded_up(t), schedule.max_time) for t in times if t > shortest}:
-                goal = _Goal(plan, failures, time)
-                if (
-                    knobs := tune(goal, None, 0.0, np.array([high, -low]), goal.tolerance)
-                ) is not None:
-                    rule = constant_rule(knobs, None)
-                    found.append((goal.cost(rule), failures, time, rule))
-            if found and (math.isinf(schedule.max_time) or failures < top - 4):
-                break
-        designed = _capped(plan, *min(found, key=lambda f: f[0])[1:]) if found else fixed_as_plan
-        summary = self.summarise("designed", designed)
-        if summary.producer_risk > plan.producer_risk or summary.consumer_risk > plan.consumer_risk:
-            raise SprtError("no boundaries were found that pass verification. Raise the limits.")
-        return Draft(
-            designed,
-            plan,
-            fixed,
-            (self.summarise("fixed", fixed_as_plan), self.summarise("wald", plan), summary),
+def _fixed_within_limits(plan: Plan) -> tuple[FixedPlan, Plan]:
+    model, (fixed, as_plan) = cast(TimedModel, plan.model), _fixed_duration(plan)
+    if _most_failures(model) < fixed.n or model.schedule.max_time < fixed.constant:
+        units = "" if model.replace else " (and as many units, since none is replaced)"
+        raise SprtError(
+            "no plan was found that keeps these risks within these limits. The least that can "
+            f"are max_failures {fixed.n}{units} and max_time {fixed.constant:g}. "
+            "Raise them to those."
         )
+    return fixed, as_plan
+
+
+def _most_failures(model: TimedModel) -> float:
+    return min(model.schedule.max_failures, model.most_failures)
+
+
+def _calibrated(plan: Plan, fixed: FixedPlan, fixed_as_plan: Plan) -> Plan:
+    model = cast(TimedModel, plan.model)
+    schedule, most = model.schedule, _most_failures(model)
+    # The two caps suit each other where they meet near the line on which the sum stays level.
+    per_failure = schedule.jump / schedule.fall
+    top = min(most, (schedule.max_time / per_failure + 3), 50 * fixed.n)
+    if math.isinf(schedule.max_time) and math.isinf(schedule.max_failures):
+        top = min(top, math.ceil(_STRETCH * fixed.n))
+    low, high = wald_boundaries(plan.producer_risk, plan.consumer_risk)
+    found: list[tuple[float, int, float, Rule]] = []
+    for failures in range(max(int(top), fixed.n), fixed.n - 1, -1):
+        level = (failures - 0.5) * per_failure - fixed.llr / schedule.fall
+        shortest, longest = _durations(plan, failures)
+        times = [
+            *np.linspace(shortest, longest, 7)[1:-1],
+            *(level + np.linspace(-1, 1, 5) / schedule.fall),
+        ]
+        for time in {min(_rounded_up(t), schedule.max_time) for t in times if t > shortest}:
+            goal = _Goal(plan, failures, time)
+            if (knobs := tune(goal, None, 0.0, np.array([high, -low]), goal.tolerance)) is not None:
+                rule = constant_rule(knobs, None)
+                found.append((goal.cost(rule), failures, time, rule))
+        if found and (math.isinf(schedule.max_time) or failures < top - 4):
+            break
+    return _capped(plan, *min(found, key=lambda f: f[0])[1:]) if found else fixed_as_plan
+
+
+class TimedDesigner(Designer):
+    methods = ("calibrated", "minimax", "optimal")
+
+    def undesigned(self, plan: Plan) -> Plan:
+        return _without_table(super().undesigned(plan))
+
+    def calibrated(self, plan: Plan) -> Plan:
+        return _calibrated(plan, *_fixed_within_limits(plan))
+
+    def draft(self, plan: Plan, method: str, ranges: Ranges) -> Draft:
+        fixed = _fixed_within_limits(plan := _without_table(plan))
+        rival = partial(_calibrated, plan, *fixed)
+        if method != "minimax":
+            return self._verified(plan, rival(), *fixed)
+        from sprt.kinds.time_on_test.best_table import TableSearch
+
+        return self._verified(plan, TableSearch(plan, fixed[0]).minimax(rival), *fixed)
+
+    def optimal(self, plan: Plan, typical: Typical) -> Draft:
+        from sprt.kinds.time_on_test.best_table import TableSearch
+
+        model, fixed = cast(TimedModel, plan.model), _fixed_within_limits(plan)
+        shares = {model.rate_at(value): share for value, share in typical.items()}
+        search = TableSearch(plan, fixed[0])
+        designed, objective, bound = search.optimal(shares, _calibrated(plan, *fixed))
+        optimality = Optimality(objective=objective, lower_bound=bound)
+        return replace(self._verified(plan, designed, *fixed), optimality=optimality)
+
+    def _verified(self, wald: Plan, designed: Plan, fixed: FixedPlan, as_plan: Plan) -> Draft:
+        summary = self.summarise("designed", designed)
+        if summary.producer_risk > wald.producer_risk or summary.consumer_risk > wald.consumer_risk:
+            raise SprtError("no boundaries were found that pass verification. Raise the limits.")
+        comparison = self.summarise("fixed", as_plan), self.summarise("wald", wald), summary
+        return Draft(designed, wald, fixed, comparison)
 
     def fixed_plan(self, plan: Plan) -> FixedPlan:
         return _fixed_duration(_without_table(plan))[0]

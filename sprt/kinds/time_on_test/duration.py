@@ -59,7 +59,7 @@ def aged_duration(
     model: TimedModel, by_failures: np.ndarray, times: np.ndarray, rate: float, total: float
 ) -> float:
     """The expected time by simulation, corrected by how far that misses the exact exposure."""
-    from sprt.kinds.time_on_test.kernels import new_results, run_rows
+    from sprt.kinds.time_on_test.kernels import NO_LAW, new_results, run_tests
 
     power, asn = model.power, float(by_failures @ np.arange(len(by_failures)))
     if asn < 1e-9:
@@ -71,7 +71,7 @@ def aged_duration(
     first, results = min(model.units, most), new_results(paths)
     lives = _standard_lives(model.units, first, most * model.replace, power, paths)
     rig = model.units, first, model.replace, power
-    run_rows(lives, rig, times[:, : most + 1] * rate, results, np.arange(paths))
+    run_tests(lives, NO_LAW, rig, times[:, : most + 1] * rate, results, np.arange(paths))
     totals, clocks = results[2], results[4]
     off = totals - totals.mean()
     slope = off @ clocks / (off @ off) if off.std() > 1e-9 * totals.mean() else 0.0

@@ -1,6 +1,5 @@
 """The loops of time on test. `times[0, r]` rejects the rth failure, and `times[1, r]` accepts."""
 
-import heapq
 import math
 
 import numpy as np
@@ -13,6 +12,10 @@ Results = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 # The units, how many of them are given a life (the others outlast the test), whether they are
 # replaced, and the power of age that is added up.
 Setup = tuple[int, int, bool, float]
+# Weibull lives: the scale, 1 / shape, and the shares of units that fail at once and never.
+Law = tuple[float, float, float, float]
+NO_LAW: Law = (0.0, 0.0, 0.0, 0.0)
+SHORT = -1  # in place of a path's failures, if its lives ran out
 
 
 def new_results(paths: int) -> Results:
@@ -70,100 +73,123 @@ def poisson_recursion(times: np.ndarray) -> tuple[np.ndarray, float]:
 
 
 @kernel
-def _exposure(clock: float, originals: int, renewals: list[float], power: float) -> float:
+def _exposure(clock: float, originals: int, starts: np.ndarray, power: float) -> float:
     """Of the units that are running."""
     total = originals * clock**power if originals else 0.0
-    for start in renewals:
+    for start in starts:
         total += (clock - start) ** power
     return total
 
 
 @kernel
 def _clock_at(
-    exposure: float, early: float, originals: int, renewals: list[float], power: float
+    exposure: float, early: float, originals: int, starts: np.ndarray, power: float
 ) -> float:
-    """When the running units have this exposure: Newton's method, kept within a bracket."""
-    alike = (exposure / (originals + len(renewals))) ** (1 / power)
-    if len(renewals) == 0:
-        return float(alike)
-    late = clock = renewals[-1] + alike
+    """When the running units have this exposure: Newton's method, kept within a bracket.
+
+    The newest replacement started at `early`.
+    """
+    newest = early
+    late = clock = newest + (exposure / (originals + len(starts))) ** (1 / power)
     for _ in range(60):
-        over = _exposure(clock, originals, renewals, power) - exposure
-        if abs(over) < 1e-7 * exposure or not clock > renewals[-1]:
+        over = _exposure(clock, originals, starts, power) - exposure
+        if abs(over) < 1e-7 * exposure or not clock > newest:
             break
         early, late = (early, clock) if over > 0 else (clock, late)
-        clock -= over / (power * _exposure(clock, originals, renewals, power - 1))
+        clock -= over / (power * _exposure(clock, originals, starts, power - 1))
         if not early < clock < late:
             clock = (early + late) / 2
     return float(clock)
 
 
 @kernel
-def _one_test(
-    lives: np.ndarray, setup: Setup, times: np.ndarray, results: Results, path: int
-) -> int:
-    """Put units on test in this order. Returns the lives used, or 0 if they were too few."""
+def _life(hazard: float, law: Law) -> float:
+    """The age at which the cumulative hazard is this."""
+    scale, root, at_once, never = law
+    if at_once:
+        hazard = max(hazard + math.log1p(-at_once), 0.0)
+    elif never:
+        hazard = -math.log1p(max(math.expm1(-hazard) / (1 - never), -1.0))
+    return float(scale * (hazard if root == 1 else hazard**root))
+
+
+@kernel
+def run_tests(
+    draws: np.ndarray,
+    law: Law,
+    setup: Setup,
+    times: np.ndarray,
+    results: Results,
+    paths: np.ndarray,
+) -> tuple[int, int]:
+    """Each path has a row of lives: those of the first units in order, then their replacements'.
+
+    With a `law`, one row of standard exponentials serves the paths in turn, and of the first units
+    only the next to fail is drawn. Returns how many paths that row served, and the draws they used.
+    """
     failures, accepted, totals, unfinished, clocks = results
-    originals, used, replace, power = setup
-    # No comprehension here: numba would then drop the writes to `results` as dead code.
-    due = list(zip(lives[:used], np.zeros(used)))  # noqa: B905  # when each fails, and started
-    heapq.heapify(due)
-    renewals = [0.0][:0]  # the starts of the running replacements, where their ages matter
-    clock, total, spent, r = 0.0, 0.0, 0.0, 0
-    while True:
-        before, (end, start) = total, heapq.heappop(due)
-        if power == 1:
-            total += originals * (end - clock)
-        else:
-            total = spent + _exposure(end, originals, renewals, power)
-        if total >= times[1, r]:
-            accepted[path], total = True, times[1, r]
-            if power == 1:
-                clock += (total - before) / originals
-            else:
-                clock = _clock_at(total - spent, clock, originals, renewals, power)
-            break
-        clock, r = end, r + 1
-        if total <= times[0, r] or r == times.shape[1] - 1 or not (replace or len(due)):
-            unfinished[path] = total > times[0, r]
-            break
-        if power != 1:
-            spent += (end - start) ** power
-            if start > 0:
-                renewals.remove(start)
-            elif end > 0 or not replace:
-                originals -= 1
-            if replace and end > 0:
-                renewals.append(end)
-        elif not replace:
-            originals -= 1
-        if replace:
-            if used == len(lives):
-                return 0
-            heapq.heappush(due, (clock + lives[used], clock))
-            used += 1
-    failures[path], totals[path], clocks[path] = r, total, clock
-    return used
-
-
-@kernel
-def run_units(
-    lives: np.ndarray, setup: Setup, times: np.ndarray, results: Results, path: int
-) -> int:
-    """Run whole tests while there are surely lives enough for one, and return the next path."""
+    units, first, replace, power = setup
+    last, lazy, width = times.shape[1] - 1, law[1] > 0, draws.shape[1]
+    # The running replacements, as a heap by when they fail.
+    due, starts = np.empty(min(units, last) + 1), np.empty(min(units, last) + 1)
     used = 0
-    while path < len(results[0]) and used + setup[1] + times.shape[1] - 1 <= len(lives):
-        used += _one_test(lives[used:], setup, times, results, path)
-        path += 1
-    return path
+    for turn in range(len(paths)):
+        path, row = paths[turn], 0 if lazy else turn
+        begun = used = used if lazy else first
+        originals, held, r = units, 0, 0
+        clock, total, spent, hazard, coming, renew = 0.0, 0.0, 0.0, 0.0, 0.0, False
+        original = True  # whether the last failure was of one of the first units
+        while True:
+            if used + renew + (lazy and original) > width:
+                if lazy:
+                    return turn, begun
+                r = SHORT
+                break
+            if renew:
+                end = clock + (_life(draws[row, used], law) if lazy else draws[row, used])
+                used, at = used + 1, 0
+                if original:
+                    at, held = held, held + 1
+                    while at and due[(at - 1) // 2] > end:
+                        parent = (at - 1) // 2
+                        due[at], starts[at], at = due[parent], starts[parent], parent
+                else:  # in place of the one that failed
+                    while 2 * at + 1 < held:
+                        child = 2 * at + 1
+                        child += child + 1 < held and due[child + 1] < due[child]
+                        if due[child] >= end:
+                            break
+                        due[at], starts[at], at = due[child], starts[child], child
+                due[at], starts[at] = end, clock
+            if original and lazy and originals:
+                hazard, used = hazard + draws[row, used] / originals, used + 1
+                coming = _life(hazard, law)
+            elif original:
+                coming = draws[row, units - originals] if units - originals < first else math.inf
 
-
-@kernel
-def run_rows(
-    rows: np.ndarray, setup: Setup, times: np.ndarray, results: Results, paths: np.ndarray
-) -> np.ndarray:
-    """Give each of these paths its own row of lives. Returns which of them need more."""
-    short = np.zeros(len(rows), np.bool_)
-    for row in range(len(rows)):
-        short[row] = _one_test(rows[row], setup, times, results, paths[row]) == 0
-    return short
+            original = held == 0 or coming < due[0]
+            before, end, aged = total, coming if original else due[0], 0.0
+            if power == 1:
+                total += (originals + held) * (end - clock)
+            else:
+                aged = end**power if originals else 0.0
+                total = spent + originals * aged
+                for each in range(held):
+                    own = (end - starts[each]) ** power
+                    total, aged = total + own, aged if original or each else own
+            if total >= times[1, r]:
+                accepted[path], total = True, times[1, r]
+                if power == 1:
+                    clock += (total - before) / (originals + held)
+                elif held:
+                    clock = _clock_at(total - spent, clock, originals, starts[:held], power)
+                else:
+                    clock = ((total - spent) / originals) ** (1 / power)
+                break
+            clock, r, spent, renew = end, r + 1, spent + aged, replace
+            originals -= original
+            if total <= times[0, r] or r == last or not (replace or originals):
+                unfinished[path] = total > times[0, r]
+                break
+        failures[path], totals[path], clocks[path] = r, total, clock
+    return len(paths), used

@@ -11,7 +11,6 @@ import numpy as np
 from sprt.analysis.after_stopping import Quality
 from sprt.analysis.censoring import Censoring
 from sprt.analysis.effort import about, spend
-from sprt.analysis.flaws import Flawed
 from sprt.analysis.outcome import Lengths, Outcome
 from sprt.analysis.solver import Solver
 from sprt.analysis.truths import Truth
@@ -21,6 +20,7 @@ from sprt.families import Distribution
 from sprt.kinds.time_on_test.duration import aged_duration, exponential_duration, longest_duration
 from sprt.kinds.time_on_test.model import Schedule, TimedModel
 from sprt.kinds.time_on_test.ordering import by_total_time
+from sprt.kinds.time_on_test.paths import timed_paths, units_drawn
 from sprt.kinds.time_on_test.running import TimedTest
 from sprt.kinds.time_on_test.running_aged import ASK_FOR_AGES
 from sprt.plan.ageing import power_law
@@ -51,7 +51,7 @@ def _too_long(schedule: Schedule) -> TooLargeError:
     )
 
 
-def _work(times: np.ndarray) -> float:
+def work_of(times: np.ndarray) -> float:
     """At each of the time points, every undecided count spreads over some fifty others."""
     undecided = np.maximum(np.searchsorted(times[0], times[1]) - np.arange(times.shape[1]), 1.0)
     return 2 * float(undecided @ np.minimum(undecided, 50))
@@ -77,6 +77,12 @@ def solve_timed(
     return _solved(schedule, rate, supply, failures, time)[0]
 
 
+def risks_of(schedule: Schedule, rates: tuple[float, float]) -> np.ndarray:
+    """The producer's and the consumer's, if units never run out. Neither is 0."""
+    good, bad = (solve_timed(schedule, rate, math.inf) for rate in rates)
+    return np.asarray(np.maximum([good.p_reject, bad.p_accept], 1e-300))
+
+
 def _solved(
     schedule: Schedule, rate: float, supply: float, failures: int, time: float
 ) -> tuple[Outcome, np.ndarray, np.ndarray]:
@@ -87,7 +93,7 @@ def _solved(
         40 * schedule.usual_failures + 100, min(schedule.last_failure, supply) - failures + 1
     )
     times = _times(schedule, failures, count)
-    if (work := _work(times)) > MAX_WORK:
+    if (work := work_of(times)) > MAX_WORK:
         raise _too_long(schedule)
     spend(5e-10 * work)
     stops, lost = poisson_recursion((times - time) * rate)
@@ -104,13 +110,13 @@ def _solved(
         p_accept_error=error,
         asn_error=error * len(by_failures),
         lengths=Lengths(more, np.minimum(np.cumsum(by_failures), 1)).thinned(),
-        extras={"expected_time": _expected_time(asn, rate, schedule.at(failures)[1] - time)},
+        extras={"expected_time": expected_time(asn, rate, schedule.at(failures)[1] - time)},
         caveat=_EXHAUSTED if exhausted else None,
     )
     return outcome, by_failures, times
 
 
-def _expected_time(asn: float, rate: float, first_acceptance: float) -> float:
+def expected_time(asn: float, rate: float, first_acceptance: float) -> float:
     """Wald's identity, or its limit where a failure is too rare for floating point."""
     return asn / rate if rate * first_acceptance > 1e-12 else first_acceptance
 
@@ -157,7 +163,7 @@ class TimedSolver(Solver):
             raise SprtError("a simulation cannot know the units' ages. Use the exact method.")
         schedule = self.model.schedule
         count = min(400 * schedule.usual_failures, min(schedule.last_failure, self._supply) + 1)
-        return partial(_timed_paths, self.model, truth, _times(schedule, 0, count))
+        return partial(timed_paths, self.model, truth, _times(schedule, 0, count))
 
     def summarise(self, batches: list[Any]) -> Outcome:
         times, unfinished, clocks = (np.concatenate([b[i] for b in batches]) for i in (2, 3, 4))
@@ -170,7 +176,7 @@ class TimedSolver(Solver):
     def draws(self, truth: Any) -> float:
         model, failures = self.model, self.model.schedule.usual_failures
         ages = min(model.units, failures) / 2 if model.row_size else 0  # to add up at each failure
-        return (model.units + failures * (1 + ages)) * 2
+        return units_drawn(model, truth) + 2 * failures * (1 + ages)
 
     def settled(self) -> dict[str, float]:
         return self._extras(0.0, 0.0)
@@ -186,38 +192,3 @@ class TimedSolver(Solver):
     def quality(self, walk: Walk) -> Quality:
         self._settled(walk)
         return by_total_time(walk, lambda cut, rate: solve_timed(cut, rate, math.inf).p_reject)
-
-
-def _timed_paths(
-    model: TimedModel, truth: Any, times: np.ndarray, generator: Any, paths: int
-) -> tuple[np.ndarray, ...]:
-    from sprt.kinds.time_on_test.kernels import new_results, run_units
-
-    results = new_results(paths)
-    if isinstance(truth, Flawed):
-        _run_flawed(model, truth, times, generator, results)
-        return results
-    done = 0
-    while done < paths:
-        size = 16_384 + 4 * (model.units + times.shape[1])
-        lives = np.asarray(truth.rvs(size=size, random_state=generator), float)
-        done = run_units(lives, model.setup, times, results, done)
-    return results
-
-
-def _run_flawed(
-    model: TimedModel, truth: Flawed, times: np.ndarray, generator: Any, results: Any
-) -> None:
-    """Lives follow one another as units are put on test. A wild one ends at once, or never."""
-    from sprt.analysis.streams import Streams
-    from sprt.kinds.time_on_test.kernels import run_rows
-
-    streams = Streams(model, truth, 0.0 if truth.side > 0 else math.inf)
-    first = model.units + model.replace * int(model.schedule.usual_failures)
-    every = np.arange(len(results[0]))
-    for paths in np.array_split(every, min(1 + len(every) * first // 2**20, len(every))):
-        scores, lives = streams.start(generator, len(paths)), np.empty((len(paths), 0))
-        while len(scores):
-            lives = np.hstack([lives, streams.draw(generator, scores, lives.shape[1] or first)])
-            short = run_rows(lives, model.setup, times, results, paths)
-            paths, scores, lives = paths[short], scores[short], lives[short]

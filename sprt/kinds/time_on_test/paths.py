@@ -1,0 +1,118 @@
+"""Simulated tests, under any lives."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from sprt.analysis.flaws import Flawed, ideal_of
+from sprt.families import Distribution, get_family
+from sprt.kinds.time_on_test.model import TimedModel
+from sprt.lazy import special
+from sprt.plan.hypotheses import build_model
+
+_CELLS = 2**18  # of lives in memory at once
+
+
+def _weibull(truth: Any) -> tuple[float, float] | None:
+    """The scale and 1 / shape, if the lives are Weibull but for their flaws."""
+    if not isinstance(ideal := ideal_of(truth), Distribution):
+        return None
+    if ideal.family.name == "exponential":
+        return float(ideal.mean()), 1.0
+    if ideal.family.name == "weibull":
+        return float(ideal.parameters["scale"]), 1 / ideal.parameters["shape"]
+    return None
+
+
+def _law(truth: Any) -> tuple[float, float, float, float] | None:
+    """For independent Weibull lives, of which only those that end need be drawn."""
+    if (weibull := _weibull(truth)) is None or getattr(truth, "autocorrelation", 0):
+        return None
+    wild = float(getattr(truth, "outliers", 0))
+    return (*weibull, wild, 0.0) if wild and truth.side > 0 else (*weibull, 0.0, wild)
+
+
+def _kept(model: TimedModel, truth: Any) -> int | None:
+    """Of many units with like Weibull lives: a number that hardly any test sees fail."""
+    kept = 8 * int(model.schedule.usual_failures) + 16
+    alike = isinstance(truth, Flawed) and truth.names == ("autocorrelation",) and _weibull(truth)
+    return kept if alike and kept < min(model.units // 2, 400) else None
+
+
+def units_drawn(model: TimedModel, truth: Any) -> float:
+    """The work of starting one test, in observations."""
+    return 0 if _law(truth) else model.units * (0.3 if _kept(model, truth) else 2)
+
+
+def timed_paths(
+    model: TimedModel, truth: Any, times: np.ndarray, generator: Any, paths: int
+) -> tuple[np.ndarray, ...]:
+    from sprt.kinds.time_on_test.kernels import new_results, run_tests
+
+    results, left = new_results(paths), np.arange(paths)
+    if (law := _law(truth)) is None:
+        _in_rows(model, truth, times, generator, results)
+        return results
+    draws = np.empty(0)
+    while len(left):
+        size = min(4 * len(left), 16_384) + 2 * len(draws) + 256
+        draws = np.append(draws, generator.standard_exponential(size))
+        done, used = run_tests(draws[None], law, model.setup, times, results, left)
+        left, draws = left[done:], draws[used:]
+    return results
+
+
+def _in_rows(
+    model: TimedModel, truth: Any, times: np.ndarray, generator: Any, results: Any
+) -> None:
+    """Lives follow one another as units are put on test. A wild one ends at once, or never."""
+    from sprt.analysis.streams import Streams
+    from sprt.kinds.time_on_test.kernels import NO_LAW, SHORT, run_tests
+
+    streams = Streams(model, truth, 0.0 if getattr(truth, "side", 0) > 0 else math.inf)
+    spares = model.replace * (int(model.schedule.usual_failures) + 1)
+    kept, every = _kept(model, truth), np.arange(len(results[0]))
+    parts = min(1 + len(every) * ((kept or model.units) + spares) // _CELLS, len(every))
+
+    def run(paths: np.ndarray, lives: np.ndarray, scores: np.ndarray, source: Any) -> None:
+        setup = model.units, lives.shape[1], model.replace, model.power
+        while len(paths):
+            if spares:
+                more = max(lives.shape[1] - setup[1], spares)
+                lives = np.hstack([lives, streams.draw(source, scores, more)])
+            run_tests(lives, NO_LAW, setup, times, results, paths)
+            short = results[0][paths] == SHORT
+            paths, scores, lives = paths[short], scores[short], lives[short]
+
+    for paths in np.array_split(every, parts):
+        if kept is None:
+            scores = streams.start(generator, len(paths))
+            run(paths, np.sort(streams.draw(generator, scores, model.units)), scores, generator)
+            continue
+        seed, (scale, root) = int(generator.integers(2**62)), _weibull(truth) or (1.0, 1.0)
+        # If a test outlasts those that were kept, the same lots are run again with all.
+        for size, find in ((kept, _first_hazards), (model.units, _first_hazards.__wrapped__)):
+            hazards, scores = find(model.units, size, truth.autocorrelation, len(paths), seed)
+            run(paths, scale * hazards**root, scores.copy(), np.random.default_rng([seed, 1]))
+            if results[0][paths].max() < size:
+                break
+
+
+@lru_cache(maxsize=32)  # the batches of one truth, which serve every scale
+def _first_hazards(
+    units: int, kept: int, autocorrelation: float, paths: int, seed: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """For each path: the least hazards at which its units fail, and its last unit's score."""
+    from sprt.analysis.streams import Streams
+
+    model = build_model(get_family("normal"), "mean", {"sd": 1.0}, (0.0, 1.0), None)
+    streams = Streams(model, Flawed(ideal=model.acceptable, autocorrelation=autocorrelation))
+    generator = np.random.Generator(np.random.SFC64(seed))
+    least, scores = np.empty((paths, kept)), streams.start(generator, paths)
+    for start in range(0, paths, step := _CELLS // 8 // units + 1):
+        drawn = streams.draw(generator, scores[start : start + step], units)
+        drawn.partition(kept - 1)
+        least[start : start + step] = drawn[:, :kept]
+    return -special.log_ndtr(-np.sort(least)), scores
