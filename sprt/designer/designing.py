@@ -214,13 +214,13 @@ def _provenance(command: str, ranges: Ranges, draft: Draft) -> list[str]:
         *([f"These risks assume {rows}."] if rows else []),
         f"Average {what}: {costs[0]:.5g} for an acceptable lot, {costs[1]:.5g} for a rejectable "
         f"one, {costs[2]:.5g} at worst.",
-        *([_distance(draft.optimality)] if draft.optimality else []),
+        *([_distance(draft.optimality, "less" if done.time else "fewer")] if draft.optimality else []),
         f"{yardstick} After changing any value here, design the plan again.",
     ]
 
 
-def _distance(optimality: Optimality) -> str:
+def _distance(optimality: Optimality, less: str) -> str:
     return (
         f"At the typical qualities it takes {optimality.objective:.5g}, and no plan with these "
-        f"risks and limits can take fewer than {optimality.lower_bound:.5g}."
+        f"risks and limits can take {less} than {optimality.lower_bound:.5g}."
     )

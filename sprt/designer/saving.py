@@ -26,6 +26,8 @@ def design_saving(result: Analysis) -> Saving | None:
     if plan.boundaries is not None:
         return None
     saving = Saving(_unused(result), exact=False)
+    if plan.model.clocked and abs(saving.share) < 1e-3:  # a designed table, which has no boundaries
+        return None
     if result.method == "exact":
         try:
             with allowance(_SECONDS), warnings.catch_warnings():

@@ -137,12 +137,16 @@ def _optimality_words(result: Design, optimality: Optimality) -> str:
             f"lots from {quality(plan, values[0], 3)} to {quality(plan, values[-1], 3)}, with a "
             f"mean of {quality(plan, mean, 3)},"
         )
-    least = math.floor(100 * optimality.lower_bound) / 100
+    takes = f"{optimality.objective:,.2f} samples"
+    least = f"fewer than {math.floor(100 * optimality.lower_bound) / 100:,.2f}"
+    if plan.model.clocked:
+        name = plan.model.time_name
+        takes = f"{'an' if name[0] in 'aeiou' else 'a'} {name} of {number(optimality.objective, 5)}"
+        least = f"less than {number(optimality.lower_bound * (1 - 5e-5), 5)}"  # never rounded up
     within = percent(max(math.ceil(optimality.excess * 1e4), 1) / 1e4)
     return (
-        f"On {lots} it takes {optimality.objective:,.2f} samples on average. No plan with these "
-        f"risks and limits can take fewer than {least:,.2f}, "
-        f"so it is within {within} of perfect."
+        f"On {lots} it takes {takes} on average. No plan with these risks and limits can take "
+        f"{least}, so it is within {within} of perfect."
     )
 
 
