@@ -1,5 +1,6 @@
 """What the page shows of a plan. Every figure is the library's."""
 
+import math
 from contextlib import suppress
 from typing import Any
 
@@ -7,7 +8,7 @@ from sprt.analysis import Analysis, analyze
 from sprt.analysis.true_risks import true_risks
 from sprt.designer import design
 from sprt.engine import Walk
-from sprt.errors import SprtError, warn
+from sprt.errors import SprtError, for_customer, warn
 from sprt.plan import Plan
 from sprt.planner.printing import Printed, sheet_of
 from sprt.planner.questions import file_name, plan_from
@@ -121,6 +122,8 @@ def _of_the_whole(whole: Plan) -> list[dict[str, Any]]:
     if whole.switching:
         found.append(("These figures are for one lot, before any switching of inspection.", False))
     if aql := whole.model_dump().get("aql"):
+        if (whole.kind.longest(whole) or 0) >= (aql["lot_size"] or math.inf):
+            found.append(("The sample is the whole lot. The risks are those of its process.", False))
         with suppress(SprtError):
             (passed,) = analyze(whole.on(), aql["percent"] / 100).p_accept
             found.append(
@@ -129,6 +132,7 @@ def _of_the_whole(whole: Plan) -> list[dict[str, Any]]:
     return [{"text": plainly(text), "alarm": alarm} for text, alarm in found]
 
 
+@for_customer()
 def assess(asked: Asked) -> dict[str, Any]:
     whole = plan_from(asked.plan, asked.file)
     part = asked.part if asked.part in whole.parts else next(iter(whole.parts), None)

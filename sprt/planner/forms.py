@@ -51,12 +51,10 @@ def _qualities(good: str, bad: str, what: str, **more: Any) -> tuple[Field, Fiel
     )
 
 
-def _risks(lot: str = "lot", usual: str = "5", **more: Any) -> tuple[Field, Field]:
+def _risks(lot: str = "lot", **more: Any) -> tuple[Field, Field]:
     good, bad = f"Risk of rejecting a good {lot}", f"Risk of accepting a bad {lot}"
     return (
-        Field(
-            "producer_risk", good, f"The producer's risk. {usual}% is usual.", usual, "risk", **more
-        ),
+        Field("producer_risk", good, "The producer's risk. 5% is usual.", "5", "risk", **more),
         Field("consumer_risk", bad, "The consumer's risk. 10% is usual.", "10", "risk"),
     )
 
@@ -79,7 +77,7 @@ _PASS = (
         Choice("some", "A few may", {}),
         Choice("none", "None may", {"acceptable": 0}),
     ),
-    *_qualities("1", "5", "parts that fail", when=_SOME),
+    *_qualities("1", "6", "parts that fail", when=_SOME),
     *_risks(when=_SOME),
     Field(
         "lot_size",
@@ -170,7 +168,7 @@ _LIFE = (
         Choice("yes", "Yes", {"time_on_test.replace": True}),
         Choice("no", "No", {"time_on_test.replace": False}),
     ),
-    *_risks("product", "10"),
+    *_risks("product"),
     _NAME,
     _extra("max_failures", "Most failures", "This many reject.", key="time_on_test.max_failures"),
     msgspec.structs.replace(

@@ -174,7 +174,8 @@ def _at_fault(error: PlanError, fields: list[Field]) -> SprtError:
     keyed = [(field.key or field.id, field) for field in fields if not field.choices]
     keyed += [(own, field) for field in fields for choice in field.choices for own in choice.sets]
     found = [field for own, field in keyed if own == key]
-    found += [field for own, field in keyed if own.startswith(f"{key}.")][::-1]
+    if key == "limits" and any(field.id == "upper" for field in fields):
+        return FieldError("upper", re.sub(r"^limits is \{.*?\}, but ", "", str(error)))
     if not found:
         return SprtError(str(error))
     message = re.sub(rf"^{re.escape(key)} (is [^,]*, but )", r"this \1", str(error))
@@ -185,6 +186,8 @@ def _check(question: Question, keys: Entries, fields: list[Field]) -> None:
     """A plan may have its qualities either way round, but these questions say which is worse."""
     if question.id == "measure" and not keys.keys() & {"limits.lower", "limits.upper"}:
         raise FieldError("upper", "Give an upper limit, a lower limit, or both.")
+    if keys.get("producer_risk", 0) + keys.get("consumer_risk", 0) >= 1:
+        raise FieldError("consumer_risk", "The two risks must add up to less than 100%.")
     if question.id in ("pass", "measure", "life"):
         bad = next(field.id for field in fields if (field.key or field.id) == "rejectable")
         if question.id == "life" and not keys["rejectable"] < keys["acceptable"]:

@@ -6,7 +6,6 @@ from collections.abc import Iterable
 _WORDS = [
     (re.compile(pattern), words)
     for pattern, words in (
-        (r";? ?--rows N prints N of them", "; “Rows up to” on the planner's page adds more"),
         (r"(the )?log-likelihood ratio \(llr\)", "the score"),
         (r"log-likelihood ratio|\bllr\b", "score"),
         (r"`sprt design` (finds|writes)", r"The Design tab \1"),
@@ -20,6 +19,11 @@ _WORDS = [
         (r"\blimits\.(lower|upper)\b", r"the \1 limit"),
         (r"\b[Tt]he the\b", "the"),
         (r"\bbernoulli observations\b", "parts that pass or fail"),
+        (r"Use `?sprt analyze --method \w+`?, or move the", "Move the"),
+        (r"\bthe hypotheses apart", "the good and the bad quality further apart"),
+        (r"with `?family: bernoulli`?", "under “Each part passes or fails”"),
+        (r"Use `?family: poisson`?", "Count defects, under “More options”"),
+        (r"\b(raise|lower|Set) (acceptable|rejectable)\b(?! (lot|quality))", r"\1 the \2 quality"),
         ("`", ""),
     )
 ]

@@ -1,18 +1,35 @@
-// For an AQL plan, or any of stages: the sequential plan with the same two risks.
+// A better plan in one click: a sequential one in place of stages, or one that keeps its risks.
 
 import { button, commandBox, table, warningsOf } from "./bits.js";
 import { current, onAssessment, onPlan } from "./current.js";
-import { $, html } from "./dom.js";
+import { $, html, setText } from "./dom.js";
 import { openPlan } from "./form.js";
 import { Job } from "./jobs.js";
 
-const retry = () => $("offered").replaceChildren(button("Look for it", offer));
+const retry = () => $("offered").replaceChildren(button("Try again", () => propose(current.assessment)));
 const job = new Job($("offering"), retry);
+
+function begin(title, ...content) {
+  setText("offer-title", title);
+  $("offered").replaceChildren(...content);
+  $("offer").hidden = false;
+}
+
+async function mend() {
+  const { text, file } = current.plan;
+  try {
+    const answer = await job.run("design", { plan: text, file, method: "calibrated" }, "Designing");
+    if (!answer) return;
+    await openPlan(answer.result.text, ["The rule is now set to keep both risks.", ...answer.warnings].join(" "));
+    $("back").focus();
+  } catch (error) {
+    $("offered").replaceChildren(html("p", { role: "alert" }, error.message));
+  }
+}
 
 async function offer() {
   const { text, file, name } = current.plan;
-  $("offered").replaceChildren();
-  $("offer").hidden = false;
+  begin("The same protection from fewer parts?");
   try {
     const answer = await job.run("sequential", { plan: text, file }, "Designing the sequential plan");
     if (!answer) return;
@@ -34,8 +51,15 @@ async function offer() {
   }
 }
 
+function propose({ staged, parts, risks }) {
+  if (staged && !parts.length) offer();
+  else if (risks.some(({ over }) => over)) {
+    begin("This plan does not keep the risks you asked for.", html("div", {}, button("Adjust it to keep them", mend, { class: "primary" })));
+  }
+}
+
 onPlan(() => {
   job.stop();
   $("offer").hidden = true;
 });
-onAssessment(({ staged, parts }) => staged && !parts.length && offer());
+onAssessment(propose);

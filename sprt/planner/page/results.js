@@ -35,7 +35,7 @@ function tiles({ risks, effort, staged, sheet }) {
     staged && good === worst && sheet.rows.length === 1
       ? tile("Parts to test", n, `Accept with up to ${accept} found (Ac). Reject with ${reject} or more (Re).`)
       : tile(effort.clocked ? "Time on the rig" : "Parts to test", good, `On average, for a good ${lot}. A bad one takes ${bad}, and a marginal one ${worst}.${most}`);
-  const against = () => tile("Against a fixed plan", saving[0], `For a good ${lot}; ${saving[1]} for a bad one. A fixed plan with the risks you asked for takes ${fixed}.`, /fewer|less/.test(saving[0]) ? "gain" : "");
+  const against = () => tile("Against a fixed plan", saving[0], `For a good ${lot}; ${saving[1]} for a bad one. A fixed plan with the risks you asked for takes ${fixed}.`, /fewer|less/.test(saving[0]) && !risks.some(({ over }) => over) ? "gain" : "");
   return [risk(`Good ${lot}s rejected`, risks[0]), risk(`Bad ${lot}s accepted`, risks[1]), length, ...(saving ? [against()] : [])];
 }
 
@@ -83,10 +83,8 @@ function partChooser({ parts, part: shown }) {
 
 function show(result, warnings) {
   const { plan } = current;
-  const over = result.risks.some((risk) => risk.over);
   const notes = [
     ...(plan.note ? [{ text: plan.note }] : []),
-    ...(over ? [{ text: "This plan does not keep the risks you asked for. The Design tab looks for one that does.", alarm: true }] : []),
     ...result.findings,
     ...(result.simulated ? [{ text: `These figures come from ${result.simulated.toLocaleString("en")} simulated lots, so their last digit is uncertain.` }] : []),
   ];
