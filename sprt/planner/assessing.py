@@ -123,7 +123,9 @@ def _of_the_whole(whole: Plan) -> list[dict[str, Any]]:
         found.append(("These figures are for one lot, before any switching of inspection.", False))
     if aql := whole.model_dump().get("aql"):
         if (whole.kind.longest(whole) or 0) >= (aql["lot_size"] or math.inf):
-            found.append(("The sample is the whole lot. The risks are those of its process.", False))
+            found.append(
+                ("The sample is the whole lot. The risks are those of its process.", False)
+            )
         with suppress(SprtError):
             (passed,) = analyze(whole.on(), aql["percent"] / 100).p_accept
             found.append(
