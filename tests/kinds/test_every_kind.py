@@ -18,6 +18,7 @@ from sprt.plan.kind import kinds
 from sprt.plan.writing import plan_yaml
 from tests.kinds import flawed_lots
 from tests.line.servers import Service
+from tests.report.customers import advice_in
 
 PLANS = {
     f"{kind.name}-{number}": Plan(**example)
@@ -25,7 +26,6 @@ PLANS = {
     for number, example in enumerate(kind.examples, 1)
 }
 RISKS = {"producer_risk": 0.05, "consumer_risk": 0.1}
-from tests.report.customers import advice_in
 
 EXITS = {Decision.ACCEPT: 0, Decision.REJECT: 3, Decision.CONTINUE: 4}
 GOOD, MIDDLING, BAD = range(3)
