@@ -73,6 +73,13 @@ def increments(
     return z
 
 
+def counts(model: Model, x: np.ndarray, details: Columns) -> np.ndarray:
+    """Each row's failures; NaN where it is invalid, or has so many that sums overflow."""
+    statistic = model.increment.statistic
+    found = x if statistic is None else _in_numpy(statistic, x)
+    return np.where(valid(model, x, details) & (found <= 1e9), found, np.nan)
+
+
 class Many:
     """A plan's running tests as columns: `n`, `llr`, `verdict`, and the rest of their `State`.
 

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from sprt.analysis.solver import Solver
     from sprt.designer.designer import Designer
     from sprt.engine import SequentialTest
+    from sprt.engine.many import Many
     from sprt.kinds.failure_count.model import CountModel
     from sprt.plan import Plan
     from sprt.report.view import View
@@ -91,6 +92,11 @@ class FailureCountKind(Kind):
         from sprt.kinds.failure_count.running import FailureCountTest
 
         return FailureCountTest
+
+    def many(self, plan: "Plan") -> "Many | None":
+        from sprt.kinds.failure_count.many import ManyCounts
+
+        return None if plan.model.family.size else ManyCounts(plan)
 
     def solver(self) -> "type[Solver]":
         from sprt.kinds.failure_count.solver import CountSolver

@@ -15,7 +15,7 @@ from sprt.plan.hypotheses import ends
 from sprt.plan.rule import NO_CAP
 
 WHOLE_LOT = "lot_size"  # the reason, where only the lot's last unit ended the test
-_AFRESH = 1024  # samples, after which the llr is worked out anew so that no rounding builds up
+AFRESH = 1024  # samples, after which the llr is worked out anew so that no rounding builds up
 _CONTINUE = Decision.CONTINUE
 
 
@@ -127,7 +127,7 @@ class FailureCountTest(SequentialTest):
         for _ in range(quantity):
             n, failures, units = self._n + 1, self._failures + found, self.units + size
             llr = model.llr(failures, units)
-            if model.family.size is None and n % _AFRESH and abs(llr) < LARGEST:
+            if model.family.size is None and n % AFRESH and abs(llr) < LARGEST:
                 step = (
                     self._gap / (self._few - self._failures) if found else -self._gap / self._room
                 )
@@ -144,7 +144,7 @@ class FailureCountTest(SequentialTest):
         if lot and units == lot.size and self._decision is _CONTINUE:
             self._decision = Decision.REJECT if llr > 0 else Decision.ACCEPT
             self._reason, self._low, self._high = WHOLE_LOT, 0.0, 0.0
-        self._cap = min(self._cap, last_sample(self._plan) or NO_CAP, n - n % _AFRESH + _AFRESH)
+        self._cap = min(self._cap, last_sample(self._plan) or NO_CAP, n - n % AFRESH + AFRESH)
         if abs(llr) == LARGEST:
             self._cap = 0
 

@@ -11,7 +11,6 @@ from sprt.kinds.stages.model import model_of
 from sprt.plan import Plan
 from sprt.plan.rule import NO_CAP
 
-_MOST = 1e9  # of a row's failures, so that their sums cannot overflow
 _NEVER = np.iinfo(np.int64).max
 
 
@@ -27,9 +26,7 @@ class ManyStaged(many.Many):
         self._gates = np.zeros((4, 0), np.int64)
 
     def scores(self, x: np.ndarray, details: dict[str, np.ndarray]) -> np.ndarray:
-        statistic = self._model.increment.statistic
-        found = x if statistic is None else statistic.formula(x, statistic.constants, np)
-        return np.where(many.valid(self._model, x, details) & (found <= _MOST), found, np.nan)
+        return many.counts(self._model, x, details)
 
     def advance(
         self,

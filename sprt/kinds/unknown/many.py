@@ -22,7 +22,7 @@ class ManyUnknown(Screened):
         self.on_logs = self._invariant.on_logs
         accept = tuple(each + SLACK for each in rule.accept)
         reject = tuple(each - SLACK for each in rule.reject)
-        self._step = stepper(self._invariant, replace(rule, accept=accept, reject=reject), None)
+        self._step = stepper(self._invariant, replace(rule, accept=accept, reject=reject))
 
     def screen(
         self, columns: Columns, lots: np.ndarray, z: np.ndarray, start: np.ndarray, left: np.ndarray
