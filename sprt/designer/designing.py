@@ -214,7 +214,11 @@ def _provenance(command: str, ranges: Ranges, draft: Draft) -> list[str]:
         *([f"These risks assume {rows}."] if rows else []),
         f"Average {what}: {costs[0]:.5g} for an acceptable lot, {costs[1]:.5g} for a rejectable "
         f"one, {costs[2]:.5g} at worst.",
-        *([_distance(draft.optimality, "less" if done.time else "fewer")] if draft.optimality else []),
+        *(
+            [_distance(draft.optimality, "less" if done.time else "fewer")]
+            if draft.optimality
+            else []
+        ),
         f"{yardstick} After changing any value here, design the plan again.",
     ]
 

@@ -1,7 +1,8 @@
 """A walk's verdict, in the terms of its decision table."""
 
 import math
-from functools import cache, cached_property
+from collections.abc import Callable
+from functools import cache, cached_property, lru_cache, partial
 
 from sprt.engine import Decision, SequentialTest
 from sprt.plan import TOLERANCE, Plan
@@ -12,6 +13,11 @@ from sprt.report.text import number
 from sprt.report.view import signed
 
 _WHOLE = 2.0**53  # a larger float has no fraction to round
+
+
+@lru_cache(4096)
+def _alike(more: int, accepts: bool) -> str:
+    return words.alike_run(Ending(more, Decision.ACCEPT if accepts else Decision.REJECT))
 
 
 class Totals:
@@ -75,20 +81,30 @@ class Telling:
             return self._steady.ending(n, steady)
         boundary = rule.accept[0] + TOLERANCE if step < 0 else rule.reject[0] - TOLERANCE
         crossing = n + max((boundary - llr) / step, 0) if step else math.inf
-        if rule.constant and (more := math.ceil(min(crossing - n, 1e9))) < min(self._last - n, 1e9):
-            return Ending(max(more, 1), Decision.ACCEPT if step < 0 else Decision.REJECT)
         return level_ending(rule, n, self._last, lambda m: llr + step * (m - n), crossing)
+
+    def _left_at_once(self, n: int) -> Callable[[float], str]:
+        """`left` for the commonest plans, quick enough for each of very many lots."""
+        (low, high), most = self._plan.rule.continues(0), min(self._last - n - 1, 1e9)
+
+        def left(llr: float) -> str:
+            more = n * ((low if llr < 0 else high) / llr - 1) if llr else math.inf
+            return _alike(math.ceil(more), llr < 0) if 0 < more < most else self.left(n, llr)
+
+        return left
 
     def teller(self, test: SequentialTest) -> words.Teller:
         n, running = test.n, test.decision is Decision.CONTINUE
         found = self._counted(test) if self._discrete else self._measured(test)
         if not running:
             return cache(found) if self._discrete else found
-        end = words.held_back(test)
+        end, left = words.held_back(test), partial(self.left, n)
+        if n and not self._discrete and self._plan.rule.constant:
+            left = self._left_at_once(n)
 
         def tell(llr: float, size: float | None) -> str:
             so_far = f". So far, {found(llr, size)}" if n else ""
-            return f"{self.left(n, llr)}{so_far}{end}"
+            return f"{left(llr)}{so_far}{end}"
 
         return cache(tell) if self._discrete else tell
 
