@@ -122,6 +122,23 @@ def _joint_bracket(n: int, sums: Sums, constants: Values, tails: Any) -> tuple[f
     return max(least * (1 - _SLACK) - 4 * _TINY, 0.0), most * (1 + _SLACK)
 
 
+def tabled_margin(n: int, sums: Sums, constants: Values, tails: Any) -> float:
+    """Q* to some 1e-4, along the chords of `_joint_bracket`'s table; NaN where it has none."""
+    if not 8 <= n < len(tails):
+        return math.nan
+    least, total = _joint_bracket(n, sums, constants, tails)
+    if not (0 < 0.99 * total < least < math.inf):
+        return math.nan
+    nearer = min(margin_to(constants[0], 1.0, n, sums), margin_to(constants[4], -1.0, n, sums))
+    for column in range(min(int(nearer * _PER_SD), TAIL_COLUMNS - 3), -1, -1):
+        if tails[n, column] == 0:
+            tails[n, column] = _tail(n, column / _PER_SD)
+        if tails[n, column] >= total:
+            left, right = tails[n, column], tails[n, column + 1]
+            return float(column + (left - total) / (left - right)) / _PER_SD
+    return math.nan
+
+
 def _joint_between(n: int, sums: Sums, constants: Values, low: float, high: float) -> bool:
     """Each estimate is nearly the normal tail past √((5/2 - n) ln(1 - u²)) (Wallace 1959).
 

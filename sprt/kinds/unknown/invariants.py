@@ -12,6 +12,7 @@ from typing import Any
 from sprt.families.increment import LARGEST, Values
 
 Sums = tuple[float, float, float]
+_RECURRENCE = 150  # the most samples for which moments are worked out one from another
 
 
 @dataclass(frozen=True, slots=True)
@@ -34,7 +35,7 @@ class Invariant:
 
     @property
     def low_accepts(self) -> bool:
-        return self._llr(9, 1e-9) < self._llr(9, 1e9)
+        return self._rough(9, 1e-9) < self._rough(9, 1e9)
 
     def summary_at(self, n: int, llr: float) -> float:
         """The summary that gives this llr after n observations; infinite if none reaches it."""
@@ -44,7 +45,11 @@ class Invariant:
             return math.exp(position) if self.least == 0 else math.sinh(position)
 
         def excess(position: float) -> float:
-            return sign * (self._llr(n, value(position)) - llr)
+            summary = value(position)
+            over = self._rough(n, summary) - llr
+            if abs(over) < 1e-3 and n <= _RECURRENCE:  # beyond it, rough is within 1e-10
+                over = self.ratio(n, summary, self.constants, 0.0, 0.0) - llr
+            return sign * over
 
         low, high = -200.0, 200.0
         under, over = excess(low), excess(high)
@@ -64,8 +69,8 @@ class Invariant:
                 high, under, over = middle, under * damping, found
         return value(middle)
 
-    def _llr(self, n: int, summary: float) -> float:
-        return self.ratio(n, summary, self.constants, 0.0, 0.0)
+    def _rough(self, n: int, summary: float) -> float:
+        return self.ratio(n, summary, self.constants, -math.inf, math.inf)
 
 
 def _add_deviation(n: int, sums: Sums, y: float) -> Sums:
@@ -119,7 +124,7 @@ def _log_moment(n: int, w: float, rough: bool) -> float:
     In ln y the integrand is a smooth bell, on which the trapezoidal rule is exact to rounding.
     For a positive w, the recurrence of the moments is stable, and quicker while it cannot overflow.
     """
-    if not rough and n <= 150 and 0 < w < 90:
+    if not rough and n <= _RECURRENCE and 0 < w < 90:
         earlier = math.erfc(-w / math.sqrt(2)) / 2
         moment = w * earlier + math.exp(-w * w / 2) / math.sqrt(2 * math.pi)
         for k in range(1, n - 1):

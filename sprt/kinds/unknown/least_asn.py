@@ -64,7 +64,7 @@ class Search:
         return first.gate(outer), first
 
     def tuned(self, goal: Goal) -> Rule | None:
-        """The rule at which the goal's own measure finds each risk just kept, or costing nothing."""
+        """The rule at which the goal's own measure finds each risk just kept, or to spare."""
         start = np.log(self._prices)
 
         def rule(log_prices: np.ndarray) -> Rule:

@@ -16,7 +16,7 @@ from numba.extending import register_jitable
 
 from sprt.compiling import kernel, make_callable
 from sprt.engine.batch import undecided
-from sprt.kinds.unknown.both_limits import TAIL_COLUMNS
+from sprt.kinds.unknown.both_limits import TAIL_COLUMNS, tabled_margin
 from sprt.kinds.unknown.invariants import Invariant, Sums
 from sprt.plan import Rule
 from sprt.plan.rule import continuation
@@ -58,7 +58,7 @@ def compiled(loop: Any, *functions: Any) -> Callable[..., Any]:
 
 @cache
 def judge_for(summary: Any, ratio: Any, bracket: Any) -> Callable[..., tuple[int, float]]:
-    """What gives a step's verdict and, unless it has been `seen`, its llr to 1e-6."""
+    """What gives a step's verdict and, unless it has been `seen`, its llr, nearly."""
 
     def judge(
         n: int, sums: Sums, constants: Any, limits: Any, seen: Any, tails: Any
@@ -73,6 +73,12 @@ def judge_for(summary: Any, ratio: Any, bracket: Any) -> Callable[..., tuple[int
                 if seen[n, each, 0] <= least and most <= seen[n, each, 1]:
                     return each, np.nan
         low, high = undecided(limits, n)
+        if bracket is not None and not len(seen):
+            margin = tabled_margin(n, sums, constants, tails)
+            if margin > 0:
+                llr = ratio(n, margin, constants, -np.inf, np.inf)
+                if low + 1e-3 * n < llr < high - 1e-3 * n:
+                    return CONTINUE, llr
         llr = ratio(n, summary(n, sums, constants), constants, low, high)
         verdict = CONTINUE if low < llr < high else ACCEPT if llr <= low else REJECT
         if n < len(seen):
@@ -82,8 +88,11 @@ def judge_for(summary: Any, ratio: Any, bracket: Any) -> Callable[..., tuple[int
                 seen[n, verdict, 1] = least
         return verdict, llr
 
-    for function in filter(None, (summary, ratio, bracket)):
+    for function in filter(None, (summary, ratio, bracket, tabled_margin)):
         make_callable(function)
+    # numba keys its cache by a pickle of this, which is the same each time only if it has a name.
+    judge.__qualname__ = f"judge{summary.__name__}"
+    globals()[judge.__qualname__] = judge
     # Counting references to its arrays would take longer than its work.
     return cast(Any, register_jitable(error_model="numpy", _nrt=False, forceinline=True)(judge))
 

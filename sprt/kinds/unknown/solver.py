@@ -153,6 +153,19 @@ def lots_job(plan: Plan, lots: Sequence[Any]) -> Callable[[Any, int], list[Any]]
     return job
 
 
+def _trial_lengths(plan: Plan, lot: Any, most: int) -> np.ndarray:
+    """0 for the paths that had not ended after the `most` draws."""
+    from sprt.kinds.unknown.together import can_share, trial_lengths
+
+    if can_share(plan, lot):
+        return trial_lengths(plan, lot, _TRIAL_PATHS, most)
+    verdicts = np.zeros(_TRIAL_PATHS, np.int64), np.zeros(_TRIAL_PATHS, bool)
+    for _, values in _blocks(plan, lot, plan.rule, np.random.default_rng(0), verdicts):
+        if (most := most - len(values)) < 0:
+            break
+    return verdicts[0]
+
+
 def _cost(plan: Plan, lot: Any, lengths: Any) -> float:
     """The mean work of paths of these lengths."""
     from sprt.kinds.unknown.paths import REMEMBERED
@@ -215,18 +228,15 @@ class UnknownSolver(Solver):
 
     def draws(self, truth: Any) -> float:
         """By a short trial: not knowing the parameter can make a test hundreds of times longer."""
-        generator, drawn = np.random.default_rng(0), 0
+        generator = np.random.default_rng(0)
         lots = _lots(cast(UnknownModel, self.plan.model), truth)[0]
         if isinstance(truth, Flawed):
             trial = _flawed_paths(self.plan, lots[-1], generator, _TRIAL_PATHS, _FLAWED_TRIAL)
             return sum(_cost(self.plan, ideal_of(lot), trial[0]) for lot in lots)
-        verdicts = np.zeros(_TRIAL_PATHS, np.int64), np.zeros(_TRIAL_PATHS, bool)
-        lengths: Any = verdicts[0]
         most = _TRIAL_DRAWS[isinstance(self.plan.model, SplitModel)]
-        for done, values in _blocks(self.plan, truth, self.plan.rule, generator, verdicts):
-            if done < _TRIAL_PATHS and (drawn := drawn + len(values)) > most:
-                lengths = min(drawn / max(done, 1), self.plan.max_samples or np.inf)
-                break
+        lengths: Any = _trial_lengths(self.plan, truth, most)
+        if (done := np.count_nonzero(lengths)) < _TRIAL_PATHS:
+            lengths = min(most / max(done, 1), self.plan.max_samples or np.inf)
         return sum(_cost(self.plan, lot, lengths) for lot in lots)
 
     def quality(self, walk: Walk) -> Quality:

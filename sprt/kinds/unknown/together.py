@@ -1,9 +1,9 @@
 """One set of paths for a whole curve.
 
-A normal lot's readings are its mean plus its sd times a path's scores. Along a chain of lots, each no
-nearer a limit than the next, a path's llr can only rise. So those undecided are a run of the chain,
-and a step need judge only the two at its ends. Each path has a stream of its own, which makes a
-lot's result the same whichever others it is simulated with.
+A normal lot's readings are its mean plus its sd times a path's scores. Along a chain of lots, each
+no nearer a limit than the next, a path's llr can only rise. So those undecided are a run of the
+chain, and a step need judge only the two at its ends. Each path has a stream of its own, which
+makes a lot's result the same whichever others it is simulated with.
 """
 
 import math
@@ -91,9 +91,9 @@ def _kernel(summary: Any, ratio: Any, bracket: Any) -> Callable[..., Any]:
 
 
 @cache
-def _gamma_kernel(summary: Any, ratio: Any) -> Callable[..., Any]:
+def _gamma_kernel(summary: Any, ratio: Any, bracket: Any) -> Callable[..., Any]:
     """Every shape makes its reading from the same two draws (Marsaglia and Tsang 2000), or none."""
-    judge = judge_for(summary, ratio, None)
+    judge = judge_for(summary, ratio, bracket)
     make_callable(_normals)
 
     def shapes(
@@ -145,6 +145,12 @@ def can_share(plan: Plan, lot: Any) -> bool:
     return model.limit is not None
 
 
+def _edges(plan: Plan) -> tuple[float, float]:
+    measure = cast(UnknownModel, plan.model).measure
+    lower, upper = (float(x if math.isinf(x) else measure(x)) for x in ends(plan.limits))
+    return lower, upper
+
+
 def _chains(edges: tuple[float, float], lots: Sequence[Distribution]) -> list[list[int]]:
     """The lots' places, each chain from its best lot to its worst."""
     means, sds = np.array([lot.values for lot in lots]).T
@@ -158,24 +164,38 @@ def _chains(edges: tuple[float, float], lots: Sequence[Distribution]) -> list[li
     return chains
 
 
+def _runner(plan: Plan) -> Callable[..., tuple[Verdicts, bool]]:
+    """What gives a chain's verdicts, and whether all its paths ended within the `most` draws."""
+    model = cast(UnknownModel, plan.model)
+    own, kept = model.invariant, _edges(plan) if plan.reject_outside_limits else ends(None)
+    test = own.constants, continuation(plan.rule), seen_for(own, plan.rule), TAILS
+    kernel = (_gamma_kernel if model.unknown == "rate" else _kernel)(
+        own.summary, own.ratio, own.bracket
+    )
+
+    def run(lots: list[Distribution], seeds: np.ndarray, most: float) -> tuple[Verdicts, bool]:
+        shape, values = (len(lots), len(seeds)), np.array([lot.values for lot in lots], float)
+        verdicts = np.zeros(shape, np.int64), np.zeros(shape, bool)
+        return verdicts, kernel(test, values, kept, seeds, *verdicts, float(most))
+
+    return run
+
+
+def trial_lengths(plan: Plan, lot: Distribution, paths: int, most: float) -> np.ndarray:
+    """0 for the paths that had not ended after the `most` draws."""
+    return _runner(plan)([lot], np.random.SFC64(0).random_raw(paths), most)[0][0][0]
+
+
 def shared_job(plan: Plan, lots: Sequence[Distribution]) -> Callable[[Any, int], list[Verdicts]]:
     """What simulates one batch of each of these lots, which `can_share`."""
-    model = cast(UnknownModel, plan.model)
-    own, rule = model.invariant, plan.rule
-    lower, upper = (x if math.isinf(x) else model.measure(x) for x in ends(plan.limits))
-    kept = (float(lower), float(upper)) if plan.reject_outside_limits else ends(None)
-    if model.unknown == "rate":
-        run, chains = _gamma_kernel(own.summary, own.ratio), [list(range(len(lots)))]
-    else:
-        run, chains = _kernel(own.summary, own.ratio, own.bracket), _chains((lower, upper), lots)
-    test = own.constants, continuation(rule), seen_for(own, rule), TAILS
-    values = np.array([lot.values for lot in lots], float)
+    run = _runner(plan)
+    chains = _chains(_edges(plan), lots) if plan.model.limit else [list(range(len(lots)))]
 
     def job(generator: Any, paths: int) -> list[Verdicts]:
-        seeds, found = generator.bit_generator.random_raw(paths), {}
+        seeds, found = generator.bit_generator.random_raw(paths), dict[int, Any]()
         for chain in chains:
-            verdicts = np.zeros((len(chain), paths), np.int64), np.zeros((len(chain), paths), bool)
-            if not run(test, values[chain], kept, seeds, *verdicts, LONGEST_BATCH):
+            verdicts, ended = run([lots[place] for place in chain], seeds, LONGEST_BATCH)
+            if not ended:
                 raise TooLargeError(ENDLESS)
             found.update(zip(chain, zip(*verdicts, strict=True), strict=True))
         return [found[place] for place in range(len(lots))]
