@@ -6,7 +6,7 @@ from sprt.analysis.curves import analyze
 from sprt.analysis.effort import OverAllowanceError, allowance
 from sprt.analysis.results import Analysis
 from sprt.analysis.truths import build_truth
-from sprt.errors import SprtError, SprtWarning, TooLargeError, warn
+from sprt.errors import SprtError, SprtWarning, TooLargeError, advice, warn
 from sprt.plan import Plan
 
 SECONDS = 6.0
@@ -26,9 +26,10 @@ def true_risks(plan: Plan) -> Analysis | None:
         name = f"{whose}_risk"
         true, stated = getattr(result, name), getattr(plan, name)
         if result.exceeds(true, stated) and true > _without_cap(plan, name) + 1e-6:
+            cap = advice("max_samples", "its cap of")
             warn(
                 "cap",
-                f"with a cap of {plan.max_samples:,} samples, the true {whose}'s risk is "
+                f"with {cap} {plan.max_samples:,}, the true {whose}'s risk is "
                 f"{true:.2%}, above the stated {100 * stated:g}%.",
                 "`sprt design` finds boundaries that keep it.",
             )
