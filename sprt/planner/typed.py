@@ -50,7 +50,8 @@ def life(field: str, text: str) -> float:
 def count(field: str, text: str) -> int:
     """No count has decimals, so 2,000 and 2.000 are the same."""
     value = _decimal(field, text, "", thousands=",.")
-    if value < 1 or value != value.to_integral_value():
+    is_slip = re.search(r"[.,](\d{1,2}|\d{4,})\s*$", text)  # as 20,00 for 2,000
+    if is_slip or value < 1 or value != value.to_integral_value():
         raise FieldError(field, "Type a whole number, 1 or more.")
     return int(value)
 

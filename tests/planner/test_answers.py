@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 from sprt import Plan, load_plan
 from sprt.planner import typed
 from sprt.planner.forms import QUESTIONS
+from sprt.planner.questions import plan_from
 from sprt.planner.tasks import FieldError, answer
 from tests.twins import ROOT
 
@@ -118,7 +119,8 @@ def test_an_opened_plan_loses_nothing(path):
     form = ask("open", name=path.name, text=path.read_text())["result"]
     assert ask("draft", **form)["result"]["text"] == path.read_text()
     form["answers"]["name"] = "renamed"
-    renamed = Plan(**yaml.safe_load(ask("draft", **form)["result"]["text"]))
+    result = ask("draft", **form)["result"]
+    renamed = plan_from(result["text"], result["file"])
     expected = load_plan(path).model_dump(exclude={"test"}) | {"name": "renamed"}
     assert renamed.model_dump(exclude={"test"}) == expected
 

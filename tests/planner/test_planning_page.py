@@ -51,7 +51,8 @@ def test_from_an_aql_clause_to_the_files_by_keyboard(page, tiles, cli, tmp_path,
     press(page, "I have an AQL plan")
     for typed in ("1,0", "2,000"):
         page.keyboard.press("Control+a")
-        page.keyboard.type(f"{typed}\t")
+        page.keyboard.type(typed)
+        page.keyboard.press("Tab")
     page.get_by_role("button", name="Use the sequential plan").wait_for()
     expect(tiles).to_have_text(["5%", "10%", "125"])
     expect(page.locator("#headline")).to_contain_text(f"{stats.binom.cdf(3, 125, 0.01):.1%}")
