@@ -7,7 +7,7 @@ from pathlib import Path
 
 import building
 import commands
-from service import check_service
+from service import check_planner, check_service
 from users import CheckError, developer, expect, guest, owner, read_only
 
 
@@ -51,7 +51,8 @@ def check(top: Path) -> None:
     daemon = guest(top / "daemon")
     with read_only(line, daemon):
         check_service(daemon, line / "bin" / "sprt")
-    passed("from a git URL, read-only: the service, its pages and their assets")
+        check_planner(daemon, line / "bin" / "sprt")
+    passed("from a git URL, read-only: the service and the planner, with their pages")
 
 
 if __name__ == "__main__":

@@ -63,6 +63,7 @@ def missing_extras(user: User, sprt: Path) -> list[str]:
         held.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{held.getsockname()[1]}"
         _advice(user, sprt, "cluster", "robustness", "plan.yaml", "--scheduler", address)
+    _advice(user, sprt, "line", "planner", "--no-browser", "--port", 0)
     return _advice(user, sprt, "line", "serve", "--plans", ".", "--ledger", "x.db", "--port", 0)
 
 

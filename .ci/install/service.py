@@ -1,10 +1,11 @@
-"""The installed service, as a gauge and a browser meet it."""
+"""The installed service and planner, as a gauge and a browser meet it."""
 
 import json
 import re
 import subprocess
 import time
 from pathlib import Path
+from typing import Any
 from urllib.parse import urljoin
 from urllib.request import ProxyHandler, Request, build_opener
 
@@ -26,31 +27,56 @@ def check_service(user: User, sprt: Path) -> None:
             observation = {"lot": "A-17", "plan": "seals", "value": 1}
             state = json.loads(_fetch(f"{address}/api/observations", observation))
             expect((state["decision"], state["n"]) == ("continue", 1), f"one reading gave {state}")
-            _check_pages(address)
+            _check_pages(address, "line", "", "certificate", "login", "search", "supplier")
         finally:
             process.kill()
     expect(log.read_text() == f"Serving on {address}\n", f"noise:\n{log.read_text()}")
 
 
+def check_planner(user: User, sprt: Path) -> None:
+    log = user.folder / "planner.log"
+    command = sprt, "planner", "--no-browser", "--port", 0
+    with log.open("w") as file, user.start(*command, stdout=file, stderr=file) as process:
+        try:
+            address = _address(process, log)
+            _check_pages(address, "planner", "")
+            (aql,) = (q for q in json.loads(_fetch(f"{address}/api/questions")) if q["id"] == "aql")
+            answers = {field["id"]: field["default"] for field in aql["fields"]}
+            plan = _asked(address, "draft", question="aql", answers=answers)["text"]
+            rows = _asked(address, "assess", plan=plan)["sheet"]["rows"]
+            expect(rows == [["125", "3", "4"]], f"AQL 1.0 for lots of 2,000 gave {rows}")
+            plan = _asked(address, "sequential", plan=plan)["text"]
+            for page in ("report", "table"):
+                expect("</table>" in _asked(address, page, plan=plan), f"the {page} has no table")
+        finally:
+            process.terminate()
+    expect(len(log.read_text().splitlines()) == 2, f"noise:\n{log.read_text()}")
+
+
+def _asked(address: str, task: str, **body: object) -> Any:
+    answer = json.loads(_fetch(f"{address}/api/{task}", body).splitlines()[-1])
+    expect("result" in answer, f"the planner's {task} gave {answer}")
+    return answer["result"]
+
+
 def _address(process: subprocess.Popen[str], log: Path) -> str:
     deadline = time.monotonic() + PATIENCE
-    while not (found := re.search(r"Serving on (http://127\.0\.0\.1:\d+)\n", log.read_text())):
+    while not (found := re.search(r" (http://127\.0\.0\.1:\d+)\n", log.read_text())):
         alive = process.poll() is None and time.monotonic() < deadline
         expect(alive, f"the service did not start:\n{log.read_text()}")
         time.sleep(0.05)
     return found[1]
 
 
-def _check_pages(address: str) -> None:
+def _check_pages(address: str, package: str, *pages: str) -> None:
     """Follow the references from the pages. They must lead to every file, as it was written."""
-    pages = "", "certificate", "login", "search", "supplier"
     waiting, served = [f"{address}/{page}" for page in pages], {}
     while waiting:
         if (url := waiting.pop()) not in served:
             served[url] = _fetch(url)
             paths = REFERENCE.findall(served[url].decode(errors="replace"))
             waiting += [urljoin(url, path) for path in paths if not path.startswith("//")]
-    files = (ROOT / "sprt/line/page").iterdir()
+    files = (ROOT / "sprt" / package / "page").iterdir()
     unserved = sorted(file.name for file in files if file.read_bytes() not in served.values())
     expect(not unserved, f"the pages never led to {unserved}")
 

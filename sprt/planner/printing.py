@@ -6,7 +6,7 @@ from dataclasses import replace
 import msgspec
 
 from sprt.analysis import analyze, robustness
-from sprt.errors import SprtWarning
+from sprt.errors import SprtWarning, for_customer
 from sprt.lots import decide_lots
 from sprt.plan import Plan
 from sprt.plan.conditions import caveats
@@ -49,7 +49,7 @@ def report(asked: Reported) -> str:
     from sprt.report.page import report_page
 
     plan = plan_from(asked.plan, asked.file)
-    doubts = [f"{asked.file}: {caveat}" for caveat in caveats(plan)]
+    doubts = [caveat.fact for caveat in caveats(plan)]
     run = None
     if asked.lots:
         with asked.lots.on_disk() as file, warnings.catch_warnings(record=True) as log:
@@ -61,6 +61,7 @@ def report(asked: Reported) -> str:
     return report_page(analyze(plan, quantiles=True), scenarios, run, doubts)
 
 
+@for_customer()
 def table(asked: Printed) -> str:
     """A page for the bench, with a table for each characteristic and inspection."""
     from sprt.report.page import decision_table, rendered
