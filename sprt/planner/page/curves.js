@@ -34,6 +34,7 @@ function frame(title, x, y, draw, legend) {
   const near = (pixel) => Math.max(-1e5, Math.min(pixel, 1e5));
   const path = (points) => points.map(([a, b], index) => `${index ? "L" : "M"}${near(toX(a))} ${near(toY(b))}`).join("");
   const [clip, middle] = [`clip-${clips++}`, { "text-anchor": "middle" }];
+  const squeezed = y.label.length > 30 ? { textLength: BOTTOM, lengthAdjust: "spacingAndGlyphs" } : {};
   const picture = svg(
     "svg",
     { class: "chart", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": `${title}: ${y.label} against ${x.label}` },
@@ -47,7 +48,7 @@ function frame(title, x, y, draw, legend) {
       svg("text", { x: toX(value), y: BOTTOM + 17, ...middle }, written(value, x)),
     ]),
     svg("text", { x: (left + RIGHT) / 2, y: HEIGHT - 7, ...middle }, x.label),
-    svg("text", { transform: `translate(12 ${(TOP + BOTTOM) / 2}) rotate(-90)`, ...middle }, y.label),
+    svg("text", { transform: `translate(12 ${(TOP + BOTTOM) / 2}) rotate(-90)`, ...middle, ...squeezed }, y.label),
     svg("g", { "clip-path": `url(#${clip})` }, ...draw(path, toX, toY)),
   );
   const key = ([look, name]) => html("li", {}, svg("svg", { viewBox: "0 0 26 8", "aria-hidden": true }, svg("path", { class: `curve ${look}`, d: "M0 4h26" })), name);

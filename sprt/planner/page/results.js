@@ -110,6 +110,7 @@ async function assess() {
   $("results").classList.toggle("planned", Boolean(plan));
   $("again").hidden = true;
   setText("hindrance", "");
+  setText("spoken", "");
   if (!plan) return job.stop();
   setText("plan-name", plan.name);
   const asked = { plan: plan.text, file: plan.file, part, rows: $("rows").value };
