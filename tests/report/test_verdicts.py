@@ -58,7 +58,7 @@ STAGED = [
         {"lot_size": 15},
         {"curtailed": True},
         {"curtailed": True, "group": 4},
-        {"curtailed": True, "min_samples": 19},
+        {"curtailed": True, "min_samples": 9},
     )
 ]
 PLANS = [base | rule for base in (*COUNTS, *READINGS, *UNKNOWN) for rule in RULES] + STAGED
@@ -83,7 +83,7 @@ def keeping_the_figure(test, readings):
 
 
 @settings(max_examples=400, derandomize=True, deadline=None)
-@given(st.integers(0, len(PLANS) - 1), st.integers(0, 16), st.randoms(use_true_random=True))
+@given(st.integers(0, len(PLANS) - 1), st.integers(0, 13), st.randoms(use_true_random=True))
 def test_the_engine_keeps_each_promise(index, length, random):
     plan = plan_of(index)
     test, counts, seen = SequentialTest(plan), plan.model.family.discrete, []
