@@ -74,6 +74,23 @@ def test_the_t_ratio_far_out_against_quadrature(n, margin):
     assert llr(fraction(upper=margin), x) == approx(expected, abs=1e-8)
 
 
+@settings(max_examples=400, derandomize=True, deadline=None)
+@given(
+    n=st.sampled_from([2, 3, 4, 5, 7, 12, 40, 900]),
+    near=st.floats(-1, 6),
+    gap=st.sampled_from([0, 0.01, 0.3, 1, 50]),
+    rejectable=st.sampled_from([0.0051, 0.05, 0.9]),
+    lower=st.sampled_from([None, -1]),
+)
+def test_a_step_at_a_boundary_is_never_passed_over(n, near, gap, rejectable, lower):
+    own = fraction(upper=1, lower=lower).replace(rejectable=rejectable).model.invariant
+    sd = 2 / (2 * abs(near) + gap + 0.01)
+    sums = 1 - near * sd, 0.0, sd * math.sqrt(n - 1)
+    llr = own.ratio(n, own.summary(n, sums, own.constants), own.constants, 0.0, 0.0)
+    assert not own.surely_between(n, sums, own.constants, llr, math.inf)
+    assert not own.surely_between(n, sums, own.constants, -math.inf, llr)
+
+
 def test_the_sums_are_stable_far_from_zero():
     x = np.random.default_rng(1).integers(-64, 64, 500) / 64  # exact beside 1e9
     assert llr(SPREAD, 1e9 + x) == approx(llr(SPREAD, x), rel=1e-12)

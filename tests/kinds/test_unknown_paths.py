@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import stats
 
-from sprt import Plan, SequentialTest, SprtWarning
+from sprt import Plan, SequentialTest, SprtError, SprtWarning, analyze, design
 from sprt.analysis.true_risks import true_risks
 from sprt.kinds.unknown.both_limits import TAIL_COLUMNS
 from sprt.kinds.unknown.solver import unknown_paths
@@ -23,6 +23,7 @@ TWO = Plan(
     rejectable=0.1,
     **RISKS,
 )
+ONE = TWO.replace(limits={"upper": 1}, rejectable=0.2)
 SPREAD = Plan(family="normal", unknown=["mean"], acceptable=1, rejectable=2, **RISKS)
 SHAPE = Plan(family="gamma", unknown=["rate"], acceptable=4, rejectable=1, **RISKS)
 
@@ -87,3 +88,63 @@ def test_the_bracket_holds_the_sum_of_both_estimates(n, near, gap):
 def test_true_risks_that_are_too_much_work_are_refused():
     with pytest.warns(SprtWarning, match="more than a few seconds"):
         assert true_risks(TWO.replace(rejectable=0.015)) is None
+
+
+def engine_on(plan, value, lots):
+    """Each lot's acceptance and length."""
+    readings = plan.model.at(value).rvs(lots * 30, np.random.default_rng(3)).tolist()
+    found, test = [], SequentialTest(plan)
+    for x in readings:
+        if test.update(x) != "continue":
+            found.append((test.decision == "accept", test.n))
+            test = SequentialTest(plan)
+        if len(found) == lots:
+            return np.array(found)
+    raise AssertionError("too few readings")
+
+
+def assert_like_the_engine(plan, value, result, place):
+    found = engine_on(plan, value, 2500)
+    figures = result.p_accept[place], result.asn[place]
+    assert np.all(abs(found.mean(axis=0) - figures) < 4 * stats.sem(found))
+
+
+@pytest.mark.parametrize(
+    ("plan", "values"),
+    [
+        (TWO.replace(rejectable=0.2), [0.001, 0.06, 0.5]),
+        (ONE.replace(group=2, reject_outside_limits=True), [0.001, 0.06, 0.5]),
+        (SHAPE, [9, 2, 0.5]),
+        (SPREAD.replace(group=3, min_samples=5, max_samples=10), [0.5, 1.4, 3]),
+    ],
+)
+def test_a_curve_is_the_engines_and_each_point_its_own(plan, values):
+    curve = analyze(plan, values)
+    assert curve.method == ("exact" if plan.unknown == ("mean",) else "simulation")
+    assert analyze(plan, values[1]).asn[0] == curve.asn[1]
+    assert_like_the_engine(plan, values[1], curve, 1)
+
+
+def test_the_optimal_test_of_a_spread_is_one_sample_longer_than_with_a_known_mean():
+    own = design(SPREAD.replace(max_samples=13), "optimal", typical=1.3).optimality
+    known = SPREAD.replace(unknown=[], known={"mean": 0}, test="sd", max_samples=12)
+    least = design(known, "optimal", typical=1.3).optimality.objective + 1
+    assert (own.objective, own.lower_bound) == pytest.approx((least, least), rel=2e-3)
+
+
+def test_a_minimax_t_test_beats_constant_boundaries_and_keeps_its_risks():
+    best, constant = (design(ONE, method).comparison[-1] for method in ("minimax", "calibrated"))
+    assert best.worst_asn < 0.97 * constant.worst_asn
+    assert 0.048 < best.producer_risk <= 0.05
+    assert 0.096 < best.consumer_risk <= 0.1
+    with pytest.raises(SprtError, match="two limits has no minimax design"):
+        design(TWO, "minimax")
+
+
+def test_the_fixed_plan_for_a_shape_against_the_law_of_two_readings():
+    plan = SHAPE.replace(acceptable=400, rejectable=0.3)
+    fixed = plan.kind.designer().fixed_plan(plan)
+    assert fixed.n == 2
+    share = (1 - math.sqrt(-math.expm1(-2 * fixed.constant))) / 2  # the smaller one's, of the sum
+    good, bad = (2 * stats.beta(k, k).cdf(share) for k in (400, 0.3))
+    assert (fixed.producer_risk, fixed.consumer_risk) == pytest.approx((good, 1 - bad), rel=1e-6)

@@ -1,6 +1,8 @@
 """Designs for a test with an unknown parameter: exact for a spread, and otherwise simulated."""
 
+import math
 from contextlib import suppress
+from functools import partial
 from typing import Any, Protocol
 
 import numpy as np
@@ -10,6 +12,7 @@ from sprt.analysis import analyze
 from sprt.analysis.grid import between
 from sprt.designer.calibrated import constant_rule, tune, tune_capped
 from sprt.designer.designer import Designer, Typical
+from sprt.designer.finishing import with_rule
 from sprt.designer.goal import Goal
 from sprt.designer.ranges import Ranges
 from sprt.designer.results import Draft, FixedPlan, Optimality, Summary
@@ -136,18 +139,22 @@ class UnknownDesigner(Designer):
         return self._by_induction(plan, typical)
 
     def _by_induction(self, plan: Plan, typical: Typical | None) -> Draft:
-        """With no typical qualities, for the worst. Constant boundaries win if they are better."""
+        """With no typical qualities, for the worst. A simpler plan wins if it is better."""
         from sprt.kinds.unknown.least_asn import Search
 
         fixed = smallest_fixed(plan)
         if (plan.max_samples or fixed.n) < fixed.n:
             raise _none_found(plan, fixed)
         search = Search(plan, fixed.n, typical)
-        goal = _goal(plan, fixed, *search.outer_and_first())
-        rule = search.tuned(goal)
-        found = [own] if (own := rule and goal.verified(rule)) else []
-        with suppress(SprtError):
-            found.append(_calibrated(plan, fixed))
+        tuned = search.tuned(partial(_goal, plan, fixed))
+        found = [own for goal, rule in tuned if (own := goal.verified(rule))]
+        if typical or not found or plan.rule.gated:
+            cap = plan.max_samples or (None if typical else plan.rule.in_groups(2 * fixed.n))
+            with suppress(SprtError):
+                found.append(_calibrated(plan.replace(max_samples=cap), fixed))
+        if plan.rule.in_groups(fixed.n) == fixed.n:
+            whole = with_rule(plan, Rule((-math.inf,), (math.inf,), fixed.n, fixed.llr), 12)
+            found.append((whole, np.array([fixed.producer_risk, fixed.consumer_risk])))
         if not found:
             raise _none_found(plan, fixed)
 

@@ -11,10 +11,11 @@ from sprt.designer.results import FixedPlan
 from sprt.designer.tuning import least
 from sprt.errors import TooLargeError
 from sprt.families import Distribution
+from sprt.kinds.unknown.late_walk import is_late_walk
 from sprt.kinds.unknown.model import SplitModel, UnknownModel
 from sprt.plan import Plan
 
-MAX_FIXED = 2000
+_MOST_SIMULATED, _MOST_EXACT = 2000, 20_000
 _ALONG = np.arange(0, 7, 0.04)  # the contour of `_shape_tail`
 
 
@@ -73,16 +74,17 @@ def smallest_fixed(plan: Plan) -> FixedPlan:
     def enough(n: int) -> bool:
         return bool(np.all(balanced(n)[1] <= stated))
 
-    n = least(enough, 2, MAX_FIXED, 16)
+    most = _MOST_EXACT if is_late_walk(plan) else _MOST_SIMULATED
+    n = least(enough, 2, most, 16)
     if n and isinstance(model, SplitModel):  # a lot near one limit is one of those to be covered
         from sprt.kinds.unknown.counting import balanced_over_splits
 
         balanced = cache(partial(balanced_over_splits, plan))  # type: ignore[arg-type]
-        n = least(enough, n, MAX_FIXED)
+        n = least(enough, n, most)
     if n is None:
         raise TooLargeError(
-            f"these risks need more than {MAX_FIXED:,} samples, too many to calibrate by "
-            "simulation. Wald's boundaries waste little in so long a test; use them."
+            f"these risks need more than {most:,} samples, too many to calibrate. "
+            "Wald's boundaries waste little in so long a test; use them."
         )
     own, (constant, risks) = model.invariant, balanced(n)
     return FixedPlan(

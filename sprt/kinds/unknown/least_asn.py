@@ -1,6 +1,8 @@
 """The prices of wrong verdicts at which induction gives the optimal or the minimax rule."""
 
 import math
+from collections.abc import Callable, Iterator
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from sprt.plan import Plan, Rule
 from sprt.progress import track
 
 _LARGEST_FIXED = 600
+Measure = TypeVar("Measure", bound=Goal)
 
 
 class Search:
@@ -31,9 +34,8 @@ class Search:
         horizon = max(plan.rule.in_groups(times * fixed_size + 2), 2 * size)
         width = max(int(12 * math.sqrt(fixed_size)), 160)
         self._grid = grid = SummaryGrid(plan, min(horizon, plan.max_samples or horizon), width)
-        typical = typical or {self._slowest(): 1.0}
-        self._pure, self._costs = grid.mixture(typical), grid.mixture(typical, THRIFTS[0])
-        self._prices = self._dual(self._costs)[1]
+        self._typical = typical or {self._slowest(): 1.0}
+        self._prices = self._dual(grid.mixture(self._typical, THRIFTS[0]))[1]
 
     def _dual(self, costs: np.ndarray) -> tuple[float, np.ndarray]:
         """The least mean ASN that keeps the risks, and the prices that give it."""
@@ -56,28 +58,33 @@ class Search:
         peak = -slope / (2 * bend) if bend < 0 else shares[np.argmax(least)]
         return between(self._plan, float(np.clip(peak, 0.03, 0.97)))
 
-    def outer_and_first(self) -> tuple[Rule, Rule]:
-        """Level boundaries round all the rules that `tuned` will try, and the first of those."""
-        first = self._grid.rule(self._costs, self._prices)
-        bounds = [x for x in (0.0, *first.accept, *first.reject) if math.isfinite(x)]
-        outer = Rule((min(bounds) - 1,), (max(bounds) + 1,), self._grid.horizon, first.final)
-        return first.gate(outer), first
+    def tuned(self, goal_for: Callable[[Rule, Rule], Measure]) -> Iterator[tuple[Measure, Rule]]:
+        """Rules at which a goal's own measure finds each risk just kept, or to spare.
 
-    def tuned(self, goal: Goal) -> Rule | None:
-        """The rule at which the goal's own measure finds each risk just kept, or to spare."""
-        start = np.log(self._prices)
+        `goal_for` takes level boundaries round all the rules to be tried, and the first of those.
+        """
+        low, high = sorted(self._plan.hypotheses)
+        central = all(low <= value <= high for value in self._typical)
+        for thrift in THRIFTS[:1] if central else THRIFTS[:3]:
+            costs = self._grid.mixture(self._typical, thrift)
+            start = np.log(self._prices if thrift == THRIFTS[0] else self._dual(costs)[1])
+            first = self._grid.rule(costs, np.exp(start))
+            bounds = [x for x in (0.0, *first.accept, *first.reject) if math.isfinite(x)]
+            outer = Rule((min(bounds) - 1,), (max(bounds) + 1,), self._grid.horizon, first.final)
+            goal = goal_for(first.gate(outer), first)
+            if rule := self._meeting(goal, costs, start):
+                yield goal, rule
 
-        def rule(log_prices: np.ndarray) -> Rule:
-            return self._grid.rule(self._costs, np.exp(log_prices))
-
+    def _meeting(self, goal: Goal, costs: np.ndarray, start: np.ndarray) -> Rule | None:
         def excess(log_prices: np.ndarray) -> np.ndarray:
-            over = np.log(goal.risks(rule(log_prices)) / goal.aim)
+            over = np.log(goal.risks(self._grid.rule(costs, np.exp(log_prices))) / goal.aim)
             return np.asarray(np.maximum(over, start - 2 - log_prices))
 
         found = solve_smooth(excess, start, goal.tolerance, (-30, 45))
-        return None if found is None else rule(found)
+        return None if found is None else self._grid.rule(costs, np.exp(found))
 
     def bound(self, cap: int | None) -> float:
         """On the mean ASN of any plan with these risks and this cap."""
         longer = self._grid.horizon < (cap or math.inf)
-        return max(self._net(self._grid.figures(self._pure, self._prices, longer), self._prices), 1)
+        figures = self._grid.figures(self._grid.mixture(self._typical), self._prices, longer)
+        return max(self._net(figures, self._prices), 1.0)
