@@ -138,8 +138,16 @@ def slowest_first(plan: Plan, values: Iterable[float]) -> list[float]:
     return sorted(values, key=lambda value: abs(value - middle))
 
 
-def fill(wanted: Sequence[tuple[Curve, Iterable[float]]], lengths: Container[float] = ()) -> None:
-    """Compute these values of these curves, in one sweep for each method."""
+def fill(
+    wanted: Sequence[tuple[Curve, Iterable[float]]],
+    lengths: Container[float] = (),
+    *,
+    rough: bool = False,
+) -> None:
+    """Compute these values of these curves, in one sweep for each method.
+
+    If `rough`, only the hypotheses need their last digits.
+    """
     for method in dict.fromkeys(curve.method for curve, _ in wanted):
         places = [
             (curve, value)
@@ -147,7 +155,10 @@ def fill(wanted: Sequence[tuple[Curve, Iterable[float]]], lengths: Container[flo
             if curve.method is method
             for value in slowest_first(method.plan, values)
         ]
-        points = [(curve.truth(value), value in lengths) for curve, value in places]
+        points = [
+            (curve.truth(v), None if rough and v not in method.plan.hypotheses else v in lengths)
+            for curve, v in places
+        ]
         for (curve, value), outcome in zip(places, method.outcomes(points), strict=True):
             curve.outcomes[value] = outcome
 

@@ -42,7 +42,8 @@ MAX_DRAWS = 3e10  # some ten minutes on two cores
 _DRAW_SECONDS = 2e-8
 _FEW_REFUSED = 1e-4  # of all readings
 
-Point = tuple[Any, bool]  # a true distribution, and whether the law of the sample size is wanted
+# A true distribution, and whether the law of the sample size is wanted; None if it is only drawn.
+Point = tuple[Any, bool | None]
 
 
 class Method:
@@ -192,7 +193,10 @@ class Method:
                 "simulation method, or name none.",
                 subject="",
             )
-        result = self._solver.compute(self.name, truth, lengths)
+        if lengths is None:
+            result = self._solver.roughly(self.name, truth)
+        else:
+            result = self._solver.compute(self.name, truth, lengths)
         accept, reject = np.clip([result.p_accept, result.p_reject], 0, 1).tolist()
         return self._noted(truth, replace(result, p_accept=accept, p_reject=reject))
 

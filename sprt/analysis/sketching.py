@@ -9,7 +9,7 @@ from sprt.analysis.curves import Curve, fill
 from sprt.analysis.outcome import Outcome
 
 _UNSEEN = 1e-3  # of OC, and relative on ASN: a sixth of the width of a line
-_STRIDE, _FEWEST = 4, 7
+_STRIDE, _FEWEST = 5, 7
 
 
 def sketch(wanted: Sequence[tuple[Curve, Collection[float]]]) -> None:
@@ -17,7 +17,7 @@ def sketch(wanted: Sequence[tuple[Curve, Collection[float]]]) -> None:
     todo = [(curve, _first(curve, sorted(values))) for curve, values in wanted]
     every = dict(wanted)
     while todo:
-        fill(todo)
+        fill(todo, rough=True)
         curves, todo = [curve for curve, _ in todo], []
         for curve in curves:
             outcomes, doubts = _between(curve, sorted(every[curve]))
@@ -29,7 +29,8 @@ def sketch(wanted: Sequence[tuple[Curve, Collection[float]]]) -> None:
 
 def _first(curve: Curve, values: list[float]) -> set[float]:
     plan = curve.method.plan
-    few = {*values[::_STRIDE], values[-1], *plan.hypotheses, plan.acceptable, plan.rejectable}
+    ends = *values[:3:2], *values[:-4:-2]  # a spline is weakest there
+    few = {*values[::_STRIDE], *ends, *plan.hypotheses, plan.acceptable, plan.rejectable}
     jumps = curve.method.simulated or curve.true.get("outliers") or plan.kind.whole_lot(plan)
     return {*values, *few} if jumps or len(few) < _FEWEST else few
 

@@ -37,6 +37,10 @@ class Solver(ABC):
     def compute(self, method: str, truth: Any, lengths: bool) -> Outcome:
         """By any of `methods` but simulation."""
 
+    def roughly(self, method: str, truth: Any) -> Outcome:
+        """`compute`, for a point that is only drawn."""
+        return self.compute(method, truth, False)
+
     def risk_bound(self, truth: Any, side: int) -> float:
         """At least the chance of rejection (`side` 0) or acceptance, if that is quickly told."""
         return 1.0

@@ -41,7 +41,7 @@ class Designer(ABC):
         """From an undesigned plan, by one of `methods`. Its risks must have been verified."""
 
     def calibrated(self, plan: Plan) -> Plan:
-        """The calibrated draft's plan alone, for which a kind may have a quicker way."""
+        """The calibrated draft's plan, or one near enough to show its cost, if that is quicker."""
         return self.draft(plan, "calibrated", {}).plan
 
     def optimal(self, plan: Plan, typical: Typical) -> Draft:

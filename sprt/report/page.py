@@ -31,6 +31,7 @@ from sprt.report.margin_words import margin_note, margin_sentences, margin_table
 from sprt.report.parts import parts_view
 from sprt.report.plots import Panel, figure_of, panels, scenario_panels
 from sprt.report.run_chart import draw_run
+from sprt.report.spacing import space_out
 from sprt.report.switching_words import report_sentences
 from sprt.report.text import percent
 from sprt.report.view import Sheet, draw_walk, view_of, with_unit
@@ -42,7 +43,8 @@ _LISTED_LOTS = 500
 
 def picture(charts: Sequence[Panel]) -> str:
     """An image's source. In an image, SVG can neither run a script nor clash with another's ids."""
-    figure = figure_of(charts, make=partial(new_figure, layout="tight"))  # one pass, and not two
+    figure = figure_of(charts, make=partial(new_figure, layout="none"))
+    space_out(figure)
     return "data:image/svg+xml;base64," + base64.b64encode(render(figure, "svg")).decode()
 
 

@@ -1,5 +1,7 @@
 """Constant boundaries with no cap: the integral equations, as one banded linear system."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy.linalg.lapack import dgbtrf, dgbtrs
 
@@ -21,11 +23,13 @@ def direct_work(step: Step) -> float:
     return step.count * (up - down + 2) * ORDER**3 * max(min(up, -down) + 1, 100)
 
 
-def solve_direct(step: Step, low: float, high: float) -> Outcome | None:
-    """Solve V = payoff + Kᵀ C V, where K is the step and C keeps what lies between the boundaries.
+def system_of(
+    step: Step, low: float, high: float, shift: float = 0.0
+) -> tuple[Callable[[np.ndarray], np.ndarray], np.ndarray, np.ndarray]:
+    """What solves (1 + shift) V = payoff + Kᵀ C V; the payoffs; and the density after one sample.
 
-    The payoffs are acceptance, rejection and one sample, so one factorisation serves OC and ASN.
-    None if the system is singular, as when a step is lost in the rounding of a vast panel.
+    K is the step, and C keeps what lies between the boundaries. The payoffs are acceptance,
+    rejection and one sample, so one factorisation serves OC and ASN.
     """
     count = step.count
     bottom, top = step.position(np.array([low, high]))
@@ -53,16 +57,24 @@ def solve_direct(step: Step, low: float, high: float) -> Outcome | None:
     for i in range(ORDER):
         start = lower + ORDER - 1 - i
         shapes[:, i, start : start + len(column)] = -kinds[:, :, i]
-    shapes[:, :, lower + upper] += 1
+    shapes[:, :, lower + upper] += 1 + shift
     which = np.zeros(count, int)
     which[0], which[-1] = 1, 2
     matrix = shapes[which].reshape(count * ORDER, -1).T
     factors, pivots, _ = dgbtrf(matrix, lower, upper, overwrite_ab=True)
 
+    def solve(columns: np.ndarray) -> np.ndarray:
+        return np.asarray(dgbtrs(factors, lower, upper, columns, pivots)[0])
+
     order = slice(None, None, -1 if flipped else 1)
-    start_at = step.landed.ravel()[order]
-    values, _ = dgbtrs(factors, lower, upper, payoff.reshape(-1, 3)[order], pivots)
-    waiting, _ = dgbtrs(factors, lower, upper, values[:, :1], pivots)
+    return solve, payoff.reshape(-1, 3)[order], step.landed.ravel()[order]
+
+
+def solve_direct(step: Step, low: float, high: float) -> Outcome | None:
+    """None if the system is singular, as when a step is lost in the rounding of a vast panel."""
+    solve, payoff, start_at = system_of(step, low, high)
+    values = solve(payoff)
+    waiting = solve(values[:, :1])
     if not (np.isfinite(values).all() and np.isfinite(waiting).all()):
         return None
     later_accept, later_reject, later_samples = start_at @ values

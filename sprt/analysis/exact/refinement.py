@@ -8,9 +8,10 @@ import numpy as np
 
 from sprt.analysis.effort import about, spend
 from sprt.analysis.exact.direct import direct_work, solve_direct
+from sprt.analysis.exact.long_tests import slow_lengths
 from sprt.analysis.exact.panels import ORDER, Nodes, Step, build_step
 from sprt.analysis.laws import ContinuousLaw, MixedLaw
-from sprt.analysis.outcome import Outcome
+from sprt.analysis.outcome import Lengths, Outcome
 from sprt.errors import TooLargeError
 from sprt.plan import Rule
 from sprt.plan.rule import continuation
@@ -22,6 +23,7 @@ _SECONDS = 2e-10  # for each of them
 MAX_PANELS = 200_000
 SETTLED = TARGET / 30  # far inside the target, since one change can be small by luck
 _WITH_POLE = 20  # panels; where z turns back, its density has a pole, and fewer hardly ever settle
+_LONG, _UNENDED = 150, 2e-3  # an ASN; and the share of tests whose length is not followed
 _COARSE = 0.02  # the chance of one step, from which a law of atoms is followed point by point
 
 
@@ -187,11 +189,16 @@ def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool, settled: 
 
 def _with_lengths(grid: Grid, result: Outcome, settled: bool) -> Outcome:
     """Once the answer has settled, the panels before the last give it too, for far less work."""
-    from sprt.analysis.exact.forward import solve_forward
-
     for panels in (grid.solved[-1 - settled], grid.solved[0]):
         if grid.forward_work(panels, 5) <= MAX_WORK / 2:
-            spread = solve_forward(panels, continuation(grid.rule), lengths=True, leave=2e-3)
-            return replace(result, lengths=spread.lengths)
+            return replace(result, lengths=_lengths_on(panels, grid.rule, result.asn))
     caveat = "tests are too long for exact quantiles of their length (simulation gives them)"
     return replace(result, caveat=result.caveat or caveat)
+
+
+def _lengths_on(step: Step, rule: Rule, asn: float) -> Lengths | None:
+    if asn > _LONG and (lengths := slow_lengths(step, rule.continues(1), asn, _UNENDED)):
+        return lengths
+    from sprt.analysis.exact.forward import solve_forward
+
+    return solve_forward(step, continuation(rule), lengths=True, leave=_UNENDED).lengths

@@ -69,7 +69,7 @@ class WalkDesigner(Designer):
     def calibrated(self, plan: Plan) -> Plan:
         if needs_trials(plan, {}):
             return super().calibrated(plan)
-        return _design(plan, "calibrated", {}, [{}])[0]
+        return _design(plan, "calibrated", {}, [{}], rough=True)[0]
 
     def optimal(self, plan: Plan, typical: Typical) -> Draft:
         from sprt.designer.optimal import optimise, unbeatable
@@ -148,10 +148,11 @@ def _binding_cap(plan: Plan, fixed: FixedPlan) -> int | None:
 
 
 def _design(
-    plan: Plan, method: str, ranges: Ranges, scenarios: list[Assumed]
+    plan: Plan, method: str, ranges: Ranges, scenarios: list[Assumed], *, rough: bool = False
 ) -> tuple[Plan, FixedPlan]:
     shares = ranging.least_favourable(plan, ranges) if ranges else None
-    problem = Problem(ranging.with_increment(plan, *shares) if shares else plan, scenarios)
+    weighed = ranging.with_increment(plan, *shares) if shares else plan
+    problem = Problem(weighed, scenarios, rough=rough)
     fixed = smallest_fixed(problem)
     cap = _binding_cap(plan, fixed)
     rule = _search(problem, method, cap, fixed)

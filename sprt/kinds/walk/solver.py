@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -21,6 +22,8 @@ from sprt.errors import SprtError, TooLargeError
 from sprt.kinds.walk.ordering import by_ordering
 from sprt.kinds.walk.series import solve_series
 from sprt.kinds.walk.wald import solve_wald
+
+_DRAWN = 1e-4
 
 
 class WalkSolver(Solver):
@@ -55,6 +58,12 @@ class WalkSolver(Solver):
         if method == "wald":
             return solve_wald(law, self.rule)
         return exact.solve(law, self.rule, lengths=lengths)
+
+    def roughly(self, method: str, truth: Any) -> Outcome:
+        if method != "exact":
+            return super().roughly(method, truth)
+        law = law_of(self.plan.model, truth, self.censoring, kept=self.kept)
+        return replace(exact.solve(law, self.rule, settled=_DRAWN), caveat=None)
 
     def risk_bound(self, truth: Any, side: int) -> float:
         if self.kept or not has_law(truth):
