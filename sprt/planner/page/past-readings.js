@@ -143,7 +143,7 @@ onPlan(() => {
   reports = {};
   showReport();
   spreadButton.hidden = !$("sd");
-  if ($("sd")?.value !== filled) spread.clear();
+  if (!$("sd")?.offsetParent || $("sd").value !== filled) spread.clear();
 });
 followPlan(panel, () => look(true));
 forget();

@@ -91,6 +91,12 @@ def as_argument(name: str) -> str:
     return "./" * name.startswith("-") + name
 
 
+def one_lot(plan: Plan) -> list[Block]:
+    """What `robustness` makes of a plan with switching."""
+    text = "The figures are for one lot, on the inspection that a series starts on."
+    return [note(text)] * bool(plan.switching)
+
+
 def of_each(result: Any, blocks: Callable[[Any], list[Block]]) -> list[Block]:
     """`blocks` of an ordinary result; or else the lot's findings, and each characteristic's."""
     if not isinstance(result, ByCharacteristic):

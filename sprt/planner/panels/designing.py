@@ -153,12 +153,14 @@ def _beside(result: Design, current: Plan) -> list[Block]:
             theirs = current.kind.designer().summarise("current", current.replace(robust={}))
             theirs = at_worst(theirs, current, dict(result.robust)) if result.robust else theirs
             result = replace(result, wald=current, comparison=(fixed, theirs, ours))
-        saving = [against_current(ours, theirs)]
+        is_alike = replace(theirs, name=ours.name) == ours
+        saving = ["The current plan is as good." if is_alike else against_current(ours, theirs)]
     result = replace(result, plan=result.plan.on(NORMAL) if result.plan.switching else result.plan)
     names = [design_names(result)[0], "current", "designed"]
     table, notes = design_account(result, names)
+    first = int(result.optimality is not None)  # what it was designed for leads
     return [
-        blocks.findings(map(Finding, [*saving, *notes])),
+        blocks.findings(map(Finding, [*notes[:first], *saving, *notes[first:]])),
         blocks.figures("Before and after", table),
         blocks.charts(design_panels(result, names)[:2]),
     ]

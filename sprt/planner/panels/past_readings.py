@@ -152,12 +152,14 @@ def assumptions(request: Trial) -> list[Block]:
     plan, past = request.parsed(), request.past
     result = past.tested(plan, at=() if plan.parts else plan.hypotheses)
     command = blocks.command("robustness", request.argument(), "--history", *past.words())
-    return [*blocks.of_each(result, _evidence), command]
+    return [*blocks.one_lot(plan), *blocks.of_each(result, _evidence), command]
 
 
 @for_customer()
 def _evidence(result: Robustness) -> list[Block]:
     *grounds, conclusion = history_findings(result)
+    if result.plan.model.clocked:
+        grounds.append(Finding("Each row is taken as one unit's life, not as a time on the clock."))
     chart = partial(draw_run, plan=result.plan, history=result.history)
     return [blocks.findings([conclusion, *grounds]), blocks.charts([chart])]
 

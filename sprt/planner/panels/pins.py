@@ -14,6 +14,7 @@ from sprt.report.comparison_charts import comparison_panels
 from sprt.report.findings import samples
 from sprt.report.plan_words import quality
 from sprt.report.text import Table
+from sprt.report.view import time_axis
 
 
 class Pins(Struct):
@@ -43,9 +44,14 @@ def compared(request: Pins) -> list[Block]:
 def _table(result: Comparison) -> Table:
     header, rows = comparison_text.risk_table(result)
     first = result.plans[0]
-    units = [units_of(each) for each in result.plans]
-    for value in first.plan.hypotheses:
-        place = int(abs(first.value - value).argmin())
-        name = f"average at {quality(first.plan, first.value[place], 5)}"
-        rows.append([name, *(samples(own[place]) for own in units)])
-    return header, [*rows, ["average at worst", *(samples(own.max()) for own in units)]]
+    costs = {"average": [units_of(each) for each in result.plans]}
+    key = time_axis(*(each.plan for each in result.plans))[0]
+    if all(key in each.extras for each in result.plans):
+        costs["time"] = [each.extras[key] for each in result.plans]
+    for what, curves in costs.items():
+        for value in first.plan.hypotheses:
+            place = int(abs(first.value - value).argmin())
+            name = f"{what} at {quality(first.plan, first.value[place], 5)}"
+            rows.append([name, *(samples(own[place]) for own in curves)])
+        rows.append([f"{what} at worst", *(samples(own.max()) for own in curves)])
+    return header, rows

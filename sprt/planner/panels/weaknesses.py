@@ -11,12 +11,14 @@ from sprt.report.analysis_text import scenario_table
 from sprt.report.findings import Finding
 from sprt.report.margin_words import margin_note, margin_sentences, margin_table, weakest
 from sprt.report.robustness_charts import draw_margins, draw_risks, varied_alone
+from sprt.report.view import view_of
 
 
 def weaknesses(request: OfPlan) -> list[Block]:
     plan = request.parsed()
     result = robustness(plan, at=() if plan.parts else plan.hypotheses)
-    return [*blocks.of_each(result, _of_one), blocks.command("robustness", request.argument())]
+    command = blocks.command("robustness", request.argument())
+    return [*blocks.one_lot(plan), *blocks.of_each(result, _of_one), command]
 
 
 @for_customer()
@@ -35,5 +37,7 @@ def _of_one(result: Robustness) -> list[Block]:
             blocks.findings(map(Finding, margin_sentences(result))),
         ]
     if result.scenarios[0].true:
-        shown.append(blocks.figures("If an assumed value is wrong", scenario_table(result)))
+        header, rows = scenario_table(result)
+        header = [cell.replace("ASN", view_of(result.plan).counts) for cell in header]
+        shown.append(blocks.figures("If an assumed value is wrong", (header, rows)))
     return shown
