@@ -81,7 +81,8 @@ def test_each_method_is_the_best_by_its_own_measure():
         assert result.optimality.objective < (time.acceptable + time.rejectable) / 2 * 0.995
     assert times["minimax"].worst < result.comparison[-1].time.worst < times["calibrated"].worst
     assert result.comparison[-1].time.longest <= 10350
-    assert "a total time of 5608" in " ".join(design_text(result).split())
+    words = " ".join(design_text(result).split())
+    assert f"takes a total time of {result.optimality.objective:.1f} on average" in words
 
 
 def test_lots_beyond_a_hypothesis_get_a_table_near_the_bound():
@@ -138,3 +139,11 @@ def test_many_units_with_like_lives_agree_with_drawing_them_all():
     expected = np.mean([1, 1, 98] @ lives >= 6000)
     result = analyze(plan, [3000], {"autocorrelation": 0.8}, paths=20_000)
     assert result.p_accept[0] == approx(expected, abs=0.018)
+
+
+def test_a_point_is_the_same_whichever_others_share_its_paths():
+    plan, options = Plan(**WEAR, time_on_test={"units": 4}), {"method": "simulation", "paths": 2000}
+    together = analyze(plan, [500, 700, 1000], {"shape": 2.5}, **options)
+    alone = analyze(plan, [700], {"shape": 2.5}, **options)
+    assert (together.p_accept[1], together.asn[1]) == (alone.p_accept[0], alone.asn[0])
+    assert together.extras["calendar_time"][1] == alone.extras["calendar_time"][0]

@@ -68,11 +68,13 @@ def aged_duration(
     work = most + model.replace * asn * min(asn, model.units)
     paths = int(np.clip(_WORK / work, _FEWEST_PATHS, _PATHS))
     spend(3e-8 * paths * work)
-    first, results = min(model.units, most), new_results(paths)
+    first, results = min(model.units, most), new_results(1, paths)
     lives = _standard_lives(model.units, first, most * model.replace, power, paths)
     rig = model.units, first, model.replace, power
-    run_tests(lives, NO_LAW, rig, times[:, : most + 1] * rate, results, np.arange(paths))
-    totals, clocks = results[2], results[4]
+    run_tests(
+        lives, NO_LAW, rig, times[:, : most + 1] * rate, np.ones(1), results, np.arange(paths)
+    )
+    totals, clocks = results[2][0], results[4][0]
     off = totals - totals.mean()
     slope = off @ clocks / (off @ off) if off.std() > 1e-9 * totals.mean() else 0.0
     return float(clocks.mean() + slope * (total * rate - totals.mean())) * raised(rate, -1 / power)

@@ -6,21 +6,21 @@ import numpy as np
 
 from sprt.compiling import kernel
 
-# For each path: its failures, whether it accepted, its total time, whether it had no verdict, and
-# the clock time at its end.
+# For each scale of life and each path: its failures, whether it accepted, its total time, whether
+# it had no verdict, and the clock time at its end.
 Results = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray, np.ndarray]
 # The units, how many of them are given a life (the others outlast the test), whether they are
 # replaced, and the power of age that is added up.
 Setup = tuple[int, int, bool, float]
-# Weibull lives: the scale, 1 / shape, and the shares of units that fail at once and never.
-Law = tuple[float, float, float, float]
-NO_LAW: Law = (0.0, 0.0, 0.0, 0.0)
+# Weibull lives of scale 1: 1 / shape, and the shares of units that fail at once and never.
+Law = tuple[float, float, float]
+NO_LAW: Law = (0.0, 0.0, 0.0)
 SHORT = -1  # in place of a path's failures, if its lives ran out
 
 
-def new_results(paths: int) -> Results:
-    failures, flags = np.zeros(paths, np.int64), np.zeros(paths, bool)
-    return failures, flags, np.zeros(paths), flags.copy(), np.zeros(paths)
+def new_results(scales: int, paths: int) -> Results:
+    failures, flags = np.zeros((scales, paths), np.int64), np.zeros((scales, paths), bool)
+    return failures, flags, np.zeros(flags.shape), flags.copy(), np.zeros(flags.shape)
 
 
 @kernel
@@ -105,49 +105,60 @@ def _clock_at(
 @kernel
 def _life(hazard: float, law: Law) -> float:
     """The age at which the cumulative hazard is this."""
-    scale, root, at_once, never = law
+    root, at_once, never = law
     if at_once:
         hazard = max(hazard + math.log1p(-at_once), 0.0)
     elif never:
         hazard = -math.log1p(max(math.expm1(-hazard) / (1 - never), -1.0))
-    return float(scale * (hazard if root == 1 else hazard**root))
+    return float(hazard if root == 1 else hazard**root)
+
+
+@kernel
+def _exponential(stream: int, place: int) -> float:
+    """Any draw of a stream, by SplitMix64: a path's lives do not depend on how long others ran."""
+    z = np.uint64(stream) + np.uint64(place) * np.uint64(0x9E3779B97F4A7C15)
+    z = (z ^ (z >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
+    z = (z ^ (z >> np.uint64(27))) * np.uint64(0x94D049BB133111EB)
+    return -math.log((np.int64((z ^ (z >> np.uint64(31))) >> np.uint64(12)) + 0.5) / 2.0**52)
 
 
 @kernel
 def run_tests(
-    draws: np.ndarray,
+    lives: np.ndarray,
     law: Law,
     setup: Setup,
     times: np.ndarray,
+    scales: np.ndarray,
     results: Results,
     paths: np.ndarray,
-) -> tuple[int, int]:
+) -> None:
     """Each path has a row of lives: those of the first units in order, then their replacements'.
 
-    With a `law`, one row of standard exponentials serves the paths in turn, and of the first units
-    only the next to fail is drawn. Returns how many paths that row served, and the draws they used.
+    With a `law` there are no lives, and `paths` names a random stream for each. Of the first units,
+    only the next to fail is then drawn. One path serves every one of the `scales` of life.
     """
     failures, accepted, totals, unfinished, clocks = results
     units, first, replace, power = setup
-    last, lazy, width = times.shape[1] - 1, law[1] > 0, draws.shape[1]
+    last, lazy, width = times.shape[1] - 1, law[0] > 0, lives.shape[1]
     # The running replacements, as a heap by when they fail.
     due, starts = np.empty(min(units, last) + 1), np.empty(min(units, last) + 1)
-    used = 0
-    for turn in range(len(paths)):
-        path, row = paths[turn], 0 if lazy else turn
-        begun = used = used if lazy else first
+    going, factors = np.empty(len(scales), np.int64), np.empty(len(scales))
+    for k in range(len(scales)):
+        factors[k] = min(max(scales[k] ** power, 1e-300), 1e300)
+    for row in range(len(paths)):
+        path, used, left = row if lazy else paths[row], first, len(scales)
+        for k in range(left):
+            going[k] = k
         originals, held, r = units, 0, 0
-        clock, total, spent, hazard, coming, renew = 0.0, 0.0, 0.0, 0.0, 0.0, False
+        clock, total, spent, hazard, coming = 0.0, 0.0, 0.0, 0.0, 0.0
         original = True  # whether the last failure was of one of the first units
-        while True:
-            if used + renew + (lazy and original) > width:
-                if lazy:
-                    return turn, begun
-                r = SHORT
-                break
-            if renew:
-                end = clock + (_life(draws[row, used], law) if lazy else draws[row, used])
-                used, at = used + 1, 0
+        while left:
+            if replace and r:
+                if not lazy and used == width:
+                    failures[0, path] = SHORT
+                    break
+                life = _life(_exponential(paths[row], 2 * r + 1), law) if lazy else lives[row, used]
+                end, used, at = clock + life, used + 1, 0
                 if original:
                     at, held = held, held + 1
                     while at and due[(at - 1) // 2] > end:
@@ -162,10 +173,10 @@ def run_tests(
                         due[at], starts[at], at = due[child], starts[child], child
                 due[at], starts[at] = end, clock
             if original and lazy and originals:
-                hazard, used = hazard + draws[row, used] / originals, used + 1
+                hazard += _exponential(paths[row], 2 * r) / originals
                 coming = _life(hazard, law)
             elif original:
-                coming = draws[row, units - originals] if units - originals < first else math.inf
+                coming = lives[row, units - originals] if units - originals < first else math.inf
 
             original = held == 0 or coming < due[0]
             before, end, aged = total, coming if original else due[0], 0.0
@@ -177,19 +188,26 @@ def run_tests(
                 for each in range(held):
                     own = (end - starts[each]) ** power
                     total, aged = total + own, aged if original or each else own
-            if total >= times[1, r]:
-                accepted[path], total = True, times[1, r]
-                if power == 1:
-                    clock += (total - before) / (originals + held)
-                elif held:
-                    clock = _clock_at(total - spent, clock, originals, starts[:held], power)
+
+            final = r + 1 == last or (originals == 1 and not replace)
+            accept_at, reject_by = times[1, r], times[0, r + 1]
+            for turn in range(left - 1, -1, -1):
+                k = going[turn]
+                scaled = total * factors[k]
+                if scaled >= accept_at:
+                    needed = accept_at / factors[k]
+                    if power == 1:
+                        when = clock + (needed - before) / (originals + held)
+                    elif held:
+                        when = _clock_at(needed - spent, clock, originals, starts[:held], power)
+                    else:
+                        when = ((needed - spent) / originals) ** (1 / power)
+                    failures[k, path], totals[k, path], accepted[k, path] = r, accept_at, True
+                elif scaled <= reject_by or final:
+                    failures[k, path], totals[k, path], when = r + 1, scaled, end
+                    unfinished[k, path] = scaled > reject_by
                 else:
-                    clock = ((total - spent) / originals) ** (1 / power)
-                break
-            clock, r, spent, renew = end, r + 1, spent + aged, replace
-            originals -= original
-            if total <= times[0, r] or r == last or not (replace or originals):
-                unfinished[path] = total > times[0, r]
-                break
-        failures[path], totals[path], clocks[path] = r, total, clock
-    return len(paths), used
+                    continue
+                left -= 1
+                clocks[k, path], going[turn] = when * scales[k], going[left]
+            clock, r, spent, originals = end, r + 1, spent + aged, originals - original

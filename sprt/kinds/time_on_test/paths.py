@@ -1,6 +1,7 @@
 """Simulated tests, under any lives."""
 
 import math
+from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
@@ -26,12 +27,12 @@ def _weibull(truth: Any) -> tuple[float, float] | None:
     return None
 
 
-def _law(truth: Any) -> tuple[float, float, float, float] | None:
-    """For independent Weibull lives, of which only those that end need be drawn."""
+def law_of(truth: Any) -> tuple[float, float, float] | None:
+    """For independent Weibull lives: all but their scale. Only those that end need be drawn."""
     if (weibull := _weibull(truth)) is None or getattr(truth, "autocorrelation", 0):
         return None
     wild = float(getattr(truth, "outliers", 0))
-    return (*weibull, wild, 0.0) if wild and truth.side > 0 else (*weibull, 0.0, wild)
+    return (weibull[1], wild, 0.0) if wild and truth.side > 0 else (weibull[1], 0.0, wild)
 
 
 def _kept(model: TimedModel, truth: Any) -> int | None:
@@ -43,25 +44,23 @@ def _kept(model: TimedModel, truth: Any) -> int | None:
 
 def units_drawn(model: TimedModel, truth: Any) -> float:
     """The work of starting one test, in observations."""
-    return 0 if _law(truth) else model.units * (0.3 if _kept(model, truth) else 2)
+    return 0 if law_of(truth) else model.units * (0.3 if _kept(model, truth) else 2)
 
 
 def timed_paths(
-    model: TimedModel, truth: Any, times: np.ndarray, generator: Any, paths: int
-) -> tuple[np.ndarray, ...]:
+    model: TimedModel, truths: Sequence[Any], times: np.ndarray, generator: Any, paths: int
+) -> list[tuple[np.ndarray, ...]]:
+    """The results under one truth, or under each of several that have the same `law_of`."""
     from sprt.kinds.time_on_test.kernels import new_results, run_tests
 
-    results, left = new_results(paths), np.arange(paths)
-    if (law := _law(truth)) is None:
-        _in_rows(model, truth, times, generator, results)
-        return results
-    draws = np.empty(0)
-    while len(left):
-        size = min(4 * len(left), 16_384) + 2 * len(draws) + 256
-        draws = np.append(draws, generator.standard_exponential(size))
-        done, used = run_tests(draws[None], law, model.setup, times, results, left)
-        left, draws = left[done:], draws[used:]
-    return results
+    results = new_results(len(truths), paths)
+    if (law := law_of(truths[0])) is None:
+        _in_rows(model, truths[0], times, generator, results)
+    else:
+        scales = np.array([weibull[0] for weibull in map(_weibull, truths) if weibull])
+        streams = generator.integers(2**63, size=paths)
+        run_tests(np.empty((0, 0)), law, model.setup, times, scales, results, streams)
+    return list(zip(*results, strict=True))
 
 
 def _in_rows(
@@ -73,7 +72,7 @@ def _in_rows(
 
     streams = Streams(model, truth, 0.0 if getattr(truth, "side", 0) > 0 else math.inf)
     spares = model.replace * (int(model.schedule.usual_failures) + 1)
-    kept, every = _kept(model, truth), np.arange(len(results[0]))
+    kept, every = _kept(model, truth), np.arange(results[0].shape[1])
     parts = min(1 + len(every) * ((kept or model.units) + spares) // _CELLS, len(every))
 
     def run(paths: np.ndarray, lives: np.ndarray, scores: np.ndarray, source: Any) -> None:
@@ -82,8 +81,8 @@ def _in_rows(
             if spares:
                 more = max(lives.shape[1] - setup[1], spares)
                 lives = np.hstack([lives, streams.draw(source, scores, more)])
-            run_tests(lives, NO_LAW, setup, times, results, paths)
-            short = results[0][paths] == SHORT
+            run_tests(lives, NO_LAW, setup, times, np.ones(1), results, paths)
+            short = results[0][0, paths] == SHORT
             paths, scores, lives = paths[short], scores[short], lives[short]
 
     for paths in np.array_split(every, parts):
@@ -96,7 +95,7 @@ def _in_rows(
         for size, find in ((kept, _first_hazards), (model.units, _first_hazards.__wrapped__)):
             hazards, scores = find(model.units, size, truth.autocorrelation, len(paths), seed)
             run(paths, scale * hazards**root, scores.copy(), np.random.default_rng([seed, 1]))
-            if results[0][paths].max() < size:
+            if results[0][0, paths].max() < size:
                 break
 
 

@@ -1,9 +1,10 @@
 """The analysis of time on test: exact for lives of the assumed shape, and by simulation for any."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
+from itertools import groupby, islice
 from typing import Any, cast
 
 import numpy as np
@@ -20,13 +21,14 @@ from sprt.families import Distribution
 from sprt.kinds.time_on_test.duration import aged_duration, exponential_duration, longest_duration
 from sprt.kinds.time_on_test.model import Schedule, TimedModel
 from sprt.kinds.time_on_test.ordering import by_total_time
-from sprt.kinds.time_on_test.paths import timed_paths, units_drawn
+from sprt.kinds.time_on_test.paths import law_of, timed_paths, units_drawn
 from sprt.kinds.time_on_test.running import TimedTest
 from sprt.kinds.time_on_test.running_aged import ASK_FOR_AGES
 from sprt.plan.ageing import power_law
 
 MAX_FAILURES = 2_000_000  # the most that a test is followed for
 MAX_WORK = 5e11  # arithmetic operations in one solution: some minutes
+_SHARED = 600_000  # simulated tests in memory at once
 _EXHAUSTED = "all units can fail before a verdict, which counts here as no acceptance (add units)"
 
 
@@ -159,11 +161,24 @@ class TimedSolver(Solver):
         return {"expected_time": total, "calendar_time": clock, "longest_calendar_time": longest}
 
     def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
+        job = self._job([truth])
+        return lambda generator, paths: job(generator, paths)[0]
+
+    def simulate(self, truths: Sequence[Any], paths: int, seed: int) -> Iterator[Outcome]:
+        """Lives that differ only in scale share their paths."""
+        from sprt.analysis.simulation import in_batches
+
+        for law, same in groupby(truths, law_of):
+            while some := list(islice(same, _SHARED // paths + 1 if law else 1)):
+                batches = in_batches(self._job(some), paths, seed)
+                yield from (self.summarise(list(own)) for own in zip(*batches, strict=True))
+
+    def _job(self, truths: Sequence[Any]) -> Callable[[Any, int], Any]:
         if self._time or self._failures:
             raise SprtError("a simulation cannot know the units' ages. Use the exact method.")
         schedule = self.model.schedule
         count = min(400 * schedule.usual_failures, min(schedule.last_failure, self._supply) + 1)
-        return partial(timed_paths, self.model, truth, _times(schedule, 0, count))
+        return partial(timed_paths, self.model, truths, _times(schedule, 0, count))
 
     def summarise(self, batches: list[Any]) -> Outcome:
         times, unfinished, clocks = (np.concatenate([b[i] for b in batches]) for i in (2, 3, 4))
