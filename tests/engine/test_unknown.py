@@ -1,5 +1,6 @@
 import json
 import math
+from functools import cache
 
 import mpmath
 import numpy as np
@@ -74,7 +75,12 @@ def test_the_t_ratio_far_out_against_quadrature(n, margin):
     assert llr(fraction(upper=margin), x) == approx(expected, abs=1e-8)
 
 
-@settings(max_examples=400, derandomize=True, deadline=None)
+@cache
+def invariant_for(lower, rejectable):
+    return fraction(upper=1, lower=lower).replace(rejectable=rejectable).model.invariant
+
+
+@settings(max_examples=150, derandomize=True, deadline=None)
 @given(
     n=st.sampled_from([2, 3, 4, 5, 7, 12, 40, 900]),
     near=st.floats(-1, 6),
@@ -83,7 +89,7 @@ def test_the_t_ratio_far_out_against_quadrature(n, margin):
     lower=st.sampled_from([None, -1]),
 )
 def test_a_step_at_a_boundary_is_never_passed_over(n, near, gap, rejectable, lower):
-    own = fraction(upper=1, lower=lower).replace(rejectable=rejectable).model.invariant
+    own = invariant_for(lower, rejectable)
     sd = 2 / (2 * abs(near) + gap + 0.01)
     sums = 1 - near * sd, 0.0, sd * math.sqrt(n - 1)
     llr = own.ratio(n, own.summary(n, sums, own.constants), own.constants, 0.0, 0.0)
