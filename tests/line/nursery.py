@@ -51,7 +51,7 @@ class Forked:
 def _become(main, arguments, env, log, folder):
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     for stream in 1, 2:
-        os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND | os.O_CREAT), stream)
+        os.dup2(os.open(log, os.O_WRONLY | os.O_APPEND | os.O_CREAT, 0o644), stream)
     os.environ.clear()
     os.environ.update(env)
     os.chdir(folder)

@@ -18,16 +18,28 @@ def service(tmp_path_factory):
         yield running
 
 
-@pytest.fixture
-def page(browser, service):
+@pytest.fixture(scope="module")
+def tab(browser):
+    """One for all, since a new window costs more than most tests."""
     faults = []
     with browser.new_context(viewport={"width": 1024, "height": 768}) as context:
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
-        page.goto(service.url)
-        expect(page.locator("#connection")).to_have_text("● Connected")
-        yield page
+        yield page, faults
+
+
+@pytest.fixture
+def page(tab, service):
+    page, faults = tab
+    faults.clear()
+    page.goto(service.url)
+    expect(page.locator("#connection")).to_have_text("● Connected")
+    yield page
+    page.unroute_all()
+    for other in page.context.pages[1:]:
+        other.close()
+    page.evaluate("localStorage.clear()")
     assert faults == []
 
 
