@@ -11,6 +11,7 @@ import threading
 from collections.abc import AsyncIterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from functools import cache
 from multiprocessing import forkserver
 from typing import Any
 
@@ -19,20 +20,28 @@ from sprt.planner.tasks import answer, line_of
 MOST = 6  # requests at work at once; others wait their turn
 GRACE = 0.5  # seconds for abandoned work to end by itself, which keeps its worker warm
 _IDLE = 2
-_METHOD = "forkserver" if sys.platform == "linux" else "spawn"
 _MORE, _LAST = b"+", b"."
 
 
-def prepare() -> None:
-    """Where forking is safe, start the process that workers begin as, with the library loaded."""
-    if _METHOD != "forkserver":
-        return
+@cache
+def prepare() -> str:
+    """Where forking is safe, start the process that workers begin as, with the library loaded.
+
+    Returns how workers are started.
+    """
+    if sys.platform != "linux":
+        return "spawn"
     # It must import what this process would, and nothing from the current folder.
     os.environ.update(PYTHONSAFEPATH="1", PYTHONPATH=os.pathsep.join(sys.path))
     forkserver.set_forkserver_preload(["sprt.planner.warming"])
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)  # which it inherits
-    forkserver.ensure_running()
-    signal.signal(signal.SIGINT, handler)
+    try:
+        forkserver.ensure_running()
+    except OSError:  # as when the temporary folder's name is too long for a socket
+        return "spawn"
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    return "forkserver"
 
 
 def _leave_with_parent(folder: str) -> None:
@@ -57,7 +66,7 @@ def _serve(pipe: Any, folder: str) -> None:
 
 class _Worker:
     def __init__(self) -> None:
-        context: Any = multiprocessing.get_context(_METHOD)
+        context: Any = multiprocessing.get_context(prepare())
         self.pipe, theirs = context.Pipe()
         self._folder = tempfile.TemporaryDirectory(prefix="sprt-", ignore_cleanup_errors=True)
         self._process = context.Process(target=_serve, args=(theirs, self._folder.name))

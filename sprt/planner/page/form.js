@@ -78,8 +78,10 @@ export function hinder({ field: id, message }) {
 
 async function draft(own) {
   const { answers, opened, file, removed, designed, note } = form();
+  const slow = setTimeout(() => own === turn && setText("hindrance", "Getting ready. The very first time, this can take a minute."), 2 * GRACE);
   try {
-    const { result, warnings } = await ask("draft", { question: state.question, answers, opened, file, removed, designed });
+    const asked = ask("draft", { question: state.question, answers, opened, file, removed, designed });
+    const { result, warnings } = await asked.finally(() => clearTimeout(slow));
     if (own !== turn) return;
     showNotes(null, "", result.readings);
     showKept(result.kept);
