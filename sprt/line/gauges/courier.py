@@ -75,7 +75,7 @@ class Courier:
         """What holds the line up, if anything does."""
         number, lot, measured = entry.number, entry.heading["lot"], entry.measured
         named = f"#{number} {quote(measured.text.strip())}"
-        if (before := self._omitted.get(entry.id, lot)) != lot:
+        if (before := self._omitted.get(entry.id)) and before != lot:
             self._tell(entry, before, "it was given the wrong lot", f"moved to lot {lot}")
             del self._omitted[entry.id]
         try:
