@@ -130,9 +130,9 @@ def _add_lots(app: FastAPI, desk: Desk) -> None:
         return as_json(await desk.read(lambda ledger: ledger.state_of(ledger.get(lot))))
 
     @app.get("/api/history", responses=openapi.answers(openapi.History, 404, 503))
-    async def get_history(lot: str) -> Response:
-        """A lot's plan, observations, voids, decisions and chart."""
-        told = await desk.read(lambda ledger: history(ledger, lot))
+    async def get_history(lot: str, drawn: bool = False) -> Response:
+        """A lot's plan, observations, voids, decisions and chart: with `drawn`, the pages' chart."""
+        told = await desk.read(lambda ledger: history(ledger, lot, drawn))
         if (link := desk.health.get("mqtt", lambda: "connected")()) != "connected":
             text = f"the service is taking no MQTT messages ({link}), so readings may be missing."
             told["warnings"].append(SprtWarning(text, "inflow").to_dict())

@@ -21,7 +21,8 @@ from sprt.report.view import view_of
 
 
 @for_customer()
-def history(ledger: Ledger, name: str) -> dict[str, Any]:
+def history(ledger: Ledger, name: str, drawn: bool = False) -> dict[str, Any]:
+    """`drawn` gives the charts as the pages draw them."""
     lot = ledger.get(name)
     plan, parts, standing = lot.test.plan, lot.inspection.parts, ledger.state_of(lot)
     walks, counted = walks_of(ledger, lot)
@@ -34,10 +35,10 @@ def history(ledger: Ledger, name: str) -> dict[str, Any]:
     for place in counted:  # a void can bring a late one in, or leave one out
         kept[place]["counted"] = True
     if None in parts:
-        told = _told(parts[None], standing, walks[None])
+        told = _told(parts[None], standing, walks[None], drawn)
     else:
         each = {
-            key: state | _told(parts[key], state, walks[key])
+            key: state | _told(parts[key], state, walks[key], drawn)
             for key, state in standing["characteristics"].items()
         }
         waiting = (key for key, state in each.items() if state["decision"] == Decision.CONTINUE)
@@ -90,9 +91,9 @@ def _summary(test: SequentialTest, standing: Standing, seen: Scrutiny | None = N
     return f"After {view.progress(test)}: {why}"
 
 
-def _told(part: Part, standing: Standing, walk: Walk) -> dict[str, Any]:
-    test = part.test
-    chart = plain(view_of(test.plan).page_chart(walk))
+def _told(part: Part, standing: Standing, walk: Walk, drawn: bool) -> dict[str, Any]:
+    test, view = part.test, view_of(part.test.plan)
+    chart = plain(view.page_chart(walk) if drawn else view.raw_chart(walk))
     for side in ("accept", "reject") if (test.plan.group or 1) > 1 else ():
         # No boundary holds between the ends of groups, so no line joins them.
         chart[side] = [point for end in chart[side] for point in (end, [None, None])]

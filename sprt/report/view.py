@@ -207,6 +207,18 @@ class View(ABC):
 
         return for_page(walk, self.total_name(), self.chart_length)
 
+    def raw_chart(self, walk: Walk) -> dict[str, Any]:
+        """The same for programs, on the scale on which the test decides."""
+        steps, rule = walk.steps, walk.plan.rule
+        samples = [0] * (rule.group == 1) + page_looks(walk)
+        return {
+            "x_label": "samples",
+            "y_label": "log-likelihood ratio",
+            "walk": [(0, 0.0), *((step.n, max(-1e3, min(step.llr, 1e3))) for step in steps)],
+            "accept": [(n, rule.at(n)[0]) for n in samples],
+            "reject": [(n, rule.at(n)[1]) for n in samples],
+        }
+
 
 def page_span(walk: Walk) -> int:
     return max(math.ceil((walk.steps[-1].n if walk.steps else 0) * 1.2) + 2, 10)

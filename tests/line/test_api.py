@@ -1,4 +1,5 @@
 import json
+import math
 import re
 import resource
 import shutil
@@ -195,6 +196,17 @@ def test_a_lot_keeps_its_plan(shared):
 def test_every_kind_of_plan(shared, plan, reading, llr):
     assert shared.post(URL, {"lot": plan, "plan": plan, **reading}).json()["llr"] == approx(llr)
     assert len(shared.get("/api/history", params={"lot": plan}).json()["chart"]["accept"]) > 5
+
+
+def test_the_chart_is_of_the_llr_unless_the_drawn_one_is_asked_for(shared):
+    shared.post(URL, {"lot": "charted", "plan": "erlang-rate", "value": 0.5})
+    raw, drawn = (
+        shared.get("/api/history", params={"lot": "charted", **more}).json()["chart"]
+        for more in ({}, {"drawn": True})
+    )
+    assert raw["walk"] == [[0, 0], [1, approx(2 * math.log(15 / 13) - 1)]]
+    assert raw["reject"][0] == [0, approx(math.log(19))]
+    assert drawn["walk"][1] == [1, approx(0.5 - math.log(15 / 13), abs=1e-3)]
 
 
 def test_events_metrics_and_openapi(shared):

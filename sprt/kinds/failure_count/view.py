@@ -188,3 +188,5 @@ class CountView(View):
 
     def page_chart(self, walk: Walk) -> dict[str, Any]:
         return chart.for_page(walk)
+
+    raw_chart = page_chart

@@ -254,3 +254,5 @@ class StagedView(View):
 
     def page_chart(self, walk: Walk) -> dict[str, Any]:
         return count_chart.for_page(walk, self._lines(walk), apart=self._apart)
+
+    raw_chart = page_chart

@@ -220,7 +220,10 @@ class TimedView(View):
         slope = 2 * middle / (reject_by + accept_at)
         return level(slope, slope * (accept_at - reject_by), top / slope), per
 
-    def page_chart(self, walk: Walk) -> dict[str, Any]:
+    def raw_chart(self, walk: Walk) -> dict[str, Any]:
+        return self.page_chart(walk, levelled=False)
+
+    def page_chart(self, walk: Walk, levelled: bool = True) -> dict[str, Any]:
         schedule = self._model.schedule
         span = page_span(walk) if walk.steps else max(schedule.usual_end() / 2, 4)
         top = int(min(span, schedule.last_failure))
@@ -229,7 +232,7 @@ class TimedView(View):
         corners = [(0.0, 0)]
         for step in walk.steps:
             corners += [(step.total_time or 0.0, corners[-1][1]), (step.total_time or 0.0, step.n)]
-        tilt, per = self._level(top)
+        tilt, per = self._level(top) if levelled else (Level(), "")
         return {
             "x_label": self._axis(),
             "y_label": tilt.words("failures", per),

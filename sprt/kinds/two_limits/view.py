@@ -187,3 +187,5 @@ class TwoLimitsView(View):
             )
             chart[word] = [*low, (None, None), *high]
         return chart
+
+    raw_chart = page_chart

@@ -53,4 +53,4 @@ export const post = (path, body) =>
     body: JSON.stringify(body),
   });
 
-export const getHistory = (lot) => get(`api/history?lot=${encodeURIComponent(lot)}`);
+export const getHistory = (lot) => get(`api/history?drawn=true&lot=${encodeURIComponent(lot)}`);
