@@ -157,6 +157,7 @@ def assumptions(request: Trial) -> list[Block]:
 
 @for_customer()
 def _evidence(result: Robustness) -> list[Block]:
+    assert result.history is not None
     *grounds, conclusion = history_findings(result)
     if result.plan.model.clocked:
         grounds.append(Finding("Each row is taken as one unit's life, not as a time on the clock."))
