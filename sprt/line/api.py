@@ -131,7 +131,7 @@ def _add_lots(app: FastAPI, desk: Desk) -> None:
 
     @app.get("/api/history", responses=openapi.answers(openapi.History, 404, 503))
     async def get_history(lot: str, drawn: bool = False) -> Response:
-        """A lot's plan, observations, voids, decisions and chart: with `drawn`, the pages' chart."""
+        """A lot's plan, observations, voids, decisions and chart; `drawn` gives the pages'."""
         told = await desk.read(lambda ledger: history(ledger, lot, drawn))
         if (link := desk.health.get("mqtt", lambda: "connected")()) != "connected":
             text = f"the service is taking no MQTT messages ({link}), so readings may be missing."

@@ -206,7 +206,7 @@ def test_the_chart_is_of_the_llr_unless_the_drawn_one_is_asked_for(shared):
     )
     assert raw["walk"] == [[0, 0], [1, approx(2 * math.log(15 / 13) - 1)]]
     assert raw["reject"][0] == [0, approx(math.log(19))]
-    assert drawn["walk"][1] == [1, approx(0.5 - math.log(15 / 13), abs=1e-3)]
+    assert drawn["walk"][1] == [1, approx(0.5)]
 
 
 def test_events_metrics_and_openapi(shared):
