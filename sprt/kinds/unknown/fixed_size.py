@@ -79,7 +79,7 @@ def smallest_fixed(plan: Plan) -> FixedPlan:
     if n and isinstance(model, SplitModel):  # a lot near one limit is one of those to be covered
         from sprt.kinds.unknown.counting import balanced_over_splits
 
-        balanced = cache(partial(balanced_over_splits, plan))  # type: ignore[arg-type]
+        balanced = cache(partial(balanced_over_splits, plan))
         n = least(enough, n, most)
     if n is None:
         raise TooLargeError(

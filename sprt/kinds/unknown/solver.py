@@ -235,7 +235,7 @@ class UnknownSolver(Solver):
             return sum(_cost(self.plan, ideal_of(lot), trial[0]) for lot in lots)
         most = _TRIAL_DRAWS[isinstance(self.plan.model, SplitModel)]
         lengths: Any = _trial_lengths(self.plan, truth, most)
-        if (done := np.count_nonzero(lengths)) < _TRIAL_PATHS:
+        if (done := int(np.count_nonzero(lengths))) < _TRIAL_PATHS:
             lengths = min(most / max(done, 1), self.plan.max_samples or np.inf)
         return sum(_cost(self.plan, lot, lengths) for lot in lots)
 

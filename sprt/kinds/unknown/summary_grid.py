@@ -91,7 +91,7 @@ class SummaryGrid:
         ends = self._reach(
             math.log(plan.consumer_risk) - _DEPTH, _DEPTH - math.log(plan.producer_risk)
         )
-        points = np.linspace(*ends.T, width, axis=1)
+        points = np.linspace(ends[:, 0], ends[:, 1], width, axis=1)
         points[0] = 0
         self._summaries = self._summary(self._n[:, None], points)
         self._llr = self._ratio(self._n, self._summaries, self._own.constants)
