@@ -222,7 +222,7 @@ def test_every_command_accepts_it(name, cli, tmp_path, monkeypatch):
     page = (tmp_path / "report.html").read_text()
     assert expected.decision.value.upper() in page
     assert not advice_in(page)
-    if not plan.parts and plan.kind.solver().methods[0] == "simulation":
+    if not plan.parts and analyze(plan, at=[]).method == "simulation":
         assert "simulation of" in page
 
 
