@@ -116,6 +116,11 @@ def test_refusals(keys, words):
             design(PLANS["open"].replace(**keys), method)
 
 
+def test_a_typical_value_in_the_wrong_unit_is_refused():
+    with pytest.raises(SprtError, match="Check the typical value's unit"):
+        design(PLANS["wear"], "optimal", typical=1e-200)
+
+
 @pytest.mark.parametrize("outliers", [0, 0.001])
 def test_many_units_fail_as_the_binomial_says(outliers):
     """Three failures by a fixed time reject. So few hardly change the total time."""

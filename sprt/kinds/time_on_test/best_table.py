@@ -118,18 +118,22 @@ class TableSearch:
         tuned = (self._tuned(shares, thrift) for thrift in track(_THRIFTS, "Designing"))
         first = next(filter(None, tuned), None) or self._tuned({}, 1.0)
         best = (first and self._written(_times(first))) or rival
-        bound = self._bound(shares, cost(best))
+        bound = self._bound(shares, _schedule(best))
         if cost(best) > bound * (1 + _NEAR):
             other = self._written(bent(_times(_schedule(best)), self._model, shares, self._aim))
             best = _least([best, other], cost)
         best = _least([best, rival], cost)
         return best, cost(best), min(bound, cost(best))
 
-    def _bound(self, shares: Shares, objective: float) -> float:
+    def _bound(self, shares: Shares, schedule: Schedule) -> float:
         from scipy.optimize import minimize
 
         lattice, longer = self._lattice_of(_BOUND_HORIZON)
-        waiting = lattice.waiting(shares)
+        objective, fair = mean_time(schedule, shares), {}
+        for rate, share in shares.items():
+            failures = 1 + solve_timed(schedule, rate, math.inf).asn
+            fair[rate] = share * math.exp(-failures * math.log1p(lattice.error(rate)))
+        waiting = lattice.waiting(fair)
 
         def gap(log_prices: np.ndarray) -> float:
             prices = self._prices(log_prices.clip(*_LOG_PRICES))
@@ -167,7 +171,7 @@ class TableSearch:
         ends = 0.45 - 2.5 / math.sqrt(self._fixed.n), 0.6
         share = minimize_scalar(saving, bounds=ends, options={"xatol": 0.01}).x
         own = tuned(float(share))
-        found = own and self._written(_times(own))
+        found = self._written(_times(own)) if own else None
         if found and worst(found) <= -1.001 * saving(share):  # no plan does better at that rate
             return found
         return _least([found, rival()], worst)

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections import defaultdict
 from dataclasses import replace
 from functools import partial
 from typing import cast
@@ -17,7 +18,7 @@ from sprt.designer.goal import smooth_margin
 from sprt.designer.ranges import Ranges
 from sprt.designer.results import Draft, FixedPlan, Optimality, Summary, Times
 from sprt.designer.tuning import least
-from sprt.errors import SprtError, SprtWarning, TooLargeError
+from sprt.errors import SprtError, SprtWarning, TooLargeError, quote
 from sprt.kinds.time_on_test.model import Schedule, TimedModel
 from sprt.kinds.time_on_test.section import TIME_ON_TEST
 from sprt.kinds.time_on_test.solver import risks_of, solve_timed
@@ -26,6 +27,7 @@ from sprt.plan.rule import wald_boundaries
 
 MAX_FIXED = 3000  # failures
 _STRETCH = 1.6  # a cap this many times the fixed plan's failures costs a few percent of time
+_WORST_TYPICAL = 1000  # times the rejectable rate of failure
 _CAPS_ALONE = Rule((-math.inf,), (math.inf,))  # a fixed-duration plan
 
 
@@ -169,7 +171,14 @@ class TimedDesigner(Designer):
         from sprt.kinds.time_on_test.best_table import TableSearch
 
         model, fixed = cast(TimedModel, plan.model), _fixed_within_limits(plan)
-        shares = {model.rate_at(value): share for value, share in typical.items()}
+        shares: dict[float, float] = defaultdict(float)
+        for value, share in typical.items():
+            if (rate := model.rate_at(value)) > _WORST_TYPICAL * model.rates[1]:
+                raise SprtError(
+                    f"lots at {quote(value)} fail over {_WORST_TYPICAL:,} times as often as "
+                    "rejectable ones, too often to design for. Check the typical value's unit."
+                )
+            shares[max(rate, 1e-15 * model.rates[0])] += share
         search = TableSearch(plan, fixed[0])
         designed, objective, bound = search.optimal(shares, _calibrated(plan, *fixed))
         optimality = Optimality(objective=objective, lower_bound=bound)

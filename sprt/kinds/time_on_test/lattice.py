@@ -96,12 +96,16 @@ class Lattice:
         """What a unit of time costs in each cell, if these shares of lots fail at these rates."""
         total = np.zeros((len(self._rows) - 1, len(self._times)))
         for rate, share in shares.items():
-            times = min(max(rate / self._level, 1e-300), 1e100)
+            times = max(rate / self._level, 1e-300)
             logs = np.add.outer(
                 (math.log(times) + 1 - times) * self._rows[:-1], (1 - times) * self._times
             )
             total += share * np.exp(logs.clip(-LARGEST_LOG, LARGEST_LOG, out=logs), out=logs)
         return total / self._level
+
+    def error(self, rate: float) -> float:
+        """The share by which the grid overstates the time to each failure, at this rate."""
+        return ((rate / self._level - 1) / self._shape[0]) ** 2 / 12
 
     def _solved(
         self, waiting: np.ndarray, prices: np.ndarray, beyond: tuple[float, float]

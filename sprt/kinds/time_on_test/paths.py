@@ -29,9 +29,10 @@ def _weibull(truth: Any) -> tuple[float, float] | None:
 
 def law_of(truth: Any) -> tuple[float, float, float] | None:
     """For independent Weibull lives: all but their scale. Only those that end need be drawn."""
-    if (weibull := _weibull(truth)) is None or getattr(truth, "autocorrelation", 0):
+    flawed = isinstance(truth, Flawed)
+    if (weibull := _weibull(truth)) is None or (flawed and truth.autocorrelation):
         return None
-    wild = float(getattr(truth, "outliers", 0))
+    wild = float(truth.outliers) if flawed else 0.0
     return (weibull[1], wild, 0.0) if wild and truth.side > 0 else (weibull[1], 0.0, wild)
 
 
@@ -109,9 +110,15 @@ def _first_hazards(
     model = build_model(get_family("normal"), "mean", {"sd": 1.0}, (0.0, 1.0), None)
     streams = Streams(model, Flawed(ideal=model.acceptable, autocorrelation=autocorrelation))
     generator = np.random.Generator(np.random.SFC64(seed))
-    least, scores = np.empty((paths, kept)), streams.start(generator, paths)
-    for start in range(0, paths, step := _CELLS // 8 // units + 1):
+    # Under a positive correlation, a lot's mirror image errs the other way, and so is a second lot.
+    sides = 2 if autocorrelation > 0 else 1
+    scores = streams.start(generator, math.ceil(paths / sides))
+    least = np.empty((sides, len(scores), kept))
+    for start in range(0, len(scores), step := _CELLS // 8 // units + 1):
         drawn = streams.draw(generator, scores[start : start + step], units)
-        drawn.partition(kept - 1)
-        least[start : start + step] = drawn[:, :kept]
-    return -special.log_ndtr(-np.sort(least)), scores
+        for side in least:
+            drawn.partition(kept - 1)
+            side[start : start + step] = drawn[:, :kept]
+            drawn *= -1
+    lowest = np.sort(least.reshape(-1, kept)[:paths])
+    return -special.log_ndtr(-lowest), np.append(scores, -scores)[:paths]
