@@ -159,7 +159,7 @@ class LotTable:
         places = np.flatnonzero(self.columns["outside"])
         names = "outside", "first_outside", "outside_origin"
         rows = zip(*(self.columns[name][places].tolist() for name in names), strict=True)
-        texts = (outside_words(self.plan, *row, self.row_word) for row in rows)
+        texts = (outside_words(self.plan, n, x, line, self.row_word) for n, x, line in rows)
         return zip(places.tolist(), texts, strict=True)
 
     def known_sizes(self) -> list[float | None]:

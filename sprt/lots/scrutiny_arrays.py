@@ -180,9 +180,12 @@ def doubtful(expected: Expectation, columns: Columns) -> np.ndarray:
             scatter = expected.scatter(count, total, deviance, np)
             found |= (count > 1) & (scatter > expected.most_scatter(count))
         for name in ("low", "high") if expected.relative else ():
-            # Its share of the lot's squares is then at least that of an ordinary reading's edge.
-            gap = expected.terms(columns[name], None, np)[0] - total / count
-            squares = deviance - total * total / count
-            found |= (count > 1) & ~(gap * gap * (ORDINARY + count) < ORDINARY * squares)
+            (offset, square), others = expected.terms(columns[name], None, np), count - 1
+            mean = (total - offset) / others
+            squares = np.maximum(deviance - square - others * mean * mean, 0.0)
+            sd = np.sqrt(squares / np.maximum(others - 1, 1)) + 1e-100
+            y, centre = offset + expected.centre, mean + expected.centre
+            apart = expected.model.deviance_beside(y, others, centre, sd, np)
+            found |= (others > 0) & ~((apart < ORDINARY) & (square < LARGEST_DEVIANCE))
             found |= (columns[name] == 0) & expected.doubts_zero
     return np.asarray(found)

@@ -129,6 +129,11 @@ class Model:
         """
         return student_tail(y, count, mean, sd) if abs(y - mean) > _BEYOND_SKEW * sd else 1.0
 
+    def deviance_beside(self, y: Any, count: Any, mean: Any, sd: Any, m: Any) -> Any:
+        """For arrays: at least the square of the normal score that has `tail_beside`."""
+        freedom = m.maximum(count - 1, 1)
+        return (count > 1) * freedom * m.log1p(((y - mean) / sd) ** 2 / (1 + 1 / count) / freedom)
+
     def censoring_fault(self, time: float | None) -> str | None:
         """Why units cannot be taken off at this time, after the name of the setting."""
         if time is None:

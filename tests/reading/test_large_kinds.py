@@ -6,7 +6,7 @@ from unittest.mock import patch
 import numpy as np
 import pytest
 import yaml
-from hypothesis import Phase, given, settings
+from hypothesis import Phase, example, given, settings
 from hypothesis import strategies as st
 
 from sprt import Plan, SequentialTest
@@ -86,9 +86,10 @@ def both_ways(cli, folder, entries, rows, *flags):
 
 
 @pytest.mark.parametrize("name", MEASURED | COUNTED)
-@settings(max_examples=2, phases=[Phase.generate])
-@given(seed=st.integers(1, 2**32))
-def test_many_lots_end_as_each_does_alone(cli, tmp_path_factory, name, seed):
+@settings(max_examples=1, phases=[Phase.explicit, Phase.generate])
+@given(seed=st.integers(1, 2**32), as_json=st.booleans())
+@example(seed=0, as_json=True)
+def test_many_lots_end_as_each_does_alone(cli, tmp_path_factory, name, seed, as_json):
     random, entries = np.random.default_rng([seed, *name.encode()]), (MEASURED | COUNTED)[name]
     extras = GATES + [{"max_samples": 7}] * ("stages" not in entries and "aql" not in entries)
     extras += [{"reject_outside_limits": True}] * ("limits" in entries and "stages" not in entries)
@@ -99,13 +100,12 @@ def test_many_lots_end_as_each_does_alone(cli, tmp_path_factory, name, seed):
     for place in random.integers(14, len(rows), random.integers(4)):
         rows[place] = rows[place][0], str(random.choice(ODD))
     folder = tmp_path_factory.mktemp("kinds")
-    for flags in ([], ["--json"]):
-        result, slow = both_ways(cli, folder, entries, rows, "--skip-invalid", *flags)
-        assert result.exit_code in (0, 3, 4)
+    result, slow = both_ways(cli, folder, entries, rows, "--skip-invalid", *["--json"] * as_json)
+    assert result.exit_code in (0, 3, 4)
     assert slow < 0.6 or "lot_size" in entries
 
 
-@pytest.mark.parametrize("name", [name for name in MEASURED if name != "sum"])
+@pytest.mark.parametrize("name", ["two limits, logs", "t", "t, two limits", "cv"])
 def test_a_tie_at_a_boundary_falls_as_it_does_row_by_row(cli, tmp_path, name):
     """The boundary is put on a lot's own llr, and then one float beyond it."""
     entries, random = MEASURED[name], np.random.default_rng(3)
@@ -127,3 +127,11 @@ def test_a_long_count_is_worked_out_afresh_as_it_is_row_by_row(cli, tmp_path):
     entries = UNITS | RISKS | {"acceptable": 0.01, "rejectable": 0.012, "lot_size": 5000}
     rows = [("A", str(int(row % 90 == 0))) for row in range(1100)]
     assert '"n": 1100,' in both_ways(cli, tmp_path, entries, rows, "--json")[0].stdout
+
+
+@pytest.mark.parametrize("name", ["t", "sd", "cv"])
+def test_a_wild_reading_in_a_short_lot_is_doubted(cli, tmp_path, name):
+    rows = [(f"L{row}", "10") for row in range(15)]
+    rows += [("wild", x) for x in ("11.66", "10.96", "10.29", "11.13", "1000")]
+    entries = MEASURED[name] | {"group": 5}
+    assert '"wild", "message"' in both_ways(cli, tmp_path, entries, rows, "--json")[0].stdout

@@ -84,6 +84,14 @@ class UnknownModel(Model):
         side = special.fdtr if y < mean else special.fdtrc
         return float(side(2 * shape, 2 * shape * count, y / mean))
 
+    def deviance_beside(self, y: Any, count: Any, mean: Any, sd: Any, m: Any) -> Any:
+        if self.limit is not None:
+            return Model.deviance_beside(self, y, count, mean, sd, m)
+        stated = self.acceptable.values[1], self.rejectable.values[1]
+        if self.unknown != "rate":
+            return ((y - mean) / max(stated)) ** 2 / (1 + 1 / count)
+        return gamma_deviance(min(stated))(y, mean, m)
+
     def against(self, value: float) -> Invariant:
         """The test of the acceptable hypothesis against this tested value."""
         return invariant_of(self, self.at(value))
