@@ -73,7 +73,7 @@ def answer(name: str, body: bytes, tell: Callable[[bytes], None]) -> bytes:
 
     function, shape = resolve(name)
     try:
-        request = msgspec.json.decode(body, type=shape)
+        request: Any = msgspec.json.decode(body, type=shape)
     except (msgspec.MsgspecError, UnicodeError, RecursionError) as error:
         return line_of(error=f"The request is not one of the page's: {error}.")
     with warnings.catch_warnings(record=True) as caught, reporting_to(report):

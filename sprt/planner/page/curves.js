@@ -4,13 +4,14 @@ import { scale, ticks } from "./chart.js";
 import { html, svg } from "./dom.js";
 
 const [WIDTH, HEIGHT, TOP, BOTTOM, RIGHT] = [390, 270, 10, 226, 372];
+const DIGITS = new Intl.NumberFormat("en", { maximumFractionDigits: 12 }); // slow to make
 const known = (point) => point.every(Number.isFinite);
 let clips = 0;
 
 function written(value, { percent }, digits = 10) {
   const shown = Number((percent ? value * 100 : value).toPrecision(digits));
   const far = shown && (Math.abs(shown) >= 1e9 || Math.abs(shown) < 1e-5);
-  return (far ? shown.toExponential() : shown.toLocaleString("en", { maximumFractionDigits: 12 })) + (percent ? "%" : "");
+  return (far ? shown.toExponential() : DIGITS.format(shown)) + (percent ? "%" : "");
 }
 
 function extent(values) {
