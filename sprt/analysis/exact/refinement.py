@@ -144,7 +144,8 @@ def _window(law: ContinuousLaw, rule: Rule) -> tuple[float, float]:
 
 def solve_continuous(law: ContinuousLaw, rule: Rule, *, lengths: bool, settled: float) -> Outcome:
     grid = Grid(law, rule)
-    fewest = _WITH_POLE if law.turns and settled <= SETTLED else 0
+    pole = law.turns and grid.endless and settled <= SETTLED
+    fewest = min(_WITH_POLE, MAX_PANELS // 4) if pole else 0
     answers, target, asn_slack, grain = grid.on_panels(10, fewest), TARGET, 1, 0.0
     if isinstance(law, MixedLaw):  # atoms put jumps in the density, so the last digits are dear
         target, asn_slack, settled = MIXED_TARGET, 30, max(settled, 3e-7)
