@@ -21,7 +21,7 @@ class UnknownState(State):
 
 
 class UnknownTest(SequentialTest):
-    """A step that is sure to decide nothing leaves its llr to be worked out when it is read."""
+    """A step whose verdict is sure leaves its llr to be worked out when it is read."""
 
     __slots__ = ("_invariant", "_known", "_least", "_most", "_room", "_sums")
 
@@ -88,6 +88,8 @@ class UnknownTest(SequentialTest):
         self._sums = sums = own.add(n, self._sums, math.log(x) if own.on_logs else x)
         if own.surely_between and own.surely_between(n, sums, own.constants, low, high):
             llr = None
+        elif self._surely_decides(n):
+            return self._decision
         else:
             llr = own.ratio(n, own.summary(n, sums, own.constants), own.constants, 0.0, 0.0)
             if not low < llr < high:
@@ -97,6 +99,17 @@ class UnknownTest(SequentialTest):
         if n + 1 >= self._cap:
             self._low, self._high = self._plan.rule.continues(n + 1)
         return _CONTINUE
+
+    def _surely_decides(self, n: int) -> bool:
+        """If so, it stands decided. At the cap, the reason hangs on the llr itself."""
+        own = self._invariant
+        if own.surely_between and n != self._plan.rule.max_samples:
+            for far, edge in ((-math.inf, self._low), (math.inf, self._high)):
+                if own.surely_between(n, self._sums, own.constants, *sorted((far, edge))):
+                    self._move(n, far)
+                    self._known = None
+                    return True
+        return False
 
     def _weigh(self, x: float, size: float | None, suspended: bool, quantity: int) -> None:
         weighing.check_support(self._plan.model, x)
