@@ -12,7 +12,7 @@ from sprt.analysis import exact
 from sprt.analysis.after_stopping import Quality
 from sprt.analysis.censoring import Censoring
 from sprt.analysis.flaws import Flawed
-from sprt.analysis.laws import Law, has_law, law_of
+from sprt.analysis.laws import ContinuousLaw, Law, has_law, law_of
 from sprt.analysis.outcome import Outcome
 from sprt.analysis.outright import kept_range
 from sprt.analysis.solver import Solver
@@ -69,7 +69,12 @@ class WalkSolver(Solver):
         if self.kept or not has_law(truth):
             return 1.0
         law = law_of(self.plan.model, truth, self.censoring)
-        return law.chance_beyond(self.rule, -1 if side else 1)
+        bound = law.chance_beyond(self.rule, -1 if side else 1)
+        stated = self.plan.consumer_risk if side else self.plan.producer_risk
+        if bound < stated or not (isinstance(law, ContinuousLaw) and law.turns):
+            return bound
+        rough = exact.solve(law, self.rule, settled=_DRAWN)  # the last digits of a pole are dear
+        return min(bound, (rough.p_accept if side else rough.p_reject) + rough.p_accept_error)
 
     def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
         from sprt.kinds.walk.paths import flawed_paths, walk_paths
