@@ -20,7 +20,7 @@ def check_path(path: str | Path) -> None:
     check_writable(path)
 
 
-def new_figure(width: float = 8.0, height: float = 4.8, layout: str = "constrained") -> Any:
+def new_figure(width: float = 8.0, height: float = 4.8, layout: Any = "constrained") -> Any:
     from matplotlib.figure import Figure
 
     return Figure(figsize=(width, height), layout=layout)
