@@ -1,7 +1,6 @@
 """The flags that the analyzing commands share."""
 
 from collections.abc import Callable, Sequence
-from functools import partial
 from typing import Any
 
 import click
@@ -9,7 +8,7 @@ import click
 from sprt.analysis.flaws import FLAWS
 from sprt.analysis.methods import METHODS
 from sprt.cli.output import json_option, named_values, plot_option
-from sprt.cli.parsing import Whole, Word
+from sprt.cli.parsing import Whole, Word, stacked
 from sprt.files import check_writable, write_whole
 from sprt.report import figures
 from sprt.report.analysis_text import tidy_csv
@@ -62,14 +61,8 @@ _OPTIONS = (
 )
 
 
-def _with(options: Sequence[Callable[..., Any]], command: Callable[..., Any]) -> Callable[..., Any]:
-    for option in reversed(options):
-        command = option(command)
-    return command
-
-
-truth_options = partial(_with, _TRUTH_OPTIONS)
-analysis_options = partial(_with, _OPTIONS)
+truth_options = stacked(*_TRUTH_OPTIONS)
+analysis_options = stacked(*_OPTIONS)
 
 
 def check_outputs(inputs: Sequence[str], csv_path: str | None, plot_path: str | None) -> None:

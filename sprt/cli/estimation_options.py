@@ -6,7 +6,7 @@ from typing import Any
 import click
 
 from sprt.cli.output import echo_json, json_option, plot_option
-from sprt.cli.parsing import Word
+from sprt.cli.parsing import Word, stacked
 from sprt.estimation.losses import LOSSES
 from sprt.estimation.options import METHODS
 from sprt.report import figures
@@ -24,20 +24,11 @@ def prior_option(flag: str, whose: str = "") -> Callable[[Command], Command]:
     )
 
 
-def _all(*options: Callable[[Command], Command]) -> Callable[[Command], Command]:
-    def decorate(command: Command) -> Command:
-        for option in reversed(options):
-            command = option(command)
-        return command
-
-    return decorate
-
-
 method_option = click.option(
     "--method", type=Word(METHODS), default="mle", help="The estimator (default: mle)."
 )
 known_option = values_option("--known", "A parameter that is not estimated")
-bayes_options = _all(
+bayes_options = stacked(
     click.option(
         "--loss", type=Word(LOSSES), help="The loss of a Bayes estimate (default: squared)."
     ),
@@ -50,7 +41,7 @@ bayes_options = _all(
         help="The level of intervals, as 0.9 or 90% (default: 95%).",
     ),
 )
-target_options = _all(
+target_options = stacked(
     click.option(
         "--at", multiple=True, metavar="T", help="Add reliability at this time; repeatable."
     ),
@@ -70,7 +61,7 @@ def _checked(context: click.Context, parameter: click.Parameter, path: str | Non
     return path
 
 
-output_options = _all(plot_option("the result", callback=_checked), json_option)
+output_options = stacked(plot_option("the result", callback=_checked), json_option)
 
 
 def show(result: Any, text: Callable[[Any], str], plot_path: str | None, as_json: bool) -> None:

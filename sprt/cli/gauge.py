@@ -1,6 +1,5 @@
 """`sprt gauge`."""
 
-import os
 import re
 import signal
 from contextlib import suppress
@@ -11,6 +10,7 @@ import click
 
 from sprt.cli.output import named_values, reader_may_leave
 from sprt.cli.parsing import Whole, Word
+from sprt.cli.service_options import token
 from sprt.errors import SprtError, printable
 from sprt.extras import needing
 from sprt.files import check_writable
@@ -69,7 +69,7 @@ def command(
     if chosen.keys() - {"kind"}:
         raise SprtError("--where takes only kind=LABEL here, as in kind=N or kind=01A.")
     serial = Port(port, baud, framing, flow)
-    client = Client(url, os.environ.get("SPRT_TOKEN", "").strip() or None)
+    client = Client(url, token())
     path = Path(spool) if spool else _spool_for(port)
     check_writable(path)
     flags = {key: value for key, value in heading.items() if value is not None}

@@ -1,6 +1,6 @@
 """Commands, words and whole numbers as they are typed, with one wording for each mistake."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import click
@@ -68,6 +68,17 @@ def _as_whole(value: Any) -> int | None:
             return int(float(value)) if float(value).is_integer() else None
         except ValueError:
             return None
+
+
+def stacked(*options: Callable[[Any], Any]) -> Callable[[Any], Any]:
+    """One decorator for these options, which the help lists in this order."""
+
+    def decorate(command: Any) -> Any:
+        for option in reversed(options):
+            command = option(command)
+        return command
+
+    return decorate
 
 
 def worded_for(command: click.Command | None, error: SprtError) -> str:

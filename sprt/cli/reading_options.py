@@ -7,7 +7,7 @@ from typing import Any
 import click
 from pydantic import ValidationError
 
-from sprt.cli.parsing import Whole
+from sprt.cli.parsing import Whole, stacked
 from sprt.errors import SprtError, quote, warn
 from sprt.plan import DataOptions
 
@@ -79,9 +79,7 @@ def reading_options(command: Callable[..., Any]) -> Callable[..., Any]:
         given = {k: v for k, v in flags.items() if v not in (None, ()) and v is not False}
         return command(reading=given, **arguments)
 
-    decorated: Callable[..., Any] = gather
-    for option in reversed(_OPTIONS):
-        decorated = option(decorated)
+    decorated: Callable[..., Any] = stacked(*_OPTIONS)(gather)
     return decorated
 
 

@@ -100,14 +100,7 @@ class Many:
     ) -> np.ndarray:
         """Move undecided lots along z[start : start + left]. Returns the rows that each used."""
         rule, n = self.plan.rule, columns["n"][lots]
-
-        def ends(samples: Callable[[], np.ndarray], path: np.ndarray) -> Any:
-            # Under a constant rule, the last sample needs no boundaries to end the walk.
-            low, high = undecided(rule, 1 if rule.constant else samples())
-            return (path <= low) | (path >= high)
-
-        left = np.minimum(left, continuation(rule)[2] - n)
-        taken, llr, _ = add_up(ends, z, start, left, n, columns["llr"][lots])
+        taken, llr = advance(rule, z, start, left, n, columns["llr"][lots])
         columns["n"][lots], columns["llr"][lots] = n + taken, llr
         columns["verdict"][lots] = verdicts(rule, n + taken, llr)
         return taken
@@ -171,9 +164,27 @@ class Screened(Many, ABC):
         columns["llr"][lots] = list(map(self.llr, n, figures))
 
 
-def verdicts(rule: Rule, n: np.ndarray, llr: np.ndarray) -> np.ndarray:
+def sides(rule: Rule, n: np.ndarray, llr: np.ndarray) -> np.ndarray:
+    """-1 where a sum accepts, 1 where it rejects, and 0 where the test goes on."""
     low, high = undecided(rule, n)
-    return np.where(n == 0, OPEN, np.where(llr <= low, ACCEPTED, REJECTED * (llr >= high)))
+    return np.where(n == 0, 0, np.where(llr <= low, -1, llr >= high))
+
+
+def verdicts(rule: Rule, n: np.ndarray, llr: np.ndarray) -> np.ndarray:
+    return np.array([OPEN, REJECTED, ACCEPTED]).take(sides(rule, n, llr))
+
+
+def advance(
+    rule: Rule, z: np.ndarray, start: np.ndarray, length: np.ndarray, n: np.ndarray, llr: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """`add_up` as far as a verdict. Returns the steps that each lot took, and its sum."""
+
+    def ends(samples: Callable[[], np.ndarray], path: np.ndarray) -> Any:
+        # Under a constant rule, the last sample needs no boundaries to end the walk.
+        low, high = undecided(rule, 1 if rule.constant else samples())
+        return (path <= low) | (path >= high)
+
+    return add_up(ends, z, start, np.minimum(length, continuation(rule)[2] - n), n, llr)[:2]
 
 
 def add_up(

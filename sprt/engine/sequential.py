@@ -297,10 +297,13 @@ class SequentialTest:
                 return
 
 
-def standing_at(plan: Plan, **state: Any) -> SequentialTest:
+def standing_at(plan: Plan, n: int, llr: float, **state: Any) -> SequentialTest:
     """A test that the package itself has taken this far, and so needs none of `as_state`."""
     test = SequentialTest(plan)
-    test._resume(test.STATE(**state))
+    if state:
+        test._resume(test.STATE(n=n, llr=llr, **state))
+    else:
+        test._move(n, llr)
     return test
 
 

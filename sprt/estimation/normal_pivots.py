@@ -11,20 +11,26 @@ from sprt.estimation.samples import Sample
 from sprt.families import Family
 
 
+def mean_and_root(
+    family: Family, known: Mapping[str, float], sample: Sample
+) -> tuple[float, float]:
+    """The mean, unless it is known, and the root of the sum of squares about it."""
+    x = np.log(sample.failures) if family.name == "lognormal" else sample.failures
+    counts = sample.failure_counts
+    mean = known.get(family.names[0], float(x[0] + counts @ (x - x[0]) / sample.failed))
+    size = np.abs(x - mean).max() or 1.0  # so that no square overflows
+    return mean, float(size * np.sqrt(counts @ ((x - mean) / size) ** 2))
+
+
 class NormalPivots:
     """Each method gives the value that the truth is below with confidence `level`."""
 
     def __init__(self, family: Family, known: Mapping[str, float], sample: Sample) -> None:
         self._logs = family.name == "lognormal"
-        x = np.log(sample.failures) if self._logs else sample.failures
         self._mean_known, self._sd = family.names[0] in known, known.get(family.names[1])
-        self._n, counts = sample.failed, sample.failure_counts
-        self._mean = known.get(family.names[0], float(x[0] + counts @ (x - x[0]) / self._n))
+        self._n = sample.failed
         self._degrees = self._n - (not self._mean_known)
-        size = np.abs(x - self._mean).max() or 1.0
-        self._root = float(
-            size * np.sqrt(counts @ ((x - self._mean) / size) ** 2)
-        )  # of the squares
+        self._mean, self._root = mean_and_root(family, known, sample)
 
     @staticmethod
     def suit(family: Family, sample: Sample) -> bool:

@@ -9,6 +9,7 @@ from scipy.special import chdtrc, chdtri, ndtr, ndtri
 
 from sprt.errors import ArgumentError
 from sprt.estimation.estimators import Estimator
+from sprt.estimation.normal_pivots import mean_and_root
 from sprt.estimation.options import Options
 from sprt.estimation.results import ToleranceInterval
 from sprt.estimation.samples import Sample
@@ -54,17 +55,14 @@ def tolerance_interval(
         life = estimator.target("life", coverage if options.sided == "lower" else 1 - coverage)
         return ToleranceInterval(life.lower, life.upper, coverage)
     logs, n = family.name == "lognormal", sample.units
-    x = np.log(sample.failures) if logs else sample.failures
     mean, sd = (known.get(name) for name in family.names)
-    centre = float(np.average(x, weights=sample.failure_counts)) if mean is None else mean
+    centre, root = mean_and_root(family, known, sample)
     freedom = n - (mean is None)
     if sd is not None:
         reach = sd * _half_width(-ndtri((1 - options.confidence) / 2) / math.sqrt(n), coverage)
     else:
-        size = float(np.abs(x - centre).max())  # so that no square overflows
-        spread = size * math.sqrt(sample.failure_counts @ ((x - centre) / size) ** 2 / freedom)
         error = n**-0.5 if mean is None else 0.0
-        reach = spread * _factor(error, freedom, coverage, options.confidence)
+        reach = root / math.sqrt(freedom) * _factor(error, freedom, coverage, options.confidence)
     ends = np.array([centre - reach, centre + reach])
     with np.errstate(over="ignore"):
         lower, upper = (np.exp(ends) if logs else ends).tolist()

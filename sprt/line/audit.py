@@ -13,7 +13,7 @@ from sprt.line.inbox import store
 from sprt.line.inspection import Inspection
 from sprt.line.ledger import Ledger
 from sprt.line.life.opening import stored_plan, written_plan
-from sprt.line.life.series import result_difference, series_differences
+from sprt.line.life.places import result_difference, series_differences
 from sprt.line.lot_replay import lot_differences
 from sprt.line.seals import head
 from sprt.line.tampering import chain_breaks, layout_changes, missing_heads, seal_of

@@ -26,6 +26,7 @@ from sprt.line.seals import Columns, Sealer
 from sprt.line.upgrading import upgrade
 
 READING = "value, trials, exposure, suspended, quantity"
+NOT_VOID = "NOT EXISTS (SELECT 1 FROM voids WHERE observation = observations.id)"
 NOTES = "entered, serial, gauge"
 _WAIT = 10.0  # seconds, for another writer
 

@@ -11,7 +11,7 @@ from sprt.engine import Decision
 from sprt.errors import DataError, quote
 from sprt.line import omissions, seals
 from sprt.line.custody import Custody
-from sprt.line.database import READING, connect, insert_observations, storage_errors
+from sprt.line.database import NOT_VOID, READING, connect, insert_observations, storage_errors
 from sprt.line.inbox import holds
 from sprt.line.inspection import Entry, Standing, in_full, is_revised
 from sprt.line.life.dispositions import disposed
@@ -26,7 +26,6 @@ from sprt.plan import Plan
 
 _CONTINUE = Decision.CONTINUE
 _CACHED_LOTS = 10_000
-_NOT_VOID = "NOT EXISTS (SELECT 1 FROM voids WHERE observation = observations.id)"
 _MOST_STANDINGS = 500_000  # in the answer to one request, which repeats every characteristic's
 
 
@@ -141,7 +140,7 @@ class Ledger:
         """All that are not void, in order of arrival, as far as they have been written."""
         query = f"""SELECT characteristic, source, {READING} FROM observations
             WHERE lot = ? AND +id <= ?
-            AND {_NOT_VOID} ORDER BY id"""
+            AND {NOT_VOID} ORDER BY id"""
         return [(row[0], row[2:], row[1]) for row in self.db.execute(query, (lot, last))]
 
     def plans_in_use(self) -> list[tuple[str, Plan]]:
@@ -206,7 +205,7 @@ class Ledger:
         if (row := self.db.execute(query, (lot.id, str(void.id))).fetchone()) is None:
             raise NotFoundError(f"lot {quote(lot.name)} has no observation {quote(void.id)}.")
         if lot.pending or not supervisor:
-            query = f"SELECT id FROM observations WHERE lot = ? AND {_NOT_VOID} ORDER BY id"
+            query = f"SELECT id FROM observations WHERE lot = ? AND {NOT_VOID} ORDER BY id"
             if row in (standing := self.db.execute(query, (lot.id,)).fetchall()):
                 readings, place = self.readings(lot.id), standing.index(row)
                 if not supervisor:

@@ -23,6 +23,7 @@ Name = Annotated[str, Meta(min_length=1, max_length=MAX_NAME, extra_json_schema=
 # An id is stored as text, and a minus sign takes one character. msgspec bounds only 64-bit numbers.
 _BELOW, _ABOVE = -(10 ** (MAX_NAME - 1)), 10**MAX_NAME
 _RANGE = {"exclusiveMinimum": _BELOW, "exclusiveMaximum": _ABOVE}  # checked by `_check_names`
+Fate = Literal["release", "hold", "concession", "scrap", "return"]
 LotSize = Annotated[int, Meta(ge=1, le=MAX_LOT)]
 Reason = Annotated[str, Meta(max_length=2000, pattern=f"[^{_SPACE}]")]
 Serial = Annotated[int, Meta(extra_json_schema=_RANGE)]
@@ -96,7 +97,7 @@ class Omission(Struct, kw_only=True, forbid_unknown_fields=True):
 
 class Disposition(Struct, kw_only=True, forbid_unknown_fields=True):
     lot: Name
-    disposition: Literal["release", "hold", "concession", "scrap", "return"]
+    disposition: Fate
     reason: Reason
 
 

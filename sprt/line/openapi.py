@@ -28,14 +28,17 @@ _REFUSALS = {
     503: "The ledger cannot be used, the service is busy, or the lot has messages pending; "
     "nothing was stored",
 }
-_SENT = schema_components([messages.Observation, messages.Void])[1]
-_LIST = {"type": "array", "items": _SENT["Observation"], "maxItems": messages.MAX_LIST}
-OBSERVATIONS, VOID = {"anyOf": [_SENT["Observation"], _LIST]}, _SENT["Void"]
-DISPOSITION, OMISSION, RESUMPTION = (
-    schema_components([model])[1][model.__name__]
-    for model in (messages.Disposition, messages.Omission, messages.Resumption)
-)
-Fate = Literal["release", "hold", "concession", "scrap", "return"]
+
+
+def schema_of(message: type) -> dict[str, Any]:
+    return schema_components([message])[1][message.__name__]
+
+
+_ONE = schema_of(messages.Observation)
+_LIST = {"type": "array", "items": _ONE, "maxItems": messages.MAX_LIST}
+OBSERVATIONS, VOID = {"anyOf": [_ONE, _LIST]}, schema_of(messages.Void)
+DISPOSITION, OMISSION = schema_of(messages.Disposition), schema_of(messages.Omission)
+RESUMPTION, DISMISSAL = schema_of(messages.Resumption), schema_of(messages.Dismissal)
 
 
 class _Answer(BaseModel):
@@ -95,7 +98,7 @@ class LotState(CharacteristicState):
     supplier: str | None = None
     inspection: Literal["normal", "tightened", "reduced", "discontinued"] | None = None
     reinspects: str | None = None
-    disposition: Fate | None = None
+    disposition: messages.Fate | None = None
     pending: int = Field(0, description="MQTT messages that wait, and hold the lot back.")
     characteristics: Mapping[str, CharacteristicState] | None = _with_characteristics("By name.")
     waiting: list[str] | None = _with_characteristics("Those still to be measured.")
@@ -200,7 +203,7 @@ class StoredDecision(_Record):
 
 
 class StoredDisposition(_Record):
-    disposition: Fate
+    disposition: messages.Fate
     reason: str
     time: str
 

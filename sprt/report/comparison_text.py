@@ -32,9 +32,9 @@ def counted_in(plan: Plan, beside: Sequence[Plan] = ()) -> str:
     return "units" if view_of(plan).counts == "samples" else view_of(plan).counts
 
 
-def at_quality(plan: Plan, value: float, digits: int = 3) -> str:
-    amount = quality(plan, value, digits)
-    return f"{amount} nonconforming" if is_fraction(plan) else f"{plan.model.test} {amount}"
+def at_quality(plan: Plan, value: float) -> str:
+    amount = quality(plan, value, 3)
+    return f"{amount} nonconforming" if is_fraction(plan) else f"{quality_name(plan)} {amount}"
 
 
 def points(difference: float, *, bound: bool = False) -> str:

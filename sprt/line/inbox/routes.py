@@ -7,7 +7,6 @@ from typing import Annotated, Any
 
 from fastapi import FastAPI, Query, Request
 from fastapi.responses import Response
-from msgspec.json import schema_components
 from pydantic import BaseModel, Field
 
 from sprt.line import messages, openapi
@@ -44,9 +43,7 @@ def add_pending(app: FastAPI, desk: Desk) -> None:
         """The MQTT messages that cannot be applied yet, oldest first."""
         return as_json(await listing(limit))
 
-    body = schema_components([messages.Dismissal])[1]["Dismissal"]
-
-    @app.post("/api/pending/dismissals", **openapi.posted(body, Pending, 404))
+    @app.post("/api/pending/dismissals", **openapi.posted(openapi.DISMISSAL, Pending, 404))
     async def dismiss_pending(request: Request) -> Response:
         """Give up a pending message, or several, and apply those that waited behind."""
         sent = messages.parse_dismissal(await body_of(request))

@@ -8,7 +8,7 @@ from sprt.errors import ArgumentError, SprtWarning, quote, warn
 from sprt.line.ledger import Ledger
 from sprt.line.life.names import tidy
 from sprt.line.life.opening import check_labels
-from sprt.line.life.series import Places
+from sprt.line.life.places import Places
 from sprt.line.life.switching import resume
 from sprt.line.lots import LotRecord
 from sprt.line.messages import MAX_NAME, ConflictError, NotFoundError, Observation, Resumption

@@ -12,7 +12,7 @@ from sprt.line.inspection import Inspection
 from sprt.line.life.dispositions import disposed
 from sprt.line.life.facts import BLANK, Life
 from sprt.line.life.names import given, tidy
-from sprt.line.life.series import STRICTNESS, Places, reduces, series_of
+from sprt.line.life.places import STRICTNESS, Places, reduces, series_of
 from sprt.line.life.switching import enter
 from sprt.line.lots import LotRecord
 from sprt.line.messages import ConflictError, Observation, UnopenedError

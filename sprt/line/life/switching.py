@@ -4,7 +4,7 @@ import json
 from typing import TYPE_CHECKING, Any
 
 from sprt.line.life.names import given
-from sprt.line.life.series import OPENED, RESUMED, UNDECIDED, Places, counts_as, series_of
+from sprt.line.life.places import OPENED, RESUMED, UNDECIDED, Places, counts_as, series_of
 from sprt.line.lots import LotRecord
 from sprt.line.messages import ConflictError, NotFoundError, Resumption
 from sprt.plan.standing import DISCONTINUED, TIGHTENED

@@ -17,7 +17,7 @@ from sprt.line.exchange import as_json
 from sprt.line.lookup.catalogue import Catalogue, key_of
 from sprt.line.lookup.search import Filter, page_of
 from sprt.line.lookup.suppliers import supplier_history
-from sprt.line.messages import UnavailableError
+from sprt.line.messages import Fate, UnavailableError
 
 _MOST_WAITING = 50
 _WHEN = "When the lot was opened: a day of UTC, or a time with its offset."
@@ -108,7 +108,7 @@ def add_lookup(app: FastAPI, desk: Desk) -> None:
         serial: Text = "",
         exact: Annotated[bool, Query(description="Match whole names only.")] = False,
         decision: Literal["", "continue", "accept", "reject"] = "",
-        disposition: Literal["", "none", "release", "hold", "concession", "scrap", "return"] = "",
+        disposition: Literal["", "none", Fate] = "",
         start: Start = "",
         end: End = "",
         before: Before = 0,

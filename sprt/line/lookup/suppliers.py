@@ -4,6 +4,7 @@ import sqlite3
 from collections import Counter
 from typing import Any
 
+from sprt.line.database import NOT_VOID
 from sprt.line.inspection import parts_of
 from sprt.line.life.opening import stored_plan
 from sprt.line.lookup.search import VERDICT, Filter, page_of
@@ -11,8 +12,7 @@ from sprt.plan import Plan
 from sprt.plan.hypotheses import ends
 
 _MOST_PARTS = 1000
-_KEPT = """FROM observations WHERE lot = :lot AND characteristic IS :name
-    AND NOT EXISTS (SELECT 1 FROM voids WHERE observation = observations.id)"""
+_KEPT = f"FROM observations WHERE lot = :lot AND characteristic IS :name AND {NOT_VOID}"
 _OUTSIDE = "value > :upper OR (value < :lower AND NOT suspended)"  # as `weighing.is_outside`
 # A delivery's fate is the latest word on any of its inspections.
 _TOTALS = f"""WITH chosen AS (SELECT id, delivery, {VERDICT} AS decision FROM names WHERE {{}}),

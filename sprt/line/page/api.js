@@ -1,5 +1,7 @@
 // Requests to the service.
 
+import { capitalised } from "./words.js";
+
 const PATIENCE = 10_000; // ms
 
 // A proxy may put the service under a prefix. And fetch refuses an address with a password in it.
@@ -14,7 +16,7 @@ export function logIn() {
   location.assign(addressOf(`login?${new URLSearchParams({ next: `./${next}` })}`));
 }
 
-export class ServiceError extends Error {
+class ServiceError extends Error {
   /** `status` is 0 when no answer came. */
   constructor(status, detail, ofLot = false) {
     super(detail);
@@ -41,7 +43,7 @@ async function request(path, options, patience = PATIENCE) {
   const asksItself = response.headers.get("WWW-Authenticate")?.startsWith("Basic");
   if (response.status === 401 && !asksItself && location.pathname !== addressOf("login").pathname) logIn();
   const detail = typeof body?.detail === "string" ? body.detail : `Error ${response.status}.`;
-  throw new ServiceError(response.status, detail.charAt(0).toUpperCase() + detail.slice(1), response.headers.has("Sprt-Pending"));
+  throw new ServiceError(response.status, capitalised(detail), response.headers.has("Sprt-Pending"));
 }
 
 export const get = (path, patience) => request(path, {}, patience);

@@ -6,14 +6,13 @@ import { $, html, setText } from "./dom.js";
 import { parseNumber } from "./numbers.js";
 import { by, headingOf, releaseOf, retryOf, utc } from "./release.js";
 import { showWarnings } from "./warnings.js";
-import { counted, FATES, limitsText, OUTCOMES, SIGNS, valueText } from "./words.js";
+import { counted, FATES, limitsText, OUTCOMES, valueText, verdictText } from "./words.js";
 
 const CAUSES = { observation: "a reading", void: "a void" };
 const MOST_NAMED = 8;
 
 const cell = (text, kind = "") => html("td", { class: kind }, text);
 const paragraphs = (texts) => texts.map((text) => html("p", {}, text.replaceAll("`", "")));
-const outcome = (decision) => `${SIGNS[decision]} ${OUTCOMES[decision]}`;
 
 /** The ratio has no finite value where one hypothesis cannot give the readings. */
 const llrText = (llr) => (llr !== null && Math.abs(llr) < 1e15 ? llr.toFixed(3) : "infinite");
@@ -116,13 +115,13 @@ function showCharacteristic(record, part) {
   const name = part.characteristic;
   const state = record.characteristics[name];
   const limits = part.pass_fail ? "pass or fail" : limitsText(part);
-  const texts = [name, limits, outcome(state.decision), state.n, part.limits ? state.outside : ""];
+  const texts = [name, limits, verdictText(state.decision), state.n, part.limits ? state.outside : ""];
   $("characteristics").append(html("tr", {}, ...texts.map((text) => cell(text, "wraps"))));
   const readings = record.observations.filter((reading) => reading.characteristic === name);
   const lead = html(
     "div",
     { class: "lead text" },
-    html("h2", {}, `${name}: ${outcome(state.decision)}`),
+    html("h2", {}, `${name}: ${verdictText(state.decision)}`),
     html("p", { class: "note" }, state.summary),
     ...paragraphs(state.description),
     drawChart(state.chart, 760, 230),
@@ -139,7 +138,7 @@ function showStanding(record) {
   document.title = `${title} · ${record.lot}`;
   setText("title", title);
   $("verdict").classList.add(decision === "accept" && !clean ? "qualified" : decision);
-  setText("verdict-word", decision === "accept" && !clean ? "⚠ ACCEPTED" : outcome(decision).toUpperCase());
+  setText("verdict-word", decision === "accept" && !clean ? "⚠ ACCEPTED" : verdictText(decision).toUpperCase());
   setText("summary", record.summary);
   $("release").className = release.kind;
   $("release").append(html("b", {}, release.word), html("p", {}, ...release.text));

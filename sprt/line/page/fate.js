@@ -4,6 +4,7 @@ import { maySupervise } from "./account.js";
 import { get, getHistory, post } from "./api.js";
 import { $, html, setText, showList } from "./dom.js";
 import { askReason } from "./reasons.js";
+import { FATES, isLapsed } from "./words.js";
 
 const CHOICES = {
   release: "Release",
@@ -12,19 +13,12 @@ const CHOICES = {
   scrap: "Scrap",
   return: "Return to the supplier",
 };
-const FATES = {
-  release: "Released",
-  hold: "On hold",
-  concession: "Used under a concession",
-  scrap: "Scrapped",
-  return: "Returned",
-};
+const IN_FULL = { ...FATES, concession: "Used under a concession" };
 
 const percent = (share) => `${Number((100 * share).toPrecision(3))}%`;
 
-const isLapsed = ({ warnings }) => warnings.some(({ code }) => code === "disposition");
 
-export const fateText = (state) => (isLapsed(state) ? "⚠ NO LONGER HOLDS: " : "") + (FATES[state.disposition] ?? "");
+export const fateText = (state) => (isLapsed(state) ? "⚠ NO LONGER HOLDS: " : "") + (IN_FULL[state.disposition] ?? "");
 
 /** `state` is a lot's, or the first reading of one that is not open yet. */
 export function labelsText({ part, supplier, inspection, reinspects, reinspection }) {

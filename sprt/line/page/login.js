@@ -1,8 +1,10 @@
 // The login page.
 
+import { $ } from "./dom.js";
+import { capitalised } from "./words.js";
+
 const PATIENCE = 20_000; // ms
 const home = new URL(".", location.origin + location.pathname);
-const byId = (id) => document.getElementById(id);
 
 /** The page that was asked for, if it is one of this service's. */
 function destination() {
@@ -24,7 +26,7 @@ async function logIn() {
     const answer = await ask("api/login", {
       method: "POST",
       headers: { "Content-Type": "application/json" },
-      body: JSON.stringify({ name: byId("name").value, password: byId("password").value }),
+      body: JSON.stringify({ name: $("name").value, password: $("password").value }),
     });
     if (!answer.ok) return (await answer.json()).detail;
     if (!(await ask("api/me")).ok) return "the browser did not keep the login. Allow cookies for this site.";
@@ -33,13 +35,13 @@ async function logIn() {
   }
 }
 
-byId("login").addEventListener("submit", async (event) => {
+$("login").addEventListener("submit", async (event) => {
   event.preventDefault();
-  byId("submit").disabled = byId("problem").hidden = true;
+  $("submit").disabled = $("problem").hidden = true;
   const problem = await logIn();
   if (!problem) return location.replace(destination());
-  byId("problem").textContent = problem.charAt(0).toUpperCase() + problem.slice(1);
-  byId("submit").disabled = byId("problem").hidden = false;
-  byId("password").value = "";
-  byId("password").focus();
+  $("problem").textContent = capitalised(problem);
+  $("submit").disabled = $("problem").hidden = false;
+  $("password").value = "";
+  $("password").focus();
 });

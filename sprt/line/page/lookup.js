@@ -2,10 +2,9 @@
 
 import { get } from "./api.js";
 import { $, html, setText } from "./dom.js";
-import { counted, FATES, OUTCOMES, SIGNS } from "./words.js";
+import { counted, FATES, verdictText } from "./words.js";
 
 export const address = (page, query) => `${page}?${new URLSearchParams(query)}`;
-export const verdictText = (decision) => `${SIGNS[decision]} ${OUTCOMES[decision]}`;
 
 /** As 2026-03-31 14:05, by the user's own clock. */
 export function localTime(time) {

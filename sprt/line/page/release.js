@@ -1,7 +1,7 @@
 // What a certificate may call itself, and what it says of a lot's release.
 
 import { html } from "./dom.js";
-import { FATES } from "./words.js";
+import { FATES, isLapsed } from "./words.js";
 
 const RELEASES = ["release", "concession"];
 
@@ -15,7 +15,7 @@ const lotLink = (lot) => html("a", { href: `certificate?${new URLSearchParams({ 
 /** Why a release no longer speaks for the lot as it stands, if it does not. */
 function overtaken(record) {
   if (record.pending) return "Messages for this lot are still waiting to be applied.";
-  return record.warnings.some(({ code }) => code === "disposition") ? "That no longer rests on what it did: see the warning." : "";
+  return isLapsed(record) ? "That no longer rests on what it did: see the warning." : "";
 }
 
 /** `kind` is released, doubtful, barred or none. */

@@ -2,8 +2,8 @@
 
 import { scale, ticks } from "./chart.js";
 import { svg } from "./dom.js";
-import { address, localTime, verdictText } from "./lookup.js";
-import { FATES } from "./words.js";
+import { address, localTime } from "./lookup.js";
+import { FATES, verdictText } from "./words.js";
 
 const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [1160, 380, 92, 1150, 44, 262];
 const ROWS = { unknown: 284, fate: 312, day: 338, key: 370 };

@@ -4,7 +4,12 @@ export const SIGNS = { accept: "✓", reject: "✕", continue: "…" };
 export const OUTCOMES = { accept: "Accepted", reject: "Rejected", continue: "Undecided" };
 export const FATES = { release: "Released", hold: "On hold", concession: "Concession", scrap: "Scrapped", return: "Returned" };
 
+export const verdictText = (decision) => `${SIGNS[decision]} ${OUTCOMES[decision]}`;
+export const capitalised = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 export const counted = (count, noun) => `${count} ${noun}${count === 1 ? "" : "s"}`;
+
+/** Whether a lot's release no longer rests on what it did. */
+export const isLapsed = ({ warnings }) => warnings.some(({ code }) => code === "disposition");
 
 /** What `about` says of one characteristic, or of all readings under an ordinary plan. */
 export const partOf = (about, name) =>

@@ -87,14 +87,13 @@ def _cookie_settings(request: Request) -> dict[str, Any]:
 
 def add_login(app: FastAPI, desk: Desk) -> None:
     passwords = _Passwords()
-    schema = msgspec.json.schema_components([Login])[1]["Login"]
 
     @app.get("/api/me", responses=openapi.answers(Me))
     async def me(request: Request) -> Response:
         """Who the service takes the sender to be."""
         return _me(who_sent(request), request.scope.get("sprt.role"), app.state.roster.has_users)
 
-    @app.post("/api/login", **openapi.posted(schema, Me, 429))
+    @app.post("/api/login", **openapi.posted(openapi.schema_of(Login), Me, 429))
     async def log_in(request: Request) -> Response:
         """Start a person's session, which a cookie then carries."""
         roster: Roster = app.state.roster

@@ -14,7 +14,7 @@ from typing import NamedTuple
 
 from sprt.engine import Decision
 from sprt.errors import SprtWarning, quote
-from sprt.line.database import READING
+from sprt.line.database import NOT_VOID, READING
 from sprt.line.inspection import Inspection
 from sprt.line.schema import take_steps
 from sprt.lots.series import folded, result_of
@@ -150,8 +150,8 @@ class Places:
 def result_difference(db: sqlite3.Connection, lot: int, empty: Inspection) -> str | None:
     """Replay a lot, against the result that its series has for it."""
     series, recorded, _ = Places(db).of(lot)
-    query = f"""SELECT characteristic, {READING} FROM observations o WHERE lot = ?
-        AND NOT EXISTS (SELECT 1 FROM voids WHERE observation = o.id) ORDER BY id"""
+    query = f"""SELECT characteristic, {READING} FROM observations
+        WHERE lot = ? AND {NOT_VOID} ORDER BY id"""
     for name, *reading in db.execute(query, (lot,)) if series else ():
         empty.replay(name, tuple(reading), "")
     if (result := counts_as(empty)) is recorded:
