@@ -20,7 +20,7 @@ from sprt.planner.tasks import FieldError
 from sprt.shell import command_line
 
 MOST_CHARACTERS = 200  # in a field
-_DESIGN = ("boundaries", "increment", "robust")
+_DESIGN = ("boundaries", "increment", "robust", "table")  # the last is a life test's
 _LABELS = ("name", "unit")  # no design depends on these
 Entries = dict[str, Any]
 
@@ -227,12 +227,12 @@ def _readings(fields: list[Field], keys: Entries, answers: dict[str, str]) -> di
     return readings
 
 
-def _undesigned(entries: Entries) -> Entries:
+def _undesigned(entries: Entries, section: str = "") -> Entries:
     """Without what a design wrote, in each characteristic and inspection too."""
     return {
-        key: _undesigned(value) if isinstance(value, dict) else value
+        key: _undesigned(value, key) if isinstance(value, dict) else value
         for key, value in entries.items()
-        if key not in _DESIGN
+        if key not in _DESIGN or section == "characteristics"  # whose names are the user's
     }
 
 
@@ -250,7 +250,7 @@ def draft(form: Form) -> dict[str, Any]:
     if (is_changed or form.removed) and form.designed and _undesigned(kept) != kept:
         kept = _undesigned(kept)
         notice = "The design was for other answers, so this plan is without it. Design it again."
-    elif is_changed and "boundaries" in kept:
+    elif is_changed and ("boundaries" in kept or _get(kept, "time_on_test.table")):
         notice = "The file's boundaries were set for its own answers. Remove them, or design again."
     if is_changed or not form.opened:
         _check(question, keys, fields)

@@ -133,3 +133,17 @@ def test_a_changed_answer_ends_a_design_and_keeps_a_files_boundaries():
         result = ask("draft", **form, designed=designed)["result"]
         assert ("boundaries:" in result["text"]) is not designed
         assert result["notice"]
+
+
+def test_a_changed_life_ends_a_designed_table():
+    plan = yaml.safe_load(drafted("life")["result"]["text"])
+    plan["time_on_test"]["table"] = [
+        {"failures": 0, "accept_at": 3000},
+        {"failures": 1, "reject_by": 3000},
+    ]
+    form = ask("open", text=yaml.safe_dump(plan))["result"]
+    form["answers"]["good_mtbf"] = "4000"
+    for designed in (True, False):
+        result = ask("draft", **form, designed=designed)["result"]
+        assert ("accept_at" in result["text"]) is not designed
+        assert result["notice"]

@@ -55,7 +55,7 @@ function showKept(keys = {}) {
     $("more").firstElementChild.focus();
   };
   const item = ([key, value]) => html("li", {}, html("code", {}, `${key}: ${value}`), button("Remove", () => remove(key), { "aria-label": `Remove ${key}` }));
-  const shown = Object.entries(keys).filter(([key]) => !(form().designed && ["boundaries", "increment", "robust"].includes(key)));
+  const shown = Object.entries(keys).filter(([key]) => !(form().designed && ["boundaries", "increment", "robust", "time_on_test"].includes(key)));
   $("kept-keys").replaceChildren(...shown.map(item));
   $("kept").hidden = !shown.length;
 }
