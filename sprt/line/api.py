@@ -14,7 +14,15 @@ from sprt import __version__
 from sprt.errors import SprtError, SprtWarning
 from sprt.line import hosting, messages, omissions, openapi
 from sprt.line.desk import Changes, Desk
-from sprt.line.exchange import HEADERS, as_json, body_of, may_supervise, sender_of, who_sent
+from sprt.line.exchange import (
+    HEADERS,
+    UNBUFFERED,
+    as_json,
+    body_of,
+    may_supervise,
+    sender_of,
+    who_sent,
+)
 from sprt.line.history import history
 from sprt.line.inbox.holds import PendingError
 from sprt.line.inbox.routes import add_pending, keep_trying
@@ -176,8 +184,7 @@ def _add_watching(app: FastAPI, desk: Desk) -> None:
         """Server-sent events: a lot's state whenever it changes."""
         if len(desk.listeners) >= MAX_WATCHERS:
             raise messages.UnavailableError(f"{MAX_WATCHERS} pages are watching. Close some.")
-        unbuffered = {"X-Accel-Buffering": "no", **HEADERS}  # or nginx holds the events back
-        return StreamingResponse(changes(), media_type="text/event-stream", headers=unbuffered)
+        return StreamingResponse(changes(), media_type="text/event-stream", headers=UNBUFFERED)
 
     @app.get("/healthz", responses=openapi.answers(openapi.Health, guarded=False))
     async def health() -> Response:

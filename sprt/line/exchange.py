@@ -11,6 +11,7 @@ from starlette.requests import ClientDisconnect
 from sprt.line import messages
 
 HEADERS = {"X-Content-Type-Options": "nosniff", "Cache-Control": "no-store"}
+UNBUFFERED = {"X-Accel-Buffering": "no", **HEADERS}  # or nginx holds a stream back
 
 
 def as_json(content: Any) -> Response:

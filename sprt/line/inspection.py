@@ -9,7 +9,7 @@ from sprt.engine import Decision, SequentialTest, State, weighing
 from sprt.errors import ObservationError, SprtWarning, quote, suggest
 from sprt.lots.doubts import certain_verdict, doubts_of, zero_words
 from sprt.lots.expectation import expectation_of
-from sprt.lots.lot import Lot
+from sprt.lots.lot import Lot, is_counted
 from sprt.lots.scrutiny import Scrutiny
 from sprt.lots.sizes import LATE_ADVICE, late_failure_doubts, size_doubts
 from sprt.plan import Plan
@@ -50,9 +50,8 @@ class Part:
         self.shown: Standing | None = None  # until the next reading
         self.failed = 0.0  # failures among its late readings
         self.after: SequentialTest | None = None  # of late measurements, which seldom fail outright
-        is_counted = plan.lot_size or plan.acceptable == 0 or test.BY_UNITS
-        self.tally = Lot("", test, seen=self.seen) if is_counted else None
-        self.wary = bool(is_counted)  # whether each reading needs a full look
+        self.tally = Lot("", test, seen=self.seen) if is_counted(plan) else None
+        self.wary = self.tally is not None  # whether each reading needs a full look
 
     def count(self, reading: Reading, source: str) -> None:
         self.shown = None

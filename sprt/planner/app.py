@@ -10,7 +10,7 @@ from fastapi.responses import Response, StreamingResponse
 
 from sprt.errors import SprtError
 from sprt.line import hosting
-from sprt.line.exchange import HEADERS, as_json, body_of
+from sprt.line.exchange import UNBUFFERED, as_json, body_of
 from sprt.line.guard import is_loopback
 from sprt.planner.forms import QUESTIONS
 from sprt.planner.tasks import TASKS
@@ -41,8 +41,7 @@ def create_app() -> FastAPI:
         if name not in TASKS:
             raise HTTPException(404)
         lines = app.state.workers.run(name, await body_of(request, TASKS[name].most_bytes))
-        unbuffered = {"X-Accel-Buffering": "no", **HEADERS}
-        return StreamingResponse(lines, media_type="application/x-ndjson", headers=unbuffered)
+        return StreamingResponse(lines, media_type="application/x-ndjson", headers=UNBUFFERED)
 
     return app
 

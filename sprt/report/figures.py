@@ -1,5 +1,6 @@
 """Making and saving figures, with no window and no global state."""
 
+import base64
 import io
 import warnings
 from collections.abc import Mapping
@@ -36,6 +37,11 @@ def render(figure: Any, kind: str) -> bytes:
         figure.set_dpi(130)
         getattr(get_registered_canvas_class(kind)(figure), f"print_{kind}")(buffer)
     return buffer.getvalue()
+
+
+def image_source(figure: Any) -> str:
+    """In an image, SVG can neither run a script nor clash with another's ids."""
+    return "data:image/svg+xml;base64," + base64.b64encode(render(figure, "svg")).decode()
 
 
 def save(figure: Any, path: str | Path) -> None:

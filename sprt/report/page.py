@@ -1,6 +1,5 @@
 """The report: one HTML file that needs nothing else."""
 
-import base64
 import datetime
 from collections.abc import Sequence
 from functools import partial
@@ -24,7 +23,7 @@ from sprt.report.analysis_text import point_table, scenario_table
 from sprt.report.curve_charts import draw_lengths
 from sprt.report.design_report import comparison_table, saving_finding, undesigned_finding
 from sprt.report.durations import TITLE, no_failure, no_failure_table, no_failure_words
-from sprt.report.figures import MAX_LOTS, new_figure, render
+from sprt.report.figures import MAX_LOTS, image_source, new_figure
 from sprt.report.findings import Finding
 from sprt.report.history_findings import history_findings
 from sprt.report.margin_words import margin_note, margin_sentences, margin_table, weakest
@@ -42,10 +41,9 @@ _LISTED_LOTS = 500
 
 
 def picture(charts: Sequence[Panel]) -> str:
-    """An image's source. In an image, SVG can neither run a script nor clash with another's ids."""
     figure = figure_of(charts, make=partial(new_figure, layout="none"))
     space_out(figure)
-    return "data:image/svg+xml;base64," + base64.b64encode(render(figure, "svg")).decode()
+    return image_source(figure)
 
 
 def _in_pages(rows: Sequence[Any]) -> list[list[Sequence[Any]]]:

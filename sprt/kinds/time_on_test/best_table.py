@@ -8,7 +8,7 @@ from typing import cast
 
 import numpy as np
 
-from sprt.designer.goal import smooth_margin
+from sprt.designer.goal import smooth_aim
 from sprt.designer.results import FixedPlan
 from sprt.designer.tuning import solve_smooth
 from sprt.errors import TooLargeError
@@ -58,7 +58,7 @@ class TableSearch:
             )
         self._plan, self._fixed, self._model = plan, fixed, cast(TimedModel, plan.model)
         self._stated = np.array([plan.producer_risk, plan.consumer_risk])
-        self._aim = self._stated - smooth_margin(self._stated)
+        self._aim, self._tolerance = smooth_aim(self._stated)
         self._most = min(self._model.schedule.max_failures, self._model.most_failures)
         self._lattice = self._lattice_of(_HORIZON)[0]
         self._log_prices = np.log(0.2 / self._stated)  # the last that served
@@ -86,8 +86,7 @@ class TableSearch:
             over = np.log(risks_of(schedule_at(log_prices), self._model.rates) / self._aim)
             return np.asarray(np.maximum(over, _LOG_PRICES[0] - log_prices))
 
-        tolerance = float(np.min(1 - self._aim / self._stated)) / 3
-        if (found := solve_smooth(excess, self._log_prices, tolerance, _LOG_PRICES)) is None:
+        if (found := solve_smooth(excess, self._log_prices, self._tolerance, _LOG_PRICES)) is None:
             return None
         self._log_prices = found
         return schedule_at(found)

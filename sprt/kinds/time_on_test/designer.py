@@ -14,7 +14,7 @@ from sprt.analysis import analyze
 from sprt.analysis.grid import between
 from sprt.designer.calibrated import constant_rule, tune
 from sprt.designer.designer import Designer, Typical
-from sprt.designer.goal import smooth_margin
+from sprt.designer.goal import smooth_aim
 from sprt.designer.ranges import Ranges
 from sprt.designer.results import Draft, FixedPlan, Optimality, Summary, Times
 from sprt.designer.tuning import least
@@ -40,8 +40,7 @@ class _Goal:
         self._rates = model.rates
         self.schedule = replace(model.schedule, max_failures=max_failures, max_time=max_time)
         stated = np.array([plan.producer_risk, plan.consumer_risk])
-        self.aim = stated - smooth_margin(stated)
-        self.tolerance = float(np.min(1 - self.aim / stated)) / 3
+        self.aim, self.tolerance = smooth_aim(stated)
 
     def _with(self, rule: Rule) -> Schedule:
         return replace(self.schedule, accept=rule.accept[0], reject=rule.reject[0])

@@ -14,7 +14,7 @@ from sprt.analysis import exact
 from sprt.analysis.laws import law_of
 from sprt.analysis.outcome import Lengths, Outcome
 from sprt.designer.finishing import with_rule
-from sprt.designer.goal import smooth_margin
+from sprt.designer.goal import smooth_aim
 from sprt.engine.state import Decision, judge
 from sprt.families import Distribution
 from sprt.kinds.unknown.model import UnknownModel
@@ -60,8 +60,7 @@ class ExactGoal:
     def __init__(self, plan: Plan) -> None:
         self.plan, self._lots = plan, (plan.model.acceptable, plan.model.rejectable)
         self._stated = stated = np.array([plan.producer_risk, plan.consumer_risk])
-        self.aim = stated - smooth_margin(stated)
-        self.tolerance = float(np.min(1 - self.aim / stated)) / 3
+        self.aim, self.tolerance = smooth_aim(stated)
 
     def risks(self, rule: Rule) -> np.ndarray:
         good, bad = (solve(self.plan, rule, lot) for lot in self._lots)

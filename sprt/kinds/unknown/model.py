@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, cast
 
 from sprt.errors import PlanError, SprtError, quote, shorten, suggest
 from sprt.families import Distribution, Family, domain_of, get_family
@@ -212,3 +212,10 @@ def _build(plan: Plan, limits: Limits | None) -> UnknownModel:
     except (ArithmeticError, ValueError):
         raise out_of_range() from None
     return UnknownModel(**model.shared(), unknown=name, invariant=invariant)
+
+
+def measured_limits(plan: "Plan") -> tuple[float, float]:
+    """On the test's scale; infinite where there is none."""
+    measure = cast(UnknownModel, plan.model).measure
+    lower, upper = (float(x if math.isinf(x) else measure(x)) for x in ends(plan.limits))
+    return lower, upper

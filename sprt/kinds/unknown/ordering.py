@@ -18,10 +18,9 @@ from sprt.engine import Walk
 from sprt.engine.weighing import is_outside
 from sprt.errors import SprtError
 from sprt.families import Distribution
-from sprt.kinds.unknown.model import SPLITS, SplitModel, UnknownModel
+from sprt.kinds.unknown.model import SPLITS, SplitModel, UnknownModel, measured_limits
 from sprt.kinds.unknown.paths import stepper
 from sprt.lazy import special
-from sprt.plan.hypotheses import ends
 from sprt.plan.rule import TOLERANCE
 
 _MOST_PATHS, _FEWEST_PATHS, _LONGEST = 20_000, 400, 10_000
@@ -54,7 +53,7 @@ def _chance_as_bad(walk: Walk, scores: np.ndarray, split: float | None) -> Calla
     cut = replace(plan.rule, max_samples=last.n, final=last.llr - TOLERANCE)
     run = stepper(model.invariant, cut)
     outright = plan.reject_outside_limits and is_outside(plan.limits, last.value, False)
-    lower, upper = (x if math.isinf(x) else model.measure(x) for x in ends(plan.limits))
+    lower, upper = measured_limits(plan)
     better_at, worse_at = np.full(len(scores), -np.inf), np.full(len(scores), np.inf)
 
     def follow(lot: Distribution, rows: np.ndarray) -> np.ndarray:

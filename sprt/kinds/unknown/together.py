@@ -17,7 +17,7 @@ from sprt.analysis.simulation import ENDLESS, Verdicts
 from sprt.compiling import make_callable
 from sprt.errors import TooLargeError
 from sprt.families import Distribution
-from sprt.kinds.unknown.model import UnknownModel
+from sprt.kinds.unknown.model import UnknownModel, measured_limits
 from sprt.kinds.unknown.paths import (
     ACCEPT,
     CONTINUE,
@@ -145,12 +145,6 @@ def can_share(plan: Plan, lot: Any) -> bool:
     return model.limit is not None
 
 
-def _edges(plan: Plan) -> tuple[float, float]:
-    measure = cast(UnknownModel, plan.model).measure
-    lower, upper = (float(x if math.isinf(x) else measure(x)) for x in ends(plan.limits))
-    return lower, upper
-
-
 def _chains(edges: tuple[float, float], lots: Sequence[Distribution]) -> list[list[int]]:
     """The lots' places, each chain from its best lot to its worst."""
     means, sds = np.array([lot.values for lot in lots]).T
@@ -167,7 +161,7 @@ def _chains(edges: tuple[float, float], lots: Sequence[Distribution]) -> list[li
 def _runner(plan: Plan) -> Callable[..., tuple[Verdicts, bool]]:
     """What gives a chain's verdicts, and whether all its paths ended within the `most` draws."""
     model = cast(UnknownModel, plan.model)
-    own, kept = model.invariant, _edges(plan) if plan.reject_outside_limits else ends(None)
+    own, kept = model.invariant, measured_limits(plan) if plan.reject_outside_limits else ends(None)
     test = own.constants, continuation(plan.rule), seen_for(own, plan.rule), TAILS
     kernel = (_gamma_kernel if model.unknown == "rate" else _kernel)(
         own.summary, own.ratio, own.bracket
@@ -189,7 +183,7 @@ def trial_lengths(plan: Plan, lot: Distribution, paths: int, most: float) -> np.
 def shared_job(plan: Plan, lots: Sequence[Distribution]) -> Callable[[Any, int], list[Verdicts]]:
     """What simulates one batch of each of these lots, which `can_share`."""
     run = _runner(plan)
-    chains = _chains(_edges(plan), lots) if plan.model.limit else [list(range(len(lots)))]
+    chains = _chains(measured_limits(plan), lots) if plan.model.limit else [list(range(len(lots)))]
 
     def job(generator: Any, paths: int) -> list[Verdicts]:
         seeds, found = generator.bit_generator.random_raw(paths), dict[int, Any]()

@@ -1,6 +1,5 @@
 """What a panel shows, as a list of blocks that the page lays out without knowing their subject."""
 
-import base64
 import re
 from collections.abc import Callable, Iterable
 from typing import Any
@@ -10,7 +9,7 @@ from msgspec import Struct
 from sprt.plan import Plan
 from sprt.plan.parts import ByCharacteristic
 from sprt.planner.questions import plan_from
-from sprt.report.figures import new_figure, render
+from sprt.report.figures import image_source, new_figure
 from sprt.report.findings import Finding
 from sprt.report.parts import parts_view
 from sprt.report.text import Table
@@ -77,7 +76,7 @@ def charts(panels: Iterable[Callable[[Any], None]]) -> Block:
     for panel in panels:
         figure = new_figure(5.2, 3.6)
         panel(axes := figure.add_subplot())
-        source = "data:image/svg+xml;base64," + base64.b64encode(render(figure, "svg")).decode()
+        source = image_source(figure)
         images.append({"title": axes.get_title("left") or axes.get_title(), "source": source})
     return {"charts": images}
 
