@@ -25,7 +25,7 @@ def unit_of(model: Model, name: str) -> float | None:
 
 def spread_of(model: Model) -> float:
     """Half the middle 68% of an acceptable lot's readings: the sd, if they are normal."""
-    member = model.acceptable
+    member = model.good_lot
     return float(member.isf(0.158655254) - member.ppf(0.158655254)) / 2
 
 

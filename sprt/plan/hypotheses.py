@@ -45,6 +45,11 @@ class Model:
         return {name: value for name, value in self.known.items() if name != self.family.size}
 
     @property
+    def good_lot(self) -> Distribution:
+        """An acceptable lot on the readings' own scale, where the plan fixes that."""
+        return self.acceptable
+
+    @property
     def unassumed(self) -> tuple[str, ...]:
         """What a truth may set, though the plan assumes no value: its risks are the worst."""
         return ()

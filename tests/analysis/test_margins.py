@@ -103,3 +103,10 @@ def test_a_design_is_offered_wherever_one_exists():
     ):
         assert f"--robust {covered}=0,0.1" in cure(plan, covered, 0.1)
         assert "--robust" not in cure(plan, not_covered, 0.1)
+
+
+def test_two_limits_give_an_unknown_spread_its_everyday_gauge():
+    keys = {"limits": {"lower": 73.97, "upper": 74.03}, "acceptable": 0.01, "rejectable": 0.08}
+    plan = Plan(family="normal", test="nonconforming", unknown=["sd"], **keys, **RISKS)
+    sd = 0.03 / stats.norm.isf(0.005)  # of a centred lot with 1% outside
+    assert margins.everyday(plan.model, "gauge_sd") == approx(0.3 * sd, rel=0.02)

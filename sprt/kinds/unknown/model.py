@@ -121,6 +121,10 @@ class SplitModel(UnknownModel):
     def unassumed(self) -> tuple[str, ...]:
         return ("split",)
 
+    @property
+    def good_lot(self) -> Distribution:
+        return self._lot(self.values[0], 0.5)
+
     def at(self, value: float, known: Mapping[str, float] | None = None) -> Distribution:
         if value not in self.domain:
             raise SprtError(f"nonconforming is {quote(value)}, but it must be {self.domain.words}.")
