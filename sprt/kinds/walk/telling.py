@@ -98,9 +98,8 @@ class Telling:
         found = self._counted(test) if self._discrete else self._measured(test)
         if not running:
             return cache(found) if self._discrete else found
-        end, left = words.held_back(test), partial(self.left, n)
-        if n and not self._discrete and self._plan.rule.constant:
-            left = self._left_at_once(n)
+        end, is_plain = words.held_back(test), n and not self._discrete and self._plan.rule.constant
+        left = self._left_at_once(n) if is_plain else partial(self.left, n)
 
         def tell(llr: float, size: float | None) -> str:
             so_far = f". So far, {found(llr, size)}" if n else ""
