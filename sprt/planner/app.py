@@ -37,7 +37,7 @@ def create_app() -> FastAPI:
 
     @app.post("/api/{name}")
     async def ask(name: str, request: Request) -> Response:
-        """Lines of JSON: any of progress, and then the result or an error."""
+        """Lines of JSON: any of progress or an early part, and then the result or an error."""
         if name not in TASKS:
             raise HTTPException(404)
         lines = app.state.workers.run(name, await body_of(request, TASKS[name].most_bytes))

@@ -1,6 +1,7 @@
 """What the page shows of a plan. Every figure is the library's."""
 
 import math
+from collections.abc import Generator
 from contextlib import suppress
 from typing import Any
 
@@ -11,8 +12,8 @@ from sprt.engine import Walk
 from sprt.errors import SprtError, for_customer, warn
 from sprt.plan import Plan
 from sprt.planner.printing import Printed, sheet_of
-from sprt.planner.questions import file_name, plan_from
-from sprt.planner.wording import plainly, without_ratio
+from sprt.planner.questions import Form, draft, file_name, plan_from
+from sprt.planner.wording import LIVES, plainly, without_ratio
 from sprt.report import plan_words
 from sprt.report.comparison_text import gap_sentence
 from sprt.report.findings import chance, risks, samples
@@ -26,6 +27,11 @@ class Asked(Printed):
     part: str | None = None  # of a plan with characteristics; by default the first
 
 
+class Followed(Form):
+    part: str | None = None
+    rows: str = ""
+
+
 def _costs(result: Analysis) -> Any:
     """What a test takes at each value: samples, or time by the clock."""
     return result.extras["calendar_time"] if result.plan.model.clocked else result.asn
@@ -35,7 +41,7 @@ def _lot(plan: Plan, value: float) -> str:
     amount = plan_words.quality(plan, value, 4)
     if plan_words.is_fraction(plan):
         return f"{amount} bad"
-    name = {"mean": "MTBF", "scale": "life"}.get(plan.model.test) if plan.model.clocked else None
+    name = LIVES.get(plan.model.test) if plan.model.clocked else None
     return f"{name} {amount}{unit_after(plan)}" if name else f"{plan.model.test} {amount}"
 
 
@@ -154,6 +160,12 @@ def assess(asked: Asked) -> dict[str, Any]:
         "sheet": sheet,
         "words": without_ratio(plan_words.describe(plan)),
     }
+
+
+def follow(form: Followed) -> Generator[dict[str, Any], None, dict[str, Any]]:
+    """`draft` and `assess` in one request. The plan can be used while its figures are awaited."""
+    yield (plan := draft(form))
+    return assess(Asked(plan=plan["text"], file=plan["file"], rows=form.rows, part=form.part))
 
 
 def sequential(asked: Printed) -> dict[str, Any]:

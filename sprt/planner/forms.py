@@ -63,6 +63,12 @@ def _extra(name: str, label: str, text: str, reads: str = "count", key: str = ""
     return Field(name, label, text, "", reads, key, optional=True, more=True)
 
 
+def _limit(end: str, text: str, default: str = "") -> Field:
+    return Field(
+        end, f"{end.title()} limit", text, default, "limit", f"limits.{end}", optional=True
+    )
+
+
 _NAME = _extra("name", "Name of the plan", "It heads the report, and names the files.", "text")
 _MOST = _extra("max_samples", "Most parts to test", "A verdict is forced here, at some risk.")
 _GROUP = _extra("group", "Parts tested at a time", "For trays: a verdict comes after each.")
@@ -91,15 +97,8 @@ _PASS = (
     _GROUP,
 )
 _MEASURE = (
-    Field("lower", "Lower limit", "Empty if there is none.", key="limits.lower", optional=True),
-    Field(
-        "upper",
-        "Upper limit",
-        "Empty if there is none.",
-        "74.03",
-        key="limits.upper",
-        optional=True,
-    ),
+    _limit("lower", "For 74 ± 0.03, type 73.97. Empty if there is none."),
+    _limit("upper", "Empty if there is none.", "74.03"),
     _choice(
         "spread",
         "Is the spread of the process known?",

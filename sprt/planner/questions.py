@@ -22,6 +22,7 @@ from sprt.shell import command_line
 MOST_CHARACTERS = 200  # in a field
 _DESIGN = ("boundaries", "increment", "robust", "table")  # the last is a life test's
 _LABELS = ("name", "unit")  # no design depends on these
+_LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d00")
 Entries = dict[str, Any]
 
 
@@ -222,7 +223,7 @@ def _readings(fields: list[Field], keys: Entries, answers: dict[str, str]) -> di
             readings[field.id] = f"{typed.shown(value, shift=2)}% is 1 part in {1 / value:,.0f}."
         elif field.reads == "count" and value and not text.isdigit():
             readings[field.id] = f"Read as {value}."
-        elif field.reads == "number" and value and re.fullmatch(r"-?[1-9]\d{0,2}\.\d00", text):
+        elif field.reads in ("number", "limit") and value and _LIKE_THOUSANDS.fullmatch(text):
             readings[field.id] = f"Read as {typed.shown(value)}."
     return readings
 

@@ -1,13 +1,14 @@
 """What the page can ask for, and how a worker answers.
 
 A task is a function of one `msgspec.Struct`, the request's body, that returns what JSON can hold.
-It keeps nothing between requests, and reads and writes no path that a request names.
+A generator sends what it yields ahead, as `early`. A task keeps nothing between requests, and
+reads and writes no path that a request names.
 """
 
 import pkgutil
 import traceback
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from functools import cache
 from typing import Any, get_type_hints
@@ -33,6 +34,7 @@ TASKS = {
     "draft": Task("questions:draft"),
     "open": Task("questions:open_plan"),
     "assess": Task("assessing:assess"),
+    "follow": Task("assessing:follow"),
     "sequential": Task("assessing:sequential"),
     "report": Task("printing:report", _WITH_UPLOAD),
     "table": Task("printing:table"),
@@ -66,7 +68,7 @@ def resolve(name: str) -> tuple[Callable[[Any], Any], type]:
 
 
 def answer(name: str, body: bytes, tell: Callable[[bytes], None]) -> bytes:
-    """The last line of the answer. Lines of progress go to `tell`."""
+    """The last line of the answer. Earlier ones go to `tell`."""
 
     def report(what: str, done: int, total: int | None) -> None:
         tell(line_of(progress={"what": what, "done": done, "total": total}))
@@ -78,10 +80,19 @@ def answer(name: str, body: bytes, tell: Callable[[bytes], None]) -> bytes:
         return line_of(error=f"The request is not one of the page's: {error}.")
     with warnings.catch_warnings(record=True) as caught, reporting_to(report):
         warnings.simplefilter("always", SprtWarning)
+
+        def doubts() -> list[str]:
+            own = (str(each.message) for each in caught if each.category is SprtWarning)
+            return list(dict.fromkeys(map(plainly, own)))
+
         try:
             result = function(request)
-            doubts = (str(each.message) for each in caught if each.category is SprtWarning)
-            return line_of(result=result, warnings=list(dict.fromkeys(map(plainly, doubts))))
+            while isinstance(result, Generator):
+                try:
+                    tell(line_of(early={"result": next(result), "warnings": doubts()}))
+                except StopIteration as end:
+                    result = end.value
+            return line_of(result=result, warnings=doubts())
         except FieldError as error:
             return line_of(error=plainly(str(error)), field=error.field)
         except ArgumentError as error:

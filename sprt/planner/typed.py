@@ -9,6 +9,7 @@ from sprt.planner.tasks import FieldError
 
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d{1,3})?", re.IGNORECASE | re.ASCII)
 _GROUPED = re.compile(r"([-+]?[1-9]\d{0,2})([,. '’])(\d{3}(?:\2\d{3})*)(?:(?!\2)[.,](\d+))?")
+_TOLERANCE = re.compile(r"(.+?) ?(?:±|\+ ?/? ?-) ?(.+)")
 _SHARE = re.compile(r"(.*?) ?(%|ppm)?", re.IGNORECASE | re.DOTALL)
 
 
@@ -40,6 +41,15 @@ def number(field: str, text: str) -> float:
     [74.03, 74.03, 0.005, 1500.0, 1234.5]
     """
     return float(_decimal(field, text, ","))
+
+
+def limit(field: str, text: str) -> float:
+    """A drawing's 74 ± 0.03 is two limits, and one field would keep only one of them."""
+    if found := _TOLERANCE.fullmatch(_tidy(text)):
+        middle, half = (_decimal(field, each, ",") for each in found.groups())
+        lower, upper = middle - abs(half), middle + abs(half)
+        raise FieldError(field, f"Type {lower} as the lower limit and {upper} as the upper.")
+    return number(field, text)
 
 
 def life(field: str, text: str) -> float:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 
+LIVES = {"mean": "MTBF", "scale": "life"}  # what a life test tests
 _WORDS = [
     (re.compile(pattern), words)
     for pattern, words in (

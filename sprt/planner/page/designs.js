@@ -30,9 +30,9 @@ function build() {
   const { methods, typical, ranges } = offers;
   const chosen = methods.some(([name]) => name === method()) ? method() : methods[0]?.[0];
   const ends = ranges.flatMap(({ name, labels, unit, help }) => labels.map((label, place) => field({ id: endId(name, place), label, unit, help })));
-  const help = "Several may have ; between them. If empty, half are acceptable and half rejectable.";
+  const help = "Optional. If empty, half the lots are taken to be good and half bad. For several values, put ; between them.";
   choices.replaceChildren(
-    html("fieldset", {}, html("legend", {}, "What matters most?"), ...methods.map((each) => methodChoice(each, chosen))),
+    html("fieldset", {}, html("legend", {}, methods.length > 1 ? "What matters most?" : "One design suits this kind of plan"), ...methods.map((each) => methodChoice(each, chosen))),
     html(
       "div",
       { id: "design-usual" },
@@ -70,7 +70,7 @@ async function offer() {
   if (!current.plan) return offering.body.replaceChildren(html("p", {}, NO_PLAN));
   const plan = current.plan;
   const answer = await offering.show("designs", ofPlan(), "Finding the designs");
-  if (!answer) return;
+  if (!answer) return void (form.hidden ||= Boolean(offering.fault.textContent));
   if (JSON.stringify(answer) !== JSON.stringify(offers)) {
     offers = answer;
     build();

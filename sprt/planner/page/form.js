@@ -3,17 +3,16 @@
 import { base64Of, button, field, showFault } from "./bits.js";
 import { setCurrent } from "./current.js";
 import { $, html, setText } from "./dom.js";
-import { Job, Refusal, ask } from "./jobs.js";
-import { keep, kept, storageKey } from "./storage.js";
+import { Job, Refusal } from "./jobs.js";
+import { saveAs, savedAs } from "./saving.js";
 
-const KEY = storageKey("planner");
 const MOST_BYTES = 4 * 2 ** 20;
 const PAUSE = 200; // milliseconds without a key, after which typing counts as done
 const GRACE = 500; // before a fault shows, as half a number is often one
 const CAPS = ["max_samples", "max_time", "max_failures"];
 const UNITS = { percent: "%", risk: "%", per_hundred: "%" };
 
-let questions = [];
+let [questions, follow] = [[], null];
 // Each question keeps its own form. `earlier` holds the forms that opened plans have replaced.
 let state = { question: null, forms: {}, earlier: [] };
 let [turn, timer, lastChange] = [0, 0, -Infinity];
@@ -24,22 +23,12 @@ const form = () => state.forms[state.question];
 const isAsked = ({ when }) => Object.entries(when).every(([name, choice]) => form().answers[name] === choice);
 
 function save() {
-  const text = JSON.stringify(state);
-  try {
-    sessionStorage.setItem(KEY, text); // each tab reloads its own
-  } catch {
-    setText("page-fault", "The browser cannot keep this plan over a reload. Download it first.");
-  }
-  keep(KEY, text);
+  if (!saveAs("planner", state)) setText("page-fault", "The browser cannot keep this plan over a reload. Download it first.");
 }
 
 function saved() {
-  try {
-    const found = JSON.parse(sessionStorage.getItem(KEY) ?? kept(KEY));
-    return found.forms[found.question].answers && Array.isArray(found.earlier) ? found : state;
-  } catch {
-    return state;
-  }
+  const found = savedAs("planner");
+  return found?.forms?.[found.question]?.answers && Array.isArray(found.earlier) ? found : state;
 }
 
 /** So that Back can undo what is about to happen to this question's form. */
@@ -79,17 +68,20 @@ export function hinder({ field: id, message }) {
 async function draft(own) {
   const { answers, opened, file, removed, designed, note } = form();
   const slow = setTimeout(() => own === turn && setText("hindrance", "Getting ready. The very first time, this can take a minute."), 2 * GRACE);
-  try {
-    const asked = ask("draft", { question: state.question, answers, opened, file, removed, designed });
-    const { result, warnings } = await asked.finally(() => clearTimeout(slow));
-    if (own !== turn) return;
+  const drafted = ({ result, warnings }) => {
+    clearTimeout(slow);
     showNotes(null, "", result.readings);
     showKept(result.kept);
     const asOpened = result.text === opened;
     setCurrent("plan", { ...result, warnings: [result.notice, ...warnings].filter(Boolean), note: asOpened ? note : "" });
+  };
+  try {
+    await follow({ question: state.question, answers, opened, file, removed, designed }, drafted);
   } catch (error) {
     if (!(error instanceof Refusal)) throw error;
     if (own === turn) timer = setTimeout(() => hinder(error), performance.now() - lastChange < GRACE ? GRACE : 0);
+  } finally {
+    clearTimeout(slow);
   }
 }
 
@@ -100,9 +92,9 @@ export function changed() {
   clearTimeout(timer);
   for (const each of question().fields) $(each.id).closest(".field").hidden = !isAsked(each);
   setCurrent("plan", null);
-  save();
   if (isTyping) timer = setTimeout(() => draft(own), PAUSE);
   else draft(own);
+  save();
 }
 
 function show() {
@@ -186,7 +178,9 @@ function goBack() {
   focusForm();
 }
 
-export async function startForm() {
+/** `follower(form, drafted)` asks for the form's plan, hands it to `drafted`, and shows what it does. */
+export async function startForm(follower) {
+  follow = follower;
   questions = await (await fetch(new URL("api/questions", location.origin + location.pathname))).json();
   const choose = (id) => {
     state.question = id;

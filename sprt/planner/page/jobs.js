@@ -12,8 +12,8 @@ export class Refusal extends Error {
   }
 }
 
-/** The task's `{result, warnings}`. Aborting the signal ends the computing. */
-export async function ask(task, body, { signal, onProgress } = {}) {
+/** The task's `{result, warnings}`. `onEarly` takes one that it sends ahead. Aborting the signal ends the computing. */
+async function ask(task, body, { signal, onProgress, onEarly }) {
   try {
     const headers = { "Content-Type": "application/json" };
     const url = new URL(`api/${task}`, location.origin + location.pathname); // without any password in the address
@@ -25,14 +25,15 @@ export async function ask(task, body, { signal, onProgress } = {}) {
       const lines = (rest + part.value).split("\n");
       rest = lines.pop();
       for (const line of lines.map((text) => JSON.parse(text))) {
-        if (line.progress) onProgress?.(line.progress);
+        if (line.progress) onProgress(line.progress);
+        else if (line.early) signal.aborted || onEarly(line.early);
         else last = line;
       }
     }
     if (last.error) throw new Refusal(last.error, last.field);
     return last;
   } catch (error) {
-    if (error instanceof Refusal || signal?.aborted) throw error;
+    if (error instanceof Refusal || signal.aborted) throw error;
     throw new Refusal("The planner does not answer. Start “sprt planner” again: your answers are kept.");
   }
 }
@@ -55,7 +56,7 @@ export class Job {
   }
 
   /** `{result, warnings}`, or null if it was cancelled, stopped or followed by another. Throws a `Refusal`. */
-  async run(task, body, doing = "Working") {
+  async run(task, body, doing = "Working", onEarly = null) {
     this.stop();
     const controller = (this.#controller = new AbortController());
     const { signal } = controller;
@@ -75,7 +76,7 @@ export class Job {
     };
     const timer = setTimeout(() => signal.aborted || this.place.append(`${doing}…`, bar, cancel, step), PATIENCE);
     try {
-      const answer = await ask(task, body, { signal, onProgress });
+      const answer = await ask(task, body, { signal, onProgress, onEarly });
       return signal.aborted ? null : answer;
     } catch (error) {
       if (signal.aborted) return null;

@@ -35,7 +35,7 @@ async function offer() {
     if (!answer) return;
     const { result, warnings } = answer;
     const use = async () => {
-      await openPlan(result.text, `This is the sequential plan with the two risks of “${name}”.`);
+      await openPlan(result.text, `This is the sequential plan with the two risks of “${name}”. Its good and bad lot are the qualities at which that plan runs those risks.`);
       $("back").focus();
     };
     const words = html("p", {}, "A sequential plan keeps both risks, and stops as soon as the lot is clear.");

@@ -5,10 +5,12 @@ import { current, onPlan } from "./current.js";
 import { html } from "./dom.js";
 import { answersInWords, openCaps, openPlan } from "./form.js";
 import { NO_PLAN, Output } from "./panel-output.js";
+import { saveAs, savedAs } from "./saving.js";
 import { addPanel } from "./tabs.js";
 
 const MOST = 5; // as many as the charts have colours
-const pins = [];
+const pins = [savedAs("planner.pins")].flat().filter((pin) => pin?.text && Array.isArray(pin.answers));
+let isDue = true; // the comparison of pins from before a reload, which waits until it is on show
 
 const panel = addPanel("pins", "Compare");
 const output = new Output("pins-output", { onCancel: () => output.body.append(button("Try again", changed)) });
@@ -26,7 +28,8 @@ function pin() {
   else if (placeOfCurrent() >= 0) showStatus();
   else if (pins.length === MOST) status.textContent = `${MOST} plans are pinned. Remove one first.`;
   else {
-    pins.push({ ...current.plan, answers: answersInWords(), caps: openCaps() });
+    const { text, name, note } = current.plan;
+    pins.push({ text, name, note, answers: answersInWords(), caps: openCaps() });
     changed();
   }
 }
@@ -56,12 +59,20 @@ function row({ text, name, note, answers, caps }, place) {
   );
 }
 
-function changed() {
-  list.replaceChildren(...pins.map(row));
-  pinButton.focus();
-  showStatus();
+function compare() {
+  isDue = false;
   if (pins.length < 2) return output.clear();
   output.show("compare", { plans: pins.map(({ text }, place) => ({ plan: text, file: fileOf(place) })) }, "Comparing");
 }
 
+function changed() {
+  list.replaceChildren(...pins.map(row));
+  pinButton.focus();
+  showStatus();
+  if (!saveAs("planner.pins", pins)) status.append(" The browser cannot keep the pins over a reload.");
+  compare();
+}
+
+list.append(...pins.map(row));
+new ResizeObserver(() => isDue && panel.offsetParent && compare()).observe(panel);
 onPlan(showStatus);

@@ -104,28 +104,39 @@ function show(result, warnings) {
   setCurrent("assessment", result);
 }
 
-async function assess() {
+function withdraw() {
   const { plan } = current;
   $("results").classList.remove("ready");
   $("results").classList.toggle("planned", Boolean(plan));
   $("again").hidden = true;
   setText("hindrance", "");
   setText("spoken", "");
-  if (!plan) return job.stop();
-  setText("plan-name", plan.name);
-  const asked = { plan: plan.text, file: plan.file, part, rows: $("rows").value };
+  if (plan) setText("plan-name", plan.name);
+  else job.stop();
+}
+
+async function work(task, body, drafted) {
   try {
-    const answer = await job.run("assess", asked, "Working out what the plan does");
+    const answer = await job.run(task, { ...body, part, rows: $("rows").value }, "Working out what the plan does", drafted);
+    if (!answer) return;
     showFault("rows");
-    if (answer) show(answer.result, answer.warnings);
+    show(answer.result, answer.warnings);
   } catch (error) {
-    if (error.field === "rows") {
-      showFault("rows", error.message);
-      setText("hindrance", "The plan will show once “Rows up to”, under Decision table, is put right.");
-    } else hinder(error);
+    if (error.field !== "rows") throw error;
+    showFault("rows", error.message);
+    setText("hindrance", "The plan will show once “Rows up to”, under Decision table, is put right.");
   }
 }
 
-onPlan(assess);
+export const follow = (form, drafted) => work("follow", form, drafted);
+
+/** The same plan again, for other rows or another characteristic. */
+async function assess() {
+  if (!current.plan) return changed();
+  withdraw();
+  await work("assess", { plan: current.plan.text, file: current.plan.file }).catch(hinder);
+}
+
+onPlan(withdraw);
 $("rows").oninput = assess;
 $("again").onclick = changed;

@@ -17,6 +17,7 @@ from sprt.planner.panels import blocks
 from sprt.planner.panels.blocks import Block, OfPlan
 from sprt.planner.panels.upload import Upload
 from sprt.planner.tasks import FieldError
+from sprt.planner.wording import LIVES
 from sprt.report.design_report import against_current, design_account, design_names, design_panels
 from sprt.report.findings import Finding
 from sprt.report.plan_words import is_fraction, quality_name
@@ -53,6 +54,8 @@ def offers(request: OfPlan) -> dict[str, Any]:
     typical = None
     if all(map(is_fraction, each)):
         typical = {"label": "Usual fraction nonconforming", "unit": "%"}
+    elif not plan.parts and plan.model.clocked:
+        typical = {"label": f"Usual {LIVES.get(plan.model.test, 'rate')}", "unit": plan.unit or ""}
     elif not plan.parts:
         typical = {"label": f"Usual {quality_name(plan)}", "unit": ""}
     return {
@@ -84,20 +87,21 @@ def _is_share(name: str) -> bool:
     return name in FLAWS and name not in (*IN_UNITS, "autocorrelation")
 
 
-def _typed(field: str, text: str, *, in_percent: bool) -> str:
+def _typed(field: str, text: str, *, in_percent: bool, is_life: bool = False) -> str:
     """As a command takes it."""
     if in_percent:
         return f"{typed.shown(typed.percent(field, text), shift=2)}%"
     if (text := text.strip()).endswith("%"):  # a change, whose sign matters
         return "+" * text.startswith("+") + f"{typed.shown(typed.per_hundred(field, text))}%"
-    return typed.shown(typed.number(field, text))
+    return typed.shown((typed.life if is_life else typed.number)(field, text))
 
 
 def designed(request: Wish) -> dict[str, Any]:
     plan, past = request.parsed(), request.past
     in_percent = bool(plan.parts) or is_fraction(plan)
     texts = filter(str.strip, request.typical.split(";"))
-    typical = [_typed("typical", text, in_percent=in_percent) for text in texts]
+    is_life = not plan.parts and plan.model.clocked
+    typical = [_typed("typical", text, in_percent=in_percent, is_life=is_life) for text in texts]
     ranges = {
         name: _ends(plan, name, ends) for name, ends in (request.robust or {}).items() if any(ends)
     }
