@@ -11,8 +11,8 @@ from sprt.designer import design
 from sprt.engine import Walk
 from sprt.errors import SprtError, for_customer, warn
 from sprt.plan import Plan
+from sprt.planner.answers import Form, draft, file_name, plan_from
 from sprt.planner.printing import Printed, sheet_of
-from sprt.planner.questions import Form, draft, file_name, plan_from
 from sprt.planner.wording import LIVES, plainly, without_ratio
 from sprt.report import plan_words
 from sprt.report.comparison_text import gap_sentence

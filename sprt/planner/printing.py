@@ -11,8 +11,8 @@ from sprt.lots import decide_lots
 from sprt.plan import Plan
 from sprt.plan.conditions import caveats
 from sprt.planner import typed
+from sprt.planner.answers import plan_from
 from sprt.planner.panels.upload import Upload
-from sprt.planner.questions import plan_from
 from sprt.planner.tasks import FieldError
 from sprt.planner.wording import plainly, without_ratio
 from sprt.report.plan_words import describe

@@ -31,8 +31,8 @@ MOST_UPLOAD = 20 * 10**6  # bytes in a file of readings
 _WITH_UPLOAD = Task.most_bytes + MOST_UPLOAD * 4 // 3
 
 TASKS = {
-    "draft": Task("questions:draft"),
-    "open": Task("questions:open_plan"),
+    "draft": Task("answers:draft"),
+    "open": Task("answers:open_plan"),
     "assess": Task("assessing:assess"),
     "follow": Task("assessing:follow"),
     "sequential": Task("assessing:sequential"),

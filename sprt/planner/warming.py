@@ -1,8 +1,8 @@
 """Importing this loads what a first answer would wait for."""
 
+from sprt.planner.answers import Form, draft
 from sprt.planner.assessing import Asked, assess
 from sprt.planner.forms import QUESTIONS
-from sprt.planner.questions import Form, draft
 
 for _name in ("aql", "pass", "measure"):
     _answers = {field.id: field.default for field in QUESTIONS[_name].fields}

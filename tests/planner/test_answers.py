@@ -9,8 +9,8 @@ from hypothesis import strategies as st
 
 from sprt import Plan, load_plan
 from sprt.planner import typed
+from sprt.planner.answers import plan_from
 from sprt.planner.forms import QUESTIONS
-from sprt.planner.questions import plan_from
 from sprt.planner.tasks import FieldError, answer
 from tests.twins import ROOT
 

@@ -1,6 +1,6 @@
 // Designing the best plan for the same risks, and making it the current one.
 
-import { button, field, showFault } from "./bits.js";
+import { button, field, showFault } from "./widgets.js";
 import { current, onPlan } from "./current.js";
 import { $, html } from "./dom.js";
 import { openPlan } from "./form.js";

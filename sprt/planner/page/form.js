@@ -1,6 +1,6 @@
 // The user's question and answers, which the planner turns into the current plan.
 
-import { base64Of, button, field, showFault } from "./bits.js";
+import { base64Of, button, field, showFault } from "./widgets.js";
 import { setCurrent } from "./current.js";
 import { $, html, setText } from "./dom.js";
 import { Job, Refusal } from "./jobs.js";

@@ -1,6 +1,6 @@
 // The files that the user leaves with.
 
-import { download, warningsOf } from "./bits.js";
+import { download, warningsOf } from "./widgets.js";
 import { current, onPlan } from "./current.js";
 import { $, html } from "./dom.js";
 import { Job } from "./jobs.js";

@@ -1,6 +1,6 @@
 // A better plan in one click: a sequential one in place of stages, or one that keeps its risks.
 
-import { button, commandBox, table, warningsOf } from "./bits.js";
+import { button, commandBox, table, warningsOf } from "./widgets.js";
 import { current, onAssessment, onPlan } from "./current.js";
 import { $, html, setText } from "./dom.js";
 import { openPlan } from "./form.js";

@@ -1,6 +1,6 @@
 // What the further panels share: laying out a task's blocks, and keeping them true to the plan.
 
-import { commandBox, findings } from "./bits.js";
+import { commandBox, findings } from "./widgets.js";
 import { current, onPlan } from "./current.js";
 import { html } from "./dom.js";
 import { Job, Refusal } from "./jobs.js";

@@ -1,6 +1,6 @@
 // A file of past readings: how it is read, and what it says of the plan. Only this page keeps it.
 
-import { base64Of, button, commandBox } from "./bits.js";
+import { base64Of, button, commandBox } from "./widgets.js";
 import { current, onPlan } from "./current.js";
 import { $, html } from "./dom.js";
 import { setAnswers } from "./form.js";

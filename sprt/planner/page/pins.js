@@ -1,6 +1,6 @@
 // Plans set aside, and their comparison. A pin never changes, so neither does what is shown of it.
 
-import { button, download } from "./bits.js";
+import { button, download } from "./widgets.js";
 import { current, onPlan } from "./current.js";
 import { html } from "./dom.js";
 import { answersInWords, openCaps, openPlan } from "./form.js";

@@ -1,6 +1,6 @@
 // What the current plan does: its headline figures, curves and table.
 
-import { button, commandBox, field, findings, showFault, table, warningsOf } from "./bits.js";
+import { button, commandBox, field, findings, showFault, table, warningsOf } from "./widgets.js";
 import { current, onPlan, setCurrent } from "./current.js";
 import { decisionChart, lineChart } from "./curves.js";
 import { $, html, setText } from "./dom.js";

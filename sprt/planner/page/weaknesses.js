@@ -1,6 +1,6 @@
 // What could go wrong with the current plan.
 
-import { button } from "./bits.js";
+import { button } from "./widgets.js";
 import { current, onPlan } from "./current.js";
 import { html } from "./dom.js";
 import { followPlan, NO_PLAN, ofPlan, Output } from "./panel-output.js";

@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from sprt.plan import Plan
 from sprt.plan.parts import ByCharacteristic
-from sprt.planner.questions import plan_from
+from sprt.planner.answers import plan_from
 from sprt.report.figures import image_source, new_figure
 from sprt.report.findings import Finding
 from sprt.report.parts import parts_view
