@@ -61,6 +61,17 @@ def _risks(result: Analysis) -> list[dict[str, Any]]:
     ]
 
 
+def _simulated(result: Analysis) -> str | None:
+    if not result.paths:
+        return None
+    values = result.value.tolist()
+    error = max(result.p_accept_error[values.index(value)] for value in result.plan.hypotheses)
+    return (
+        f"These figures come from {result.paths:,} simulated lots. A risk may be off by "
+        f"{200 * error:.1g} percentage points, and may differ that much in another tab."
+    )
+
+
 def _change(ours: float, theirs: float, less: str = "fewer") -> str:
     share = round(ours / theirs - 1, 2)
     return f"{abs(share):.0%} {less if share < 0 else 'more'}" if share else "the same"
@@ -134,9 +145,11 @@ def _of_the_whole(whole: Plan) -> list[dict[str, Any]]:
             )
         with suppress(SprtError):
             (passed,) = analyze(whole.on(), aql["percent"] / 100).p_accept
-            found.append(
-                (f"A lot right at the AQL is accepted {chance(passed)} of the time.", False)
+            text = (
+                f"A lot right at the AQL is accepted {chance(passed)} of the time. The good and "
+                "the bad lot above are not the AQL: they are where this plan runs those risks."
             )
+            found.append((text, False))
     return [{"text": plainly(text), "alarm": alarm} for text, alarm in found]
 
 
@@ -151,7 +164,7 @@ def assess(asked: Asked) -> dict[str, Any]:
         "parts": list(whole.parts),
         "part": part,
         "staged": is_staged,
-        "simulated": result.paths,
+        "simulated": _simulated(result),
         "risks": _risks(result),
         "effort": _effort(result),
         "findings": _of_the_whole(whole),

@@ -6,7 +6,7 @@ import pytest
 from tests.line.servers import NO_AUTHORITIES, Server, free_port
 
 
-@pytest.fixture(scope="session")
+@pytest.fixture(scope="package")
 def planner(tmp_path_factory):
     port, log = free_port(), tmp_path_factory.mktemp("planner") / "planner.log"
     command = sys.executable, "-m", "sprt", "planner", "--no-browser", "--port", port
@@ -15,18 +15,27 @@ def planner(tmp_path_factory):
         server.client = httpx.Client(
             base_url=server.url, timeout=120, trust_env=False, verify=NO_AUTHORITIES
         )
-        server.client.post("/api/draft", json={})  # answered once the library has loaded
         yield server
     assert "Traceback" not in log.read_text()
 
 
-@pytest.fixture
-def page(browser, planner):
-    faults = []
-    with browser.new_context(viewport={"width": 1366, "height": 768}) as context:
-        page = context.new_page()
+@pytest.fixture(scope="package")
+def tab(browser, planner):
+    """One for all, as a new one takes longer than most tests."""
+    with browser.new_context() as context:
+        page, faults = context.new_page(), []
+        page.set_default_timeout(60_000)
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
-        page.goto(planner.url)
-        yield page
+        yield page, faults
+
+
+@pytest.fixture
+def page(tab, planner):
+    page, faults = tab
+    faults.clear()
+    page.set_viewport_size({"width": 1366, "height": 768})
+    page.goto(planner.url)
+    yield page
+    page.evaluate("localStorage.clear(), sessionStorage.clear()")
     assert faults == []

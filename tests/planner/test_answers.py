@@ -61,6 +61,12 @@ def test_a_number_has_one_reading_or_is_refused(reads, text, value):
         assert getattr(typed, reads)("field", text) == value
 
 
+@pytest.mark.parametrize("text", ["74.00 ± 0.03", "74,00+/-0,03", "74 +- .03"])
+def test_a_drawings_tolerance_is_spelt_out(text):
+    refusal = drafted("measure", lower=text)
+    assert refusal["error"] == "Type 73.97 as the lower limit and 74.03 as the upper."
+
+
 @given(st.floats(0, 1, exclude_max=True), st.integers(1, 10**7))
 def test_a_shown_number_reads_back(share, thousandths):
     assert typed.percent("", typed.shown(share, shift=2)) == share

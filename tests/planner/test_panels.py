@@ -18,9 +18,10 @@ from playwright.sync_api import expect
 from sprt.plan import DataOptions
 from sprt.planner.panels.reading_controls import CONTROLS
 from sprt.planner.tasks import MOST_UPLOAD, answer
+from tests.planner.waiting import shows
 
 ROOT = Path(__file__).parents[2]
-PATIENT = {"timeout": 60_000}
+pytestmark = pytest.mark.usefixtures("planner")  # it loads while the tests in process run
 LOTS = {"<b>A</b>": [74.0, 74.01, 73.99, 74.004] * 5, "B": [74.02, 74.035, 74.028, 74.013] * 5}
 POOLED = math.sqrt(statistics.fmean(map(statistics.variance, LOTS.values())))
 
@@ -107,6 +108,26 @@ def test_the_spread_is_of_the_column_that_the_plan_reads():
     assert sd == float(f"{POOLED:.4g}")
 
 
+@pytest.mark.parametrize("lots", ["lot", ""])
+def test_the_spreads_command_gives_the_same_spread(lots, cli, tmp_path, monkeypatch):
+    result = ask("spread", past=upload(two_columns(), column="bore", lot_column=lots))["result"]
+    expected = POOLED if lots else statistics.stdev(x for lot in LOTS.values() for x in lot)
+    assert result["sd"] == float(f"{expected:.4g}")
+    monkeypatch.chdir(tmp_path)
+    Path("past.csv").write_bytes(two_columns())
+    output = cli(*shlex.split(block(result["blocks"], "command"))[1:]).stdout
+    assert f"{float(re.search(r'sd:? +([0-9.]+)', output)[1]):.4g}" == f"{expected:.4g}"
+
+
+def test_a_usual_life_with_two_readings_is_refused():
+    plan = "{family: exponential, test: mean, acceptable: 2000, rejectable: 1000, unit: h, "
+    plan += "producer_risk: 0.05, consumer_risk: 0.1, time_on_test: {units: 10, replace: true}}"
+    offer = ask("designs", plan=plan, file="a.yaml")["result"]
+    assert offer["typical"] == {"label": "Usual MTBF", "unit": "h"}
+    refusal = ask("design", plan=plan, file="a.yaml", method="optimal", typical="2.500")
+    assert (refusal["field"], "2500 or 2.5" in refusal["error"]) == ("typical", True)
+
+
 def test_plans_of_different_quantities_say_why_they_cannot_be_compared():
     error = ask("compare", plans=[of("aql.yaml"), of("erlang-rate.yaml")])["error"]
     assert error.startswith("A tests the fraction nonconforming and B tests the gamma rate")
@@ -134,12 +155,12 @@ def test_a_robust_design_shows_its_command_and_goes_whole_with_an_edit():
 
 
 def press(page, name, role="button"):
-    page.get_by_role(role, name=name, exact=True).press("Enter", **PATIENT)
+    page.get_by_role(role, name=name, exact=True).press("Enter")
 
 
 def downloaded(page, name):
-    expect(page.get_by_role("button", name=name)).to_be_visible(**PATIENT)
-    with page.expect_download(**PATIENT) as download:
+    shows(page, "button", name)
+    with page.expect_download() as download:
         press(page, name)
     return download.value.path().read_text()
 
@@ -155,21 +176,21 @@ def test_past_readings_fill_in_the_spread_and_try_the_plan(page):
     name = "<img src=x>.csv"
     chooser.value.set_files({"name": name, "mimeType": "text/csv", "buffer": two_columns()})
     fault = page.locator("#past-preview .fault")
-    expect(fault).to_contain_text(f"{name}: the observations could be in any", **PATIENT)
+    shows(page, "#past-preview .fault", f"{name}: the observations could be in any")
     expect(fault).to_contain_text("<i>length</i>")
     expect(page.get_by_label("Column of lots")).to_have_value("lot")
     page.get_by_label("Column of readings").press("2")
-    expect(page.locator("#past-preview")).to_contain_text("40 observations", **PATIENT)
+    shows(page, "#past-preview", "40 observations")
 
     press(page, "Fill in the spread")
-    expect(page.locator("#sd")).to_have_value(f"{POOLED:.4g}", **PATIENT)
-    expect(page.locator("#past-spread")).to_contain_text("40 readings within 2 lots")
-    expect(page.locator("#get-plan")).to_be_visible(**PATIENT)
+    shows(page, "#past-spread", "40 readings within 2 lots")
+    expect(page.locator("#sd")).to_have_value(f"{POOLED:.4g}")
+    shows(page, "#get-plan")
     trial = page.locator("#past-trial")
     press(page, "Test the assumptions")
-    expect(trial).to_contain_text("do NOT support the plan", **PATIENT)  # the readings repeat
+    shows(page, "#past-trial", "do NOT support the plan")  # the readings repeat
     press(page, "Try the plan on these lots")
-    expect(trial).to_contain_text("2 lots: 1 accepted, 1 rejected", **PATIENT)
+    shows(page, "#past-trial", "2 lots: 1 accepted, 1 rejected")
     expect(trial.get_by_role("row", name="<b>A</b>")).to_contain_text("ACCEPT")
     page.get_by_label("each lot's verdict").press("Space")
     assert "Lot &lt;b&gt;A&lt;/b&gt;: ACCEPT" in downloaded(page, "Download report")
@@ -189,30 +210,33 @@ def test_past_readings_fill_in_the_spread_and_try_the_plan(page):
 
 def test_a_design_is_adopted_compared_and_dropped_by_an_edit(page):
     press(page, re.compile("passes or fails"))
-    expect(page.locator("#get-plan")).to_be_visible(**PATIENT)
+    shows(page, "#get-plan")
     press(page, "Compare", "tab")
     press(page, "Pin this plan")
     press(page, "Design", "tab")
-    page.get_by_role("radio", name="Simple").press("ArrowDown", **PATIENT)
+    shows(page, "#design-panel", "Simple")
+    page.get_by_role("radio", name="Simple").press("ArrowDown")
     usual = page.get_by_label("Usual fraction nonconforming")
     usual.fill("some")
     usual.press("Enter")
-    expect(page.locator("#design-typical-fault")).to_contain_text("not a number", **PATIENT)
+    shows(page, "#design-typical-fault", "not a number")
     usual.fill("0,2")
     usual.press("Enter")
-    expect(page.locator("#design-output")).to_contain_text("On lots at 0.2% it takes", **PATIENT)
+    shows(page, "#design-output", "On lots at 0.2% it takes")
     press(page, "Use this plan")
-    expect(page.locator("#headline")).to_contain_text("Designed here", **PATIENT)
+    shows(page, "#headline", "Designed here")
     expect(page.locator("#design-output")).to_have_text("")
     assert "--method optimal --typical 0.002" in downloaded(page, "Download plan")
 
     press(page, "Compare", "tab")
     press(page, "Pin this plan")
     comparison = page.locator("#pins-output")
-    expect(comparison.get_by_role("row", name="longest test")).to_contain_text(
-        "no limit", **PATIENT
-    )
+    shows(page, "#pins-output tr", "longest test")
+    expect(comparison.get_by_role("row", name="longest test")).to_contain_text("no limit")
     assert comparison.locator("img").first.evaluate("i => i.decode().then(() => i.naturalWidth)")
+    page.reload()
+    shows(page, "#pins-status", "pinned as B")
+    shows(page, "#pins-output tr", "longest test")
     press(page, "Remove A")
     expect(comparison).to_have_text("")
 
@@ -223,7 +247,7 @@ def test_a_design_is_adopted_compared_and_dropped_by_an_edit(page):
 
     press(page, "What could go wrong", "tab")
     flaws = page.locator("#weaknesses-output")
-    expect(flaws).to_contain_text("inspection may miss up to", **PATIENT)
+    shows(page, "#weaknesses-output", "inspection may miss up to")
     assert not re.search(r"--\w|llr|\w_\w", flaws.inner_text())
     page.fill("#rejectable", "")
     expect(flaws).not_to_contain_text("inspection may miss")

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 from scipy import stats
 
 from sprt import analyze, load_plan
+from tests.planner.waiting import ready, shows
 from tests.twins import ROOT, wait_for
 
 JARGON = re.compile(r"llr|likelihood|[\u0370-\u03ff]|NaN|undefined|null\b")
@@ -16,12 +17,7 @@ JARGON = re.compile(r"llr|likelihood|[\u0370-\u03ff]|NaN|undefined|null\b")
 
 @pytest.fixture
 def tiles(page):
-    page.set_default_timeout(60_000)
     return page.locator(".tile .figure")
-
-
-def ready(page):
-    page.wait_for_selector("#results.ready", state="attached")
 
 
 def choose(page, question):
@@ -31,10 +27,9 @@ def choose(page, question):
 
 def press(page, name):
     """Reach a button with Tab, and press it."""
-    target = page.get_by_role("button", name=name)
-    target.wait_for()
+    shows(page, "button", name)
     for _ in range(60):
-        if target.evaluate("node => node === document.activeElement"):
+        if name in page.evaluate("document.querySelector('button:focus')?.innerText ?? ''"):
             return page.keyboard.press("Enter")
         page.keyboard.press("Tab")
     pytest.fail(f"Tab never reaches {name}")
@@ -53,11 +48,11 @@ def test_from_an_aql_clause_to_the_files_by_keyboard(page, tiles, cli, tmp_path,
         page.keyboard.press("Control+a")
         page.keyboard.type(typed)
         page.keyboard.press("Tab")
-    page.get_by_role("button", name="Use the sequential plan").wait_for()
+    shows(page, "button", "Use the sequential plan")
     expect(tiles).to_have_text(["5%", "10%", "125"])
     expect(page.locator("#headline")).to_contain_text(f"{stats.binom.cdf(3, 125, 0.01):.1%}")
     press(page, "Use the sequential plan")
-    expect(page.locator("#spoken")).to_contain_text("fewer", timeout=60_000)
+    shows(page, "#spoken", "fewer")
 
     path = downloaded(page, "Download plan", tmp_path)
     plan = load_plan(path)
@@ -90,6 +85,8 @@ def test_each_question_in_plain_words(page, tiles):
     page.set_viewport_size({"width": 768, "height": 1024})
     choose(page, "Each part passes or fails")
     is_plain()
+    page.locator("#curves-panel figure").first.hover()
+    assert "At 1%: " in "".join(page.locator(".probe").all_text_contents())
     page.get_by_label("None may").check()
     page.get_by_label("A bad lot: parts").fill("5%")
     is_plain()
@@ -101,15 +98,21 @@ def test_each_question_in_plain_words(page, tiles):
     is_plain()
     expect(page.locator(".tile.over")).to_contain_text("ABOVE the 10%")
     page.get_by_role("button", name="Adjust it to keep them").click()
-    expect(page.locator("#headline")).to_contain_text("now set to keep", timeout=60_000)
+    shows(page, "#headline", "now set to keep")
     expect(page.locator(".tile.over")).to_have_count(0)
 
 
 def test_a_fault_shows_at_its_field_and_no_old_answer_beside_it(page, tiles):
     choose(page, "Each part passes or fails")
+    page.get_by_role("tab", name="Decision table").click()
+    page.fill("#rows", "9999")
+    shows(page, "#rows-fault", "At most 5,000")
+    page.fill("#rows", "777")
+    shows(page, "#table-panel table", "777")
     risk = page.get_by_label("Risk of rejecting a good lot")
     risk.fill("0.05")
     assert not tiles.first.is_visible()
+    shows(page, "#hindrance", "is put right")
     expect(risk).to_have_accessible_description(re.compile("For 5%, type 5"))
     expect(page.get_by_role("button", name="Download plan")).to_be_hidden()
 
@@ -118,7 +121,7 @@ def test_cancelling_ends_the_computing(page, planner, tiles):
     choose(page, "Each part passes or fails")
     page.get_by_label("A bad lot: parts").fill("1.03")
     cancel = page.get_by_role("button", name="Cancel")
-    cancel.wait_for()
+    shows(page, "button", "Cancel")
     workers = psutil.Process(planner.process.pid).children(recursive=True)
     cancel.click()
     wait_for(lambda: not all(worker.is_running() for worker in workers))

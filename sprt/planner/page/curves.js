@@ -32,7 +32,7 @@ function frame(title, x, y, draw, legend) {
   const left = 30 + 8 * Math.max(...yTicks.map((value) => written(value, y).length));
   const widest = Math.max(...ticks(x.range, 7, x.whole).map((value) => written(value, x).length));
   const [toX, toY] = [scale(x.range, left, RIGHT), scale(y.range, BOTTOM, TOP)];
-  const near = (pixel) => Math.max(-1e5, Math.min(pixel, 1e5));
+  const near = (pixel) => Math.round(100 * Math.max(-1e5, Math.min(pixel, 1e5))) / 100;
   const path = (points) => points.map(([a, b], index) => `${index ? "L" : "M"}${near(toX(a))} ${near(toY(b))}`).join("");
   const [clip, middle] = [`clip-${clips++}`, { "text-anchor": "middle" }];
   const squeezed = y.label.length > 30 ? { textLength: BOTTOM, lengthAdjust: "spacingAndGlyphs" } : {};
@@ -62,17 +62,22 @@ export function lineChart({ title, x, y, series, marks = [] }) {
   const look = ({ kind }, index) => kind ?? `series-${index % 6}`;
   const [low, high] = extent([0, ...all.map((point) => point[1])]);
   const said = ([a, b]) => `At ${written(a, x, 4)}: ${written(b, y, 3)}`;
+  let addProbes; // they are most of a chart's nodes, so they wait for a pointer
   const draw = (path, toX, toY) => {
     const dot = (point, kind, r) => svg("circle", { class: kind, cx: toX(point[0]), cy: toY(point[1]), r }, svg("title", {}, said(point)));
+    const probes = svg("g", {});
+    addProbes = () => probes.append(...(series[0]?.points ?? []).filter(known).map((point) => dot(point, "probe", 6)));
     return [
       ...series.map((each, index) => svg("path", { class: `curve ${look(each, index)}`, d: runs(each.points).map(path).join("") })),
       ...marks.filter(known).map((point) => dot(point, "stressed", 4)),
-      ...(series[0]?.points ?? []).filter(known).map((point) => dot(point, "probe", 6)),
+      probes,
     ];
   };
   const legend = series.length > 1 ? series.map((each, index) => [look(each, index), each.name]) : [];
   const up = [low, y.percent && high > 0.9 ? Math.max(high, 1) : high * 1.06];
-  return frame(title, { range: extent(all.map((point) => point[0])), ...x }, { range: up, ...y }, draw, legend);
+  const figure = frame(title, { range: extent(all.map((point) => point[0])), ...x }, { range: up, ...y }, draw, legend);
+  figure.addEventListener("pointerenter", addProbes, { once: true });
+  return figure;
 }
 
 /** A boundary that has two limits is two lines, with a point between them that is nowhere. */

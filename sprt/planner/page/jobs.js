@@ -19,10 +19,10 @@ async function ask(task, body, { signal, onProgress, onEarly }) {
     const url = new URL(`api/${task}`, location.origin + location.pathname); // without any password in the address
     const response = await fetch(url, { method: "POST", headers, body: JSON.stringify(body), signal });
     if (!response.ok) throw new Refusal(`The planner refused: ${(await response.json()).detail}`);
-    const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+    const [reader, decoder] = [response.body.getReader(), new TextDecoder()];
     let [rest, last] = ["", null];
     for (let part; !(part = await reader.read()).done; ) {
-      const lines = (rest + part.value).split("\n");
+      const lines = (rest + decoder.decode(part.value, { stream: true })).split("\n");
       rest = lines.pop();
       for (const line of lines.map((text) => JSON.parse(text))) {
         if (line.progress) onProgress(line.progress);

@@ -86,7 +86,7 @@ function show(result, warnings) {
   const notes = [
     ...(plan.note ? [{ text: plan.note }] : []),
     ...result.findings,
-    ...(result.simulated ? [{ text: `These figures come from ${result.simulated.toLocaleString("en")} simulated lots, so their last digit is uncertain.` }] : []),
+    ...(result.simulated ? [{ text: result.simulated }] : []),
   ];
   const figures = tiles(result);
   $("headline").replaceChildren(

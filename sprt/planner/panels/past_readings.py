@@ -133,6 +133,7 @@ def spread(request: Look) -> dict[str, Any]:
             is_whole = found.read(data, options)
         if found.fault:
             raise found.fault
+        would_pool = _columns(file, options)[1]  # a draft cannot be told to overlook lots
     estimate, wild = spread_of(found.values, found.readings.lots), wild_reading(found.values)
     said = [Finding(spread_words(estimate, found.unit))]
     said += [Finding("The file is long, so only its start was used.")] * (not is_whole)
@@ -143,7 +144,11 @@ def spread(request: Look) -> dict[str, Any]:
         said.append(Finding(text, alarm=True))
     else:
         said.append(Finding("It is now the plan's spread. Keep it only if the process is stable."))
-    command = blocks.command("init", "--from", *past.words(plan))
+    words = past.words(plan)
+    if would_pool:
+        command = blocks.command("estimate", *words, "--family", "normal")
+    else:
+        command = blocks.command("init", "--from", *words)
     sd = estimate.rounded if estimate and not doubt else None
     return {"sd": sd, "blocks": [blocks.findings(said), command]}
 
