@@ -3,7 +3,6 @@
 import csv
 import io
 import sys
-from functools import partial
 from typing import Any
 
 import click
@@ -48,7 +47,7 @@ def command(
     result = preview(
         source(),
         request,
-        partial(check_under, plan) if plan else None,
+        check_under(plan) if plan else None,
         kept.append if output else None,
     )
     if as_json:

@@ -52,10 +52,12 @@ def survey_file(source: Callable[[], Source], options: DataOptions) -> Survey:
                 f"--{key.replace('_', '-')} is for counts or lives, and a draft takes measurements "
                 f"and pass/fail results. Begin with `sprt init {family}`."
             )
+    if is_one_lot := str(options.lot_column).lower() == "none":
+        options = _changed(options, lot_column=None)
     with warnings.catch_warnings(action="ignore"):
         table = _first_look(options, opener)
     survey = Survey(table.name, options)
-    table = _with_lots(survey, table)
+    table = table if is_one_lot else _with_lots(survey, table)
     naming = _naming_column(survey, table)
     if naming is None:
         _check_is_wide(table, options)

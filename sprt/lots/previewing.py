@@ -1,7 +1,10 @@
 """What a preview asks of a file: that which a plan would, or else what the file seems to hold."""
 
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
+from functools import lru_cache
+from typing import Any
 
 from sprt.engine import SequentialTest
 from sprt.errors import DataError
@@ -11,6 +14,8 @@ from sprt.reading.opening import Source, open_observations
 from sprt.reading.preview import Observation
 from sprt.reading.request import Request
 from sprt.reading.table.summary_values import value_of
+
+_DETAILS = ("trials", "exposure", "quantity", "start")
 
 
 def likely_request(source: Source, options: DataOptions) -> Request:
@@ -31,10 +36,16 @@ def likely_request(source: Source, options: DataOptions) -> Request:
     return Request(options, lifetime=True, lifetime_in_doubt=True)
 
 
-def check_under(plan: Plan, observation: Observation) -> None:
-    """Raise `ObservationError` if the plan would refuse this row."""
-    plan = plan.parts.get(observation.get("characteristic", ""), plan)
-    roles = ("trials", "exposure", "quantity", "start")
-    details = {k: v for k, v in observation.items() if k in roles}
-    suspended = not observation.get("status", 1)
-    SequentialTest(plan).update(observation["value"], suspended=suspended, **details)
+def check_under(plan: Plan) -> Callable[[Observation], None]:
+    """Return a check that raises `ObservationError` if the plan would refuse a row."""
+
+    @lru_cache(2**16)  # a gauge gives few different readings, and a new test for each is slow
+    def check(part: str, value: Any, suspended: bool, *details: tuple[str, Any]) -> None:
+        test = SequentialTest(plan.parts.get(part, plan))
+        test.update(value, suspended=suspended, **dict(details))
+
+    def check_row(row: Observation) -> None:
+        details = [(role, row[role]) for role in _DETAILS if role in row]
+        check(row.get("characteristic", ""), row["value"], not row.get("status", 1), *details)
+
+    return check_row

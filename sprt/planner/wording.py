@@ -48,7 +48,6 @@ def without_ratio(paragraphs: Iterable[str]) -> list[str]:
     """Less each sentence on the likelihood ratio, which the decision table puts in other terms."""
     kept = []
     for paragraph in paragraphs:
-        paragraph = re.sub(r", where the log-likelihood.*?\.(?= |$)", ".", paragraph)
         sentences = re.split(r"(?<=\.) (?=[A-Z])", paragraph)
         plain = (each for each in sentences if not re.search(r"likelihood|\bllr\b|the ratio", each))
         kept.append(plainly(" ".join(plain)))

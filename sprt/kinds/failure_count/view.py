@@ -7,6 +7,7 @@ from typing import Any, cast
 
 from sprt.engine import Decision, SequentialTest, Step, Walk
 from sprt.engine.state import judge
+from sprt.errors import advice
 from sprt.families.increment import LARGEST
 from sprt.kinds.failure_count import chart
 from sprt.kinds.failure_count.model import CountModel, last_sample, model_of
@@ -60,10 +61,10 @@ class CountView(View):
         plan, rule, lot = self.plan, self.plan.rule, self._model.lot
         last = longest(plan)
         if plan.acceptable == 0 and plan.boundaries is None and last != plan.max_samples:
+            where = f", where the log-likelihood ratio (llr) has reached {number(rule.accept[0])}"
             return (
                 f"Any {self._failure} rejects the lot. With none, it is accepted at sample "
-                f"{last:,}, where the log-likelihood ratio (llr) has reached "
-                f"{number(rule.accept[0])}."
+                f"{last:,}{advice(where)}."
             )
         text = super().stopping().replace(number(LARGEST), f"any {self._failure}")
         if last is None or not rule.level or rule.max_samples:

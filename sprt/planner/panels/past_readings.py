@@ -58,7 +58,7 @@ def look(request: Look) -> dict[str, Any]:
             answer["chosen"] = past.chosen = {"lot_column": lots, **past.chosen}
             options = past.options(plan)
             wanted = Request.for_plan(plan, options) if plan else likely_request(file, options)
-            result = preview(file, wanted, partial(check_under, plan) if plan else None)
+            result = preview(file, wanted, check_under(plan) if plan else None)
             under = ["--plan", request.of.argument()] if request.of else []
             answer["blocks"] = [*_preview(result), blocks.command("read", *past.words(), *under)]
             if result.stop:
@@ -133,7 +133,7 @@ def spread(request: Look) -> dict[str, Any]:
             is_whole = found.read(data, options)
         if found.fault:
             raise found.fault
-        would_pool = _columns(file, options)[1]  # a draft cannot be told to overlook lots
+        overlooks_lots = bool(_columns(file, options)[1])  # which a draft would take
     estimate, wild = spread_of(found.values, found.readings.lots), wild_reading(found.values)
     said = [Finding(spread_words(estimate, found.unit))]
     said += [Finding("The file is long, so only its start was used.")] * (not is_whole)
@@ -144,11 +144,8 @@ def spread(request: Look) -> dict[str, Any]:
         said.append(Finding(text, alarm=True))
     else:
         said.append(Finding("It is now the plan's spread. Keep it only if the process is stable."))
-    words = past.words(plan)
-    if would_pool:
-        command = blocks.command("estimate", *words, "--family", "normal")
-    else:
-        command = blocks.command("init", "--from", *words)
+    one_lot = ["--lot-column", "none"] * overlooks_lots
+    command = blocks.command("init", "--from", *past.words(plan), *one_lot)
     sd = estimate.rounded if estimate and not doubt else None
     return {"sd": sd, "blocks": [blocks.findings(said), command]}
 
