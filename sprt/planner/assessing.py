@@ -68,7 +68,7 @@ def _simulated(result: Analysis) -> str | None:
     error = max(result.p_accept_error[values.index(value)] for value in result.plan.hypotheses)
     return (
         f"These figures come from {result.paths:,} simulated lots. A risk may be off by "
-        f"{200 * error:.1g} percentage points, and may differ that much in another tab."
+        f"{200 * error:.1g} percentage points, and differ that much under Design or Compare."
     )
 
 

@@ -27,6 +27,7 @@ def tab(browser, planner):
         page.set_default_timeout(60_000)
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))
+        page.on("filechooser", lambda _: None)  # or a key can outrun the start of intercepting
         yield page, faults
 
 

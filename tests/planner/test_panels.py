@@ -171,6 +171,7 @@ def test_past_readings_fill_in_the_spread_and_try_the_plan(page):
     press(page, "Past readings", "tab")
     page.keyboard.press("Tab")
     page.keyboard.press("Tab")
+    expect(page.locator("#past-file")).to_be_focused()
     with page.expect_file_chooser() as chooser:
         page.keyboard.press("Space")
     name = "<img src=x>.csv"

@@ -30,6 +30,7 @@ _METHODS = {
     "curtailed": ("Same verdicts, sooner", "Stops as soon as this plan's verdict is certain."),
 }
 _FORMS = "Type a value, or a change such as +5% or -5%."
+_TIMES = "A time is that of all units, added up. A calendar time is the time on the rig."
 _FLAWS = {
     "autocorrelation": "Correlation between neighbouring parts",
     "gauge_sd": "The gauge's own standard deviation",
@@ -166,5 +167,6 @@ def _beside(result: Design, current: Plan) -> list[Block]:
     return [
         blocks.findings(map(Finding, [*notes[:first], *saving, *notes[first:]])),
         blocks.figures("Before and after", table),
+        *[blocks.note(_TIMES)] * current.model.clocked,
         blocks.charts(design_panels(result, names)[:2]),
     ]
