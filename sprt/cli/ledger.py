@@ -31,7 +31,7 @@ def command() -> None:
     "heads",
     metavar="HASH",
     multiple=True,
-    help="A head from a certificate, export or backup, which the chain must hold. Repeatable.",
+    help="A head from a certificate, export or backup, which the chain must hold; repeatable.",
 )
 @json_option
 def verify(path: str, heads: tuple[str, ...], as_json: bool) -> None:

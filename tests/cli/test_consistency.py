@@ -33,7 +33,8 @@ WORKING = {
     "--loss entropy",
     "strength-design": f"{STRENGTH} --known scale=1 --disaster 0.1",
     "compare-estimators": f"{STUDY} --strength-true rate=2 --loss entropy",
-    "serve": "serve --plans plans --ledger no/a.db",
+    "serve": "serve --plans none --ledger a.db",
+    "planner": "planner --no-browser",
     "gauge": "gauge no-port --to http://127.0.0.1 --spool no/a.spool",
     "ledger export": "ledger export a.db",
 }
@@ -83,7 +84,7 @@ def test_the_list_of_commands_is_not_cut_short(sprt):
         ("analyse", "there is no command 'analyse'. Did you mean analyze?"),
         ("verify", "Did you mean ledger verify?"),
         ("ledger exprot", "there is no command 'exprot'. Did you mean export?"),
-        ("xyzzy", "Use one of: init, read, run,"),
+        ("xyzzy", "Use one of: planner, init, read, run,"),
         (f"analyze {PLAN} --method exat", "--method is 'exat', which is not one of its choices."),
         (f"design {PLAN} -o new.yaml --method minmax", "Did you mean minimax?"),
         (f"analyze {PLAN} --at x", "--at is 'x', but it must be a number"),
