@@ -33,7 +33,8 @@ def prepare() -> str:
         return "spawn"
     # It must import what this process would, and nothing from the current folder.
     os.environ.update(PYTHONSAFEPATH="1", PYTHONPATH=os.pathsep.join(sys.path))
-    forkserver.set_forkserver_preload(["sprt.planner.warming"])
+    panels = ["sprt.planner.panels.past_readings", "matplotlib.figure"]  # once, for all workers
+    forkserver.set_forkserver_preload(["sprt.planner.warming", *panels])
     handler = signal.signal(signal.SIGINT, signal.SIG_IGN)  # which it inherits
     try:
         forkserver.ensure_running()

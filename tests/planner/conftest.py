@@ -22,7 +22,7 @@ def planner(tmp_path_factory):
 @pytest.fixture(scope="package")
 def tab(browser, planner):
     """One for all, as a new one takes longer than most tests."""
-    with browser.new_context() as context:
+    with browser.new_context(device_scale_factor=0.25) as context:  # far less to paint
         page, faults = context.new_page(), []
         page.set_default_timeout(60_000)
         page.on("pageerror", lambda error: faults.append(str(error)))

@@ -1,15 +1,20 @@
 """Waiting within the page. Playwright's own waits look only once a second for what is slow."""
 
-_SHOWS = """async ([selector, text]) => {
-  const shown = () => [...document.querySelectorAll(selector)]
-    .filter((node) => node.checkVisibility({ visibilityProperty: true }))
-    .map((node) => node.innerText);
-  const end = Date.now() + 60000;
-  while (Date.now() < end && !shown().some((own) => own.includes(text))) {
-    await new Promise((next) => setTimeout(next, 15));
-  }
-  return shown();
-}"""
+_SHOWS = """([selector, text]) => new Promise((done) => {
+  const look = (isLate) => {
+    const shown = [...document.querySelectorAll(selector)]
+      .filter((node) => isLate || node.textContent.includes(text))
+      .filter((node) => node.checkVisibility({ visibilityProperty: true }))
+      .map((node) => node.textContent);
+    if (!shown.length && !isLate) return;
+    watcher.disconnect();
+    clearTimeout(timer);
+    done(shown);
+  };
+  const [watcher, timer] = [new MutationObserver(() => look(false)), setTimeout(look, 60000, true)];
+  watcher.observe(document, { subtree: true, childList: true, attributes: true });
+  look(false);
+})"""
 
 
 def shows(page, selector, text=""):
