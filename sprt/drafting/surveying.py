@@ -52,7 +52,7 @@ def survey_file(source: Callable[[], Source], options: DataOptions) -> Survey:
                 f"--{key.replace('_', '-')} is for counts or lives, and a draft takes measurements "
                 f"and pass/fail results. Begin with `sprt init {family}`."
             )
-    if is_one_lot := str(options.lot_column).lower() == "none":
+    if is_one_lot := str(options.lot_column or "").lower() == "none":
         options = _changed(options, lot_column=None)
     with warnings.catch_warnings(action="ignore"):
         table = _first_look(options, opener)
