@@ -13,7 +13,7 @@ from sprt.line import omissions, seals
 from sprt.line.custody import Custody
 from sprt.line.database import NOT_VOID, READING, connect, insert_observations, storage_errors
 from sprt.line.inbox import holds
-from sprt.line.inspection import Entry, Standing, in_full, is_revised
+from sprt.line.inspection import Entry, Reading, Standing, in_full, is_revised
 from sprt.line.life.dispositions import disposed
 from sprt.line.life.names import LotNames
 from sprt.line.life.opening import check_labels, load_lot, open_lot, written_plan
@@ -136,7 +136,10 @@ class Ledger:
             raise NotFoundError(f"there is no lot {quote(name)}.")
         return lot
 
-    def readings(self, lot: int, last: int = 2**63 - 1) -> list[Entry]:
+    def readings(self, lot: int) -> list[Reading]:
+        return [reading for _, reading, _ in self.entries(lot)]
+
+    def entries(self, lot: int, last: int = 2**63 - 1) -> list[Entry]:
         """All that are not void, in order of arrival, as far as they have been written."""
         query = f"""SELECT characteristic, source, {READING} FROM observations
             WHERE lot = ? AND +id <= ?
@@ -207,7 +210,7 @@ class Ledger:
         if lot.pending or not supervisor:
             query = f"SELECT id FROM observations WHERE lot = ? AND {NOT_VOID} ORDER BY id"
             if row in (standing := self.db.execute(query, (lot.id,)).fetchall()):
-                readings, place = self.readings(lot.id), standing.index(row)
+                readings, place = self.entries(lot.id), standing.index(row)
                 if not supervisor:
                     check_minor(lot.inspection, readings, place)
                 if lot.pending:
@@ -220,7 +223,7 @@ class Ledger:
             insert, (row[0], void.reason, self.now, void.source or source, who)
         ).rowcount:
             before = lot.test
-            lot.inspection = lot.inspection.anew(self.readings(lot.id))
+            lot.inspection = lot.inspection.anew(self.entries(lot.id))
             lot.late_failures = lot.inspection.late_failures
             if is_revised(before, lot.test):
                 self._record_decision(lot, "void", before.decision)

@@ -68,7 +68,7 @@ def walks_of(ledger: Ledger, lot: LotRecord) -> tuple[dict[Any, Walk], list[int]
     plans, inspection, counted = parts_of(lot.test.plan), lot.inspection.anew(), []
     walks = {name: Walk(plan) for name, plan in plans.items()}
     tests = {name: SequentialTest(plan) for name, plan in plans.items()}
-    for place, (name, reading, source) in enumerate(ledger.readings(lot.id)):
+    for place, (name, reading, source) in enumerate(ledger.entries(lot.id)):
         if inspection.replay(name, reading, source):
             counted.append(place)
             details = dict(zip(_DETAILS, reading[1:], strict=True))

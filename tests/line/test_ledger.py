@@ -81,7 +81,7 @@ def test_a_slip_at_the_terminal_is_asked_for_again(tmp_path):
         (lot,) = feed_ledger(path, plan, "p", "-", plan.data, "A", terminal=io.StringIO(typed)).lots
         assert (lot.test.n, lot.test.decision) == expected
     with closing(Ledger(path)) as ledger:
-        assert [reading[0] for _, reading, _ in ledger.readings(1)] == [0, 1, 1]
+        assert [reading[0] for reading in ledger.readings(1)] == [0, 1, 1]
 
 
 @settings(max_examples=40)

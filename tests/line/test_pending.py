@@ -51,7 +51,7 @@ class Line:
         return state["decision"], state["n"], state["pending"]
 
     def values(self, lot="A"):
-        return [reading[0] for _, reading, _ in self.ledger.readings(self.ledger.get(lot).id)]
+        return [reading[0] for reading in self.ledger.readings(self.ledger.get(lot).id)]
 
     def differences(self):
         with closing(Ledger(self.ledger.path, writing=False)) as ledger:

@@ -66,6 +66,6 @@ def disposed(ledger: "Ledger", lot: LotRecord) -> Life:
     then = lot.inspection
     since = "SELECT 1 FROM observations WHERE lot = ? AND id > ?"
     if ledger.db.execute(since, (lot.id, follows)).fetchone():
-        then = then.anew(ledger.readings(lot.id, follows))
+        then = then.anew(ledger.entries(lot.id, follows))
     grounds = Grounds(decision, bool(is_revised), then.late_failures)
     return lot.life._replace(disposition=word, grounds=grounds)

@@ -65,7 +65,7 @@ def load_lot(ledger: "Ledger", name: str) -> LotRecord | None:
     if life.inspection:
         series, result, doubts = Places(ledger.db).of(number)
         life = life._replace(series=series, result=result, doubts=doubts)
-    inspection = Inspection(plan, ledger.readings(number), life.inspection == DISCONTINUED)
+    inspection = Inspection(plan, ledger.entries(number), life.inspection == DISCONTINUED)
     lot = LotRecord(number, name, row[1], row[2], inspection, misfits, life)
     lot.pending = holds.count(ledger.db, name)
     lot.life = disposed(ledger, lot)
