@@ -37,6 +37,7 @@ WORKING = {
     "planner": "planner --no-browser",
     "gauge": "gauge no-port --to http://127.0.0.1 --spool no/a.spool",
     "user add": "user add gauge1 --ledger a.db",
+    "ledger verify": "ledger verify a.db",
     "ledger export": "ledger export a.db",
 }
 # These take the name of a file, a host, a parameter or something in the data. Any word may be one,
