@@ -27,7 +27,9 @@ def check_service(user: User, sprt: Path) -> None:
             observation = {"lot": "A-17", "plan": "seals", "value": 1}
             state = json.loads(_fetch(f"{address}/api/observations", observation))
             expect((state["decision"], state["n"]) == ("continue", 1), f"one reading gave {state}")
-            _check_pages(address, "line", "", "certificate", "login", "search", "supplier")
+            served = _crawl(address, "", "certificate", "search", "supplier")
+            user.run(sprt, "user", "add", "gauge1", "--role", "machine", "--ledger", "line.db")
+            _check_served("line", served + _crawl(address, "login"))  # which needs users
         finally:
             process.kill()
     expect(log.read_text() == f"Serving on {address}\n", f"noise:\n{log.read_text()}")
@@ -39,7 +41,7 @@ def check_planner(user: User, sprt: Path) -> None:
     with log.open("w") as file, user.start(*command, stdout=file, stderr=file) as process:
         try:
             address = _address(process, log)
-            _check_pages(address, "planner", "")
+            _check_served("planner", _crawl(address, ""))
             (aql,) = (q for q in json.loads(_fetch(f"{address}/api/questions")) if q["id"] == "aql")
             answers = {field["id"]: field["default"] for field in aql["fields"]}
             plan = _asked(address, "draft", question="aql", answers=answers)["text"]
@@ -68,16 +70,20 @@ def _address(process: subprocess.Popen[str], log: Path) -> str:
     return found[1]
 
 
-def _check_pages(address: str, package: str, *pages: str) -> None:
-    """Follow the references from the pages. They must lead to every file, as it was written."""
+def _crawl(address: str, *pages: str) -> list[bytes]:
+    """The pages, and all that their references lead to."""
     waiting, served = [f"{address}/{page}" for page in pages], {}
     while waiting:
         if (url := waiting.pop()) not in served:
             served[url] = _fetch(url)
             paths = REFERENCE.findall(served[url].decode(errors="replace"))
             waiting += [urljoin(url, path) for path in paths if not path.startswith("//")]
+    return list(served.values())
+
+
+def _check_served(package: str, served: list[bytes]) -> None:
     files = (ROOT / "sprt" / package / "page").iterdir()
-    unserved = sorted(file.name for file in files if file.read_bytes() not in served.values())
+    unserved = sorted(file.name for file in files if file.read_bytes() not in served)
     expect(not unserved, f"the pages never led to {unserved}")
 
 
