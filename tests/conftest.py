@@ -13,6 +13,15 @@ from sprt.parallel import local
 
 ROOT = Path(__file__).parent.parent
 
+UNUSED_FEATURES = (
+    # Each window would load two pages for its address bar, which cost more than most tests.
+    *("WebUIOmniboxPopup", "WebUIOmniboxAimPopup", "WebUIOmniboxFullPopup"),
+    # Our list replaces Playwright's, in which these keep input reliable and the browser offline.
+    *("AvoidUnnecessaryBeforeUnloadCheckSync", "DestroyProfileOnBrowserClose", "PaintHolding"),
+    *("HttpsUpgrades", "HttpsFirstBalancedModeAutoEnable", "LensOverlay", "MediaRouter"),
+    *("OptimizationHints", "NetworkTimeServiceQuerying", "AimEnabled", "PreconnectToSearch"),
+)
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -60,4 +69,5 @@ def browser():
         (pytest.fail if os.environ.get("CI") else pytest.skip)("Chromium is not installed")
     with sync_playwright() as playwright:
         flags = ["--disable-quic", "--disable-gpu", "--disable-software-rasterizer"]
+        flags.append(f"--disable-features={','.join(UNUSED_FEATURES)}")
         yield playwright.chromium.launch(executable_path=chromium, args=flags)
