@@ -6,7 +6,6 @@ import os
 import sqlite3
 from collections import Counter
 from contextlib import closing
-from itertools import count
 from unittest.mock import patch
 
 import pytest
@@ -111,44 +110,41 @@ def test_version_2_from_before_its_release_is_upgraded_or_refused(cli, tmp_path)
         Ledger(path)
 
 
-def die_at(statement, path):
-    """In a child: open the ledger, and stop dead just before that statement."""
-    statements, connect = count(), sqlite3.connect
+def disks_during_upgrade(path):
+    """What a kill would leave just before each statement, as {file's name: content}."""
+    disks, connect = [], sqlite3.connect
+
+    def look(_):
+        disk = {each.name: each.read_bytes() for each in path.parent.iterdir()}
+        if disk not in disks:  # most statements leave the disk as the last did
+            disks.append(disk)
 
     def traced(*arguments, **options):
         db = connect(*arguments, **options)
-        db.set_trace_callback(lambda _: next(statements) == statement and os._exit(9))
+        db.set_trace_callback(look)
         return db
 
-    try:
-        with patch("sqlite3.connect", traced), upgraded(path):
-            os._exit(0)
-    finally:
-        os._exit(1)
+    with patch("sqlite3.connect", traced), upgraded(path):
+        return disks
 
 
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="needs fork")
-def test_a_kill_at_any_statement_of_an_upgrade_loses_nothing(tmp_path):
-    original = restored(RELEASED, tmp_path / "original.db")
-    (_, rows), versions, met = contents(original), set(), []
-    for statement in count():
-        path = tmp_path / f"{statement}.db"
-        path.write_bytes(original.read_bytes())
-        if not (child := os.fork()):
-            die_at(statement, path)
-        if (code := os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])) != 9:
-            break
-        files = {each.suffix: each.stat().st_size for each in tmp_path.glob(f"{path.name}*")}
+@pytest.mark.skipif(os.name != "posix", reason="reads files that are locked")
+def test_a_kill_at_any_statement_of_an_upgrade_loses_nothing(tmp_path_factory):
+    original = restored(RELEASED, tmp_path_factory.mktemp("original") / "line.db")
+    (_, rows), versions = contents(original), set()
+    for disk in disks_during_upgrade(original):
+        path = tmp_path_factory.mktemp("killed") / "line.db"
+        for name, content in disk.items():
+            path.with_name(name).write_bytes(content)
         version, left = contents(path)
-        backups = [contents(each) for each in tmp_path.glob(f"{path.name}*.bak")]
+        backups = [contents(each) for each in path.parent.glob("*.bak")]
         assert left == rows
         assert backups == [(1, rows)] or (version, backups) == (1, [])
         versions.add(version)
-        if version == 1 and files not in met:  # most statements leave the disk as the last did
-            met.append(files)
+        if version == 1:
             upgraded(path).thing.close()
             assert contents(path) == (schema.VERSION, rows)
-    assert (code, versions) == (0, {1, schema.VERSION})
+    assert versions == {1, schema.VERSION}
 
 
 def test_no_upgrade_while_an_earlier_service_runs_or_without_a_backup(tmp_path):
