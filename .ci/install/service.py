@@ -28,7 +28,8 @@ def check_service(user: User, sprt: Path) -> None:
             state = json.loads(_fetch(f"{address}/api/observations", observation))
             expect((state["decision"], state["n"]) == ("continue", 1), f"one reading gave {state}")
             served = _crawl(address, "", "certificate", "search", "supplier")
-            user.run(sprt, "user", "add", "gauge1", "--role", "machine", "--ledger", "line.db")
+            machine = "gauge1", "--role", "machine", "--ledger", "line.db"
+            user.run(sprt, "user", "add", *machine, quiet=False)
             _check_served("line", served + _crawl(address, "login"))  # which needs users
         finally:
             process.kill()
