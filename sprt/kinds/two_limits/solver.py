@@ -27,9 +27,6 @@ from sprt.kinds.two_limits.model import TwoLimitsModel
 from sprt.kinds.two_limits.running import FURTHEST, TwoLimitsState
 from sprt.plan import Plan
 
-STAND_IN = (
-    "even a centred lot has more than that outside the limits, so the figures are a centred lot's"
-)
 _BLOCK = 65_536  # draws
 _LONGEST_BATCH = 2e9
 _FINE = 2e-3  # a resolution, in standard deviations, that is no more than added scatter
@@ -119,7 +116,12 @@ def _solve(plan: Plan, course: Course, truth: Any, lengths: bool, total: float) 
 
 def _caveat(truth: Any) -> str | None:
     lot = ideal_of(truth)
-    return STAND_IN if isinstance(lot, OffCentre) and lot.stand_in else None
+    if not (isinstance(lot, OffCentre) and lot.stand_in):
+        return None
+    return (
+        f"even a centred lot with {lot.family.names[1]} {lot.values[1]:.6g} has more than that "
+        "fraction outside the limits, so the figures are that lot's"
+    )
 
 
 def _wild_range(plan: Plan, side: int) -> tuple[float, float]:
