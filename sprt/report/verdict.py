@@ -110,10 +110,13 @@ def describe_table(table: "LotTable") -> Iterator[str]:
     (models, which), view, columns = table.alike(), view_of(table.plan), table.columns
     forms = [(_opening(m, view), view.teller(m.test), view.foregone(m.certain)) for m in models]
     names = table.names if "".join(table.names).isprintable() else map(printable, table.names)
-    outside = dict(table.outside())
+    outside, leads = dict(table.outside()), [view.lead(m.test) for m in models]
+    sums = columns["sums"].tolist() if any(leads) else []
     rows = zip(names, columns["figure"].tolist(), table.known_sizes(), which, strict=True)
     for place, (name, figure, size, model) in enumerate(rows):
         before, tell, after = forms[model]
+        if lead := leads[model]:
+            before += lead(sums[place])
         if place in outside:
             after += _outside(outside[place], table.warnings.get(place, ()))
         yield f"Lot {name}: {before}{tell(figure, size)}{after}"

@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -140,6 +141,10 @@ class View(ABC):
     def figure(self, test: SequentialTest) -> float:
         """What the words hang on, among lots with the same n, decision and reason."""
         return test.llr
+
+    def lead(self, test: SequentialTest) -> Callable[[Sequence[float]], str] | None:
+        """From a lot's `sums` to the words that `why` puts before the teller's, if any."""
+        return None
 
     def teller(self, test: SequentialTest) -> words.Teller:
         """`why`, for this lot and all that differ only in their figure."""

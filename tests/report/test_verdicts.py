@@ -145,6 +145,7 @@ LIFE = {"family": "exponential", "acceptable": 0.001, "rejectable": 0.005, **RIS
         (MEAN, "12\n14\n", "total 26.000 (mean 13), and 25.418 or more rejects."),
         (LIFE, "x,status\n90,failed\n700,suspended\n600,suspended\n", ": 1 of 3 failed; "),
         (READINGS[2], "14\n13\n", "the mean is 13.5"),
+        (UNKNOWN[0], "20\n22\n", ": the mean is 21.000 and the standard deviation 1.414, so (11"),
         (UNKNOWN[1], "1\n7\n4\n", "the standard deviation of the readings is 4.2426, and "),
     ],
 )

@@ -1,10 +1,12 @@
 """A test with an unknown parameter: limits on a summary of all readings so far."""
 
 import math
+from collections.abc import Callable, Sequence
 from functools import cached_property, lru_cache
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 from sprt.engine import Decision, SequentialTest, Walk
+from sprt.engine.state import OUTSIDE_LIMITS
 from sprt.kinds.unknown.model import SplitModel, UnknownModel
 from sprt.kinds.unknown.running import UnknownState
 from sprt.kinds.unknown.section import UNKNOWN
@@ -16,7 +18,10 @@ from sprt.report import verdict_words as words
 from sprt.report.remaining import Steady
 from sprt.report.sampling_words import sampling_instructions
 from sprt.report.text import number, plain_name
-from sprt.report.view import USUAL_ROWS, Sheet, View, goes_on, page_looks
+from sprt.report.view import USUAL_ROWS, Sheet, View, goes_on, page_looks, unit_after
+
+if TYPE_CHECKING:
+    from sprt.lots.scrutiny import Scrutiny
 
 
 def _summary(value: float) -> str:
@@ -69,6 +74,29 @@ class UnknownView(View):
 
     def left(self, test: SequentialTest) -> str:
         return self._left(test.n, self.figure(test))
+
+    def why(self, test: SequentialTest, seen: "Scrutiny | None" = None) -> str:
+        lead = self.lead(test)
+        return (lead(cast(UnknownState, test.state).sums) if lead else "") + super().why(test, seen)
+
+    def lead(self, test: SequentialTest) -> Callable[[Sequence[float]], str] | None:
+        """The mean and spread behind a distance to the limits, both to the same decimal place."""
+        invariant, decided = self._model.invariant, test.decision is not Decision.CONTINUE
+        if invariant.least == 0 or test.n < 2 or not decided or test.reason == OUTSIDE_LIMITS:
+            return None
+        of, unit = (" of ln(x)", "") if invariant.on_logs else ("", unit_after(self.plan))
+        root = math.sqrt(test.n - 1)
+
+        def lead(sums: Sequence[float]) -> str:
+            mean, sd = sums[0] + sums[1], sums[2] / root
+            usual = 1e-9 < sd < 1e12 and abs(mean) < 1e12 * min(sd, 1)
+            form = f"z.{max(3 - math.floor(math.log10(sd)), 0)}f" if usual else ".15g"
+            return (
+                f"the mean{of} is {mean:{form}}{unit} and the standard deviation "
+                f"{sd:{form}}{unit}, so "
+            )
+
+        return lead
 
     def _teller(self, test: SequentialTest) -> words.Teller:
         n, invariant, label = test.n, self._model.invariant, self.statistic()
