@@ -58,7 +58,7 @@ def command(
     With DATA, the report also shows each lot's walk and verdict. With --against, it is a
     proposal for a customer to approve, and DATA are past lots.
     """
-    from sprt.report.page import report_page
+    from sprt.report.page import drawing_aside, report_page
 
     plan = load_plan(plan_path)
     check_writable(output, [plan_path, *filter(None, (data, history, against))])
@@ -70,6 +70,7 @@ def command(
     if data is None and (resume_at or inspection.keys() - {None}):
         flag = "--resume-at" if resume_at else "--inspection SERIES=NAME"
         raise SprtError(f"{flag} is for a series of lots. Give DATA, or leave it out.")
+    click.get_current_context().with_resource(drawing_aside())
     series: dict[str, Any] = {"inspection": inspection, "resume_at": resume_at}
     wrong = partial(_robustness, history=history, reading=reading, vary=vary, max_risk=max_risk)
     if against is not None:

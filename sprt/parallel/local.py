@@ -11,7 +11,7 @@ import subprocess
 import sys
 import threading
 from collections import deque
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
@@ -29,7 +29,7 @@ _ONE_THREAD = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM
 
 
 @dataclass(slots=True)
-class _Task:
+class Task:
     items: Sequence[Any]
     answer: Answer | None = None
 
@@ -40,23 +40,23 @@ class _Board:
     def __init__(self, items: Sequence[Any]) -> None:
         self._items, self._lock = items, threading.Lock()
         self.left = len(items)
-        self.tasks: deque[_Task] = deque()
+        self.tasks: deque[Task] = deque()
 
-    def claim(self, size: int) -> _Task | None:
+    def claim(self, size: int) -> Task | None:
         with self._lock:
             if not self.left:
                 return None
             start = len(self._items) - self.left
-            task = _Task(self._items[start : start + size])
+            task = Task(self._items[start : start + size])
             self.tasks.append(task)
             self.left -= len(task.items)
             return task
 
 
-class _Worker:
+class Worker:
     """Another process, and the thread that feeds it."""
 
-    def __init__(self, job: Job, board: _Board) -> None:
+    def __init__(self, job: Job, claim: Callable[[int], Task | None]) -> None:
         self._process = subprocess.Popen(
             [sys.executable, "-c", _START, *map(str, sys.path)],
             stdin=subprocess.PIPE,
@@ -64,10 +64,10 @@ class _Worker:
             stderr=subprocess.DEVNULL,
             env=os.environ | _ONE_THREAD,
         )
-        self._thread = threading.Thread(target=self._feed, args=(job, board), daemon=True)
+        self._thread = threading.Thread(target=self._feed, args=(job, claim), daemon=True)
         self._thread.start()
 
-    def _feed(self, job: Job, board: _Board) -> None:
+    def _feed(self, job: Job, claim: Callable[[int], Task | None]) -> None:
         requests, answers = self._process.stdin, self._process.stdout
         assert requests
         assert answers
@@ -82,9 +82,12 @@ class _Worker:
         with suppress(Exception), requests, answers:
             packed, size = pack(job), 1
             ask([])  # claim nothing before it has started
-            while task := board.claim(size):
+            while task := claim(size):
                 task.answer = ask(task.items)
                 size = task.answer.next_size()
+
+    def is_alive(self) -> bool:
+        return self._thread.is_alive()
 
     def stop(self) -> None:
         self._process.kill()
@@ -100,7 +103,7 @@ def serve() -> None:
         answers.flush()
 
 
-def _spare_cores() -> int:
+def spare_cores() -> int:
     """None in a thread, which may be one of a pool, or in a program that only embeds Python."""
     python = os.path.basename(sys.executable or "").lower().startswith("python")
     alone = threading.current_thread() is threading.main_thread()
@@ -108,8 +111,8 @@ def _spare_cores() -> int:
 
 
 def on_local_cores(job: Job, items: Sequence[Any]) -> Generator[Any, None, None]:
-    board, spare = _Board(items), _spare_cores()
-    workers: list[_Worker] = []
+    board, spare = _Board(items), spare_cores()
+    workers: list[Worker] = []
     seen: set[Notice] = set()
     size, seconds, count = 1, 0.0, -1
     try:
@@ -127,7 +130,7 @@ def on_local_cores(job: Job, items: Sequence[Any]) -> Generator[Any, None, None]
                 worth = int(board.left * seconds / count / WORTH_SECONDS)
                 try:
                     while len(workers) < min(spare, worth):
-                        workers.append(_Worker(job, board))
+                        workers.append(Worker(job, board.claim))
                 except OSError:
                     spare = 0
     finally:

@@ -7,7 +7,6 @@ from statistics import mode
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import PercentFormatter
 
 from sprt.analysis import Comparison
 from sprt.analysis.comparison import units_of
@@ -49,6 +48,8 @@ def _finish(axes: Any, result: Comparison, title: str, y: str) -> None:
 
 
 def _draw_oc(axes: Any, result: Comparison) -> None:
+    from matplotlib.ticker import PercentFormatter
+
     _lines(axes, result, [each.p_accept for each in result.plans])
     gap, values = result.gap, result.plans[0].value
     if gap.size > SAME and values.min() <= gap.value <= values.max():

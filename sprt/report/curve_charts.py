@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 
 from sprt.analysis import Analysis
 from sprt.plan import Plan
@@ -18,6 +17,8 @@ Series = Sequence[tuple[Analysis, dict[str, Any]]]  # each with the look of its 
 
 def quality_axis(axes: Any, plan: Plan, values: np.ndarray, title: str, y: str) -> None:
     """The tested value along the bottom, with both hypotheses marked."""
+    from matplotlib.ticker import FuncFormatter, NullFormatter
+
     if len(values) > 2 and values.min() > 0 and values.max() > 4 * np.median(values):
         axes.set_xscale("log")
         axes.xaxis.set_minor_formatter(NullFormatter())
@@ -55,6 +56,8 @@ def _legend(axes: Any) -> None:
 
 
 def draw_oc(axes: Any, series: Series) -> None:
+    from matplotlib.ticker import PercentFormatter
+
     plan = series[0][0].plan
     for result, look in _with_inspections(series):
         _line(axes, result, result.p_accept, look)
@@ -95,6 +98,8 @@ def draw_time(axes: Any, series: Series) -> None:
 
 def draw_lengths(axes: Any, result: Analysis) -> None:
     """The share of tests that have ended, at both hypotheses and where tests are longest."""
+    from matplotlib.ticker import PercentFormatter
+
     plan, values = result.plan, result.value.tolist()
     slowest = values[int(result.asn.argmax())]
     shown = {
@@ -118,6 +123,8 @@ def draw_lengths(axes: Any, result: Analysis) -> None:
 
 
 def draw_aoq(axes: Any, result: Analysis) -> None:
+    from matplotlib.ticker import FuncFormatter
+
     assert result.inspection is not None
     _line(axes, result, result.inspection.aoq, {})
     aoql = result.inspection.aoql

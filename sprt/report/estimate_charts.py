@@ -6,7 +6,6 @@ from itertools import cycle
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import FuncFormatter, NullFormatter, PercentFormatter
 from scipy.special import ndtri
 
 from sprt.errors import SprtError
@@ -39,6 +38,8 @@ def _points(fit: Estimate) -> tuple[np.ndarray, np.ndarray]:
 
 def draw_probability(axes: Any, fit: Estimate) -> None:
     """Each failure against the quantile that the fit gives it."""
+    from matplotlib.ticker import FuncFormatter, NullFormatter
+
     sample, (x, positions) = fit.sample, _points(fit)
     x, positions = (part[positions < 1 - 1e-9] for part in (x, positions))
     fitted = fit.fitted.ppf(positions)
@@ -65,6 +66,8 @@ def draw_probability(axes: Any, fit: Estimate) -> None:
 
 
 def draw_reliability(axes: Any, fit: Estimate) -> None:
+    from matplotlib.ticker import PercentFormatter
+
     values = fit.sample.values
     span = float(np.ptp(values)) or abs(float(values[0])) or 1.0
     low, high = fit.fitted.support()

@@ -1,7 +1,10 @@
 """The report: one HTML file that needs nothing else."""
 
 import datetime
-from collections.abc import Sequence
+import gc
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from functools import partial
 from itertools import islice
 from typing import Any
@@ -16,6 +19,7 @@ from sprt.designer.saving import design_saving
 from sprt.engine import Decision
 from sprt.errors import TooLargeError, for_customer
 from sprt.lots import Run
+from sprt.parallel.background import Later, in_background, later
 from sprt.plan import Plan
 from sprt.plan.parts import ByCharacteristic
 from sprt.report import findings, plan_words, verdict
@@ -40,7 +44,24 @@ _TABLE_DEPTH = 50  # rows that fit a printed page under the instructions
 _LISTED_LOTS = 500
 
 
-def picture(charts: Sequence[Panel]) -> str:
+@contextmanager
+def drawing_aside() -> Iterator[None]:
+    """Another core loads matplotlib and draws while this one computes, unless it is loaded here."""
+    with nullcontext() if "matplotlib" in sys.modules else in_background(_prepare):
+        yield
+
+
+def _prepare() -> None:
+    gc.set_threshold(20_000)  # as in the command's own process
+    _drawn([lambda axes: None])
+
+
+def picture(charts: Sequence[Panel]) -> str | Later:
+    return later(partial(_drawn, charts))
+
+
+@for_customer()
+def _drawn(charts: Sequence[Panel]) -> str:
     figure = figure_of(charts, make=partial(new_figure, layout="none"))
     space_out(figure)
     return image_source(figure)
@@ -101,7 +122,7 @@ def _verdict_finding(run: Run) -> Finding:
     return Finding(text, alarm=run.decision is Decision.REJECT)
 
 
-def _past(robustness: Robustness) -> list[str]:
+def _past(robustness: Robustness) -> list[str | Later]:
     if not (history := robustness.history):
         return []
     run = picture([partial(draw_run, plan=robustness.plan, history=history)])
@@ -162,6 +183,14 @@ def report_page(
 def _section(analysis: Analysis, robustness: Robustness) -> dict[str, Any]:
     """All that is said of one plan."""
     plan = analysis.plan
+    wrong = scenario_panels(robustness) if robustness.scenarios[0].true else []
+    pictures = {  # first, to be drawn while the rest is worked out
+        "chart": picture(panels(plan.replace(name="Decision chart"))),
+        "curves": picture(panels(analysis)),
+        "lengths": picture([partial(draw_lengths, result=analysis)]),
+        "wrong": [picture(wrong[start : start + 4]) for start in range(0, len(wrong), 4)],
+        "past": _past(robustness),
+    }
     saving = _saving(plan.on())
     found = [
         *map(Finding, report_sentences(analysis)),
@@ -182,19 +211,16 @@ def _section(analysis: Analysis, robustness: Robustness) -> dict[str, Any]:
         ]
         for whose, stated, true in findings.risks(analysis)
     ]
-    wrong = scenario_panels(robustness) if robustness.scenarios[0].true else []
     return {
         "name": plan.name,
         "findings": found,
         "description": plan_words.describe(plan),
-        "chart": picture(panels(plan.replace(name="Decision chart"))),
+        **pictures,
         **decision_table(plan),
         "risks": (["risk", "stated", "true", ""], risks),
         "saving": saving,
         "counts": view_of(plan).counts,
-        "curves": picture(panels(analysis)),
         "points": point_table(analysis),
-        "lengths": picture([partial(draw_lengths, result=analysis)]),
         "scenario_method": findings.scenario_methods(robustness),
         "flaws": robustness.flaws
         and {
@@ -203,7 +229,5 @@ def _section(analysis: Analysis, robustness: Robustness) -> dict[str, Any]:
             "cures": [*map(Finding, margin_sentences(robustness))],
         },
         "scenarios": scenario_table(robustness),
-        "wrong": [picture(wrong[start : start + 4]) for start in range(0, len(wrong), 4)],
-        "past": _past(robustness),
         "method": findings.method_words(analysis),
     }

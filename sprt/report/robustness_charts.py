@@ -5,8 +5,6 @@ from functools import reduce
 from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
-from matplotlib.ticker import FuncFormatter
 from scipy.special import expit, logit
 
 from sprt.analysis import Analysis, Robustness
@@ -34,6 +32,8 @@ def _axis(result: Robustness, name: str) -> str:
 
 def as_series(result: Robustness, scenarios: Sequence[Analysis], most: int = 7) -> Series:
     """The plan as assumed, and a readable number of other truths."""
+    from matplotlib import colormaps
+
     model = result.plan.model
     wrong = [s for s in scenarios if any(assumed_value(model, k) != v for k, v in s.true.items())]
     if len(scenarios) > most:
@@ -54,6 +54,8 @@ def as_series(result: Robustness, scenarios: Sequence[Analysis], most: int = 7) 
 
 def draw_risks(axes: Any, result: Robustness, name: str, scenarios: Sequence[Analysis]) -> None:
     """Both true risks against one assumption, with the tolerable range shaded."""
+    from matplotlib.ticker import FuncFormatter
+
     assumed = assumed_value(result.plan.model, name)
     by_value = {assumed: result.nominal} | {s.true[name]: s for s in scenarios}
     x = sorted(by_value)
@@ -83,6 +85,8 @@ def draw_risks(axes: Any, result: Robustness, name: str, scenarios: Sequence[Ana
 
 def draw_margins(axes: Any, result: Robustness) -> None:
     """Both true risks under an everyday amount of each flaw, beside those with none."""
+    from matplotlib.ticker import FuncFormatter
+
     flaws = {plain_name(name): own for name, own in result.flaws.items() if own}
     cases = {"no flaw": result.nominal, **flaws}
     bars = (
@@ -104,6 +108,9 @@ def draw_margins(axes: Any, result: Robustness) -> None:
 
 def draw_map(axes: Any, result: Robustness, name: str, scenarios: Sequence[Analysis]) -> None:
     """The chance of acceptance over the tested value and one assumption."""
+    from matplotlib import colormaps
+    from matplotlib.ticker import FuncFormatter
+
     values = reduce(np.intersect1d, (s.value for s in scenarios))
     y = [s.true[name] for s in scenarios]
     p = [[dict(zip(s.value, s.p_accept, strict=True))[v] for v in values] for s in scenarios]

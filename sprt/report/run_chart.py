@@ -3,7 +3,6 @@
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from sprt.analysis.history import History
 from sprt.plan import Plan
@@ -19,6 +18,8 @@ _MOST_MARKS = 100
 
 def draw_run(axes: Any, plan: Plan, history: History) -> None:
     """Each row, or the mean of each block of rows where they are many or only pass and fail."""
+    from matplotlib.ticker import MaxNLocator, StrMethodFormatter
+
     rows, n = history.rows, len(history.rows.x)
     counted = plan.model.whole
     sizes = rows.sizes if counted and rows.sizes is not None else np.ones(n)

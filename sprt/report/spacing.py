@@ -7,8 +7,6 @@ All lengths here are in points.
 from collections.abc import Iterable
 from typing import Any
 
-from matplotlib.textpath import text_to_path
-
 _EDGE, _TICK, _GAP, _LINE = 8.0, 7.0, 4.0, 1.25
 _TITLE = 14.0  # for each line
 _POWER = 30.0  # the width of a label on a log scale
@@ -20,6 +18,8 @@ def _height(texts: Iterable[Any]) -> float:
 
 
 def _width(texts: Iterable[Any]) -> float:
+    from matplotlib.textpath import text_to_path
+
     def of(line: str, font: Any) -> float:
         if "\\mathdefault" in line:
             return _POWER * (1 + ("times" in line))

@@ -3,12 +3,14 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from time import sleep
 
 import psutil
 import pytest
 
 import sprt
 from sprt.parallel import local
+from sprt.parallel.background import in_background, later
 from tests.parallel.jobs import PLAN, SWEEPS, whose
 
 
@@ -29,7 +31,7 @@ def attempts(monkeypatch):
         raise OSError
 
     made = []
-    monkeypatch.setattr(local, "_Worker", refuse)
+    monkeypatch.setattr(local, "Worker", refuse)
     return made
 
 
@@ -50,6 +52,18 @@ def test_a_large_job_is_shared(eager, tmp_path):
 @pytest.mark.parametrize("fate", ["dies", "hangs"])
 def test_what_a_process_leaves_undone_is_done_here(eager, tmp_path, fate):
     assert not share(tmp_path, fate)
+
+
+def test_a_text_is_made_in_the_background_or_else_here(eager):
+    with in_background(int):
+        other = max(psutil.Process().children(), key=psutil.Process.create_time)
+        first = later(os.getpid)
+        later(partial(os._exit, 1))
+        last = later(os.getpid)
+        while other.status() != psutil.STATUS_ZOMBIE:
+            sleep(0.02)
+        assert [str(first), str(last)] == [str(other.pid), str(os.getpid())]
+    assert later(os.getpid) == os.getpid()
 
 
 def test_a_small_job_starts_nothing(monkeypatch, attempts):
@@ -77,13 +91,14 @@ def test_a_users_distribution_stays_here(eager, attempts):
 
 def test_a_worker_process_starts_no_others(monkeypatch):
     monkeypatch.setattr("sprt.parallel.tasks.parent_process", object)
-    assert local._spare_cores() == 0
+    assert local.spare_cores() == 0
 
 
 UNGUARDED = """
 import multiprocessing, time
 import sprt
 from sprt.parallel import local
+from sprt.parallel.background import in_background, later
 
 multiprocessing.set_start_method("spawn")
 with open("starts", "a") as starts:
