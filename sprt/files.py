@@ -52,3 +52,13 @@ def as_spreadsheet_cell(value: object) -> object:
     """An apostrophe keeps a spreadsheet from running users' text as a formula."""
     risky = isinstance(value, str) and value.lstrip()[:1] in ("=", "+", "-", "@", "'")
     return f"'{value}" if risky else value
+
+
+def allow_no_home() -> None:
+    """matplotlib then keeps its list of fonts in a temporary folder, but calls that a failure."""
+    if "MPLCONFIGDIR" not in os.environ and not os.access(os.path.expanduser("~"), os.W_OK):
+        import logging
+
+        logging.getLogger("matplotlib").addFilter(
+            lambda record: record.funcName != "_get_config_or_cache_dir"
+        )

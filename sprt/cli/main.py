@@ -14,6 +14,7 @@ from sprt import __version__
 from sprt.cli.parsing import SuggestingGroup, worded_for
 from sprt.cli.warning_log import logging_warnings
 from sprt.errors import SprtError, SprtWarning
+from sprt.files import allow_no_home
 from sprt.progress import showing_progress
 
 COMMANDS = (
@@ -44,16 +45,6 @@ class _BadInput(click.ClickException):
     exit_code = 2
 
 
-def _allow_no_home() -> None:
-    """matplotlib then keeps its list of fonts in a temporary folder, but calls that a failure."""
-    if "MPLCONFIGDIR" not in os.environ and not os.access(os.path.expanduser("~"), os.W_OK):
-        import logging
-
-        logging.getLogger("matplotlib").addFilter(
-            lambda record: record.funcName != "_get_config_or_cache_dir"
-        )
-
-
 class _Commands(SuggestingGroup):
     """Imports only the command that was asked for."""
 
@@ -76,7 +67,7 @@ class _Commands(SuggestingGroup):
         atexit.register(gc.freeze)
         # The matrices here are small, and on a busy machine threads slow them several times over.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-        _allow_no_home()
+        allow_no_home()
         for stream in (sys.stdout, sys.stderr):  # a console that cannot show a name still works
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
