@@ -11,7 +11,7 @@ def test_a_folder_is_all_that_a_kind_needs_to_pass_the_contract(tmp_path):
         shutil.copytree(ROOT / part, tmp_path / part)
     shutil.copy(ROOT / "pyproject.toml", tmp_path)
     shutil.copytree(ROOT / "tests/kinds/toy", tmp_path / "sprt/kinds/toy")
-    suite = ["tests/kinds/test_every_kind.py", "-k", "toy or service", "-p", "no:cacheprovider"]
+    suite = ["tests/kinds/test_every_kind.py", "-k", "toy", "-p", "no:cacheprovider"]
     result = subprocess.run(
         [sys.executable, "-m", "pytest", "-v", *suite],
         cwd=tmp_path,
@@ -21,3 +21,4 @@ def test_a_folder_is_all_that_a_kind_needs_to_pass_the_contract(tmp_path):
     )
     assert result.returncode == 0, result.stdout
     assert "test_every_command_accepts_it[toy-1] PASSED" in result.stdout
+    assert "test_the_service_accepts_it[toy-1] PASSED" in result.stdout

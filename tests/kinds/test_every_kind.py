@@ -226,25 +226,31 @@ def test_every_command_accepts_it(name, cli, tmp_path, monkeypatch):
         assert "simulation of" in page
 
 
-def test_the_service_accepts_each(tmp_path):
-    (tmp_path / "plans").mkdir()
+@pytest.fixture(scope="module")
+def service(tmp_path_factory):
+    plans = tmp_path_factory.mktemp("plans")
     for name, plan in PLANS.items():
-        (tmp_path / "plans" / f"{name}.yaml").write_text(plan_yaml(plan))
-    with Service(tmp_path / "line.db", plans=tmp_path / "plans") as service:
-        schemas = service.get("/openapi.json").json()["components"]["schemas"]
-        offers = {offer["plan"]: offer["kind"] for offer in service.get("/api/plans").json()}
-        for name, plan in PLANS.items():
-            values = lot(plan, BAD, 1)
-            expected = streamed(plan, values)
-            sent = [
-                {"lot": name, "plan": name, "value": x} | ({"characteristic": of} if of else {})
-                for row in values
-                for of, x in readings(row).items()
-            ]
-            last = service.post("/api/observations", sent).json()[-1]
-            assert (last["decision"], last["n"]) == (expected.decision, expected.n)
-            assert set(last) <= set(schemas["Receipt"]["properties"])
-            assert offers[name] == plan.kind.name
-            history = service.get("/api/history", params={"lot": name}).json()
-            for each in history["characteristics"].values() if plan.parts else [history]:
-                assert each["chart"]["walk"]
+        (plans / f"{name}.yaml").write_text(plan_yaml(plan))
+    with Service(tmp_path_factory.mktemp("line") / "line.db", plans=plans) as running:
+        yield running
+
+
+@pytest.mark.parametrize("each", PLANS)  # not `name`, so that these run together on one service
+def test_the_service_accepts_it(each, service):
+    plan = PLANS[each]
+    values = lot(plan, BAD, 1)
+    expected = streamed(plan, values)
+    sent = [
+        {"lot": each, "plan": each, "value": x} | ({"characteristic": of} if of else {})
+        for row in values
+        for of, x in readings(row).items()
+    ]
+    last = service.post("/api/observations", sent).json()[-1]
+    assert (last["decision"], last["n"]) == (expected.decision, expected.n)
+    schemas = service.get("/openapi.json").json()["components"]["schemas"]
+    assert set(last) <= set(schemas["Receipt"]["properties"])
+    offers = {offer["plan"]: offer["kind"] for offer in service.get("/api/plans").json()}
+    assert offers[each] == plan.kind.name
+    history = service.get("/api/history", params={"lot": each}).json()
+    for part in history["characteristics"].values() if plan.parts else [history]:
+        assert part["chart"]["walk"]
