@@ -49,6 +49,13 @@ def begin(page, plan, lot):
     page.keyboard.type(f"{lot}\n")
 
 
+def beside(page):
+    """Another tab. A click in a tab that is behind would wait seconds for a frame."""
+    other = page.context.new_page()
+    page.bring_to_front()
+    return other
+
+
 def stored(page, service, lot):
     """The lot's observations, once the page has nothing left to send."""
     expect(page.locator("#readings")).not_to_contain_text("waiting")
@@ -97,7 +104,7 @@ def test_verdict_undo_and_certificate(page, service):
     page.click("#fail")
     expect(page.locator("#verdict-word")).to_have_text("✕ REJECT")
     expect(page.locator("#decided-lots .name").first).to_have_text(lot)
-    certificate = page.context.new_page()
+    certificate = beside(page)
     certificate.goto(page.locator("#certificate").evaluate("link => link.href"))
     expect(certificate.locator("h1")).to_have_text("Record of rejection")
     expect(certificate.locator("dd").first).to_have_text(lot)
@@ -163,7 +170,7 @@ def test_a_wild_reading_is_shown_until_it_is_voided(page, service):
     page.click("#confirm")
     expect(page.locator("#refused li")).to_contain_text("plausible")
     expect(page.locator("#warnings")).to_contain_text("73.002 mm")
-    certificate = page.context.new_page()
+    certificate = beside(page)
     certificate.goto(f"{service.url}/certificate?lot=slip")
     expect(certificate.locator("#warnings")).to_contain_text("The verdict rests on it")
     page.click("#undo")
