@@ -107,12 +107,20 @@ def test_any_mix_of_readings_and_voids_is_the_run_of_what_remains(tmp_path_facto
 ITEMS = st.tuples(st.sampled_from("ABCD"), st.integers(0, 9), st.sampled_from([0.0, 0.0, 1.0, 7.0]))
 
 
+@pytest.fixture(scope="module")
+def empty(tmp_path_factory):
+    """A new ledger's bytes, which are quicker to copy than to make."""
+    Ledger(path := tmp_path_factory.mktemp("empty") / "line.db").close()
+    return path.read_bytes()
+
+
 @settings(max_examples=60)
 @given(st.lists(st.lists(st.lists(ITEMS, min_size=1, max_size=4), max_size=6), max_size=4))
-def test_a_refused_list_leaves_the_rest_of_its_group_whole(tmp_path_factory, groups):
+def test_a_refused_list_leaves_the_rest_of_its_group_whole(tmp_path_factory, empty, groups):
     plan, kept = load_plan(PLAN), {}
+    (path := tmp_path_factory.mktemp("ledger") / "line.db").write_bytes(empty)
     with (
-        closing(Ledger(tmp_path_factory.mktemp("ledger") / "line.db")) as ledger,
+        closing(Ledger(path)) as ledger,
         patch("sprt.line.ledger._CACHED_LOTS", 2),
     ):
         for requests in groups:

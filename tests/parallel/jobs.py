@@ -4,6 +4,7 @@ import os
 import time
 import warnings
 from concurrent.futures import Executor, Future
+from functools import cache
 from pathlib import Path
 
 import scipy  # whose stats are slow to import, and load on first use
@@ -36,6 +37,11 @@ SWEEPS = {
         **on,
     ),
 }
+
+
+@cache
+def local_result(name):
+    return SWEEPS[name]().to_dict()
 
 
 class Inline(Executor):

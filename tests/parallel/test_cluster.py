@@ -15,7 +15,7 @@ import sprt
 from sprt.parallel import cluster as connecting
 from sprt.parallel import sweep
 from sprt.parallel.cluster import connected
-from tests.parallel.jobs import SWEEPS, doubtful, refuse_seven, stall_once
+from tests.parallel.jobs import SWEEPS, doubtful, local_result, refuse_seven, stall_once
 from tests.twins import ROOT, wait_for
 
 PLAN = ROOT / "plans/defectives.yaml"
@@ -55,7 +55,7 @@ def refusal(cli, address):
 
 @pytest.mark.parametrize("name", ["study"])  # test_executors.py tries every sweep
 def test_dasks_own_executor_gives_the_local_result(client, name):
-    assert SWEEPS[name](executor=client.get_executor()).to_dict() == SWEEPS[name]().to_dict()
+    assert SWEEPS[name](executor=client.get_executor()).to_dict() == local_result(name)
 
 
 def test_a_client_is_no_executor(client):
@@ -139,7 +139,7 @@ def test_a_worker_killed_midway_changes_nothing(cluster, client, tmp_path, name)
         assert holder in [nanny.pid for nanny in cluster.workers.values()]
         assert not running.done()
         os.kill(holder, signal.SIGKILL)
-        assert running.result(60).to_dict() == SWEEPS[name]().to_dict()
+        assert running.result(60).to_dict() == local_result(name)
     wait_for(lambda: holder not in [nanny.pid for nanny in cluster.workers.values()])
 
 

@@ -12,7 +12,15 @@ from sprt.families import get_family
 from sprt.families.registry import family_names
 from sprt.parallel import packing, sweep
 from sprt.progress import showing_progress
-from tests.parallel.jobs import PLAN, SWEEPS, Inline, cores_seen, doubtful, refuse_seven
+from tests.parallel.jobs import (
+    PLAN,
+    SWEEPS,
+    Inline,
+    cores_seen,
+    doubtful,
+    local_result,
+    refuse_seven,
+)
 from tests.twins import ROOT
 
 METHODS = [m for m in ("fork", "spawn") if m in multiprocessing.get_all_start_methods()]
@@ -44,7 +52,7 @@ def results_of(job, items, executor):
 
 @pytest.mark.parametrize("name", SWEEPS)
 def test_any_executor_gives_the_local_result(executor, name):
-    assert SWEEPS[name](executor=executor).to_dict() == SWEEPS[name]().to_dict()
+    assert SWEEPS[name](executor=executor).to_dict() == local_result(name)
 
 
 @pytest.mark.parametrize("name", SWEEPS)
@@ -137,7 +145,7 @@ def test_a_truth_that_cannot_be_sent():
 def test_cloudpickle_is_optional(monkeypatch, name):
     monkeypatch.setitem(sys.modules, "cloudpickle", None)
     monkeypatch.setattr(packing, "_pickler", packing._pickler.__wrapped__)
-    assert SWEEPS[name](executor=Inline()).to_dict() == SWEEPS[name]().to_dict()
+    assert SWEEPS[name](executor=Inline()).to_dict() == local_result(name)
 
 
 @pytest.mark.parametrize("name", SWEEPS)

@@ -5,6 +5,7 @@ import os
 import re
 import subprocess
 import sys
+from collections import Counter
 from contextlib import ExitStack
 from datetime import datetime
 from decimal import Decimal
@@ -84,8 +85,8 @@ def files(draw):
     lead = draw(st.sampled_from(["", "id", "operator", "day"]))
     random = draw(st.randoms(use_true_random=True))
     names = draw(st.sampled_from(["A", "ABC", "123456789", ["L-1", "Lot 22", "2026/12-A-333"]]))
-    lots = random.choices(names, k=120)
-    values = random.choices(usual, k=120)
+    lots = random.choices(names, k=70)
+    values = random.choices(usual, k=70)
     rows = []
     for number, (lot, value) in enumerate(zip(lots, values, strict=True)):
         first = {"id": str(number + 1), "operator": "Ann", "day": "2026-01-05"}.get(lead)
@@ -93,7 +94,7 @@ def files(draw):
     if order := draw(st.sampled_from([None, None, slice(-2, -1), slice(-1, None)])):
         rows.sort(key=lambda row: row[order])
     for _ in range(draw(st.integers(0, 4))):
-        row, part = rows[draw(st.integers(14, 119))], draw(st.integers(0, 9))
+        row, part = rows[draw(st.integers(14, 69))], draw(st.integers(0, 9))
         if part == 0:
             row[:] = draw(st.sampled_from(ODD_LINES)).split("|")
         else:
@@ -173,12 +174,14 @@ def test_the_roster_numbers_cells_as_a_dict_would(pieces, ahead):
     assert roster.names == list(numbers)
 
 
-def test_more_lots_than_16_bits_keep_their_rows_in_order(tmp_path):
-    plan = load_plan(ROOT / "plans" / "defectives.yaml")
-    rows = (f"lot-{lot:09},{x}\n" for x in (1, 1, 0) for lot in range(70_000))
+def test_more_lots_than_16_bits_keep_their_rows_in_order(cli, tmp_path):
+    rows = (f"lot-{lot:09},{x}\n" for x in (1, 1, 0) for lot in range(66_000))
     (tmp_path / "lots.csv").write_text("lot,value\n" + "".join(rows))
-    run = decide_lots(plan, tmp_path / "lots.csv", DataOptions(lot_column="lot"))
-    assert {(lot.test.decision, lot.test.n, lot.unused) for lot in run.lots} == {("reject", 2, 1)}
+    plan = ROOT / "plans" / "defectives.yaml"
+    said = cli("run", plan, tmp_path / "lots.csv", "--lot-column=lot", "--json").stdout
+    lots = map(json.loads, said.splitlines())
+    ends = Counter((lot["decision"], lot["n"], lot["unused"]) for lot in lots)
+    assert ends == {("reject", 2, 1): 66_000}
 
 
 @pytest.mark.skipif(not hasattr(os, "openpty"), reason="needs a terminal")

@@ -275,7 +275,10 @@ def test_dots_beside_hundreds_among_semicolons_may_group_thousands(tmp_path):
 
 
 def test_only_a_few_rows_of_a_very_wide_table_are_examined(tmp_path):
-    rows = [[f"c{i}" for i in range(20_000)], *([f"{n}.125"] * 20_000 for n in range(25))]
+    rows = [
+        [f"c{i}" for i in range(4000)],
+        *([f"{n}.125".ljust(29, "0")] * 4000 for n in range(25)),
+    ]
     (tmp_path / "wide.csv").write_text("".join(",".join(row) + "\n" for row in rows))
     request = Request(DataOptions(column="c77"))
     with open(tmp_path / "wide.csv", "rb") as file:
