@@ -86,13 +86,17 @@ def _(result: Robustness) -> list[Panel]:
     return [*scenario_panels(result), *past]
 
 
+def _draw_scenarios(
+    draw: Callable[..., None], result: Robustness, scenarios: Sequence[Analysis], axes: Any
+) -> None:
+    """The colours come from matplotlib, which only the process that draws need load."""
+    draw(axes, series=robustness_charts.as_series(result, scenarios))
+
+
 def scenario_panels(result: Robustness) -> list[Panel]:
     def curves(scenarios: Sequence[Analysis]) -> list[Panel]:
-        series = robustness_charts.as_series(result, scenarios)
-        return [
-            partial(curve_charts.draw_oc, series=series),
-            partial(curve_charts.draw_asn, series=series, legend=False),
-        ]
+        charts = curve_charts.draw_oc, partial(curve_charts.draw_asn, legend=False)
+        return [partial(_draw_scenarios, draw, result, scenarios) for draw in charts]
 
     groups = robustness_charts.varied_alone(result)
     if not groups:

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 
 from sprt.engine import Walk
 from sprt.plan import Rule
@@ -18,6 +17,8 @@ def draw_sum(
     axes: Any, walk: Walk, lot: str, total: str | None, stretch: Callable[[int], int]
 ) -> None:
     """`total` names what is summed, if anything is. `stretch` lengthens a chart with no steps."""
+    from matplotlib.ticker import MaxNLocator
+
     plan, steps, rule = walk.plan, walk.steps, walk.plan.rule
     table = DecisionTable(plan)
     length = chart_length(walk, stretch)

@@ -4,7 +4,6 @@ import math
 from typing import Any
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 
 from sprt.engine import Walk
 from sprt.kinds.two_limits.bands import Bands
@@ -29,6 +28,8 @@ def _length(walk: Walk, bands: Bands) -> int:
 
 
 def draw_bands(axes: Any, walk: Walk, lot: str, name: str) -> None:
+    from matplotlib.ticker import MaxNLocator
+
     plan, steps, rule, bands = walk.plan, walk.steps, walk.plan.rule, Bands(walk.plan)
     band, length = bands.model.band, _length(walk, bands)
     samples = rule.looks(length)
