@@ -73,7 +73,10 @@ def test_a_gauge_types_in_order_and_nothing_is_guessed(page, service):
     page.keyboard.type("\n".join(["74,009", *bad, "+074.0091", "7.40092e1", ""]))
     page.click("#summary")
     values = [round(74.009 + step / 1e5, 5) for step in range(-10, 10)]
-    page.keyboard.type("".join(f"{value}\n" for value in values))
+    page.keyboard.type("".join(f"{value}\n" for value in values[:5]))
+    for value in values[5:]:  # as software does that presses no key but Enter
+        page.keyboard.insert_text(str(value))
+        page.keyboard.press("Enter")
     assert [o["value"] for o in stored(page, service, "A-17")] == [
         74.009,
         74.0091,

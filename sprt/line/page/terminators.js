@@ -45,3 +45,5 @@ function dropSecondEnding(event) {
 }
 
 addEventListener("keydown", dropSecondEnding, { capture: true });
+// Text that comes with no key also begins the next entry, whose ending is then its own.
+addEventListener("beforeinput", ({ data }) => data?.trim() && (ended = null), { capture: true });
