@@ -14,7 +14,7 @@ from pathlib import Path
 import yaml
 
 import sprt
-from benchmarks.harness import Result
+from benchmarks.harness import Result, best_times
 
 EVERYDAY = Path("../shared/reference/everyday.json")
 KINDS = (
@@ -30,7 +30,7 @@ TARGETS = {
     "design --robust": 3,
 }
 UNIT = "-c", "import scipy.stats, matplotlib.pyplot"
-REFUSED, RETIMED = 2, 3
+REFUSED, RETIMED = 2, 4
 
 
 def plans_in(folder: Path) -> dict[str, Path]:
@@ -68,6 +68,12 @@ def unit() -> float:
     return min(seconds(*UNIT) for _ in range(5))
 
 
+def _retimed(line: tuple) -> tuple[float, float, float]:
+    """In turns with the unit, since a shared machine's speed drifts."""
+    took, one = best_times(lambda: seconds(*line), lambda: seconds(*UNIT), rounds=3)
+    return took / one, took, one
+
+
 def measure() -> list[Result]:
     """Everything runs once, which fills numba's cache. The slowest are then timed again."""
     results = []
@@ -78,15 +84,14 @@ def measure() -> list[Result]:
                 runs[command][name] = "-m", "sprt", *arguments
         for command, each in runs.items():
             times = {name: took for name, line in each.items() if (took := seconds(*line))}
-            settled = set()
-            while (slowest := max(times, key=times.get)) not in settled:
-                settled.add(slowest)
-                times[slowest] = min(seconds(*each[slowest]) for _ in range(RETIMED))
-            one, refused = unit(), sorted(each.keys() - times.keys())
-            detail = f"{slowest}: {times[slowest]:.2f} s against {one:.2f} s"
+            ratio, took, one, slowest = max(
+                (*_retimed(each[name]), name) for name in sorted(times, key=times.get)[-RETIMED:]
+            )
+            refused = sorted(each.keys() - times.keys())
+            detail = f"{slowest}: {took:.2f} s against {one:.2f} s"
             detail += f"; not offered for {', '.join(refused)}" * bool(refused)
             name = f"{command}, slowest of {len(times)} plans / importing"
-            results.append(Result(name, times[slowest] / one, TARGETS[command], False, detail))
+            results.append(Result(name, ratio, TARGETS[command], False, detail))
     return results
 
 
