@@ -103,7 +103,7 @@ def slowest_of(kind, path):
         plan.write_text(yaml.safe_dump(entries))
         write(history(100, mixed=False, draw=draw), path)
         results.append(beside_pandas(f"{kind} ({name})", path, target=4, plan=plan))
-    return max(results, key=lambda result: result.value)
+    return max(results, key=lambda result: result.ratio)
 
 
 def measure() -> list[Result]:
