@@ -71,9 +71,3 @@ def browser():
         flags = ["--disable-quic", "--disable-gpu", "--disable-software-rasterizer"]
         flags.append(f"--disable-features={','.join(UNUSED_FEATURES)}")
         yield playwright.chromium.launch(executable_path=chromium, args=flags)
-
-
-@pytest.hookimpl(optionalhook=True)
-def pytest_xdist_auto_num_workers():
-    """One more than the cores, since tests of servers and pages spend much time waiting."""
-    return local.cores() + 1
