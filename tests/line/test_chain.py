@@ -109,6 +109,14 @@ def test_a_change_is_found_and_placed(cli, path, script, said):
     assert (result.exit_code, said in result.stdout) == (2, True), result.stdout
 
 
+def test_a_lot_renamed_by_replace_is_found(path):
+    """REPLACE gets past the triggers, since SQLite fires none for the row that it deletes."""
+    rest = "plan_name, plan, time, lot_size, who"
+    with closing(sqlite3.connect(path, isolation_level=None)) as db:
+        db.execute(f"REPLACE INTO lots (id, name, {rest}) SELECT id, 'Z', {rest} FROM lots LIMIT 1")
+    assert "row 1 of lots (lot 'Z')" in found_in(path)
+
+
 def test_every_column_of_every_record_is_sealed(original, path):
     assert found_in(path) == ""
     with closing(sqlite3.connect(path)) as db:
