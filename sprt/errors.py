@@ -141,4 +141,6 @@ def shorten(text: str) -> str:
 
 def printable(text: str) -> str:
     """Users' text with control characters spelt out, so that it cannot drive a terminal."""
+    if text.isprintable():
+        return text
     return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)

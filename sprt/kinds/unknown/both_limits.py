@@ -82,6 +82,7 @@ def joint_margin(n: int, sums: Sums, constants: Values) -> float:
     log_all = math.log(2 * a) + math.lgamma(a) - math.lgamma(a + 0.5) + math.log(math.pi) / 2
     if log_outside < log_all - math.log(2):
         return _with_tail(a, log_outside, near, mills) / unit
+    log_all = math.log(2 * _mills(a, 0.0))  # as above, but numba's lgamma has other last digits
     inside = max(-math.expm1(log_outside - log_all), 1e-16)
     return -_with_tail(a, log_all + math.log(inside), near, mills) / unit
 

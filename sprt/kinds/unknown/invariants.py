@@ -133,7 +133,7 @@ def _log_moment(n: int, w: float, rough: bool) -> float:
     hypotenuse = math.sqrt(w * w + 4 * n)
     peak = (w + hypotenuse) / 2 if w > 0 else 2 * n / (hypotenuse - w)
     width = 1 / math.sqrt(peak * peak + n)
-    exponent = -((n / peak) ** 2) / 2 if w > 0 else peak * (w - peak / 2)
+    exponent = -(n / peak) * (n / peak) / 2 if w > 0 else peak * (w - peak / 2)
     laplace = n * math.log(peak) + exponent + math.log(width)
     if rough:  # three more terms of the series leave less than 1e-5 from n = 8, and fall as n⁴
         e, t = width * width, (peak * width) ** 2

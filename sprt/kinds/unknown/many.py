@@ -1,16 +1,32 @@
 """Many lots' tests with an unknown parameter, as columns, moved by the simulation's own loop."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache
 from typing import Any, ClassVar, cast
 
 import numpy as np
 
+from sprt.compiling import make_callable
 from sprt.engine.many import SLACK, Columns, Screened
 from sprt.kinds.unknown.model import UnknownModel
-from sprt.kinds.unknown.paths import stepper
+from sprt.kinds.unknown.paths import compiled, stepper
 from sprt.plan import Plan
 
 _FIRST_ROWS = 16  # of each lot at a time, and then more: those after a decision need no logarithm
+
+
+@cache
+def _kernel(summary: Any, ratio: Any) -> Callable[..., None]:
+    make_callable(summary)
+    make_callable(ratio)
+
+    def complete(constants: Any, lots: Any, n: Any, sums: Any, figures: Any, llr: Any) -> None:
+        for lot in lots:
+            figures[lot] = summary(n[lot], (sums[lot, 0], sums[lot, 1], sums[lot, 2]), constants)
+            llr[lot] = ratio(n[lot], figures[lot], constants, 0.0, 0.0)
+
+    return compiled(complete, summary, ratio)
 
 
 class ManyUnknown(Screened):
@@ -36,6 +52,13 @@ class ManyUnknown(Screened):
             self._step(rows, verdicts, standings, True)
             sums[lots[alike]] = standings[:, 2:]
         return np.where(ends > 0, ends - n, taken), ends > 0
+
+    def complete(self, columns: Columns, lots: np.ndarray) -> None:
+        """A dear llr is compiled. It calls only what Python too takes from the C library."""
+        if not (own := self._invariant).surely_between:
+            return super().complete(columns, lots)
+        arrays = (columns[name] for name in ("n", "sums", "figure", "llr"))
+        _kernel(own.summary, own.ratio)(own.constants, lots[columns["n"][lots] > 0], *arrays)
 
     def figure(self, n: int, sums: Any) -> float:
         return self._invariant.summary(n, sums, self._invariant.constants)

@@ -49,7 +49,7 @@ def _digest(functions: list[Any]) -> int:
 
 
 def compiled(loop: Any, *functions: Any) -> Callable[..., Any]:
-    """A loop that calls `judge_for` and these, of which the first is the summary."""
+    """A loop that may call `judge_for` and these, of which the first is the summary."""
     used = [*filter(None, functions), judge_for, undecided, continuation]
     # The name is that of its files in numba's cache.
     loop.__qualname__ = f"{loop.__name__}{functions[0].__name__}_{_digest(used):x}"
