@@ -107,40 +107,37 @@ class TabledTests(Tests):
             plain = ~careful & ~gaps
             self.rows -= int(careful.sum())
         self.rows += len(slab)
-        rows = np.flatnonzero(plain)
-        if self._plan.limits:
-            read, lines = np.where(plain, x, np.nan), slab.line + np.arange(len(x))
-            scrutiny_arrays.watch(self._expected, table.columns, lots, read, details, lines)
-        ours = lots if len(rows) == len(slab) else lots.take(rows)
-        if is_mixed := (ours[1:] < ours[:-1]).any():
-            ours, rows = _by_lot(ours, rows)
-        if is_mixed or len(rows) < len(slab):
-            x, z = x.take(rows), z.take(rows)
-        if len(rows):
-            runs = self._walk(ours, x, z, slab.line + rows)
-            theirs = {role: column.take(rows) for role, column in details.items()}
+        ours, lines = lots, np.arange(slab.line, slab.line + len(slab))
+        if not plain.all() or (lots[1:] < lots[:-1]).any():
+            rows = np.flatnonzero(plain)
+            ours, rows = _by_lot(lots if len(rows) == len(slab) else lots.take(rows), rows)
+            x, z, lines = x.take(rows), z.take(rows), slab.line + rows
+            details = {role: column.take(rows) for role, column in details.items()}
+        if len(x):
+            if self._plan.limits:
+                scrutiny_arrays.watch(self._expected, table.columns, ours, x, details, lines)
+            runs = self._walk(ours, x, z, lines)
             table.catch_up()
             table.pending = self._aside.submit(
-                succession_arrays.take_rows, table.columns, x, theirs, self._expected.size, *runs
+                succession_arrays.take_rows, table.columns, x, details, self._expected.size, *runs
             )
-        if not self._summing:
-            self._note(slab, lots, details, plain)
+            if not self._summing:
+                self._note(x, details, lines, *runs)
         if gaps.any():
             self._skip(slab, lots, np.flatnonzero(gaps), skips)
 
     def _note(
-        self, slab: Slab, lots: np.ndarray, details: dict[str, np.ndarray], walked: np.ndarray
+        self, x: np.ndarray, details: many.Columns, lines: np.ndarray, *runs: np.ndarray
     ) -> None:
-        """Of the rows that were walked, scrutinise those up to each lot's decision."""
+        """Scrutinise the rows that `_walk` used."""
         expected, columns = self._table.expected, self._table.columns
         if not (expected.anchored or expected.relative):
             return
-        lines = np.arange(slab.line, slab.line + len(slab))
-        decided_at = columns["line"].take(lots)
-        used = np.flatnonzero(walked & ((decided_at == 0) | (lines <= decided_at)))
+        lots, starts, taken = runs
+        used = np.arange(taken.sum()) + np.repeat(starts + taken - taken.cumsum(), taken)
         ours = {role: column.take(used) for role, column in details.items()}
-        x = slab.numbers["value"].take(used)
-        scrutiny_arrays.note(expected, columns, lots.take(used), x, ours, used + slab.line)
+        lots, x, lines = np.repeat(lots, taken), x.take(used), lines.take(used)
+        scrutiny_arrays.note(expected, columns, lots, x, ours, lines)
 
     def _walk(
         self, lots: np.ndarray, x: np.ndarray, z: np.ndarray, lines: np.ndarray
@@ -201,6 +198,8 @@ class TabledTests(Tests):
 
 def _by_lot(lots: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Both, by lot and then row. numpy sorts plain numbers far faster than it finds their order."""
+    if not (lots[1:] < lots[:-1]).any():
+        return lots, rows
     keys = lots.astype(np.int64)
     keys <<= 32
     keys |= rows

@@ -99,7 +99,8 @@ def watch(
     """`Scrutiny.watch` for many rows."""
     (lower, upper), (low, high) = ends(expected.plan.limits), expected.model.plausible
     below = (x < lower) & (details["suspended"] != 1) if "suspended" in details else x < lower
-    rows = np.flatnonzero((below | (x > upper)) & (low <= x) & (x <= high))
+    rows = np.flatnonzero(below | (x > upper))
+    rows = rows[(low <= x[rows]) & (x[rows] <= high)]
     new = rows[columns["outside"][lots[rows]] == 0][::-1]  # the first is written last
     columns["first_outside"][lots[new]], columns["outside_origin"][lots[new]] = x[new], lines[new]
     units = np.maximum(details["quantity"][rows], 1).astype(int) if "quantity" in details else 1

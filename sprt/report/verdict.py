@@ -111,7 +111,7 @@ def describe_table(table: "LotTable") -> Iterator[str]:
     forms = [(_opening(m, view), view.teller(m.test), view.foregone(m.certain)) for m in models]
     names = table.names if "".join(table.names).isprintable() else map(printable, table.names)
     outside, leads = dict(table.outside()), [view.lead(m.test) for m in models]
-    sums = columns["sums"].tolist() if any(leads) else []
+    sums = list(zip(*columns["sums"].T.tolist(), strict=True)) if any(leads) else []
     rows = zip(names, columns["figure"].tolist(), table.known_sizes(), which, strict=True)
     for place, (name, figure, size, model) in enumerate(rows):
         before, tell, after = forms[model]
