@@ -40,7 +40,9 @@ class Curve:
         fill([(self, values)], lengths)
 
     def risks(self) -> tuple[float, float]:
-        acceptable, rejectable = self.method.plan.hypotheses
+        acceptable, rejectable = both = self.method.plan.hypotheses
+        if self.method.simulated and not self.outcomes:  # together, they share cores or paths
+            fill([(self, both)])
         return self.at(acceptable).p_reject, self.at(rejectable).p_accept
 
     def analysis(self, values: Sequence[float], *, risks: bool = True) -> Analysis:

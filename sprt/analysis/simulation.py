@@ -6,9 +6,10 @@ curve smoother than its standard errors suggest.
 """
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -40,11 +41,19 @@ def run_batch(job: BatchJob, paths: int, seed: int, start: int) -> Any:
 
 
 def in_batches(job: BatchJob, paths: int, seed: int) -> list[Any]:
-    """The job's result for each batch, in order. The kernels free the GIL, so threads will do."""
-    run, starts = partial(run_batch, job, paths, seed), batch_starts(paths)
-    pool = ThreadPoolExecutor(cores())
+    """The job's result for each batch, in order."""
+    [batches] = each_in_batches([job], paths, seed)
+    return batches
+
+
+def each_in_batches(jobs: Iterable[BatchJob], paths: int, seed: int) -> Iterator[list[Any]]:
+    """Jobs too short to fill the cores run together. The kernels free the GIL for threads."""
+    jobs, starts, pool = iter(jobs), batch_starts(paths), ThreadPoolExecutor(cores())
     try:
-        return list(track(pool.map(run, starts), "Simulating", len(starts)))
+        while some := list(islice(jobs, max(cores() // len(starts), 1))):
+            begun = [pool.map(partial(run_batch, job, paths, seed), starts) for job in some]
+            for batches in begun:
+                yield list(track(batches, "Simulating", len(starts)))
     finally:
         pool.shutdown(wait=False, cancel_futures=True)
 

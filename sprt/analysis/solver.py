@@ -51,9 +51,9 @@ class Solver(ABC):
 
     def simulate(self, truths: Sequence[Any], paths: int, seed: int) -> Iterator[Outcome]:
         """What `batch_job` gives for each truth. A kind may share work among them."""
-        from sprt.analysis.simulation import in_batches
+        from sprt.analysis.simulation import each_in_batches
 
-        return (self.summarise(in_batches(self.batch_job(each), paths, seed)) for each in truths)
+        return map(self.summarise, each_in_batches(map(self.batch_job, truths), paths, seed))
 
     def summarise(self, batches: list[Any]) -> Outcome:
         from sprt.analysis.simulation import summarise
