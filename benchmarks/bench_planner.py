@@ -73,7 +73,8 @@ def _case(page, url: str, name: str, question: str, answers: dict[str, str]) -> 
     for field, text in answers.items():
         page.fill(f"#{field}", text)
     page.wait_for_selector("#results.ready")
-    ours = min(_seconds(page) for _ in range(7))
-    (theirs,) = best_times(partial(_library, page.text_content("#words-panel pre")))
+    library = partial(_library, page.text_content("#words-panel pre"))
+    turns = [(_seconds(page), *best_times(library, rounds=2)) for _ in range(12)]
+    ours, theirs = map(min, zip(*turns, strict=True))
     detail = f"{ours * 1000:.0f} ms against {theirs * 1000:.0f} ms"
     return Result(f"planner, key to figures / library: {name}", ours / theirs, 3, False, detail)
