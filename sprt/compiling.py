@@ -15,11 +15,11 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, *, cache: bool = True) -> Function:
     """Compile without fastmath, which could move a verdict, and cache where there is room to."""
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
     try:
-        return cast(Function, numba.njit(function, cache=True, **options))
+        return cast(Function, numba.njit(function, cache=cache, **options))
     except RuntimeError:  # a read-only install and no writable home: compile in each process
         return cast(Function, numba.njit(function, **options))
 

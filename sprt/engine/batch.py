@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import cache
 from typing import Any
 
-import numba
 import numpy as np
 
 from sprt.compiling import kernel, make_callable
@@ -57,22 +56,20 @@ def walk(
 
 
 @cache
-def _compiled(formula: Formula) -> Callable[[np.ndarray, Any], np.ndarray]:
+def _compiled(formula: Formula) -> Callable[[np.ndarray, Any, np.ndarray], None]:
     """A formula over an array. numpy's own log and exp can differ from `math` in the last bit."""
     make_callable(formula)
 
-    def apply(values: np.ndarray, constants: Any) -> np.ndarray:
-        result = np.empty(len(values))
+    def apply(values: np.ndarray, constants: Any, result: np.ndarray) -> None:
         for index in range(len(values)):
             result[index] = formula(values[index], constants, math)
-        return result
 
-    compiled: Callable[[np.ndarray, Any], np.ndarray] = numba.njit(apply, nogil=True)
-    return compiled
+    return kernel(apply, cache=False)  # numba would not notice a change in the formula
 
 
 def _in_numba(statistic: Statistic, x: np.ndarray) -> np.ndarray:
-    return _compiled(statistic.formula)(x, statistic.constants)
+    _compiled(statistic.formula)(x, statistic.constants, result := np.empty(len(x)))
+    return result
 
 
 def as_numbers(

@@ -1,5 +1,7 @@
 """Each quick way to an answer, against the plain way."""
 
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -25,6 +27,21 @@ def test_the_slow_modes_give_the_lengths_that_stepping_does(plan, value):
     assert quick.stopped[here] == pytest.approx(stepped.lengths.stopped[there], abs=2e-8)
     for level in (0.5, 0.95, 0.99):
         assert quick.quantile(level) == stepped.lengths.quantile(level)
+
+
+@pytest.mark.parametrize("rejectable", [0.1, 0.5, 2])
+@pytest.mark.parametrize(("share", "sd"), [(0, 1), (0.5, 0.4), (0.5, 6), (1.7, 1), (-1, 2)])
+def test_a_geometric_tail_gives_what_stepping_to_the_end_does(rejectable, share, sd):
+    clip = {"clip": [-1.3 * rejectable, 0.9 * rejectable]}
+    plan = MEAN.replace(rejectable=rejectable, increment=clip)
+    law = law_of(plan.model, plan.model.at(share * rejectable, {"sd": sd}))
+    grid = Grid(law, plan.rule)
+    solve = partial(solve_forward, grid.step(0), continuation(plan.rule), lengths=True)
+    parts = grid.step(0, law.smooth_nodes), law.atoms
+    stepped, quick = solve(parts=parts), solve(parts=parts, endless=True)
+    for name in ("p_accept", "p_reject", "asn", "accepted_samples"):
+        assert getattr(quick, name) == pytest.approx(getattr(stepped, name), rel=1e-8, abs=1e-13)
+    assert quick.lengths.quantile(0.99) == stepped.lengths.quantile(0.99)
 
 
 @pytest.mark.parametrize("keys", [{}, {"max_samples": 30}, {"group": 4, "min_samples": 12}])

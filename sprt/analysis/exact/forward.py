@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from sprt.analysis.exact.panels import BELOW, ORDER, Step
-from sprt.analysis.exact.tally import NEGLIGIBLE, Advance, tally
+from sprt.analysis.exact.tally import NEGLIGIBLE, Advance, tally, with_geometric_tail
 from sprt.analysis.laws import Atoms
 from sprt.analysis.outcome import Outcome
 from sprt.compiling import kernel
@@ -28,6 +28,18 @@ def _part_below(coefficients: np.ndarray, fraction: float, part: np.ndarray) -> 
             for j in range(ORDER):
                 part[j] += weight * BELOW[degree, i * ORDER + j]
         previous, term = term, 2 * x * term - previous
+
+
+@kernel
+def _add_points(density: np.ndarray, places: np.ndarray, mass: np.ndarray) -> None:
+    """In `panels._basis`. `places` are in panels from the first."""
+    for index in range(len(places)):
+        place = min(max(places[index], 0.0), len(density))
+        panel = min(int(place), len(density) - 1)
+        x, previous, term = 2 * (place - panel) - 1, 0.0, mass[index]
+        for i in range(ORDER):
+            density[panel, i] += term * math.sqrt(2 * i + 1)
+            previous, term = term, ((2 * i + 1) * x * term - i * previous) / (i + 1)
 
 
 @kernel
@@ -129,34 +141,37 @@ def _with_points(step: Step, limits: Continuation, smooth: Step, atoms: Atoms) -
     edges = step.origin * step.width, (step.origin + step.count) * step.width
     sums, mass = np.zeros(1), np.ones(1)
 
-    def advance(n: int, stops: np.ndarray, leave: float) -> tuple[int, float]:
+    def one_step(n: int) -> np.ndarray:
         nonlocal sums, mass
-        if not len(mass):
-            return whole.advance(n, stops, leave)
-        ended = np.zeros((2, 1))
-        if n:
-            fresh.density[:], fresh.outside[:] = step.density_of(sums, mass), 0
-            fresh.advance(n, ended, 0.0)
-        low, high = undecided(limits, n + 1)
-        sums, mass = np.add.outer(sums, atoms[0]).ravel(), np.outer(mass, atoms[1]).ravel()
-        under = sums <= max(low, edges[0] - 1e-9)
-        over = ~under & (sums >= min(high, edges[1]))
-        gone, own = np.array([mass @ under, mass @ over]), np.zeros((2, 1))
+        own, ended = np.zeros((2, 2, 1))
         whole.advance(n, own, 0.0)
-        claimed = np.isfinite([low, high])
-        stops[:, 0] = (own + ended)[:, 0] + gone * claimed
-        whole.outside += gone * ~claimed
-        going = ~(under | over)
-        sums, which = np.unique(sums[going].round(12), return_inverse=True)
-        mass = np.bincount(which, mass[going], len(sums)).astype(float)
         if n:
+            fresh.density[:] = fresh.outside[:] = 0
+            _add_points(fresh.density, sums / step.width - step.origin, mass)
+            fresh.advance(n, ended, 0.0)
             whole.density += fresh.density
             whole.outside += fresh.outside
-        faded = mass < _FADED
-        whole.density += step.density_of(sums[faded], mass[faded])
-        sums, mass = sums[~faded], mass[~faded]
-        left = whole.density[:, 0].sum() + whole.outside.sum() + mass.sum()
-        return 1, float(left)
+        low, high = undecided(limits, n + 1)
+        sums, mass = (sums[:, None] + atoms[0]).ravel(), (mass[:, None] * atoms[1]).ravel()
+        under = sums <= max(low, edges[0] - 1e-9)
+        over = ~under & (sums >= min(high, edges[1]))
+        for side, (bound, gone) in enumerate(((low, under), (high, over))):
+            (ended if math.isfinite(bound) else whole.outside)[side] += mass @ gone
+        going = ~(under | over)
+        sums, which = np.unique(sums[going].round(12), return_inverse=True)
+        mass = np.bincount(which, mass[going], len(sums)).astype(float, copy=False)
+        if (faded := mass < _FADED).any():
+            _add_points(whole.density, sums[faded] / step.width - step.origin, mass[faded])
+            sums, mass = sums[~faded], mass[~faded]
+        return np.asarray(own + ended)[:, 0]
+
+    def advance(n: int, stops: np.ndarray, leave: float) -> tuple[int, float]:
+        filled = 0
+        while len(mass) and filled < stops.shape[1]:
+            stops[:, filled], filled = one_step(n + filled), filled + 1
+        if not filled:
+            return whole.advance(n, stops, leave)
+        return filled, float(whole.density[:, 0].sum() + whole.outside.sum() + mass.sum())
 
     return advance
 
@@ -168,7 +183,9 @@ def solve_forward(
     lengths: bool = False,
     leave: float = NEGLIGIBLE,
     parts: tuple[Step, Atoms] | None = None,
+    endless: bool = False,
 ) -> Outcome:
-    """`parts` are the step without its atoms, and those atoms."""
+    """`parts` are the step without its atoms, and those atoms. An `endless` rule never changes."""
     advance = _with_points(step, limits, *parts) if parts else _Carried(step, limits, step).advance
+    advance = with_geometric_tail(advance) if endless else advance
     return tally(advance, limits[2], lengths=lengths, leave=leave, outright=step.outright)

@@ -74,13 +74,6 @@ class Step:
         inside = np.minimum(np.maximum(llr / self.width - self.origin, 0), self.count)
         return np.where(np.isinf(llr), llr, inside)
 
-    def density_of(self, llr: np.ndarray, mass: np.ndarray) -> np.ndarray:
-        """Points within the panels, as a density."""
-        place, density = self.position(llr), np.zeros((self.count, ORDER))
-        panel = np.minimum(place.astype(int), self.count - 1)
-        np.add.at(density, panel, mass[:, None] * _basis(place - panel))
-        return density
-
 
 def build_step(
     law: ContinuousLaw,

@@ -97,7 +97,8 @@ class Grid:
         parts = None
         if points and isinstance(law := self.law, MixedLaw):
             parts = self.step(level, law.smooth_nodes), law.atoms
-        return solve_forward(step, continuation(self.rule), lengths=True, parts=parts)
+        limits, endless = continuation(self.rule), self.endless and not self._hurried
+        return solve_forward(step, limits, lengths=True, parts=parts, endless=endless)
 
     def on_panels(self, levels: int, fewest: int = 0) -> Iterator[Outcome]:
         """Ever better answers, on at least so many panels, for as long as they can be had."""

@@ -8,6 +8,7 @@ import numpy as np
 from sprt.analysis.outcome import Lengths, Outcome
 
 NEGLIGIBLE = 1e-14  # the undecided probability at which a recursion stops
+_SETTLED = 1e-10  # the undecided probability, times the relative change in its hazards
 
 # Fills the rows with P(accept) and P(reject) at samples n + 1, n + 2, …, and returns how many it
 # filled and the probability still undecided.
@@ -29,6 +30,29 @@ def _cut_short(advance: Advance, outright: float) -> Advance:
         return filled, left * spared[-1]
 
     return cut
+
+
+def with_geometric_tail(advance: Advance) -> Advance:
+    """Where every sample is like the last, each verdict's chance at the next one settles."""
+    hazards, left, settled = np.zeros(2), 1.0, False
+
+    def tailed(n: int, stops: np.ndarray, leave: float) -> tuple[int, float]:
+        nonlocal hazards, left, settled
+        if settled:
+            rate = -math.log1p(-hazards.sum())
+            filled = min(stops.shape[1], int(math.log(left / leave) / rate) + 1)
+            going = left * np.exp(-rate * np.arange(filled + 1))
+            stops[:, :filled], left = np.outer(hazards, going[:-1]), going[-1]
+            return filled, left
+        some = np.zeros((2, min(stops.shape[1], 8 + n // 4)))
+        filled, left = advance(n, some, leave)
+        stops[:, :filled], last = some[:, :filled], some[:, filled - 1]
+        if filled > 1 and left > leave and last.min() > 0:
+            before, hazards = hazards, last / (left + last.sum())
+            settled = np.abs(before / hazards - 1).max() < min(_SETTLED / left, 0.01)
+        return filled, left
+
+    return tailed
 
 
 def tally(

@@ -12,7 +12,7 @@ from sprt.analysis import exact
 from sprt.analysis.after_stopping import Quality
 from sprt.analysis.censoring import Censoring
 from sprt.analysis.flaws import Flawed
-from sprt.analysis.laws import ContinuousLaw, Law, has_law, law_of
+from sprt.analysis.laws import ContinuousLaw, Law, MixedLaw, has_law, law_of
 from sprt.analysis.outcome import Outcome
 from sprt.analysis.outright import kept_range
 from sprt.analysis.solver import Solver
@@ -71,9 +71,10 @@ class WalkSolver(Solver):
         law = law_of(self.plan.model, truth, self.censoring)
         bound = law.chance_beyond(self.rule, -1 if side else 1)
         stated = self.plan.consumer_risk if side else self.plan.producer_risk
-        if bound < stated or not (isinstance(law, ContinuousLaw) and law.turns):
+        pole = isinstance(law, ContinuousLaw) and law.turns
+        if bound < stated or not (pole or (isinstance(law, MixedLaw) and law.continuous)):
             return bound
-        rough = exact.solve(law, self.rule, settled=_DRAWN)  # the last digits of a pole are dear
+        rough = exact.solve(law, self.rule, settled=_DRAWN)  # their last digits are dear
         return min(bound, (rough.p_accept if side else rough.p_reject) + rough.p_accept_error)
 
     def batch_job(self, truth: Any) -> Callable[[Any, int], Any]:
