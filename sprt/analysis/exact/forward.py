@@ -6,14 +6,13 @@ from functools import partial
 import numpy as np
 
 from sprt.analysis.exact.panels import BELOW, ORDER, Step
+from sprt.analysis.exact.point_paths import move_points
 from sprt.analysis.exact.tally import NEGLIGIBLE, Advance, tally, with_geometric_tail
 from sprt.analysis.laws import Atoms
 from sprt.analysis.outcome import Outcome
 from sprt.compiling import kernel
 from sprt.engine.batch import undecided
 from sprt.plan.rule import Continuation
-
-_FADED = 1e-9  # a point so light joins the density
 
 
 @kernel
@@ -28,18 +27,6 @@ def _part_below(coefficients: np.ndarray, fraction: float, part: np.ndarray) -> 
             for j in range(ORDER):
                 part[j] += weight * BELOW[degree, i * ORDER + j]
         previous, term = term, 2 * x * term - previous
-
-
-@kernel
-def _add_points(density: np.ndarray, places: np.ndarray, mass: np.ndarray) -> None:
-    """In `panels._basis`. `places` are in panels from the first."""
-    for index in range(len(places)):
-        place = min(max(places[index], 0.0), len(density))
-        panel = min(int(place), len(density) - 1)
-        x, previous, term = 2 * (place - panel) - 1, 0.0, mass[index]
-        for i in range(ORDER):
-            density[panel, i] += term * math.sqrt(2 * i + 1)
-            previous, term = term, ((2 * i + 1) * x * term - i * previous) / (i + 1)
 
 
 @kernel
@@ -138,40 +125,28 @@ def _with_points(step: Step, limits: Continuation, smooth: Step, atoms: Atoms) -
     No polynomial could tell on which side of a boundary it lies. `smooth` is the step less them.
     """
     whole, fresh = _Carried(step, limits, smooth), _Carried(smooth, limits, smooth)
-    edges = step.origin * step.width, (step.origin + step.count) * step.width
-    sums, mass = np.zeros(1), np.ones(1)
-
-    def one_step(n: int) -> np.ndarray:
-        nonlocal sums, mass
-        own, ended = np.zeros((2, 2, 1))
-        whole.advance(n, own, 0.0)
-        if n:
-            fresh.density[:] = fresh.outside[:] = 0
-            _add_points(fresh.density, sums / step.width - step.origin, mass)
-            fresh.advance(n, ended, 0.0)
-            whole.density += fresh.density
-            whole.outside += fresh.outside
-        low, high = undecided(limits, n + 1)
-        sums, mass = (sums[:, None] + atoms[0]).ravel(), (mass[:, None] * atoms[1]).ravel()
-        under = sums <= max(low, edges[0] - 1e-9)
-        over = ~under & (sums >= min(high, edges[1]))
-        for side, (bound, gone) in enumerate(((low, under), (high, over))):
-            (ended if math.isfinite(bound) else whole.outside)[side] += mass @ gone
-        going = ~(under | over)
-        sums, which = np.unique(sums[going].round(12), return_inverse=True)
-        mass = np.bincount(which, mass[going], len(sums)).astype(float, copy=False)
-        if (faded := mass < _FADED).any():
-            _add_points(whole.density, sums[faded] / step.width - step.origin, mass[faded])
-            sums, mass = sums[~faded], mass[~faded]
-        return np.asarray(own + ended)[:, 0]
+    atoms = np.ascontiguousarray(atoms[0], float), np.ascontiguousarray(atoms[1], float)
+    panels, points = (float(step.width), step.origin), np.array([[0.0, 1.0]])
+    move = partial(move_points, *atoms, panels, whole.density, fresh.density, whole.outside)
 
     def advance(n: int, stops: np.ndarray, leave: float) -> tuple[int, float]:
-        filled = 0
-        while len(mass) and filled < stops.shape[1]:
-            stops[:, filled], filled = one_step(n + filled), filled + 1
-        if not filled:
+        nonlocal points
+        if not len(points):
             return whole.advance(n, stops, leave)
-        return filled, float(whole.density[:, 0].sum() + whole.outside.sum() + mass.sum())
+        for filled in range(1, stops.shape[1] + 1):
+            own, ended = np.zeros((2, 1)), np.zeros((2, 1))
+            whole.advance(n, own, 0.0)
+            if n:
+                fresh.advance(n, ended, 0.0)
+                whole.density += fresh.density
+                whole.outside += fresh.outside
+            fresh.density[:] = fresh.outside[:] = 0
+            n, moved = n + 1, np.empty((len(points) * len(atoms[0]), 2))
+            points = moved[: move(undecided(limits, n), points, moved, ended)]
+            stops[:, filled - 1 : filled] = own + ended
+            if not len(points):
+                break
+        return filled, float(whole.density[:, 0].sum() + whole.outside.sum() + points[:, 1].sum())
 
     return advance
 
