@@ -14,6 +14,7 @@ from pathlib import Path
 import yaml
 
 import sprt
+from benchmarks.bench_backtest import BOTH, FRACTION, RISKS
 from benchmarks.harness import Result, best_times
 
 EVERYDAY = Path("../shared/reference/everyday.json")
@@ -21,6 +22,12 @@ KINDS = (
     *("aql", "double", "bushing", "dimension-two-limits", "small-lot", "switching", "trays"),
     *("zero-acceptance", "dimension-unknown-sd", "time-on-test", "weibull-time-on-test"),
 )
+MEAN = {"family": "normal", "known": {"sd": 1}, "acceptable": 10, "rejectable": 10.5} | RISKS
+UNSHIPPED = {
+    "clipped": MEAN | {"increment": {"clip": [-0.745, 0.745]}},  # as for 1% of outliers
+    "groups": MEAN | {"group": 5},
+    "two-limits-unknown-sd": FRACTION | BOTH | {"unknown": ["sd"]},
+}
 TARGETS = {
     "check": 1,
     "analyze": 1.5,
@@ -30,15 +37,16 @@ TARGETS = {
     "design --robust": 3,
 }
 UNIT = "-c", "import scipy.stats, matplotlib.pyplot"
-REFUSED, RETIMED = 2, 4
+REFUSALS = "has no robust design", "no plan can cover this range"
+RETIMED = 4
 
 
 def plans_in(folder: Path) -> dict[str, Path]:
     paths = {name: Path(f"plans/{name}.yaml") for name in KINDS}
-    if not EVERYDAY.exists():
+    everyday = json.loads(EVERYDAY.read_text()) if EVERYDAY.exists() else {}
+    if not everyday:
         print(f"{EVERYDAY} is absent, so only the plans of each kind are timed.")
-        return paths
-    for name, keys in json.loads(EVERYDAY.read_text()).items():
+    for name, keys in (UNSHIPPED | everyday).items():
         paths[name] = folder / f"{name}.yaml"
         paths[name].write_text(yaml.safe_dump(keys))
     return paths
@@ -57,10 +65,10 @@ def commands(path: Path, folder: Path) -> Iterator[tuple[str, list[object]]]:
 
 
 def seconds(*arguments: object) -> float | None:
-    """None if the command does not apply to the plan, and says so."""
+    """None if there is no such design."""
     start = time.perf_counter()
     done = subprocess.run([sys.executable, *map(str, arguments)], capture_output=True, text=True)
-    assert done.returncode in (0, REFUSED), done.stderr
+    assert not done.returncode or any(words in done.stderr for words in REFUSALS), done.stderr
     return None if done.returncode else time.perf_counter() - start
 
 

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from sprt.errors import DataError
 from sprt.reading import read_all
-from sprt.reading.formats.decoding import read_blocks
+from sprt.reading.formats.decoding import blocks_of, decode, read_chunks
 
 TEXT = "lot;Größe\nÉ1;1,5\nÉ1;2,5\n"
 
@@ -41,7 +41,8 @@ def test_lines_do_not_depend_on_how_the_bytes_arrive(trickle, text, data):
     pieces = [content[a:b] for a, b in itertools.pairwise([0, *cuts, len(content)])]
     lines = re.split("\r\r\n|\r\n|\r|\n", text)
     expected = "".join(line + "\n" for line in (lines if lines[-1] else lines[:-1]))
-    found = "".join(block.text for block in read_blocks(trickle(pieces), "x", None))
+    blocks = blocks_of(decode(read_chunks(trickle(pieces), "x"), "x", None), "x", 1)
+    found = "".join(block.text for block in blocks)
     assert found.rstrip("\n") == expected.rstrip("\n")
 
 

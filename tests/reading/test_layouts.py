@@ -8,7 +8,7 @@ import pytest
 from sprt.errors import DataError, SprtWarning
 from sprt.plan import DataOptions
 from sprt.reading import Request, read_all
-from sprt.reading.formats.decoding import read_blocks
+from sprt.reading.formats.decoding import blocks_of, decode, read_chunks
 from sprt.reading.table.from_text import read_text
 
 pytestmark = pytest.mark.filterwarnings("error::sprt.errors.SprtWarning")
@@ -282,7 +282,8 @@ def test_only_a_few_rows_of_a_very_wide_table_are_examined(tmp_path):
     (tmp_path / "wide.csv").write_text("".join(",".join(row) + "\n" for row in rows))
     request = Request(DataOptions(column="c77"))
     with open(tmp_path / "wide.csv", "rb") as file:
-        table = read_text(read_blocks(file, "wide", None), "wide", request, live=False)
+        blocks = blocks_of(decode(read_chunks(file, "wide"), "wide", None), "wide", 1)
+        table = read_text(blocks, "wide", request, live=False)
     assert len(table.layout.rows) < 8
     values = read_all(tmp_path / "wide.csv", request).numbers["value"]
     assert values == [n + 0.125 for n in range(25)]

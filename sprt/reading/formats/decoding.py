@@ -61,11 +61,6 @@ def is_parquet(start: bytes) -> bool:
     return start.startswith(_PARQUET_SIGNATURE) and start[4:5] == b"\x15"
 
 
-def read_blocks(stream: BufferedIOBase, name: str, encoding: str | None) -> Iterator[Block]:
-    """Yield the stream's lines, never waiting for more input while a whole line is in hand."""
-    return blocks_of(decode(read_chunks(stream, name), name, encoding), name, 1)
-
-
 def read_chunks(stream: BufferedIOBase, name: str) -> Iterator[bytes]:
     """Yield the stream's bytes as they arrive."""
     with read_errors(name):
