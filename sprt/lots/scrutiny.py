@@ -159,7 +159,7 @@ class Scrutiny:
         low, high = self.expected.model.plausible
         if (
             self.wants_witnesses
-            and low <= x <= high
+            and max(low, self.expected.model.support[0]) <= x <= high
             and (size is None or size > 0)
             and start is None
         ):

@@ -192,3 +192,9 @@ def test_a_censored_design_keeps_its_risks_in_the_engine():
 def test_a_warning_is_raised_in_python():
     with pytest.warns(SprtWarning, match="73.01"):
         doubts(BORE, "x 73.01")
+
+
+def test_a_negative_life_after_the_verdict_clears_no_suspect(tmp_path):
+    (tmp_path / "lives.csv").write_text("19000\n-5\n")
+    (lot,) = decide_lots(LIFE, tmp_path / "lives.csv").lots
+    assert [each.code for each in lot.warnings] == ["wild"]
