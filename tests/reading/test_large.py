@@ -125,6 +125,17 @@ def test_a_large_file_gives_what_row_by_row_gives(cli, tmp_path_factory, case):
     assert fast.stderr.splitlines()[last] == careful.stderr.splitlines()[last]
 
 
+def test_an_inch_mark_does_not_hide_a_quotation_left_open_by_the_last_row(cli, tmp_path):
+    rows = ["value,note,lot", *["0,x,A", "1,x,B"] * 12, '0,2","A']
+    (tmp_path / "data.csv").write_text("\n".join(rows) + "\n")
+    flags = "--column", "value", "--lot-column", "lot"
+    with short_head(), small_pieces():
+        result = cli("run", ROOT / "plans/defectives.yaml", tmp_path / "data.csv", *flags)
+    assert result.exit_code == 2
+    assert "line 26" in result.stderr
+    assert "opens a quotation" in result.stderr
+
+
 @pytest.mark.filterwarnings("ignore::sprt.SprtWarning")  # `order`, by chance
 @pytest.mark.parametrize("mixed", [False, True])
 @pytest.mark.parametrize("name", ["erlang-rate", "weibull-life", "designed/weibull-life-capped"])

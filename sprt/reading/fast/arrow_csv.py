@@ -14,7 +14,7 @@ from pyarrow import csv
 from sprt.reading.cells import words
 from sprt.reading.cells.contents import Row
 from sprt.reading.formats.decoding import LINE_END, LONGEST_LINE, Block, blocks_of, read_errors
-from sprt.reading.formats.delimited import split_line
+from sprt.reading.formats.delimited import Splitter, split_line
 from sprt.reading.formats.pieces import Array
 
 PIECE = 1 << 23  # bytes
@@ -67,17 +67,23 @@ class TextPiece:
         return None if spans_lines else table
 
     def _has_odd_quoting(self) -> bool:
-        """To Arrow, a quoted CR ends no line, and a mark after a space opens no quotation."""
+        """To Arrow, a quoted CR ends no line, and a mark after a space opens no quotation.
+
+        The end of the piece closes one, which an inch mark elsewhere can hide from the count.
+        """
         data, start = self.data, re.escape(self.separator.encode())
         return bool(
             data.count(b'"') % 2
             or (b"\r" in data and re.search(rb"\r(?!\n)", data))
             or (b' "' in data and re.search(rb'[\n%b] +"' % start, b"\n" + data))
+            or Splitter(self.separator).is_open(self._last_line())
         )
 
+    def _last_line(self) -> str:
+        return self.data[self.data.rfind(b"\n", 0, -1) + 1 :].splitlines()[-1].decode(*self.codec)
+
     def last_row(self, line: int) -> Row:
-        tail = self.data[self.data.rfind(b"\n", 0, -1) + 1 :].splitlines()[-1]
-        return Row(line, split_line(tail.decode(*self.codec), self.separator))
+        return Row(line, split_line(self._last_line(), self.separator))
 
     def parts(self) -> list["TextPiece"]:
         data, parts, start = self.data, [], 0

@@ -85,7 +85,7 @@ class Splitter:
                 yield from self._continue_cell(number, text)
             elif not trim(text) or (is_comment(text) and not is_hashed_row(text, self.separator)):
                 continue
-            elif self._is_open(text):
+            elif self.is_open(text):
                 self.open_lines.append((number, text))
             elif any(cells := split_line(text, self.separator)):
                 yield Row(number, cells, text=text)
@@ -98,7 +98,8 @@ class Splitter:
             yield Row(number, [trim(cell) for cell in text.split(self.separator)], _UNCLOSED, text)
             yield from self.rows(later)
 
-    def _is_open(self, text: str) -> bool:
+    def is_open(self, text: str) -> bool:
+        """Whether the text ends inside a quoted cell."""
         if '"' not in text or self.separator in (WHOLE_LINE, SPACES, TAB_RUNS):
             return False
         return "" in self._quoted_cell.findall(text)
@@ -113,6 +114,6 @@ class Splitter:
         swallows_a_row = 0 < separators <= inside.count(self.separator) and re.search(r"\d", inside)
         if swallows_a_row or len(self.open_lines) > MOST_LINES_IN_A_CELL:
             yield from self.finish()
-        elif not self._is_open(joined):
+        elif not self.is_open(joined):
             self.open_lines = []
             yield Row(first, split_line(joined, self.separator))
