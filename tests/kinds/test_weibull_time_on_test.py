@@ -196,3 +196,9 @@ def test_a_failure_whose_age_a_void_leaves_unmatched_is_not_dropped_in_silence()
     lot = Inspection(plan_of(units=4))  # the failure at 300, which began this life, is void
     assert not lot.replay(None, (400.0, None, 100.0, False, 1), "")
     assert [each["code"] for each in lot.parts[None].warnings()] == ["uncounted"]
+
+
+def test_lives_that_their_power_makes_equal_are_refused():
+    lives = {"acceptable": 1000, "rejectable": 500, "producer_risk": 0.05, "consumer_risk": 0.1}
+    with pytest.raises(PlanError, match="cannot be told apart"):
+        Plan(family="weibull", test="scale", known={"shape": 1e-30}, time_on_test={}, **lives)

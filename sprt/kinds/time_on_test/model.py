@@ -199,6 +199,11 @@ def build_timed(plan: Plan) -> TimedModel:
             f"these lives to the power {quote(power)} are too large or too small to compute with. "
             "State the plan in a unit of time that is nearer to them."
         )
+    if bad == good:
+        raise _fault(
+            f"these lives to the power {quote(power)} cannot be told apart. Move them apart, or "
+            "check the shape."
+        )
     if bad < good:
         raise PlanError(
             "under time_on_test the rejectable lot must be the one that fails sooner. Swap the two "
