@@ -84,7 +84,7 @@ def most_units(plan: Plan) -> float | None:
     """The longest test, in units or in exposure; None if nothing limits it."""
     size, _ = plan.kind.whole_lot(plan) or (math.inf, 1)
     each = plan.inspections.values() or [plan]
-    most = min(max((own.kind.longest(own) or math.inf) * sample_size(own) for own in each), size)
+    most = min(max((own.kind.ends_by(own) or math.inf) * sample_size(own) for own in each), size)
     return most if math.isfinite(most) else None
 
 
@@ -148,7 +148,7 @@ def compare(
     for curve, name in zip(curves, names, strict=True):
         if (place := widest(found).value) in curve.outcomes and widest(found).size > SAME:
             with about(name):
-                warn_of_caveats([(place, curve.at(place))])
+                warn_of_caveats(curve.method.plan, [(place, curve.at(place))])
     return Comparison(names=names, plans=tuple(results), leads=tuple(found))
 
 

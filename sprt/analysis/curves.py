@@ -221,7 +221,7 @@ def analyze(
     values = [math.nan] if single and at is None else values_for(plan, curve.truth, at)
     needed = {*values} if single else {*values, *plan.hypotheses}
     curve.prepare(needed, lengths=values if quantiles else ())
-    warn_of_caveats(curve.outcomes.items())
+    warn_of_caveats(plan, curve.outcomes.items())
     result = curve.analysis(values, risks=not single)
     if lot_size is not None:
         return replace(result, inspection=inspect(solver, curve.at, values, lot_size, curve.truth))

@@ -245,7 +245,7 @@ def _settled(accepted: bool) -> Outcome:
     )
 
 
-def warn_of_caveats(outcomes: Iterable[tuple[float, Outcome]]) -> None:
+def warn_of_caveats(plan: Plan, outcomes: Iterable[tuple[float, Outcome]]) -> None:
     """One warning for each kind of caveat, with the values that it applies to."""
     places: dict[str, set[float]] = defaultdict(set)
     for value, outcome in outcomes:
@@ -253,6 +253,8 @@ def warn_of_caveats(outcomes: Iterable[tuple[float, Outcome]]) -> None:
             places[outcome.caveat].add(value)
     for caveat, values in places.items():
         listed = sorted(value for value in values if not math.isnan(value))
-        where = ", ".join(f"{value:.6g}" for value in listed[:6])
-        where += f" and {len(listed) - 6} more" if len(listed) > 6 else ""
-        warn("method", f"at {where or 'this truth'}, {caveat}.")
+        where = ", ".join(f"{value:.6g}" for value in listed)
+        if len(listed) > 6:
+            where = f"{listed[0]:.6g} to {listed[-1]:.6g} ({len(listed)} of the values)"
+        what = "fraction " * (plan.model.test == "nonconforming") + plan.model.test
+        warn("method", f"at {f'{what} {where}' if where else 'this truth'}, {caveat}.")

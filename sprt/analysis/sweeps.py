@@ -124,7 +124,7 @@ def robustness(
     wanted = [(curve, {*shown[curve], plan.acceptable, plan.rejectable}) for curve in distinct]
     (sketch if sketched else fill)(wanted)
     scenarios = [curve.analysis(its_values) for curve, its_values in shown.items()]
-    warn_of_caveats(item for curve in curves for item in curve.outcomes.items())
+    warn_of_caveats(plan, (item for curve in curves for item in curve.outcomes.items()))
     margins = partial(find_margins, scenarios[0], true_family, max_risks, seed)
     return Robustness(
         plan=plan,

@@ -94,6 +94,10 @@ class Kind(ABC):
         """The sample at which the plan's own keys force a verdict."""
         return plan.max_samples
 
+    def ends_by(self, plan: "Plan") -> int | None:
+        """`longest`, or an earlier sample by which every test is found to have ended."""
+        return self.longest(plan)
+
     def unit_by_unit(self, plan: "Plan") -> "Plan | None":
         """For a plan of stages: the plain plan through the same two points."""
         return None

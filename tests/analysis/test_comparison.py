@@ -107,3 +107,14 @@ def test_the_command_takes_the_gap_beyond_the_values_asked_for(cli, tmp_path):
     rows = csv.DictReader((tmp_path / "a.csv").read_text().splitlines())
     assert [float(row["units"]) for row in rows] == pytest.approx([125, 80])
     assert "The OC curves are the same" in cli("compare", plans[0], plans[0]).stdout
+
+
+def test_the_longest_test_is_where_every_lot_has_its_verdict(cli, tmp_path):
+    zero = "family: bernoulli\nacceptable: 0\nrejectable: 0.05\nconsumer_risk: 0.1\n"
+    for name, more in (("endless", ""), ("finite", "lot_size: 200")):
+        (tmp_path / f"{name}.yaml").write_text(zero + more)
+    endless = next(n for n in range(200) if 0.95**n <= 0.1)
+    finite = next(n for n in range(200) if stats.hypergeom.pmf(0, 200, 10, n) <= 0.1)
+    text = cli("compare", tmp_path / "endless.yaml", tmp_path / "finite.yaml").stdout
+    row = next(line for line in text.splitlines() if line.startswith("longest test"))
+    assert row.split()[2:] == [str(endless), str(finite)]

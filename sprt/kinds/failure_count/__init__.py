@@ -79,6 +79,11 @@ class FailureCountKind(Kind):
     def can_be_riskless(self, plan: "Plan") -> bool:
         return plan.acceptable == 0
 
+    def ends_by(self, plan: "Plan") -> int | None:
+        from sprt.kinds.failure_count.table import longest
+
+        return longest(plan)
+
     def whole_lot(self, plan: "Plan") -> tuple[int, float] | None:
         model = _model(plan)
         return (model.lot.size, model.scale) if model.lot else None
