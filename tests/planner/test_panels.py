@@ -189,9 +189,10 @@ def test_past_readings_fill_in_the_spread_and_try_the_plan(page):
     shows(page, "#get-plan")
     trial = page.locator("#past-trial")
     press(page, "Test the assumptions")
-    shows(page, "#past-trial", "do NOT support the plan")  # the readings repeat
+    shows(page, "#past-checks", "do NOT support the plan")  # the readings repeat
     press(page, "Try the plan on these lots")
     shows(page, "#past-trial", "2 lots: 1 accepted, 1 rejected")
+    shows(page, "#past-checks", "do NOT support the plan")
     expect(trial.get_by_role("row", name="<b>A</b>")).to_contain_text("ACCEPT")
     page.get_by_label("each lot's verdict").press("Space")
     assert "Lot &lt;b&gt;A&lt;/b&gt;: ACCEPT" in downloaded(page, "Download report")

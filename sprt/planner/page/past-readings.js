@@ -17,15 +17,15 @@ const removal = button("Remove", () => (forget(), chooser.focus()), { "aria-labe
 const limit = `Text, CSV, a workbook, Parquet, JSON or a gauge's export, up to ${MOST_BYTES / 1e6} MB, with the rows in the order taken. The planner keeps no copy.`;
 const controls = new ReadingControls(look);
 const preview = new Output("past-preview", { onCancel: () => preview.body.append(button("Read it", look)) });
-const [spread, trial] = ["past-spread", "past-trial"].map((id) => new Output(id, { after: preview }));
+const [spread, checks, trial] = ["past-spread", "past-checks", "past-trial"].map((id) => new Output(id, { after: preview }));
 const spreadButton = button("Fill in the spread", fillSpread);
 const reportCommand = html("div", {});
 const uses = html(
   "div",
   { class: "panel-actions" },
   spreadButton,
-  button("Test the assumptions", () => tryPlan("assumptions", "Testing the assumptions")),
-  button("Try the plan on these lots", () => tryPlan("backtest", "Deciding the lots")),
+  button("Test the assumptions", () => tryPlan(checks, "assumptions", "Testing the assumptions")),
+  button("Try the plan on these lots", () => tryPlan(trial, "backtest", "Deciding the lots")),
 );
 const ticks = [tick("past-history", "the test of assumptions"), tick("past-lots", "each lot's verdict")];
 const inReport = html("div", {}, html("div", { class: "panel-actions" }, "In the report:", ...ticks), reportCommand);
@@ -40,6 +40,7 @@ panel.append(
   preview.node,
   uses,
   spread.node,
+  checks.node,
   trial.node,
   inReport,
 );
@@ -66,7 +67,7 @@ function forget() {
   setPast(null);
   controls.reset();
   preview.node.style.minHeight = "";
-  for (const output of [preview, spread, trial]) output.clear();
+  for (const output of [preview, spread, checks, trial]) output.clear();
   for (const box of inReport.querySelectorAll("input")) box.checked = false;
   fileName.textContent = chooser.value = "";
   uses.hidden = inReport.hidden = removal.hidden = true;
@@ -92,7 +93,7 @@ async function take(given) {
 async function look(planOnly) {
   if (!file) return;
   if (planOnly !== true) {
-    for (const output of [spread, trial]) output.clear();
+    for (const output of [spread, checks, trial]) output.clear();
     uses.hidden = true;
     reports = {};
     setPast({ ...file, chosen: { ...current.past.chosen, ...controls.chosen } });
@@ -110,16 +111,16 @@ async function look(planOnly) {
 }
 
 async function fillSpread() {
-  trial.clear();
+  for (const output of [checks, trial]) output.clear();
   const answer = await spread.show("spread", { past: current.past, of: ofPlan() }, "Finding the spread");
   if (!answer?.sd) return;
   filled = String(answer.sd);
   setAnswers({ spread: "known", sd: filled });
 }
 
-function tryPlan(task, doing) {
-  if (current.plan) trial.show(task, { ...ofPlan(), past: current.past }, doing);
-  else trial.refuse(NO_PLAN);
+function tryPlan(output, task, doing) {
+  if (current.plan) output.show(task, { ...ofPlan(), past: current.past }, doing);
+  else output.refuse(NO_PLAN);
 }
 
 inReport.onchange = showReport;
@@ -138,7 +139,7 @@ document.addEventListener("drop", (event) => {
 });
 
 onPlan(() => {
-  trial.clear();
+  for (const output of [checks, trial]) output.clear();
   if (file) preview.blank();
   reports = {};
   showReport();
