@@ -292,6 +292,13 @@ def _refusals(*statuses: int) -> Responses:
     return {code: {"model": Refusal, "description": _REFUSALS[code]} for code in sorted(statuses)}
 
 
+class BadQuery(BaseModel):
+    detail: str | list[dict[str, Any]]
+
+
+BAD_QUERY: Responses = {422: {"model": BadQuery, "description": "Invalid input"}}
+
+
 def answers(model: Any, *refusals: int, guarded: bool = True) -> Responses:
     """A route's answer in JSON, its own refusals, and those of the guard."""
     return {200: {"model": model}, **_refusals(*refusals, *((401, 403) if guarded else (403,)))}

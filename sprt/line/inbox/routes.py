@@ -36,7 +36,7 @@ def add_pending(app: FastAPI, desk: Desk) -> None:
     def listing(limit: int) -> "asyncio.Future[dict[str, Any]]":
         return desk.read(lambda ledger: store.listing(ledger, limit, desk.inbox.errors))
 
-    @app.get("/api/pending", responses=openapi.answers(Pending, 422, 503))
+    @app.get("/api/pending", responses=openapi.answers(Pending, 503) | openapi.BAD_QUERY)
     async def list_pending(
         limit: Annotated[int, Query(ge=0, le=store.MAX_PENDING)] = _LISTED,
     ) -> Response:

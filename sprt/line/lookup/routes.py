@@ -77,13 +77,6 @@ class SupplierHistory(_Page):
     lots: list[SuppliedLot]
 
 
-class BadQuery(BaseModel):
-    detail: str | list[dict[str, Any]]
-
-
-_INVALID: openapi.Responses = {422: {"model": BadQuery, "description": "Invalid input"}}
-
-
 def add_lookup(app: FastAPI, desk: Desk) -> None:
     catalogue = cache(lambda: Catalogue(desk.ledger.path))
     room, turn = asyncio.Semaphore(_MOST_WAITING), asyncio.Lock()
@@ -99,7 +92,7 @@ def add_lookup(app: FastAPI, desk: Desk) -> None:
             await desk.read(lambda _: None)  # which refuses if the ledger is out of use
             return as_json(await asyncio.to_thread(ask, question))
 
-    @app.get("/api/search", responses=openapi.answers(Found, 503) | _INVALID)
+    @app.get("/api/search", responses=openapi.answers(Found, 503) | openapi.BAD_QUERY)
     async def search(
         *,
         lot: Text = "",
@@ -119,7 +112,7 @@ def add_lookup(app: FastAPI, desk: Desk) -> None:
         wanted = wanted.with_serial(serial).with_fate(decision, disposition)
         return await answer(lambda db: page_of(db, wanted, before, limit))
 
-    @app.get("/api/supplier", responses=openapi.answers(SupplierHistory, 503) | _INVALID)
+    @app.get("/api/supplier", responses=openapi.answers(SupplierHistory, 503) | openapi.BAD_QUERY)
     async def get_supplier(
         *,
         supplier: Text,
