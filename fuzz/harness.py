@@ -5,6 +5,7 @@ of `WORDS`, and the length of its `LONGEST` input.
 """
 
 import os
+import re
 import signal
 import sys
 import traceback
@@ -21,7 +22,7 @@ import atheris
 from fuzz import ROOT
 
 CPU_SECONDS = 20  # for one input; libFuzzer's own timeout catches a hang outside Python
-_UNGUIDED = ("families", "engine", "analysis")  # numba cannot compile instrumented code
+_UNGUIDED = re.compile("families|engine|analysis|plan/rule")  # numba cannot compile guided code
 
 
 class Hang(BaseException):
@@ -60,7 +61,8 @@ def run(name: str, folder: Path, seconds: int, seed: int) -> None:
     unguided = [
         ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
         for path in ROOT.glob("sprt/**/*.py")
-        if path.relative_to(ROOT).parts[1] in _UNGUIDED or "njit" in path.read_text()
+        if _UNGUIDED.match(path.relative_to(ROOT / "sprt").as_posix())
+        or re.search(r"numba|sprt\.compiling", path.read_text())
     ]
     with atheris.instrument_imports(["sprt"], unguided, enable_loader_override=False):
         target = import_module(f"fuzz.{name}")

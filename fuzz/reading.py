@@ -13,6 +13,7 @@ from sprt.errors import SprtError, SprtWarning
 from sprt.plan import DataOptions, load_plan
 from sprt.reading import Request, decide_lots
 from sprt.reading.all_at_once import read_each
+from sprt.reading.observations.batches import UNSTATED
 
 HEADER = 4  # bytes: the plan, two options, and whether it is a pipe
 PLANS = [load_plan(path) for path in sorted((ROOT / "plans").glob("*.yaml"))]
@@ -84,5 +85,6 @@ def check(data: bytes, scratch: Path) -> None:
             return
         for batch in read_each(source, Request.for_plan(plan, options)).values():
             for role, numbers in batch.numbers.items():
-                assert all(map(math.isfinite, numbers)), f"a {role} is not finite"
+                stated = (x for x in numbers if x != UNSTATED or role not in ("start", "lot_size"))
+                assert all(map(math.isfinite, stated)), f"a {role} is not finite"
                 assert len(numbers) == len(batch.lines), f"{role} is out of step with the lines"

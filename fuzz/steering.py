@@ -58,4 +58,6 @@ def documented_bodies_are_parsed(context: Any, response: Any, case: Any) -> None
         try:
             _PARSERS[case.path](response.request.body)
         except DataError as error:
+            if "as it was written" in str(error):  # no schema can say that `entered` is the value
+                return
             raise AssertionError(f"the document allows this body, but: {error}") from None
