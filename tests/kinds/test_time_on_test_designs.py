@@ -107,7 +107,7 @@ def test_where_one_failure_rejects_nothing_is_quicker():
     ("keys", "words"),
     [
         ({"acceptable": 1100}, "up to 500. Use the calibrated"),
-        ({"time_on_test": {"max_failures": 5}}, "The least that can are max_failures 6"),
+        ({"time_on_test": {"max_failures": 5}}, "Raise max_failures to at least 6"),
     ],
 )
 def test_refusals(keys, words):

@@ -107,13 +107,16 @@ def _without_table(plan: Plan) -> Plan:
 
 def _fixed_within_limits(plan: Plan) -> tuple[FixedPlan, Plan]:
     model, (fixed, as_plan) = cast(TimedModel, plan.model), _fixed_duration(plan)
-    if _most_failures(model) < fixed.n or model.schedule.max_time < fixed.constant:
-        units = "" if model.replace else " (and as many units, since none is replaced)"
-        raise SprtError(
-            "no plan was found that keeps these risks within these limits. The least that can "
-            f"are max_failures {fixed.n}{units} and max_time {fixed.constant:g}. "
-            "Raise them to those."
-        )
+    cures = []
+    if model.most_failures < fixed.n:
+        cures.append(f"Put at least {fixed.n:,} units on the rig, or replace those that fail.")
+    if model.schedule.max_failures < fixed.n:
+        cures.append(f"Raise max_failures to at least {fixed.n}.")
+    if model.schedule.max_time < fixed.constant:
+        exposure = "" if model.power == 1 else f", a sum of ages to the power {model.power:g}"
+        cures.append(f"Raise max_time to at least {fixed.constant:g}{exposure}.")
+    if cures:
+        raise SprtError(" ".join(["no plan was found that keeps these risks.", *cures]))
     return fixed, as_plan
 
 
