@@ -25,14 +25,16 @@ def draw_staircase(
     top = int(
         schedule.last_failure if schedule.last_failure <= 45 else min(top, schedule.last_failure)
     )
+    top = int(min(top, model.most_failures))
+    closed = top in (schedule.last_failure, model.most_failures)
     failures = np.unique(np.linspace(0, top, 1000).round())
     reject_by, accept_at = np.array([schedule.at(int(r)) for r in failures]).T
-    longest = accept_at[np.isfinite(accept_at)].max()
+    longest = accept_at[np.isfinite(accept_at) & (failures < model.most_failures)].max()
     right = 1.08 * longest
     reject_by, accept_at = np.minimum(reject_by, longest), np.minimum(accept_at, longest)
     shown = reject_by > -math.inf
     ceiling = top + max(0.5, 0.12 * top)
-    visible = ceiling if top == schedule.last_failure else top  # an open plan runs off the top
+    visible = ceiling if closed else top  # an open plan runs off the top
     level, per = level_for(top)
     # Everything is drawn in failures, and sheared if the band is thin.
     look = {"transform": Affine2D.from_values(1, -level.slope, 0, 1, 0, 0) + axes.transData}
@@ -63,7 +65,7 @@ def draw_staircase(
         axes.plot(times[-1], seen, marker, color=colour, markersize=10, clip_on=False, **look)
     axes.set(xlim=(0, right), ylim=(-0.03 * visible, visible))
     if level:
-        end = longest if top == schedule.last_failure else reject_by[-1]
+        end = longest if closed else reject_by[-1]
         low = (failures - level.slope * accept_at).min()
         high = (failures - level.slope * reject_by)[reject_by > 0].max()
         room = 0.15 * (high - low) + 1

@@ -34,7 +34,7 @@ class TimedView(View):
 
     @property
     def _most_rows(self) -> float:
-        """The exponential's table serves any number of units, and has always been given whole."""
+        """In JSON, the exponential's table serves any number of units, and is given whole."""
         return math.inf if self._model.power == 1 else self._model.most_failures
 
     def statistic(self) -> str:
@@ -106,23 +106,36 @@ class TimedView(View):
             f"and rejects if failure {fixed.n} comes first."
         )
 
-    def _rows(self, length: int | None) -> list[tuple[int, float | None, float | None]]:
+    def _rows(
+        self, length: int | None, most: float
+    ) -> list[tuple[int, float | None, float | None]]:
         schedule = self._model.schedule
         last = min(length or schedule.usual_end(), schedule.last_failure, length or USUAL_ROWS)
-        last = min(last, self._most_rows)
+        last = min(last, most)
         longest = schedule.at(int(min(last, schedule.last_failure - 1)))[1]
         rows = []
         for failures in range(int(last) + 1):
             reject_by, accept_at = schedule.at(failures)
             rejects = min(reject_by, longest) if failures and reject_by > 0 else None
-            accepts = accept_at < math.inf and failures < self._most_rows
+            accepts = accept_at < math.inf and failures < most
             rows.append((failures, rejects, accept_at if accepts else None))
             if accept_at <= reject_by:
                 break
         return rows
 
+    def _if_all_fail(self) -> list[str]:
+        """Only where the last unit can fail too late to reject, and too soon to accept."""
+        model, units = self._model, self._model.units
+        if model.replace or model.schedule.at(units)[0] >= model.schedule.at(units - 1)[1]:
+            return []
+        return [
+            f"If {f'all {units:,} units fail' if units > 1 else 'the unit fails'} with no verdict, "
+            "the test ends undecided: do not accept the lot. The plan's risks count that as a "
+            "rejection."
+        ]
+
     def sheet(self, length: int | None = None) -> Sheet:
-        rows = self._rows(length)
+        rows = self._rows(length, self._model.most_failures)
         name, power = self._model.time_name, self._model.power
         kept, limit = "total time on test: the running times of all units", "time"
         if power != 1:
@@ -138,7 +151,7 @@ class TimedView(View):
         )
         more = goes_on(rows[-1][0], "failure")
         return Sheet(
-            [instructions],
+            [instructions, *self._if_all_fail()],
             ("failures", "reject <=", "accept >="),
             [(str(failures), _time(reject), _time(accept)) for failures, reject, accept in rows],
             [],
@@ -148,7 +161,8 @@ class TimedView(View):
     def table_json(self, length: int | None = None) -> dict[str, Any]:
         keys = ("failures", "reject_by", "accept_at")
         lines = {} if self._model.schedule.table is None else {"boundaries": None}
-        return {**lines, "table": [dict(zip(keys, row, strict=True)) for row in self._rows(length)]}
+        rows = self._rows(length, self._most_rows)
+        return {**lines, "table": [dict(zip(keys, row, strict=True)) for row in rows]}
 
     def progress(self, test: SequentialTest) -> str:
         test = cast(TimedTest, test)
@@ -226,9 +240,9 @@ class TimedView(View):
     def page_chart(self, walk: Walk, levelled: bool = True) -> dict[str, Any]:
         schedule = self._model.schedule
         span = page_span(walk) if walk.steps else max(schedule.usual_end() / 2, 4)
-        top = int(min(span, schedule.last_failure))
+        top = int(min(span, schedule.last_failure, most := self._model.most_failures))
         rows = [(schedule.at(r), r) for r in sorted({*range(0, top, top // 200 + 1), top})]
-        longest = max(accept for (_, accept), _ in rows if accept < math.inf)
+        longest = max(accept for (_, accept), r in rows if accept < math.inf and r < most)
         corners = [(0.0, 0)]
         for step in walk.steps:
             corners += [(step.total_time or 0.0, corners[-1][1]), (step.total_time or 0.0, step.n)]
