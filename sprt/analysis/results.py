@@ -118,7 +118,7 @@ class Tolerance:
     assumed: float
     lower: float | None
     upper: float | None
-    simulated: bool = field(default=False, repr=False)  # of a flaw, which has a method of its own
+    simulated: bool = field(default=False, repr=False)  # whatever the nominal method is
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

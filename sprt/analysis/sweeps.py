@@ -111,6 +111,8 @@ def robustness(
         ]
     truths += [true for true in evidence if true not in truths]
     curves = [Curve(solver, same_family(model, true), true) for true in truths or [{}]]
+    if solver.simulated and not (exact := method_for(nominal.truth)).simulated:
+        nominal = Curve(exact, nominal.truth, {})  # only the wrong values need simulation
     shown = {
         curve: values if at is not None else values_for(plan, curve.truth, None)
         for curve in (nominal, *curves)
@@ -118,7 +120,7 @@ def robustness(
     distinct = [nominal]
     for curve in curves:
         if all(assumed_value(model, name) == value for name, value in curve.true.items()):
-            curve.outcomes = nominal.outcomes
+            curve.method, curve.outcomes = nominal.method, nominal.outcomes
         else:
             distinct.append(curve)
     wanted = [(curve, {*shown[curve], plan.acceptable, plan.rejectable}) for curve in distinct]

@@ -73,7 +73,9 @@ def find_tolerance(
     precision = 2e-3 if method.simulated else 1e-7
     edges = (_edge(excess, plainly_safe, sign, precision) for sign in (-1, 1))
     lower, upper = (None if edge is None else departed(model, name, edge) for edge in edges)
-    return Tolerance(assumed=assumed_value(model, name), lower=lower, upper=upper)
+    return Tolerance(
+        assumed=assumed_value(model, name), lower=lower, upper=upper, simulated=method.simulated
+    )
 
 
 def _edge(

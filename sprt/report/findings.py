@@ -217,6 +217,10 @@ def _remedy(plan: Plan, name: str, span: Tolerance | None) -> Finding | None:
     )
 
 
+def _risk(result: Analysis, risk: float) -> str:
+    return "about " * bool(result.paths) + chance(risk, 2)
+
+
 def _first_harm(result: Robustness, name: str) -> Finding | None:
     """The worst that was seen on each side of the assumed value, where that is intolerable."""
     plan, assumed = result.plan, assumed_value(result.plan.model, name)
@@ -224,7 +228,7 @@ def _first_harm(result: Robustness, name: str) -> Finding | None:
     sentences = []
     for side, sign in (("low", -1), ("high", 1)):
         harms = [
-            (true / limit, s.true[name], whose, nominal, true)
+            (true / limit, s.true[name], whose, _risk(result.nominal, nominal), _risk(s, true))
             for s in result.scenarios
             if list(s.true) == [name] and sign * (s.true[name] - assumed) > 0
             for (whose, _, true), (_, _, nominal), limit in zip(
@@ -233,7 +237,7 @@ def _first_harm(result: Robustness, name: str) -> Finding | None:
             if true > limit
         ]
         if harms:
-            _, value, whose, nominal, true = max(harms)
+            _, value, whose, before, after = max(harms)
             size = change(plan, name, value)
             case = (
                 f"With {plain_name(name)} at {size}"
@@ -241,9 +245,7 @@ def _first_harm(result: Robustness, name: str) -> Finding | None:
                 else f"If the true {plain_name(name)} is {size[1:]} {side}er than assumed "
                 f"({number(value, 10)}, not {number(assumed, 10)})"
             )
-            sentences.append(
-                f"{case}, the {whose} risk goes from {chance(nominal, 2)} to {chance(true, 2)}."
-            )
+            sentences.append(f"{case}, the {whose} risk goes from {before} to {after}.")
             if name in FLAWS and value > 0:
                 sentences.append(cure(plan, name, value))
     return Finding(" ".join(sentences), alarm=True) if sentences else None
@@ -259,7 +261,8 @@ def _tolerance(result: Robustness, name: str, span: Tolerance | None) -> Finding
         limit = need(result.plan, name, span.upper, simulated=span.simulated)
         return Finding(f"For risks within {bar} under {plain_name(name)} alone, {limit}.")
     ends = {
-        word: f"{_rounded(edge, span.assumed)} ({change(result.plan, name, edge)})"
+        word: "about " * span.simulated
+        + f"{_rounded(edge, span.assumed)} ({change(result.plan, name, edge)})"
         for word, edge in (("at least", span.lower), ("at most", span.upper))
         if edge is not None
     }

@@ -14,6 +14,7 @@ import jinja2
 from sprt import __version__
 from sprt.analysis import Analysis, Robustness
 from sprt.analysis.methods import Method
+from sprt.analysis.truths import same_family
 from sprt.designer.designing import against_fixed
 from sprt.designer.saving import design_saving
 from sprt.engine import Decision
@@ -139,7 +140,7 @@ def _saving(plan: Plan) -> dict[str, Any] | None:
     except TooLargeError:
         return None
     words = view_of(plan).fixed_words(fixed)
-    if Method(plan, None, None).simulated:
+    if Method(plan, None, same_family(plan.model, {})).simulated:
         words += " This table has a simulation of its own, so its last digits differ from the rest."
     return {
         "finding": saving_finding(plan, fixed, theirs, own),

@@ -40,4 +40,6 @@ def _of_one(result: Robustness) -> list[Block]:
         header, rows = scenario_table(result)
         header = [cell.replace("ASN", view_of(result.plan).counts) for cell in header]
         shown.append(blocks.figures("If an assumed value is wrong", (header, rows)))
+        if any(scenario.paths for scenario in result.scenarios):
+            shown.append(blocks.note(f"Method: {findings.scenario_methods(result)}."))
     return shown
