@@ -12,14 +12,14 @@ from sprt.analysis.sweeps import unstated
 from sprt.errors import printable
 from sprt.files import as_spreadsheet_cell
 from sprt.report import findings
-from sprt.report.durations import longest_words
+from sprt.report.durations import headed, longest_words, total_unit
 from sprt.report.findings import Finding, chance, samples
 from sprt.report.history_findings import history_findings
 from sprt.report.margin_words import has_simulated_rows, margin_note, margin_sentences, margin_table
-from sprt.report.plan_words import quality, quality_name
+from sprt.report.plan_words import quality, quality_name, quality_unit
 from sprt.report.switching_words import under_words
 from sprt.report.text import Table, columns, csv_of, number, paragraph
-from sprt.report.view import time_axis, view_of
+from sprt.report.view import time_axis, view_of, with_unit
 
 
 def finding_lines(found: Iterable[Finding]) -> list[str]:
@@ -27,8 +27,9 @@ def finding_lines(found: Iterable[Finding]) -> list[str]:
 
 
 def point_table(result: Analysis) -> Table:
+    plan = result.plan
     cells = {
-        quality_name(result.plan): [quality(result.plan, value) for value in result.value],
+        headed(quality_name(plan), quality_unit(plan)): [quality(plan, v) for v in result.value],
         "P(accept)": ["-" if math.isnan(p) else f"{p:.5f}" for p in result.p_accept],
         "ASN": list(map(samples, result.asn)),
     }
@@ -41,7 +42,11 @@ def point_table(result: Analysis) -> Table:
     for name, column in result.extras.items():
         title = name.replace("_", " ")
         if name == "expected_time":
-            title = f"expected {result.plan.model.time_name.removeprefix('total ')}"
+            title = headed(
+                f"expected {plan.model.time_name.removeprefix('total ')}", total_unit(plan)
+            )
+        elif name == "calendar_time":
+            title = with_unit(plan, title)
         if name != "longest_calendar_time":  # the same in every row
             cells[title] = [_extra(name, value) for value in column]
     if result.inspection:

@@ -14,11 +14,12 @@ from sprt.engine import Walk
 from sprt.plan import Plan
 from sprt.report import curve_charts, style
 from sprt.report.comparison_text import gap_sentence
+from sprt.report.durations import headed, total_unit, total_words
 from sprt.report.findings import Finding, chance, samples
 from sprt.report.parts import titled
 from sprt.report.plan_words import quality, ranges_words
 from sprt.report.text import Table, columns, number, paragraph, percent
-from sprt.report.view import draw_walk, time_axis, view_of
+from sprt.report.view import draw_walk, time_axis, unit_after, view_of
 
 _CURRENT = "current"
 
@@ -39,15 +40,20 @@ def comparison_table(plan: Plan, summaries: dict[str, Summary]) -> Table:
             for name, cell in rows.items()
             if "95%" not in name
         }
-        total = plan.model.time_name.removeprefix("total ")
-        for prefix, word in (("", total), ("calendar_", "calendar time")):
+        for prefix, word, unit in (
+            ("", plan.model.time_name, total_unit(plan)),
+            ("calendar_", "calendar time", unit_after(plan)),
+        ):
             titles = {
                 "acceptable": f"{word} at {quality(plan, plan.acceptable)}",
                 "rejectable": f"{word} at {quality(plan, plan.rejectable)}",
                 "worst": f"worst {word}",
                 "longest": f"longest {word}",
             }
-            rows |= {title: partial(_time_cell, prefix + key) for key, title in titles.items()}
+            rows |= {
+                headed(title, unit): partial(_time_cell, prefix + key)
+                for key, title in titles.items()
+            }
     return ["", *summaries], [[name, *map(cell, summaries.values())] for name, cell in rows.items()]
 
 
@@ -59,8 +65,9 @@ def _time_cell(name: str, summary: Summary) -> str:
 def saving_finding(plan: Plan, fixed: FixedPlan, theirs: Summary, ours: Summary) -> Finding:
     if ours.time and theirs.time:
         yardstick, less = (
-            f"a fixed-duration plan with the stated risks, which ends by {number(fixed.constant)}",
-            "less time",
+            "a fixed-duration plan with the stated risks, which ends by "
+            + total_words(plan, fixed.constant),
+            "less total time",
         )
         prefix = ""
         if time_axis(plan)[0] == "calendar_time":
@@ -140,9 +147,9 @@ def _optimality_words(result: Design, optimality: Optimality) -> str:
     takes = f"{optimality.objective:,.2f} samples"
     least = f"fewer than {math.floor(100 * optimality.lower_bound) / 100:,.2f}"
     if plan.model.clocked:
-        name = plan.model.time_name
-        takes = f"{'an' if name[0] in 'aeiou' else 'a'} {name} of {number(optimality.objective, 5)}"
+        takes = total_words(plan, optimality.objective, 5)
         least = f"less than {number(optimality.lower_bound * (1 - 5e-5), 5)}"  # never rounded up
+        least += total_unit(plan)
     within = percent(max(math.ceil(optimality.excess * 1e4), 1) / 1e4)
     return (
         f"On {lots} it takes {takes} on average. No plan with these risks and limits can take "

@@ -88,12 +88,30 @@ def no_failure_text(plan: Plan) -> str:
     return "\n".join([TITLE, "-" * len(TITLE), *table, "", *map(paragraph, words)])
 
 
+def total_unit(plan: Plan) -> str:
+    """What follows a total time on test, or an exposure."""
+    power = plan.model.known["shape"]
+    return unit_after(plan) + f"^{number(power)}" * bool(plan.unit and power != 1)
+
+
+def total_words(plan: Plan, value: float, digits: int = 6) -> str:
+    name = plan.model.time_name
+    return (
+        f"{'an' if name[0] in 'aeiou' else 'a'} {name} of {number(value, digits)}{total_unit(plan)}"
+    )
+
+
+def headed(title: str, unit: str) -> str:
+    """The title of a row or column, with what would follow each of its numbers."""
+    return f"{title} ({unit.strip()})" if unit else title
+
+
 def calendar_words(plan: Plan, calendar: Mapping[str, float]) -> str:
     """From `View.calendar`."""
     good, bad = (number(calendar[k], 3) + unit_after(plan) for k in ("acceptable", "rejectable"))
     return (
-        f"In calendar time a test takes on average {good} for an acceptable lot and {bad} for a "
-        f"rejectable one. {longest_words(plan, calendar['longest'])}"
+        f"In calendar time on the rig, a test takes on average {good} for an acceptable lot and "
+        f"{bad} for a rejectable one. {longest_words(plan, calendar['longest'])}"
     )
 
 

@@ -15,7 +15,7 @@ from sprt.errors import TooLargeError, advice
 from sprt.plan import Plan
 from sprt.plan.kind import kinds
 from sprt.plan.sampling import can_run_out, samples_in_lot
-from sprt.report.durations import calendar_words
+from sprt.report.durations import calendar_words, total_unit
 from sprt.report.margin_words import amount, cure, need, tolerable_words
 from sprt.report.plan_words import lot_at, quality, quality_name
 from sprt.report.switching_words import for_one_lot, scheme_sentences
@@ -149,11 +149,14 @@ def length_finding(result: Analysis) -> Finding:
                 f"A test takes {samples(good)} failures on average for an acceptable lot, and "
                 f"{samples(bad)} for a rejectable one. {calendar}"
             )
+        first, second, slowest = (
+            number(total, 3) + total_unit(plan)
+            for total in (at[plan.acceptable], at[plan.rejectable], time.max())
+        )
         return Finding(
-            f"A test takes a total time of {number(at[plan.acceptable], 4)} and {samples(good)} "
-            f"failures on average for an acceptable lot, and {number(at[plan.rejectable], 4)} and "
-            f"{samples(bad)} for a rejectable one. At its slowest it takes {number(time.max(), 4)}."
-            f" {calendar}"
+            f"In total time, added up over all units, a test takes on average {first} "
+            f"({samples(good)} failures) for an acceptable lot, {second} ({samples(bad)} failures) "
+            f"for a rejectable one, and {slowest} at its slowest. {calendar}"
         )
     if result.asn[worst] - result.asn.min() < 1e-6:
         return Finding(f"Every test takes {good:,.0f} sample{'s' * (round(good) != 1)}.")
@@ -188,8 +191,8 @@ def robustness_findings(result: Robustness) -> list[Finding]:
         weibull = plan.family == "weibull"
         text = (
             f"The plan assumes {'a Weibull shape' if weibull else 'a constant failure rate'}. "
-            f"Here lives are {result.lives} with the same "
-            f"{quality_name(plan) if weibull or plan.limits else 'mean'}: a shape above 1 is "
+            f"Here lives are {plain_name(result.lives)} with the same "
+            f"{quality_name(plan) if weibull or plan.limits else 'MTBF'}: a shape above 1 is "
             "wear-out, and one below 1 is infant mortality."
         )
         findings.insert(0, Finding(text))

@@ -10,13 +10,31 @@ from sprt.report.switching_words import switching_words
 from sprt.report.text import columns, number, paragraph, percent, plain_name, side_by_side
 from sprt.report.view import unit_after, view_of, with_unit
 
+_LIVES = {  # what time on test tests, as those who run it say
+    ("exponential", "mean"): "MTBF",
+    ("exponential", "rate"): "failure rate",
+    ("weibull", "mean"): "mean life",
+    ("weibull", "scale"): "characteristic life",
+}
+
 
 def is_fraction(plan: Plan) -> bool:
     return plan.model.domain.high == 1
 
 
 def quality_name(plan: Plan) -> str:
-    return "fraction nonconforming" if is_fraction(plan) else plain_name(plan.model.test)
+    model = plan.model
+    if model.clocked and (name := _LIVES.get((model.family.name, model.test))):
+        return name
+    return "fraction nonconforming" if is_fraction(plan) else plain_name(model.test)
+
+
+def quality_unit(plan: Plan) -> str:
+    """What follows a tested value that is in the readings' unit, or a rate of failure."""
+    model = plan.model
+    if model.clocked and model.test == "rate" and plan.unit:
+        return f" per{unit_after(plan)}"
+    return unit_after(plan) * (model.test in ("mean", "sd", "scale") and not model.family.discrete)
 
 
 def quality(plan: Plan, value: float, digits: int = 10) -> str:
@@ -33,7 +51,7 @@ def lot_at(plan: Plan, value: float) -> str:
     return (
         f"A lot with {amount} nonconforming"
         if is_fraction(plan)
-        else f"A lot with {quality_name(plan)} {amount}"
+        else f"A lot with {quality_name(plan)} {amount}{quality_unit(plan)}"
     )
 
 

@@ -19,6 +19,7 @@ _PLAIN_NAMES = {
     "false_alarm": "false alarms",
     "outliers": "wild readings",
     "bernoulli": "pass/fail",
+    "weibull": "Weibull",
 }
 
 Table = tuple[list[str], list[list[str]]]  # a header, and rows of cells

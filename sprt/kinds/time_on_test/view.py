@@ -10,6 +10,7 @@ from sprt.errors import SprtWarning, advice
 from sprt.kinds.time_on_test.model import TimedModel
 from sprt.kinds.time_on_test.running import TimedTest
 from sprt.kinds.time_on_test.running_aged import ASK_FOR_AGES
+from sprt.report.durations import headed, total_unit, total_words
 from sprt.report.levelling import Level, level
 from sprt.report.text import counted, number
 from sprt.report.view import USUAL_ROWS, Sheet, View, goes_on, page_span, unit_after, with_unit
@@ -46,7 +47,11 @@ class TimedView(View):
         return f"exposure: the sum of {with_unit(self.plan, 'age')} to the power {number(power)}"
 
     def _amount(self, value: float) -> str:
-        return f"{'a total time' if self._model.power == 1 else 'an exposure'} of {number(value)}"
+        return total_words(self.plan, value)
+
+    @property
+    def _hours(self) -> str:
+        return "hours" if self.plan.unit in (None, "", "h") else unit_after(self.plan).strip()
 
     def notes(self) -> list[str]:
         model = self._model
@@ -88,7 +93,7 @@ class TimedView(View):
         lines = f"The boundaries are a table of {totals}."
         if schedule.table is None:
             lines = super().stopping().partition(" There is no limit")[0]
-        caps = [f" {self._amount(schedule.max_time).capitalize()} accepts."] * (
+        caps = [f" A{self._amount(schedule.max_time)[1:]} accepts."] * (
             schedule.max_time < math.inf
         )
         caps += [f" Failure {schedule.last_failure:.0f} rejects."] * (
@@ -149,10 +154,10 @@ class TimedView(View):
             f"most the reject {limit}. Accept as soon as the {name} reaches that row's accept "
             f"{limit}, without waiting for another failure."
         )
-        more = goes_on(rows[-1][0], "failure")
+        more, unit = goes_on(rows[-1][0], "failure"), total_unit(self.plan)
         return Sheet(
             [instructions, *self._if_all_fail()],
-            ("failures", "reject <=", "accept >="),
+            ("failures", headed("reject <=", unit), headed("accept >=", unit)),
             [(str(failures), _time(reject), _time(accept)) for failures, reject, accept in rows],
             [],
             [more] * (rows[-1][2] is not None and rows[-1][1] != rows[-1][2]),
@@ -166,7 +171,8 @@ class TimedView(View):
 
     def progress(self, test: SequentialTest) -> str:
         test = cast(TimedTest, test)
-        most = f" to {number(test.most_time)}" * (test.most_time > test.total_time)
+        most = f" to {number(test.most_time)}{total_unit(self.plan)}"
+        most *= test.most_time > test.total_time
         return f"{counted(test.n, 'failure')} in {self._amount(test.total_time)}{most}"
 
     def _why(self, test: SequentialTest) -> str:
@@ -199,14 +205,14 @@ class TimedView(View):
         if self._model.power != 1:
             wait = test.wait()
             return (
-                f"{_enough(wait)} more failure-free hours will accept, with the clock at "
+                f"{_enough(wait)} more failure-free {self._hours} will accept, with the clock at "
                 f"{_enough(test.state.clock + wait)} and {self._amount(test.accept_at)}"
             )
         more = test.accept_at - test.total_time
         each = f" ({_enough(more / test.running)} on each of {test.running:,} units)"
         return (
-            f"{_enough(more)} more failure-free hours{each * (test.running > 1)} will accept, at "
-            f"a total time of {number(test.accept_at)}"
+            f"{_enough(more)} more failure-free {self._hours}{each * (test.running > 1)} will "
+            f"accept, at {self._amount(test.accept_at)}"
         )
 
     def step(self, step: Step) -> str:
@@ -226,7 +232,9 @@ class TimedView(View):
         """For a chart of so many failures; and what its slope is for each of."""
         schedule, per = (
             self._model.schedule,
-            "hour" if self._model.power == 1 else "unit of exposure",
+            ("hour" if self._hours == "hours" else "unit of time")
+            if self._model.power == 1
+            else "unit of exposure",
         )
         reject_by, accept_at = schedule.at(middle := top // 2)
         if not 0 < reject_by < accept_at < math.inf:
