@@ -31,7 +31,8 @@ function frame(title, x, y, draw, legend) {
   const yTicks = ticks(y.range, 6, y.whole);
   const left = 30 + 8 * Math.max(...yTicks.map((value) => written(value, y).length));
   const widest = Math.max(...ticks(x.range, 7, x.whole).map((value) => written(value, x).length));
-  const [toX, toY] = [scale(x.range, left, RIGHT), scale(y.range, BOTTOM, TOP)];
+  const right = Math.min(RIGHT, WIDTH - 4.5 * widest); // room for half of a tick at the very end
+  const [toX, toY] = [scale(x.range, left, right), scale(y.range, BOTTOM, TOP)];
   const near = (pixel) => Math.round(100 * Math.max(-1e5, Math.min(pixel, 1e5))) / 100;
   const path = (points) => points.map(([a, b], index) => `${index ? "L" : "M"}${near(toX(a))} ${near(toY(b))}`).join("");
   const [clip, middle] = [`clip-${clips++}`, { "text-anchor": "middle" }];
@@ -39,16 +40,16 @@ function frame(title, x, y, draw, legend) {
   const picture = svg(
     "svg",
     { class: "chart", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": `${title}: ${y.label} against ${x.label}` },
-    svg("clipPath", { id: clip }, svg("rect", { x: left - 5, y: TOP - 5, width: RIGHT - left + 10, height: BOTTOM - TOP + 10 })),
+    svg("clipPath", { id: clip }, svg("rect", { x: left - 5, y: TOP - 5, width: right - left + 10, height: BOTTOM - TOP + 10 })),
     ...yTicks.flatMap((value) => [
-      svg("path", { class: "grid", d: `M${left} ${toY(value)}H${RIGHT}` }),
+      svg("path", { class: "grid", d: `M${left} ${toY(value)}H${right}` }),
       svg("text", { x: left - 7, y: toY(value) + 4, "text-anchor": "end" }, written(value, y)),
     ]),
-    ...ticks(x.range, Math.min(8, (RIGHT - left) / (8 * widest + 14)), x.whole).flatMap((value) => [
+    ...ticks(x.range, Math.min(8, (right - left) / (8 * widest + 14)), x.whole).flatMap((value) => [
       svg("path", { class: "grid", d: `M${toX(value)} ${TOP}V${BOTTOM}` }),
       svg("text", { x: toX(value), y: BOTTOM + 17, ...middle }, written(value, x)),
     ]),
-    svg("text", { x: (left + RIGHT) / 2, y: HEIGHT - 7, ...middle }, x.label),
+    svg("text", { x: (left + right) / 2, y: HEIGHT - 7, ...middle }, x.label),
     svg("text", { transform: `translate(12 ${(TOP + BOTTOM) / 2}) rotate(-90)`, ...middle, ...squeezed }, y.label),
     svg("g", { "clip-path": `url(#${clip})` }, ...draw(path, toX, toY)),
   );
