@@ -207,7 +207,10 @@ def _remedy(plan: Plan, name: str, span: Tolerance | None) -> Finding | None:
         return None
     for kind in kinds():
         if how := kind.doing_without(plan, name):
-            plain = f"Another kind of plan needs no assumed {plain_name(name)}."
+            plain = (
+                f"A plan for an unknown {plain_name(name)} assumes none: it goes by each lot's own "
+                "readings, at the price of more samples."
+            )
             return Finding(advice(f"A test exists that needs no {name}: {how}.", plain))
     if not plan.kind.designer().robust:
         return None
