@@ -204,9 +204,10 @@ class TimedDesigner(Designer):
         ]
         with warnings.catch_warnings():  # too few units show in the comparison, as a higher risk
             warnings.simplefilter("ignore", SprtWarning)
-            curve, schedule = analyze(plan, values), cast(TimedModel, plan.model).schedule
+            curve, model = analyze(plan, values), cast(TimedModel, plan.model)
         time, worst = curve.extras["expected_time"], int(curve.asn.argmax())
-        last, clock = schedule.last_failure, curve.extras["calendar_time"]
+        schedule, clock = model.schedule, curve.extras["calendar_time"]
+        last = min(schedule.last_failure, model.most_failures)
         latest = float(curve.extras["longest_calendar_time"][0])
         longest = schedule.max_time if math.isinf(last) else schedule.at(int(last) - 1)[1]
         return Summary(

@@ -99,7 +99,9 @@ class TimedView(View):
         caps += [f" Failure {schedule.last_failure:.0f} rejects."] * (
             schedule.last_failure < math.inf
         )
-        endless = "There is no limit on its length." if model.replace else "It has no cap."
+        endless = "There is no limit on its length."
+        if not model.replace:
+            endless = "It ends with the last unit, at the latest."
         return (
             f"The test runs {counted(model.units, 'unit')}, and one that fails {fate}. {lines}"
             f"{''.join(caps) or ' ' + endless}"
