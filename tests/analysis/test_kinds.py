@@ -170,8 +170,10 @@ def test_a_timed_design_keeps_its_risks_and_its_limits(section):
 def test_the_fixed_duration_plan_is_the_chi_square_rule():
     plan = MTBF.replace(producer_risk=0.1, time_on_test={})
     assert design(plan).fixed.n == 15  # standards.json, for risks of 10% and a ratio of 2
-    with pytest.raises(SprtError, match="max_failures 15 and max_time 20128"):
-        design(plan.replace(time_on_test={"max_failures": 14}))
+    with pytest.raises(
+        SprtError, match=r"max_failures to at least 15\. Raise max_time to at least 20128"
+    ):
+        design(plan.replace(time_on_test={"max_failures": 14, "max_time": 20000}))
 
 
 def test_the_unknown_rate_test_has_the_same_oc_at_any_rate():
