@@ -15,7 +15,7 @@ from sprt.errors import TooLargeError, advice
 from sprt.plan import Plan
 from sprt.plan.kind import kinds
 from sprt.plan.sampling import can_run_out, samples_in_lot
-from sprt.report.durations import calendar_words
+from sprt.report.durations import calendar_words, total_unit
 from sprt.report.margin_words import amount, cure, need, tolerable_words
 from sprt.report.plan_words import lot_at, quality, quality_name
 from sprt.report.switching_words import for_one_lot, scheme_sentences
@@ -149,11 +149,14 @@ def length_finding(result: Analysis) -> Finding:
                 f"A test takes {samples(good)} failures on average for an acceptable lot, and "
                 f"{samples(bad)} for a rejectable one. {calendar}"
             )
+        first, second, slowest = (
+            number(total, 3) + total_unit(plan)
+            for total in (at[plan.acceptable], at[plan.rejectable], time.max())
+        )
         return Finding(
-            f"A test takes a total time of {number(at[plan.acceptable], 4)} and {samples(good)} "
-            f"failures on average for an acceptable lot, and {number(at[plan.rejectable], 4)} and "
-            f"{samples(bad)} for a rejectable one. At its slowest it takes {number(time.max(), 4)}."
-            f" {calendar}"
+            f"In total time, added up over all units, a test takes on average {first} "
+            f"({samples(good)} failures) for an acceptable lot, {second} ({samples(bad)} failures) "
+            f"for a rejectable one, and {slowest} at its slowest. {calendar}"
         )
     if result.asn[worst] - result.asn.min() < 1e-6:
         return Finding(f"Every test takes {good:,.0f} sample{'s' * (round(good) != 1)}.")
@@ -188,8 +191,8 @@ def robustness_findings(result: Robustness) -> list[Finding]:
         weibull = plan.family == "weibull"
         text = (
             f"The plan assumes {'a Weibull shape' if weibull else 'a constant failure rate'}. "
-            f"Here lives are {result.lives} with the same "
-            f"{quality_name(plan) if weibull or plan.limits else 'mean'}: a shape above 1 is "
+            f"Here lives are {plain_name(result.lives)} with the same "
+            f"{quality_name(plan) if weibull or plan.limits else 'MTBF'}: a shape above 1 is "
             "wear-out, and one below 1 is infant mortality."
         )
         findings.insert(0, Finding(text))
@@ -204,7 +207,10 @@ def _remedy(plan: Plan, name: str, span: Tolerance | None) -> Finding | None:
         return None
     for kind in kinds():
         if how := kind.doing_without(plan, name):
-            plain = f"Another kind of plan needs no assumed {plain_name(name)}."
+            plain = (
+                f"A plan for an unknown {plain_name(name)} assumes none: it goes by each lot's own "
+                "readings, at the price of more samples."
+            )
             return Finding(advice(f"A test exists that needs no {name}: {how}.", plain))
     if not plan.kind.designer().robust:
         return None
@@ -217,6 +223,10 @@ def _remedy(plan: Plan, name: str, span: Tolerance | None) -> Finding | None:
     )
 
 
+def _risk(result: Analysis, risk: float) -> str:
+    return "about " * bool(result.paths) + chance(risk, 2)
+
+
 def _first_harm(result: Robustness, name: str) -> Finding | None:
     """The worst that was seen on each side of the assumed value, where that is intolerable."""
     plan, assumed = result.plan, assumed_value(result.plan.model, name)
@@ -224,7 +234,7 @@ def _first_harm(result: Robustness, name: str) -> Finding | None:
     sentences = []
     for side, sign in (("low", -1), ("high", 1)):
         harms = [
-            (true / limit, s.true[name], whose, nominal, true)
+            (true / limit, s.true[name], whose, _risk(result.nominal, nominal), _risk(s, true))
             for s in result.scenarios
             if list(s.true) == [name] and sign * (s.true[name] - assumed) > 0
             for (whose, _, true), (_, _, nominal), limit in zip(
@@ -233,7 +243,7 @@ def _first_harm(result: Robustness, name: str) -> Finding | None:
             if true > limit
         ]
         if harms:
-            _, value, whose, nominal, true = max(harms)
+            _, value, whose, before, after = max(harms)
             size = change(plan, name, value)
             case = (
                 f"With {plain_name(name)} at {size}"
@@ -241,9 +251,7 @@ def _first_harm(result: Robustness, name: str) -> Finding | None:
                 else f"If the true {plain_name(name)} is {size[1:]} {side}er than assumed "
                 f"({number(value, 10)}, not {number(assumed, 10)})"
             )
-            sentences.append(
-                f"{case}, the {whose} risk goes from {chance(nominal, 2)} to {chance(true, 2)}."
-            )
+            sentences.append(f"{case}, the {whose} risk goes from {before} to {after}.")
             if name in FLAWS and value > 0:
                 sentences.append(cure(plan, name, value))
     return Finding(" ".join(sentences), alarm=True) if sentences else None
@@ -259,7 +267,8 @@ def _tolerance(result: Robustness, name: str, span: Tolerance | None) -> Finding
         limit = need(result.plan, name, span.upper, simulated=span.simulated)
         return Finding(f"For risks within {bar} under {plain_name(name)} alone, {limit}.")
     ends = {
-        word: f"{_rounded(edge, span.assumed)} ({change(result.plan, name, edge)})"
+        word: "about " * span.simulated
+        + f"{_rounded(edge, span.assumed)} ({change(result.plan, name, edge)})"
         for word, edge in (("at least", span.lower), ("at most", span.upper))
         if edge is not None
     }

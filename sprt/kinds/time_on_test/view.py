@@ -10,6 +10,7 @@ from sprt.errors import SprtWarning, advice
 from sprt.kinds.time_on_test.model import TimedModel
 from sprt.kinds.time_on_test.running import TimedTest
 from sprt.kinds.time_on_test.running_aged import ASK_FOR_AGES
+from sprt.report.durations import headed, total_unit, total_words
 from sprt.report.levelling import Level, level
 from sprt.report.text import counted, number
 from sprt.report.view import USUAL_ROWS, Sheet, View, goes_on, page_span, unit_after, with_unit
@@ -34,7 +35,7 @@ class TimedView(View):
 
     @property
     def _most_rows(self) -> float:
-        """The exponential's table serves any number of units, and has always been given whole."""
+        """In JSON, the exponential's table serves any number of units, and is given whole."""
         return math.inf if self._model.power == 1 else self._model.most_failures
 
     def statistic(self) -> str:
@@ -46,7 +47,11 @@ class TimedView(View):
         return f"exposure: the sum of {with_unit(self.plan, 'age')} to the power {number(power)}"
 
     def _amount(self, value: float) -> str:
-        return f"{'a total time' if self._model.power == 1 else 'an exposure'} of {number(value)}"
+        return total_words(self.plan, value)
+
+    @property
+    def _hours(self) -> str:
+        return "hours" if self.plan.unit in (None, "", "h") else unit_after(self.plan).strip()
 
     def notes(self) -> list[str]:
         model = self._model
@@ -88,13 +93,15 @@ class TimedView(View):
         lines = f"The boundaries are a table of {totals}."
         if schedule.table is None:
             lines = super().stopping().partition(" There is no limit")[0]
-        caps = [f" {self._amount(schedule.max_time).capitalize()} accepts."] * (
+        caps = [f" A{self._amount(schedule.max_time)[1:]} accepts."] * (
             schedule.max_time < math.inf
         )
         caps += [f" Failure {schedule.last_failure:.0f} rejects."] * (
             schedule.last_failure < math.inf
         )
-        endless = "There is no limit on its length." if model.replace else "It has no cap."
+        endless = "There is no limit on its length."
+        if not model.replace:
+            endless = "It ends with the last unit, at the latest."
         return (
             f"The test runs {counted(model.units, 'unit')}, and one that fails {fate}. {lines}"
             f"{''.join(caps) or ' ' + endless}"
@@ -106,23 +113,36 @@ class TimedView(View):
             f"and rejects if failure {fixed.n} comes first."
         )
 
-    def _rows(self, length: int | None) -> list[tuple[int, float | None, float | None]]:
+    def _rows(
+        self, length: int | None, most: float
+    ) -> list[tuple[int, float | None, float | None]]:
         schedule = self._model.schedule
         last = min(length or schedule.usual_end(), schedule.last_failure, length or USUAL_ROWS)
-        last = min(last, self._most_rows)
+        last = min(last, most)
         longest = schedule.at(int(min(last, schedule.last_failure - 1)))[1]
         rows = []
         for failures in range(int(last) + 1):
             reject_by, accept_at = schedule.at(failures)
             rejects = min(reject_by, longest) if failures and reject_by > 0 else None
-            accepts = accept_at < math.inf and failures < self._most_rows
+            accepts = accept_at < math.inf and failures < most
             rows.append((failures, rejects, accept_at if accepts else None))
             if accept_at <= reject_by:
                 break
         return rows
 
+    def _if_all_fail(self) -> list[str]:
+        """Only where the last unit can fail too late to reject, and too soon to accept."""
+        model, units = self._model, self._model.units
+        if model.replace or model.schedule.at(units)[0] >= model.schedule.at(units - 1)[1]:
+            return []
+        return [
+            f"If {f'all {units:,} units fail' if units > 1 else 'the unit fails'} with no verdict, "
+            "the test ends undecided: do not accept the lot. The plan's risks count that as a "
+            "rejection."
+        ]
+
     def sheet(self, length: int | None = None) -> Sheet:
-        rows = self._rows(length)
+        rows = self._rows(length, self._model.most_failures)
         name, power = self._model.time_name, self._model.power
         kept, limit = "total time on test: the running times of all units", "time"
         if power != 1:
@@ -136,10 +156,10 @@ class TimedView(View):
             f"most the reject {limit}. Accept as soon as the {name} reaches that row's accept "
             f"{limit}, without waiting for another failure."
         )
-        more = goes_on(rows[-1][0], "failure")
+        more, unit = goes_on(rows[-1][0], "failure"), total_unit(self.plan)
         return Sheet(
-            [instructions],
-            ("failures", "reject <=", "accept >="),
+            [instructions, *self._if_all_fail()],
+            ("failures", headed("reject <=", unit), headed("accept >=", unit)),
             [(str(failures), _time(reject), _time(accept)) for failures, reject, accept in rows],
             [],
             [more] * (rows[-1][2] is not None and rows[-1][1] != rows[-1][2]),
@@ -148,11 +168,13 @@ class TimedView(View):
     def table_json(self, length: int | None = None) -> dict[str, Any]:
         keys = ("failures", "reject_by", "accept_at")
         lines = {} if self._model.schedule.table is None else {"boundaries": None}
-        return {**lines, "table": [dict(zip(keys, row, strict=True)) for row in self._rows(length)]}
+        rows = self._rows(length, self._most_rows)
+        return {**lines, "table": [dict(zip(keys, row, strict=True)) for row in rows]}
 
     def progress(self, test: SequentialTest) -> str:
         test = cast(TimedTest, test)
-        most = f" to {number(test.most_time)}" * (test.most_time > test.total_time)
+        most = f" to {number(test.most_time)}{total_unit(self.plan)}"
+        most *= test.most_time > test.total_time
         return f"{counted(test.n, 'failure')} in {self._amount(test.total_time)}{most}"
 
     def _why(self, test: SequentialTest) -> str:
@@ -185,14 +207,14 @@ class TimedView(View):
         if self._model.power != 1:
             wait = test.wait()
             return (
-                f"{_enough(wait)} more failure-free hours will accept, with the clock at "
+                f"{_enough(wait)} more failure-free {self._hours} will accept, with the clock at "
                 f"{_enough(test.state.clock + wait)} and {self._amount(test.accept_at)}"
             )
         more = test.accept_at - test.total_time
         each = f" ({_enough(more / test.running)} on each of {test.running:,} units)"
         return (
-            f"{_enough(more)} more failure-free hours{each * (test.running > 1)} will accept, at "
-            f"a total time of {number(test.accept_at)}"
+            f"{_enough(more)} more failure-free {self._hours}{each * (test.running > 1)} will "
+            f"accept, at {self._amount(test.accept_at)}"
         )
 
     def step(self, step: Step) -> str:
@@ -212,7 +234,9 @@ class TimedView(View):
         """For a chart of so many failures; and what its slope is for each of."""
         schedule, per = (
             self._model.schedule,
-            "hour" if self._model.power == 1 else "unit of exposure",
+            ("hour" if self._hours == "hours" else "unit of time")
+            if self._model.power == 1
+            else "unit of exposure",
         )
         reject_by, accept_at = schedule.at(middle := top // 2)
         if not 0 < reject_by < accept_at < math.inf:
@@ -226,9 +250,9 @@ class TimedView(View):
     def page_chart(self, walk: Walk, levelled: bool = True) -> dict[str, Any]:
         schedule = self._model.schedule
         span = page_span(walk) if walk.steps else max(schedule.usual_end() / 2, 4)
-        top = int(min(span, schedule.last_failure))
+        top = int(min(span, schedule.last_failure, most := self._model.most_failures))
         rows = [(schedule.at(r), r) for r in sorted({*range(0, top, top // 200 + 1), top})]
-        longest = max(accept for (_, accept), _ in rows if accept < math.inf)
+        longest = max(accept for (_, accept), r in rows if accept < math.inf and r < most)
         corners = [(0.0, 0)]
         for step in walk.steps:
             corners += [(step.total_time or 0.0, corners[-1][1]), (step.total_time or 0.0, step.n)]
