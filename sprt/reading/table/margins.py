@@ -16,6 +16,7 @@ from sprt.reading.table.layout import Layout, is_rule
 from sprt.reading.table.precedent import Precedent
 from sprt.reading.table.summary_values import value_of
 
+_LONGEST_LABEL = 200
 _LABEL = re.compile(
     r"(?P<label>[^\d(\[=:,;]+)(?:[(\[].*[)\]])?[\s:=,;]*(?P<number>(?<=[\s:=,;])[-+]?\d.*)?"
 )
@@ -346,16 +347,16 @@ class Margins:
         filled = [index for index, cell in enumerate(row.cells) if cell]
         worded = [i for i in filled if profile.kind(row.cells[i]) in (Kind.TEXT, Kind.DAMAGED)]
         worded = [i for i in worded if i not in self.unlabelled]
+        is_split = len(row.cells) > self._layout.width  # spaces may have split the label
+        whole = " ".join(row.cells[i] for i in worded)[:_LONGEST_LABEL] if is_split else ""
         for index in worded:
             is_naming = index in self.naming
             if is_naming and index != self._value and labels.is_subtotal(row.cells[index]):
                 return index, row.cells[index]
-            match = _LABEL.fullmatch(row.cells[index][:200])
+            match = _LABEL.fullmatch(row.cells[index][:_LONGEST_LABEL])
             if not match or (match["number"] and len(filled) > 1):
                 continue
-            label = match["label"].strip()
-            if len(row.cells) > self._layout.width:  # spaces may have split the label
-                label = " ".join(row.cells[i] for i in worded)
+            label = whole or match["label"].strip()
             # Where the value should be, any other words are a bad value.
             is_known = (
                 labels.may_be_summary
