@@ -24,6 +24,8 @@ def fuzz_service(folder: Path, seconds: int, seed: int) -> str:
             words, cwd=folder, env=os.environ | hooks, capture_output=True, text=True
         )
 
+    # An unknown parameter in a query is passed over, as released programs may rely on.
+    (folder / "schemathesis.toml").write_text("[generation]\nallow-extra-parameters = false\n")
     with Service(folder / "line.db") as service:
         fuzzed = run(
             *("schemathesis.cli", "run", f"{service.url}/openapi.json", *_CHECKS),
