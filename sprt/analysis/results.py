@@ -197,9 +197,11 @@ class Robustness:
             "supported": self.supported,
             **self.history.checks_dict(),
         }
+        # The assumed lives are solved exactly, but other shapes, and so the tolerance, are not.
+        simulated = self.lives and any(scenario.paths for scenario in self.scenarios)
         return {
             **({"history": history} if history else {}),
-            "method": self.nominal.method,
+            "method": "simulation" if simulated else self.nominal.method,
             **({"inspection": self.nominal.under} if self.nominal.under else {}),
             **plain({k: getattr(self.nominal, k) for k in ("producer_risk", "consumer_risk")}),
             "max_producer_risk": self.max_producer_risk,

@@ -70,6 +70,7 @@ def table(asked: Printed) -> str:
     tables = [
         {
             "title": ", ".join(filter(None, (name, inspection and f"{inspection} inspection"))),
+            "clocked": plan.model.clocked,
             "description": without_ratio(describe(plan)),
             **decision_table(plan, sheet_of(plan, asked.rows)),
         }

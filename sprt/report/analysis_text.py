@@ -136,7 +136,8 @@ def scenario_table(result: Robustness) -> Table:
 def robustness_text(result: Robustness, *, curves: bool) -> str:
     method = findings.scenario_methods(result)
     if has_simulated_rows(result) and not result.nominal.paths:
-        method += '; but simulation for the flaws marked "about"'
+        also = "and" if "; but" in method else "but"
+        method += f'; {also} simulation for the flaws marked "about"'
     parts = [_heading(result.nominal, method)]
     if result.flaws:
         parts += [
