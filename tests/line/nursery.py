@@ -64,15 +64,27 @@ def _become(main, arguments, env, log, folder):
         os._exit(1)
 
 
+def _reconnect_sooner():
+    """A lost broker is tried again as often, but after a fifth of each pause."""
+    from paho.mqtt.client import Client
+
+    set_delays = Client.reconnect_delay_set
+    Client.reconnect_delay_set = lambda client, *delays: set_delays(
+        client, *(delay / 5 for delay in delays)
+    )
+
+
 def _serve():
     import gc
 
+    import scipy.special  # noqa: F401  (each service would load it to list its plans)
     import uvicorn
 
     from sprt.cli.main import main
     from sprt.line import service
 
     uvicorn.Config(service.create_app(None)).load()
+    _reconnect_sooner()
     gc.freeze()
     for line in sys.stdin:
         if isinstance(question := json.loads(line), int):

@@ -6,15 +6,30 @@ import socket
 import ssl
 import subprocess
 import sys
+from functools import partial
+from unittest.mock import patch
 
 import httpx
 import pytest
+from argon2 import PasswordHasher
 
 from tests.line.nursery import Forked
 from tests.twins import ROOT, wait_for
 
 # The service speaks plain HTTP, and each client would otherwise parse every root certificate.
 NO_AUTHORITIES = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
+
+# For a page's context: its pauses between requests and before a retry take a fifth as long.
+HASTE = """{
+  const later = setTimeout;
+  window.setTimeout = (job, ms, ...rest) => later(job, ms <= 2000 ? ms / 5 : ms, ...rest);
+}"""
+
+
+def cheap_hashes():
+    """A hash names its own costs, so a service checks these as quickly as they were made."""
+    cheap = partial(PasswordHasher, time_cost=1, memory_cost=8, parallelism=1)
+    return patch("argon2.PasswordHasher", cheap)
 
 
 def free_port():

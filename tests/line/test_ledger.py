@@ -84,11 +84,19 @@ def test_a_slip_at_the_terminal_is_asked_for_again(tmp_path):
         assert [reading[0] for reading in ledger.readings(1)] == [0, 1, 1]
 
 
+@pytest.fixture(scope="module")
+def empty(tmp_path_factory):
+    """A new ledger's bytes, which are quicker to copy than to make."""
+    Ledger(path := tmp_path_factory.mktemp("empty") / "line.db").close()
+    return path.read_bytes()
+
+
 @settings(max_examples=40)
 @given(st.lists(st.one_of(st.sampled_from([0.0, 0.0, 1.0]), st.integers(0, 30)), max_size=40))
-def test_any_mix_of_readings_and_voids_is_the_run_of_what_remains(tmp_path_factory, events):
+def test_any_mix_of_readings_and_voids_is_the_run_of_what_remains(tmp_path_factory, empty, events):
     plan, values, kept = load_plan(PLAN).replace(acceptable=0.2, rejectable=0.6), 0, {}
-    with closing(Ledger(tmp_path_factory.mktemp("ledger") / "line.db")) as ledger:
+    (path := tmp_path_factory.mktemp("ledger") / "line.db").write_bytes(empty)
+    with closing(Ledger(path)) as ledger:
         with ledger.transaction():
             for event in [0.0, *events]:
                 if isinstance(event, float):
@@ -105,13 +113,6 @@ def test_any_mix_of_readings_and_voids_is_the_run_of_what_remains(tmp_path_facto
 
 
 ITEMS = st.tuples(st.sampled_from("ABCD"), st.integers(0, 9), st.sampled_from([0.0, 0.0, 1.0, 7.0]))
-
-
-@pytest.fixture(scope="module")
-def empty(tmp_path_factory):
-    """A new ledger's bytes, which are quicker to copy than to make."""
-    Ledger(path := tmp_path_factory.mktemp("empty") / "line.db").close()
-    return path.read_bytes()
 
 
 @settings(max_examples=60)

@@ -10,7 +10,7 @@ from click.testing import CliRunner
 from playwright.sync_api import expect
 
 from sprt.cli.user import command as user
-from tests.line.servers import Server, Service, free_port
+from tests.line.servers import HASTE, Server, Service, cheap_hashes, free_port
 from tests.line.test_page import begin
 from tests.twins import ROOT
 
@@ -48,6 +48,7 @@ class Nginx(Server):
         self.url = f"https://127.0.0.1:{port}/line1"
 
 
+@cheap_hashes()
 def add_user(ledger, name, role):
     added = CliRunner().invoke(user, ["add", name, "--role", role, "--ledger", ledger], PASSWORD)
     assert added.exit_code == 0, added.output
@@ -72,6 +73,7 @@ def test_a_lot_from_login_to_certificate_under_a_prefix(browser, tmp_path):
         Nginx(tmp_path, service) as nginx,
         browser.new_context(ignore_https_errors=True) as context,
     ):
+        context.add_init_script(HASTE)
         page, asked, faults = context.new_page(), [], []
         page.on("request", lambda request: asked.append(request.url))
         page.on("pageerror", lambda error: faults.append(str(error)))

@@ -6,7 +6,7 @@ import pytest
 from paho.mqtt.publish import multiple
 from playwright.sync_api import expect
 
-from tests.line.servers import Broker, Service
+from tests.line.servers import HASTE, Broker, Service
 from tests.twins import wait_for
 
 expect.set_options(timeout=20_000)  # a busy machine is no fault of the page
@@ -23,6 +23,7 @@ def tab(browser):
     """One for all, since a new window costs more than most tests."""
     faults = []
     with browser.new_context(viewport={"width": 1024, "height": 768}) as context:
+        context.add_init_script(HASTE)
         page = context.new_page()
         page.on("pageerror", lambda error: faults.append(str(error)))
         page.on("console", lambda line: "Security Policy" in line.text and faults.append(line.text))

@@ -7,7 +7,7 @@ import re
 import socket
 import sqlite3
 import time
-from contextlib import closing
+from contextlib import closing, nullcontext
 from itertools import count
 
 import pytest
@@ -17,7 +17,7 @@ from playwright.sync_api import expect
 
 from sprt.line.api import create_app
 from sprt.line.people.attempts import Attempts
-from tests.line.servers import Service
+from tests.line.servers import Service, cheap_hashes
 from tests.twins import ROOT
 
 PASSWORD = "pa\u00dfw\u00f6rd and more "
@@ -26,8 +26,11 @@ URL, LOTS = "/api/observations", count()
 
 
 class Line(Service):
+    hashing = staticmethod(cheap_hashes)
+
     def user(self, *args, password=PASSWORD):
-        return self.cli("user", *args, "--ledger", self.ledger, input=f"{password}\r\n")
+        with self.hashing():
+            return self.cli("user", *args, "--ledger", self.ledger, input=f"{password}\r\n")
 
     def log_in(self, name, password=PASSWORD, **headers):
         with self.connect() as client:
@@ -248,7 +251,7 @@ def test_a_proxy_may_change_host_but_lets_no_other_origin_in(line, host, origin,
 
 def test_users_replace_the_token_and_removing_the_last_opens_nothing(line, tmp_path, cli):
     other = Line(tmp_path / "line.db", "--allow-host", "line.test", env={"SPRT_TOKEN": ""})
-    other.cli = cli
+    other.cli, other.hashing = cli, nullcontext  # at its full cost, for once
     other.user("add", "operator1", "--role", "operator")
     token = other.user("add", "machine1", "--role", "machine").stdout.strip()
     records = cli("ledger", "export", other.ledger, "--json").stdout
