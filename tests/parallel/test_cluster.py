@@ -7,7 +7,9 @@ import socket
 import sys
 from concurrent.futures import Executor, ThreadPoolExecutor
 from logging.handlers import BufferingHandler
+from multiprocessing import forkserver
 
+import dask
 import pytest
 from distributed import Client, LocalCluster
 
@@ -36,7 +38,15 @@ def local_cluster(workers, **options):
 
 @pytest.fixture(scope="module")
 def cluster():
-    with local_cluster(2) as cluster:
+    """Its workers, and any that replace them, are forked from one process that did the imports."""
+    method = "spawn" if os.name == "nt" else "forkserver"
+    if method == "forkserver":
+        forkserver.set_forkserver_preload(["distributed", "scipy.stats", "numba"])
+        forkserver.ensure_running()
+    with (
+        dask.config.set({"distributed.worker.multiprocessing-method": method}),
+        local_cluster(2) as cluster,
+    ):
         yield cluster
 
 
