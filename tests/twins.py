@@ -2,6 +2,7 @@
 
 import json
 import math
+from functools import cache
 from pathlib import Path
 from time import monotonic, sleep
 
@@ -194,13 +195,19 @@ def reference(name):
     return json.loads((ROOT / "tests" / "reference" / name).read_text(encoding="utf-8"))
 
 
+@cache
+def _frozen(family, name, value):
+    parameters, twin = TWINS[family]
+    return twin(**parameters | {name: value})
+
+
 def entries(family, name, factor):
     """A plan's entries, and its two distributions in scipy.stats."""
-    parameters, twin = TWINS[family]
+    parameters = TWINS[family][0]
     known = {key: value for key, value in parameters.items() if key != name}
     values = {"acceptable": parameters[name], "rejectable": parameters[name] * factor}
     plan = {"family": family, "test": name, "known": known, **values, **RISKS}
-    return plan, *(twin(**known, **{name: value}) for value in values.values())
+    return plan, *(_frozen(family, name, value) for value in values.values())
 
 
 def log_density(distribution, x):
@@ -235,11 +242,13 @@ def erlang_rate_test(rates, shape, true_rate, true_shape, accept, reject, sample
         low, high = (b[n - 1] if np.ndim(b) else b for b in (accept, reject))
         events += [((n * offset - high) / slope, 0, n), ((n * offset - low) / slope, 1, n)]
     counts = np.zeros(samples * true_shape + 1)
-    counts[0], now, stops = 1.0, 0.0, np.zeros((2, samples))
-    for time, accepts, n in sorted(e for e in events if 0 < e[0] < math.inf):
-        arrivals = stats.poisson.pmf(np.arange(min(len(counts), 200)), true_rate * (time - now))
+    counts[0], stops = 1.0, np.zeros((2, samples))
+    events = sorted(e for e in events if 0 < e[0] < math.inf)
+    means = true_rate * np.diff([0, *(time for time, _, _ in events)])
+    chances = stats.poisson.pmf(np.arange(min(len(counts), 200)), means[:, None])
+    for (_, accepts, n), arrivals in zip(events, chances, strict=True):
         moved = np.convolve(counts, arrivals)
-        counts, now = np.append(moved[: len(counts) - 1], moved[len(counts) - 1 :].sum()), time
+        counts = np.append(moved[: len(counts) - 1], moved[len(counts) - 1 :].sum())
         decided = slice(0, n * true_shape) if accepts else slice(n * true_shape, None)
         stops[1 - accepts, n - 1] = counts[decided].sum()
         counts[decided] = 0
@@ -247,8 +256,8 @@ def erlang_rate_test(rates, shape, true_rate, true_shape, accept, reject, sample
 
 
 def wait_for(condition, seconds=60):
-    deadline = monotonic() + seconds
+    deadline, pause = monotonic() + seconds, 0.002
     while not (found := condition()):
         assert monotonic() < deadline, "it never happened"
-        sleep(0.02)
+        sleep(pause := min(1.5 * pause, 0.02))
     return found

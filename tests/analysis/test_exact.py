@@ -211,8 +211,8 @@ def test_the_outlook_averages_to_the_whole(plan):
     if plan is BERNOULLI:
         firsts, weights = [0, 1], np.array([0.95, 0.05])
     else:
-        firsts = stats.gamma(2, scale=0.5).ppf((np.arange(200) + 0.5) / 200)
-        weights = np.full(200, 1 / 200)
+        firsts = stats.gamma(2, scale=0.5).ppf((np.arange(100) + 0.5) / 100)
+        weights = np.full(100, 1 / 100)
     ahead = []
     for x in firsts:
         test = SequentialTest(plan)

@@ -107,7 +107,8 @@ def test_a_plan_that_assumes_nothing(cli):
     assert "assumes no value" in cli("robustness", DEFECTIVES).stdout
 
 
-def test_check_warns_only_when_the_cap_costs_a_risk(cli, tmp_path):
+def test_check_warns_only_when_the_cap_costs_a_risk(cli, tmp_path, monkeypatch):
+    monkeypatch.setattr("sprt.cli.check.design_saving", lambda _: None)  # a whole design, unread
     plan = tmp_path / "plan.yaml"
     plan.write_text(ERLANG.read_text() + "max_samples: 300\n")
     result = cli("check", plan, "--json")

@@ -116,11 +116,15 @@ def test_a_capped_plan_stops_as_soon_as_its_verdict_is_certain():
     plan = design(
         Plan(family="bernoulli", acceptable=0.1, rejectable=0.4, max_samples=22, **RISKS)
     ).plan
+    seen = set()
     for units in np.random.default_rng(1).random((300, 22)) < 0.24:
         test = SequentialTest(plan)
         for unit in units:
             if test.update(unit) != "continue":
                 break
+            if (test.n, test.llr) in seen:
+                continue
+            seen.add((test.n, test.llr))
             best, worst = (SequentialTest(plan, test.state).update_many([x] * 22) for x in (0, 1))
             assert (best, worst) == ("accept", "reject")
 

@@ -48,10 +48,13 @@ def test_every_path_gives_the_clipped_sum(cli, tmp_path, name):
     lots = [each.rvs(400, seed).astype(float) for seed in range(3) for each in (good, bad)]
     expected = [by_hand(good, bad, x) for x in lots]
     (path := tmp_path / "plan.yaml").write_text(plan_yaml(plan))
-    rows = (f"L{lot},{x!r}\n" for lot, each in enumerate(lots) for x in each.tolist())
-    (data := tmp_path / "data.csv").write_text("lot,x\n" + "".join(rows))
+    data = tmp_path / "data.csv"
     run = "run", path, data, "--column", "x", "--lot-column", "lot", "--json"
-    for more in ([], ["--ledger", tmp_path / "line.db"]):
+    # A ledger stores each reading after the verdict too, so it gets only a few of those.
+    for more, late in ([], 400), (["--ledger", tmp_path / "line.db"], 5):
+        kept = (x[: n + late].tolist() for x, (_, n, _) in zip(lots, expected, strict=True))
+        rows = (f"L{lot},{x!r}\n" for lot, each in enumerate(kept) for x in each)
+        data.write_text("lot,x\n" + "".join(rows))
         found = map(json.loads, cli(*run, *more).stdout.splitlines())
         assert [(r["decision"], r["n"], r["llr"]) for r in found if "llr" in r] == expected
 

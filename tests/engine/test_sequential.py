@@ -40,7 +40,8 @@ def rules(draw):
     return {key: side.tolist() for key, side in lists.items()}, length
 
 
-@settings(max_examples=150)
+# With the JIT off, every family takes the same lines of the same kernels.
+@settings(max_examples=40 if os.environ.get("NUMBA_DISABLE_JIT") else 150)
 @given(st.sampled_from(CASES), rules(), st.integers(0, 999), st.lists(st.integers(0, 600)))
 def test_every_cut_of_a_stream_agrees_with_the_twin(case, rule, seed, cuts):
     plan, good, bad = entries(*case)

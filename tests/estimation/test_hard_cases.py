@@ -1,5 +1,6 @@
 import json
 import math
+from functools import cache
 
 import numpy as np
 import pytest
@@ -31,14 +32,16 @@ def test_every_family_recovers_its_parameters_from_censored_data(name):
     assert fit.log_likelihood == approx(height, rel=1e-9)
 
 
+@cache
+def reliability_in(unit, family):
+    return estimate(LIVES * unit, family, suspended=[50 * unit] * 5, at=30 * unit).reliability[0]
+
+
 @settings(max_examples=30)
 @given(st.sampled_from(["weibull", "gamma", "lognormal", "normal", "gompertz"]), st.integers(-9, 9))
 @pytest.mark.filterwarnings("ignore::sprt.SprtWarning")
 def test_the_scale_of_the_data_does_not_matter(family, power):
-    usual, scaled = (
-        estimate(LIVES * unit, family, suspended=[50 * unit] * 5, at=30 * unit).reliability[0]
-        for unit in (1, 10.0**power)
-    )
+    usual, scaled = (reliability_in(unit, family) for unit in (1, 10.0**power))
     assert (scaled.estimate, scaled.lower) == approx((usual.estimate, usual.lower), rel=1e-4)
 
 

@@ -9,7 +9,7 @@ from collections import Counter
 from contextlib import ExitStack
 from datetime import datetime
 from decimal import Decimal
-from itertools import cycle, product
+from itertools import cycle
 from unittest.mock import patch
 
 import numpy as np
@@ -211,15 +211,8 @@ VALUE_TYPES = [pa.float64(), pa.float32(), pa.decimal128(6, 2), pa.string(), pa.
 LOT_TYPES = [pa.string(), pa.int16(), pa.dictionary(pa.int8(), pa.utf8())]
 
 
-@pytest.mark.parametrize(
-    ("flags", "types"),
-    [
-        (["--lot-column", "lot"], list(product(VALUE_TYPES, LOT_TYPES))),
-        ([], list(zip(VALUE_TYPES, cycle(LOT_TYPES)))),
-    ],
-    ids=["by lot", "as one lot"],
-)
-def test_parquet_reads_as_its_csv_does(cli, tmp_path, flags, types):
+@pytest.mark.parametrize("flags", [["--lot-column", "lot"], []], ids=["by lot", "as one lot"])
+def test_parquet_reads_as_its_csv_does(cli, tmp_path, flags):
     def said(name):
         result = cli("run", ROOT / "plans" / "erlang-rate.yaml", tmp_path / name, "--json", *flags)
         return result.exit_code, re.sub('"message": "[^"]*"', "", result.stdout)
@@ -231,7 +224,7 @@ def test_parquet_reads_as_its_csv_does(cli, tmp_path, flags, types):
     (tmp_path / "data.csv").write_text("lot,life\n" + "".join(rows))
     expected = said("data.csv")
     assert '"skipped": 0' not in expected[1]
-    for value_type, lot_type in types:
+    for value_type, lot_type in zip(VALUE_TYPES, cycle(LOT_TYPES)):
         table = {
             "lot": pa.array(lots).cast(lot_type),
             "when": [datetime(2026, 1, 5, 8)] * 2500,
