@@ -192,6 +192,8 @@ def test_a_design_keeps_its_risks_in_the_engine(name):
 
 def test_every_command_accepts_it(name, cli, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    for paths in ("methods.DEFAULT_PATHS", "sweeps.SWEEP_PATHS"):  # no simulated figure is read
+        monkeypatch.setattr(f"sprt.analysis.{paths}", 1000)
     plan = PLANS[name]
     values = lot(plan, BAD, 1)
     expected = streamed(plan, values)
