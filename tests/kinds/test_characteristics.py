@@ -201,6 +201,7 @@ def test_typed_readings_are_asked_for_in_turn_and_finished_ones_drop_out():
         ("characteristics: {a: {characteristics: {b: {}}}}\n", "of its own"),
         ("characteristics:\n  a:\n    lot_size: 5\n", "line 3: .*Move it to the top"),
         ("characteristics:\n  a:\n    famly: normal\n", "line 3: characteristic 'a'.*family"),
+        ("characteristics:\n  a:\n    limts:\n", "line 3: characteristic 'a'.*limts"),
         ("family: bernoulli\nlot_producer_risk: 5%\n", "line 2: .*Write producer_risk"),
     ],
 )

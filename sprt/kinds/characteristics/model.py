@@ -91,8 +91,9 @@ class PartPlan(_Defaults):
             entries["producer_risk"] = _least(
                 entries.get("producer_risk"), whole / len(CHARACTERISTICS.of(self))
             )
+        undone = {key for key in Plan.model_fields if entries.get(key) is None}
         try:
-            part = Plan(**{key: value for key, value in entries.items() if value is not None})
+            part = Plan(**{key: value for key, value in entries.items() if key not in undone})
         except PlanError as error:
             is_default = bool(error.key) and error.key[0] in defaults.keys() - own.keys()
             key: KeyPath = error.key if is_default else (CHARACTERISTICS.name, name, *error.key)
