@@ -6,6 +6,7 @@ A released step is never edited.
 
 import sqlite3
 from contextlib import closing
+from functools import lru_cache
 
 from sprt.line.inbox.session import inherit
 
@@ -189,10 +190,15 @@ def _is_early_form(db: sqlite3.Connection) -> bool:
 
 
 def layout_expected_of(db: sqlite3.Connection) -> dict[str, str]:
+    return dict(_layout_at(version_of(db), _is_early_form(db)))
+
+
+@lru_cache(4)
+def _layout_at(version: int, is_early: bool) -> dict[str, str]:
     with closing(sqlite3.connect(":memory:")) as new:
-        for step in STEPS[: version_of(db)]:
+        for step in STEPS[:version]:
             step(new)
-        if _is_early_form(db) and version_of(db) == 1:
+        if is_early and version == 1:
             _characteristics_and_sizes(new)
         return layout_of(new)
 
