@@ -257,4 +257,5 @@ def warn_of_caveats(plan: Plan, outcomes: Iterable[tuple[float, Outcome]]) -> No
         if len(listed) > 6:
             where = f"{listed[0]:.6g} to {listed[-1]:.6g} ({len(listed)} of the values)"
         what = "fraction " * (plan.model.test == "nonconforming") + plan.model.test
-        warn("method", f"at {f'{what} {where}' if where else 'this truth'}, {caveat}.")
+        where = f"with the lot's {what} at {where}" if where else "at this truth"
+        warn("method", f"{where}, {caveat}.")

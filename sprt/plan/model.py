@@ -255,7 +255,7 @@ class Plan(_Keys):
         """Whether an observation is just 0 or 1."""
         return self.model.support == (0, 1) and self.model.whole and not self.model.family.size
 
-    def replace(self, **changes: Any) -> Self:
+    def replace(self, /, **changes: Any) -> Self:
         """Another plan, with these entries changed and everything checked again."""
         derived = self.kind.derived(self)
         entries = {k: v for k, v in self._entries().items() if k not in derived} | changes

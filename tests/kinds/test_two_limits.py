@@ -184,7 +184,7 @@ def test_both_methods_honour_the_rule(changes):
 
 def test_a_spread_too_wide_for_the_fraction_means_a_centred_lot():
     plan = RING.replace(max_samples=30)
-    with pytest.warns(SprtWarning, match="nonconforming 0.005, even a centred lot with sd 0.013 "):
+    with pytest.warns(SprtWarning, match="nonconforming at 0.005, even a centred .* sd 0.013 "):
         result = analyze(plan, 0.005, {"sd": 0.013})
     agrees(result, *simulated(plan, np.random.default_rng(2).normal(0, 1.3, (20_000, 30))))
 
