@@ -23,7 +23,7 @@ install-check: $(BIN)/uv
 	$(BIN)/python .ci/install
 
 bench: .venv/bench
-	$(BIN)/python -m benchmarks
+	OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks
 
 fuzz: .venv/fuzz
 	$(BIN)/python -m fuzz

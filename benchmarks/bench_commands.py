@@ -23,8 +23,10 @@ KINDS = (
     *("zero-acceptance", "dimension-unknown-sd", "time-on-test", "weibull-time-on-test"),
 )
 MEAN = {"family": "normal", "known": {"sd": 1}, "acceptable": 10, "rejectable": 10.5} | RISKS
+# What `design --robust outliers=0,0.01` adds.
+CLIPPED = {"increment": {"clip": [-0.745, 0.745]}, "boundaries": {"accept": -2.02, "reject": 2.66}}
 UNSHIPPED = {
-    "clipped": MEAN | {"increment": {"clip": [-0.745, 0.745]}},  # as for 1% of outliers
+    "clipped": MEAN | CLIPPED,
     "groups": MEAN | {"group": 5},
     "two-limits-unknown-sd": FRACTION | BOTH | {"unknown": ["sd"]},
 }

@@ -8,9 +8,7 @@ import sys
 import tempfile
 import time
 from collections import Counter
-from functools import partial
 from pathlib import Path
-from unittest.mock import patch
 
 import numpy as np
 from click.testing import CliRunner
@@ -18,10 +16,8 @@ from scipy import signal, special, stats
 
 from benchmarks.harness import Result
 from sprt import Plan
-from sprt.analysis.history import evidence, learn_from
-from sprt.analysis.history.checks import LEVELS
+from sprt.analysis.history import learn_from
 from sprt.cli.main import main
-from sprt.estimation.goodness import p_value
 from sprt.plan.writing import plan_yaml
 
 RISKS = {"producer_risk": 0.05, "consumer_risk": 0.1}
@@ -80,8 +76,7 @@ def alarms(process, rows, lots, runs, fault=ideal):
     for _ in range(runs):
         levels = np.exp(generator.normal(0, 0.5 * (lots > 1), lots)).repeat(rows // lots)
         x = truth(levels).ppf(special.ndtr(fault(generator.standard_normal(rows + 1))))
-        with patch.object(evidence, "p_value", partial(p_value, enough=LEVELS["fit"])):
-            history = learn_from(plan.model, x.reshape(lots, -1))  # the same verdict, sooner
+        history = learn_from(plan.model, x.reshape(lots, -1))
         raised = [name for name, check in history.checks.items() if check.passed is False]
         raised += ["fit"] * (not history.family_fits) + ["spread"] * bool(history.contradicted)
         tally.update(raised + ["any"] * bool(raised))

@@ -43,7 +43,7 @@ def best_times(*jobs: Callable[[], object], rounds: int = 7) -> list[float]:
 
 # A child starts with its parent's peak, so a small process stands between the two.
 _WATCHER = """import resource, subprocess, sys
-code = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL)
+code = subprocess.call(sys.argv[1:], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
 print(code, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"""
 
 
